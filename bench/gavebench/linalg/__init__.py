@@ -1,0 +1,6 @@
+"""Factor this matrix, then solve with it. One module a back end."""
+
+from gavebench.linalg.base import Factorize, SingularError, Solve
+from gavebench.linalg.factorizer import BACKENDS, Factorizer, warm_up
+
+__all__ = ["BACKENDS", "Factorize", "Factorizer", "SingularError", "Solve", "warm_up"]

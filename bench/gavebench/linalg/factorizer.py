@@ -1,0 +1,77 @@
+"""Choose a back end for each matrix."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from gavebench.errors import InputError, suggest
+from gavebench.linalg.base import KERNEL_SIZE, Backend, SingularError, Solve
+from gavebench.linalg.cholmod import Cholmod
+from gavebench.linalg.superlu import SuperLu
+from gavebench.linalg.supernodal_lu import SupernodalLu
+from gavebench.problems import Matrix, Vector
+
+# "auto" takes the first of these that accepts the matrix.
+BACKENDS: dict[str, Callable[[], Backend]] = {
+    "cholmod": Cholmod,
+    "supernodal-lu": SupernodalLu,
+    "superlu": SuperLu,
+}
+
+
+class Factorizer:
+    """`factorize(matrix)` returns `solve(b)`. Orderings are kept for later matrices of the same pattern.
+
+    A named back end goes first, and leaves what it cannot take to SuperLU. With `remember`, the last
+    factorization is kept too, so that methods which factor the same matrix share it.
+    """
+
+    def __init__(self, backend: str = "auto", *, remember: bool = False) -> None:
+        if backend != "auto" and backend not in BACKENDS:
+            raise InputError(f"unknown back end {backend!r}; {suggest(backend, ['auto', *BACKENDS])}")
+        names = BACKENDS if backend == "auto" else (backend, "superlu")
+        self._backends = {name: BACKENDS[name]() for name in names}
+        self._remember = remember
+        self._last: tuple[Matrix, Solve] | None = None
+        self.last_backend = ""
+
+    def __call__(self, matrix: Matrix) -> Solve:
+        matrix = sp.csr_array(matrix, dtype=np.float64)
+        matrix.sum_duplicates()
+        if self._last is not None and _same(matrix, self._last[0]):
+            return self._last[1]
+        self._last = None
+        if matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix.data).all():
+            raise SingularError
+        for name, backend in self._backends.items():
+            self.last_backend = name
+            if (solve := backend.factor(matrix)) is not None:
+                solve = _checked(solve, matrix.shape[0])
+                if self._remember:
+                    self._last = matrix.copy(), solve
+                return solve
+        raise SingularError
+
+
+def warm_up() -> None:
+    """Compile or load the kernels and start BLAS, so that no timing pays for it."""
+    for below in (-1.0, -1.5):
+        matrix = sp.diags_array([below, 4.0, -1.0], offsets=[-1, 0, 1], shape=(KERNEL_SIZE, KERNEL_SIZE))
+        Factorizer()(matrix)(np.ones(KERNEL_SIZE))
+
+
+def _checked(solve: Solve, n: int) -> Solve:
+    def checked_solve(b: Vector) -> Vector:
+        # The kernels check no bounds, and users' methods call this too.
+        if np.shape(b) != (n,):
+            raise ValueError(f"solve takes a vector of shape ({n},), not {np.shape(b)}")
+        return solve(np.ascontiguousarray(b, dtype=np.float64))
+
+    return checked_solve
+
+
+def _same(first: Matrix, second: Matrix) -> bool:
+    return all(
+        np.array_equal(getattr(first, part), getattr(second, part)) for part in ("data", "indices", "indptr")
+    )

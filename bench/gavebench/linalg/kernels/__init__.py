@@ -1,0 +1,27 @@
+"""Loops compiled by numba, on CHOLMOD's supernodal layout.
+
+Indices are unsigned throughout: a signed index may count from the end, and that check stops vectorization.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+ONE = np.uint64(1)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    # Sums may be reordered and fused, but NaN and infinity keep their meaning: the loop relies on them.
+    options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # there is no folder that the cache can be written to
+        return numba.njit(function, **options)
+
+
+@kernel
+def address(array: NDArray[Any], index: Any) -> np.uint64:
+    return np.uint64(array.ctypes.data) + np.uint64(index) * np.uint64(array.itemsize)

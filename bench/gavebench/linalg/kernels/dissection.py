@@ -1,0 +1,105 @@
+"""Nested dissection by the level sets of a breadth-first search (George and Liu).
+
+On a plane mesh it is quicker than minimum degree and fills in less. It looks at the graph alone, and gives
+up as soon as its cuts are wider than a plane mesh would need.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gavebench.linalg.kernels import kernel
+
+_LEAF = 4  # parts this small stay as they are
+_CHECKED_PART = 1000  # cuts of smaller parts matter too little to give up for
+_WIDEST_CUT = 1.1  # times the square root of the part's size, on average
+
+
+@kernel
+def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
+    """An elimination order for a symmetric pattern, or an empty array if the graph has no narrow cuts."""
+    n = len(indptr) - 1
+    order, queue = np.arange(n).astype(np.uint32), np.empty(n, np.uint32)
+    part_of, levels = np.zeros(n, np.int64), np.empty(n + 1, np.int64)
+    parts, label = [(0, n)], 0
+    cut_squares = part_sizes = 0
+    while parts:
+        low, high = parts.pop()
+        # Search twice, the second time from the far end of the first, for many narrow levels.
+        label += 2
+        part = part_of[order[low]]
+        depth = _search(indptr, indices, order[low], part_of, label - 1, queue, low, levels)
+        if levels[depth] < high:  # not connected: each component becomes a part
+            start, end = low, levels[depth]
+            for i in range(low, high):
+                if part_of[order[i]] == part:
+                    _push(parts, start, end)
+                    label += 1
+                    depth = _search(indptr, indices, order[i], part_of, label, queue, end, levels)
+                    start, end = end, levels[depth]
+            _push(parts, start, end)
+            for i in range(low, high):
+                order[i] = queue[i]
+            continue
+        depth = _search(indptr, indices, queue[high - 1], part_of, label, queue, low, levels)
+
+        start, end, least = low, high, np.inf
+        for level in range(1, depth - 1):
+            cost = (levels[level + 1] - levels[level]) / ((levels[level] - low) * (high - levels[level + 1]))
+            if cost < least:
+                start, end, least = levels[level], levels[level + 1], cost
+        if high - low > _CHECKED_PART:
+            cut_squares, part_sizes = cut_squares + (end - start) ** 2, part_sizes + high - low
+        # The second test catches cuts that only ever peel off a few vertices.
+        if cut_squares > _WIDEST_CUT**2 * part_sizes or part_sizes > 2 * n * np.log2(n):
+            return order[:0]
+
+        # The new order: the near side, the far side, then the cut between them.
+        label += 1
+        middle = start + high - end
+        for i in range(low, start):
+            order[i] = queue[i]
+        for i in range(end, high):
+            order[start + i - end] = queue[i]
+            part_of[queue[i]] = label
+        for i in range(start, end):
+            order[middle + i - start] = queue[i]
+            part_of[queue[i]] = -1
+        _push(parts, low, start)
+        _push(parts, start, middle)
+    return order
+
+
+@kernel
+def _push(parts: list[tuple[int, int]], low: int, high: int) -> None:
+    if high - low > _LEAF:
+        parts.append((low, high))
+
+
+@kernel
+def _search(
+    indptr: NDArray[Any],
+    indices: NDArray[Any],
+    root: Any,
+    part_of: NDArray[Any],
+    label: int,
+    queue: NDArray[Any],
+    start: int,
+    levels: NDArray[Any],
+) -> int:
+    """Relabel and queue what `root` reaches within its part. Level d is queue[levels[d] : levels[d + 1]]."""
+    part = part_of[root]
+    queue[start], part_of[root] = root, label
+    levels[0] = start
+    depth, tail = 0, start + 1
+    while levels[depth] < tail:
+        depth = depth + 1
+        levels[depth] = tail
+        for position in range(levels[depth - 1], levels[depth]):
+            for entry in range(indptr[queue[position]], indptr[queue[position] + 1]):
+                neighbour = indices[entry]
+                if part_of[neighbour] == part:
+                    part_of[neighbour], queue[tail] = label, neighbour
+                    tail += 1
+    return depth

@@ -1,0 +1,123 @@
+"""CHOLMOD's supernodal layout, seen as NumPy arrays without a copy.
+
+cvxopt's own way out, `getfactor`, takes longer than the factorization. So we read the public C struct
+`cholmod_factor` behind its capsule, and check the struct's fields before we follow any pointer.
+"""
+
+import ctypes
+import threading
+from typing import Any, NamedTuple
+
+import cvxopt
+import numpy as np
+import scipy.sparse as sp
+from cvxopt import cholmod
+from numpy.typing import NDArray
+
+from gavebench.linalg.base import KERNEL_SIZE
+from gavebench.problems import Matrix, Vector
+
+_LONG_INDICES = 2  # CHOLMOD_LONG
+_OPTIONS_LOCK = threading.Lock()  # cvxopt keeps its options in one global dictionary
+
+
+class Supernodes(NamedTuple):
+    """Supernode k is a dense column-major panel of the factor. The last three arrays give its extent."""
+
+    order: NDArray[np.uint64]  # row i of the factor is row order[i] of the matrix
+    rows: NDArray[np.uint64]
+    first_column: NDArray[np.uint64]
+    first_row: NDArray[np.uint64]  # into `rows`
+    first_value: NDArray[np.uint64]
+
+
+class _Factor(ctypes.Structure):
+    _fields_ = [
+        *((name, ctypes.c_size_t) for name in ("n", "minor")),
+        *((name, ctypes.c_void_p) for name in ("Perm", "ColCount", "IPerm")),
+        ("nzmax", ctypes.c_size_t),
+        *((name, ctypes.c_void_p) for name in ("p", "i", "x", "z", "nz", "next", "prev")),
+        *((name, ctypes.c_size_t) for name in ("nsuper", "ssize", "xsize", "maxcsize", "maxesize")),
+        *((name, ctypes.c_void_p) for name in ("super", "pi", "px", "s")),
+        *((name, ctypes.c_int) for name in ("ordering", "is_ll", "is_super", "is_monotonic", "itype")),
+    ]
+
+
+class Analysis:
+    """The symbolic factorization of a symmetric pattern. Its arrays live as long as it does."""
+
+    def __init__(self, symmetric: Matrix) -> None:
+        self._indptr, self._indices = symmetric.indptr.copy(), symmetric.indices.copy()
+        rows = np.repeat(np.arange(symmetric.shape[0]), np.diff(symmetric.indptr))
+        self._kept = np.flatnonzero(symmetric.indices >= rows)
+        # The upper triangle by rows is the lower one by columns, the order in which cvxopt stores it.
+        self._lower = cvxopt.spmatrix(
+            cvxopt.matrix(symmetric.data[self._kept]),
+            cvxopt.matrix(symmetric.indices[self._kept].astype(np.int64)),
+            cvxopt.matrix(rows[self._kept]),
+            symmetric.shape,
+        )
+        self.capsule = _symbolic(self._lower, _dissection(symmetric))
+        self._struct = _Factor.from_address(_address(self.capsule))
+        self.supernodes = self._read_supernodes(symmetric.shape[0])
+
+    def fits(self, matrix: Matrix) -> bool:
+        return np.array_equal(matrix.indptr, self._indptr) and np.array_equal(matrix.indices, self._indices)
+
+    def cholesky(self, matrix: Matrix) -> bool:
+        """Factor a matrix of this pattern, over any earlier factor. False if it is not positive definite."""
+        self._lower.V = cvxopt.matrix(matrix.data[self._kept])
+        try:
+            cholmod.numeric(self._lower, self.capsule)
+        except ArithmeticError:
+            return False
+        return True
+
+    def cholesky_values(self) -> Vector:
+        return _view(self._struct.x, self._struct.xsize, ctypes.c_double)
+
+    def _read_supernodes(self, n: int) -> Supernodes | None:
+        """None if this build of CHOLMOD lays its struct out in another way."""
+        factor = self._struct
+        if (factor.n, factor.is_super, factor.itype) != (n, 1, _LONG_INDICES) or not 0 < factor.nsuper <= n:
+            return None
+        bounds = (_view(address, factor.nsuper + 1) for address in (factor.super, factor.pi, factor.px))
+        return Supernodes(_view(factor.Perm, n), _view(factor.s, factor.ssize), *bounds)
+
+
+def symmetric_pattern(matrix: Matrix) -> Matrix:
+    """A matrix with the pattern of `matrix` plus its transpose."""
+    pattern = sp.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+    return pattern + pattern.T
+
+
+def _dissection(symmetric: Matrix) -> NDArray[Any] | None:
+    if symmetric.shape[0] < KERNEL_SIZE or symmetric.nnz >= 2**32:
+        return None
+    from gavebench.linalg.kernels.dissection import dissect
+
+    order = dissect(symmetric.indptr.astype(np.uint32), symmetric.indices.astype(np.uint32))
+    return order if len(order) else None
+
+
+def _symbolic(lower: Any, order: NDArray[Any] | None) -> object:
+    """Analyse with the given ordering, or else with CHOLMOD's own choice, which is AMD."""
+    if order is None:
+        with _OPTIONS_LOCK:
+            return cholmod.symbolic(lower)
+    with _OPTIONS_LOCK:
+        users_options, cholmod.options = cholmod.options, {"nmethods": 1}
+        try:
+            return cholmod.symbolic(lower, p=cvxopt.matrix(order.astype(np.int64)))
+        finally:
+            cholmod.options = users_options
+
+
+def _view(address: int, length: int, kind: Any = ctypes.c_uint64) -> NDArray[Any]:
+    return np.frombuffer((kind * length).from_address(address), dtype=kind)
+
+
+def _address(capsule: object) -> int:
+    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+    signature = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    return signature(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, name_of(capsule))
