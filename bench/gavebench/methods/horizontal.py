@@ -1,0 +1,115 @@
+"""A problem in balanced units, as the horizontal LCP  Pw − Qz = b,  w, z ≥ 0,  wᵀz = 0.
+
+The robust methods work in this form, so the units of the caller's data do not change what they do.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from gavebench.linalg import Factorize, SingularError
+from gavebench.methods.base import StalledError, Step
+from gavebench.problems import Gave, Lcp, Matrix, Vector
+from gavebench.problems.arrays import diagonal, is_symmetric
+from gavebench.problems.gave import norm
+
+_BALANCING_PASSES = 8
+
+
+class Horizontal:
+    def __init__(self, problem: Gave) -> None:
+        P, Q = problem.horizontal()
+        self.n = problem.n
+        if isinstance(problem, Lcp):
+            rows, z_units = _balance(Q)
+            self.P, w_units = P, 1 / rows
+        else:
+            p_units, q_units = 1 / _largest(P, axis=0), 1 / _largest(Q, axis=0)
+            rows, columns = _balance((abs(P) @ diagonal(p_units)).maximum(abs(Q) @ diagonal(q_units)))
+            w_units, z_units = columns * p_units, columns * q_units
+            self.P = _scaled(P, rows, w_units)
+        self.Q = _scaled(Q, rows, z_units)
+        size = np.abs(rows * problem.b).max()
+        self.b = rows * problem.b / size
+        self._w_units, self._z_units = w_units * size, z_units * size
+
+    def split(self, x: Vector) -> tuple[Vector, Vector]:
+        """The caller's x as a balanced pair (w, z)."""
+        return (np.abs(x) + x) / self._w_units, (np.abs(x) - x) / self._z_units
+
+    def join(self, w: Vector, z: Vector) -> Vector:
+        """The caller's x, keeping the larger of wᵢ and zᵢ."""
+        return np.where(w > z, np.maximum(w, 0) * self._w_units, -np.maximum(z, 0) * self._z_units) / 2
+
+    def residual(self, w: Vector, z: Vector) -> Vector:
+        return self.P @ w - self.Q @ z - self.b
+
+    def error(self, w: Vector, z: Vector) -> float:
+        """The size of the residual once the smaller of wᵢ and zᵢ is set to zero."""
+        return norm(self.residual(np.maximum(w, 0) * (w > z), np.maximum(z, 0) * (w <= z)))
+
+    def newton_matrix(self, ratios: Vector) -> Matrix:
+        """Q + P·diag(ratios). For a symmetric LCP it is symmetric, and its pattern never changes."""
+        return self.Q + self.P @ diagonal(ratios)
+
+    def basis(self, w_is_free: Vector) -> Matrix:
+        """Column i of P where wᵢ may be nonzero, and of −Q where zᵢ may."""
+        return self.P @ diagonal(1.0 * w_is_free) - self.Q @ diagonal(1.0 - w_is_free)
+
+    def polish(self, w: Vector, z: Vector, factorize: Factorize) -> tuple[Vector, Vector]:
+        """The exact solution if (w, z) already tells which entries vanish; else (w, z) itself."""
+        try:
+            values = factorize(self.basis(w > z))(self.b)
+        except SingularError:
+            return w, z
+        exact = np.maximum(values, 0) * (w > z), np.maximum(values, 0) * (w <= z)
+        return exact if self.error(*exact) < self.error(w, z) else (w, z)
+
+
+class HorizontalMethod(ABC):
+    """A method written as a generator of balanced pairs (w, z). When it runs out, the method has stalled."""
+
+    @abstractmethod
+    def iterates(
+        self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize
+    ) -> Iterator[tuple[Vector, Vector]]: ...
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        form = Horizontal(problem)
+        pairs: Iterator[tuple[Vector, Vector]] | None = None
+
+        def step(x: Vector, residual: Vector) -> Vector:
+            nonlocal pairs
+            pairs = pairs or self.iterates(form, *form.split(x), factorize)
+            if (pair := next(pairs, None)) is None:
+                raise StalledError
+            return form.join(*pair)
+
+        return step
+
+
+def _balance(matrix: Matrix) -> tuple[Vector, Vector]:
+    """Row and column factors that bring the largest entry of each near 1 (Ruiz), keeping any symmetry."""
+    symmetric = is_symmetric(matrix)
+    rows = columns = np.full(matrix.shape[0], (np.abs(matrix.data).max(initial=0) or 1.0) ** -0.5)
+    for _ in range(_BALANCING_PASSES):
+        scaled = _scaled(matrix, rows, columns)
+        row_sizes = _largest(scaled, axis=1)
+        column_sizes = row_sizes if symmetric else _largest(scaled, axis=0)
+        if min(row_sizes.min(), column_sizes.min()) > 0.9:
+            break
+        rows, columns = rows / np.sqrt(row_sizes), columns / np.sqrt(column_sizes)
+    return rows, columns
+
+
+def _largest(matrix: Matrix, axis: int) -> Vector:
+    sizes = abs(matrix).max(axis=axis).toarray().ravel()
+    return np.where(sizes > 0, sizes, 1.0)
+
+
+def _scaled(matrix: Matrix, rows: Vector, columns: Vector) -> Matrix:
+    scaled = matrix.copy()
+    # The two factors are multiplied first, so that a symmetric matrix stays symmetric to the last bit.
+    scaled.data *= np.repeat(rows, np.diff(matrix.indptr)) * columns[matrix.indices]
+    return scaled
