@@ -1,6 +1,7 @@
 """Choose a back end for each matrix."""
 
 from collections.abc import Callable
+from time import perf_counter
 
 import numpy as np
 import scipy.sparse as sp
@@ -35,8 +36,16 @@ class Factorizer:
         self._remember = remember
         self._last: tuple[Matrix, Solve] | None = None
         self.last_backend = ""
+        self.seconds = 0.0
 
     def __call__(self, matrix: Matrix) -> Solve:
+        started = perf_counter()
+        try:
+            return self._factor(matrix)
+        finally:
+            self.seconds += perf_counter() - started
+
+    def _factor(self, matrix: Matrix) -> Solve:
         matrix = sp.csr_array(matrix, dtype=np.float64)
         matrix.sum_duplicates()
         if self._last is not None and _same(matrix, self._last[0]):

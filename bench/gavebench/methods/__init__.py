@@ -3,10 +3,10 @@
 # Importing a module registers its methods.
 from gavebench.methods import interior_point, lemke, newton, smoothing, splittings  # noqa: F401
 from gavebench.methods.anderson import Anderson
-from gavebench.methods.loop import Limits, iterate
+from gavebench.methods.loop import Limits
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result, Status
-from gavebench.methods.solve import solve_gave, solve_lcp
+from gavebench.methods.solve import run_method, solve_gave, solve_lcp
 
 __all__ = [
     "Anderson",
@@ -15,8 +15,8 @@ __all__ = [
     "Result",
     "Status",
     "find_method",
-    "iterate",
     "register_method",
+    "run_method",
     "solve_gave",
     "solve_lcp",
 ]

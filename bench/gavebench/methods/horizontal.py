@@ -5,6 +5,7 @@ The robust methods work in this form, so the units of the caller's data do not c
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import diagonal, is_symmetric
 from gavebench.problems.gave import norm
 
+Pairs: TypeAlias = Iterator[tuple[Vector, Vector]]
 _BALANCING_PASSES = 8
 
 
@@ -53,17 +55,15 @@ class Horizontal:
         """Q + P·diag(ratios). For a symmetric LCP it is symmetric, and its pattern never changes."""
         return self.Q + self.P @ diagonal(ratios)
 
-    def basis(self, w_is_free: Vector) -> Matrix:
-        """Column i of P where wᵢ may be nonzero, and of −Q where zᵢ may."""
-        return self.P @ diagonal(1.0 * w_is_free) - self.Q @ diagonal(1.0 - w_is_free)
-
     def polish(self, w: Vector, z: Vector, factorize: Factorize) -> tuple[Vector, Vector]:
         """The exact solution if (w, z) already tells which entries vanish; else (w, z) itself."""
+        # Ratios beyond the precision pin one of each pair to zero, and keep the Newton matrix's pattern.
+        ratios = np.where(w > z, 1e16, 1e-15)
         try:
-            values = factorize(self.basis(w > z))(self.b)
+            u = factorize(self.newton_matrix(ratios))(-self.b)
         except SingularError:
             return w, z
-        exact = np.maximum(values, 0) * (w > z), np.maximum(values, 0) * (w <= z)
+        exact = np.maximum(-ratios * u, 0) * (w > z), np.maximum(u, 0) * (w <= z)
         return exact if self.error(*exact) < self.error(w, z) else (w, z)
 
 
@@ -71,13 +71,11 @@ class HorizontalMethod(ABC):
     """A method written as a generator of balanced pairs (w, z). When it runs out, the method has stalled."""
 
     @abstractmethod
-    def iterates(
-        self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize
-    ) -> Iterator[tuple[Vector, Vector]]: ...
+    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs: ...
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         form = Horizontal(problem)
-        pairs: Iterator[tuple[Vector, Vector]] | None = None
+        pairs: Pairs | None = None
 
         def step(x: Vector, residual: Vector) -> Vector:
             nonlocal pairs

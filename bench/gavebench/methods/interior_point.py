@@ -1,16 +1,15 @@
 """Mehrotra's predictor–corrector method, from an infeasible start. Made for monotone problems."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from gavebench.linalg import Factorize, Solve
 from gavebench.methods.base import StalledError
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod
+from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.gave import norm
 
+_START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown
 _MOST_STEPS = 200
 _PATIENCE = 15  # steps allowed without halving the distance from a solution
 _TO_BOUNDARY = 0.995
@@ -22,24 +21,22 @@ _POLISH_BELOW = 1e-5
 class InteriorPoint(HorizontalMethod):
     """Newton steps on Pw − Qz = b and wᵢzᵢ = σμ, with μ the mean of wᵢzᵢ. It ignores a warm start."""
 
-    def iterates(
-        self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize
-    ) -> Iterator[tuple[Vector, Vector]]:
-        w, z = _start(form, factorize)
-        record, since_record = np.inf, 0
-        for _ in range(_MOST_STEPS):
-            w, z = _predict_and_correct(form, w, z, factorize(form.newton_matrix(w / z + _REGULARIZATION)))
-            error = form.error(w, z) / norm(form.b)
-            yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
-
-            distance = norm(form.residual(w, z)) + np.sqrt(w @ z)
-            record, since_record = (distance, 0) if distance < record / 2 else (record, since_record + 1)
-            if since_record > _PATIENCE or not 0 < distance < np.inf:
-                return
+    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
+        for size in _START_SIZES:
+            yield from _descend(form, np.full(form.n, size), np.full(form.n, size), factorize)
 
 
-def _start(form: Horizontal, factorize: Factorize) -> tuple[Vector, Vector]:
-    return np.ones(form.n), np.ones(form.n)
+def _descend(form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
+    record, since_record = np.inf, 0
+    for _ in range(_MOST_STEPS):
+        w, z = _predict_and_correct(form, w, z, factorize(form.newton_matrix(w / z + _REGULARIZATION)))
+        error = form.error(w, z) / norm(form.b)
+        yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
+
+        distance = norm(form.residual(w, z)) + np.sqrt(w @ z)
+        record, since_record = (distance, 0) if distance < record / 2 else (record, since_record + 1)
+        if since_record > _PATIENCE or not 0 < distance < np.inf:
+            return
 
 
 def _predict_and_correct(form: Horizontal, w: Vector, z: Vector, solve: Solve) -> tuple[Vector, Vector]:

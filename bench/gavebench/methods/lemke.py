@@ -1,12 +1,10 @@
 """Lemke's complementary pivoting, on a sparse basis. It needs no monotonicity, but takes a step a pivot."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import scipy.sparse as sp
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod
+from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 
@@ -21,18 +19,14 @@ _TIE = 1e-11
 class Lemke(HorizontalMethod):
     """Follow Pw − Qz − t·Pd = b from a large t down to 0. It ignores a warm start."""
 
-    def iterates(
-        self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize
-    ) -> Iterator[tuple[Vector, Vector]]:
+    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         random = np.random.default_rng(0)
         for path in range(_PATHS):
             covering = 10 ** random.uniform(-1, 1, form.n) if path else np.ones(form.n)
             yield from _follow(form, covering, form.P @ random.uniform(1, 2, form.n), factorize)
 
 
-def _follow(
-    form: Horizontal, covering: Vector, perturbation: Vector, factorize: Factorize
-) -> Iterator[tuple[Vector, Vector]]:
+def _follow(form: Horizontal, covering: Vector, perturbation: Vector, factorize: Factorize) -> Pairs:
     """One path. Ties are broken as if b were b + δ·perturbation for a tiny δ, so it cannot cycle."""
     n = form.n
     columns = sp.hstack([form.P, -form.Q, sp.csr_array(-(form.P @ covering)[:, None])], format="csc")

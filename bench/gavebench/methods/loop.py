@@ -29,7 +29,7 @@ def iterate(
 ) -> Result:
     """Step until ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂, or until something ends the solve."""
     started = perf_counter()
-    setup_seconds, step = 0.0, None
+    prepare_seconds, factored_before, step = 0.0, factorize.seconds, None
     scale = norm(problem.b)
     x = np.zeros(problem.n) if x0 is None or scale == 0 else x0
 
@@ -52,7 +52,7 @@ def iterate(
                 else:
                     if step is None:  # not before it is needed: the start may already be a solution
                         step = method.prepare(problem, factorize)
-                        setup_seconds = perf_counter() - started
+                        prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
                     x = _as_iterate(step(x, residual), problem.n)
                     residual = problem.residual(x)
                     history.append(norm(residual) / scale)
@@ -65,6 +65,7 @@ def iterate(
         except StalledError:
             status = Status.STALLED
 
+    setup_seconds = prepare_seconds + factorize.seconds - factored_before
     return Result(
         x=x,
         status=status,

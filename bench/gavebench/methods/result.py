@@ -48,6 +48,7 @@ class Result:
     backend: str
     """The back end of the last factorization; empty if nothing was factored."""
     setup_seconds: float
+    """Time in the method's set-up, and in any later factorization."""
     iteration_seconds: float
 
     @property

@@ -1,16 +1,16 @@
 """Newton's method on the smoothed equation, where |x| is replaced by √(x² + ε²)."""
 
 from collections import deque
-from collections.abc import Iterator
 
 import numpy as np
 
 from gavebench.linalg import Factorize
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod
+from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.gave import norm
 
+_RESTARTS = 4  # from seeded random points: without monotonicity, the start decides
 _MOST_STEPS = 300
 _PATIENCE = 40  # steps allowed without halving the error
 _LINE_SEARCH = 0.5 ** np.arange(25)
@@ -23,34 +23,37 @@ _POLISH_BELOW = 1e-5
 class SmoothingNewton(HorizontalMethod):
     """A damped Newton step for the current ε, which shrinks whenever the smoothed equation is nearly met."""
 
-    def iterates(
-        self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize
-    ) -> Iterator[tuple[Vector, Vector]]:
-        x = (w - z) / 2
-        epsilon = min(form.error(w, z) / np.sqrt(form.n), 1.0)
-        merits: deque[float] = deque(maxlen=_RECENT)
-        record, since_record = np.inf, 0
-        for _ in range(_MOST_STEPS):
-            w, z = _smooth_pair(x, epsilon)
-            residual = form.residual(w, z)
-            merits.append(norm(residual))
-            # dw = 2w/(w + z)·dx and dz = −2z/(w + z)·dx.
-            dx = -factorize(form.newton_matrix(w / z + _REGULARIZATION))(residual) * (w + z) / (2 * z)
-            for length in _LINE_SEARCH:
-                merit = norm(form.residual(*_smooth_pair(x + length * dx, epsilon)))
-                if merit <= (1 - 1e-4 * length) * max(merits):
-                    x = x + length * dx
-                    break
-            w, z = np.abs(x) + x, np.abs(x) - x
-            error = form.error(w, z) / norm(form.b)
-            yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
+    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
+        yield from _descend(form, (w - z) / 2, min(form.error(w, z) / np.sqrt(form.n), 1.0), factorize)
+        random = np.random.default_rng(0)
+        for _ in range(_RESTARTS):
+            yield from _descend(form, random.standard_normal(form.n), 0.1, factorize)
 
-            if merit <= epsilon * np.sqrt(form.n) or length < 1e-3:
-                epsilon *= 0.2
-                merits.clear()
-            record, since_record = (error, 0) if error < record / 2 else (record, since_record + 1)
-            if since_record > _PATIENCE or not np.isfinite(error):
-                return
+
+def _descend(form: Horizontal, x: Vector, epsilon: float, factorize: Factorize) -> Pairs:
+    merits: deque[float] = deque(maxlen=_RECENT)
+    record, since_record = np.inf, 0
+    for _ in range(_MOST_STEPS):
+        w, z = _smooth_pair(x, epsilon)
+        residual = form.residual(w, z)
+        merits.append(norm(residual))
+        # dw = 2w/(w + z)·dx and dz = −2z/(w + z)·dx.
+        dx = -factorize(form.newton_matrix(w / z + _REGULARIZATION))(residual) * (w + z) / (2 * z)
+        for length in _LINE_SEARCH:
+            merit = norm(form.residual(*_smooth_pair(x + length * dx, epsilon)))
+            if merit <= (1 - 1e-4 * length) * max(merits):
+                x = x + length * dx
+                break
+        w, z = np.abs(x) + x, np.abs(x) - x
+        error = form.error(w, z) / norm(form.b)
+        yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
+
+        if merit <= epsilon * np.sqrt(form.n) or length < 1e-3:
+            epsilon *= 0.2
+            merits.clear()
+        record, since_record = (error, 0) if error < record / 2 else (record, since_record + 1)
+        if since_record > _PATIENCE or not np.isfinite(error):
+            return
 
 
 def _smooth_pair(x: Vector, epsilon: float) -> tuple[Vector, Vector]:

@@ -45,7 +45,9 @@ def solve_gave(
     """
     problem = Gave(A, B, b)
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    return _solve(problem, method, omega, _limits(tol, max_iter, time_limit, callback), start)
+    return run_method(
+        problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start
+    )
 
 
 def solve_lcp(
@@ -74,14 +76,22 @@ def solve_lcp(
         start = _start_from(problem, as_vector(z0, "z0", problem.n), _is_auto(method))
     if start is None and _is_auto(method) and (problem.q >= 0).all():
         start = problem.q / 2  # z = 0
-    result = _solve(problem, method, omega, _limits(tol, max_iter, time_limit, callback), start)
+    result = run_method(
+        problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start
+    )
     with np.errstate(all="ignore"):
         z = z_of(result.x)
         return LcpResult(**vars(result), z=z, w=problem.M @ z + problem.q)
 
 
-def _solve(problem: Gave, method: str | Method, omega: Any, limits: Limits, x0: Vector | None) -> Result:
-    factorize = Factorizer()
+def run_method(
+    problem: Gave,
+    method: str | Method,
+    omega: Any,
+    limits: Limits,
+    factorize: Factorizer,
+    x0: Vector | None = None,
+) -> Result:
     if not isinstance(method, str) and not hasattr(method, "prepare"):
         raise InputError(f"method must be a name or an object with prepare(), not {method!r}")
     entry = find_method(method) if isinstance(method, str) and not _is_auto(method) else None
