@@ -1,0 +1,5 @@
+"""Reading users' files. What is ambiguous is refused, with the way to choose."""
+
+from gavebench.problems.files.reading import read_matrix, read_problem, read_vector
+
+__all__ = ["read_matrix", "read_problem", "read_vector"]

@@ -1,0 +1,79 @@
+"""Matrix Market, in all its real forms. SciPy's reader is not used: it takes "1,5" and "1D2" for 1."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from gavebench.errors import InputError
+from gavebench.problems.arrays import Matrix, Vector
+from gavebench.problems.files.numbers import Line, content_lines, from_triplets, parse_rows, require_room
+
+_MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+_FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
+PLAIN_BANNER = "%%MatrixMarket matrix coordinate real general"
+
+
+def has_banner(text: str) -> bool:
+    return text.lstrip()[:20].lower().lstrip("% ").startswith("matrixmarket")
+
+
+def read_matrix_market(text: str, banner: str | None = None) -> Matrix | Vector:
+    banner = banner or text.lstrip().split("\n", 1)[0]
+    words = banner.lower().lstrip("% ").split()
+    if "complex" in words:
+        raise InputError("the matrix is complex; only real problems can be solved")
+    kind, layout, field, symmetry = words[1:] if len(words) == 5 else [""] * 4
+    if (
+        kind != "matrix"
+        or layout not in ("coordinate", "array")
+        or field not in _FIELDS
+        or symmetry not in _MIRROR
+    ):
+        raise InputError(f"line 1: the banner {banner[:80]!r} should read like {PLAIN_BANNER!r}")
+
+    lines = content_lines(text)
+    sizes = parse_rows(lines[:1], None)[0]
+    expected = "rows, columns and entries" if layout == "coordinate" else "rows and columns"
+    if len(sizes) != 2 + (layout == "coordinate") or (sizes % 1).any() or sizes.min() < 0:
+        raise InputError(f"line {lines[0].number} should give the numbers of {expected}")
+    shape, mirror = (int(sizes[0]), int(sizes[1])), _MIRROR[symmetry]
+    if mirror and shape[0] != shape[1]:
+        raise InputError(f"line {lines[0].number}: a {symmetry} matrix must be square")
+    if layout == "array":
+        return _read_array(lines[1:], shape, mirror)
+    return _read_coordinates(lines[1:], shape, int(sizes[2]), field == "pattern", mirror)
+
+
+def _read_array(lines: list[Line], shape: tuple[int, int], mirror: int) -> Vector:
+    require_room(shape)
+    n = shape[0]
+    values = _body(lines, n * (n + mirror) // 2 if mirror else n * shape[1], width=1)[:, 0]
+    if not mirror:
+        return values.reshape(shape, order="F")
+    upper = np.zeros(shape)
+    upper[np.triu_indices(n, 0 if mirror > 0 else 1)] = values
+    return upper.T + mirror * np.triu(upper, 1)
+
+
+def _read_coordinates(
+    lines: list[Line], shape: tuple[int, int], count: int, pattern: bool, mirror: int
+) -> Matrix:
+    require_room(shape, count)
+    table = _body(lines, count, width=2 if pattern else 3)
+    matrix = from_triplets(np.c_[table, np.ones(count)], lines, shape)
+    if not mirror:
+        return matrix
+    below, above = sp.tril(matrix, -1), sp.triu(matrix, 1)
+    if below.multiply(above.T).count_nonzero():
+        raise InputError(
+            "the banner says one triangle is stored, but both are; write 'general' in the banner"
+        )
+    return matrix + mirror * (below + above).T
+
+
+def _body(lines: list[Line], count: int, width: int) -> Vector:
+    if len(lines) != count:
+        raise InputError(f"the header promises {count:,} entries, but there are {len(lines):,} lines of them")
+    table = parse_rows(lines, None) if lines else np.empty((0, width))
+    if table.shape[1] != width:
+        raise InputError(f"line {lines[0].number} has {table.shape[1]} cells, but an entry has {width}")
+    return table

@@ -1,0 +1,98 @@
+"""Lines of text to an array of numbers, with errors that name the line."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from gavebench.errors import InputError
+from gavebench.problems.arrays import Matrix, Vector
+from gavebench.resources import require_memory
+
+_SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None, "\xa0": " "})
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_SHORT_FORTRAN = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # 1.0-100: a long exponent takes the letter's place
+_BYTES_PER_UNKNOWN = 100  # the least that solving takes: a dozen vectors
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def content_lines(text: str) -> list[Line]:
+    """All but comments, blank lines, and the rows of bare separators that spreadsheets leave."""
+    lines = (Line(number, line) for number, line in enumerate(text.split("\n"), 1))
+    return [line for line in lines if line.text.strip(' \t,;|\xa0"') and not _is_comment(line.text)]
+
+
+def _is_comment(text: str) -> bool:
+    start = text.lstrip()
+    return start.startswith(("#", "%")) and not re.match(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)", start)
+
+
+def to_number(cell: str, decimal_comma: bool = False) -> float | None:
+    text = _SHORT_FORTRAN.sub(r"\1e\2", _respelt(cell, decimal_comma).strip())
+    return float(text) if _NUMBER.fullmatch(text) else None
+
+
+def parse_rows(lines: list[Line], delimiter: str | None, decimal_comma: bool = False) -> Vector:
+    """A 2-D array with a row for each line. `delimiter=None` splits at white space."""
+    if not lines:
+        raise InputError("there are no numbers in it")
+    try:
+        texts = (_respelt(line.text, decimal_comma) for line in lines)
+        table = np.loadtxt(texts, delimiter=delimiter, comments=None, ndmin=2)
+        if np.isfinite(table).all():
+            return table
+    except ValueError:
+        pass  # the slow way finds the line at fault
+    width = len(lines[0].text.split(delimiter))
+    return np.array([_parse_row(line, delimiter, decimal_comma, width, lines[0].number) for line in lines])
+
+
+def from_triplets(table: Vector, lines: list[Line], shape: tuple[int, int] | None, base: int = 1) -> Matrix:
+    """A matrix from i, j, value rows. Repeated positions add up. With no shape, it is the least square."""
+    indices = table[:, :2] - base
+    bad = ((indices != np.floor(indices)) | (indices < 0) | (indices >= (shape or np.inf))).any(axis=1)
+    if bad.any():
+        inside = f" inside the {shape[0]}×{shape[1]} matrix" if shape else ""
+        raise InputError(
+            f"line {lines[bad.argmax()].number}: i and j must be whole numbers from {base}{inside}"
+        )
+    shape = shape or (int(indices.max()) + 1,) * 2
+    require_room(shape, len(table))
+    return sp.csr_array((table[:, 2], indices.T.astype(np.int64)), shape=shape)
+
+
+def require_room(shape: tuple[int, ...], entries: int | None = None) -> None:
+    """Refuse an array that a header claims and memory cannot hold. Without `entries` it is dense."""
+    entries = math.prod(shape) if entries is None else entries
+    size = "×".join(f"{length:,}" for length in shape)
+    require_memory(
+        _BYTES_PER_UNKNOWN * max(shape, default=0) + 32 * entries, f"a {size} array of {entries:,} entries"
+    )
+
+
+def _respelt(text: str, decimal_comma: bool) -> str:
+    text = text.translate(_SPELLING)
+    # Beside decimal commas a point may group thousands, so it must not pass as a number.
+    return text.replace(".", "?").replace(",", ".") if decimal_comma else text
+
+
+def _parse_row(line: Line, delimiter: str | None, decimal_comma: bool, width: int, first: int) -> list[float]:
+    cells = line.text.split(delimiter)
+    if len(cells) != width:
+        raise InputError(f"line {line.number} has {len(cells)} cells, but line {first} has {width}")
+    row = []
+    for column, cell in enumerate(cells, 1):
+        where = f"line {line.number}, column {column}"
+        if not cell.strip(' \t"'):
+            raise InputError(f"{where} is empty; write 0 for a zero")
+        if (value := to_number(cell, decimal_comma)) is None or not math.isfinite(value):
+            mixed = "; the file mixes decimal commas and points" if decimal_comma and "." in cell else ""
+            raise InputError(f"{where}: {cell.strip()[:40]!r} is not a finite real number{mixed}")
+        row.append(value)
+    return row
