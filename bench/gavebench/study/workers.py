@@ -1,0 +1,115 @@
+"""Local worker processes, and the one loop that feeds any workers with tasks."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from gavebench.study.plugins import Plugin, describe_error
+from gavebench.study.records import Record
+from gavebench.study.tasks import Task, execute
+
+_ATTEMPTS = 3
+
+
+class Workers(Protocol):
+    def slots(self) -> int: ...
+
+    def submit(self, task: Task) -> Future[list[Record]]: ...
+
+    def close(self) -> None: ...
+
+
+class Stage(Protocol):
+    def next_task(self) -> Any:
+        """A task that can start now, or None."""
+
+    def finish(self, task: Any, records: list[Record]) -> None: ...
+
+    def fail(self, task: Any, cause: str) -> None: ...
+
+
+def drain(stage: Stage, workers: Workers) -> None:
+    """Run a stage's tasks until it has no more. A task whose worker dies is tried again."""
+    running: dict[Future[list[Record]], tuple[Task, int]] = {}
+    while True:
+        slots = workers.slots()
+        while len(running) < slots and (task := stage.next_task()) is not None:
+            running[workers.submit(task)] = task, 1
+        if not running:
+            return
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            task, attempt = running.pop(future)
+            if not future.cancelled() and future.exception() is None:
+                stage.finish(task, future.result())
+            elif attempt < _ATTEMPTS:
+                running[workers.submit(task)] = task, attempt + 1
+            else:
+                stage.fail(task, _cause(future))
+
+
+class LocalWorkers:
+    """A pool for each process, so that one worker's death costs no other task. Processes start on demand."""
+
+    def __init__(self, count: int, plugins: tuple[Plugin, ...], threads: int = 1) -> None:
+        self._count, self._plugins, self._threads = count, plugins, threads
+        self._pools: dict[ProcessPoolExecutor, Future[list[Record]]] = {}
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, task: Task) -> Future[list[Record]]:
+        while True:
+            pool = next((pool for pool, last in self._pools.items() if last.done()), None)
+            pool = pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+            try:
+                with _interrupts_held():
+                    future = self._pools[pool] = pool.submit(execute, task, self._plugins, self._threads)
+                return future
+            except BrokenProcessPool:
+                del self._pools[pool]
+
+    def close(self) -> None:
+        for pool, last in self._pools.items():
+            if not last.done():
+                # Before Python 3.14 an executor has no public way to end a busy worker.
+                for process in list(pool._processes.values()):
+                    process.kill()
+            pool.shutdown()
+        self._pools.clear()
+
+
+def _cause(future: Future[list[Record]]) -> str:
+    error = None if future.cancelled() else future.exception()
+    if error is None or isinstance(error, BrokenProcessPool):
+        return f"the worker died {_ATTEMPTS} times, from a crash or for lack of memory"
+    return describe_error(error)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started in here inherits the block, so Ctrl-C cannot hit it while it loads."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if (parent := multiprocessing.parent_process()) is not None:
+        parent.join()
+        os._exit(1)
