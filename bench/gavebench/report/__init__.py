@@ -1,0 +1,1 @@
+"""From stored records to tables, figures, the page and comparisons. Nothing here solves."""

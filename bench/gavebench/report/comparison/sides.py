@@ -1,0 +1,105 @@
+"""The two kinds of side, a run and the paper, in one shape."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from math import isqrt
+from pathlib import Path
+
+from gavebench.report.machines import machine_facts
+from gavebench.report.results import NOT_RUN, res_text, rows_of
+from gavebench.study.cells import ProblemSpec
+from gavebench.study.config import SHIPPED, load_config
+from gavebench.study.folder import open_run
+from gavebench.study.published import load_published
+
+PAPER = "paper"
+PARTS = ("cpu", "factorization", "iteration")
+
+
+@dataclass(frozen=True)
+class Timed:
+    table: int
+    problem: ProblemSpec
+    method: str
+    omega: float | None
+    result: str
+    """IT and RES as printed, or why there are none."""
+    times: dict[str, list[float]]
+    settings: dict[str, object]
+    """What must agree for a fair comparison, as far as it is known."""
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    facts: dict[str, str]
+    cells: dict[object, Timed]
+    """By problem, method and ω."""
+    caveats: list[str]
+
+
+def load_sides(sources: list[str]) -> list[Side]:
+    sides = [_paper() if source == PAPER else _run(Path(source)) for source in sources]
+    uses = Counter(side.name for side in sides)
+    return [
+        side if uses[side.name] == 1 else replace(side, name=f"{side.name} ({i})") for i, side in enumerate(sides, 1)
+    ]
+
+
+def _run(folder: Path) -> Side:
+    run = open_run(folder)
+    info, rows = run.info, [row for row in rows_of(run) if row.outcome.status != NOT_RUN]
+    cells: dict[object, Timed] = {}
+    for row in rows:
+        cell, outcome = row.cell, row.outcome
+        cells[cell.problem.identity, cell.method.name, outcome.omega] = Timed(
+            cell.table,
+            cell.problem,
+            cell.method.label,
+            outcome.omega,
+            _result(outcome.it, outcome.res) if row.converged else outcome.status,
+            {part: row.times(part) for part in PARTS},
+            {
+                "threads": cell.threads,
+                "back end": outcome.backend or "none",
+                "tolerance": cell.stopping.tol,
+                "numerical code": f"{info.code.digest} {cell.method.digest}".strip(),
+            },
+        )
+    name = info.machine.label or (folder.resolve().name if folder.resolve().name != PAPER else "this run")
+    caveats = []
+    if noisy := len({row.name for row in rows if row.noisy}):
+        caveats.append(f"The samples of {name} spread widely in {noisy} of {len(cells)} cells.")
+    if (load := max((start.load or 0 for start in info.starts), default=0)) > 0.75 * (info.machine.cores or 1):
+        caveats.append(f"The machine of {name} was busy at the start, with a load of {load}.")
+    return Side(name, machine_facts(info), cells, caveats)
+
+
+def _paper() -> Side:
+    source = load_config(SHIPPED / "paper.yaml")
+    about = source.config.published
+    assert about is not None
+    cells: dict[object, Timed] = {}
+    for row in load_published(source):
+        problem = ProblemSpec(
+            family=f"example{row.example}", size=isqrt(row.n), parameters={"mu": row.mu or 0}, n=row.n
+        )
+        timed = Timed(
+            row.table,
+            problem,
+            row.method,
+            row.omega,
+            _result(row.it, row.res),
+            {"cpu": [row.cpu]},
+            {"tolerance": about.tol},
+        )
+        cells[problem.identity, row.method.lower(), row.omega] = timed
+    caveat = (
+        "The paper has one sample a cell and no split into factorization and iteration, so its noise is unknown. "
+        f"Its times come from {about.machine}, so a ratio compares the software as well as the machine."
+    )
+    return Side(PAPER, {"CPU": about.machine}, cells, [caveat])
+
+
+def _result(it: int | None, res: float | None) -> str:
+    return f"IT {it}, RES {res_text(res)}"

@@ -1,0 +1,63 @@
+"""The stored convergence conditions, as text."""
+
+from collections import Counter
+
+from gavebench.report.document import Marked, Sheet, count
+from gavebench.report.results import Row
+from gavebench.study.records import CheckedCondition, Conditions, Records
+
+
+def coverage(rows: list[Row], records: Records) -> str | None:
+    """One sentence on how many of the SSMN runs a condition covers."""
+    if not (checked := _checked(rows, records)):
+        return None
+    verdicts = [{result.verdict for result in conditions.results} for _, conditions in checked]
+    covered = sum("holds" in found for found in verdicts)
+    undecided = sum("holds" not in found and "undecided" in found for found in verdicts)
+    unchecked = {row.name for row in rows if row.cell.method.name == "ssmn" and row.solution} - {
+        row.name for row, _ in checked
+    }
+    return (
+        f"A sufficient condition for convergence holds in {covered} of the {count(len(checked), 'SSMN case')} checked"
+        + f"; {undecided} more are undecided" * bool(undecided)
+        + f"; {len(unchecked)} were not checked" * bool(unchecked)
+        + ". The conditions are sufficient, not necessary."
+    )
+
+
+def conditions_table(rows: list[Row], records: Records) -> Sheet | None:
+    """For one table: both sides in its largest case, and the verdicts over all its cases."""
+    if not (checked := _checked(rows, records)):
+        return None
+    row, largest = checked[-1]
+    groups = []
+    for position, result in enumerate(largest.results):
+        tally = Counter(conditions.results[position].verdict for _, conditions in checked)
+        groups.append([[*condition_line(result), ", ".join(f"{verdict}: {cases}" for verdict, cases in tally.items())]])
+    caption = f"SSMN's sufficient conditions at n = {row.cell.problem.size_label}, ω = {largest.omega}."
+    return Sheet(caption, [*CONDITION_HEADER, "All sizes and ω"], groups, prose=True)
+
+
+CONDITION_HEADER = ["Condition", "Verdict", "Inequality, or reason", "Left", "Right"]
+
+
+def condition_line(result: CheckedCondition) -> list[str]:
+    omegas = "" if result.least_omega is None else f" (any ω > {result.least_omega:.6g} will do)"
+    verdict = Marked(result.verdict) if result.verdict == "holds" else result.verdict
+    return [result.name, verdict, result.statement + omegas, _side(result.left), _side(result.right)]
+
+
+def _side(bounds: tuple[float | None, float | None] | None) -> str:
+    if bounds is None:
+        return ""
+    low, high = ("∞" if bound is None else f"{bound:.4g}" for bound in bounds)
+    return low if low == high else f"≥ {low}" if high == "∞" else f"{low} to {high}"
+
+
+def _checked(rows: list[Row], records: Records) -> list[tuple[Row, Conditions]]:
+    found = {
+        row.name: (row, stored[row.outcome.omega])
+        for row in rows
+        if row.outcome.omega is not None and row.outcome.omega in (stored := records.conditions[row.cell.key])
+    }
+    return list(found.values())

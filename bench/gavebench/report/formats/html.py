@@ -1,0 +1,20 @@
+"""One HTML file that needs nothing else: the style and the pictures are inside it."""
+
+from base64 import b64encode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gavebench.report.document import Block
+
+
+def document(blocks: list[Block]) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda data: b64encode(data).decode()
+    environment.filters["kind"] = lambda value: type(value).__name__
+    return environment.get_template("page.html").render(blocks=blocks)

@@ -1,0 +1,63 @@
+"""Ratios of times with 95% intervals, worked out on logarithms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median, variance
+
+from scipy.special import stdtrit
+
+
+@dataclass(frozen=True)
+class Ratio:
+    value: float
+    noise: tuple[tuple[float, int], ...] | None
+    """The independent parts of the variance of log(value), each with its degrees of freedom; None if unknown."""
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        if self.noise is None:
+            return None
+        factor = math.exp(min(_half_width(self.noise), 50))
+        return self.value / factor, self.value * factor
+
+    @property
+    def verdict(self) -> str:
+        if self.interval is None:
+            return "noise unknown"
+        low, high = self.interval
+        return "slower" if low > 1 else "faster" if high < 1 else "within noise"
+
+    def __str__(self) -> str:
+        if self.interval is None:
+            return f"{self.value:.2f}"
+        return f"{self.value:.2f} ({self.interval[0]:.2f}–{self.interval[1]:.2f})"
+
+
+def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
+    """The ratio of the medians, with Welch's interval. One sample says nothing about the noise."""
+    value = median(times) / median(baseline)
+    if min(len(times), len(baseline)) < 2:
+        return Ratio(value, None)
+    return Ratio(value, tuple(_variance_of_mean(side) for side in (times, baseline)))
+
+
+def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:
+    """Its interval is the wider of two: from the spread between the cells, and from the samples within them."""
+    estimates = []
+    if len(ratios) > 1:
+        estimates.append((_variance_of_mean([ratio.value for ratio in ratios]),))
+    within = tuple((part / len(ratios) ** 2, freedom) for ratio in ratios for part, freedom in ratio.noise or ())
+    widest = max([*estimates, within] if within else estimates, key=_half_width, default=None)
+    return Ratio(math.exp(fmean(math.log(ratio.value) for ratio in ratios)), widest)
+
+
+def _variance_of_mean(values: Sequence[float]) -> tuple[float, int]:
+    return variance(map(math.log, values)) / len(values), len(values) - 1
+
+
+def _half_width(noise: tuple[tuple[float, int], ...]) -> float:
+    if (total := sum(part for part, _ in noise)) < 1e-24:
+        return 1e-12
+    freedom = total**2 / sum(part**2 / freedom for part, freedom in noise)  # Welch and Satterthwaite
+    return float(stdtrit(freedom, 0.975)) * math.sqrt(total)
