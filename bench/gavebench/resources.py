@@ -35,6 +35,4 @@ def require_memory(needed: float, what: str, advice: str = "") -> None:
     """Refuse, before anything is allocated, what cannot fit."""
     if needed > 1e7 and needed > (free := free_memory()):
         gigabytes = min(needed, 1e30) / 1e9
-        raise InputError(
-            f"{what} needs about {gigabytes:,.1f} GB of memory, and {free / 1e9:.1f} GB is free{advice}"
-        )
+        raise InputError(f"{what} needs about {gigabytes:,.1f} GB of memory, and {free / 1e9:.1f} GB is free{advice}")

@@ -14,11 +14,7 @@ from gavebench.linalg.supernodal_lu import SupernodalLu
 from gavebench.problems import Matrix, Vector
 
 # "auto" takes the first of these that accepts the matrix.
-BACKENDS: dict[str, Callable[[], Backend]] = {
-    "cholmod": Cholmod,
-    "supernodal-lu": SupernodalLu,
-    "superlu": SuperLu,
-}
+BACKENDS: dict[str, Callable[[], Backend]] = {"cholmod": Cholmod, "supernodal-lu": SupernodalLu, "superlu": SuperLu}
 
 
 class Factorizer:
@@ -81,6 +77,4 @@ def _checked(solve: Solve, n: int) -> Solve:
 
 
 def _same(first: Matrix, second: Matrix) -> bool:
-    return all(
-        np.array_equal(getattr(first, part), getattr(second, part)) for part in ("data", "indices", "indptr")
-    )
+    return all(np.array_equal(getattr(first, part), getattr(second, part)) for part in ("data", "indices", "indptr"))

@@ -33,7 +33,7 @@ def _descend(form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pa
         error = form.error(w, z) / norm(form.b)
         yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
 
-        distance = norm(form.residual(w, z)) + np.sqrt(w @ z)
+        distance = norm(form.residual(w, z)) + float(np.sqrt(w @ z))
         record, since_record = (distance, 0) if distance < record / 2 else (record, since_record + 1)
         if since_record > _PATIENCE or not 0 < distance < np.inf:
             return
@@ -51,6 +51,6 @@ def _predict_and_correct(form: Horizontal, w: Vector, z: Vector, solve: Solve) -
         return dw, dz, _TO_BOUNDARY / max(steepest, _TO_BOUNDARY)
 
     dw, dz, length = direction(-w * z)
-    centring = min(((w + length * dw) @ (z + length * dz) / (w @ z)) ** 3, 1.0)
+    centring = min(float((w + length * dw) @ (z + length * dz) / (w @ z)), 1.0) ** 3
     dw, dz, length = direction(centring * (w @ z) / form.n - w * z - dw * dz)
     return w + length * dw, z + length * dz

@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from gavebench.linalg import Factorize, Solve
 from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
@@ -55,7 +56,7 @@ def _follow(form: Horizontal, covering: Vector, perturbation: Vector, factorize:
         entering = (leaving + n) % (2 * n)
 
 
-def _least_ratio(values: Vector, tie_breakers: Vector, rates: Vector, preferred: Vector) -> int | None:
+def _least_ratio(values: Vector, tie_breakers: Vector, rates: Vector, preferred: NDArray[np.bool]) -> int | None:
     rows = np.flatnonzero(rates > _SMALLEST_PIVOT * np.abs(rates).max())
     if rows.size == 0 or not np.isfinite(values).all():
         return None

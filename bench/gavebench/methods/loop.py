@@ -24,9 +24,7 @@ class Limits:
     callback: Callable[[int, Vector, float], object] | None = None
 
 
-def iterate(
-    problem: Gave, method: Method, factorize: Factorizer, limits: Limits, x0: Vector | None = None
-) -> Result:
+def iterate(problem: Gave, method: Method, factorize: Factorizer, limits: Limits, x0: Vector | None = None) -> Result:
     """Step until ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂, or until something ends the solve."""
     started = perf_counter()
     prepare_seconds, factored_before, step = 0.0, factorize.seconds, None

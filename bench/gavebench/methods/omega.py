@@ -15,9 +15,7 @@ _RELAXATIONS = (1.0, 0.75, 0.5, 1.25, 0.25)
 _TRIAL_STEPS = 50
 
 
-def choose_omega(
-    problem: Gave, entry: Entry, factorize: Factorizer, limits: Limits, x0: Vector | None
-) -> float:
+def choose_omega(problem: Gave, entry: Entry, factorize: Factorizer, limits: Limits, x0: Vector | None) -> float:
     """The best of a short list, judged by a trial of a few steps each."""
     started = perf_counter()
     size = float((abs(problem.A).sum(axis=1) + abs(problem.B).sum(axis=1)).mean()) / 2

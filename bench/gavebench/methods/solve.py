@@ -45,9 +45,7 @@ def solve_gave(
     """
     problem = Gave(A, B, b)
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    return run_method(
-        problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start
-    )
+    return run_method(problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start)
 
 
 def solve_lcp(
@@ -76,21 +74,14 @@ def solve_lcp(
         start = _start_from(problem, as_vector(z0, "z0", problem.n), _is_auto(method))
     if start is None and _is_auto(method) and (problem.q >= 0).all():
         start = problem.q / 2  # z = 0
-    result = run_method(
-        problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start
-    )
+    result = run_method(problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start)
     with np.errstate(all="ignore"):
         z = z_of(result.x)
         return LcpResult(**vars(result), z=z, w=problem.M @ z + problem.q)
 
 
 def run_method(
-    problem: Gave,
-    method: str | Method,
-    omega: Any,
-    limits: Limits,
-    factorize: Factorizer,
-    x0: Vector | None = None,
+    problem: Gave, method: str | Method, omega: Any, limits: Limits, factorize: Factorizer, x0: Vector | None = None
 ) -> Result:
     if not isinstance(method, str) and not hasattr(method, "prepare"):
         raise InputError(f"method must be a name or an object with prepare(), not {method!r}")
@@ -136,4 +127,4 @@ def _limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
         raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
-    return Limits(float(tol), int(max_iter), time_limit, callback)
+    return Limits(float(tol), int(max_iter), None if time_limit is None else float(time_limit), callback)

@@ -34,9 +34,7 @@ class Bounds:
         return Bounds(self.low - other.high, self.high - other.low)
 
     def __mul__(self, other: "Bounds") -> "Bounds":
-        return Bounds(
-            self.low * other.low if other.low else 0.0, self.high * other.high if other.high else 0.0
-        )
+        return Bounds(self.low * other.low if other.low else 0.0, self.high * other.high if other.high else 0.0)
 
     def __and__(self, other: "Bounds") -> "Bounds":
         high = min(self.high, other.high)
@@ -155,20 +153,14 @@ def _top_eigenvalue(apply: Callable[[Vector], Vector], n: int) -> Bounds:
     """Of a positive semi-definite operator. The lower end is certain; the upper end is Lanczos' estimate."""
     if n <= 20:  # fewer than ARPACK's basis vectors
         columns = np.array([apply(column) for column in np.eye(n)])
-        return (
-            exactly(float(np.linalg.eigvalsh(columns)[-1]))
-            if np.isfinite(columns).all()
-            else Bounds(0, math.inf)
-        )
+        return exactly(float(np.linalg.eigvalsh(columns)[-1])) if np.isfinite(columns).all() else Bounds(0, math.inf)
     operator = LinearOperator((n, n), matvec=apply, dtype=np.float64)
     start = np.random.default_rng(0).standard_normal(n)
     try:
         values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=1e-10 if n <= SMALL else 1e-3)
     except ArpackError:
         return Bounds(0.0, math.inf)
-    return Bounds(
-        float(values[0]), float(values[0]) + 2 * norm(apply(vectors[:, 0]) - values[0] * vectors[:, 0])
-    )
+    return Bounds(float(values[0]), float(values[0]) + 2 * norm(apply(vectors[:, 0]) - values[0] * vectors[:, 0]))
 
 
 def _root(bounds: Bounds) -> Bounds:

@@ -81,16 +81,12 @@ class _AtOmega:
         is_scalar = (entries == entries[0]).all() and self.shift.count_nonzero() == np.count_nonzero(entries)
         self.scalar = float(entries[0]) if is_scalar else None
         self.inverse_norm = cache(lambda sharp: bounds.inverse_norm(self.shift + self.A, sharp))
-        self.spread = cache(
-            lambda sharp: bounds.two_norm(self.shift - self.A, sharp) + _TWO * checker.norm_B(sharp)
-        )
+        self.spread = cache(lambda sharp: bounds.two_norm(self.shift - self.A, sharp) + _TWO * checker.norm_B(sharp))
 
     def first(self, sharp: bool) -> Condition:
         if self.inverse_norm(sharp).low == math.inf:
             return _not_applicable("1", "Ω + A is singular")
-        return _compare(
-            "1", "‖(Ω + A)⁻¹‖ (‖Ω − A‖ + 2‖B‖) < 1", self.inverse_norm(sharp) * self.spread(sharp)
-        )
+        return _compare("1", "‖(Ω + A)⁻¹‖ (‖Ω − A‖ + 2‖B‖) < 1", self.inverse_norm(sharp) * self.spread(sharp))
 
     def second(self, sharp: bool) -> Condition:
         inverse_norm = self.checker.inverse_norm_A(sharp)
@@ -122,9 +118,7 @@ class _AtOmega:
         if reason := self._outside_h_plus():
             return _not_applicable("4 repaired", reason)
         K, N = self.shift + bounds.comparison_matrix(self.A), abs(self.shift - self.A) + 2 * abs(self.B)
-        return _compare(
-            "4 repaired", "ρ((Ω + ⟨A⟩)⁻¹(|Ω − A| + 2|B|)) < 1", bounds.splitting_radius(K, N, sharp)
-        )
+        return _compare("4 repaired", "ρ((Ω + ⟨A⟩)⁻¹(|Ω − A| + 2|B|)) < 1", bounds.splitting_radius(K, N, sharp))
 
     def _outside_h_plus(self) -> str | None:
         if not self.scalar:
@@ -137,11 +131,7 @@ def _not_applicable(name: str, reason: str) -> Condition:
 
 
 def _compare(
-    name: str,
-    statement: str,
-    left: Bounds,
-    right: Bounds = _ONE,
-    omega_range: tuple[float, float] | None = None,
+    name: str, statement: str, left: Bounds, right: Bounds = _ONE, omega_range: tuple[float, float] | None = None
 ) -> Condition:
     verdict = {True: Verdict.HOLDS, False: Verdict.FAILS, None: Verdict.UNDECIDED}[left.below(right)]
     return Condition(name, verdict, statement, (left.low, left.high), (right.low, right.high), omega_range)
@@ -150,7 +140,5 @@ def _compare(
 def _never_below_one(name: str, statement: str, left: Bounds) -> Condition:
     """docs/findings.md proves that this left side is at least 1, which settles what the bounds leave open."""
     if left.below(_ONE) is None:
-        return Condition(
-            name, Verdict.FAILS, statement, (max(left.low, 1.0), max(left.high, 1.0)), (1.0, 1.0)
-        )
+        return Condition(name, Verdict.FAILS, statement, (max(left.low, 1.0), max(left.high, 1.0)), (1.0, 1.0))
     return _compare(name, statement, left)

@@ -17,9 +17,7 @@ _PIVOT_THRESHOLD = 0.01  # a pivot must be at least this share of every entry be
 _BLOCK = uint64(16)  # columns eliminated by plain loops between two calls of BLAS
 
 # Bound by name and not by address, so that the compiled code can be cached on disk.
-llvmlite.binding.add_symbol(
-    "gavebench_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm")
-)
+llvmlite.binding.add_symbol("gavebench_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
 _dgemm = types.ExternalFunction("gavebench_dgemm", types.void(*[types.uint64] * 13))
 _FLAGS = np.frombuffer(b"NT", dtype=np.uint8)
 _SCALARS = np.array([-1.0, 0.0, 1.0])
@@ -64,9 +62,7 @@ def eliminate(
             for side in range(2):
                 own, mirror = (lower, upper) if side == 0 else (upper, lower)
                 left, right = address(own, panel + start), address(mirror, panel + start)
-                _subtract_product(
-                    left, right, height, tall, wide, width, address(update, 0), tall, False, sizes
-                )
+                _subtract_product(left, right, height, tall, wide, width, address(update, 0), tall, False, sizes)
                 for j in range(wide):
                     column = first_value[target] + places[j] * target_height
                     for i in range(j, tall):
@@ -114,12 +110,8 @@ def _factor_panel(
         wide, corner = min(_BLOCK, width - block), panel + block * height + block
         if block > 0:
             left, right, tall = address(lower, panel + block), address(upper, panel + block), height - block
-            _subtract_product(
-                left, right, height, tall, wide, block, address(lower, corner), height, True, sizes
-            )
-            _subtract_product(
-                right, left, height, tall, wide, block, address(upper, corner), height, True, sizes
-            )
+            _subtract_product(left, right, height, tall, wide, block, address(lower, corner), height, True, sizes)
+            _subtract_product(right, left, height, tall, wide, block, address(upper, corner), height, True, sizes)
         for j in range(block, block + wide):
             column = panel + j * height
             for earlier in range(block, j):
@@ -154,12 +146,6 @@ def _subtract_product(
 ) -> None:
     """out = (out if keep_out else 0) − left · rightᵀ, on column-major blocks given by their addresses."""
     sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = tall, wide, deep, stride, out_stride
-    m, n, k, lda, ldc = (
-        address(sizes, 0),
-        address(sizes, 1),
-        address(sizes, 2),
-        address(sizes, 3),
-        address(sizes, 4),
-    )
+    m, n, k, lda, ldc = (address(sizes, 0), address(sizes, 1), address(sizes, 2), address(sizes, 3), address(sizes, 4))
     alpha, beta = address(_SCALARS, 0), address(_SCALARS, 2 if keep_out else 1)
     _dgemm(address(_FLAGS, 0), address(_FLAGS, 1), m, n, k, alpha, left, lda, right, lda, beta, out, ldc)

@@ -46,9 +46,7 @@ def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) ->
     for delimiter in ";|":
         if any(delimiter in text for text in sample):
             return delimiter
-    if any("\t" in text.strip() for text in sample) and not any(
-        re.search(r",\s|\S +\S", text) for text in sample
-    ):
+    if any("\t" in text.strip() for text in sample) and not any(re.search(r",\s|\S +\S", text) for text in sample):
         return "\t"
     if decimal_comma or not any("," in text for text in sample):
         return None
@@ -60,9 +58,7 @@ def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) ->
         return None  # spaces separate, so the commas are decimal
     if column_expected and len(sample) > 1 and all(_ONE_COMMA.fullmatch(text) for text in sample):
         firsts = [text.split(",")[0].strip() for text in sample]
-        counts_up = all(
-            first.isdigit() and int(first) == int(firsts[0]) + i for i, first in enumerate(firsts)
-        )
+        counts_up = all(first.isdigit() and int(first) == int(firsts[0]) + i for i, first in enumerate(firsts))
         if any("," in line.text and not _ONE_COMMA.fullmatch(line.text) for line in lines[:1]) and counts_up:
             return ","  # under a header of two columns
         if all("," in text for text in sample) and (counts_up or len(sample) == 2):

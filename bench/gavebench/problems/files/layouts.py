@@ -38,16 +38,9 @@ def _vector(table: Table, n: int | None) -> Vector:
     rows, columns = values.shape
     if rows == 2 and columns > 2 and _counts_up(values[0]):  # pandas' column numbers above a row
         return values[1]
-    if (
-        columns == 2
-        and rows > 1
-        and (rows > 2 or table.header)
-        and _counts_up(values[:, 0], either_base=True)
-    ):
+    if columns == 2 and rows > 1 and (rows > 2 or table.header) and _counts_up(values[:, 0], either_base=True):
         return values[:, 1]
-    has_pandas_header = table.lines[0].text.strip() == "0" and all(
-        "." in line.text for line in table.lines[1:]
-    )
+    has_pandas_header = table.lines[0].text.strip() == "0" and all("." in line.text for line in table.lines[1:])
     if columns == 1 and rows - 1 == n and has_pandas_header:
         return values[1:, 0]
     return values
@@ -75,9 +68,7 @@ def _matrix(table: Table) -> Matrix | Vector:
     if columns == rows + 1 and rows > 1 and _counts_up(values[:, 0]):  # pandas' index column
         return values[:, 1:]
     if whole and indices.min() == 0 and (rows != 3 or named):
-        raise InputError(
-            "these look like i,j,value rows counted from 0; if so, add :triplets0 to the file name"
-        )
+        raise InputError("these look like i,j,value rows counted from 0; if so, add :triplets0 to the file name")
     return values
 
 

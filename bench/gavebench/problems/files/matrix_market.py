@@ -22,12 +22,7 @@ def read_matrix_market(text: str, banner: str | None = None) -> Matrix | Vector:
     if "complex" in words:
         raise InputError("the matrix is complex; only real problems can be solved")
     kind, layout, field, symmetry = words[1:] if len(words) == 5 else [""] * 4
-    if (
-        kind != "matrix"
-        or layout not in ("coordinate", "array")
-        or field not in _FIELDS
-        or symmetry not in _MIRROR
-    ):
+    if kind != "matrix" or layout not in ("coordinate", "array") or field not in _FIELDS or symmetry not in _MIRROR:
         raise InputError(f"line 1: the banner {banner[:80]!r} should read like {PLAIN_BANNER!r}")
 
     lines = content_lines(text)
@@ -54,9 +49,7 @@ def _read_array(lines: list[Line], shape: tuple[int, int], mirror: int) -> Vecto
     return upper.T + mirror * np.triu(upper, 1)
 
 
-def _read_coordinates(
-    lines: list[Line], shape: tuple[int, int], count: int, pattern: bool, mirror: int
-) -> Matrix:
+def _read_coordinates(lines: list[Line], shape: tuple[int, int], count: int, pattern: bool, mirror: int) -> Matrix:
     require_room(shape, count)
     table = _body(lines, count, width=2 if pattern else 3)
     matrix = from_triplets(np.c_[table, np.ones(count)], lines, shape)
@@ -64,9 +57,7 @@ def _read_coordinates(
         return matrix
     below, above = sp.tril(matrix, -1), sp.triu(matrix, 1)
     if below.multiply(above.T).count_nonzero():
-        raise InputError(
-            "the banner says one triangle is stored, but both are; write 'general' in the banner"
-        )
+        raise InputError("the banner says one triangle is stored, but both are; write 'general' in the banner")
     return matrix + mirror * (below + above).T
 
 

@@ -59,9 +59,7 @@ def from_triplets(table: Vector, lines: list[Line], shape: tuple[int, int] | Non
     bad = ((indices != np.floor(indices)) | (indices < 0) | (indices >= (shape or np.inf))).any(axis=1)
     if bad.any():
         inside = f" inside the {shape[0]}×{shape[1]} matrix" if shape else ""
-        raise InputError(
-            f"line {lines[bad.argmax()].number}: i and j must be whole numbers from {base}{inside}"
-        )
+        raise InputError(f"line {lines[bad.argmax()].number}: i and j must be whole numbers from {base}{inside}")
     shape = shape or (int(indices.max()) + 1,) * 2
     require_room(shape, len(table))
     return sp.csr_array((table[:, 2], indices.T.astype(np.int64)), shape=shape)
@@ -71,9 +69,7 @@ def require_room(shape: tuple[int, ...], entries: int | None = None) -> None:
     """Refuse an array that a header claims and memory cannot hold. Without `entries` it is dense."""
     entries = math.prod(shape) if entries is None else entries
     size = "×".join(f"{length:,}" for length in shape)
-    require_memory(
-        _BYTES_PER_UNKNOWN * max(shape, default=0) + 32 * entries, f"a {size} array of {entries:,} entries"
-    )
+    require_memory(_BYTES_PER_UNKNOWN * max(shape, default=0) + 32 * entries, f"a {size} array of {entries:,} entries")
 
 
 def _respelt(text: str, decimal_comma: bool) -> str:

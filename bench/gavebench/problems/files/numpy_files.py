@@ -12,9 +12,7 @@ from gavebench.errors import InputError
 from gavebench.problems.files.numbers import require_room
 from gavebench.problems.files.variables import Variable, pick
 
-_NO_PICKLES = (
-    "holds pickled Python objects, which are never loaded; save a sparse matrix with scipy.sparse.save_npz"
-)
+_NO_PICKLES = "holds pickled Python objects, which are never loaded; save a sparse matrix with scipy.sparse.save_npz"
 
 
 def read_npy(path: Path, name: str | None, *, vector: bool) -> Any:
@@ -49,9 +47,7 @@ def read_npz(path: Path, name: str | None, *, vector: bool) -> Any:
     pickled = [key for key, (_, dtype) in headers.items() if dtype.hasobject]
     if name is None and pickled:
         raise InputError(f"{pickled[0]!r} {_NO_PICKLES}, or pick another array with FILE:NAME")
-    return pick(
-        {key: Variable(shape, partial(load, key)) for key, (shape, _) in headers.items()}, name, vector=vector
-    )
+    return pick({key: Variable(shape, partial(load, key)) for key, (shape, _) in headers.items()}, name, vector=vector)
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -17,12 +17,7 @@ from gavebench.problems.files.numpy_files import read_npy, read_npz
 from gavebench.problems.files.text import read_text
 from gavebench.problems.gave import Gave, Lcp
 
-_BINARY_READERS = {
-    b"MATLAB ": read_mat,
-    b"\x89HDF": read_mat,
-    b"\x93NUMPY": read_npy,
-    b"PK\x03\x04": read_npz,
-}
+_BINARY_READERS = {b"MATLAB ": read_mat, b"\x89HDF": read_mat, b"\x93NUMPY": read_npy, b"PK\x03\x04": read_npz}
 _PICKLES = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 
@@ -71,9 +66,7 @@ def _read(source: str, *, vector: bool, n: int | None) -> Any:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if start.startswith(_PICKLES):
-        raise InputError(
-            "this is a pickle, which is never loaded; save it with numpy.save or scipy.sparse.save_npz"
-        )
+        raise InputError("this is a pickle, which is never loaded; save it with numpy.save or scipy.sparse.save_npz")
     reader = next((reader for mark, reader in _BINARY_READERS.items() if start.startswith(mark)), None)
     if reader is None and path.suffix.lower() == ".mat" and b"\0" in start:
         reader = read_mat  # version 4 has no mark

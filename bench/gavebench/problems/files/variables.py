@@ -40,11 +40,7 @@ def pick(variables: dict[str, Variable], name: str | None, *, vector: bool) -> A
 def _fits(shape: tuple[int, ...], vector: bool) -> bool:
     if 0 in shape:
         return False
-    return (
-        len(shape) == 1 or (len(shape) == 2 and 1 in shape)
-        if vector
-        else len(shape) == 2 and shape[0] == shape[1]
-    )
+    return len(shape) == 1 or (len(shape) == 2 and 1 in shape) if vector else len(shape) == 2 and shape[0] == shape[1]
 
 
 def _listing(variables: dict[str, Variable]) -> str:

@@ -1,0 +1,137 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from gavebench import __version__
+
+_EXAMPLES = """\
+examples:
+  gavebench run                        reproduce the paper's Tables 1-6
+  gavebench run --sizes 100            a first look
+  gavebench config > study.yaml        a config to edit
+  gavebench compare results/paper paper
+  gavebench solve --M M.mtx --q q.mtx --out z.txt
+
+exit status: 0 done; 1 a solve failed or a published cell did not reproduce; 2 bad input; 130 interrupted"""
+_FILES = """
+
+files: Matrix Market, .mat, .npy, .npz, or delimited text. FILE:NAME picks a variable. For text,
+FILE:dense, :triplets, :triplets0, :mtx or :decimal-comma settles what the file leaves open."""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gavebench",
+        description="Solve and benchmark absolute value equations and linear complementarity problems.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"gavebench {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, summary: str, *examples: str, more: str = "") -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog="examples:\n" + "\n".join(f"  gavebench {name} {example}".rstrip() for example in examples) + more,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or a new option could break a script that shortens an old one
+        )
+        sub.set_defaults(module=module)
+        return sub
+
+    examples: tuple[str, ...] = (
+        "--sizes 100 200",
+        "study.yaml --out results/mine --plugin my_method.py",
+        "--tables 2 --sizes 500 --retime",
+    )
+    _add_run_options(command("run", "run", "sweep omega, time the solves, write the tables and the report", *examples))
+
+    report = command(
+        "report", "folders", "rebuild a run's tables, figures and report from its records", "results/paper"
+    )
+    report.add_argument("folder", metavar="DIR", type=Path)
+
+    summary = "compare timings; each ratio is a later side's time over the first's"
+    compare = command("compare", "folders", summary, "results/paper results/reference paper --out results/compared")
+    compare.add_argument("first", metavar="DIR", help="a run's folder, or the word 'paper' for the published timings")
+    compare.add_argument("others", metavar="DIR", nargs="+", help="the same")
+    compare.add_argument("--out", metavar="DIR", type=Path, help="also write LaTeX, CSV, Markdown and a figure here")
+
+    examples = "--M M.mtx --q q.csv --out z.txt", "--A data.mat:A --b data.mat:b --method ssmn --omega 6.1"
+    solve = command("solve", "problem", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
+    _add_problem_options(solve)
+    solve.add_argument(
+        "--method", metavar="NAME", default="auto", help="auto (default), mn, ssmn, picard, gn, mgn, ..."
+    )
+    solve.add_argument("--tol", type=float, default=1e-7, help="on the relative residual (default: 1e-7)")
+    solve.add_argument("--max-iter", metavar="N", type=int, default=5000, help="the most steps (default: 5000)")
+    solve.add_argument("--time-limit", metavar="SECONDS", type=float, help="checked between steps")
+    solve.add_argument("--out", metavar="FILE", type=Path, help="write z, or x, one number a line")
+    _add_plugin_option(solve)
+
+    summary = "check the sufficient conditions for SSMN to converge"
+    _add_problem_options(command("check", "problem", summary, "--M M.mtx --q q.mtx --omega 6.1", more=_FILES))
+
+    config = command(
+        "config", "folders", "write out a config that comes with gavebench", "> study.yaml", "baselines --out b.yaml"
+    )
+    config.add_argument("name", metavar="NAME", nargs="?", default="paper", help="paper (default) or baselines")
+    config.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: the terminal)")
+
+    clean = command("clean", "folders", "remove the runs in these folders, and no other file", "results/quick")
+    clean.add_argument("folders", metavar="DIR", nargs="+", type=Path)
+    return parser
+
+
+def _add_run_options(run: argparse.ArgumentParser) -> None:
+    run.add_argument("config", metavar="CONFIG", nargs="?", type=Path, help="a YAML file (default: the paper's)")
+    run.add_argument("--out", metavar="DIR", type=Path, help="the run's folder (default: results/<config's name>)")
+    run.add_argument("--tables", metavar="N", nargs="+", type=int, default=[], help="only these tables")
+    run.add_argument(
+        "--sizes", metavar="M", nargs="+", type=_size, default=[], help="m, where n = m^2; replaces the config's"
+    )
+    run.add_argument("--methods", metavar="NAME", nargs="+", default=[], help="only these of the config's methods")
+    run.add_argument("--search", type=str.lower, choices=["guided", "exhaustive"], help="how omega is swept")
+    run.add_argument(
+        "--repeats", metavar="N", type=_up_to(10_000), help="timing samples a cell; more are added to a stored run"
+    )
+    run.add_argument("--jobs", metavar="N", type=_up_to(10_000), help="workers for the sweep (default: one a core)")
+    run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
+    run.add_argument("--label", metavar="TEXT", default="", help="a name for this machine in comparisons")
+    again = run.add_mutually_exclusive_group()
+    again.add_argument("--fresh", action="store_true", help="discard the run stored in the folder")
+    again.add_argument("--retime", action="store_true", help="time the chosen cells again, without sweeping again")
+    _add_plugin_option(run)
+    run.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster; timing stays here")
+
+
+def _add_problem_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--M", metavar="FILE", help="the LCP's matrix")
+    parser.add_argument("--q", metavar="FILE", help="the LCP's vector")
+    parser.add_argument("--A", metavar="FILE", help="A in Ax - B|x| = b")
+    parser.add_argument("--B", metavar="FILE", help="B (default: the identity)")
+    parser.add_argument("--b", metavar="FILE", help="the right-hand side")
+    parser.add_argument("--omega", metavar="W", type=float, help="default: chosen by a short trial")
+
+
+def _add_plugin_option(parser: argparse.ArgumentParser) -> None:
+    text = "a Python file that registers methods or problems; may be repeated"
+    parser.add_argument("--plugin", metavar="FILE", type=Path, action="append", default=[], help=text)
+
+
+def _up_to(most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or not 1 <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {most:,}")
+        return int(text)
+
+    return parse
+
+
+def _size(text: str) -> int:
+    return _up_to(10**12)(re.sub(r"(²|\^2)?,?$", "", text))
