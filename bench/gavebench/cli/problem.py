@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +21,11 @@ from gavebench.theory import Checker
 def solve(arguments: Namespace) -> bool:
     load_plugins(map(Plugin.read, arguments.plugin))
     problem = _read(arguments)
+    inputs = {
+        Path(name).resolve() for source in _files(arguments).values() for name in (source, source.rpartition(":")[0])
+    }
+    if arguments.out and arguments.out.resolve() in inputs:
+        raise InputError(f"--out {arguments.out} is one of the input files")
     solver = (
         partial(solve_lcp, problem.M, problem.q)
         if isinstance(problem, Lcp)
@@ -66,8 +72,12 @@ def check(arguments: Namespace) -> bool:
     return True
 
 
+def _files(arguments: Namespace) -> dict[str, str]:
+    return {role: file for role in "MqABb" if (file := getattr(arguments, role)) is not None}
+
+
 def _read(arguments: Namespace) -> Gave:
-    problem = read_problem({role: file for role in "MqABb" if (file := getattr(arguments, role)) is not None})
+    problem = read_problem(_files(arguments))
     kind, matrix = ("LCP", problem.M) if isinstance(problem, Lcp) else ("Ax − B|x| = b", problem.A)
     print(f"{kind} with n = {problem.n:,} and {matrix.nnz:,} stored entries", flush=True)
     return problem

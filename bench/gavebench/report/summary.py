@@ -29,7 +29,7 @@ def verdict(rows: list[Row]) -> list[Block]:
         blocks.append(Bullets([_difference(row) for row in differing]))
     if saved := [steps for _, steps in steps_saved(rows)]:
         better = sum(steps > 0 for steps in saved)
-        most = f", by up to {count(max(saved), 'step')}" if better else ""
+        most = f", saving up to {count(max(saved), 'step')}" if better else ""
         blocks.append(Paragraph(f"The sweep found a better ω in {better} of {count(len(saved), 'cell')}{most}."))
     return blocks
 

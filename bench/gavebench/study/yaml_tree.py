@@ -28,8 +28,8 @@ def read_yaml(path: Path) -> tuple[Any, dict[Location, int]]:
         _refuse_deep_nesting(text)
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        start = error.context_mark
+        found, start = error.problem_mark, error.context_mark
+        line = found.line + 1 if found else 1
         opened = f" ({error.context}, from line {start.line + 1})" if start else ""
         cause = "a tab; YAML takes only spaces here" if "'\\t'" in str(error.problem) else f"{error.problem}{opened}"
         raise InputError(f"line {line}: {cause}") from None
@@ -46,7 +46,8 @@ def _refuse_deep_nesting(text: str) -> None:
     for event in yaml.parse(text, yaml.SafeLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > _DEEPEST:
-            raise InputError(f"line {event.start_mark.line + 1}: nested more than {_DEEPEST} levels deep")
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise InputError(f"line {line}: nested more than {_DEEPEST} levels deep")
 
 
 class _Builder:

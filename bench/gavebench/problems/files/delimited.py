@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Vector
-from gavebench.problems.files.numbers import Line, content_lines, parse_rows, to_number
+from gavebench.problems.files.numbers import Line, content_lines, has_decimal_commas, parse_rows, to_number
 
 _MISSING = {"nan", "na", "n/a", "inf", "infinity", "null", "none"}
 _SAMPLE = 50  # lines looked at to find the separator
 _ONE_COMMA = re.compile(r'\s*"?[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?"?\s*')
-_MAYBE_GROUPED = re.compile(r'"?[-+−]?[1-9]\d{0,2},\d{3}"?')
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,7 @@ def read_table(text: str, *, column_expected: bool, decimal_comma: bool) -> Tabl
         header = header[1:] if len(header) == len(_cells(lines[0], delimiter)) else header
         lines = [Line(number, text.split(delimiter, 1)[-1]) for number, text in lines]
 
-    has_commas = delimiter != "," and any("," in line.text for line in lines)
-    if has_commas and delimiter != ";" and not decimal_comma:
-        _refuse_grouped_thousands(lines, delimiter)
+    has_commas = delimiter != "," and has_decimal_commas(lines, delimiter, trusted=decimal_comma or delimiter == ";")
     return Table(parse_rows(lines, delimiter, has_commas), lines, header)
 
 
@@ -105,13 +102,3 @@ def _has_row_labels(header: list[str], lines: list[Line], delimiter: str | None)
     if has_corner or (len(header) == width - 1 and (delimiter is not None or header[0] == "V1")):
         return any(all(label == str(i + base) for i, label in enumerate(labels)) for base in (0, 1))
     return False
-
-
-def _refuse_grouped_thousands(lines: list[Line], delimiter: str | None) -> None:
-    with_commas = ((line, cell) for line in lines for cell in _cells(line, delimiter) if "," in cell)
-    line, cell = next(with_commas)
-    if _MAYBE_GROUPED.fullmatch(cell) and all(_MAYBE_GROUPED.fullmatch(other) for _, other in with_commas):
-        raise InputError(
-            f"line {line.number}: the comma in {cell!r} could be decimal or group thousands; "
-            "add :decimal-comma to the file name, or save the numbers without grouping"
-        )

@@ -5,7 +5,14 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, Vector
-from gavebench.problems.files.numbers import Line, content_lines, from_triplets, parse_rows, require_room
+from gavebench.problems.files.numbers import (
+    Line,
+    content_lines,
+    from_triplets,
+    has_decimal_commas,
+    parse_rows,
+    require_room,
+)
 
 _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
@@ -64,7 +71,7 @@ def _read_coordinates(lines: list[Line], shape: tuple[int, int], count: int, pat
 def _body(lines: list[Line], count: int, width: int) -> Vector:
     if len(lines) != count:
         raise InputError(f"the header promises {count:,} entries, but there are {len(lines):,} lines of them")
-    table = parse_rows(lines, None) if lines else np.empty((0, width))
+    table = parse_rows(lines, None, has_decimal_commas(lines)) if lines else np.empty((0, width))
     if table.shape[1] != width:
         raise InputError(f"line {lines[0].number} has {table.shape[1]} cells, but an entry has {width}")
     return table

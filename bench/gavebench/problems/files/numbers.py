@@ -14,6 +14,7 @@ from gavebench.resources import require_memory
 _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None, "\xa0": " "})
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SHORT_FORTRAN = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # 1.0-100: a long exponent takes the letter's place
+_MAYBE_GROUPED = re.compile(r'"?[-+−]?[1-9]\d{0,2},\d{3}"?')
 _BYTES_PER_UNKNOWN = 100  # the least that solving takes: a dozen vectors
 
 
@@ -36,6 +37,19 @@ def _is_comment(text: str) -> bool:
 def to_number(cell: str, decimal_comma: bool = False) -> float | None:
     text = _SHORT_FORTRAN.sub(r"\1e\2", _respelt(cell, decimal_comma).strip())
     return float(text) if _NUMBER.fullmatch(text) else None
+
+
+def has_decimal_commas(lines: list[Line], delimiter: str | None = None, *, trusted: bool = False) -> bool:
+    """Whether there are commas within the cells. Unless `trusted`, they must not all look like 1,234."""
+    cells = [
+        (line, cell.strip()) for line in lines if "," in line.text for cell in line.text.split(delimiter) if "," in cell
+    ]
+    if cells and not trusted and all(_MAYBE_GROUPED.fullmatch(cell) for _, cell in cells):
+        raise InputError(
+            f"line {cells[0][0].number}: the comma in {cells[0][1]!r} could be decimal or group thousands; "
+            "save the numbers without commas, or add :decimal-comma to the name of a delimited file"
+        )
+    return bool(cells)
 
 
 def parse_rows(lines: list[Line], delimiter: str | None, decimal_comma: bool = False) -> Vector:

@@ -1,0 +1,60 @@
+# Options for a run go in ARGS, as in: make reproduce ARGS="--fresh --label laptop"
+PYTHON ?= python3
+OUT ?= results/paper
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PY := $(BIN)/python
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
+
+.PHONY: reproduce quick compare test lint benchmark clean test-wheel test-oldest lock
+
+reproduce: .venv/.runtime
+	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
+
+quick: .venv/.runtime
+	$(PY) reproduce.py --out results/quick --sizes 100 200 $(ARGS)
+
+# After `make quick` alone, that run is the one to compare.
+MINE = $(if $(wildcard results/paper/run.json)$(filter-out file,$(origin OUT)),$(OUT),results/quick)
+compare: .venv/.runtime
+	@test -f "$(MINE)/run.json" || { echo "No run of yours yet: type make reproduce, or make quick."; exit 2; }
+	$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
+
+test: .venv/.dev
+	$(PY) -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/.dev
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	$(PY) -c "from importlinter.cli import lint_imports_command as lint; lint()"
+
+benchmark: .venv/.peers
+	$(PY) benchmarks/timed_solve.py
+	$(PY) benchmarks/whole_run.py
+	$(PY) benchmarks/peers.py
+	$(PY) benchmarks/growth.py
+
+clean: .venv/.runtime
+	$(PY) -m gavebench clean "$(OUT)" results/quick results/baselines
+
+test-wheel: .venv/.dev
+	$(PY) tests/installing.py wheel
+
+test-oldest: .venv/.dev
+	$(PY) tests/installing.py oldest
+
+lock: .venv/.dev
+	$(PY) -m uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file constraints.txt
+
+.venv/.runtime: pyproject.toml constraints.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'gavebench needs Python 3.11 or later: make PYTHON=python3.12')"
+	@echo "Setting up .venv and compiling the kernels. This takes a minute or two, once."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	$(PY) -c "from gavebench.linalg import warm_up; warm_up()"
+	@touch $@
+
+.venv/.dev .venv/.peers: .venv/.%: .venv/.runtime
+	$(INSTALL) --editable ".[$*]"
+	@touch $@
