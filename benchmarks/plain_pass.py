@@ -1,0 +1,37 @@
+"""The yardstick: the 60 cells once each at the published ω, with SciPy's `splu` at its defaults."""
+
+from functools import partial
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_limits
+
+from common import problem_of, published_cells, timed
+from gavebench.problems import Matrix, Vector
+from gavebench.study.published import PublishedRow
+
+
+def plain_solve(A: Matrix, B: Matrix, b: Vector, cell: PublishedRow) -> tuple[int, float]:
+    """IT and RES."""
+    factors = splu((A + cell.omega * sp.eye_array(len(b))).tocsc())
+    x, residual, scale = np.zeros(len(b)), -b, np.linalg.norm(b)
+    for step in range(1, 5001):
+        x = x - (2 if cell.method == "SSMN" else 1) * factors.solve(residual)
+        residual = A @ x - B @ np.abs(x) - b
+        if (res := float(np.linalg.norm(residual) / scale)) <= 1e-7:
+            return step, res
+    raise RuntimeError(f"the plain solve did not converge on {cell}")
+
+
+def plain_pass() -> float:
+    seconds = 0.0
+    with threadpool_limits(1):
+        for cell in published_cells():
+            problem = problem_of(cell)
+            seconds += timed(partial(plain_solve, problem.A, problem.B, problem.b, cell))[0]
+    return seconds
+
+
+if __name__ == "__main__":
+    print(f"A plain pass takes {plain_pass():.0f} s.")
