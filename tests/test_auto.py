@@ -1,0 +1,156 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gavebench import Lcp, gallery, read_matrix, read_vector, solve_gave, solve_lcp
+
+
+def error(M, q, z):
+    return np.linalg.norm(np.minimum(z, M @ z + q)) / np.linalg.norm(q)
+
+
+@pytest.mark.parametrize("method", ["auto", "interior-point", "smoothing-newton", "lemke"])
+@pytest.mark.parametrize(
+    ("M", "q", "z"),
+    [
+        ([[1]], [-9.8], [9.8]),
+        ([[2.57023, -0.580137], [-0.580137, 2.59027]], [-0.938699, -0.938699], [0.470818, 0.467842]),
+        ([[0, 0, -1, -1], [0, 0, 1, -2], [1, -1, 2, -2], [1, 2, -2, 4]], [2, 2, -2, -6], [2.8, 0, 0.8, 1.2]),
+    ],
+)
+def test_inputs_that_broke_other_solvers(M, q, z, method):
+    result = solve_lcp(M, q, method=method)
+    assert result.converged
+    np.testing.assert_allclose(result.z, z, atol=1e-6)
+    np.testing.assert_allclose(result.w, np.array(M) @ result.z + q, atol=1e-12)
+
+
+@pytest.mark.parametrize("q", [[0, 0], [0, 3], [1, 2]])
+def test_nonnegative_q_gives_zero_at_once(q):
+    result = solve_lcp([[-1, 2], [0, -3]], q)
+    assert (result.converged, result.iterations, list(result.z)) == (True, 0, [0, 0])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        np.array,
+        np.asmatrix,
+        list,
+        *(
+            getattr(sp, f"{f}_{k}")
+            for f in ("csr", "csc", "coo", "lil", "dok", "dia", "bsr")
+            for k in ("array", "matrix")
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_any_array_form(form):
+    result = solve_lcp(form(np.array([[2, 1], [0, 2]], dtype=np.uint8)), [[-4], [-4]])
+    np.testing.assert_allclose(result.z, [1, 2], atol=1e-6)
+
+
+def test_arguments_are_never_changed():
+    M = sp.csr_array(([1.0, 1.0, 1.0, 2.0], [1, 0, 0, 1], [0, 3, 4]))  # unsorted, with a duplicate
+    q, z0 = np.array([-4.0, -4.0]), np.array([1.0, 2.0])
+    result = solve_lcp(M, q, z0=z0)
+    result.x[:] = result.z[:] = 0
+    assert [list(part) for part in (M.data, M.indices, q, z0)] == [[1, 1, 1, 2], [1, 0, 0, 1], [-4, -4], [1, 2]]
+
+
+@pytest.mark.parametrize("method", ["auto", "interior-point", "smoothing-newton", "lemke"])
+def test_nothing_is_made_dense(method):
+    lcp = gallery.obstacle(100)
+    solve_lcp(lcp.M, lcp.q, method=method, max_iter=1)
+    tracemalloc.start()
+    solve_lcp(lcp.M, lcp.q, method=method, max_iter=20)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * lcp.n**2 / 10
+
+
+def random_matrix(random, n, kind):
+    G = random.standard_normal((n, n))
+    return {
+        "definite": G @ G.T + 0.1 * np.eye(n),
+        "nonsymmetric definite": G @ G.T / n + 0.1 * np.eye(n) + 3 * (G - G.T),
+        "triangular P": np.triu(G, 1) + np.diag(random.uniform(1, 3, n)),
+        "dominant P": G + np.diag(abs(G).sum(axis=1) + 0.1 - np.diag(G)),
+    }[kind]
+
+
+KINDS = st.sampled_from(["definite", "nonsymmetric definite", "triangular P", "dominant P"])
+SCALES = st.sampled_from([1e-6, 1, 1e6])
+
+
+@given(st.integers(0, 10**6), st.integers(1, 30), KINDS, SCALES, SCALES)
+def test_units_do_not_matter(seed, n, kind, m_scale, q_scale):
+    random = np.random.default_rng(seed)
+    M, x = random_matrix(random, n, kind), random.standard_normal(n)
+    z, w = np.maximum(x, 0), np.maximum(-x, 0)
+    result = solve_lcp(m_scale * M, q_scale * (w - M @ z))
+    assert result.converged
+    np.testing.assert_allclose(result.z * m_scale / q_scale, z, atol=2e-5)
+
+
+@pytest.mark.parametrize("scale", [1e-8, 1, 1e8])
+def test_a_warm_start_at_the_solution_needs_no_step(scale):
+    lcp = gallery.obstacle(12)
+    z = solve_lcp(scale * lcp.M, lcp.q, tol=1e-12).z
+    assert solve_lcp(scale * lcp.M, lcp.q, z0=z).iterations == 0
+
+
+@given(st.integers(0, 10**6), st.integers(1, 4))
+def test_success_is_never_false(seed, n):
+    random = np.random.default_rng(seed)
+    M, q = random.integers(-2, 3, (n, n)), random.integers(-2, 3, n) - 0.5
+    result = solve_lcp(M, q, max_iter=150)
+    assert not result.converged or error(M, q, result.z) <= 1e-7
+
+
+def test_rounding_at_a_huge_point_is_not_a_solution():
+    # w₁ + w₂ = −1 for every z, but z₁ − z₂ swallows q once z is large enough.
+    lcp = Lcp([[1, -1], [-1, 1]], [-0.5, -0.5])
+    assert not lcp.is_solved_by(np.array([-1e18, -1e18]), tol=1)
+    assert not solve_lcp(lcp.M, lcp.q).converged
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_contact_with_friction(seed):
+    random, contacts, freedom = np.random.default_rng(seed), 8, 12
+    normals, tangents = random.standard_normal((2, freedom, contacts))
+    normals[0], tangents[0] = 1, 0
+    J, E = np.hstack([normals, tangents, -tangents]), np.vstack([np.eye(contacts)] * 2)
+    zero = np.zeros((contacts, contacts))
+    M = np.block([[J.T @ J, np.vstack([zero, E])], [0.5 * np.eye(contacts), -E.T, zero]])
+    q = np.r_[J.T @ random.standard_normal(freedom), np.zeros(contacts)]
+    assert error(M, q, solve_lcp(M, q).z) <= 1e-7
+
+
+def test_an_ave_without_a_useful_diagonal():
+    random = np.random.default_rng(1)
+    A, x = 1.2 * np.linalg.qr(random.standard_normal((30, 30)))[0], random.standard_normal(30)
+    np.testing.assert_allclose(solve_gave(A, None, A @ x - abs(x)).x, x, atol=1e-5)
+
+
+def test_the_cheap_method_goes_first():
+    dominant, stiff = gallery.example2(40, 4), gallery.obstacle(50)
+    assert (solve_lcp(dominant.M, dominant.q).method, solve_lcp(stiff.M, stiff.q).method) == (
+        "jacobi",
+        "interior-point",
+    )
+
+
+def test_public_problems(shared):
+    solved = set()
+    for folder in (shared / "lcp").iterdir():
+        M, q = read_matrix(folder / "M.mtx"), read_vector(folder / "q.mtx")
+        if (result := solve_lcp(M, q)).converged:
+            assert error(M, q, result.z) <= 1e-7
+            solved.add(folder.name)
+    assert len(solved) >= 23
+    assert "siconos_Pang_isolated_sol_perturbed" not in solved

@@ -1,0 +1,87 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gavebench
+from helpers import ROOT
+
+
+@pytest.fixture
+def files(cli):
+    Path("M.csv").write_text("3,1\n0,7\n")
+    Path("q.txt").write_text("-1\n-1\n")
+
+
+def test_solve_writes_z_at_full_precision(cli, files):
+    status, output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt")
+    assert (status, "Converged" in output) == (0, True)
+    np.testing.assert_array_equal(np.loadtxt("z.txt"), gavebench.solve_lcp([[3, 1], [0, 7]], [-1, -1]).z)
+
+
+def test_solve_a_gave(cli, files):
+    status, output = cli("solve", "--A", "M.csv", "--b", "q.txt", "--method", "SSMN", "--omega", 4, "--out", "x.txt")
+    assert (status, "Method ssmn, ω = 4" in output) == (0, True)
+    np.testing.assert_allclose(np.loadtxt("x.txt"), [-7 / 32, -1 / 8], atol=1e-6)
+
+
+def test_a_failed_solve_writes_nothing(cli, files):
+    Path("M.csv").write_text("-1,0\n0,-1\n")
+    status, output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt")
+    assert (status, "No solution was found" in output, Path("z.txt").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize("omega", [["--omega", 5], []])
+def test_check(cli, files, omega):
+    status, output = cli("check", "--A", "M.csv", "--b", "q.txt", *omega)
+    assert (status, "by condition 1, 4 repaired" in output) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("solve --M M.csv", "M and q"),
+        ("solve --M M.csv --q M.csv", "q: M.csv: '3,1' could be two columns"),
+        ("solve --M none.mtx --q q.txt", "M: none.mtx: cannot be read"),
+        ("solve --M M.csv --q q.txt --out M.csv/z", "cannot write"),
+        ("solve --M M.csv --q q.txt --out q.txt", "one of the input files"),
+        ("solve --M M.csv --q q.txt --plugin q.csv", "--plugin q.csv"),
+        ("check --M M.csv --q q.txt --omega nan", "omega has NaN"),
+        ("run --tables 7", "no table 7"),
+        ("run --methods gn", "--methods"),
+        ("run none.yaml", "none.yaml: cannot be read"),
+        ("report .", "no run.json"),
+        ("config --out M.csv", "already exists"),
+    ],
+)
+def test_bad_input(cli, files, command, message):
+    status, output = cli(*command.split())
+    assert (status, message in output) == (2, True), output
+
+
+def test_config_writes_out_the_papers(cli):
+    assert cli("config") == (0, (ROOT / "configs/paper.yaml").read_text("utf-8"))
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
+
+
+def test_the_library_and_help_load_little():
+    library = "import sys, gavebench; gavebench.solve_lcp([[1]], [-1]); print(*sys.modules)"
+    loaded = set(python("-c", library).stdout.split())
+    assert "scipy" in loaded
+    assert not loaded & {"pandas", "matplotlib", "pydantic", "numba"}
+    # -S hides every installed package.
+    assert "examples:" in python("-S", ROOT / "reproduce.py", "--help").stdout
+
+
+def test_reproduce_says_how_to_install_what_is_missing():
+    done = python("-S", ROOT / "reproduce.py")
+    assert (done.returncode, "pip install" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+
+
+def test_every_public_name_exists():
+    assert all(getattr(gavebench, name) for name in gavebench.__all__)

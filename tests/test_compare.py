@@ -1,0 +1,74 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gavebench.report.ratios import geometric_mean, ratio_of
+from helpers import FORMAT_1, edit_records, read_csv
+
+
+def test_doubled_times_compare_at_two(cli):
+    shutil.copytree(FORMAT_1, "slow")
+    edit_records("slow", lambda r: r | {k: 2 * r[k] for k in ("cpu", "factorization", "iteration") if k in r})
+    status, output = cli("compare", FORMAT_1, "slow", "--out", "out")
+    assert (status, "Unfair" in output) == (0, False)
+    assert "takes 2.00 (" in output
+    rows = read_csv("out/comparison.csv")
+    assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 12
+    assert {path.name for path in Path("out").iterdir()} >= {
+        "comparison.tex",
+        "comparison.md",
+        "ratios.pdf",
+        "ratios.png",
+    }
+
+
+def test_a_run_against_itself_is_within_noise(cli):
+    assert ": within noise." in cli("compare", FORMAT_1, FORMAT_1)[1]
+
+
+def test_what_is_unfair_comes_first(cli, study):
+    cli("run", study, "--out", "one")
+    cli("run", study, "--out", "two", "--threads", 2, "--sizes", 6, "--label", "both cores")
+    assert any("threads: 2" in blas for blas in json.loads(Path("two/run.json").read_text("utf-8"))["machine"]["blas"])
+    edit_records("two", lambda r: r | {"it": 99} if r["kind"] == "solution" and r["cell"].endswith("/MN") else r)
+    output = cli("compare", "one", "two")[1]
+    notes = "Unfair, other threads: 1 in one and 2 in both cores", "Results differ", "Only in one", "B/A"
+    assert sorted(notes, key=output.index) == list(notes)
+
+    status, output = cli("compare", "one", "paper")
+    assert (status, "no timed cell in common" in output) == (2, True)
+
+
+def test_against_the_paper(cli):
+    status, output = cli("compare", "paper", FORMAT_1, "--out", "out")
+    assert (status, "one sample a cell and no split" in output) == (0, True)
+    assert [
+        (row["omega"], row["cpu_a"], row["iteration_ratio"], row["verdict"]) for row in read_csv("out/comparison.csv")
+    ] == [
+        ("4.9", "0.0568", "", "noise unknown"),
+        ("19.0", "0.0907", "", "noise unknown"),
+    ]
+
+
+def test_a_folder_without_a_run(cli):
+    assert cli("compare", "nowhere", "paper") == (2, "error: nowhere is not a run's folder: it has no run.json\n")
+
+
+def test_one_sample_gives_no_interval():
+    assert geometric_mean([ratio_of([2], [1])]).interval is None
+    assert geometric_mean([ratio_of([2], [1]), ratio_of([8], [1])]).value == pytest.approx(4)
+
+
+@pytest.mark.parametrize("cells", [1, 2, 12])
+def test_noise_is_seldom_called_a_difference_and_a_doubling_is(cells):
+    times = np.random.default_rng(0).lognormal(0, 0.05, (300, cells, 2, 3))
+
+    def share_called_different(factor):
+        means = (geometric_mean([ratio_of(list(factor * a), list(b)) for a, b in run]) for run in times)
+        return np.mean([mean.verdict != "within noise" for mean in means])
+
+    assert share_called_different(1) < 0.08
+    assert share_called_different(2) > 0.8

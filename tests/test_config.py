@@ -1,0 +1,96 @@
+import pytest
+
+from gavebench import InputError
+from gavebench.study.cells import Grid
+from gavebench.study.config import load_config
+from gavebench.study.plan import make_plan
+from helpers import ROOT
+
+CLEAN = """\
+tables:
+  - {example: 1, mu: -4}
+sizes: [100]
+methods: [SSMN]
+stopping:
+  tol: 1.0e-7
+"""
+
+
+def plan_of(folder, content):
+    path = folder / "study.yaml"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return make_plan(load_config(path))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.replace("1.0e-7", tol) for tol in ("1e-7", "1E-07", '"1e-7"', "1e−7", "1d-7")),
+        *(CLEAN.replace("[100]", size) for size in ("100", "100^2", "[100²]", "0100", "100, 100", "1e2")),
+        *(CLEAN.replace("-4", mu) for mu in ("−4", "–4", "-4.0")),
+        *(CLEAN.replace("[SSMN]", method) for method in ("ssmn", "[{name: Ssmn}]")),
+        CLEAN.replace("\n  - {", " {"),
+        CLEAN.replace("example: 1, mu: -4", "problem: example1, parameters: {mu: -4}"),
+        CLEAN.replace("{example: 1,", "{<<: {example: 1, mu: 0},"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("  ", "\xa0\xa0"),
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le")),
+        ("# für µ\n" + CLEAN).encode("cp1252"),
+    ],
+)
+def test_ordinary_forms_mean_the_same(tmp_path, content):
+    assert plan_of(tmp_path, content).cells == plan_of(tmp_path, CLEAN).cells
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("just words", "key: value"),
+        (CLEAN + "sizes: [3]", "line 7: duplicate key 'sizes', first given on line 3"),
+        (CLEAN.replace("  tol", "\ttol"), "line 6: a tab"),
+        (CLEAN.replace("tables", "tabels"), "line 1: tabels: unknown key; did you mean 'tables'"),
+        (CLEAN.replace("tol", "toll"), "line 6: stopping.toll: unknown key; did you mean 'tol'"),
+        (CLEAN + "omega: {steps: 1}", "line 7: omega.steps: unknown key; did you mean 'step'"),
+        (CLEAN + "omega: {start: 3, stop: 1}", "line 7: omega: stop"),
+        (CLEAN + "omega: -1", "line 7: omega: must be greater"),
+        (CLEAN + "backend: cholmd", "line 7: backend: .*'cholmod'"),
+        (CLEAN + "published: {file: none.csv}", "line 7: published.file: .*none.csv"),
+        (CLEAN + "title: !!python/object/apply:os.getcwd []", "line 7: the tag"),
+        ((CLEAN + "title: für").encode("cp1252"), "line 7: this is not UTF-8"),
+        (CLEAN.replace("1.0e-7", "0,001"), "line 6: stopping.tol: '0,001' is not a number"),
+        (CLEAN.replace("1.0e-7", ".nan"), "line 6: stopping.tol"),
+        (CLEAN.replace("[100]", "[10.5]"), r"line 3: sizes\[1\]"),
+        (CLEAN.replace("[100]", "[100"), "line 4: .*from line 3"),
+        (CLEAN.replace("sizes: [100]\n", ""), "sizes is missing"),
+        (CLEAN.replace("SSMN", "SSNM"), "line 4: .*did you mean 'ssmn'"),
+        (CLEAN.replace("SSMN", "MN, mn"), "listed twice"),
+        (CLEAN.replace("SSMN", "{name: GN, omega: 1}"), "GN has no omega"),
+        (CLEAN.replace(", mu: -4", ""), "line 2: .*'mu'"),
+        (CLEAN.replace("example: 1, mu: -4", "problem: example1, parameters: {mu: big}"), "line 2: .*example1"),
+        (CLEAN.replace("example: 1, mu: -4", "files: {M: no.mtx, q: no.mtx}"), "line 2: .*no.mtx: cannot be read"),
+    ],
+)
+def test_errors_name_the_file_the_line_and_the_key(tmp_path, content, message):
+    with pytest.raises(InputError, match=rf"study\.yaml: .*{message}"):
+        plan_of(tmp_path, content)
+
+
+def test_the_papers_config():
+    source = load_config(ROOT / "configs/paper.yaml")
+    cells = make_plan(source).cells
+    assert len(cells) == sum(cell.published is not None for cell in cells) == 60
+    assert cells[0].omega.values() == [k / 10 for k in range(1, 301)]
+    assert [cell.published for cell in make_plan(source, tables=[4], sizes=[30]).cells] == [None, None]
+    assert len(make_plan(load_config(ROOT / "configs/baselines.yaml")).cells) == 6 * 2 * 8
+
+
+@pytest.mark.parametrize(("old", "new", "replayed"), [("mu: -4", "mu: -3", 40), ("tol: 1.0e-7  #", "tol: 1e-9 #", 0)])
+def test_a_changed_copy_replays_only_what_was_published(tmp_path, old, new, replayed):
+    plan = plan_of(tmp_path, (ROOT / "configs/paper.yaml").read_text("utf-8").replace(old, new))
+    assert sum(cell.published is not None for cell in plan.cells) == replayed
+
+
+def test_a_grid_ends_at_or_before_its_stop():
+    assert Grid(start=0, stop=0.3, step=0.1).values() == [0, 0.1, 0.2, 0.3]
+    assert Grid(start=1, stop=2, step=0.4).values() == [1, 1.4, 1.8]

@@ -1,0 +1,101 @@
+import gc
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gavebench import gallery
+from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError
+from gavebench.linalg.kernels.dissection import dissect
+from gavebench.linalg.supernodes import Analysis
+
+
+def check_solves(matrix, backend, factorize=None):
+    factorize = factorize or Factorizer()
+    b = np.random.default_rng(0).standard_normal(matrix.shape[0])
+    x = factorize(matrix)(b)
+    assert factorize.last_backend == backend
+    assert np.linalg.norm(matrix @ x - b) <= 1e-9 * np.linalg.norm(b)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "backend"),
+    [
+        (gallery.example1(5, 1).M, "cholmod"),
+        (gallery.example1(70, 1).M, "cholmod"),
+        (gallery.example2(70, 1).M, "supernodal-lu"),
+        (-gallery.example1(70, 1).M, "supernodal-lu"),
+        (gallery.example2(5, 1).M, "superlu"),
+        (gallery.example1(50, -4 + 1e-3).M, "superlu"),
+        (gallery.example1(50, -4).M + sp.eye_array(2500, k=7) + 0.3 * sp.eye_array(2500, k=-9), "superlu"),
+    ],
+)
+def test_each_matrix_gets_the_first_back_end_that_is_safe(matrix, backend):
+    check_solves(matrix, backend)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.floats(0.1, 2.5), st.booleans())
+def test_kernels_solve_on_any_pattern(seed, per_row, symmetric):
+    random, n = np.random.default_rng(seed), KERNEL_SIZE + seed % 100
+    rows, columns = random.integers(n, size=(2, int(per_row * n)))
+    one_way = sp.csr_array((random.standard_normal(len(rows)), (rows, columns)), shape=(n, n))
+    matrix = one_way + one_way.T if symmetric else one_way - 0.5 * sp.triu(one_way.T, -n // 2)
+    matrix += sp.diags_array(abs(matrix).sum(axis=0) + 0.1)
+    check_solves(matrix, "cholmod" if symmetric else "supernodal-lu")
+
+
+@given(st.integers(0, 10**6), st.integers(1, 60), st.floats(0.3, 1))
+def test_dissection_is_a_permutation(seed, m, kept):
+    graph = sp.triu(gallery.example1(m, 0).M).tocsr()
+    graph.data *= np.random.default_rng(seed).random(graph.nnz) < kept
+    graph = (graph + graph.T).tocsr()
+    order = dissect(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32))
+    assert sorted(order) == list(range(m * m)) or (len(order) == 0 and m * m > 1000)
+
+
+def test_dissection_fills_in_less_than_amd_on_a_mesh(monkeypatch):
+    matrix = gallery.example1(150, 0).M
+    dissected = Analysis(matrix)
+    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda _: None)
+    amd = Analysis(matrix)
+    assert dissected.supernodes.first_value[-1] < 0.9 * amd.supernodes.first_value[-1]
+
+
+@pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
+def test_a_factor_outlives_later_ones_and_its_factorizer(example):
+    matrices, factorize = [example(50, mu).M for mu in (1, 2, 3)], Factorizer()
+    solves = [factorize(matrix) for matrix in matrices]
+    del factorize
+    gc.collect()
+    for matrix, solve in zip(matrices, solves, strict=True):
+        np.testing.assert_allclose(matrix @ solve(np.ones(2500)), 1)
+
+
+def test_one_analysis_serves_every_shift(monkeypatch):
+    made = []
+    monkeypatch.setattr("gavebench.linalg.cholmod.Analysis", lambda matrix: made.append(1) or Analysis(matrix))
+    factorize = Factorizer(remember=True)
+    for mu, backend in ((1, "cholmod"), (-3.99, "superlu"), (2, "cholmod")):
+        check_solves(gallery.example1(50, mu).M, backend, factorize)
+    assert len(made) == 1
+    assert factorize(gallery.example1(50, 2).M) is factorize(gallery.example1(50, 2).M)
+
+
+def test_an_unknown_cholmod_layout_falls_back(monkeypatch):
+    monkeypatch.setattr("gavebench.linalg.supernodes._LONG_INDICES", -1)
+    check_solves(gallery.example1(50, 1).M, "cholmod")
+    check_solves(gallery.example2(50, 1).M, "superlu")
+
+
+@pytest.mark.parametrize("rows", [[[1, 1], [1, 1]], [[0, 0], [0, 0]], [[1, 2], [0, 0]], [[np.inf, 0], [0, 1]]])
+def test_singular(rows):
+    with pytest.raises(SingularError):
+        Factorizer()(np.array(rows, dtype=float))
+
+
+def test_a_vector_of_the_wrong_length_never_reaches_a_kernel():
+    with pytest.raises(ValueError, match="shape"):
+        Factorizer()(gallery.example1(50, 1).M)(np.ones(2400))

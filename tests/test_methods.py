@@ -1,0 +1,153 @@
+import time
+from math import isqrt
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gavebench import Anderson, InputError, Status, gallery, solve_gave, solve_lcp
+from gavebench.methods.splittings import Picard
+from helpers import ROOT, read_csv
+
+METHODS = "auto mn ssmn picard gn mgn sor-like jacobi interior-point smoothing-newton mn+anderson".split()  # noqa: SIM905
+random = np.random.default_rng(0)
+A = 6 * np.eye(8) + 0.3 * random.standard_normal((8, 8))
+B = 0.4 * random.standard_normal((8, 8))
+X = random.standard_normal(8)
+b = A @ X - B @ abs(X)
+I = np.eye(8)  # noqa: E741
+
+
+@pytest.mark.parametrize("method", METHODS)
+class TestEveryMethod:
+    def test_solves_a_gave(self, method):
+        result = solve_gave(A, B, b, method=method, tol=1e-10)
+        residual = np.linalg.norm(A @ result.x - B @ abs(result.x) - b) / np.linalg.norm(b)
+        assert result.converged
+        assert residual <= 1e-10
+        assert result.residual == result.history[-1] == pytest.approx(residual, abs=1e-14)
+        assert len(result.history) == result.iterations + 1
+        np.testing.assert_allclose(result.x, X, atol=1e-8)
+
+    def test_solves_an_ave(self, method):
+        np.testing.assert_allclose(solve_gave(A, None, A @ X - abs(X), method=method).x, X, atol=1e-5)
+
+    def test_zero_right_hand_side(self, method):
+        result = solve_gave(A, B, np.zeros(8), method=method, x0=X)
+        assert (result.converged, result.iterations, result.x.any()) == (True, 0, False)
+
+    def test_exact_start(self, method):
+        result = solve_gave(A, B, b, method=method, x0=X)
+        assert (result.converged, result.iterations) == (True, 0)
+
+    def test_step_cap(self, method):
+        result = solve_gave(A, B, b, method=method, max_iter=1)
+        assert (result.status, result.iterations) == ("step limit", 1)
+
+    def test_no_solution_is_never_a_success(self, method):
+        result = solve_lcp([[-1]], [-1], method=method, max_iter=500)
+        assert not result.converged
+        assert "No solution was found" in result.message
+
+
+@pytest.mark.parametrize(
+    ("method", "omega", "step"),
+    [
+        ("picard", None, lambda x: np.linalg.solve(A, B @ abs(x) + b)),
+        ("mn", 2, lambda x: np.linalg.solve(2 * I + A, 2 * x + B @ abs(x) + b)),
+        ("ssmn", 5, lambda x: np.linalg.solve(5 * I + A, (5 * I - A) @ x + 2 * (B @ abs(x) + b))),
+        ("gn", None, lambda x: np.linalg.solve(A - B * np.sign(x), b)),
+        ("mgn", None, lambda x: np.linalg.solve(A + I - B * np.sign(x), x + b)),
+    ],
+)
+def test_steps_follow_the_stated_formula(method, omega, step):
+    np.testing.assert_allclose(solve_gave(A, B, b, method=method, omega=omega, tol=0, max_iter=2).x, step(step(0 * b)))
+
+
+def test_sor_like_follows_the_stated_formula():
+    x = y = np.zeros(8)
+    for _ in range(3):
+        x = 0.3 * x + 0.7 * np.linalg.solve(A, B @ y + b)
+        y = 0.3 * y + 0.7 * abs(x)
+    np.testing.assert_allclose(solve_gave(A, B, b, method="sor-like", omega=0.7, max_iter=3).x, x)
+
+
+@pytest.mark.parametrize("cell", [c for c in read_csv(ROOT / "configs/published.csv") if int(c["n"]) <= 200**2])
+def test_published_cells(cell):
+    lcp = getattr(gallery, f"example{cell['example']}")(isqrt(int(cell["n"])), float(cell["mu"]))
+    result = solve_lcp(lcp.M, lcp.q, method=cell["method"], omega=float(cell["omega"]))
+    assert (str(result.iterations), f"{result.residual:.2e}") == (cell["it"], cell["res"])
+    assert result.backend == ("cholmod" if cell["example"] == "1" else "supernodal-lu")
+
+
+def test_omega_as_scalar_diagonal_or_matrix():
+    shifts = 3, np.full(8, 3), np.full((8, 1), 3), 3 * I, 3 * sp.eye_array(8)
+    assert len({tuple(solve_gave(A, B, b, method="mn", omega=shift).history) for shift in shifts}) == 1
+    full = I + 0.1
+    first = solve_gave(A, B, b, method="mn", omega=sp.csr_array(full), max_iter=1)
+    np.testing.assert_allclose(first.x, np.linalg.solve(full + A, b))
+
+
+@given(st.floats(0, 6) | st.sampled_from([0, 1, 3, 1e-300, 1e300]), st.sampled_from(["mn", "ssmn", "ssmn+anderson"]))
+def test_a_bad_omega_ends_in_a_status_and_no_warning(omega, method):
+    lcp = gallery.example1(5, -4)
+    result = solve_lcp(lcp.M, lcp.q, method=method, omega=omega, max_iter=200)
+    assert result.converged == (result.residual <= 1e-7)
+
+
+def test_named_failures():
+    assert solve_gave([[-2]], None, [1], method="mn", omega=2).status is Status.SINGULAR
+    assert solve_gave([[0.5]], None, [1], method="picard").status is Status.DIVERGED
+    assert solve_gave([[0.5]], None, [1], method="gn").status is Status.STALLED
+
+
+def test_anderson_accelerates():
+    lcp = gallery.example1(15, 0.05)
+    plain, accelerated = (solve_lcp(lcp.M, lcp.q, method=method) for method in (Picard(), Anderson(Picard(), 5)))
+    assert accelerated.converged
+    assert accelerated.iterations < plain.iterations / 2
+
+
+@pytest.mark.parametrize("method", ["auto", "mn"])
+def test_callback_and_time_limit(method):
+    seen = []
+    result = solve_gave(A, B, b, method=method, callback=lambda k, x, res: seen.append((k, res)) or k == 2)
+    assert result.status is Status.STOPPED
+    assert seen == list(enumerate(result.history))[1:]
+    assert (
+        solve_gave(A, B, b, method=method, time_limit=0.01, callback=lambda *_: time.sleep(0.02)).status == "time limit"
+    )
+
+
+def test_the_result_names_the_chosen_omega():
+    lcp = gallery.example2(20, -2)
+    chosen = solve_lcp(lcp.M, lcp.q, method="SSMN")
+    assert (chosen.converged, chosen.method) == (True, "ssmn")
+    assert solve_lcp(lcp.M, lcp.q, method="ssmn", omega=chosen.omega).iterations == chosen.iterations
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"M": [[1, np.nan], [0, 1]]}, "M has NaN"),
+        ({"M": sp.csr_array([[1j, 0], [0, 1]])}, "M has complex"),
+        ({"M": [[1, 2, 3], [4, 5, 6]]}, "M must be a square"),
+        ({"M": [[1, 2], [3]]}, "M has rows"),
+        ({"M": None}, "M must hold numbers"),
+        ({"q": [1, np.inf]}, "q has infinite"),
+        ({"q": [1, 2, 3]}, "q has 3 entries"),
+        ({"q": ["1", "2"]}, "q must hold numbers"),
+        ({"z0": [1]}, "z0 has 1"),
+        ({"method": "smn"}, "did you mean"),
+        ({"method": "gn", "omega": 1}, "omega is not used"),
+        ({"method": "mn", "omega": -1}, "omega must not be negative"),
+        ({"method": "mn", "omega": np.nan}, "omega has NaN"),
+        ({"tol": np.nan}, "tol must"),
+        ({"max_iter": 1.5}, "max_iter must"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve_lcp(**{"M": np.eye(2), "q": [1, -1]} | arguments)

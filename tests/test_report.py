@@ -1,0 +1,129 @@
+import html
+import math
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+
+from gavebench.report.claims import judge
+from gavebench.report.conditions import coverage
+from gavebench.report.document import Paragraph, Sheet
+from gavebench.report.figures import performance_ratios
+from gavebench.report.formats import latex, markdown
+from gavebench.report.results import own_rows, published_rows, rows_of
+from gavebench.study.folder import open_run
+from helpers import FORMAT_1, ROOT, edit_records, read_csv, results, typeset
+
+REFERENCE = ROOT / "results/reference"
+NASTY = r"=a_b %&#\input{x} $1$ $\ <b>|../../up [x] ^~ é中"
+
+
+@pytest.fixture
+def stored(cli):
+    return Path(shutil.copytree(FORMAT_1, "run"))
+
+
+def test_the_tables_have_the_papers_layout(cli, stored):
+    cli("report", stored)
+    text = (stored / "tables/published-omega/table-3.tex").read_text()
+    assert r"\caption{Numerical results for Example 1 with $\mu = 4$}" in text
+    assert "\\begin{tabular}{lll}\n\\toprule\nMethod & n & $100^2$ \\\\" in text
+    assert re.search(
+        r"MN & \$\\omega_\{\\exp\}\$ & 4.9 .*\n & IT & 11 .*\n & CPU & 0\.\d{4} .*\n & RES & 5.77e-08", text
+    )
+    assert read_csv(stored / "tables/table-3.csv")[4] == {"Method": "SSMN", "n": "omega_exp", "100^2": "19.5"}
+    page = (stored / "report.html").read_text("utf-8")
+    assert "<mark>19.5</mark>" in page
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    typeset(stored / "tables.tex")
+
+
+def test_report_gives_the_same_files_each_time(cli, stored):
+    def contents():
+        cli("report", stored)
+        return {path: path.read_bytes() for path in stored.rglob("*") if path.is_file()}
+
+    assert contents() == contents()
+
+
+def test_verdicts_follow_the_records(stored):
+    def verdicts():
+        run = open_run(stored)
+        return [judge(claim, rows_of(run)).verdict for claim in run.info.config.claims]
+
+    def timed(mn_seconds):
+        return lambda r: r | {"cpu": mn_seconds if r["cell"].endswith("/MN") else 1} if "cpu" in r else r
+
+    edit_records(stored, timed(0.5))
+    assert verdicts() == ["IT: holds; CPU: holds", "holds", "holds"]
+    edit_records(stored, timed(2))
+    edit_records(stored, lambda r: r | {"error": 1.0, "it": 30 - (r["omega"] == 5.1)} if r["kind"] == "solution" else r)
+    assert verdicts() == ["IT: does not hold; CPU: does not hold", "holds in part", "does not hold"]
+
+
+def test_widely_spread_samples_are_flagged(cli, stored):
+    times = iter([1, 1, 1, 1, 1, 1.1, 1, 1, 2, 1, 1, 1])
+    edit_records(stored, lambda record: record | {"cpu": next(times)} if "cpu" in record else record)
+    assert "spread by over 25% in 1 cell" in cli("report", stored)[1]
+    assert [row["noisy"] for row in results(stored)] == ["True", "False", "False", "False"]
+
+
+def test_performance_ratios(stored):
+    assert performance_ratios(own_rows(rows_of(open_run(stored))), "IT") == {"MN": [1], "SSMN": [16 / 11]}
+    edit_records(stored, lambda r: r | {"status": "diverged"} if r["kind"] == "solution" and r["omega"] == 5.1 else r)
+    assert performance_ratios(own_rows(rows_of(open_run(stored))), "IT") == {"MN": [math.inf], "SSMN": [1]}
+
+
+def test_the_reference_run_arrives_at_the_findings():
+    run = open_run(REFERENCE)
+    rows = rows_of(run)
+    assert [row.reproduces for row in published_rows(rows)] == [True] * 60
+    indefinite, definite, omega, limit = (judge(claim, rows) for claim in run.info.config.claims)
+    assert indefinite.verdict.startswith("IT: holds;")
+    assert definite.verdict.startswith("IT: holds;")
+    assert "Table 2 has SSMN slower at 400², 500²" in indefinite.evidence
+    assert "35 of 60" in omega.evidence
+    assert "another solution, to the same tolerance, in Tables 1, 2, 4, 5" in limit.evidence
+    assert re.search(r"holds in 0 of the \d+ SSMN cases checked\.", coverage(rows, run.records))
+    assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
+
+
+def test_text_stays_text(cli, tmp_path):
+    Path("study.yaml").write_text(
+        f"title: '{NASTY}'\ntables: {{example: 1, mu: 4, caption: '{NASTY}'}}\nsizes: 5\n"
+        f"omega: {{start: 3, stop: 7, step: 1}}\nmethods: [{{name: mn, label: '{NASTY}'}}, {{name: gn, label: '[_x'}}]",
+        "utf-8",
+    )
+    status, output = cli("run", "study.yaml", "--out", "a/b/run", "--label", NASTY)
+    folder = tmp_path / "a/b/run"
+    assert (status, NASTY in output) == (0, True)
+    assert cli("compare", folder, folder, "--out", folder / "comparison")[0] == 0
+    assert {path.name for path in tmp_path.rglob("*") if folder not in path.parents} == {"study.yaml", "a", "b", "run"}
+    assert results(folder)[0]["method"] == read_csv(folder / "tables/table-1.csv")[0]["Method"] == "'" + NASTY
+    assert read_csv(folder / "comparison/comparison.csv")[0]["a"].startswith("'=")
+    page = (folder / "report.html").read_text("utf-8")
+    assert "<b>" not in page
+    assert NASTY in html.unescape(page)
+    assert "Claim" not in page
+    assert "paper" not in re.sub(r"base64,[^\"]*", "", page)
+    typeset(folder / "tables.tex")
+    typeset(folder / "comparison/comparison.tex")
+
+
+@given(st.text(r"ab1 _*`[]()<>&#|\$~!-+=.;", min_size=1).map(lambda text: " ".join(text.split())).filter(bool))
+def test_markdown_renders_as_the_same_text(text):
+    source = markdown.document([Paragraph(text), Sheet("", ["h"], [[[text]]])])
+    rendered = MarkdownIt().enable(["table", "strikethrough"]).render(source)
+    assert [html.unescape(found) for found in re.findall(r"<(?:p|td)>([^<]*)</", rendered)] == [text, text]
+
+
+def test_every_character_typesets(tmp_path):
+    text = "".join(map(chr, [*range(1, 0x180), *range(0x390, 0x3CA), 0x2212, 0x1F600]))
+    (tmp_path / "all.tex").write_text(
+        latex.document([Paragraph(text), Sheet("", ["h"], [[[c] for c in text]])]), "ascii"
+    )
+    typeset(tmp_path / "all.tex")

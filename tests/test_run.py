@@ -1,0 +1,145 @@
+import getpass
+import os
+import platform
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gavebench import gallery, solve_lcp
+from gavebench.study import machine, runner
+from helpers import FORMAT_1, ROOT, edit_info, numbers, records, results
+
+OUT = Path("results/study")
+
+
+def test_a_run_stores_every_sample_and_goes_on_where_it_stopped(cli, study):
+    assert cli("run", study, "--sizes", 6)[0] == 0
+    samples = records(OUT, "sample")
+    assert [sample["cell"] for sample in samples] == ["1/36/MN", "1/36/SSMN"] * 2
+    assert all(s["cpu"] == pytest.approx(s["factorization"] + s["iteration"]) and s["backend"] for s in samples)
+    assert float(results(OUT)[0]["cpu"]) == pytest.approx((samples[0]["cpu"] + samples[2]["cpu"]) / 2)
+
+    before = records(OUT)
+    assert cli("run", study, "--sizes", 6)[0] == 0
+    assert records(OUT) == before
+
+    assert cli("run", study, "--sizes", 9)[0] == 0
+    assert {row["n"] for row in results(OUT)} == {"36", "81"}
+    assert all(record["cell"].startswith("1/81") for record in records(OUT)[len(before) :])
+
+
+def test_more_repeats_and_retiming_do_not_sweep_again(cli, study):
+    cli("run", study, "--sizes", 6)
+    points, first = records(OUT, "point"), records(OUT, "sample")
+    cli("run", study, "--sizes", 6, "--repeats", 4)
+    assert [row["samples"] for row in results(OUT)] == ["4", "4"]
+    cli("run", study, "--sizes", 6, "--methods", "ssmn", "--retime", "--repeats", 1)
+    assert [row["samples"] for row in results(OUT)] == ["4", "1"]
+    assert records(OUT, "point") == points
+    assert records(OUT, "sample")[:4] == first
+
+
+def test_other_work_is_neither_reused_nor_overwritten(cli, study):
+    cli("run", study, "--sizes", 6)
+    stored = {name: (OUT / name).read_bytes() for name in ("records.jsonl", "run.json")}
+    text = study.read_text()
+    for config, options, change, cause in (
+        (text + "stopping: {tol: 1e-5}", [], None, "tol was 1e-07"),
+        (text.replace("step: 1", "step: 2"), [], None, "omega was"),
+        (text.replace("mu: 4", "mu: 3"), ["--sizes", 7], None, "another problem"),
+        (text, ["--threads", 2], None, "threads was 1"),
+        (text, [], lambda info: info["machine"].update(id="other"), "another machine"),
+        (text, [], lambda info: info["code"].update(digest="other"), "other numerical code"),
+        (text, [], lambda info: info["machine"]["libraries"].update(scipy="0.1"), "scipy 0.1"),
+        (text, [], lambda info: info.update(format=2), "newer"),
+    ):
+        study.write_text(config)
+        (OUT / "run.json").write_bytes(stored["run.json"])
+        if change:
+            edit_info(OUT, change)
+        status, output = cli("run", study, *options)
+        assert (status, cause in output) == (2, True), output
+        assert (OUT / "records.jsonl").read_bytes() == stored["records.jsonl"]
+
+
+def test_fresh_and_clean_remove_only_what_was_written(cli, study):
+    shutil.copytree(FORMAT_1, OUT, ignore=shutil.ignore_patterns("*.yaml"))
+    cli("report", OUT)
+    mine = [OUT / "notes.txt", OUT / "figures/mine.png", OUT / "tables/table-1-edited.tex"]
+    for path in mine:
+        path.write_text("mine")
+    assert cli("run", study, "--fresh", "--sizes", 6)[0] == 0
+    assert not (OUT / "tables/published-omega").exists()
+    assert cli("clean", OUT)[0] == 0
+    assert {path for path in OUT.rglob("*") if path.is_file()} == set(mine)
+
+
+@pytest.mark.parametrize("name", ["report.md", "run.json", "records.jsonl"])
+def test_someone_elses_files_are_left_alone(cli, study, name):
+    OUT.mkdir(parents=True)
+    (OUT / name).write_text("{}")
+    assert cli("run", study, "--fresh")[0] == 2
+    cli("clean", OUT)
+    assert (OUT / name).read_text() == "{}"
+
+
+def test_the_reference_run_is_never_removed(cli, study):
+    shutil.copytree(FORMAT_1, "results/reference")
+    assert cli("run", study, "--fresh", "--out", "results/../results/reference")[0] == 2
+    assert cli("clean", "results/reference")[0] == 2
+    assert records("results/reference") == records(FORMAT_1)
+
+
+def test_format_1_opens_for_report_compare_and_resuming(cli):
+    shutil.copytree(FORMAT_1, "old")
+    assert cli("report", "old")[0] == cli("compare", "old", "paper")[0] == 0
+    assert [row[3:5] for row in numbers("old")] == [["5.1", "11"], ["4.9", "11"], ["19.5", "16"], ["19.0", "16"]]
+
+    # Work is reused only on the machine and code that did it, so the fixture is given ours.
+    here = {"machine": machine.describe_machine("", 1).model_dump(), "code": machine.describe_code().model_dump()}
+    edit_info("old", lambda info: info.update(here))
+    assert cli("run", FORMAT_1 / "study.yaml", "--out", "old", "--repeats", 4)[0] == 0
+    assert records("old")[:-4] == records(FORMAT_1)
+
+
+def test_a_cell_that_differs_from_the_paper_gives_status_1(cli):
+    shutil.copy(FORMAT_1 / "study.yaml", ".")
+    Path("published.csv").write_text((ROOT / "configs/published.csv").read_text().replace("5.77e-08", "5.78e-08"))
+    status, output = cli("run", "study.yaml", "--repeats", 1)
+    assert status == 1
+    assert "the paper has IT 11, RES 5.78e-08; we find IT 11, RES 5.77e-08" in output
+
+
+def test_files_are_found_beside_the_config_and_no_path_is_stored(cli, tmp_path):
+    folder, lcp = tmp_path / "my study", gallery.example2(4, 2)
+    folder.mkdir()
+    np.savez(folder / "lcp.npz", M=lcp.M.toarray(), q=lcp.q)
+    (folder / "own.yaml").write_text(
+        "tables: {files: {M: lcp.npz, q: lcp.npz}}\nmethods: [{name: MN, omega: 3}, GN, auto]"
+    )
+    assert cli("run", folder / "own.yaml")[0] == 0
+    rows = results("results/own")
+    assert [(row["omega_source"], row["omega"]) for row in rows] == [("fixed", "3.0"), ("fixed", ""), ("fixed", "")]
+    assert int(rows[0]["it"]) == solve_lcp(lcp.M, lcp.q, method="mn", omega=3).iterations
+    stored = Path("results/own/run.json").read_text("utf-8")
+    assert not any(secret in stored for secret in (str(tmp_path), f'"{platform.node()}"', f'"{getpass.getuser()}"'))
+
+    np.savez(folder / "lcp.npz", M=lcp.M.toarray(), q=2 * lcp.q)
+    assert cli("run", folder / "own.yaml")[0] == 2
+
+
+def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch, tmp_path):
+    monkeypatch.setattr(machine, "_cpu_model", lambda: 1 / 0)
+    monkeypatch.setattr(machine, "_CGROUP", tmp_path)
+    (tmp_path / "cpu.max").write_text("50000 100000\n")
+    described = machine.describe_machine("desk", 1)
+    assert (described.cpu, described.cores, described.label) == ("", 1, "desk")
+    (tmp_path / "cpu.max").write_text("max 100000\n")
+    assert 1 <= machine.usable_cores() <= os.cpu_count()
+
+
+def test_the_number_of_workers_respects_free_memory(monkeypatch):
+    monkeypatch.setattr(runner, "free_memory", lambda: 8e9)
+    assert [runner.worker_count(m * m, jobs=8) for m in (100, 1000, 1600)] == [8, 3, 1]
