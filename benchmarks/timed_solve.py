@@ -52,14 +52,13 @@ def against_memory() -> None:
     """The limit is the time that one dot product takes to stream the same number of bytes."""
     large = np.ones(40_000_000)
     bandwidth = large.nbytes / min(repeat(lambda: large @ large, number=1, repeat=9))
+    symmetric = gallery.example1(500, -4).shifted(4.4)
+    analysis = Analysis(symmetric)
+    analysis.cholesky(symmetric)
+    factor_bytes = 12 * int(np.count_nonzero(analysis.cholesky_values()))  # L and U have this pattern too
     rows: list[dict[str, object]] = []
     for name, problem in (("Cholesky", gallery.example1(500, -4)), ("LU", gallery.example2(500, -4))):
         matrix, x = problem.shifted(4.4), np.ones(problem.n)
-        analysis = Analysis(matrix)
-        assert analysis.supernodes is not None
-        widths = np.diff(analysis.supernodes.first_column).astype(int)
-        entries = int(analysis.supernodes.first_value[-1]) - int(widths @ (widths - 1)) // 2
-        factor_bytes = 8 * (entries + len(analysis.supernodes.rows))
         steps: dict[str, tuple[Callable[[], object], int]] = {
             "analysis": (partial(Analysis, matrix), 12 * matrix.nnz),
             "analysis and factorization": (

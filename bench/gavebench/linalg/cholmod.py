@@ -1,6 +1,6 @@
 """CHOLMOD's sparse Cholesky, for symmetric positive definite matrices."""
 
-import weakref
+from functools import partial
 
 import cvxopt
 import numpy as np
@@ -15,32 +15,25 @@ from gavebench.problems.arrays import is_symmetric
 class Cholmod:
     def __init__(self) -> None:
         self._analysis: Analysis | None = None
-        self._solves_in_use: weakref.WeakSet[Solve] = weakref.WeakSet()
 
     def factor(self, matrix: Matrix) -> Solve | None:
         if not (matrix.diagonal() > 0).all() or not is_symmetric(matrix):
             return None
-        # CHOLMOD factors in place, so an analysis serves again only once its last factor is out of use.
-        if self._analysis is None or self._solves_in_use or not self._analysis.fits(matrix):
-            self._solves_in_use.clear()
-            self._analysis = None  # free the old factor first
+        if self._analysis is None or not self._analysis.fits(matrix):
             self._analysis = Analysis(matrix)
-        if not self._analysis.cholesky(matrix):
+        analysis = self._analysis
+        if not analysis.cholesky(matrix):
             return None
-        solve = _solver(self._analysis)
-        self._solves_in_use.add(solve)
-        return solve
+        if analysis.supernodes is None or matrix.shape[0] < KERNEL_SIZE:
+            self._analysis = None  # it holds this factor, which the next one would overwrite
+            return partial(_solve_in_cholmod, analysis)
+        from gavebench.linalg.kernels.substitution import pack, substitute
+
+        L = pack(analysis.supernodes, analysis.cholesky_values(), overwrite=False)
+        return partial(substitute, analysis.supernodes.order, L, L)
 
 
-def _solver(analysis: Analysis) -> Solve:
-    def solve(b: Vector) -> Vector:
-        if analysis.supernodes is None or len(b) < KERNEL_SIZE:
-            x = cvxopt.matrix(b)
-            cholmod.solve(analysis.capsule, x)
-            return np.array(x).ravel()
-        from gavebench.linalg.kernels.substitution import substitute
-
-        values = analysis.cholesky_values()
-        return substitute(analysis.supernodes, values, values, b)
-
-    return solve
+def _solve_in_cholmod(analysis: Analysis, b: Vector) -> Vector:
+    x = cvxopt.matrix(b)
+    cholmod.solve(analysis.capsule, x)
+    return np.array(x).ravel()

@@ -1,10 +1,12 @@
 """A supernodal LU with pivots on the diagonal, for large matrices with a nearly symmetric pattern."""
 
+from functools import partial
+
 import numpy as np
 
 from gavebench.linalg.base import KERNEL_SIZE, Solve
 from gavebench.linalg.supernodes import Analysis, symmetric_pattern
-from gavebench.problems import Matrix, Vector
+from gavebench.problems import Matrix
 
 # If adding the transpose grows the pattern by more than this, an unsymmetric ordering fills in less.
 _MOST_GROWTH = 1.5
@@ -18,7 +20,7 @@ class SupernodalLu:
         if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all():
             return None
         from gavebench.linalg.kernels.elimination import eliminate
-        from gavebench.linalg.kernels.substitution import substitute
+        from gavebench.linalg.kernels.substitution import pack, substitute
 
         if self._analysis is None or not self._analysis.fits(matrix):
             pattern = symmetric_pattern(matrix)
@@ -26,16 +28,10 @@ class SupernodalLu:
                 return None
             if self._analysis is None or not self._analysis.fits(pattern):
                 self._analysis = Analysis(pattern)
-        analysis = self._analysis
-        if analysis.supernodes is None:
+        if (nodes := self._analysis.supernodes) is None:
             return None
-        lower, upper = np.zeros((2, analysis.supernodes.first_value[-1]))
+        panels = np.zeros((2, nodes.first_value[-1]))
         indptr, indices = (np.asarray(part, dtype=np.uint64) for part in (matrix.indptr, matrix.indices))
-        if not eliminate(analysis.supernodes, indptr, indices, matrix.data, lower, upper):
+        if not eliminate(nodes, indptr, indices, matrix.data, *panels):
             return None
-
-        def solve(b: Vector) -> Vector:
-            # Reached through `analysis`, which owns the layout's memory and so must outlive this function.
-            return substitute(analysis.supernodes, lower, upper, b)
-
-        return solve
+        return partial(substitute, nodes.order, *(pack(nodes, half, overwrite=True) for half in panels))

@@ -1,4 +1,4 @@
-"""CHOLMOD's supernodal layout, seen as NumPy arrays without a copy.
+"""CHOLMOD's supernodal layout, as NumPy arrays.
 
 cvxopt's own way out, `getfactor`, takes longer than the factorization. So we read the public C struct
 `cholmod_factor` behind its capsule, and check the struct's fields before we follow any pointer.
@@ -24,8 +24,8 @@ _OPTIONS_LOCK = threading.Lock()  # cvxopt keeps its options in one global dicti
 class Supernodes(NamedTuple):
     """Supernode k is a dense column-major panel of the factor. The last three arrays give its extent."""
 
-    order: NDArray[np.uint64]  # row i of the factor is row order[i] of the matrix
-    rows: NDArray[np.uint64]
+    order: NDArray[np.uint32]  # row i of the factor is row order[i] of the matrix
+    rows: NDArray[np.uint32]
     first_column: NDArray[np.uint64]
     first_row: NDArray[np.uint64]  # into `rows`
     first_value: NDArray[np.uint64]
@@ -44,7 +44,7 @@ class _Factor(ctypes.Structure):
 
 
 class Analysis:
-    """The symbolic factorization of a symmetric pattern. Its arrays live as long as it does."""
+    """The symbolic factorization of a symmetric pattern."""
 
     def __init__(self, symmetric: Matrix) -> None:
         self._indptr, self._indices = symmetric.indptr.copy(), symmetric.indices.copy()
@@ -52,7 +52,7 @@ class Analysis:
         self._kept = np.flatnonzero(symmetric.indices >= rows)
         # The upper triangle by rows is the lower one by columns, the order in which cvxopt stores it.
         self._lower = cvxopt.spmatrix(
-            cvxopt.matrix(symmetric.data[self._kept]),
+            1.0,
             cvxopt.matrix(symmetric.indices[self._kept].astype(np.int64)),
             cvxopt.matrix(rows[self._kept]),
             symmetric.shape,
@@ -74,6 +74,7 @@ class Analysis:
         return True
 
     def cholesky_values(self) -> Vector:
+        """CHOLMOD's own memory, valid until the next factorization."""
         return _view(self._struct.x, self._struct.xsize, ctypes.c_double)
 
     def _read_supernodes(self, n: int) -> Supernodes | None:
@@ -81,8 +82,9 @@ class Analysis:
         factor = self._struct
         if (factor.n, factor.is_super, factor.itype) != (n, 1, _LONG_INDICES) or not 0 < factor.nsuper <= n:
             return None
-        bounds = (_view(address, factor.nsuper + 1) for address in (factor.super, factor.pi, factor.px))
-        return Supernodes(_view(factor.Perm, n), _view(factor.s, factor.ssize), *bounds)
+        bounds = (_view(address, factor.nsuper + 1).copy() for address in (factor.super, factor.pi, factor.px))
+        order, rows = _view(factor.Perm, n), _view(factor.s, factor.ssize)
+        return Supernodes(order.astype(np.uint32), rows.astype(np.uint32), *bounds)
 
 
 def symmetric_pattern(matrix: Matrix) -> Matrix:

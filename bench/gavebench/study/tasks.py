@@ -201,6 +201,7 @@ def _warm_method(method: MethodSpec, omega: float | None, time_limit: float | No
     for small in (gallery.example1(10, 4), gallery.example2(10, 4)):
         with suppress(MemoryError):
             _attempt(small, method, omega, Limits(max_iter=3, time_limit=time_limit), Factorizer())
+    gc.freeze()  # the libraries' objects, which every collection would otherwise walk
 
 
 def _accuracy(problem: Gave, result: Result) -> dict[str, Any]:

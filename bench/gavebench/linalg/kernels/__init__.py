@@ -8,7 +8,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
 ONE = np.uint64(1)
 
@@ -20,8 +19,3 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # there is no folder that the cache can be written to
         return numba.njit(function, **options)
-
-
-@kernel
-def address(array: NDArray[Any], index: Any) -> np.uint64:
-    return np.uint64(array.ctypes.data) + np.uint64(index) * np.uint64(array.itemsize)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import kernel
+from gavebench.linalg.kernels import ONE, kernel
 
-_LEAF = 4  # parts this small stay as they are
+_LEAF = 6  # parts this small stay as they are
 _CHECKED_PART = 1000  # cuts of smaller parts matter too little to give up for
 _WIDEST_CUT = 1.1  # times the square root of the part's size, on average
 
@@ -21,7 +21,7 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
     """An elimination order for a symmetric pattern, or an empty array if the graph has no narrow cuts."""
     n = len(indptr) - 1
     order, queue = np.arange(n).astype(np.uint32), np.empty(n, np.uint32)
-    part_of, levels = np.zeros(n, np.int64), np.empty(n + 1, np.int64)
+    part_of, levels = np.zeros(n, np.int32), np.empty(n + 1, np.int64)
     parts, label = [(0, n)], 0
     cut_squares = part_sizes = 0
     while parts:
@@ -96,10 +96,10 @@ def _search(
     while levels[depth] < tail:
         depth = depth + 1
         levels[depth] = tail
-        for position in range(levels[depth - 1], levels[depth]):
-            for entry in range(indptr[queue[position]], indptr[queue[position] + 1]):
+        for position in range(np.uint64(levels[depth - 1]), np.uint64(levels[depth])):
+            for entry in range(indptr[queue[position]], indptr[queue[position] + ONE]):
                 neighbour = indices[entry]
                 if part_of[neighbour] == part:
-                    part_of[neighbour], queue[tail] = label, neighbour
+                    part_of[neighbour], queue[np.uint64(tail)] = label, neighbour
                     tail += 1
     return depth

@@ -1,112 +1,82 @@
-"""Forward and back substitution.
+"""Forward and back substitution, whose speed is set by how many bytes they read.
 
-The panels are too short for the processor to guess what comes next, so the loops ask for memory ahead of
-its use, and read four columns at once.
+A third of a supernodal factor is padding, so the panels are first packed into plain sparse columns.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy import uint64
+from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, address, kernel
+from gavebench.linalg.kernels import ONE, kernel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
 
-_FOUR = uint64(4)
-_CACHE_LINE = uint64(8)  # in entries
-_AHEAD = uint64(2048)  # in entries
+
+class Triangle(NamedTuple):
+    """A lower triangular matrix by columns, with its diagonal apart."""
+
+    inverse_diagonal: Vector
+    starts: NDArray[np.uint64]
+    rows: NDArray[np.uint32]
+    values: Vector
+
+
+def pack(nodes: Supernodes, panels: Vector, *, overwrite: bool) -> Triangle:
+    # Allocated by NumPy, which asks for huge pages. The part that is never written takes no memory.
+    n, values = len(nodes.order), panels if overwrite else np.empty(len(panels))
+    triangle = Triangle(np.empty(n), np.empty(n + 1, np.uint64), np.empty(len(panels), np.uint32), values)
+    _pack(nodes, panels, triangle)
+    return triangle
 
 
 @kernel
-def substitute(nodes: Supernodes, lower: Vector, upper: Vector, b: Vector) -> Vector:
-    """Solve LUx = b, where `lower` holds L and `upper` holds Uᵀ. For Cholesky they are one array."""
-    y, x = np.empty(len(b)), np.empty(len(b))
-    for i in range(uint64(len(b))):
-        y[i] = b[nodes.order[i]]
-    _forward(nodes, lower, y, x)
-    _backward(nodes, upper, y, x)
-    for i in range(uint64(len(b))):
-        x[nodes.order[i]] = y[i]
-    return x
-
-
-@kernel
-def _forward(nodes: Supernodes, L: Vector, y: Vector, scratch: Vector) -> None:
-    _, rows, first_column, first_row, first_value = nodes
+def _pack(nodes: Supernodes, panels: Vector, triangle: Triangle) -> None:
+    _, panel_rows, first_column, first_row, first_value = nodes
+    inverse_diagonal, starts, rows, values = triangle
+    kept = uint64(0)
     for k in range(uint64(len(first_column) - 1)):
         top, height = first_row[k], first_row[k + ONE] - first_row[k]
-        width = first_column[k + ONE] - first_column[k]
-        for i in range(height):
-            scratch[i] = y[rows[top + i]]
-        for start in range(uint64(0), width, _FOUR):
-            end = min(start + _FOUR, width)
-            for i in range(start * height, end * height, _CACHE_LINE):
-                _prefetch(address(L, first_value[k] + _AHEAD + i))
-            reach = end if end - start == _FOUR else height  # a last, narrow block goes column by column
-            for j in range(start, end):
-                column = first_value[k] + j * height
-                scratch[j] = known = scratch[j] / L[column + j]
-                for i in range(j + ONE, reach):
-                    scratch[i] -= L[column + i] * known
-            if reach < height:
-                a = first_value[k] + start * height
-                b, c, d = a + height, a + height + height, a + height + height + height
-                ya, yb = scratch[start], scratch[start + ONE]
-                yc, yd = scratch[end - ONE - ONE], scratch[end - ONE]
-                for i in range(end, height):
-                    scratch[i] -= L[a + i] * ya + L[b + i] * yb + L[c + i] * yc + L[d + i] * yd
-        for i in range(height):
-            y[rows[top + i]] = scratch[i]
+        for j in range(first_column[k + ONE] - first_column[k]):
+            column = first_value[k] + j * height
+            starts[first_column[k] + j] = kept
+            inverse_diagonal[first_column[k] + j] = 1 / panels[column + j]
+            for i in range(j + ONE, height):
+                values[kept] = value = panels[column + i]
+                rows[kept] = panel_rows[top + i]
+                kept += uint64(value != 0)  # a branch here would be mispredicted all the time
+    starts[-1] = kept
 
 
 @kernel
-def _backward(nodes: Supernodes, U: Vector, y: Vector, scratch: Vector) -> None:
-    _, rows, first_column, first_row, first_value = nodes
-    k = uint64(len(first_column) - 1)
-    while k > 0:
-        k -= ONE
-        top, height = first_row[k], first_row[k + ONE] - first_row[k]
-        for i in range(height):
-            scratch[i] = y[rows[top + i]]
-        end = first_column[k + ONE] - first_column[k]
-        while end > 0:
-            start, reach = uint64(0), height
-            for i in range(uint64(0), min(end, _FOUR) * height, _CACHE_LINE):
-                _prefetch(address(U, first_value[k] + end * height - _AHEAD - i))
-            if end >= _FOUR:
-                start, reach = end - _FOUR, end
-                a = first_value[k] + start * height
-                b, c, d = a + height, a + height + height, a + height + height + height
-                sa = sb = sc = sd = 0.0
-                for i in range(end, height):
-                    sa += U[a + i] * scratch[i]
-                    sb += U[b + i] * scratch[i]
-                    sc += U[c + i] * scratch[i]
-                    sd += U[d + i] * scratch[i]
-                scratch[start] -= sa
-                scratch[start + ONE] -= sb
-                scratch[end - ONE - ONE] -= sc
-                scratch[end - ONE] -= sd
-            while end > start:
-                end -= ONE
-                column, total = first_value[k] + end * height, 0.0
-                for i in range(end + ONE, reach):
-                    total += U[column + i] * scratch[i]
-                y[first_column[k] + end] = scratch[end] = (scratch[end] - total) / U[column + end]
+def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vector) -> Vector:
+    """Solve LUx = b, where row i of the factors is row order[i] of b and x."""
+    n = uint64(len(b))
+    y, x = np.empty(len(b)), np.empty(len(b))
+    for i in range(n):
+        y[i] = b[order[i]]
 
+    inverse_diagonal, starts, rows, values = L
+    for j in range(n):
+        y[j] = known = y[j] * inverse_diagonal[j]
+        for entry in range(starts[j], starts[j + ONE]):
+            y[rows[entry]] -= values[entry] * known
 
-@intrinsic
-def _prefetch(_typing: Any, _address: Any) -> Any:
-    """Hint that an address will be read once, soon. An address outside the array is harmless."""
+    # Each column is read backwards too, so that the processor sees one steady stream and fetches ahead.
+    inverse_diagonal, starts, rows, values = U_transposed
+    for done in range(n):
+        j = n - ONE - done
+        first, entry = starts[j], starts[j + ONE]
+        even = odd = 0.0
+        while entry > first + ONE:
+            entry -= ONE + ONE
+            even += values[entry] * y[rows[entry]]
+            odd += values[entry + ONE] * y[rows[entry + ONE]]
+        if entry > first:
+            even += values[first] * y[rows[first]]
+        y[j] = (y[j] - even - odd) * inverse_diagonal[j]
 
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(prefetch, [builder.inttoptr(arguments[0], pointer), word(0), word(0), word(1)])
-
-    return types.void(types.uint64), generate
+    for i in range(n):
+        x[order[i]] = y[i]
+    return x
