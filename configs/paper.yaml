@@ -42,7 +42,7 @@ claims:
     method: MN
     against: SSMN
     tables: [3, 6]
-  - text: The published ω_exp takes the fewest steps
+  - text: The published omega takes the fewest steps
     test: best-omega
   - text: The iteration reaches z*, the unique solution
     test: reaches-solution

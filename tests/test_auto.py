@@ -97,6 +97,16 @@ def test_units_do_not_matter(seed, n, kind, m_scale, q_scale):
     np.testing.assert_allclose(result.z * m_scale / q_scale, z, atol=2e-5)
 
 
+@given(st.integers(0, 10**6), KINDS)
+def test_large_entries_of_q_do_not_hide_the_other_rows(seed, kind):
+    random = np.random.default_rng(seed)
+    M, z = random_matrix(random, 8, kind), np.r_[0, random.uniform(1, 2, 7)]
+    rows = 10 ** random.uniform(-3, 3, 8)
+    result = solve_lcp(rows[:, None] * M, rows * (1e8 * (z == 0) - M @ z))
+    assert result.converged
+    np.testing.assert_allclose(result.z, z, atol=1e-3)
+
+
 @pytest.mark.parametrize("scale", [1e-8, 1, 1e8])
 def test_a_warm_start_at_the_solution_needs_no_step(scale):
     lcp = gallery.obstacle(12)

@@ -49,6 +49,8 @@ def saved(tmp_path):
         "0,4.5,-1\n1,0,250\n",
         '"","V1","V2"\n"1",4.5,-1\n"2",0,250\n',
         ",a,b\na,4.5,-1\nb,0,250\n",
+        "value,col,row\n4.5,1,1\n-1,2,1\n250,2,2\n",
+        "index,0,1\n0,4.5,-1\n1,0,250\n",
         "i,j,value\n1,1,4.5\n1,2,-1\n2,2,250\n",
         ",i,j,value\n0,1,1,4.5\n1,1,2,-1\n2,2,2,250\n",
         "1.0 1.0 4\n1.0 2.0 -1\n2.0 2.0 250\n1 1 0.5\n",
@@ -92,6 +94,8 @@ def test_forms_of_a_vector(saved, content):
         (",2\n3,4\n", "line 1, column 1 is empty"),
         ("1\t\t3\n4\t5\t6\n7\t8\t9", "line 1, column 2 is empty"),
         ("1,x\n3,4\n", "line 1, column 2: 'x'"),
+        ("l,1,4\n1,2,1\n2,1,1\n2,2,4\n3,3,1", "line 1, column 1: 'l'"),
+        ("i,j,v\n1,1,4\n1.5,2,1\n2,2,4", "line 3: i and j"),
         ("nan,2\n3,4\n", "line 1, column 1: 'nan'"),
         ("1,2\n#N/A,4\n", "line 2, column 1"),
         ("1,2\n3,1e999\n", "line 2, column 2"),
@@ -115,6 +119,11 @@ def test_forms_of_a_vector(saved, content):
 def test_refusals_name_the_file_and_the_cause(saved, content, message):
     with pytest.raises(InputError, match=rf"data\.txt: .*{message}"):
         read_matrix(saved(content))
+
+
+def test_a_gap_in_a_short_vector_is_named(saved):
+    with pytest.raises(InputError, match="line 2 is empty"):
+        read_vector(saved('1.5\n""\n2.5'), 3)
 
 
 def test_choices_settle_what_is_ambiguous(saved):

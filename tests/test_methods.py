@@ -90,11 +90,15 @@ def test_omega_as_scalar_diagonal_or_matrix():
     np.testing.assert_allclose(first.x, np.linalg.solve(full + A, b))
 
 
-@given(st.floats(0, 6) | st.sampled_from([0, 1, 3, 1e-300, 1e300]), st.sampled_from(["mn", "ssmn", "ssmn+anderson"]))
+@given(st.floats(-6, 6) | st.sampled_from([0, 1, 3, 1e-300, 1e300]), st.sampled_from(["mn", "ssmn", "ssmn+anderson"]))
 def test_a_bad_omega_ends_in_a_status_and_no_warning(omega, method):
     lcp = gallery.example1(5, -4)
     result = solve_lcp(lcp.M, lcp.q, method=method, omega=omega, max_iter=200)
     assert result.converged == (result.residual <= 1e-7)
+
+
+def test_a_method_without_omega_reports_none():
+    assert solve_gave(A, B, b, method="picard", omega=1).omega is None
 
 
 def test_named_failures():
@@ -141,8 +145,6 @@ def test_the_result_names_the_chosen_omega():
         ({"q": ["1", "2"]}, "q must hold numbers"),
         ({"z0": [1]}, "z0 has 1"),
         ({"method": "smn"}, "did you mean"),
-        ({"method": "gn", "omega": 1}, "omega is not used"),
-        ({"method": "mn", "omega": -1}, "omega must not be negative"),
         ({"method": "mn", "omega": np.nan}, "omega has NaN"),
         ({"tol": np.nan}, "tol must"),
         ({"max_iter": 1.5}, "max_iter must"),

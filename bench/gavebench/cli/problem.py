@@ -43,6 +43,8 @@ def solve(arguments: Namespace) -> bool:
     seconds = result.setup_seconds + result.iteration_seconds
     steps = count(result.iterations, "step")
     lines = [f"Method {result.method}{omega}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
+    if arguments.omega is not None and result.omega is None:
+        lines.append(f"--omega was not used: method {arguments.method} has no ω.")
     if not result.converged:
         lines += [f"{arguments.out} was not written."] * bool(arguments.out)
     elif arguments.out:

@@ -24,8 +24,15 @@ class Limits:
     callback: Callable[[int, Vector, float], object] | None = None
 
 
-def iterate(problem: Gave, method: Method, factorize: Factorizer, limits: Limits, x0: Vector | None = None) -> Result:
-    """Step until ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂, or until something ends the solve."""
+def iterate(
+    problem: Gave,
+    method: Method,
+    factorize: Factorizer,
+    limits: Limits,
+    x0: Vector | None = None,
+    is_accurate: Callable[[Vector], bool] = lambda x: True,
+) -> Result:
+    """Step until ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂ and x `is_accurate`, or until something ends the solve."""
     started = perf_counter()
     prepare_seconds, factored_before, step = 0.0, factorize.seconds, None
     scale = norm(problem.b)
@@ -37,7 +44,7 @@ def iterate(problem: Gave, method: Method, factorize: Factorizer, limits: Limits
         stop_requested = False
         try:
             while True:
-                if history[-1] <= limits.tol and problem.is_solved_by(x, limits.tol):
+                if history[-1] <= limits.tol and problem.is_solved_by(x, limits.tol) and is_accurate(x):
                     status = Status.CONVERGED
                 elif not math.isfinite(history[-1]) or history[-1] > _DIVERGENCE * max(history[0], 1.0):
                     status = Status.DIVERGED

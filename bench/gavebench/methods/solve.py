@@ -39,7 +39,8 @@ def solve_gave(
 
     The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂. A failure is a status, not an exception.
 
-    `omega` is a number, a diagonal or a matrix; a method that needs one and gets none chooses its own.
+    `omega` is a number, a diagonal or a matrix; a method that needs one and gets none chooses its own,
+    and one without ω ignores it.
     `time_limit`, in seconds, is checked between steps. `callback(step, x, res)` is called after each step,
     and stops the solve by returning True. Bad arguments raise `InputError`, a `ValueError`.
     """
@@ -86,10 +87,10 @@ def run_method(
     if not isinstance(method, str) and not hasattr(method, "prepare"):
         raise InputError(f"method must be a name or an object with prepare(), not {method!r}")
     entry = find_method(method) if isinstance(method, str) and not _is_auto(method) else None
-    if omega is not None:
-        if entry is None or not entry.takes_omega:
-            raise InputError(f"omega is not used by method {method!r}; leave it out, or choose mn or ssmn")
-        as_shift(omega, problem.n)
+    if entry is None or not entry.takes_omega:
+        omega = None
+    elif omega is not None:
+        as_shift(omega, problem.n)  # a bad one is an error even if no step is needed
     if not isinstance(method, str):
         return iterate(problem, method, factorize, limits, x0)
     if entry is None:

@@ -41,14 +41,10 @@ def as_shift(omega: Any, n: int) -> Matrix:
     """Ω as a matrix, from a scalar, a diagonal or a matrix."""
     array = _real(omega, "omega")
     if array.ndim == 0:
-        shift = diagonal(np.full(n, as_vector(array, "omega")[0]))
-    elif array.ndim == 1 or 1 in array.shape:
-        shift = diagonal(as_vector(array, "omega", n))
-    else:
-        shift = as_matrix(array, "omega", n)
-    if (shift.diagonal() < 0).any():
-        raise InputError("omega must not be negative: Ω has to be positive semi-definite")
-    return shift
+        return diagonal(np.full(n, as_vector(array, "omega")[0]))
+    if array.ndim == 1 or 1 in array.shape:
+        return diagonal(as_vector(array, "omega", n))
+    return as_matrix(array, "omega", n)
 
 
 def diagonal(values: Vector) -> Matrix:

@@ -121,7 +121,7 @@ class _AtOmega:
         return _compare("4 repaired", "ρ((Ω + ⟨A⟩)⁻¹(|Ω − A| + 2|B|)) < 1", bounds.splitting_radius(K, N, sharp))
 
     def _outside_h_plus(self) -> str | None:
-        if not self.scalar:
+        if self.scalar is None or self.scalar <= 0:
             return "Ω is not a positive multiple of I"
         return None if self.checker.is_h_plus else "A is not an H₊-matrix"
 

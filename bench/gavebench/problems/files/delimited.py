@@ -8,6 +8,7 @@ from gavebench.problems.arrays import Vector
 from gavebench.problems.files.numbers import Line, content_lines, has_decimal_commas, parse_rows, to_number
 
 _MISSING = {"nan", "na", "n/a", "inf", "infinity", "null", "none"}
+_CORNERS = ("", "index", "unnamed: 0")  # what pandas writes above its index column
 _SAMPLE = 50  # lines looked at to find the separator
 _ONE_COMMA = re.compile(r'\s*"?[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?"?\s*')
 
@@ -87,8 +88,9 @@ def _is_heading(two_lines: list[Line], delimiter: str | None, last: Line) -> boo
         starts_index = below in ("0", "1") or _is_word(below)
         numbered = any(cells[1:] == [str(i + base) for i in range(len(cells) - 1)] for base in (0, 1))
         return starts_index and (numbered or all(map(_is_word, cells[1:])))
-    labelled_row = _is_word(_cells(last, delimiter)[0]) and len(cells) > 1 and all(map(_is_number, cells[1:]))
-    return _is_word(cells[0]) and not labelled_row
+    # A word before a full row of numbers is a row's label or a typing error, and the row must not be lost.
+    is_data = 1 < len(cells) == len(_cells(last, delimiter)) and all(map(_is_number, cells[1:]))
+    return _is_word(cells[0]) and (cells[0].lower() in _CORNERS or not is_data)
 
 
 def _has_row_labels(header: list[str], lines: list[Line], delimiter: str | None) -> bool:
@@ -98,7 +100,7 @@ def _has_row_labels(header: list[str], lines: list[Line], delimiter: str | None)
     labels = [line.text.split(delimiter, 1)[0].strip().strip('"') for line in lines]
     if all(map(_is_word, labels)):
         return True
-    has_corner = len(header) == width and header[0].lower() in ("", "index", "unnamed: 0")
+    has_corner = len(header) == width and header[0].lower() in _CORNERS
     if has_corner or (len(header) == width - 1 and (delimiter is not None or header[0] == "V1")):
         return any(all(label == str(i + base) for i, label in enumerate(labels)) for base in (0, 1))
     return False

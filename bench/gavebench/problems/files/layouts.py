@@ -1,5 +1,8 @@
 """Decide what a table of numbers stands for: a vector, a dense matrix, or i, j, value rows."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from gavebench.errors import InputError, suggest
@@ -9,7 +12,7 @@ from gavebench.problems.files.matrix_market import PLAIN_BANNER, has_banner, rea
 from gavebench.problems.files.numbers import from_triplets
 
 _CHOICES = ("dense", "triplets", "triplets0", "mtx", "decimal-comma")
-_TRIPLET_HEADERS = (["i", "j"], ["row", "col"], ["row", "column"])
+_ROLES = {"i": 0, "row": 0, "rows": 0, "j": 1, "col": 1, "cols": 1, "column": 1}  # any other name is the value
 
 
 def read_numbers(text: str, choice: str | None, *, vector: bool, n: int | None) -> Matrix | Vector:
@@ -26,11 +29,15 @@ def read_numbers(text: str, choice: str | None, *, vector: bool, n: int | None) 
         return table.values
     if vector:
         return _vector(table, n)
+    roles = [_ROLES.get(name.lower(), 2) for name in table.header]
+    named = sorted(roles) == [0, 1, 2] and table.values.shape[1] == 3
+    if named:
+        table = replace(table, values=table.values[:, np.argsort(roles)])
     if choices & {"triplets", "triplets0"}:
         if table.values.shape[1] != 3:
             raise InputError(f"triplets have 3 columns, and this has {table.values.shape[1]}")
         return from_triplets(table.values, table.lines, None, base=int("triplets" in choices))
-    return _matrix(table)
+    return _matrix(table, named)
 
 
 def _vector(table: Table, n: int | None) -> Vector:
@@ -43,15 +50,18 @@ def _vector(table: Table, n: int | None) -> Vector:
     has_pandas_header = table.lines[0].text.strip() == "0" and all("." in line.text for line in table.lines[1:])
     if columns == 1 and rows - 1 == n and has_pandas_header:
         return values[1:, 0]
+    gaps = [before.number + 1 for before, after in pairwise(table.lines) if after.number > before.number + 1]
+    if columns == 1 and n is not None and rows < n and gaps:
+        raise InputError(f"line {gaps[0]} is empty, and the vector has {rows} entries for a {n}×{n} matrix")
     return values
 
 
-def _matrix(table: Table) -> Matrix | Vector:
+def _matrix(table: Table, named: bool) -> Matrix | Vector:
+    """`named` says that the header calls the columns i, j and value."""
     values = table.values
     rows, columns = values.shape
     indices = values[:, :2]
     whole = columns == 3 and not (indices % 1).any()
-    named = [name.lower() for name in table.header[:2]] in _TRIPLET_HEADERS
     if whole and indices.min() >= 1:
         if rows > 1 and values[0, 2] == rows - 1 and (indices <= indices[0]).all() and not named:
             raise InputError(
@@ -65,10 +75,12 @@ def _matrix(table: Table) -> Matrix | Vector:
         return from_triplets(values, table.lines, None)
     if rows == columns + 1 and _counts_up(values[0]) and not table.header:  # pandas' column numbers
         return values[1:]
+    if whole and indices.min() == 0 and (rows > 3 or named):
+        raise InputError("these look like i,j,value rows counted from 0; if so, add :triplets0 to the file name")
+    if named:
+        return from_triplets(values, table.lines, None)  # which names the line of the bad index
     if columns == rows + 1 and rows > 1 and _counts_up(values[:, 0]):  # pandas' index column
         return values[:, 1:]
-    if whole and indices.min() == 0 and (rows != 3 or named):
-        raise InputError("these look like i,j,value rows counted from 0; if so, add :triplets0 to the file name")
     return values
 
 
