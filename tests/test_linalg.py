@@ -96,6 +96,16 @@ def test_singular(rows):
         Factorizer()(np.array(rows, dtype=float))
 
 
+def test_singular_patterns_end_cleanly(capfd):
+    random = np.random.default_rng(1)
+    for n in random.integers(20, 120, 300):
+        matrix = random.integers(-1, 2, (n, n)) * (random.random((n, n)) < 4 / n)
+        matrix[:3, 2:] = 0  # three rows within two columns
+        with pytest.raises(SingularError):
+            Factorizer()(matrix * (np.arange(n) > 0))
+    assert capfd.readouterr() == ("", "")
+
+
 def test_a_vector_of_the_wrong_length_never_reaches_a_kernel():
     with pytest.raises(ValueError, match="shape"):
         Factorizer()(gallery.example1(50, 1).M)(np.ones(2400))

@@ -107,6 +107,11 @@ def test_named_failures():
     assert solve_gave([[0.5]], None, [1], method="gn").status is Status.STALLED
 
 
+def test_newton_on_a_mesh_with_zeros_on_the_diagonal():
+    lcp = gallery.example1(100, -4)
+    assert solve_lcp(lcp.M, lcp.q, method="gn", max_iter=3).status is Status.SINGULAR
+
+
 def test_anderson_accelerates():
     lcp = gallery.example1(15, 0.05)
     plain, accelerated = (solve_lcp(lcp.M, lcp.q, method=method) for method in (Picard(), Anderson(Picard(), 5)))

@@ -1,6 +1,7 @@
 """SciPy's SuperLU with partial pivoting: takes any nonsingular matrix."""
 
-from scipy.sparse.csgraph import structural_rank
+import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from gavebench.linalg.base import SingularError, Solve
@@ -9,13 +10,22 @@ from gavebench.problems import Matrix
 
 class SuperLu:
     def factor(self, matrix: Matrix) -> Solve:
-        # SuperLU can read out of bounds on a matrix that is singular by its pattern alone.
-        if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
-            raise SingularError
         try:
             # The default COLAMD ordering bounds the fill whatever rows are swapped. Symmetric mode does not.
-            return splu(matrix.tocsc()).solve
+            return splu(_with_stored_diagonal(matrix)).solve
         except RuntimeError as error:
             if "malloc" in str(error).lower():
                 raise MemoryError(str(error)) from None
             raise SingularError from None
+
+
+def _with_stored_diagonal(matrix: Matrix) -> sp.csc_array:
+    """SuperLU can crash on a matrix that is singular by its pattern alone. Stored zeros rule that out.
+
+    Testing for it with SciPy's `structural_rank` instead can take minutes on a small mesh.
+    """
+    if matrix.diagonal().all():
+        return matrix.tocsc()
+    entries, positions = matrix.tocoo(), np.arange(matrix.shape[0])
+    rows, columns = np.r_[entries.row, positions], np.r_[entries.col, positions]
+    return sp.csc_array((np.r_[entries.data, 0.0 * positions], (rows, columns)), shape=matrix.shape)

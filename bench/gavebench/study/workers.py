@@ -1,8 +1,10 @@
 """Local worker processes, and the one loop that feeds any workers with tasks."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -15,6 +17,7 @@ from gavebench.study.records import Record
 from gavebench.study.tasks import Task, execute
 
 _ATTEMPTS = 3
+_PR_SET_PDEATHSIG = 1
 
 
 class Workers(Protocol):
@@ -106,6 +109,8 @@ def _interrupts_held() -> Iterator[None]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":  # unlike the thread below, this needs no turn at Python's lock
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
