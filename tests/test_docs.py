@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+
 from helpers import ROOT, results
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

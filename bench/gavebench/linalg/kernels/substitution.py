@@ -66,8 +66,8 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
     # Each column is read backwards too, so that the processor sees one steady stream and fetches ahead.
     inverse_diagonal, starts, rows, values = U_transposed
     for done in range(n):
-        j = n - ONE - done
-        first, entry = starts[j], starts[j + ONE]
+        k = n - ONE - done
+        first, entry = starts[k], starts[k + ONE]
         even = odd = 0.0
         while entry > first + ONE:
             entry -= ONE + ONE
@@ -75,7 +75,7 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
             odd += values[entry + ONE] * y[rows[entry + ONE]]
         if entry > first:
             even += values[first] * y[rows[first]]
-        y[j] = (y[j] - even - odd) * inverse_diagonal[j]
+        y[k] = (y[k] - even - odd) * inverse_diagonal[k]
 
     for i in range(n):
         x[order[i]] = y[i]
