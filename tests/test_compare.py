@@ -45,6 +45,7 @@ def test_what_is_unfair_comes_first(cli, study):
 def test_against_the_paper(cli):
     status, output = cli("compare", "paper", FORMAT_1, "--out", "out")
     assert (status, "one sample a cell and no split" in output) == (0, True)
+    assert "(58 cells). All of these sizes: 200², 300², 400², 500²; Table 1, MN: 100² (ω = 4.3);" in output
     assert [
         (row["omega"], row["cpu_a"], row["iteration_ratio"], row["verdict"]) for row in read_csv("out/comparison.csv")
     ] == [

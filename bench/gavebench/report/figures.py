@@ -135,6 +135,10 @@ def _draw_times(own: list[Row], figure: Figure) -> None:
     axes.set(xscale="log", yscale="log", xlabel="n", ylabel="CPU (s)")
     axes.set_xticks(list(sizes), list(sizes.values()))
     axes.xaxis.set_minor_locator(NullLocator())
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
     figure.legend(loc="outside right upper")
 
 

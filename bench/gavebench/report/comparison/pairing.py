@@ -58,15 +58,20 @@ class Pairing:
         paired = {id(timed) for pair in self.pairs for timed in (pair.base, pair.other)}
         notes = []
         for side, against in ((self.base, self.other), (self.other, self.base)):
-            left_out = defaultdict(list)
-            for timed in side.cells.values():
-                if id(timed) not in paired and timed.times["cpu"]:
-                    left_out[f"Table {timed.table}, {timed.method}"].append(_where(timed))
-            if left_out:
-                cells = count(sum(map(len, left_out.values())), "cell")
-                listing = "; ".join(f"{group}: {', '.join(places)}" for group, places in left_out.items())
-                notes.append(f"Only in {side.name}, not in {against.name} ({cells}). {listing}.")
+            if alone := [timed for timed in side.cells.values() if id(timed) not in paired and timed.times["cpu"]]:
+                listing = _listing(alone, {pair.base.problem.n for pair in self.pairs})
+                notes.append(f"Only in {side.name}, not in {against.name} ({count(len(alone), 'cell')}). {listing}.")
         return notes
+
+
+def _listing(alone: list[Timed], paired_sizes: set[int]) -> str:
+    """A size with no pair at all is named once, and the other cells one by one."""
+    sizes = {timed.problem.n: timed.problem.size_label for timed in alone if timed.problem.n not in paired_sizes}
+    groups = defaultdict(list, {"All of these sizes": [sizes[n] for n in sorted(sizes)]} if sizes else {})
+    for timed in alone:
+        if timed.problem.n in paired_sizes:
+            groups[f"Table {timed.table}, {timed.method}"].append(_where(timed))
+    return "; ".join(f"{group}: {', '.join(places)}" for group, places in groups.items())
 
 
 def _where(timed: Timed) -> str:

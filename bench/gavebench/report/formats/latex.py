@@ -33,7 +33,7 @@ _WIDEST_UNSCALED = 85  # characters
 _FLOATS_BETWEEN_BREAKS = 12
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{booktabs,graphicx,longtable}
+\usepackage{array,booktabs,graphicx,longtable}
 \begin{document}
 """
 
@@ -44,7 +44,7 @@ def escape(text: str) -> str:
 
 
 def table(sheet: Sheet) -> str:
-    tabular = _tabular(sheet, "tabular", "")
+    tabular = f"\\begin{{tabular}}{{{'l' * len(sheet.header)}}}\n{_ruled(sheet)}\\end{{tabular}}"
     widths = [max(map(len, column)) + 2 for column in zip(sheet.header, *sheet.rows, strict=True)]
     if sum(widths) > _WIDEST_UNSCALED:
         tabular = f"\\resizebox{{\\linewidth}}{{!}}{{%\n{tabular}}}"
@@ -82,23 +82,29 @@ def _block(block: Block) -> str:
             items = "".join(f"\\item {escape(item)}\n" for item in block.items)
             return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{items}\\end{{itemize}}"
         case Sheet():
-            small = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-            return f"{escape(block.caption)}\n\n{{{small}\n{_tabular(block, 'longtable', chr(92) + 'endhead')}}}"
+            return _long_table(block)
         case Picture():
             return f"\\includegraphics[width=0.8\\linewidth]{{{block.path}.pdf}}\n\n{escape(block.caption)}"
 
 
-def _tabular(sheet: Sheet, environment: str, after_header: str) -> str:
-    def lines(rows: list[list[str]]) -> str:
-        return "".join(" & ".join(map(escape, row)) + " \\\\\n" for row in rows)
-
-    wrapping = f"p{{{0.88 / len(sheet.header):.2f}\\linewidth}}"
+def _long_table(sheet: Sheet) -> str:
+    wrapping = rf">{{\raggedright\arraybackslash}}p{{{0.88 / len(sheet.header):.2f}\linewidth}}"
     columns = (wrapping if sheet.prose else "l") * len(sheet.header)
-    body = "\\midrule\n".join(map(lines, sheet.groups))
-    return (
-        f"\\begin{{{environment}}}{{{columns}}}\n\\toprule\n{lines([sheet.header])}\\midrule{after_header}\n"
-        f"{body}\\bottomrule\n\\end{{{environment}}}"
-    )
+    # An unseen row of the widest cells lines the header up at the first pass of pdflatex.
+    widest = _row([max(column, key=len) for column in zip(sheet.header, *sheet.rows, strict=True)])
+    caption = f"\\caption*{{{escape(sheet.caption)}}} \\\\\n" if sheet.caption else ""
+    small = r"\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTcapwidth}{\linewidth}"
+    rows = _ruled(sheet, after_header=r"\endhead")
+    return f"{{{small}\n\\begin{{longtable}}{{{columns}}}\n{widest} \\kill\n{caption}{rows}\\end{{longtable}}}}"
+
+
+def _ruled(sheet: Sheet, after_header: str = "") -> str:
+    body = "\\midrule\n".join("".join(f"{_row(row)} \\\\\n" for row in group) for group in sheet.groups)
+    return f"\\toprule\n{_row(sheet.header)} \\\\\n\\midrule{after_header}\n{body}\\bottomrule\n"
+
+
+def _row(cells: list[str]) -> str:
+    return " & ".join(map(escape, cells))
 
 
 def _piece(match: re.Match[str]) -> str:
