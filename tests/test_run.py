@@ -142,4 +142,4 @@ def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch, tmp_path):
 
 def test_the_number_of_workers_respects_free_memory(monkeypatch):
     monkeypatch.setattr(runner, "free_memory", lambda: 8e9)
-    assert [runner.worker_count(m * m, jobs=8) for m in (100, 1000, 1600)] == [8, 3, 1]
+    assert [runner.worker_count(m * m, jobs=8) for m in (100, 1000, 1600)] == [8, 2, 1]

@@ -42,4 +42,4 @@ def digest_of(problem: Gave) -> str:
 
 def memory_to_solve(n: int) -> float:
     """Bytes for a plane mesh and its LU factors, as measured by benchmarks/growth.py. Others may need more."""
-    return 70.0 * n * math.log2(n + 1)
+    return 100.0 * n * math.log2(n + 1)
