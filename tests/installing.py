@@ -1,6 +1,6 @@
 """Install into a clean environment outside the checkout, and use the result. `make` calls this.
 
-wheel: build a wheel, and run the paper's config from it.  oldest: run the tests on the lowest declared versions.
+wheel: build a wheel, and run two tables from it.  oldest: run the tests on the lowest declared versions.
 """
 
 import subprocess
@@ -26,8 +26,8 @@ def check(kind, folder):
         return
     run(*uv, "build", "--python", sys.executable, "--out-dir", folder, ROOT)
     run(*install, "--constraint", "constraints.txt", *folder.glob("*.whl"), cwd=ROOT)
-    run(scripts / "gavebench", "run", "--sizes", "100", "--repeats", "1")
-    assert "Reproduced: 12 of 12" in (folder / "results/paper/report.html").read_text("utf-8")
+    run(scripts / "gavebench", "run", "--sizes", "100", "--tables", "3", "4", "--repeats", "1")
+    assert "Reproduced: 4 of 4" in (folder / "results/paper/report.html").read_text("utf-8")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import json
+import logging
 import subprocess
 import sys
 from pathlib import Path
@@ -83,3 +84,6 @@ def test_a_cluster_finds_the_local_omegas_though_a_worker_is_killed(cli, cluster
 def test_a_bad_address(cli, study):
     status, output = cli("run", study, "--scheduler", "nonsense://127.0.0.1:1")
     assert (status, "--scheduler" in output) == (2, True)
+    # Whether Dask logs a traceback for a lost scheduler depends on a race, so the test above may miss it.
+    names = [name for name in list(logging.root.manager.loggerDict) if name.startswith("distributed")]
+    assert [name for name in names if logging.getLogger(name).isEnabledFor(logging.ERROR)] == []

@@ -14,6 +14,8 @@ from gavebench.study.tasks import Task, execute
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 600  # a batch queue can take a while to start the first worker
+# Dask gives each of these a level of its own, and logs tracebacks for the faults that we report in a line.
+_DASK_LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
 
 
 class ClusterWorkers:
@@ -22,7 +24,8 @@ class ClusterWorkers:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs Dask: run pip install ".[cluster]" in the project folder') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in _DASK_LOGGERS:
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._plugins, self._digest = address, plugins, code_digest()
         self._shared: dict[object, Any] = {}
         try:
