@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from math import isqrt
 from pathlib import Path
 
+from gavebench.report.document import count
 from gavebench.report.machines import machine_facts
 from gavebench.report.results import NOT_RUN, res_text, rows_of
 from gavebench.study.cells import ProblemSpec
@@ -68,8 +69,8 @@ def _run(folder: Path) -> Side:
         )
     name = info.machine.label or (folder.resolve().name if folder.resolve().name != PAPER else "this run")
     caveats = []
-    if noisy := len({row.name for row in rows if row.noisy}):
-        caveats.append(f"The samples of {name} spread widely in {noisy} of {len(cells)} cells.")
+    if noisy := len({row.cell.key for row in rows if row.noisy}):
+        caveats.append(f"The samples of {name} spread widely in {count(noisy, 'cell')}.")
     if (load := max((start.load or 0 for start in info.starts), default=0)) > 0.75 * (info.machine.cores or 1):
         caveats.append(f"The machine of {name} was busy at the start, with a load of {load}.")
     return Side(name, machine_facts(info), cells, caveats)
