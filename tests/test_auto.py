@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gavebench import Lcp, gallery, read_matrix, read_vector, solve_gave, solve_lcp
+from gavebench import Gave, Lcp, gallery, read_matrix, read_vector, solve_gave, solve_lcp
 
 
 def error(M, q, z):
@@ -127,6 +127,19 @@ def test_rounding_at_a_huge_point_is_not_a_solution():
     lcp = Lcp([[1, -1], [-1, 1]], [-0.5, -0.5])
     assert not lcp.is_solved_by(np.array([-1e18, -1e18]), tol=1)
     assert not solve_lcp(lcp.M, lcp.q).converged
+
+
+@pytest.mark.parametrize(("size", "believed"), [(2.0**20, True), (2.0**30, False)])
+def test_a_residual_needs_room_for_its_rounding(size, believed):
+    # Both points solve the problem. At the larger, one rounding error in Mz would exceed the tolerance.
+    lcp, x = Lcp([[1, -1], [-1, 1]], [-1, 1]), -np.array([size + 1, size]) / 2
+    assert lcp.complementarity(-2 * x) == 0
+    assert lcp.is_solved_by(x, tol=1e-7) is Gave(lcp.A, lcp.B, lcp.b).is_solved_by(x, tol=1e-7) is believed
+
+
+def test_huge_terms_in_a_slack_row_do_no_harm():
+    assert list(solve_lcp([[1, 0], [1e12, 1]], [-1, 0]).z) == pytest.approx([1, 0])
+    assert Lcp([[1, 0], [1e12, 1]], [-1, 0]).is_solved_by(np.array([-0.5, 0.5e12]), tol=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(5))

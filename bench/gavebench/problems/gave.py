@@ -8,8 +8,9 @@ from scipy.linalg.blas import dnrm2
 
 from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_shift, as_vector, identity
 
-# Rounding noise above this share of ‖b‖ could hide that a problem has no solution at all.
-_TOLERATED_NOISE = 1e-5
+_EPS = float(np.finfo(float).eps)
+# Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
+_TOLERATED_NOISE = 1e-9
 
 
 def norm(vector: Vector) -> float:
@@ -45,8 +46,9 @@ class Gave:
         return (self.A - self.B) / 2, (self.A + self.B) / 2
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
-        """Whether a residual that meets `tol` can be believed: at a huge x it may be rounding alone."""
-        return _above_noise(abs(self.A) @ np.abs(x) + abs(self.B) @ np.abs(x), self.b, tol)
+        """Whether the residual meets `tol` however its sums are rounded, which matters at a huge x."""
+        terms = abs(self.A) @ np.abs(x) + abs(self.B) @ np.abs(x)
+        return _meets(norm(self.residual(x)), terms, self.b, tol)
 
 
 class Lcp(Gave):
@@ -87,7 +89,9 @@ class Lcp(Gave):
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         z = z_of(x)
-        return self.complementarity(z) <= tol and _above_noise(abs(self.M) @ z, self.q, tol)
+        w, terms = self.M @ z + self.q, abs(self.M) @ z
+        terms[w - _EPS * terms > z] = 0  # no rounding of w would change min(z, w) in these rows
+        return _meets(norm(np.minimum(z, w)), terms, self.q, tol)
 
 
 def z_of(x: Vector) -> Vector:
@@ -97,5 +101,7 @@ def z_of(x: Vector) -> Vector:
     return z
 
 
-def _above_noise(terms: Vector, b: Vector, tol: float) -> bool:
-    return bool(np.finfo(float).eps * norm(terms) <= max(tol, _TOLERATED_NOISE) * norm(b))
+def _meets(residual: float, terms: Vector, b: Vector, tol: float) -> bool:
+    """Whether a residual, summed from terms of these sizes, is within tol·‖b‖ with room for its rounding."""
+    scale = norm(b) or 1.0
+    return residual / scale <= tol and (residual + _EPS * norm(terms)) / scale <= max(tol, _TOLERATED_NOISE)

@@ -23,7 +23,8 @@ def verdict(rows: list[Row]) -> list[Block]:
     matching = sum(bool(row.reproduces) for row in printed)
     differing = [row for row in printed if row.reproduces is False]
     answer = "Reproduced" if matching == len(printed) else "Not reproduced in full" if differing else "Not finished"
-    text = f"{answer}: {matching} of {count(len(printed), 'cell')} match the paper's IT and RES at the published ω."
+    share = f"{matching} of {count(len(printed), 'cell')} {'matches' if matching == 1 else 'match'}"
+    text = f"{answer}: {share} the paper's IT and RES at the published ω."
     blocks: list[Block] = [Paragraph(text, "good" if matching == len(printed) else "bad")]
     if differing:
         blocks.append(Bullets([_difference(row) for row in differing]))
