@@ -6,10 +6,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from gavebench.report.document import Picture
-from gavebench.report.plotting import picture, plain, series
+from gavebench.report.plotting import decimal_ticks, picture, plain, series
 from gavebench.report.results import Row, by_method, own_rows, published_rows, sizes_of
 from gavebench.study.records import CONVERGED, CUT_SHORT, Records
 
@@ -136,9 +136,7 @@ def _draw_times(own: list[Row], figure: Figure) -> None:
     axes.set_xticks(list(sizes), list(sizes.values()))
     axes.xaxis.set_minor_locator(NullLocator())
     low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    decimal_ticks(axes.yaxis, LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
     figure.legend(loc="outside right upper")
 
 
@@ -152,8 +150,6 @@ def _draw_profiles(own: list[Row], figure: Figure) -> None:
             shown = plain(label) if measure == "IT" else None
             axes.step(taus, shares, where="post", label=shown, markevery=(0.025 * index, 0.2), **series(index))
         axes.set(xscale="log", xlim=(1, end), ylim=(-0.03, 1.03), xlabel="τ", title=measure)
-        axes.xaxis.set_major_locator(LogLocator(2, numticks=8))
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        decimal_ticks(axes.xaxis, LogLocator(2, numticks=8))
     figure.axes[0].set_ylabel("share of problems")
     figure.legend(loc="outside lower center", ncols=4)

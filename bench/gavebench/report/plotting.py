@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib.style
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import Locator, NullFormatter, StrMethodFormatter
 
 from gavebench.report.document import Picture
 
@@ -42,6 +44,13 @@ def plain(text: str) -> str:
     text = " ".join(text.split())
     text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
     return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def decimal_ticks(axis: Axis, locator: Locator) -> None:
+    """Label a log axis 0.5, 1, 2, and not in powers."""
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def picture(path: str, caption: str, height: float, draw: Callable[[Figure], None]) -> Picture:

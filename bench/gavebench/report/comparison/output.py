@@ -6,13 +6,13 @@ from pathlib import Path
 from statistics import median
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, NullLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from gavebench.report.comparison.pairing import Pair, Pairing
 from gavebench.report.comparison.sides import PARTS, Timed
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet, count
 from gavebench.report.formats import csv, latex, markdown
-from gavebench.report.plotting import picture, plain, series
+from gavebench.report.plotting import decimal_ticks, picture, plain, series
 from gavebench.report.writing import write_pictures
 from gavebench.study.folder import write_file
 
@@ -119,7 +119,5 @@ def _draw(pairings: list[Pairing], figure: Figure) -> None:
     axes.set_xticks(list(sizes), list(sizes.values()))
     axes.set_ylim(min(axes.get_ylim()[0], 0.48), max(axes.get_ylim()[1], 2.1))
     axes.xaxis.set_minor_locator(NullLocator())
-    axes.yaxis.set_major_locator(LogLocator(2))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    decimal_ticks(axes.yaxis, LogLocator(2))
     figure.legend(loc="outside lower center", ncols=2)
