@@ -35,3 +35,12 @@ def study(tmp_path):
     path = tmp_path / "study.yaml"
     path.write_text(STUDY)
     return path
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="data.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return str(tmp_path / name)
+
+    return save

@@ -17,15 +17,6 @@ VECTOR = [1.5, -2, 0.25]
 BANNER = "%%MatrixMarket matrix "
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="data.txt"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return str(tmp_path / name)
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Vector
-from gavebench.problems.files.numbers import Line, content_lines, has_decimal_commas, parse_rows, to_number
+from gavebench.problems.files.headings import cells_of, has_row_labels, is_heading
+from gavebench.problems.files.numbers import Line, content_lines, has_decimal_commas, is_comment, parse_rows
+from gavebench.problems.files.request import Request, WrongShapeError
 
-_MISSING = {"nan", "na", "n/a", "inf", "infinity", "null", "none"}
-_CORNERS = ("", "index", "unnamed: 0")  # what pandas writes above its index column
 _SAMPLE = 50  # lines looked at to find the separator
 _ONE_COMMA = re.compile(r'\s*"?[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?"?\s*')
 
@@ -20,18 +20,33 @@ class Table:
     header: list[str]
 
 
-def read_table(text: str, *, column_expected: bool, decimal_comma: bool) -> Table:
+def read_table(text: str, request: Request, *, decimal_comma: bool) -> Table:
     lines = [line for line in content_lines(text) if not re.fullmatch(r'"?sep=."?\s*', line.text)]
-    delimiter = _delimiter(lines, column_expected, decimal_comma)
-    header: list[str] = []
+    if "#" in text or "%" in text:
+        kept = {line.number for line in lines}
+        others = (Line(*found) for found in enumerate(text.split("\n"), 1) if found[0] not in kept)
+        _note_skipped([line for line in others if is_comment(line.text)], "a comment", request)
+    delimiter = _delimiter(lines, request.vector, decimal_comma)
     first = 0
-    while first < len(lines) and _is_heading(lines[first : first + 2], delimiter, lines[-1]):
-        header, first = _cells(lines[first], delimiter), first + 1
-    lines = lines[first:]
-    if delimiter and all(line.text.rstrip(" ").endswith(delimiter) for line in lines):
+    while first < len(lines) and is_heading(lines, first, delimiter):
+        first += 1
+    _note_skipped(lines[:first], "a title or header", request)
+    heading, lines = lines[first - 1] if first else None, lines[first:]
+    if not lines:
+        raise WrongShapeError("there are no numbers in it")
+    lost = re.search(r'^""$(?=[^0-9]*[0-9])', text, re.MULTILINE)  # how CSV writes an empty cell in a single column
+    if lost and len(cells_of(lines[0], delimiter)) == 1:
+        number = text.count("\n", 0, lost.start()) + 1
+        if heading is None or number > heading.number:
+            raise InputError(f"line {number} is empty; write 0 for a zero")
+    header = cells_of(heading, delimiter) if heading else []
+    while delimiter and all(line.text.rstrip(" ").endswith(delimiter) for line in lines):
         lines = [Line(number, text.rstrip(" ")[:-1]) for number, text in lines]
-    if lines and _has_row_labels(header, lines, delimiter):
-        header = header[1:] if len(header) == len(_cells(lines[0], delimiter)) else header
+        if heading and header[-1:] == [""]:
+            heading, header = Line(heading.number, heading.text.rstrip(" ")[:-1]), header[:-1]
+    if has_row_labels(heading, lines, delimiter):
+        request.notes.append("the first column is taken for row labels")
+        header = header[1:] if len(header) == len(cells_of(lines[0], delimiter)) else header
         lines = [Line(number, text.split(delimiter, 1)[-1]) for number, text in lines]
 
     has_commas = delimiter != "," and has_decimal_commas(lines, delimiter, trusted=decimal_comma or delimiter == ";")
@@ -40,7 +55,7 @@ def read_table(text: str, *, column_expected: bool, decimal_comma: bool) -> Tabl
 
 def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) -> str | None:
     sample = [line.text for line in lines[-_SAMPLE:] if re.search(r"\d", line.text)]
-    sample = [text for text in sample if not re.match(r'\s*"?[^\W\d]', text)] or sample
+    sample = [text for text in sample if not re.match(r'[\s|;,]*"?[^\W\d]', text)] or sample
     for delimiter in ";|":
         if any(delimiter in text for text in sample):
             return delimiter
@@ -68,39 +83,11 @@ def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) ->
     return ","
 
 
-def _cells(line: Line, delimiter: str | None) -> list[str]:
-    return [cell.strip().strip('"') for cell in line.text.split(delimiter)]
-
-
-def _is_number(cell: str) -> bool:
-    return to_number(cell) is not None or to_number(cell, decimal_comma=True) is not None
-
-
-def _is_word(cell: str) -> bool:
-    """A name, as opposed to a number that is mistyped or missing."""
-    return bool(re.match(r"[^\W\d]|[(\[\ufffd][^\d\s.-]", cell)) and cell.lower() not in _MISSING
-
-
-def _is_heading(two_lines: list[Line], delimiter: str | None, last: Line) -> bool:
-    cells = _cells(two_lines[0], delimiter)
-    if cells[0] == "" and len(cells) > 1:  # the corner above pandas' index column
-        below = _cells(two_lines[-1], delimiter)[0]
-        starts_index = below in ("0", "1") or _is_word(below)
-        numbered = any(cells[1:] == [str(i + base) for i in range(len(cells) - 1)] for base in (0, 1))
-        return starts_index and (numbered or all(map(_is_word, cells[1:])))
-    # A word before a full row of numbers is a row's label or a typing error, and the row must not be lost.
-    is_data = 1 < len(cells) == len(_cells(last, delimiter)) and all(map(_is_number, cells[1:]))
-    return _is_word(cells[0]) and (cells[0].lower() in _CORNERS or not is_data)
-
-
-def _has_row_labels(header: list[str], lines: list[Line], delimiter: str | None) -> bool:
-    width = len(_cells(lines[0], delimiter))
-    if width < 2:
-        return False
-    labels = [line.text.split(delimiter, 1)[0].strip().strip('"') for line in lines]
-    if all(map(_is_word, labels)):
-        return True
-    has_corner = len(header) == width and header[0].lower() in _CORNERS
-    if has_corner or (len(header) == width - 1 and (delimiter is not None or header[0] == "V1")):
-        return any(all(label == str(i + base) for i, label in enumerate(labels)) for base in (0, 1))
-    return False
+def _note_skipped(lines: list[Line], what: str, request: Request) -> None:
+    if len(lines) == 1:
+        request.notes.append(f"line {lines[0].number} ({lines[0].text.strip()[:40]!r}) is taken for {what}")
+    elif lines:
+        numbers = ", ".join(str(line.number) for line in lines[:10]) + f" and {len(lines) - 10} more" * (
+            len(lines) > 10
+        )
+        request.notes.append(f"lines {numbers} are each taken for {what}")

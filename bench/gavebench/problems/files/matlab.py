@@ -1,84 +1,77 @@
-"""MATLAB files: v5 to v7 through SciPy, v7.3 through h5py. A struct's field is named `struct.field`."""
+"""MATLAB files up to v7, through SciPy. A struct's field is named `struct.field`."""
 
+import io
+import struct
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
+from gavebench.problems.files.request import Request
 from gavebench.problems.files.variables import Variable, pick
 
 _NUMERIC = ("double", "single", "logical", "sparse", "int", "uint")
-_DEEPEST_STRUCT = 8
+_HEADER_BYTES = 128
 
 
-def read_mat(path: Path, name: str | None, *, vector: bool) -> Any:
-    import h5py
-
-    if not h5py.is_hdf5(path):
-        return pick(dict(_v5_variables(path)), name, vector=vector)
-    with h5py.File(path, "r") as file:
-        return pick(dict(_v73_variables(file, "")), name, vector=vector)
+def read_mat(stream: IO[bytes], request: Request) -> Any:
+    return pick((found for part in _single_variables(stream) for found in _variables(part)), request)
 
 
-def _v5_variables(path: Path) -> Iterator[tuple[str, Variable]]:
-    def load(name: str) -> Any:
-        return scipy.io.loadmat(path, variable_names=[name], appendmat=False)[name]
+def is_version_4(start: bytes) -> bool:
+    """Version 4 has no mark, but starts with a type code, two sizes, a flag and a name."""
+    for order in "<>" if len(start) > 21 else "":
+        code, rows, columns, imaginary, length = struct.unpack(f"{order}5i", start[:20])
+        if 0 <= code < 1100 and min(rows, columns) >= 0 and imaginary in (0, 1) and 1 < length < 100:
+            return start[20:21].isalpha()
+    return False
 
-    for name, shape, kind in scipy.io.whosmat(path, appendmat=False):
+
+def _single_variables(stream: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Each variable as a file of its own: SciPy cannot list a file that holds an object, such as a string."""
+    header = stream.read(_HEADER_BYTES)
+    end = stream.seek(0, io.SEEK_END)
+    if is_version_4(header):
+        yield stream
+        return
+    if header[126:] not in (b"IM", b"MI"):
+        raise InputError("the file is damaged or cut short, within its header")
+    stream.seek(_HEADER_BYTES)
+    while tag := stream.read(8):
+        size = struct.unpack("<2I" if header[126:] == b"IM" else ">2I", tag)[1]
+        if stream.tell() + size > end:
+            raise InputError("the file is damaged or cut short, within a variable")
+        yield io.BytesIO(header + tag + stream.read(size))
+
+
+def _variables(part: IO[bytes]) -> Iterator[tuple[str, Variable]]:
+    def load(name: str, kind: str) -> Any:
+        try:
+            return scipy.io.loadmat(part, variable_names=[name])[name]
+        except ValueError:
+            if kind != "logical":
+                raise
+            raise InputError(f"SciPy cannot read a sparse logical matrix of Octave's; save double({name})") from None
+
+    try:
+        listed = scipy.io.whosmat(part)
+    except TypeError:  # an object has no shape
+        return
+    for name, shape, kind in listed:
         if kind == "struct" and shape == (1, 1):
-            yield from _v5_fields(name, load(name))
-        elif kind.startswith(_NUMERIC):
-            yield name, Variable(shape, partial(load, name), 0 if kind in ("sparse", "logical") else None)
+            yield from _fields(name, load(name, kind))
+        elif kind.startswith(_NUMERIC) and name != "__function_workspace__":
+            yield name, Variable(shape, partial(load, name, kind), 0 if kind in ("sparse", "logical") else None)
 
 
-def _v5_fields(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
+def _fields(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
+    if value is None or isinstance(value, scipy.io.matlab.MatlabOpaque | scipy.io.matlab.MatlabFunction):
+        return
     if sp.issparse(value) or value.dtype.kind in "biufc":
-        yield name, Variable(value.shape, lambda: value, 0)
+        yield name, Variable.of(value)
     elif value.dtype.names and value.size == 1:
         for field in value.dtype.names:
-            yield from _v5_fields(f"{name}.{field}", value.flat[0][field])
-
-
-def _v73_variables(group: Any, prefix: str) -> Iterator[tuple[str, Variable]]:
-    for name in group:
-        if name.startswith("#") or prefix.count(".") > _DEEPEST_STRUCT:
-            continue
-        node = _stored_here(group, name)
-        kind = node.attrs.get("MATLAB_class", b"")
-        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
-        if "MATLAB_sparse" in node.attrs:
-            shape = int(node.attrs["MATLAB_sparse"]), _stored_here(node, "jc").size - 1
-            entries = max(_stored_here(node, part).size for part in node)
-            yield prefix + name, Variable(shape, partial(_v73_sparse, node, shape), entries)
-        elif hasattr(node, "keys"):
-            yield from _v73_variables(node, f"{prefix}{name}.")
-        elif kind.startswith(_NUMERIC) and "MATLAB_empty" not in node.attrs:
-            # HDF5 lists the axes in the opposite order to MATLAB.
-            yield prefix + name, Variable(node.shape[::-1], partial(_v73_dense, node))
-
-
-def _stored_here(group: Any, name: str) -> Any:
-    import h5py
-
-    if isinstance(group.get(name, getlink=True), h5py.HardLink):
-        node = group[name]
-        if not (getattr(node, "external", None) or getattr(node, "is_virtual", False)):
-            return node
-    raise InputError(f"{name!r} links to data outside the file, which MATLAB never writes")
-
-
-def _v73_dense(dataset: Any) -> Any:
-    values = dataset[()]
-    return (values["real"] + 1j * values["imag"] if values.dtype.names else values).T
-
-
-def _v73_sparse(group: Any, shape: tuple[int, int]) -> Any:
-    if "data" not in group:
-        return sp.csc_array(shape)
-    rows, starts = (group[part][()].astype(np.int64) for part in ("ir", "jc"))
-    return sp.csc_array((_v73_dense(group["data"]), rows, starts), shape=shape)
+            yield from _fields(f"{name}.{field}", value.flat[0][field])

@@ -1,7 +1,6 @@
 """Matrix Market, in all its real forms. SciPy's reader is not used: it takes "1,5" and "1D2" for 1."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, Vector
@@ -10,6 +9,7 @@ from gavebench.problems.files.numbers import (
     content_lines,
     from_triplets,
     has_decimal_commas,
+    mirrored,
     parse_rows,
     require_room,
 )
@@ -59,13 +59,7 @@ def _read_array(lines: list[Line], shape: tuple[int, int], mirror: int) -> Vecto
 def _read_coordinates(lines: list[Line], shape: tuple[int, int], count: int, pattern: bool, mirror: int) -> Matrix:
     require_room(shape, count)
     table = _body(lines, count, width=2 if pattern else 3)
-    matrix = from_triplets(np.c_[table, np.ones(count)], lines, shape)
-    if not mirror:
-        return matrix
-    below, above = sp.tril(matrix, -1), sp.triu(matrix, 1)
-    if below.multiply(above.T).count_nonzero():
-        raise InputError("the banner says one triangle is stored, but both are; write 'general' in the banner")
-    return matrix + mirror * (below + above).T
+    return mirrored(from_triplets(np.c_[table, np.ones(count)], lines, shape), mirror)
 
 
 def _body(lines: list[Line], count: int, width: int) -> Vector:

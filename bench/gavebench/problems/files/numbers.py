@@ -15,6 +15,8 @@ _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SHORT_FORTRAN = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # 1.0-100: a long exponent takes the letter's place
 _MAYBE_GROUPED = re.compile(r'"?[-+−]?[1-9]\d{0,2},\d{3}"?')
+HUGE = 1e300  # stands for an infinite bound
+_WIDEST_CELL = 20
 _BYTES_PER_UNKNOWN = 100  # the least that solving takes: a dozen vectors
 
 
@@ -25,13 +27,32 @@ class Line(NamedTuple):
 
 def content_lines(text: str) -> list[Line]:
     """All but comments, blank lines, and the rows of bare separators that spreadsheets leave."""
-    lines = (Line(number, line) for number, line in enumerate(text.split("\n"), 1))
-    return [line for line in lines if line.text.strip(' \t,;|\xa0"') and not _is_comment(line.text)]
+    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|\xa0"')]
+    marked = {line.number: line.text.strip() for line in lines if is_comment(line.text)}
+    has_prose = any(text.strip("#") for text in marked.values())
+    # A short run of hashes is a cell too narrow for its number, unless it frames a comment.
+    comments = {number for number, text in marked.items() if has_prose or not 2 < len(text) <= _WIDEST_CELL}
+    return [line for line in lines if line.number not in comments]
 
 
-def _is_comment(text: str) -> bool:
+def is_comment(text: str) -> bool:
     start = text.lstrip()
-    return start.startswith(("#", "%")) and not re.match(r"#(N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)", start)
+    if not start.startswith("#"):
+        return start.startswith("%")
+    first, *rest = re.split(r"[\s,;|]+", re.sub(r" ([!?])", r"\1", start.rstrip(" \t,;|")))
+    if not is_error_value(first) or not (rest or first.strip("#")):
+        return True
+    is_row = all(is_error_value(cell) or to_number(cell) is not None for cell in rest)
+    return not (is_row or re.search(r"[!?/]", first))
+
+
+def is_error_value(cell: str) -> bool:
+    """#N/A, #NV, #ЗНАЧ! and the like: in every language, a spreadsheet's errors are a hash and capitals."""
+    return bool(re.fullmatch(r"#{3,}|#[¡¿]?[^\W\d_]([\w/.]+[!?]?|[!?])", cell)) and cell == cell.upper()
+
+
+def spell_infinities(text: str) -> str:
+    return re.sub(r"(?i)(?<![\w.])(inf(inity)?|∞)(?![\w.])", f"{HUGE:.0e}", text)
 
 
 def to_number(cell: str, decimal_comma: bool = False) -> float | None:
@@ -77,6 +98,18 @@ def from_triplets(table: Vector, lines: list[Line], shape: tuple[int, int] | Non
     shape = shape or (int(indices.max()) + 1,) * 2
     require_room(shape, len(table))
     return sp.csr_array((table[:, 2], indices.T.astype(np.int64)), shape=shape)
+
+
+def mirrored(triangle: Matrix, sign: int) -> Matrix:
+    """The whole of a symmetric (sign 1) or skew-symmetric (−1) matrix. Sign 0 is a general one."""
+    if not sign:
+        return triangle
+    if triangle.shape[0] != triangle.shape[1]:
+        raise InputError("the header says that the matrix is symmetric, but it is not square")
+    below, above = sp.tril(triangle, -1), sp.triu(triangle, 1)
+    if below.multiply(above.T).count_nonzero():
+        raise InputError("the header says one triangle is stored, but both are; call it general, or unsymmetric")
+    return triangle + sign * (below + above).T
 
 
 def require_room(shape: tuple[int, ...], entries: int | None = None) -> None:
