@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce quick compare test lint benchmark clean test-wheel test-oldest lock
+.PHONY: reproduce quick compare test lint benchmark clean test-wheel test-bare test-platforms test-oldest lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -37,11 +37,8 @@ benchmark: .venv/.peers
 clean: .venv/.runtime
 	$(PY) -m gavebench clean "$(OUT)" results/quick results/baselines
 
-test-wheel: .venv/.dev
-	$(PY) tests/installing.py wheel
-
-test-oldest: .venv/.dev
-	$(PY) tests/installing.py oldest
+test-wheel test-bare test-platforms test-oldest: test-%: .venv/.dev
+	$(PY) tests/installing.py $*
 
 lock: .venv/.dev
 	$(PY) -m uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 FORMAT_1 = ROOT / "tests" / "data" / "format-1"
 GAVEBENCH = [sys.executable, "-m", "gavebench"]
+ACCELERATED = all(map(find_spec, ("cvxopt", "numba")))
+accelerated = pytest.mark.skipif(not ACCELERATED, reason="needs cvxopt and numba")
 STUDY = """\
 tables:
   - {example: 2, mu: 4}

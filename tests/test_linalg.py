@@ -1,4 +1,7 @@
 import gc
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -6,17 +9,20 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gavebench import gallery
-from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError
-from gavebench.linalg.kernels.dissection import dissect
-from gavebench.linalg.supernodes import Analysis
+from gavebench import check_conditions, gallery
+from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError, is_positive_definite
+from helpers import ACCELERATED, accelerated
+
+if ACCELERATED:
+    from gavebench.linalg.kernels.dissection import dissect
+    from gavebench.linalg.supernodes import Analysis
 
 
 def check_solves(matrix, backend, factorize=None):
     factorize = factorize or Factorizer()
     b = np.random.default_rng(0).standard_normal(matrix.shape[0])
     x = factorize(matrix)(b)
-    assert factorize.last_backend == backend
+    assert factorize.last_backend == (backend if ACCELERATED else "superlu")
     assert np.linalg.norm(matrix @ x - b) <= 1e-9 * np.linalg.norm(b)
 
 
@@ -47,6 +53,7 @@ def test_kernels_solve_on_any_pattern(seed, per_row, symmetric):
     check_solves(matrix, "cholmod" if symmetric else "supernodal-lu")
 
 
+@accelerated
 @given(st.integers(0, 10**6), st.integers(1, 60), st.floats(0.3, 1))
 def test_dissection_is_a_permutation(seed, m, kept):
     graph = sp.triu(gallery.example1(m, 0).M).tocsr()
@@ -56,6 +63,7 @@ def test_dissection_is_a_permutation(seed, m, kept):
     assert sorted(order) == list(range(m * m)) or (len(order) == 0 and m * m > 1000)
 
 
+@accelerated
 def test_dissection_fills_in_less_than_amd_on_a_mesh(monkeypatch):
     matrix = gallery.example1(150, 0).M
     dissected = Analysis(matrix)
@@ -74,16 +82,18 @@ def test_a_factor_outlives_later_ones_and_its_factorizer(example):
         np.testing.assert_allclose(matrix @ solve(np.ones(2500)), 1)
 
 
+@accelerated
 def test_one_analysis_serves_every_shift(monkeypatch):
     made = []
-    monkeypatch.setattr("gavebench.linalg.cholmod.Analysis", lambda matrix: made.append(1) or Analysis(matrix))
-    factorize = Factorizer(remember=True)
+    monkeypatch.setattr("gavebench.linalg.supernodes.Analysis", lambda matrix: made.append(1) or Analysis(matrix))
+    factorize = Factorizer("cholmod", remember=True)
     for mu, backend in ((1, "cholmod"), (-3.99, "superlu"), (2, "cholmod")):
         check_solves(gallery.example1(50, mu).M, backend, factorize)
     assert len(made) == 1
     assert factorize(gallery.example1(50, 2).M) is factorize(gallery.example1(50, 2).M)
 
 
+@accelerated
 def test_an_unknown_cholmod_layout_falls_back(monkeypatch):
     monkeypatch.setattr("gavebench.linalg.supernodes._LONG_INDICES", -1)
     check_solves(gallery.example1(50, 1).M, "cholmod")
@@ -109,3 +119,64 @@ def test_singular_patterns_end_cleanly(capfd):
 def test_a_vector_of_the_wrong_length_never_reaches_a_kernel():
     with pytest.raises(ValueError, match="shape"):
         Factorizer()(gallery.example1(50, 1).M)(np.ones(2400))
+
+
+@pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
+def test_stored_zeros_need_not_be_symmetric(example):
+    matrix = example(50, 1).M.tocoo()
+    rows, columns = np.random.default_rng(0).integers(2500, size=(2, 300))
+    entries = np.r_[matrix.data, np.zeros(300)], (np.r_[matrix.row, rows], np.r_[matrix.col, columns])
+    check_solves(sp.csr_array(entries), "cholmod" if example is gallery.example1 else "supernodal-lu")
+
+
+@pytest.mark.parametrize("hubs", [[0], [0, 1, 1500, 2999]])
+def test_dense_rows(hubs):
+    arrow = sp.lil_array((3000, 3000))
+    arrow[hubs] = np.random.default_rng(0).uniform(0, 0.01, (len(hubs), 3000))
+    check_solves((arrow + arrow.T + 4 * sp.eye_array(3000)).tocsr(), "cholmod")
+
+
+@pytest.mark.parametrize(("mu", "definite"), [(-0.05, True), (-0.2, False), (-3.5, False)])
+def test_positive_definiteness(mu, definite):
+    assert is_positive_definite(gallery.example1(15, mu).M) is definite
+
+
+@accelerated
+def test_the_users_cholmod_options_are_neither_used_nor_changed(monkeypatch):
+    users = {"supernodal": 0, "dbound": 5.0}
+    monkeypatch.setattr("cvxopt.cholmod.options", dict(users))
+    indefinite = np.array([[3.0, 1, 3.5], [1, 30, 1], [3.5, 1, 3]])
+    assert check_conditions(indefinite, 0.01 * np.eye(3), omega=100)[2].verdict == "does not apply"
+    for m in (5, 50):
+        check_solves(gallery.example1(m, 0).M, "cholmod")
+    assert sys.modules["cvxopt.cholmod"].options == users
+
+
+@accelerated
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on a file's size")
+def test_a_faulty_kernel_cache_costs_only_time(tmp_path):
+    (tmp_path / "twice.py").write_text("from gavebench.linalg.kernels import kernel\n@kernel\ndef f(x): return 2 * x")
+
+    def call(before=""):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        code = f"{before}import twice; print(twice.f(21), sum(twice.f.stats.cache_hits.values()))"
+        return subprocess.check_output([sys.executable, "-Bc", code], cwd=tmp_path, env=environment, text=True).split()
+
+    assert call("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); ") == call() == ["42", "0"]
+    for path in (tmp_path / "cache").rglob("*.nb[ic]"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert (call(), call()) == (["42", "0"], ["42", "1"])
+
+
+@pytest.mark.parametrize("missing", [["cvxopt"], ["numba"], ["cvxopt", "numba"]])
+def test_a_missing_accelerator_gives_one_notice_and_the_same_result(missing):
+    code = f"""import sys
+sys.modules.update(dict.fromkeys({missing}))
+from gavebench import gallery, solve_lcp
+for lcp in (gallery.example1(100, 4), gallery.example2(100, 4)):
+    result = solve_lcp(lcp.M, lcp.q, method="mn", omega=4.9)
+    print(result.iterations, format(result.residual, ".2e"), result.backend)"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split()[:2] == ["11", "5.77e-08"]
+    assert done.stdout.split()[-1] == "superlu"
+    assert [all(name in line for name in missing) for line in done.stderr.splitlines()] == [True]

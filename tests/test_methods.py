@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gavebench import Anderson, InputError, Status, gallery, solve_gave, solve_lcp
 from gavebench.methods.splittings import Picard
-from helpers import ROOT, read_csv
+from helpers import ACCELERATED, ROOT, read_csv
 
 METHODS = "auto mn ssmn picard gn mgn sor-like jacobi interior-point smoothing-newton mn+anderson".split()  # noqa: SIM905
 random = np.random.default_rng(0)
@@ -79,7 +79,7 @@ def test_published_cells(cell):
     lcp = getattr(gallery, f"example{cell['example']}")(isqrt(int(cell["n"])), float(cell["mu"]))
     result = solve_lcp(lcp.M, lcp.q, method=cell["method"], omega=float(cell["omega"]))
     assert (str(result.iterations), f"{result.residual:.2e}") == (cell["it"], cell["res"])
-    assert result.backend == ("cholmod" if cell["example"] == "1" else "supernodal-lu")
+    assert result.backend == ({"1": "cholmod", "2": "supernodal-lu"}[cell["example"]] if ACCELERATED else "superlu")
 
 
 def test_omega_as_scalar_diagonal_or_matrix():

@@ -1,6 +1,15 @@
 """Factor this matrix, then solve with it. One module a back end."""
 
 from gavebench.linalg.base import KERNEL_SIZE, Factorize, SingularError, Solve
-from gavebench.linalg.factorizer import BACKENDS, Factorizer, warm_up
+from gavebench.linalg.factorizer import BACKENDS, Factorizer, is_positive_definite, warm_up
 
-__all__ = ["BACKENDS", "KERNEL_SIZE", "Factorize", "Factorizer", "SingularError", "Solve", "warm_up"]
+__all__ = [
+    "BACKENDS",
+    "KERNEL_SIZE",
+    "Factorize",
+    "Factorizer",
+    "SingularError",
+    "Solve",
+    "is_positive_definite",
+    "warm_up",
+]

@@ -1,15 +1,15 @@
 """CHOLMOD's sparse Cholesky, for symmetric positive definite matrices."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
-import cvxopt
-import numpy as np
-from cvxopt import cholmod
-
+from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE, Solve
-from gavebench.linalg.supernodes import Analysis
-from gavebench.problems import Matrix, Vector
+from gavebench.problems import Matrix
 from gavebench.problems.arrays import is_symmetric
+
+if TYPE_CHECKING:
+    from gavebench.linalg.supernodes import Analysis
 
 
 class Cholmod:
@@ -17,23 +17,22 @@ class Cholmod:
         self._analysis: Analysis | None = None
 
     def factor(self, matrix: Matrix) -> Solve | None:
-        if not (matrix.diagonal() > 0).all() or not is_symmetric(matrix):
+        if not (matrix.diagonal() > 0).all() or not is_symmetric(matrix) or not has("cvxopt"):
             return None
+        from gavebench.linalg.supernodes import Analysis
+
+        if not matrix.data.all():  # stored zeros need not lie symmetrically
+            matrix = matrix.copy()
+            matrix.eliminate_zeros()
         if self._analysis is None or not self._analysis.fits(matrix):
             self._analysis = Analysis(matrix)
         analysis = self._analysis
         if not analysis.cholesky(matrix):
             return None
-        if analysis.supernodes is None or matrix.shape[0] < KERNEL_SIZE:
+        if analysis.supernodes is None or matrix.shape[0] < KERNEL_SIZE or not has("numba"):
             self._analysis = None  # it holds this factor, which the next one would overwrite
-            return partial(_solve_in_cholmod, analysis)
+            return analysis.solve
         from gavebench.linalg.kernels.substitution import pack, substitute
 
         L = pack(analysis.supernodes, analysis.cholesky_values(), overwrite=False)
         return partial(substitute, analysis.supernodes.order, L, L)
-
-
-def _solve_in_cholmod(analysis: Analysis, b: Vector) -> Vector:
-    x = cvxopt.matrix(b)
-    cholmod.solve(analysis.capsule, x)
-    return np.array(x).ravel()

@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError, suggest
+from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE, Backend, SingularError, Solve
 from gavebench.linalg.cholmod import Cholmod
-from gavebench.linalg.superlu import SuperLu
+from gavebench.linalg.superlu import SuperLu, has_positive_pivots
 from gavebench.linalg.supernodal_lu import SupernodalLu
 from gavebench.problems import Matrix, Vector
 
@@ -57,6 +58,12 @@ class Factorizer:
                     self._last = matrix.copy(), solve
                 return solve
         raise SingularError
+
+
+def is_positive_definite(symmetric: Matrix) -> bool:
+    if not (symmetric.diagonal() > 0).all():
+        return False
+    return Cholmod().factor(symmetric) is not None if has("cvxopt") else has_positive_pivots(symmetric)
 
 
 def warm_up() -> None:

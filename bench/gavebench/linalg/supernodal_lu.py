@@ -1,12 +1,16 @@
 """A supernodal LU with pivots on the diagonal, for large matrices with a nearly symmetric pattern."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE, Solve
-from gavebench.linalg.supernodes import Analysis, symmetric_pattern
 from gavebench.problems import Matrix
+
+if TYPE_CHECKING:
+    from gavebench.linalg.supernodes import Analysis
 
 # If adding the transpose grows the pattern by more than this, an unsymmetric ordering fills in less.
 _MOST_GROWTH = 1.5
@@ -17,10 +21,11 @@ class SupernodalLu:
         self._analysis: Analysis | None = None
 
     def factor(self, matrix: Matrix) -> Solve | None:
-        if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all():
+        if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all() or not (has("cvxopt") and has("numba")):
             return None
         from gavebench.linalg.kernels.elimination import eliminate
         from gavebench.linalg.kernels.substitution import pack, substitute
+        from gavebench.linalg.supernodes import Analysis, symmetric_pattern
 
         if self._analysis is None or not self._analysis.fits(matrix):
             pattern = symmetric_pattern(matrix)

@@ -6,6 +6,8 @@ cvxopt's own way out, `getfactor`, takes longer than the factorization. So we re
 
 import ctypes
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import cvxopt
@@ -14,10 +16,12 @@ import scipy.sparse as sp
 from cvxopt import cholmod
 from numpy.typing import NDArray
 
+from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE
 from gavebench.problems import Matrix, Vector
 
 _LONG_INDICES = 2  # CHOLMOD_LONG
+_LONG_COLUMN = 200
 _OPTIONS_LOCK = threading.Lock()  # cvxopt keeps its options in one global dictionary
 
 
@@ -51,12 +55,7 @@ class Analysis:
         rows = np.repeat(np.arange(symmetric.shape[0]), np.diff(symmetric.indptr))
         self._kept = np.flatnonzero(symmetric.indices >= rows)
         # The upper triangle by rows is the lower one by columns, the order in which cvxopt stores it.
-        self._lower = cvxopt.spmatrix(
-            1.0,
-            cvxopt.matrix(symmetric.indices[self._kept].astype(np.int64)),
-            cvxopt.matrix(rows[self._kept]),
-            symmetric.shape,
-        )
+        self._lower = _pattern(symmetric.indices[self._kept].astype(np.int64), rows[self._kept], symmetric.shape)
         self.capsule = _symbolic(self._lower, _dissection(symmetric))
         self._struct = _Factor.from_address(_address(self.capsule))
         self.supernodes = self._read_supernodes(symmetric.shape[0])
@@ -68,10 +67,18 @@ class Analysis:
         """Factor a matrix of this pattern, over any earlier factor. False if it is not positive definite."""
         self._lower.V = cvxopt.matrix(matrix.data[self._kept])
         try:
-            cholmod.numeric(self._lower, self.capsule)
+            with _options():
+                cholmod.numeric(self._lower, self.capsule)
         except ArithmeticError:
             return False
         return True
+
+    def solve(self, b: Vector) -> Vector:
+        """With the last factor, by CHOLMOD's own substitution."""
+        x = cvxopt.matrix(b)
+        with _options():
+            cholmod.solve(self.capsule, x)
+        return np.array(x).ravel()
 
     def cholesky_values(self) -> Vector:
         """CHOLMOD's own memory, valid until the next factorization."""
@@ -94,7 +101,7 @@ def symmetric_pattern(matrix: Matrix) -> Matrix:
 
 
 def _dissection(symmetric: Matrix) -> NDArray[Any] | None:
-    if symmetric.shape[0] < KERNEL_SIZE or symmetric.nnz >= 2**32:
+    if symmetric.shape[0] < KERNEL_SIZE or symmetric.nnz >= 2**32 or not has("numba"):
         return None
     from gavebench.linalg.kernels.dissection import dissect
 
@@ -102,17 +109,37 @@ def _dissection(symmetric: Matrix) -> NDArray[Any] | None:
     return order if len(order) else None
 
 
+def _pattern(rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]) -> Any:
+    """cvxopt takes time quadratic in a column's length, so a long column is built as a row and transposed."""
+
+    def build(i: NDArray[Any], j: NDArray[Any]) -> Any:
+        return cvxopt.spmatrix(1.0, cvxopt.matrix(i), cvxopt.matrix(j), shape)
+
+    column_lengths = np.bincount(columns, minlength=shape[0])
+    if column_lengths.max() <= _LONG_COLUMN:
+        return build(rows, columns)
+    turned = column_lengths[columns] > np.bincount(rows, minlength=shape[0])[rows]
+    return build(rows[~turned], columns[~turned]) + build(columns[turned], rows[turned]).T
+
+
+@contextmanager
+def _options(**chosen: int) -> Iterator[None]:
+    """Ours alone, whatever the user has set. Only the supernodal form refuses an indefinite matrix."""
+    with _OPTIONS_LOCK:
+        users, cholmod.options = cholmod.options, {"supernodal": 2, **chosen}
+        try:
+            yield
+        finally:
+            cholmod.options = users
+
+
 def _symbolic(lower: Any, order: NDArray[Any] | None) -> object:
     """Analyse with the given ordering, or else with CHOLMOD's own choice, which is AMD."""
     if order is None:
-        with _OPTIONS_LOCK:
+        with _options():
             return cholmod.symbolic(lower)
-    with _OPTIONS_LOCK:
-        users_options, cholmod.options = cholmod.options, {"nmethods": 1}
-        try:
-            return cholmod.symbolic(lower, p=cvxopt.matrix(order.astype(np.int64)))
-        finally:
-            cholmod.options = users_options
+    with _options(nmethods=1):
+        return cholmod.symbolic(lower, p=cvxopt.matrix(order.astype(np.int64)))
 
 
 def _view(address: int, length: int, kind: Any = ctypes.c_uint64) -> NDArray[Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from gavebench.linalg import Factorizer, SingularError
+from gavebench.linalg import Factorizer, SingularError, is_positive_definite
 from gavebench.problems import Matrix, Vector
 from gavebench.problems.arrays import diagonal, is_symmetric
 from gavebench.problems.gave import norm
@@ -83,16 +83,8 @@ def extreme_eigenvalues(symmetric: Matrix, sharp: bool) -> tuple[Bounds, Bounds]
     """λmin and λmax, or None if the matrix is not positive definite."""
     least_quotient = min(float(probe @ (symmetric @ probe)) for probe in _probes(symmetric))
     gershgorin = (2 * symmetric.diagonal() - abs(symmetric).sum(axis=1)).min()
-    if gershgorin <= 0:
-        if min(least_quotient, symmetric.diagonal().min()) <= 0:
-            return None
-        factorize = Factorizer("cholmod")
-        try:
-            factorize(symmetric)
-        except SingularError:
-            return None
-        if factorize.last_backend != "cholmod":
-            return None
+    if gershgorin <= 0 and (least_quotient <= 0 or not is_positive_definite(symmetric)):
+        return None
     inverse = inverse_norm(symmetric, sharp)
     return Bounds(1 / inverse.high, 1 / inverse.low), two_norm(symmetric, sharp)
 

@@ -1,21 +1,38 @@
-"""Loops compiled by numba, on CHOLMOD's supernodal layout.
+"""Loops compiled by numba. Import a module of this package only where `accelerators.has("numba")`.
 
 Indices are unsigned throughout: a signed index may count from the end, and that check stops vectorization.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 ONE = np.uint64(1)
 
 
+class _ForgivingCache(FunctionCache):
+    """A cache that is cut short, or cannot be written, costs a compilation and nothing else."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(Exception):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # Sums may be reordered and fused, but NaN and infinity keep their meaning: the loop relies on them.
-    options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
-    try:
-        return numba.njit(function, cache=True, **options)
-    except RuntimeError:  # there is no folder that the cache can be written to
-        return numba.njit(function, **options)
+    compiled = numba.njit(function, fastmath={"reassoc", "contract"}, error_model="numpy", nogil=True)
+    with suppress(RuntimeError, OSError):  # there is no folder that the cache can be written to
+        compiled._cache = _ForgivingCache(function)  # what cache=True does, with our class
+    return compiled
