@@ -1,7 +1,9 @@
 import json
 import logging
+import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -9,50 +11,63 @@ import psutil
 import pytest
 
 from gavebench import gallery
-from helpers import GAVEBENCH, SLOW_PLUGIN, STUDY, numbers, records, wait_for, wait_for_records
+from helpers import SLOW_PLUGIN, STUDY, numbers, records, results, wait_for, wait_for_records
 
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
-def cluster(tmp_path_factory):
-    """A scheduler and two worker processes on loopback, in a folder that holds none of the study's files."""
-    folder = tmp_path_factory.mktemp("cluster")
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "s.json",
-    ]
+class Cluster:
+    """A scheduler and worker processes on loopback, in a folder that holds none of the study's files."""
 
-    def start(*arguments):
-        return psutil.Popen([sys.executable, "-m", "dask", *arguments, *common], cwd=folder, stderr=subprocess.DEVNULL)
-
-    processes = [
-        start("scheduler", "--port", "0"),
-        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
-    ]
-    try:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.scheduler = self._start("scheduler", "--port", "0")
         wait_for(lambda: (folder / "s.json").exists() and (folder / "s.json").read_text().endswith("}"))
-        address = json.loads((folder / "s.json").read_text())["address"]
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes
-    finally:
-        for process in processes:
-            if process.poll() is None:
-                process.kill()
-            process.wait()
+        self.address = json.loads((folder / "s.json").read_text())["address"]
+
+    def _start(self, *arguments, code="pass"):
+        common = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file s.json".split()  # noqa: SIM905
+        command = [sys.executable, "-c", f"{code}\nfrom dask.__main__ import main; main()", *arguments, *common]
+        self.processes.append(psutil.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
+        return self.processes[-1]
+
+    def worker(self, *arguments, code="pass"):
+        return self._start("worker", "--nthreads", "1", "--no-nanny", *arguments, code=code)
+
+    def wait_for_workers(self, count):
+        with distributed.Client(self.address) as client:
+            client.wait_for_workers(count, timeout=60)
+
+    def run(self, *arguments, code="pass"):
+        start = f"{code}\nfrom gavebench.cli import main; raise SystemExit(main())"
+        command = [sys.executable, "-c", start, *map(str, arguments), "--scheduler", self.address]
+        self.processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True))
+        watchdog = threading.Timer(90, subprocess.Popen.kill, [self.processes[-1]])  # a test may be reading its output
+        watchdog.daemon = True
+        watchdog.start()
+        return self.processes[-1]
 
 
-def test_a_cluster_finds_the_local_omegas_though_a_worker_is_killed(cli, cluster):
-    address, (scheduler, first, _) = cluster
+@pytest.fixture
+def cluster(tmp_path_factory, cli):
+    started = Cluster(tmp_path_factory.mktemp("cluster"))
+    Path("slow.py").write_text(SLOW_PLUGIN)
+    yield started
+    for process in started.processes:
+        if process.poll() is None:
+            process.kill()
+        process.wait()
+
+
+def ended(run, status):
+    output = run.communicate(timeout=120)[0]
+    assert (run.returncode, "Traceback" in output) == (status, False), output
+    return output
+
+
+def test_a_run_outlives_its_only_worker_and_a_lost_scheduler(cli, cluster):
     lcp = gallery.example1(7, 2)
     np.savez("lcp.npz", M=lcp.M.toarray(), q=lcp.q)
-    Path("slow.py").write_text(SLOW_PLUGIN)
     config = STUDY.replace("[MN, SSMN]", "[slow, SSMN]").replace(
         "tables:", "tables:\n  - files: {M: lcp.npz, q: lcp.npz}"
     )
@@ -60,25 +75,64 @@ def test_a_cluster_finds_the_local_omegas_though_a_worker_is_killed(cli, cluster
     arguments = ["run", "study.yaml", "--plugin", "slow.py", "--search", "exhaustive"]
     assert cli(*arguments, "--out", "local")[0] == 0
 
-    def start(folder):
-        command = [*GAVEBENCH, *arguments, "--scheduler", address, "--out", folder]
-        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-
-    run = start("remote")
+    run = cluster.run(*arguments, "--out", "remote")
+    next(line for line in run.stdout if "the largest task needs about" in line)
+    assert "Waiting up to 10 minutes for a worker" in run.stdout.readline()
+    first = cluster.worker()
     wait_for_records("remote", "point", 80)  # amid the problem from files
     first.kill()
-    output = run.communicate(timeout=120)[0]
-    assert run.returncode == 0, output
+    next(line for line in run.stdout if "Waiting up to" in line)
+    cluster.worker()
+    ended(run, 0)
     assert numbers("remote") == numbers("local")
     assert len(records("remote", "point")) == 180
 
-    run = start("lost")
+    run = cluster.run(*arguments, "--out", "lost")
     wait_for_records("lost", "point", 4)
-    scheduler.kill()
-    output = run.communicate(timeout=120)[0]
-    assert (run.returncode, "Traceback" in output) == (2, False), output
+    cluster.scheduler.kill()
+    ended(run, 2)
     assert cli(*arguments, "--out", "lost")[0] == 0
     assert numbers("lost") == numbers("local")
+
+
+def test_workers_with_other_code_get_no_tasks(cluster, study):
+    other_scipy = cluster.worker(code="import scipy; scipy.__version__ = '1.99.0'")
+    cluster.wait_for_workers(1)
+    assert "another version of scipy (1.99.0" in ended(cluster.run("run", study), 2)
+
+    good = cluster.worker()
+    cluster.wait_for_workers(2)
+    study.write_text(STUDY.replace("[MN, SSMN]", "[slow]"))
+    run = cluster.run("run", study, "--plugin", "slow.py", "--search", "exhaustive")
+    wait_for_records("results/study", "point", 1)
+    good.suspend()
+    late = cluster.worker(code="import gavebench.study.machine as m; m.code_digest = lambda: 'other'")
+    next(line for line in run.stdout if "gets no tasks: it has another version of gavebench" in line)
+    good.resume()
+    ended(run, 0)
+    with distributed.Client(cluster.address) as client:
+        done = dict(client.run(lambda dask_worker: (os.getpid(), dask_worker.state.executed_count)).values())
+    assert (done[other_scipy.pid], done[late.pid], done[good.pid] > 0) == (0, 0, True)
+
+
+def test_a_crashing_omega_costs_at_most_four_workers(cluster, study):
+    Path("crash.py").write_text(
+        SLOW_PLUGIN.replace("time.sleep(0.04)", "self.omega == 4 and __import__('os')._exit(1)")
+    )
+    study.write_text(STUDY.replace("[MN, SSMN]", "[slow, SSMN]").replace("[6, 9]", "6"))
+    workers = [cluster.worker() for _ in range(5)]
+    cluster.wait_for_workers(5)
+    assert "the worker died" in ended(cluster.run("run", study, "--plugin", "crash.py"), 1)
+    assert 1 <= sum(worker.poll() is not None for worker in workers) <= 4
+    assert [row["status"] for row in results("results/study")] == ["error", "converged"]
+
+
+def test_paused_workers_end_the_run(cluster):
+    cluster.worker("--memory-limit", "220MB")  # enough to start, but not to hold a problem
+    cluster.wait_for_workers(1)
+    impatient = "import gavebench.study.cluster as c; c._PAUSED_SECONDS = 2"
+    output = ended(cluster.run("run", "--sizes", 200, "--tables", 6, code=impatient), 2)
+    assert "every worker is paused near its memory limit of 220 MB; the largest task needs about" in output
 
 
 def test_a_bad_address(cli, study):

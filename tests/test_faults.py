@@ -32,7 +32,7 @@ def start(arguments):
 
 
 def workers_of(run):
-    return [child for child in run.children() if "spawn_main" in " ".join(child.cmdline())]
+    return [child for child in run.children() if "spawn_main" in str(child.as_dict(["cmdline"]))]
 
 
 def is_gone(process):

@@ -130,14 +130,11 @@ def test_files_are_found_beside_the_config_and_no_path_is_stored(cli, tmp_path):
     assert cli("run", folder / "own.yaml")[0] == 2
 
 
-def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch, tmp_path):
+def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
     monkeypatch.setattr(machine, "_cpu_model", lambda: 1 / 0)
-    monkeypatch.setattr(machine, "_CGROUP", tmp_path)
-    (tmp_path / "cpu.max").write_text("50000 100000\n")
     described = machine.describe_machine("desk", 1)
-    assert (described.cpu, described.cores, described.label) == ("", 1, "desk")
-    (tmp_path / "cpu.max").write_text("max 100000\n")
-    assert 1 <= machine.usable_cores() <= os.cpu_count()
+    assert (described.cpu, described.label) == ("", "desk")
+    assert 1 <= described.cores <= os.cpu_count()
 
 
 def test_the_number_of_workers_respects_free_memory(monkeypatch):

@@ -1,12 +1,14 @@
 """The command line: argument parsing and terminal output, nothing else."""
 
 import io
+import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
-from gavebench.cli.parser import build_parser
+from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -16,11 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no ω
-    arguments = build_parser().parse_args(argv)
+    arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.module}")
-        return DONE if getattr(module, arguments.command)(arguments) else FAILED
+        with _notices_shown():
+            return DONE if getattr(module, arguments.command)(arguments) else FAILED
     except KeyboardInterrupt:
         advice = " Finished work is kept: run again, without --fresh or --retime, to go on."
         print("\nInterrupted." + advice * (arguments.command == "run"), file=sys.stderr)
@@ -38,3 +41,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = "there is not enough memory for this problem"
     print(f"error: {cause}", file=sys.stderr)
     return BAD_INPUT
+
+
+class _Notices(logging.Handler):
+    """Prints to wherever the other output is going. A file may be read twice, but is remarked on once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._said or record.levelno > logging.INFO:
+            self._said.add(text)
+            print(text, flush=True)
+
+
+@contextmanager
+def _notices_shown() -> Iterator[None]:
+    logger, handler = logging.getLogger("gavebench"), _Notices()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)

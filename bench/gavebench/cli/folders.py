@@ -13,8 +13,9 @@ from gavebench.report.comparison.sides import load_sides
 from gavebench.report.document import Bullets, Heading, Paragraph
 from gavebench.report.results import Row, rows_of
 from gavebench.report.writing import table_sets, write_report
+from gavebench.saving import write_file
 from gavebench.study.config import SHIPPED
-from gavebench.study.folder import INFO, Run, open_run, remove_run, write_file
+from gavebench.study.folder import INFO, Run, open_run, remove_run
 
 
 def report(arguments: Namespace) -> bool:

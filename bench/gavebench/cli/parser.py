@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from gavebench import __version__
@@ -18,8 +18,20 @@ examples:
 exit status: 0 done; 1 a solve failed or a published cell did not reproduce; 2 bad input; 130 interrupted"""
 _FILES = """
 
-files: Matrix Market, .mat, .npy, .npz, or delimited text. FILE:NAME picks a variable. For text,
+files: Matrix Market, Harwell-Boeing, MATLAB, Octave, NumPy, .xlsx, delimited or pasted text, also
+compressed or in an archive; - is standard input. FILE:NAME picks a variable, sheet or member. For text,
 FILE:dense, :triplets, :triplets0, :mtx or :decimal-comma settles what the file leaves open."""
+
+
+def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
+    """argparse would take values such as `-:M` and `-inf` for options, so they are joined to theirs."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--\w[\w-]*", joined[-1]) and re.match(r"-(:|inf|[\d.]+[ed])", word, re.IGNORECASE):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return build_parser().parse_args(joined)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -71,7 +83,9 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument("--tol", type=float, default=1e-7, help="on the relative residual (default: 1e-7)")
     solve.add_argument("--max-iter", metavar="N", type=int, default=5000, help="the most steps (default: 5000)")
     solve.add_argument("--time-limit", metavar="SECONDS", type=float, help="checked between steps")
-    solve.add_argument("--out", metavar="FILE", type=Path, help="write z, or x, one number a line")
+    solve.add_argument(
+        "--out", metavar="FILE", type=Path, help="write z, or x, one number a line; - is standard output"
+    )
     _add_plugin_option(solve)
 
     summary = "check the sufficient conditions for SSMN to converge"

@@ -1,6 +1,10 @@
 """The commands on one problem from files: `solve` and `check`."""
 
+import os
+import sys
 from argparse import Namespace
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 
@@ -10,22 +14,39 @@ from gavebench.cli.terminal import show
 from gavebench.errors import InputError
 from gavebench.methods import LcpResult, Result, solve_gave, solve_lcp
 from gavebench.problems import Gave, Lcp, read_problem
+from gavebench.problems.files.sources import split_source
 from gavebench.report.conditions import CONDITION_HEADER, condition_line
 from gavebench.report.document import Paragraph, Sheet, count
-from gavebench.study.folder import write_file
+from gavebench.saving import require_writable, write_file
 from gavebench.study.plugins import Plugin, describe_error, load_plugins
 from gavebench.study.tasks import check_at
 from gavebench.theory import Checker
 
 
 def solve(arguments: Namespace) -> bool:
+    if arguments.out is None:
+        return _solve(arguments, None)
+    if _is_standard_output(arguments.out):
+        numbers = sys.stdout
+        with redirect_stdout(sys.stderr):  # so that the next program in the pipe gets nothing but numbers
+            return _solve(arguments, lambda text: print(text, end="", file=numbers, flush=True))
+    require_writable(arguments.out)
+    inputs = [Path(split_source(source)[0]) for source in _files(arguments).values()]
+    if arguments.out.is_file() and any(path.exists() and arguments.out.samefile(path) for path in inputs):
+        raise InputError(f"--out {arguments.out} is one of the input files")
+    return _solve(arguments, partial(write_file, arguments.out))
+
+
+def _is_standard_output(path: Path) -> bool:
+    try:
+        return str(path) == "-" or (str(path) != os.devnull and os.path.samestat(path.stat(), os.fstat(1)))
+    except OSError:
+        return False
+
+
+def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
     load_plugins(map(Plugin.read, arguments.plugin))
     problem = _read(arguments)
-    inputs = {
-        Path(name).resolve() for source in _files(arguments).values() for name in (source, source.rpartition(":")[0])
-    }
-    if arguments.out and arguments.out.resolve() in inputs:
-        raise InputError(f"--out {arguments.out} is one of the input files")
     solver = (
         partial(solve_lcp, problem.M, problem.q)
         if isinstance(problem, Lcp)
@@ -47,9 +68,9 @@ def solve(arguments: Namespace) -> bool:
         lines.append(f"--omega was not used: method {arguments.method} has no ω.")
     if not result.converged:
         lines += [f"{arguments.out} was not written."] * bool(arguments.out)
-    elif arguments.out:
-        write_file(arguments.out, "".join(f"{value!r}\n" for value in values.tolist()))
-        lines.append(f"Wrote {name} to {arguments.out}")
+    elif write:
+        write("".join(f"{value!r}\n" for value in values.tolist()))
+        lines.append(f"Wrote {name} to {'standard output' if str(arguments.out) == '-' else arguments.out}")
     else:
         lines.append(f"{name} = {np.array2string(values, threshold=12)}  (--out FILE saves it in full)")
     status = Paragraph(f"{result.status.capitalize()}. {result.message}", "good" if result.converged else "bad")

@@ -7,7 +7,8 @@ from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
 from gavebench.report.results import Row, by_table, own_rows, published_rows, rows_of
 from gavebench.report.tables import flat_rows, paper_table
-from gavebench.study.folder import Run, write_file
+from gavebench.saving import write_file
+from gavebench.study.folder import Run
 
 
 def write_report(run: Run, folder: Path) -> None:

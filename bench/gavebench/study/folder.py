@@ -8,19 +8,20 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
+from gavebench.saving import UNFINISHED, cannot_write
+from gavebench.study.locking import LOCK, locked
 from gavebench.study.records import FORMAT, Point, Record, Records, RunInfo
 
-INFO, RECORDS, _LOCK = "run.json", "records.jsonl", ".gavebench.lock"
+INFO, RECORDS = "run.json", "records.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)
 _SUBFOLDERS = ("tables/published-omega", "tables", "figures", "comparison")
 _OUTPUT = re.compile(
     r"(results\.csv|tables\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
     r"|figures/((sweep|history|cpu)-\d+|profile)\.(pdf|png)"
-    r"|comparison/(comparison\.(tex|csv|md)|ratios\.(pdf|png)))(\.partial)?"
+    r"|comparison/(comparison\.(tex|csv|md)|ratios\.(pdf|png)))"
 )
 
 
@@ -35,22 +36,6 @@ def open_run(folder: Path) -> Run:
     return Run(info, Records(_read_records(folder / RECORDS)))
 
 
-def write_file(path: Path, content: str | bytes) -> None:
-    """All or nothing: a reader, or a run that is killed, never meets half a file."""
-    partial = path.with_name(path.name + ".partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as stream:
-            stream.write(content.encode() if isinstance(content, str) else content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise _cannot_write(path, error) from None
-
-
 def outputs_in(folder: Path) -> list[Path]:
     """The files that have the names of a report's files."""
     paths = (path for sub in ("", *_SUBFOLDERS) for path in (folder / sub).glob("*"))
@@ -59,25 +44,15 @@ def outputs_in(folder: Path) -> list[Path]:
 
 @contextmanager
 def claim(folder: Path) -> Iterator[None]:
-    """Hold the folder for this process alone. The system lets go of it however the process ends."""
+    """Hold the folder for this process alone."""
     if folder.resolve().parts[-2:] == ("results", "reference") and (folder / INFO).exists():
         raise InputError(f"{folder} is the reference run, which is never changed or removed; choose another folder")
-    lock = FileLock(folder / _LOCK)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{folder} is in use by another run; wait for it, or choose another --out") from None
-    except OSError as error:
-        raise _cannot_write(folder, error) from None
-    try:
+    with locked(folder):
         if not (folder / INFO).exists() and (strays := [*outputs_in(folder), *folder.glob(RECORDS)]):
             raise InputError(
                 f"{folder} holds {strays[0].name} but no {INFO}, so it is left alone; choose another folder"
             )
         yield
-    finally:
-        lock.release()
 
 
 def erase(folder: Path) -> None:
@@ -85,7 +60,8 @@ def erase(folder: Path) -> None:
     if (folder / INFO).exists():
         _read_json(folder / INFO)  # some other program's run.json is not ours to remove
     # run.json goes last: as long as it is there, the rest is known to be ours.
-    for path in [*outputs_in(folder), folder / RECORDS, folder / f"{INFO}.partial", folder / INFO]:
+    unfinished = [path for sub in ("", *_SUBFOLDERS) for path in (folder / sub).glob(UNFINISHED)]
+    for path in [*outputs_in(folder), *unfinished, folder / RECORDS, folder / INFO]:
         path.unlink(missing_ok=True)
     for sub in _SUBFOLDERS:
         with suppress(OSError):  # it holds the user's files
@@ -95,7 +71,7 @@ def erase(folder: Path) -> None:
 def remove_run(folder: Path) -> None:
     with claim(folder):
         erase(folder)
-    (folder / _LOCK).unlink(missing_ok=True)
+    (folder / LOCK).unlink(missing_ok=True)
 
 
 class Journal:
@@ -119,16 +95,12 @@ class Journal:
                     stream.flush()
                     os.fsync(stream.fileno())
         except OSError as error:
-            raise _cannot_write(self._path, error, ". Finished work is kept: run again to go on") from None
+            raise cannot_write(self._path, error, ". Finished work is kept: run again to go on") from None
         self.records.add(record)
 
 
 def _empty_fields(record: Record) -> set[str]:
     return {name for name, value in record if value == ""}
-
-
-def _cannot_write(path: Path, error: OSError, advice: str = "") -> InputError:
-    return InputError(f"cannot write {path}: {error.strerror or error}{advice}")
 
 
 def _read_json(path: Path) -> dict[str, object]:

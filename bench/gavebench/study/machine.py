@@ -1,13 +1,12 @@
 """What explains a timing. A fact that cannot be read is left empty; no name or path is recorded."""
 
 import hashlib
-import math
 import platform
 import subprocess
 import sys
 from collections.abc import Callable
 from functools import cache
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,12 +14,12 @@ import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench import __version__
-from gavebench.resources import total_memory
+from gavebench.linalg.accelerators import ACCELERATORS, has
+from gavebench.resources import total_memory, usable_cores
 from gavebench.study.records import Code, Machine
 
 T = TypeVar("T")
 _PACKAGE = Path(__file__).parents[1]
-_CGROUP = Path("/sys/fs/cgroup")
 _NUMERICAL_CODE = (
     "problems/*.py",
     "linalg/**/*.py",
@@ -43,7 +42,7 @@ def describe_machine(label: str, threads: int) -> Machine:
         memory=_or_none(total_memory),
         system=f"{platform.system()} {platform.release().split('-')[0]} {platform.machine()}",
         python=f"{platform.python_implementation()} {platform.python_version()}",
-        libraries={name: metadata.version(name) for name in ("numpy", "scipy", "cvxopt", "numba")},
+        libraries=_library_versions(),
         blas=_or_none(lambda: _blas(threads)) or [],
     )
 
@@ -59,11 +58,9 @@ def code_digest() -> str:
     return hashlib.sha256("".join(Path(path).read_text("utf-8") for path in paths).encode()).hexdigest()[:16]
 
 
-def usable_cores() -> int:
-    limits = [psutil.cpu_count(), _or_none(lambda: len(psutil.Process().cpu_affinity()))]
-    limits += [_or_none(lambda: _quota(*(_CGROUP / "cpu.max").read_text().split()))]
-    limits += [_or_none(lambda: _quota(*((_CGROUP / f"cpu/cpu.cfs_{x}_us").read_text() for x in ("quota", "period"))))]
-    return min((limit for limit in limits if limit and limit > 0), default=1)
+def fingerprint() -> dict[str, str]:
+    """What a worker must share with this process, for its results to be ours."""
+    return {"gavebench": code_digest(), **_library_versions()}
 
 
 def load_average() -> float | None:
@@ -78,8 +75,15 @@ def _or_none(read: Callable[[], T]) -> T | None:
         return None
 
 
-def _quota(quota: str, period: str) -> int:
-    return math.ceil(int(quota) / int(period))
+def _library_versions() -> dict[str, str]:
+    present = ["numpy", "scipy", *filter(has, ACCELERATORS)]
+    return {name: _version(name) if name in present else "absent" for name in ("numpy", "scipy", *ACCELERATORS)}
+
+
+def _version(name: str) -> str:
+    """Two installations can hide one another, so the loaded module is asked too."""
+    installed, loaded = _or_none(lambda: metadata.version(name)), str(import_module(name).__version__)
+    return loaded if installed in (None, loaded) else f"{loaded} (installed as {installed})"
 
 
 def _cpu_model() -> str:
@@ -95,14 +99,15 @@ def _cpu_model() -> str:
 
 
 def _blas(threads: int) -> list[str]:
-    import gavebench.linalg  # noqa: F401  (loads every BLAS that a solve uses)
-
     with threadpool_limits(threads):
-        return sorted(
+        found = sorted(
             f"{pool['internal_api']} {pool['version']} {pool.get('architecture', '')}, threads: {pool['num_threads']}"
             for pool in threadpool_info()
             if pool["user_api"] == "blas"
         )
+    built_with = [import_module(name).show_config("dicts")["Build Dependencies"] for name in ("numpy", "scipy")]
+    # threadpoolctl does not see Apple's BLAS. The workers get its limit through their environment.
+    return found + [f"accelerate, threads: {threads}"] * any("accelerate" in str(b["blas"]).lower() for b in built_with)
 
 
 def _commit() -> str:

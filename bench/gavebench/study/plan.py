@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import isqrt
+from pathlib import Path
 
 from gavebench.errors import InputError, suggest
 from gavebench.linalg import Factorizer
 from gavebench.methods import find_method
 from gavebench.problems import find_family
+from gavebench.problems.files.sources import is_stream, split_source
 from gavebench.resources import require_memory
 from gavebench.study.building import build_problem, digest_of, memory_to_solve
 from gavebench.study.cells import Cell, MethodSpec, Omega, ProblemSpec
@@ -117,6 +119,9 @@ def _problems(source: ConfigFile, index: int, sizes: Sequence[int]) -> list[Prob
         with _blaming(source, ("tables", index, "files")):
             files = {role: name.replace("\\", "/") for role, name in table.files.items()}
             spec = ProblemSpec(files=files, folder=str(source.path.parent.resolve()))
+            for name in files.values():
+                if is_stream(split_source(name)[0]) or is_stream(split_source(str(Path(spec.folder, name)))[0]):
+                    raise InputError(f"{name} is a stream, and a study reads its files more than once; save it first")
             problem = build_problem(spec)
         return [spec.model_copy(update={"n": problem.n, "digest": digest_of(problem)})]
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from gavebench.resources import free_memory
+from gavebench.resources import free_memory, usable_cores
+from gavebench.saving import write_file
 from gavebench.study.building import memory_to_solve
 from gavebench.study.checking import Checking
 from gavebench.study.cluster import ClusterWorkers
-from gavebench.study.folder import INFO, Journal, Run, erase, open_run, write_file
-from gavebench.study.machine import describe_code, describe_machine, load_average, usable_cores
+from gavebench.study.folder import INFO, Journal, Run, erase, open_run
+from gavebench.study.machine import describe_code, describe_machine, load_average
 from gavebench.study.plan import Plan
 from gavebench.study.plugins import Plugin
 from gavebench.study.progress import Progress
@@ -36,11 +37,11 @@ class Options:
 
 def run_study(plan: Plan, folder: Path, options: Options, show: Callable[[str, float], None]) -> Run:
     """Do whatever the plan asks that `folder`, which the caller has claimed, does not hold yet."""
-    config = plan.config
+    config, largest_n = plan.config, max(cell.problem.n for cell in plan.cells)
     workers = (
-        ClusterWorkers(options.scheduler, options.plugins)
+        ClusterWorkers(options.scheduler, options.plugins, _worker_bytes(largest_n))
         if options.scheduler
-        else LocalWorkers(worker_count(max(cell.problem.n for cell in plan.cells), options.jobs), options.plugins)
+        else LocalWorkers(worker_count(largest_n, options.jobs), options.plugins)
     )
     with closing(workers):
         run = _begin(plan, folder, options, workers.slots())
@@ -61,9 +62,12 @@ def run_study(plan: Plan, folder: Path, options: Options, show: Callable[[str, f
 
 def worker_count(largest_n: int, jobs: int | None) -> int:
     """As many as asked, or one a core, but no more than the free memory holds."""
+    return max(min(jobs or usable_cores(), int(free_memory() / _worker_bytes(largest_n))), 1)
+
+
+def _worker_bytes(n: int) -> float:
     # A sweeping worker keeps a second problem, and both back ends' analyses.
-    fitting = int(free_memory() / (1.5 * memory_to_solve(largest_n) + _IDLE_WORKER_BYTES))
-    return max(min(jobs or usable_cores(), fitting), 1)
+    return 1.5 * memory_to_solve(n) + _IDLE_WORKER_BYTES
 
 
 def _begin(plan: Plan, folder: Path, options: Options, workers: int) -> Run:

@@ -8,7 +8,7 @@ from gavebench.study.cells import Cell, Grid, Search
 from gavebench.study.folder import Journal
 from gavebench.study.progress import Progress
 from gavebench.study.records import ERROR, TIME_LIMIT, Optimum, Point, Record
-from gavebench.study.tasks import Candidate, Trial
+from gavebench.study.tasks import ATTEMPTS, Candidate, Trial
 
 _MOST_TIMEOUTS = 8  # with nothing converged, this many mean that the time limit is too short for any ω
 _TRIAL_COST = 0.6  # of a timed solve: the ordering is reused, and most candidates are cut short
@@ -26,7 +26,7 @@ class _Open:
     running: set[float] = field(default_factory=set)
     best: Point | None = None
     timeouts: int = 0
-    shares: bool = True
+    suspects: set[float] = field(default_factory=set)
 
 
 class Sweep:
@@ -55,11 +55,17 @@ class Sweep:
                 other
                 for other in list(self._open.values())
                 if other is state
-                or (state.shares and other.shares and other.cell.problem == cell.problem and self._wants(other, omega))
+                or (
+                    omega not in state.suspects | other.suspects
+                    and other.cell.problem == cell.problem
+                    and self._wants(other, omega)
+                )
             ]
             self._progress.announce(f"Sweeping Table {cell.table}, n = {cell.problem.size_label}")
             candidates = tuple(self._start(other, omega) for other in sharers)
-            return Trial(cell.problem, omega, candidates, cell.stopping, cell.backend)
+            # A shared trial that fails is tried once more for each method, and one ω may cost four workers in all.
+            attempts = 1 if omega in state.suspects else max(min(ATTEMPTS + 1 - len(candidates), ATTEMPTS), 1)
+            return Trial(cell.problem, omega, candidates, cell.stopping, cell.backend, attempts)
         return None
 
     def finish(self, task: Trial, records: list[Record]) -> None:
@@ -82,9 +88,9 @@ class Sweep:
             if len(task.candidates) == 1:
                 self._close(state, status=ERROR, message=f"at ω = {task.omega}: {cause}")
             else:  # one method may be to blame, so each goes on alone
-                state.shares = False
+                state.suspects.add(task.omega)
                 state.running.discard(task.omega)
-                state.queue[task.omega] = None
+                state.queue = {task.omega: None} | state.queue
 
     def _is_swept(self, cell: Cell) -> bool:
         optimum = self._records.optima.get(cell.key)

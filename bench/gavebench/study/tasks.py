@@ -34,12 +34,17 @@ from gavebench.study.records import (
 )
 from gavebench.theory import Checker
 
+ATTEMPTS = 3
 _KEPT_PROBLEMS = 2  # a worker often alternates between the end of one table and the start of the next
 
 
 class Task(Protocol):
     @property
     def problem(self) -> ProblemSpec: ...
+
+    @property
+    def attempts(self) -> int:
+        """How many workers may die on it."""
 
     def run(self, problem: Gave) -> list[Record]: ...
 
@@ -87,6 +92,7 @@ class Trial:
     candidates: tuple[Candidate, ...]
     stopping: Stopping
     backend: str
+    attempts: int = ATTEMPTS
 
     def run(self, problem: Gave) -> list[Record]:
         factorize = _kept.factorizers.setdefault(self.backend, Factorizer(self.backend, remember=True))
@@ -110,6 +116,7 @@ class TimedSolve:
     omega: float | None
     stopping: Stopping
     backend: str
+    attempts: int = ATTEMPTS
 
     def run(self, problem: Gave) -> list[Record]:
         limits = Limits(self.stopping.tol, self.stopping.max_iter, self.stopping.time_limit)
@@ -134,6 +141,7 @@ class ConditionCheck:
     problem: ProblemSpec
     key: str
     omegas: tuple[float, ...]
+    attempts: int = ATTEMPTS
 
     def run(self, problem: Gave) -> list[Record]:
         checker = Checker(problem)

@@ -1,6 +1,7 @@
 """Local worker processes, and the one loop that feeds any workers with tasks."""
 
 import ctypes
+import logging
 import multiprocessing
 import os
 import signal
@@ -16,8 +17,17 @@ from gavebench.study.plugins import Plugin, describe_error
 from gavebench.study.records import Record
 from gavebench.study.tasks import Task, execute
 
-_ATTEMPTS = 3
+_DIED = "the worker died each time, from a crash or for lack of memory"
+_ACCELERATE = "VECLIB_MAXIMUM_THREADS"
 _PR_SET_PDEATHSIG = 1
+
+
+class WorkerDiedError(Exception):
+    """The worker went away with the task."""
+
+
+class NotStartedError(Exception):
+    """The task never ran, so this does not count as a try."""
 
 
 class Workers(Protocol):
@@ -40,20 +50,27 @@ class Stage(Protocol):
 def drain(stage: Stage, workers: Workers) -> None:
     """Run a stage's tasks until it has no more. A task whose worker dies is tried again."""
     running: dict[Future[list[Record]], tuple[Task, int]] = {}
+    again: list[tuple[Task, int]] = []
     while True:
         slots = workers.slots()
-        while len(running) < slots and (task := stage.next_task()) is not None:
-            running[workers.submit(task)] = task, 1
-        if not running:
+        while len(running) < slots:
+            task, attempt = again.pop() if again else (stage.next_task(), 1)
+            if task is None:
+                break
+            running[workers.submit(task)] = task, attempt
+        if slots and not running:
             return
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+        for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
             task, attempt = running.pop(future)
-            if not future.cancelled() and future.exception() is None:
+            if (error := future.exception()) is None:
                 stage.finish(task, future.result())
-            elif attempt < _ATTEMPTS:
-                running[workers.submit(task)] = task, attempt + 1
+            elif isinstance(error, NotStartedError):
+                again.append((task, attempt))
+            elif attempt < task.attempts:
+                again.append((task, attempt + 1))
             else:
-                stage.fail(task, _cause(future))
+                died = isinstance(error, BrokenProcessPool | WorkerDiedError)
+                stage.fail(task, _DIED if died else describe_error(error))
 
 
 class LocalWorkers:
@@ -71,7 +88,7 @@ class LocalWorkers:
             pool = next((pool for pool, last in self._pools.items() if last.done()), None)
             pool = pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
             try:
-                with _interrupts_held():
+                with _interrupts_held(), _accelerate_threads(self._threads):
                     future = self._pools[pool] = pool.submit(execute, task, self._plugins, self._threads)
                 return future
             except BrokenProcessPool:
@@ -87,11 +104,16 @@ class LocalWorkers:
         self._pools.clear()
 
 
-def _cause(future: Future[list[Record]]) -> str:
-    error = None if future.cancelled() else future.exception()
-    if error is None or isinstance(error, BrokenProcessPool):
-        return f"the worker died {_ATTEMPTS} times, from a crash or for lack of memory"
-    return describe_error(error)
+@contextmanager
+def _accelerate_threads(count: int) -> Iterator[None]:
+    """Apple's BLAS is beyond threadpoolctl. It reads this variable once, as a process starts."""
+    before = os.environ.get(_ACCELERATE)
+    os.environ[_ACCELERATE] = str(count)
+    try:
+        yield
+    finally:
+        del os.environ[_ACCELERATE]
+        os.environ.update({} if before is None else {_ACCELERATE: before})
 
 
 @contextmanager
@@ -109,6 +131,7 @@ def _interrupts_held() -> Iterator[None]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
     if sys.platform == "linux":  # unlike the thread below, this needs no turn at Python's lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -14,7 +14,7 @@ from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet,
 from gavebench.report.formats import csv, latex, markdown
 from gavebench.report.plotting import decimal_ticks, picture, plain, series
 from gavebench.report.writing import write_pictures
-from gavebench.study.folder import write_file
+from gavebench.saving import write_file
 
 _READING = (
     "Times are medians in seconds, and ranges are 95% intervals. The intervals rest on the samples within each run, "
