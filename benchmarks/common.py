@@ -8,9 +8,9 @@ from typing import TypeVar
 from tabulate import tabulate
 
 import gavebench
+from gavebench.config.published import PublishedRow, load_published
+from gavebench.config.schema import SHIPPED, load_config
 from gavebench.problems import find_family
-from gavebench.study.config import SHIPPED, load_config
-from gavebench.study.published import PublishedRow, load_published
 
 T = TypeVar("T")
 

@@ -12,8 +12,9 @@ from threadpoolctl import threadpool_limits
 
 from common import print_table, timed
 from gavebench.linalg import Factorizer, warm_up
-from gavebench.methods import Limits, run_method
+from gavebench.methods import Limits
 from gavebench.problems import find_family
+from gavebench.solver import run_method
 
 SIZES = (500, 1000, 1600)
 CASES = {

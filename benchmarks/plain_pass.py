@@ -8,8 +8,8 @@ from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
 from common import problem_of, published_cells, timed
+from gavebench.config.published import PublishedRow
 from gavebench.problems import Matrix, Vector
-from gavebench.study.published import PublishedRow
 
 
 def plain_solve(A: Matrix, B: Matrix, b: Vector, cell: PublishedRow) -> tuple[int, float]:

@@ -12,8 +12,9 @@ from common import print_table, problem_of, published_cells, timed
 from gavebench import gallery
 from gavebench.linalg import Factorizer, Solve, warm_up
 from gavebench.linalg.supernodes import Analysis
-from gavebench.methods import Limits, run_method
+from gavebench.methods import Limits
 from gavebench.problems import Matrix
+from gavebench.solver import run_method
 from plain_pass import plain_solve
 
 REPEATS = 3

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import settings
 
 from gavebench.cli import main
-from gavebench.study.plugins import load_plugins
+from gavebench.config.plugins import load_plugins
 from helpers import SHARED, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

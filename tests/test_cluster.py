@@ -106,7 +106,7 @@ def test_workers_with_other_code_get_no_tasks(cluster, study):
     run = cluster.run("run", study, "--plugin", "slow.py", "--search", "exhaustive")
     wait_for_records("results/study", "point", 1)
     good.suspend()
-    late = cluster.worker(code="import gavebench.study.machine as m; m.code_digest = lambda: 'other'")
+    late = cluster.worker(code="import gavebench.workers.machine as m; m.code_digest = lambda: 'other'")
     next(line for line in run.stdout if "gets no tasks: it has another version of gavebench" in line)
     good.resume()
     ended(run, 0)
@@ -130,7 +130,7 @@ def test_a_crashing_omega_costs_at_most_four_workers(cluster, study):
 def test_paused_workers_end_the_run(cluster):
     cluster.worker("--memory-limit", "220MB")  # enough to start, but not to hold a problem
     cluster.wait_for_workers(1)
-    impatient = "import gavebench.study.cluster as c; c._PAUSED_SECONDS = 2"
+    impatient = "import gavebench.workers.cluster as c; c._PAUSED_SECONDS = 2"
     output = ended(cluster.run("run", "--sizes", 200, "--tables", 6, code=impatient), 2)
     assert "every worker is paused near its memory limit of 220 MB; the largest task needs about" in output
 

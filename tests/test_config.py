@@ -1,9 +1,9 @@
 import pytest
 
 from gavebench import InputError
-from gavebench.study.cells import Grid
-from gavebench.study.config import load_config
-from gavebench.study.plan import make_plan
+from gavebench.config.plan import make_plan
+from gavebench.config.schema import load_config
+from gavebench.store.cells import Grid
 from helpers import ROOT
 
 CLEAN = """\

@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from gavebench.report.claims import judge
+from gavebench.report.claims import claims_of, judge
 from gavebench.report.conditions import coverage
 from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.figures import performance_ratios
 from gavebench.report.formats import latex, markdown
-from gavebench.report.results import own_rows, published_rows, rows_of
-from gavebench.study.folder import open_run
+from gavebench.store.folder import open_run
+from gavebench.store.rows import own_rows, published_rows, rows_of
 from helpers import FORMAT_1, ROOT, edit_records, read_csv, results, typeset
 
 REFERENCE = ROOT / "results/reference"
@@ -53,7 +53,7 @@ def test_report_gives_the_same_files_each_time(cli, stored):
 def test_verdicts_follow_the_records(stored):
     def verdicts():
         run = open_run(stored)
-        return [judge(claim, rows_of(run)).verdict for claim in run.info.config.claims]
+        return [judge(claim, rows_of(run)).verdict for claim in claims_of(run)]
 
     def timed(mn_seconds):
         return lambda r: r | {"cpu": mn_seconds if r["cell"].endswith("/MN") else 1} if "cpu" in r else r
@@ -82,7 +82,7 @@ def test_the_reference_run_arrives_at_the_findings():
     run = open_run(REFERENCE)
     rows = rows_of(run)
     assert [row.reproduces for row in published_rows(rows)] == [True] * 60
-    indefinite, definite, omega, limit = (judge(claim, rows) for claim in run.info.config.claims)
+    indefinite, definite, omega, limit = (judge(claim, rows) for claim in claims_of(run))
     assert indefinite.verdict.startswith("IT: holds;")
     assert definite.verdict.startswith("IT: holds;")
     assert "Table 2 has SSMN slower at 400², 500²" in indefinite.evidence

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from gavebench import gallery, solve_lcp
-from gavebench.study import machine, runner
+from gavebench.study import runner
+from gavebench.workers import machine
 from helpers import FORMAT_1, ROOT, edit_info, numbers, records, results
 
 OUT = Path("results/study")

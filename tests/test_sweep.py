@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import gallery, solve_lcp
+from gavebench.store.records import Point
 from gavebench.study import search
-from gavebench.study.records import Point
 from helpers import read_csv, records, results
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gavebench import InputError, resources, saving
-from gavebench.study.locking import locked
+from gavebench.store.locking import locked
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 

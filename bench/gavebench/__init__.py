@@ -30,15 +30,16 @@ __all__ = [
 
 if TYPE_CHECKING:
     from gavebench.errors import InputError
-    from gavebench.methods import Anderson, LcpResult, Result, Status, register_method, solve_gave, solve_lcp
+    from gavebench.methods import Anderson, LcpResult, Result, Status, register_method
     from gavebench.problems import Gave, Lcp, gallery, read_matrix, read_vector, register_problem
+    from gavebench.solver import solve_gave, solve_lcp
     from gavebench.theory import Condition, Verdict, check_conditions
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `gavebench --help` does not wait for SciPy.
     if name in __all__:
-        for layer in ("errors", "problems", "methods", "theory"):
+        for layer in ("errors", "problems", "methods", "solver", "theory"):
             module = import_module(f"gavebench.{layer}")
             if hasattr(module, name):
                 return getattr(module, name)

@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         # Imported only now, so that --help answers at once.
-        module = import_module(f"gavebench.cli.{arguments.module}")
+        module = import_module(f"gavebench.cli.{arguments.command}")
         with _notices_shown():
             return DONE if getattr(module, arguments.command)(arguments) else FAILED
     except KeyboardInterrupt:

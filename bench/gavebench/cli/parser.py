@@ -44,7 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gavebench {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, module: str, summary: str, *examples: str, more: str = "") -> argparse.ArgumentParser:
+    def command(name: str, summary: str, *examples: str, more: str = "") -> argparse.ArgumentParser:
         sub = commands.add_parser(
             name,
             help=summary,
@@ -53,7 +53,6 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or a new option could break a script that shortens an old one
         )
-        sub.set_defaults(module=module)
         return sub
 
     examples: tuple[str, ...] = (
@@ -61,21 +60,19 @@ def build_parser() -> argparse.ArgumentParser:
         "study.yaml --out results/mine --plugin my_method.py",
         "--tables 2 --sizes 500 --retime",
     )
-    _add_run_options(command("run", "run", "sweep omega, time the solves, write the tables and the report", *examples))
+    _add_run_options(command("run", "sweep omega, time the solves, write the tables and the report", *examples))
 
-    report = command(
-        "report", "folders", "rebuild a run's tables, figures and report from its records", "results/paper"
-    )
+    report = command("report", "rebuild a run's tables, figures and report from its records", "results/paper")
     report.add_argument("folder", metavar="DIR", type=Path)
 
     summary = "compare timings; each ratio is a later side's time over the first's"
-    compare = command("compare", "folders", summary, "results/paper results/reference paper --out results/compared")
+    compare = command("compare", summary, "results/paper results/reference paper --out results/compared")
     compare.add_argument("first", metavar="DIR", help="a run's folder, or the word 'paper' for the published timings")
     compare.add_argument("others", metavar="DIR", nargs="+", help="the same")
     compare.add_argument("--out", metavar="DIR", type=Path, help="also write LaTeX, CSV, Markdown and a figure here")
 
     examples = "--M M.mtx --q q.csv --out z.txt", "--A data.mat:A --b data.mat:b --method ssmn --omega 6.1"
-    solve = command("solve", "problem", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
+    solve = command("solve", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
     _add_problem_options(solve)
     solve.add_argument(
         "--method", metavar="NAME", default="auto", help="auto (default), mn, ssmn, picard, gn, mgn, ..."
@@ -89,15 +86,13 @@ def build_parser() -> argparse.ArgumentParser:
     _add_plugin_option(solve)
 
     summary = "check the sufficient conditions for SSMN to converge"
-    _add_problem_options(command("check", "problem", summary, "--M M.mtx --q q.mtx --omega 6.1", more=_FILES))
+    _add_problem_options(command("check", summary, "--M M.mtx --q q.mtx --omega 6.1", more=_FILES))
 
-    config = command(
-        "config", "folders", "write out a config that comes with gavebench", "> study.yaml", "baselines --out b.yaml"
-    )
+    config = command("config", "write out a config that comes with gavebench", "> study.yaml", "baselines --out b.yaml")
     config.add_argument("name", metavar="NAME", nargs="?", default="paper", help="paper (default) or baselines")
     config.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: the terminal)")
 
-    clean = command("clean", "folders", "remove the runs in these folders, and no other file", "results/quick")
+    clean = command("clean", "remove the runs in these folders, and no other file", "results/quick")
     clean.add_argument("folders", metavar="DIR", nargs="+", type=Path)
     return parser
 

@@ -4,14 +4,14 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from gavebench.cli.folders import show_run
+from gavebench.cli.report import show_run
 from gavebench.cli.terminal import progress_display
-from gavebench.report.results import rows_of
+from gavebench.config.plan import make_plan
+from gavebench.config.plugins import Plugin, load_plugins
+from gavebench.config.schema import SHIPPED, ConfigFile, load_config
 from gavebench.report.writing import write_report
-from gavebench.study.config import SHIPPED, ConfigFile, load_config
-from gavebench.study.folder import INFO, claim
-from gavebench.study.plan import make_plan
-from gavebench.study.plugins import Plugin, load_plugins
+from gavebench.store.folder import INFO, claim
+from gavebench.store.rows import rows_of
 from gavebench.study.runner import Options, run_study
 
 

@@ -1,12 +1,11 @@
 """One iteration loop, and a small step rule for each method."""
 
 # Importing a module registers its methods.
-from gavebench.methods import interior_point, lemke, newton, smoothing, splittings  # noqa: F401
+from gavebench.methods import newton, splittings  # noqa: F401
 from gavebench.methods.anderson import Anderson
 from gavebench.methods.loop import Limits
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result, Status
-from gavebench.methods.solve import run_method, solve_gave, solve_lcp
 
 __all__ = [
     "Anderson",
@@ -16,7 +15,4 @@ __all__ = [
     "Status",
     "find_method",
     "register_method",
-    "run_method",
-    "solve_gave",
-    "solve_lcp",
 ]

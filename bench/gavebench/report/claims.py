@@ -1,12 +1,12 @@
 """The config's claims, each with a verdict computed from the records."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from gavebench.report.document import Marked, Sheet, count, tables_text
 from gavebench.report.ratios import geometric_mean, ratio_of
-from gavebench.report.results import NOT_RUN, Row, by_table, own_rows, published_rows, steps_saved
-from gavebench.study.config import Claim
+from gavebench.store.folder import Run
+from gavebench.store.rows import NOT_RUN, Row, by_table, own_rows, published_rows, steps_saved
 
 _SAME_SOLUTION = 1e-3  # ‖z − z*‖∞ below this is the stopping error, not another solution
 _WITHIN_NOISE, _MIXED = "within noise", "neither"
@@ -18,6 +18,19 @@ class Finding:
     verdict: str
     evidence: str
     details: Sheet | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    test: str
+    tables: list[int]
+    method: str | None
+    against: list[str]
+
+
+def claims_of(run: Run) -> list[Claim]:
+    return [Claim(*(given[field.name] for field in fields(Claim))) for given in run.info.config.get("claims", [])]
 
 
 def judge(claim: Claim, rows: list[Row]) -> Finding:

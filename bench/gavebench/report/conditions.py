@@ -3,8 +3,8 @@
 from collections import Counter
 
 from gavebench.report.document import Marked, Sheet, count
-from gavebench.report.results import Row
-from gavebench.study.records import CheckedCondition, Conditions, Records
+from gavebench.store.records import CheckedCondition, Conditions, Records
+from gavebench.store.rows import Row
 
 
 def coverage(rows: list[Row], records: Records) -> str | None:

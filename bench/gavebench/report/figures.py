@@ -10,8 +10,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from gavebench.report.document import Picture
 from gavebench.report.plotting import decimal_ticks, picture, plain, series
-from gavebench.report.results import Row, by_method, own_rows, published_rows, sizes_of
-from gavebench.study.records import CONVERGED, CUT_SHORT, Records
+from gavebench.store.records import CONVERGED, CUT_SHORT, Records
+from gavebench.store.rows import Row, by_method, own_rows, published_rows, sizes_of
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
 

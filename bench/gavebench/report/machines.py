@@ -1,6 +1,6 @@
 """The machine behind a run, as text."""
 
-from gavebench.study.records import RunInfo
+from gavebench.store.records import RunInfo
 
 
 def machine_facts(info: RunInfo) -> dict[str, str]:

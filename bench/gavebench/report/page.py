@@ -1,14 +1,14 @@
 """The report's content, from its verdict down to the machine."""
 
 from gavebench.report import summary
-from gavebench.report.claims import judge
+from gavebench.report.claims import claims_of, judge
 from gavebench.report.conditions import conditions_table, coverage
 from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Sheet
 from gavebench.report.figures import profile_figure, table_figures
 from gavebench.report.machines import machine_facts
-from gavebench.report.results import Row, by_table, published_rows
 from gavebench.report.tables import paper_table, side_by_side
-from gavebench.study.folder import Run
+from gavebench.store.folder import Run
+from gavebench.store.rows import Row, by_table, published_rows
 
 _KEY = (
     "IT counts the steps, RES is the relative residual, and CPU is the median elapsed time in seconds, "
@@ -18,8 +18,8 @@ _KEY = (
 
 def page(run: Run, rows: list[Row]) -> list[Block]:
     config = run.info.config
-    findings = [judge(claim, rows) for claim in config.claims]
-    blocks: list[Block] = [Heading(config.title, 1), *summary.verdict(rows)]
+    findings = [judge(claim, rows) for claim in claims_of(run)]
+    blocks: list[Block] = [Heading(config["title"], 1), *summary.verdict(rows)]
     if findings:
         lines = [[[finding.claim, Marked(finding.verdict), finding.evidence]] for finding in findings]
         blocks.append(Sheet("", ["Claim", "Verdict", "Evidence"], lines, prose=True))
@@ -41,7 +41,7 @@ def page(run: Run, rows: list[Row]) -> list[Block]:
             blocks += [Heading(claim, 3), details]
 
     facts = machine_facts(run.info) | {"Back ends": ", ".join(sorted({row.outcome.backend for row in rows} - {""}))}
-    if config.published and published_rows(rows):
-        facts["The paper's machine"] = config.published.machine
+    if config["published"] and published_rows(rows):
+        facts["The paper's machine"] = config["published"]["machine"]
     lines = [[[name, value] for name, value in facts.items() if value]]
     return [*blocks, Heading("Machine"), Sheet("", ["Fact", "Value"], lines, prose=True)]

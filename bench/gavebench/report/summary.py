@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from gavebench.report.document import Block, Bullets, Paragraph, count
-from gavebench.report.results import NOT_RUN, WIDE_SPREAD, Row, published_rows, res_text, steps_saved
-from gavebench.study.cells import Grid
-from gavebench.study.records import ERROR, TIME_LIMIT, Records
+from gavebench.store.cells import Grid
+from gavebench.store.records import ERROR, TIME_LIMIT, Records
+from gavebench.store.rows import NOT_RUN, WIDE_SPREAD, Row, published_rows, res_text, steps_saved
 
 
 def succeeded(rows: list[Row]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gavebench.report.document import Marked, Sheet
-from gavebench.report.results import Row, by_method, own_rows, published_rows, res_text, sizes_of
+from gavebench.store.rows import Row, by_method, own_rows, published_rows, res_text, sizes_of
 
 _DASH = "–"
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from gavebench.report.document import Block, Picture, Sheet
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
-from gavebench.report.results import Row, by_table, own_rows, published_rows, rows_of
 from gavebench.report.tables import flat_rows, paper_table
 from gavebench.saving import write_file
-from gavebench.study.folder import Run
+from gavebench.store.folder import Run
+from gavebench.store.rows import Row, by_table, own_rows, published_rows, rows_of
 
 
 def write_report(run: Run, folder: Path) -> None:

@@ -1,1 +1,1 @@
-"""From a config to stored records: plan the cells, sweep ω, time the solves."""
+"""The runner and its stages: sweep, check, time. Each stage has its own task."""

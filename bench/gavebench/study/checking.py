@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from gavebench.study.cells import Cell
-from gavebench.study.folder import Journal
+from gavebench.store.cells import Cell
+from gavebench.store.folder import Journal
+from gavebench.store.records import Record
+from gavebench.study.condition_check import ConditionCheck
 from gavebench.study.progress import Progress
-from gavebench.study.records import Record
-from gavebench.study.tasks import ConditionCheck
 
 
 class Checking:

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gavebench.errors import InputError
-from gavebench.study.folder import Run
-from gavebench.study.records import RunInfo
+from gavebench.store.folder import Run
+from gavebench.store.records import RunInfo
 
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "cvxopt", "numba")
 

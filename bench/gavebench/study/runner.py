@@ -6,21 +6,22 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from gavebench.config.building import memory_to_solve
+from gavebench.config.plan import Plan
+from gavebench.config.plugins import Plugin
 from gavebench.resources import free_memory, usable_cores
 from gavebench.saving import write_file
-from gavebench.study.building import memory_to_solve
+from gavebench.store.folder import INFO, Journal, Run, erase, open_run
+from gavebench.store.records import Records, Retime, RunInfo, Start
 from gavebench.study.checking import Checking
-from gavebench.study.cluster import ClusterWorkers
-from gavebench.study.folder import INFO, Journal, Run, erase, open_run
-from gavebench.study.machine import describe_code, describe_machine, load_average
-from gavebench.study.plan import Plan
-from gavebench.study.plugins import Plugin
 from gavebench.study.progress import Progress
-from gavebench.study.records import Records, Retime, RunInfo, Start
 from gavebench.study.resuming import merge
 from gavebench.study.sweep import Sweep
 from gavebench.study.timing import Timing
-from gavebench.study.workers import LocalWorkers, drain
+from gavebench.workers.cluster import ClusterWorkers
+from gavebench.workers.feeding import drain
+from gavebench.workers.local import LocalWorkers
+from gavebench.workers.machine import describe_code, describe_machine, load_average
 
 _IDLE_WORKER_BYTES = 250e6
 
@@ -72,7 +73,7 @@ def _worker_bytes(n: int) -> float:
 
 def _begin(plan: Plan, folder: Path, options: Options, workers: int) -> Run:
     info = RunInfo(
-        config=plan.config,
+        config=plan.config.model_dump(mode="json"),
         captions=plan.captions,
         cells=plan.cells,
         machine=describe_machine(options.label, plan.config.timing.threads),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from gavebench.study.records import CONVERGED, Point
+from gavebench.store.records import CONVERGED, Point
 
 MARGIN = 2  # a guided search ends once this many grid points on each side of the best are worse
 _SURVEY_POINTS = 60  # about this many points of a whole grid may take more steps, to draw IT against ω

@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from gavebench.store.cells import Cell, Grid, Search
+from gavebench.store.folder import Journal
+from gavebench.store.records import ERROR, TIME_LIMIT, Optimum, Point, Record
 from gavebench.study import search
-from gavebench.study.cells import Cell, Grid, Search
-from gavebench.study.folder import Journal
 from gavebench.study.progress import Progress
-from gavebench.study.records import ERROR, TIME_LIMIT, Optimum, Point, Record
-from gavebench.study.tasks import ATTEMPTS, Candidate, Trial
+from gavebench.study.trial import Candidate, Trial
+from gavebench.workers.execution import ATTEMPTS
 
 _MOST_TIMEOUTS = 8  # with nothing converged, this many mean that the time limit is too short for any ω
 _TRIAL_COST = 0.6  # of a timed solve: the ordering is reused, and most candidates are cut short

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from gavebench.study.cells import Cell
-from gavebench.study.folder import Journal
+from gavebench.store.cells import Cell
+from gavebench.store.folder import Journal
+from gavebench.store.records import CONVERGED, ERROR, Record, Solution
 from gavebench.study.progress import Progress
-from gavebench.study.records import CONVERGED, ERROR, Record, Solution
-from gavebench.study.tasks import TimedSolve
+from gavebench.study.timed_solve import TimedSolve
 
 
 class Timing:

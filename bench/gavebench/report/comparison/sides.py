@@ -2,16 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from math import isqrt
 from pathlib import Path
 
 from gavebench.report.document import count
 from gavebench.report.machines import machine_facts
-from gavebench.report.results import NOT_RUN, res_text, rows_of
-from gavebench.study.cells import ProblemSpec
-from gavebench.study.config import SHIPPED, load_config
-from gavebench.study.folder import open_run
-from gavebench.study.published import load_published
+from gavebench.store.cells import ProblemSpec
+from gavebench.store.folder import open_run
+from gavebench.store.rows import NOT_RUN, res_text, rows_of
 
 PAPER = "paper"
 PARTS = ("cpu", "factorization", "iteration")
@@ -39,15 +36,14 @@ class Side:
     caveats: list[str]
 
 
-def load_sides(sources: list[str]) -> list[Side]:
-    sides = [_paper() if source == PAPER else _run(Path(source)) for source in sources]
+def with_distinct_names(sides: list[Side]) -> list[Side]:
     uses = Counter(side.name for side in sides)
     return [
         side if uses[side.name] == 1 else replace(side, name=f"{side.name} ({i})") for i, side in enumerate(sides, 1)
     ]
 
 
-def _run(folder: Path) -> Side:
+def side_of_run(folder: Path) -> Side:
     run = open_run(folder)
     info, rows = run.info, [row for row in rows_of(run) if row.outcome.status != NOT_RUN]
     cells: dict[object, Timed] = {}
@@ -58,7 +54,7 @@ def _run(folder: Path) -> Side:
             cell.problem,
             cell.method.label,
             outcome.omega,
-            _result(outcome.it, outcome.res) if row.converged else outcome.status,
+            result_text(outcome.it, outcome.res) if row.converged else outcome.status,
             {part: row.times(part) for part in PARTS},
             {
                 "threads": cell.threads,
@@ -76,31 +72,5 @@ def _run(folder: Path) -> Side:
     return Side(name, machine_facts(info), cells, caveats)
 
 
-def _paper() -> Side:
-    source = load_config(SHIPPED / "paper.yaml")
-    about = source.config.published
-    assert about is not None
-    cells: dict[object, Timed] = {}
-    for row in load_published(source):
-        problem = ProblemSpec(
-            family=f"example{row.example}", size=isqrt(row.n), parameters={"mu": row.mu or 0}, n=row.n
-        )
-        timed = Timed(
-            row.table,
-            problem,
-            row.method,
-            row.omega,
-            _result(row.it, row.res),
-            {"cpu": [row.cpu]},
-            {"tolerance": about.tol},
-        )
-        cells[problem.identity, row.method.lower(), row.omega] = timed
-    caveat = (
-        "The paper has one sample a cell and no split into factorization and iteration, so its noise is unknown. "
-        f"Its times come from {about.machine}, so a ratio compares the software as well as the machine."
-    )
-    return Side(PAPER, {"CPU": about.machine}, cells, [caveat])
-
-
-def _result(it: int | None, res: float | None) -> str:
+def result_text(it: int | None, res: float | None) -> str:
     return f"IT {it}, RES {res_text(res)}"

@@ -16,17 +16,18 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from gavebench import __version__
 from gavebench.linalg.accelerators import ACCELERATORS, has
 from gavebench.resources import total_memory, usable_cores
-from gavebench.study.records import Code, Machine
+from gavebench.store.records import Code, Machine
 
 T = TypeVar("T")
 _PACKAGE = Path(__file__).parents[1]
 _NUMERICAL_CODE = (
     "problems/*.py",
+    "problems/gallery/*.py",
     "linalg/**/*.py",
     "methods/*.py",
+    "solver/*.py",
     "theory/*.py",
-    "study/search.py",
-    "study/tasks.py",
+    "study/*.py",
 )
 
 

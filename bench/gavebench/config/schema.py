@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
+from gavebench.config.yaml_tree import Location, read_yaml
 from gavebench.errors import InputError, suggest
-from gavebench.study.cells import Grid, Omega, Search, Stopping
-from gavebench.study.fields import AnyCase, Model, Number, OneOrMore, Parameter, Size, Whole
-from gavebench.study.yaml_tree import Location, read_yaml
+from gavebench.store.cells import Grid, Omega, Search, Stopping
+from gavebench.store.fields import AnyCase, Model, Number, OneOrMore, Parameter, Size, Whole
 
 _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"

@@ -12,8 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
 from gavebench.saving import UNFINISHED, cannot_write
-from gavebench.study.locking import LOCK, locked
-from gavebench.study.records import FORMAT, Point, Record, Records, RunInfo
+from gavebench.store.locking import LOCK, locked
+from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
 
 INFO, RECORDS = "run.json", "records.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)

@@ -4,10 +4,10 @@ import numpy as np
 
 from gavebench.linalg import Factorize, Solve
 from gavebench.methods.base import StalledError
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.gave import norm
+from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
 
 _START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown
 _MOST_STEPS = 200

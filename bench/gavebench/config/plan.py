@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from math import isqrt
 from pathlib import Path
 
+from gavebench.config.building import build_problem, digest_of, memory_to_solve
+from gavebench.config.plugins import plugin_digest
+from gavebench.config.published import PublishedRow, load_published
+from gavebench.config.schema import Config, ConfigFile, MethodConfig, TableConfig
+from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, suggest
 from gavebench.linalg import Factorizer
-from gavebench.methods import find_method
 from gavebench.problems import find_family
 from gavebench.problems.files.sources import is_stream, split_source
 from gavebench.resources import require_memory
-from gavebench.study.building import build_problem, digest_of, memory_to_solve
-from gavebench.study.cells import Cell, MethodSpec, Omega, ProblemSpec
-from gavebench.study.config import Config, ConfigFile, MethodConfig, TableConfig
-from gavebench.study.plugins import plugin_digest
-from gavebench.study.published import PublishedRow, load_published
-from gavebench.study.yaml_tree import Location
+from gavebench.solver import find_method
+from gavebench.store.cells import Cell, MethodSpec, Omega, ProblemSpec
 
 _MOST_CELLS = 10_000
 _TRIAL_SIZE = 100  # a family is built once, at no more than this size, to check its parameters

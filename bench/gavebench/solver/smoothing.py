@@ -5,10 +5,10 @@ from collections import deque
 import numpy as np
 
 from gavebench.linalg import Factorize
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.gave import norm
+from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
 
 _RESTARTS = 4  # from seeded random points: without monotonicity, the start decides
 _MOST_STEPS = 300

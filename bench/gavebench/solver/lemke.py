@@ -5,9 +5,9 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.horizontal import Horizontal, HorizontalMethod, Pairs
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
+from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
 
 _PATHS = 5  # covering vectors tried: all ones, then seeded random ones
 _PIVOTS_PER_UNKNOWN = 20

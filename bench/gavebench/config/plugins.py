@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import gavebench.solver  # noqa: F401  (the built-in methods come first)
 from gavebench.errors import InputError
 from gavebench.methods.registry import METHODS
 from gavebench.problems.families import FAMILIES

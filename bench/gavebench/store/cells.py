@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from gavebench.study.fields import AnyCase, Model, Number, Parameter, Whole
+from gavebench.store.fields import AnyCase, Model, Number, Parameter, Whole
 
 MOST_GRID_POINTS = 100_000
 Search = Annotated[Literal["guided", "exhaustive"], AnyCase]

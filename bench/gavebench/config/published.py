@@ -5,11 +5,11 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from gavebench.config.schema import SHIPPED, ConfigFile, describe
 from gavebench.errors import InputError
 from gavebench.problems.files.text import read_text
-from gavebench.study.cells import Published
-from gavebench.study.config import SHIPPED, ConfigFile, describe
-from gavebench.study.fields import Number, Whole
+from gavebench.store.cells import Published
+from gavebench.store.fields import Number, Whole
 
 
 class PublishedRow(Published):

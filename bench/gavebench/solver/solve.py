@@ -11,15 +11,15 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods.auto import solve_auto
 from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, iterate
-from gavebench.methods.omega import choose_omega
 from gavebench.methods.registry import find_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_shift, as_vector
 from gavebench.problems.gave import z_of
+from gavebench.solver.auto import solve_auto
+from gavebench.solver.tuning import choose_omega
 
 
 def solve_gave(

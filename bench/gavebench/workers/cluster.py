@@ -12,13 +12,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from gavebench.config.building import build_problem
+from gavebench.config.plugins import Plugin
 from gavebench.errors import InputError
-from gavebench.study.building import build_problem
-from gavebench.study.machine import fingerprint
-from gavebench.study.plugins import Plugin
-from gavebench.study.records import Record
-from gavebench.study.tasks import Task, execute
-from gavebench.study.workers import NotStartedError, WorkerDiedError
+from gavebench.store.records import Record
+from gavebench.workers.execution import Task, execute
+from gavebench.workers.feeding import NotStartedError, WorkerDiedError
+from gavebench.workers.machine import fingerprint
 
 _LOG = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10

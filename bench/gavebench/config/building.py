@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gavebench.config.plugins import describe_error
 from gavebench.errors import InputError
 from gavebench.problems import Gave, Lcp, find_family, read_problem
-from gavebench.study.cells import ProblemSpec
-from gavebench.study.plugins import describe_error
+from gavebench.store.cells import ProblemSpec
 
 
 def build_problem(spec: ProblemSpec) -> Gave:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
-from gavebench.study.cells import Cell, Grid
-from gavebench.study.folder import Run
-from gavebench.study.records import CONVERGED, Outcome, Records, Sample, Solution
+from gavebench.store.cells import Cell, Grid
+from gavebench.store.folder import Run
+from gavebench.store.records import CONVERGED, Outcome, Records, Sample, Solution
 
 NOT_RUN = "not run"
 WIDE_SPREAD = 0.25  # (slowest − fastest) / median

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field
 
-from gavebench.study.cells import Cell, Grid, Search
-from gavebench.study.config import Config
-from gavebench.study.fields import Model
+from gavebench.store.cells import Cell, Grid, Search
+from gavebench.store.fields import Model
 
 FORMAT = 1
 CONVERGED, CUT_SHORT, TIME_LIMIT, ERROR = "converged", "cut short", "time limit", "error"
@@ -42,7 +41,7 @@ class RunInfo(Model):
     """run.json."""
 
     format: int = FORMAT
-    config: Config
+    config: dict[str, Any]
     captions: dict[int, str]
     cells: list[Cell]
     machine: Machine

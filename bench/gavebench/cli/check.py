@@ -1,0 +1,28 @@
+"""`gavebench check`."""
+
+from argparse import Namespace
+
+from gavebench.cli.problem import read_given
+from gavebench.cli.terminal import show
+from gavebench.report.conditions import CONDITION_HEADER, condition_line
+from gavebench.report.document import Paragraph, Sheet
+from gavebench.solver import solve_gave
+from gavebench.study.condition_check import check_at
+from gavebench.theory import Checker
+
+
+def check(arguments: Namespace) -> bool:
+    problem, omega = read_given(arguments), arguments.omega
+    if omega is None:
+        omega = solve_gave(problem.A, problem.B, problem.b, method="ssmn", max_iter=50).omega
+        print(f"No --omega was given. SSMN would choose ω = {omega:.6g}.")
+    results = list(check_at(Checker(problem), omega))
+    holding = [result.name for result in results if result.verdict == "holds"]
+    conclusion = (
+        f"SSMN converges from any start, by condition {', '.join(holding)}."
+        if holding
+        else "No condition is found to hold. They are sufficient, not necessary: SSMN may still converge."
+    )
+    lines = [list(map(condition_line, results))]
+    show([Sheet(f"Sufficient conditions for SSMN at ω = {omega:.6g}", CONDITION_HEADER, lines), Paragraph(conclusion)])
+    return True

@@ -1,0 +1,77 @@
+"""`gavebench solve`."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from gavebench.cli.problem import given_files, read_given
+from gavebench.cli.terminal import show
+from gavebench.config.plugins import Plugin, describe_error, load_plugins
+from gavebench.errors import InputError
+from gavebench.methods import LcpResult, Result
+from gavebench.problems import Lcp
+from gavebench.problems.files.sources import split_source
+from gavebench.report.document import Paragraph, count
+from gavebench.saving import require_writable, write_file
+from gavebench.solver import solve_gave, solve_lcp
+
+
+def solve(arguments: Namespace) -> bool:
+    if arguments.out is None:
+        return _solve(arguments, None)
+    if _is_standard_output(arguments.out):
+        numbers = sys.stdout
+        with redirect_stdout(sys.stderr):  # so that the next program in the pipe gets nothing but numbers
+            return _solve(arguments, lambda text: print(text, end="", file=numbers, flush=True))
+    require_writable(arguments.out)
+    inputs = [Path(split_source(source)[0]) for source in given_files(arguments).values()]
+    if arguments.out.is_file() and any(path.exists() and arguments.out.samefile(path) for path in inputs):
+        raise InputError(f"--out {arguments.out} is one of the input files")
+    return _solve(arguments, partial(write_file, arguments.out))
+
+
+def _is_standard_output(path: Path) -> bool:
+    try:
+        return str(path) == "-" or (str(path) != os.devnull and os.path.samestat(path.stat(), os.fstat(1)))
+    except OSError:
+        return False
+
+
+def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
+    load_plugins(map(Plugin.read, arguments.plugin))
+    problem = read_given(arguments)
+    solver = (
+        partial(solve_lcp, problem.M, problem.q)
+        if isinstance(problem, Lcp)
+        else partial(solve_gave, problem.A, problem.B, problem.b)
+    )
+    try:
+        result: Result = solver(
+            **{name: getattr(arguments, name) for name in ("method", "omega", "tol", "max_iter", "time_limit")}
+        )
+    except Exception as error:  # the method may be a user's code
+        raise InputError(describe_error(error)) from None
+
+    name, values = ("z", result.z) if isinstance(result, LcpResult) else ("x", result.x)
+    omega = "" if result.omega is None else f", ω = {result.omega:.6g}"
+    seconds = result.setup_seconds + result.iteration_seconds
+    steps = count(result.iterations, "step")
+    lines = [f"Method {result.method}{omega}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
+    if arguments.omega is not None and result.omega is None:
+        lines.append(f"--omega was not used: method {arguments.method} has no ω.")
+    if not result.converged:
+        lines += [f"{arguments.out} was not written."] * bool(arguments.out)
+    elif write:
+        write("".join(f"{value!r}\n" for value in values.tolist()))
+        lines.append(f"Wrote {name} to {'standard output' if str(arguments.out) == '-' else arguments.out}")
+    else:
+        lines.append(f"{name} = {np.array2string(values, threshold=12)}  (--out FILE saves it in full)")
+    status = Paragraph(f"{result.status.capitalize()}. {result.message}", "good" if result.converged else "bad")
+    show([status, *map(Paragraph, lines)])
+    return result.converged

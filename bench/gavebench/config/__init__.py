@@ -1,0 +1,1 @@
+"""From YAML, plugins and printed values to a plan of cells."""

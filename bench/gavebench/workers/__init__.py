@@ -1,0 +1,1 @@
+"""Run a task: here, in a local process, or on Dask."""

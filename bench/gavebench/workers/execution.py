@@ -1,0 +1,57 @@
+"""What every worker does with a task."""
+
+import threading
+from functools import cache
+from typing import Protocol
+
+from threadpoolctl import ThreadpoolController
+
+from gavebench.config.building import build_problem
+from gavebench.config.plugins import Plugin, load_plugins
+from gavebench.linalg import KERNEL_SIZE, Factorizer, warm_up
+from gavebench.problems import Gave
+from gavebench.store.cells import ProblemSpec
+from gavebench.store.records import (
+    Record,
+)
+
+ATTEMPTS = 3
+_KEPT_PROBLEMS = 2  # a worker often alternates between the end of one table and the start of the next
+
+
+class Task(Protocol):
+    @property
+    def problem(self) -> ProblemSpec: ...
+
+    @property
+    def attempts(self) -> int:
+        """How many workers may die on it."""
+
+    def run(self, problem: Gave) -> list[Record]: ...
+
+
+class _Kept(threading.local):
+    """What a worker keeps from one task to the next."""
+
+    def __init__(self) -> None:
+        self.problems: dict[object, Gave] = {}
+        self.factorizers: dict[str, Factorizer] = {}
+
+
+kept = _Kept()
+_thread_pools = cache(ThreadpoolController)
+_warm_kernels = cache(warm_up)
+
+
+def execute(task: Task, plugins: tuple[Plugin, ...], threads: int, shared: Gave | None = None) -> list[Record]:
+    load_plugins(plugins)
+    _thread_pools().limit(limits=threads)
+    if task.problem.n >= KERNEL_SIZE:
+        _warm_kernels()  # also keeps compile time from counting against a time limit
+    if shared is not None:
+        return task.run(shared)
+    if task.problem.identity not in kept.problems:
+        if len(kept.problems) >= _KEPT_PROBLEMS:
+            del kept.problems[next(iter(kept.problems))]
+        kept.problems[task.problem.identity] = build_problem(task.problem)
+    return task.run(kept.problems[task.problem.identity])
