@@ -1,6 +1,6 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
 
@@ -14,3 +14,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(word.lower(), known, n=1):
         return f"did you mean {known[nearest[0]]!r}?"
     return f"choose from {', '.join(known.values())}"
+
+
+def is_built_in(definition: Callable[..., object]) -> bool:
+    """Whether a method or a problem family is gavebench's own, and not a user's."""
+    return getattr(getattr(definition, "func", definition), "__module__", "").startswith("gavebench.")

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
-from gavebench.problems import Matrix, Vector
+from gavebench.problems.arrays import Operator, Vector
 
 Solve: TypeAlias = Callable[[Vector], Vector]
-Factorize: TypeAlias = Callable[[Matrix], Solve]
+Factorize: TypeAlias = Callable[[Operator], Solve]
 
 # Below this size the compiled kernels save less time than loading them takes.
 KERNEL_SIZE = 2000
@@ -17,5 +17,5 @@ class SingularError(ArithmeticError):
 
 
 class Backend(Protocol):
-    def factor(self, matrix: Matrix) -> Solve | None:
+    def factor(self, matrix: Operator) -> Solve | None:
         """Factor `matrix`, or return None if it is not of this back end's kind."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Method, Step
+from gavebench.methods.base import Coordinates, Method, Step, coordinates_of
 from gavebench.problems import Gave, Vector
 
 
@@ -23,6 +23,9 @@ class Anderson:
     def __post_init__(self) -> None:
         if self.memory < 1:
             raise InputError(f"memory must be at least 1, not {self.memory}")
+
+    def coordinates(self, problem: Gave) -> Coordinates:
+        return coordinates_of(self.method, problem)
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         plain_step = self.method.prepare(problem, factorize)

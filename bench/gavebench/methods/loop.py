@@ -1,6 +1,5 @@
 """The one iteration loop. Stopping, history and failure are handled here and nowhere else."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
@@ -8,8 +7,9 @@ from time import perf_counter
 import numpy as np
 
 from gavebench.linalg import Factorizer, SingularError
-from gavebench.methods.base import Method, StalledError
+from gavebench.methods.base import Method, StalledError, coordinates_of
 from gavebench.methods.result import Result, Status
+from gavebench.methods.stopping import RELATIVE, TESTS
 from gavebench.problems import Gave, Vector
 from gavebench.problems.gave import norm
 
@@ -22,6 +22,7 @@ class Limits:
     max_iter: int = 5000
     time_limit: float | None = None
     callback: Callable[[int, Vector, float], object] | None = None
+    test: str = RELATIVE
 
 
 def iterate(
@@ -32,21 +33,26 @@ def iterate(
     x0: Vector | None = None,
     is_accurate: Callable[[Vector], bool] = lambda x: True,
 ) -> Result:
-    """Step until ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂ and x `is_accurate`, or until something ends the solve."""
+    """Step from `x0` until RES ≤ tol and x `is_accurate`, or until something ends the solve."""
     started = perf_counter()
     prepare_seconds, factored_before, step = 0.0, factorize.seconds, None
-    scale = norm(problem.b)
-    x = np.zeros(problem.n) if x0 is None or scale == 0 else x0
+    on, scale, is_relative = coordinates_of(method, problem), norm(problem.b), limits.test == RELATIVE
+    measure = TESTS[limits.test].prepare(on)
+    state = np.zeros(problem.n) if x0 is None or (is_relative and scale == 0) else x0.copy()
+
+    def is_certain() -> bool:
+        return (not is_relative or problem.is_solved_by(on.x(state), limits.tol)) and is_accurate(state)
 
     with np.errstate(all="ignore"):
-        residual = problem.residual(x)
-        history = [norm(residual) / (scale or 1.0)]
+        residual = on.residual(state)
+        history = [measure(state, residual)]
+        first_size = max(norm(residual), scale)
         stop_requested = False
         try:
             while True:
-                if history[-1] <= limits.tol and problem.is_solved_by(x, limits.tol) and is_accurate(x):
+                if history[-1] <= limits.tol and is_certain():
                     status = Status.CONVERGED
-                elif not math.isfinite(history[-1]) or history[-1] > _DIVERGENCE * max(history[0], 1.0):
+                elif not (history[-1] * scale if is_relative else norm(residual)) <= _DIVERGENCE * first_size:
                     status = Status.DIVERGED
                 elif stop_requested:
                     status = Status.STOPPED
@@ -58,24 +64,26 @@ def iterate(
                     if step is None:  # not before it is needed: the start may already be a solution
                         step = method.prepare(problem, factorize)
                         prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
-                    x = _as_iterate(step(x, residual), problem.n)
-                    residual = problem.residual(x)
-                    history.append(norm(residual) / scale)
+                    state = _as_iterate(step(state, residual), problem.n)
+                    residual = on.residual(state)
+                    history.append(measure(state, residual))
                     if limits.callback is not None:
-                        stop_requested = bool(limits.callback(len(history) - 1, x.copy(), history[-1]))
+                        stop_requested = bool(limits.callback(len(history) - 1, on.x(state).copy(), history[-1]))
                     continue
                 break
         except (SingularError, np.linalg.LinAlgError):
             status = Status.SINGULAR
         except StalledError:
             status = Status.STALLED
+        x = on.x(state)
+        relative = history[-1] if is_relative else norm(on.true_residual(state, residual)) / (scale or 1.0)
 
     setup_seconds = prepare_seconds + factorize.seconds - factored_before
     return Result(
         x=x,
         status=status,
         iterations=len(history) - 1,
-        residual=history[-1],
+        residual=relative,
         history=np.array(history),
         method=type(method).__name__,
         omega=getattr(method, "omega", None),

@@ -1,5 +1,6 @@
-"""Generalized Newton methods, which factor a new matrix whenever the signs of x change. D = diag(sign x)."""
+"""Generalized Newton methods, which factor a new matrix whenever the signs of x change. S = diag(sign x)."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,51 +8,80 @@ import numpy as np
 from gavebench.linalg import Factorize, Solve
 from gavebench.methods.base import StalledError, Step
 from gavebench.methods.registry import register_method
-from gavebench.problems import Gave, Matrix, Vector
-from gavebench.problems.arrays import diagonal
+from gavebench.problems import Gave, Vector
+from gavebench.problems.arrays import Operator, identity, minus_scaled_columns
 
 _REFINEMENTS = 3  # visits to one sign pattern that may still be mending rounding errors
 
 
 @register_method("gn", label="GN")
 class GeneralizedNewton:
-    """GN: (A − BD)x⁺ = b, applied as a correction to x."""
+    """(A − BS)x⁺ = b, with S = diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        correct = _NewtonCorrection(problem.A, problem.B, factorize)
-        visits: dict[int, int] = {}
-
-        def step(x: Vector, residual: Vector) -> Vector:
-            # The signs of x fix x⁺, so a pattern that keeps coming back is a cycle.
-            pattern = hash(np.sign(x).astype(np.int8).tobytes())
-            visits[pattern] = visits.get(pattern, 0) + 1
-            if visits[pattern] > _REFINEMENTS:
-                raise StalledError
-            return correct(x, residual)
-
-        return step
+        jacobian, cycles = _Jacobian(problem.raw_A, problem.raw_B, factorize), Cycles()
+        return lambda x, residual: x - jacobian.at(cycles.visit(np.sign(x)))(residual)
 
 
 @register_method("mgn", label="MGN")
 class ModifiedGeneralizedNewton:
-    """MGN: (A + I − BD)x⁺ = x + b, applied as a correction to x."""
+    """(A + I − BS)x⁺ = x + b, with S = diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        return _NewtonCorrection(problem.shifted(1.0), problem.B, factorize)
+        jacobian = _Jacobian(problem.raw_A + identity(problem.n), problem.raw_B, factorize)
+        return lambda x, residual: x - jacobian.at(np.sign(x))(residual)
 
 
-@dataclass
-class _NewtonCorrection:
-    """x − (C − BD)⁻¹r."""
+@register_method("rgn", label="RGN")
+@dataclass(frozen=True)
+class RelaxedGeneralizedNewton:
+    """(A − θBS)x⁺ = (1 − θ)B|x| + b, with S = diag(sign x)."""
 
-    C: Matrix
-    B: Matrix
-    factorize: Factorize
-    signs: Vector | None = None
-    solve: Solve | None = None
+    theta: float = 1.0
 
-    def __call__(self, x: Vector, residual: Vector) -> Vector:
-        if self.solve is None or self.signs is None or not np.array_equal(np.sign(x), self.signs):
-            self.signs, self.solve = np.sign(x), None  # free the old factor before making the new one
-            self.solve = self.factorize(self.C - self.B @ diagonal(self.signs))
-        return x - self.solve(residual)
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        jacobian = _Jacobian(problem.raw_A, problem.raw_B, factorize)
+        return lambda x, residual: x - jacobian.at(self.theta * np.sign(x))(residual)
+
+
+@register_method("traub", label="Traub")
+class Traub:
+    """y = J⁻¹b and x⁺ = y − J⁻¹(Ay − B|y| − b), with J = A − B diag(sign x)."""
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        jacobian, cycles = _Jacobian(problem.raw_A, problem.raw_B, factorize), Cycles()
+
+        def step(x: Vector, residual: Vector) -> Vector:
+            solve = jacobian.at(cycles.visit(np.sign(x)))
+            y = solve(problem.b)
+            return y - solve(problem.residual(y))
+
+        return step
+
+
+class Cycles:
+    """Where the signs alone fix the next iterate, a pattern that keeps coming back is a cycle."""
+
+    def __init__(self) -> None:
+        self._visits: Counter[int] = Counter()
+
+    def visit(self, signs: Vector) -> Vector:
+        pattern = hash(signs.astype(np.int8).tobytes())
+        self._visits[pattern] += 1
+        if self._visits[pattern] > _REFINEMENTS:
+            raise StalledError
+        return signs
+
+
+class _Jacobian:
+    """Solves with C − B diag(s), and factors only when s changes."""
+
+    def __init__(self, C: Operator, B: Operator, factorize: Factorize) -> None:
+        self._C, self._B, self._factorize = C, B, factorize
+        self._last: tuple[Vector, Solve] | None = None
+
+    def at(self, s: Vector) -> Solve:
+        if self._last is None or not np.array_equal(s, self._last[0]):
+            self._last = None  # free the old factor before making the new one
+            self._last = s, self._factorize(minus_scaled_columns(self._C, self._B, s))
+        return self._last[1]

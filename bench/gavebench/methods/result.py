@@ -42,9 +42,11 @@ class Result:
     residual: float
     """RES = ‖Ax − B|x| − b‖₂ / ‖b‖₂ at `x`."""
     history: Vector = field(repr=False)
-    """RES at the start and after each step."""
+    """The stopping test's RES at the start and after each step."""
     method: str
     omega: Any
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """Those that were given or chosen, ω among them."""
     backend: str
     """The back end of the last factorization; empty if nothing was factored."""
     setup_seconds: float

@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
@@ -10,19 +11,37 @@ from gavebench.errors import InputError
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = sp.csr_array
+Operator: TypeAlias = Any
+"""A `Matrix`, or a dense array."""
+
+_SMALL = 64  # up to this size, a dense array stays dense however many zeros it has
+_DENSE_STAYS, _SPARSE_STAYS = 0.05, 0.5  # shares of nonzero entries. At the second, both forms are about as large
 
 
 def as_matrix(value: Any, name: str, n: int | None = None) -> Matrix:
     """A square CSR copy of `value`, with sorted indices and no duplicates."""
-    array = _real(value, name)
-    if array.ndim != 2 or array.shape[0] != array.shape[1] or array.shape[0] == 0:
-        raise InputError(f"{name} must be a square matrix, but has shape {array.shape}")
-    if n is not None and array.shape[0] != n:
-        raise InputError(f"{name} must be {n}×{n} to match the problem, but has shape {array.shape}")
-    matrix = sp.csr_array(array.astype(np.float64))
+    matrix = sp.csr_array(_square(value, name, n).astype(np.float64))
     matrix.sum_duplicates()
     _require_finite(matrix.data, name)
     return matrix
+
+
+def as_operator(value: Any, name: str, n: int | None = None) -> Operator:
+    """A square copy of `value`: dense if enough of it is filled, and else CSR."""
+    array = _square(value, name, n)
+    if not is_filled(array):
+        return as_matrix(array, name)
+    dense = np.array(array.toarray() if sp.issparse(array) else array, dtype=np.float64, order="C")
+    _require_finite(dense, name)
+    return dense
+
+
+def is_filled(array: Any) -> bool:
+    n = array.shape[0]
+    if sp.issparse(array):
+        return bool(array.nnz > _SPARSE_STAYS * n * n)
+    sample = array[:: max(n // _SMALL, 1)]
+    return bool(n <= _SMALL or np.count_nonzero(sample) > _DENSE_STAYS * sample.size)
 
 
 def as_vector(value: Any, name: str, n: int | None = None) -> Vector:
@@ -56,8 +75,36 @@ def identity(n: int) -> Matrix:
     return diagonal(np.ones(n))
 
 
-def is_symmetric(matrix: Matrix) -> bool:
-    return bool((matrix != matrix.T).nnz == 0)
+def is_symmetric(matrix: Operator) -> bool:
+    if isinstance(matrix, np.ndarray):
+        return np.array_equal(matrix[0], matrix[:, 0]) and bool(scipy.linalg.issymmetric(matrix))
+    transposed = matrix.T.tocsr()
+    if all(np.array_equal(getattr(matrix, part), getattr(transposed, part)) for part in ("indptr", "indices")):
+        return np.array_equal(matrix.data, transposed.data)
+    return bool((matrix != transposed).nnz == 0)
+
+
+def bandwidths(matrix: Operator) -> tuple[int, int]:
+    """How far the entries reach below and above the diagonal. A CSR matrix must have sorted indices."""
+    if isinstance(matrix, np.ndarray):
+        return scipy.linalg.bandwidth(matrix)
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    first, last = matrix.indices[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows + 1] - 1]
+    return int((rows - first).max(initial=0)), int((last - rows).max(initial=0))
+
+
+def minus_scaled_columns(C: Operator, B: Operator, factors: Vector) -> Operator:
+    """C − B diag(factors)."""
+    return C + (B * -factors if isinstance(B, np.ndarray) else B @ diagonal(-factors))
+
+
+def _square(value: Any, name: str, n: int | None) -> Any:
+    array = _real(value, name)
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or array.shape[0] == 0:
+        raise InputError(f"{name} must be a square matrix, but has shape {array.shape}")
+    if n is not None and array.shape[0] != n:
+        raise InputError(f"{name} must be {n}×{n} to match the problem, but has shape {array.shape}")
+    return array
 
 
 def _real(value: Any, name: str) -> Any:

@@ -4,9 +4,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.linalg.blas import dnrm2
 
-from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_shift, as_vector, identity
+from gavebench.problems.arrays import Matrix, Operator, Vector, as_operator, as_shift, as_vector, identity
 
 _EPS = float(np.finfo(float).eps)
 # Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
@@ -21,21 +22,36 @@ def norm(vector: Vector) -> float:
 
 
 class Gave:
-    """Ax − B|x| = b. `B=None` is the identity. `solution` is a known x, used only in reports."""
+    """Ax − B|x| = b. `B=None` is the identity. `solution` is a known x, for reports and the test on the error.
+
+    `A` and `B` are CSR. `raw_A` and `raw_B` are the same matrices, but dense where the problem is dense.
+    """
 
     def __init__(self, A: Any, B: Any, b: Any, *, solution: Any = None) -> None:
-        self.A: Matrix = as_matrix(A, "A")
-        self.n: int = self.A.shape[0]
-        self.B: Matrix = identity(self.n) if B is None else as_matrix(B, "B", self.n)
+        self.raw_A: Operator = as_operator(A, "A")
+        self.n: int = self.raw_A.shape[0]
+        self.raw_B: Operator = identity(self.n) if B is None else as_operator(B, "B", self.n)
         self.b = as_vector(b, "b", self.n)
         self.solution = None if solution is None else as_vector(solution, "solution", self.n)
 
+    @cached_property
+    def A(self) -> Matrix:
+        return sp.csr_array(self.raw_A)
+
+    @cached_property
+    def B(self) -> Matrix:
+        return sp.csr_array(self.raw_B)
+
     def residual(self, x: Vector) -> Vector:
         """Ax − B|x| − b."""
-        residual = self.A @ x
-        residual -= self.B @ np.abs(x)
+        residual = self.raw_A @ x
+        residual -= self.raw_B @ np.abs(x)
         residual -= self.b
         return residual
+
+    def slopes(self) -> tuple[Vector, Vector]:
+        """Of equation i in xᵢ, to the right and to the left of zero."""
+        return self.raw_A.diagonal() - self.raw_B.diagonal(), self.raw_A.diagonal() + self.raw_B.diagonal()
 
     def shifted(self, omega: Any) -> Matrix:
         """Ω + A, where Ω is a scalar, a diagonal or a matrix."""
@@ -47,34 +63,41 @@ class Gave:
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         """Whether the residual meets `tol` however its sums are rounded, which matters at a huge x."""
-        terms = abs(self.A) @ np.abs(x) + abs(self.B) @ np.abs(x)
+        terms = abs(self.raw_A) @ np.abs(x) + abs(self.raw_B) @ np.abs(x)
         return _meets(norm(self.residual(x)), terms, self.b, tol)
 
 
 class Lcp(Gave):
     """Find z ≥ 0 with w = Mz + q ≥ 0 and zᵀw = 0: the GAVE with A = M + I, B = M − I and b = q.
 
-    `solution` is a known z, used only in reports.
+    `solution` is a known z. `M` is CSR, and `raw_M` is dense where the problem is dense.
     """
 
     def __init__(self, M: Any, q: Any, *, solution: Any = None) -> None:
-        self.M = as_matrix(M, "M")
-        self.n = self.M.shape[0]
+        self.raw_M: Operator = as_operator(M, "M")
+        self.n = self.raw_M.shape[0]
         self.q = self.b = as_vector(q, "q", self.n)
         self.solution = None if solution is None else as_vector(solution, "solution", self.n)
 
     @cached_property
-    def A(self) -> Matrix:
-        return self.M + identity(self.n)
+    def M(self) -> Matrix:
+        return sp.csr_array(self.raw_M)
 
     @cached_property
-    def B(self) -> Matrix:
-        return self.M - identity(self.n)
+    def raw_A(self) -> Operator:
+        return self.raw_M + identity(self.n)
+
+    @cached_property
+    def raw_B(self) -> Operator:
+        return self.raw_M - identity(self.n)
+
+    def slopes(self) -> tuple[Vector, Vector]:
+        return np.full(self.n, 2.0), 2 * self.raw_M.diagonal()
 
     def residual(self, x: Vector) -> Vector:
         """w − Mz − q, which is Ax − B|x| − b at the cost of one product."""
         z = z_of(x)
-        residual = self.M @ z
+        residual = self.raw_M @ z
         residual += self.q
         z += x  # |x|, then w: each sum is exact, and no temporary is needed
         z += x
@@ -82,14 +105,14 @@ class Lcp(Gave):
 
     def complementarity(self, z: Vector) -> float:
         """‖min(z, Mz + q)‖₂ / ‖q‖₂, which is zero exactly at a solution."""
-        return norm(np.minimum(z, self.M @ z + self.q)) / (norm(self.q) or 1.0)
+        return norm(np.minimum(z, self.raw_M @ z + self.q)) / (norm(self.q) or 1.0)
 
     def horizontal(self) -> tuple[Matrix, Matrix]:
         return identity(self.n), self.M
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         z = z_of(x)
-        w, terms = self.M @ z + self.q, abs(self.M) @ z
+        w, terms = self.raw_M @ z + self.q, abs(self.raw_M) @ z
         terms[w - _EPS * terms > z] = 0  # no rounding of w would change min(z, w) in these rows
         return _meets(norm(np.minimum(z, w)), terms, self.q, tol)
 

@@ -11,6 +11,7 @@ from gavebench.methods.base import Method, StalledError, Step
 from gavebench.methods.loop import Limits, iterate
 from gavebench.methods.registry import find_method
 from gavebench.methods.result import Result, Status
+from gavebench.methods.stopping import RELATIVE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.gave import norm, z_of
 
@@ -25,7 +26,7 @@ def solve_auto(problem: Gave, factorize: Factorizer, limits: Limits, x0: Vector 
     is_accurate = partial(_is_accurate, problem, limits.tol)
     attempts: list[Result] = []
     for name in SEQUENCE:
-        method = find_method(name).build()
+        method = find_method(name).build({})
         left = _remaining(limits, sum(attempt.iterations for attempt in attempts), perf_counter() - started)
         attempt = iterate(
             problem, _WhileFast(method) if name == SEQUENCE[0] else method, factorize, left, x0, is_accurate
@@ -38,7 +39,12 @@ def solve_auto(problem: Gave, factorize: Factorizer, limits: Limits, x0: Vector 
     closest = last if last.converged else min(attempts, key=lambda a: np.nan_to_num(a.residual, nan=np.inf))
     setup_seconds = sum(attempt.setup_seconds for attempt in attempts)
     status = last.status if last.status in _FINAL else Status.STALLED
-    if not last.converged and closest.residual <= limits.tol and problem.is_solved_by(closest.x, limits.tol):
+    if (
+        not last.converged
+        and limits.test == RELATIVE
+        and closest.residual <= limits.tol
+        and problem.is_solved_by(closest.x, limits.tol)
+    ):
         status = Status.CONVERGED  # it falls short only of the further accuracy that was aimed for
     return replace(
         closest,
@@ -66,6 +72,7 @@ def _remaining(limits: Limits, steps: int, seconds: float) -> Limits:
         limits.max_iter - steps,
         None if limits.time_limit is None else limits.time_limit - seconds,
         None if callback is None else lambda k, x, res: callback(steps + k, x, res),
+        limits.test,
     )
 
 

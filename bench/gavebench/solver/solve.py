@@ -1,8 +1,9 @@
 """The public solvers: check the arguments, pick the method, run the loop."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from time import perf_counter
 from typing import Any
@@ -10,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from gavebench.errors import InputError
+from gavebench.grids import combinations
 from gavebench.linalg import Factorizer
-from gavebench.methods.base import Method
+from gavebench.methods.base import Method, coordinates_of
 from gavebench.methods.loop import Limits, iterate
 from gavebench.methods.registry import find_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.problems import Gave, Lcp, Vector
-from gavebench.problems.arrays import as_shift, as_vector
+from gavebench.problems.arrays import as_vector
 from gavebench.problems.gave import z_of
 from gavebench.solver.auto import solve_auto
-from gavebench.solver.tuning import choose_omega
+from gavebench.solver.tuning import axes_of, best_of
 
 
 def solve_gave(
@@ -29,6 +31,7 @@ def solve_gave(
     *,
     method: str | Method = "auto",
     omega: Any = None,
+    parameters: Mapping[str, Any] | None = None,
     tol: float = 1e-7,
     max_iter: int = 5000,
     x0: Any = None,
@@ -40,13 +43,14 @@ def solve_gave(
     The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂. A failure is a status, not an exception.
 
     `omega` is a number, a diagonal or a matrix; a method that needs one and gets none chooses its own,
-    and one without ω ignores it.
+    and one without ω ignores it. Each of `parameters` is a value, a list or a {start, stop, step} grid, and the
+    combination with the least IT, then the least RES, is taken.
     `time_limit`, in seconds, is checked between steps. `callback(step, x, res)` is called after each step,
     and stops the solve by returning True. Bad arguments raise `InputError`, a `ValueError`.
     """
     problem = Gave(A, B, b)
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    return run_method(problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start)
+    return _solve(problem, method, omega, parameters, _limits(tol, max_iter, time_limit, callback), lambda _: start)
 
 
 def solve_lcp(
@@ -55,6 +59,7 @@ def solve_lcp(
     *,
     method: str | Method = "auto",
     omega: Any = None,
+    parameters: Mapping[str, Any] | None = None,
     tol: float = 1e-7,
     max_iter: int = 5000,
     z0: Any = None,
@@ -71,52 +76,72 @@ def solve_lcp(
     if z0 is not None and x0 is not None:
         raise InputError("give z0 or x0, not both")
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    if z0 is not None:
-        start = _start_from(problem, as_vector(z0, "z0", problem.n), _is_auto(method))
-    if start is None and _is_auto(method) and (problem.q >= 0).all():
+    if start is None and z0 is None and _is_auto(method) and (problem.q >= 0).all():
         start = problem.q / 2  # z = 0
-    result = run_method(problem, method, omega, _limits(tol, max_iter, time_limit, callback), Factorizer(), start)
+    begin = (lambda _: start) if z0 is None else partial(_start_from, problem, as_vector(z0, "z0", problem.n))
+    result = _solve(problem, method, omega, parameters, _limits(tol, max_iter, time_limit, callback), begin)
     with np.errstate(all="ignore"):
         z = z_of(result.x)
-        return LcpResult(**vars(result), z=z, w=problem.M @ z + problem.q)
+        return LcpResult(**vars(result), z=z, w=problem.raw_M @ z + problem.q)
 
 
 def run_method(
-    problem: Gave, method: str | Method, omega: Any, limits: Limits, factorize: Factorizer, x0: Vector | None = None
+    problem: Gave,
+    name: str,
+    parameters: Mapping[str, Any],
+    limits: Limits,
+    factorize: Factorizer,
+    x0: Vector | None = None,
 ) -> Result:
+    """One solve by a named method, with parameters that have been checked."""
+    if _is_auto(name):
+        return solve_auto(problem, factorize, limits, x0)
+    entry = find_method(name)
+    result = iterate(problem, entry.build(parameters), factorize, limits, x0)
+    return replace(result, method=entry.name, omega=parameters.get("omega"), parameters=dict(parameters))
+
+
+def _solve(
+    problem: Gave,
+    method: str | Method,
+    omega: Any,
+    parameters: Any,
+    limits: Limits,
+    start: Callable[[Any], Vector | None],
+) -> Result:
+    """`start(method)` gives the first iterate in that method's coordinates."""
     if not isinstance(method, str) and not hasattr(method, "prepare"):
         raise InputError(f"method must be a name or an object with prepare(), not {method!r}")
-    entry = find_method(method) if isinstance(method, str) and not _is_auto(method) else None
-    if entry is None or not entry.takes_omega:
-        omega = None
-    elif omega is not None:
-        as_shift(omega, problem.n)  # a bad one is an error even if no step is needed
-    if not isinstance(method, str):
-        return iterate(problem, method, factorize, limits, x0)
-    if entry is None:
-        return solve_auto(problem, factorize, limits, x0)
+    if not isinstance(method, str) or _is_auto(method):
+        if parameters:
+            raise InputError(f"parameters go with a named method, and {method!r} takes none")
+        if isinstance(method, str):
+            return solve_auto(problem, Factorizer(), limits, start(None))
+        return iterate(problem, method, Factorizer(), limits, start(method))
 
-    started = perf_counter()
-    if entry.takes_omega and omega is None:
-        omega = choose_omega(problem, entry, factorize, limits, x0)
+    started, entry = perf_counter(), find_method(method)
+    axes, guessed = axes_of(problem, entry, omega, {} if parameters is None else parameters)
+    choices = combinations(axes)
+    entry.check_problem(problem, choices)
+    chosen = best_of(choices, entry, problem, limits, start, briefly=guessed)
     spent = perf_counter() - started
     if limits.time_limit is not None:
         limits = replace(limits, time_limit=limits.time_limit - spent)
-    result = iterate(problem, entry.build(omega), factorize, limits, x0)
-    return replace(result, method=entry.name, omega=omega, setup_seconds=result.setup_seconds + spent)
+    result = run_method(problem, method, chosen, limits, Factorizer(), start(entry.build(chosen)))
+    return replace(result, setup_seconds=result.setup_seconds + spent)
 
 
 def _is_auto(method: str | Method) -> bool:
     return isinstance(method, str) and method.lower() == "auto"
 
 
-def _start_from(problem: Lcp, z: Vector, unit_free: bool) -> Vector:
-    w = problem.M @ z + problem.q
-    if not unit_free:
-        return (w - z) / 2
+def _start_from(problem: Lcp, z: Vector, method: Method | None) -> Vector:
+    w = problem.raw_M @ z + problem.q
+    if method is not None:
+        return coordinates_of(method, problem).state_at(z, w)
     # w − z mixes units, and would lose z where M is large. So keep whichever is larger in w's units.
     z = np.maximum(z, 0)
-    return np.where(w > z * abs(problem.M).sum(axis=0), w, -z) / 2
+    return np.where(w > z * abs(problem.raw_M).sum(axis=0), w, -z) / 2
 
 
 def _limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:

@@ -80,3 +80,18 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
     for i in range(n):
         x[order[i]] = y[i]
     return x
+
+
+@kernel
+def substitute_rows(
+    indptr: NDArray[Any], indices: NDArray[Any], data: Vector, pivots: Vector, lower: bool, b: Vector
+) -> Vector:
+    """Solve with a triangular CSR matrix. The diagonal's own term drops out, since its x is still zero."""
+    n, x = uint64(len(b)), np.zeros(len(b))
+    for done in range(n):
+        i = done if lower else n - ONE - done
+        total = b[i]
+        for entry in range(indptr[i], indptr[i + ONE]):
+            total -= data[entry] * x[indices[entry]]
+        x[i] = total / pivots[i]
+    return x

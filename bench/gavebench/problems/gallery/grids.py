@@ -1,32 +1,28 @@
 """The paper's two examples."""
 
-from numbers import Integral
-
 import numpy as np
 import scipy.sparse as sp
 
-from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, identity
-from gavebench.problems.families import register_problem
+from gavebench.problems.families import register_problem, require_size
 from gavebench.problems.gave import Lcp
 from gavebench.resources import require_memory
 
 
 @register_problem("example1", label="Example 1", unknowns=lambda m: m * m)
 def example1(m: int, mu: float) -> Lcp:
-    """The symmetric example: M = M̂ + μI on an m×m grid, with z* = (1, 2, 1, 2, …)."""
+    """The symmetric example: M = M̂ + μI on an m×m grid, so n = m², with z* = (1, 2, 1, 2, …)."""
     return _with_planted_solution(grid_matrix(m, below=-1.0, above=-1.0, mu=mu))
 
 
 @register_problem("example2", label="Example 2", unknowns=lambda m: m * m)
 def example2(m: int, mu: float) -> Lcp:
-    """The nonsymmetric example: −1.5 below the diagonal and −0.5 above it."""
+    """The nonsymmetric example: M̂ has −1.5 below the diagonal and −0.5 above it. n = m², and z* is the same."""
     return _with_planted_solution(grid_matrix(m, below=-1.5, above=-0.5, mu=mu))
 
 
 def grid_matrix(m: int, below: float, above: float, mu: float) -> Matrix:
-    if not isinstance(m, Integral) or m < 1:
-        raise InputError(f"m must be a positive whole number, not {m!r}")
+    require_size(m, "m")
     require_memory(300 * int(m) ** 2, f"a grid with m = {m}", "; the size is m, where n = m²")
     T = sp.diags_array([np.full(m - 1, below), np.full(m - 1, above)], offsets=[-1, 1], shape=(m, m))
     neighbours = sp.kron(identity(m), T, format="csr") + sp.kron(T, identity(m), format="csr")

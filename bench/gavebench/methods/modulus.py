@@ -1,0 +1,93 @@
+"""Modulus-based splittings of an LCP's M. They iterate on u, where z = (|u| + u)/γ."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from gavebench.errors import InputError
+from gavebench.linalg import Factorize
+from gavebench.methods.base import Coordinates, Step
+from gavebench.methods.registry import register_method
+from gavebench.methods.splitting import Aor, GaussSeidel, Jacobi, Sor
+from gavebench.problems import Gave, Lcp, Matrix, Vector
+from gavebench.problems.arrays import Operator
+
+
+@register_method("mj", label="MJ")
+@dataclass(frozen=True)
+class ModulusJacobi(Jacobi):
+    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D."""
+
+    gamma: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.gamma > 0:
+            raise InputError(f"gamma must be positive, not {self.gamma!r}")
+
+    def split(self, problem: Gave) -> Operator:
+        if not isinstance(problem, Lcp):
+            raise InputError("a modulus method needs an LCP, and this problem is not one")
+        return problem.raw_M
+
+    def coordinates(self, problem: Gave) -> Coordinates:
+        M = self.split(problem)
+        return _Moduli(problem, M, self.Omega(M), self.gamma)
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        M = self.split(problem)
+        solve = factorize(self.F(M) + self.Omega(M))
+        return lambda u, residual: u - solve(residual)
+
+
+@register_method("mgs", label="MGS")
+@dataclass(frozen=True)
+class ModulusGaussSeidel(GaussSeidel, ModulusJacobi):
+    """As mj, with F = D − L."""
+
+
+@register_method("msor", label="MSOR")
+@dataclass(frozen=True)
+class ModulusSor(Sor, ModulusJacobi):
+    """As mj, with F = D/α − L."""
+
+
+@register_method("maor", label="MAOR")
+@dataclass(frozen=True)
+class ModulusAor(Aor, ModulusJacobi):
+    """As mj, with F = (D − βL)/α."""
+
+
+@register_method("modulus", label="MM")
+@dataclass(frozen=True)
+class Modulus(ModulusJacobi):
+    """As mj, with F = M."""
+
+    divides: ClassVar[bool] = False
+
+    def F(self, K: Operator) -> Operator:
+        return K
+
+
+class _Moduli(Coordinates):
+    def __init__(self, problem: Gave, M: Operator, Omega: Matrix, gamma: float) -> None:
+        self.problem, self.M, self.Omega, self.gamma = problem, M, Omega, gamma
+
+    def unknown(self, state: Vector) -> Vector:
+        return (np.abs(state) + state) / self.gamma
+
+    def residual(self, state: Vector) -> Vector:
+        """(Ω + M)u − (Ω − M)|u| + γq."""
+        return self.gamma * (self.M @ self.unknown(state) + self.problem.b) - self.Omega @ (np.abs(state) - state)
+
+    def true_residual(self, state: Vector, residual: Vector) -> Vector:
+        return self.problem.residual(self.x(state))
+
+    def x(self, state: Vector) -> Vector:
+        z = self.unknown(state)
+        return (self.M @ z + self.problem.b - z) / 2
+
+    def state_at(self, z: Vector, w: Vector) -> Vector:
+        sizes = self.Omega.diagonal()
+        return self.gamma * (z - w / np.where(sizes != 0, sizes, 1.0)) / 2

@@ -1,0 +1,37 @@
+"""Newton-based splittings of A: (Ω + F)x⁺ = (Ω + N)x + B|x| + b, applied as a correction to x."""
+
+from dataclasses import dataclass
+
+from gavebench.linalg import Factorize
+from gavebench.methods.base import Step
+from gavebench.methods.registry import register_method
+from gavebench.methods.splitting import Aor, GaussSeidel, Jacobi, Sor
+from gavebench.problems import Gave
+
+
+@register_method("nj", label="NJ")
+@dataclass(frozen=True)
+class NewtonJacobi(Jacobi):
+    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D."""
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        solve = factorize(self.F(problem.raw_A) + self.Omega(problem.raw_A))
+        return lambda x, residual: x - solve(residual)
+
+
+@register_method("ngs", label="NGS")
+@dataclass(frozen=True)
+class NewtonGaussSeidel(GaussSeidel, NewtonJacobi):
+    """As nj, with F = D − L."""
+
+
+@register_method("nsor", label="NSOR")
+@dataclass(frozen=True)
+class NewtonSor(Sor, NewtonJacobi):
+    """As nj, with F = D/α − L."""
+
+
+@register_method("naor", label="NAOR")
+@dataclass(frozen=True)
+class NewtonAor(Aor, NewtonJacobi):
+    """As nj, with F = (D − βL)/α."""

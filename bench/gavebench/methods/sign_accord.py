@@ -1,0 +1,45 @@
+"""Rohn's sign accord algorithm."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gavebench.linalg import Factorize, SingularError
+from gavebench.methods.base import Step
+from gavebench.methods.newton import Cycles
+from gavebench.methods.registry import register_method
+from gavebench.problems import Gave, Vector
+from gavebench.problems.arrays import minus_scaled_columns
+
+_REFACTOR_EVERY = 50
+
+
+@register_method("sign-accord", label="Sign accord")
+class SignAccord:
+    """From s = sign(A⁻¹b), solve (A − B diag(s))x = b; while some sⱼxⱼ < 0, flip the first such sⱼ and update x."""
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        iterates = _iterates(problem, np.where(factorize(problem.raw_A)(problem.b) >= 0, 1.0, -1.0), factorize)
+        return lambda x, residual: next(iterates)
+
+
+def _iterates(problem: Gave, s: Vector, factorize: Factorize) -> Iterator[Vector]:
+    cycles = Cycles()
+    while True:
+        solve = factorize(minus_scaled_columns(problem.raw_A, problem.raw_B, cycles.visit(s)))
+        yield (x := solve(problem.b))
+        # A flip adds 2sⱼ times column j of B to the matrix, and Sherman and Morrison's formula follows it.
+        updates: list[tuple[int, Vector]] = []
+        while (discord := s * x < 0).any():
+            j = int(discord.argmax())
+            s[j] = -s[j]
+            if len(updates) == _REFACTOR_EVERY:
+                break
+            u = solve(problem.raw_B @ (-2 * s[j] * (np.arange(problem.n) == j)))
+            for k, earlier in updates:
+                u -= earlier * u[k]
+            if 1 + u[j] == 0:
+                raise SingularError
+            cycles.visit(s)
+            updates.append((j, u / (1 + u[j])))
+            yield (x := x - updates[-1][1] * x[j])
