@@ -1,6 +1,8 @@
 """What the benchmarks share."""
 
+import csv
 from collections.abc import Callable
+from dataclasses import dataclass, fields
 from math import isqrt
 from time import perf_counter
 from typing import TypeVar
@@ -8,18 +10,31 @@ from typing import TypeVar
 from tabulate import tabulate
 
 import gavebench
-from gavebench.config.published import PublishedRow, load_published
-from gavebench.config.schema import SHIPPED, load_config
+from gavebench.config.loading import SHIPPED
 from gavebench.problems import find_family
 
 T = TypeVar("T")
 
 
-def published_cells() -> list[PublishedRow]:
-    return load_published(load_config(SHIPPED / "paper.yaml"))
+@dataclass(frozen=True)
+class PaperCell:
+    table: int
+    example: int
+    mu: float
+    n: int
+    method: str
+    omega: float
 
 
-def problem_of(cell: PublishedRow) -> gavebench.Gave:
+def published_cells() -> list[PaperCell]:
+    with (SHIPPED / "published.csv").open() as stream:
+        return [
+            PaperCell(*(field.type(row[field.name]) for field in fields(PaperCell)))  # type: ignore[operator]
+            for row in csv.DictReader(stream)
+        ]
+
+
+def problem_of(cell: PaperCell) -> gavebench.Gave:
     return find_family(f"example{cell.example}").build(isqrt(cell.n), cell.mu)
 
 

@@ -33,7 +33,9 @@ def measure(m: int, family: str, mu: float, method: str, omega: float | None) ->
         problem = find_family(family).build(m, mu)
         times = []
         for _ in range(3):
-            seconds, result = timed(partial(run_method, problem, method, omega, Limits(), Factorizer()))
+            seconds, result = timed(
+                partial(run_method, problem, method, {"omega": omega} if omega else {}, Limits(), Factorizer())
+            )
             if not result.converged:
                 raise SystemExit(f"{method} did not converge on {family} with m = {m}")
             times.append(seconds)

@@ -1,4 +1,4 @@
-"""The yardstick: the 60 cells once each at the published ω, with SciPy's `splu` at its defaults."""
+"""A plain pass: the 60 cells once each at the published ω, with SciPy's `splu` at its defaults."""
 
 from functools import partial
 
@@ -7,12 +7,11 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 
-from common import problem_of, published_cells, timed
-from gavebench.config.published import PublishedRow
+from common import PaperCell, problem_of, published_cells, timed
 from gavebench.problems import Matrix, Vector
 
 
-def plain_solve(A: Matrix, B: Matrix, b: Vector, cell: PublishedRow) -> tuple[int, float]:
+def plain_solve(A: Matrix, B: Matrix, b: Vector, cell: PaperCell) -> tuple[int, float]:
     """IT and RES."""
     factors = splu((A + cell.omega * sp.eye_array(len(b))).tocsc())
     x, residual, scale = np.zeros(len(b)), -b, np.linalg.norm(b)

@@ -28,7 +28,9 @@ def against_plain() -> None:
         for _ in range(REPEATS):
             seconds, (steps, res) = timed(partial(plain_solve, problem.A, problem.B, problem.b, cell))
             plain.append(seconds)
-            seconds, result = timed(partial(run_method, problem, cell.method, cell.omega, Limits(), Factorizer()))
+            seconds, result = timed(
+                partial(run_method, problem, cell.method, {"omega": cell.omega}, Limits(), Factorizer())
+            )
             ours.append(seconds)
             if (result.iterations, f"{result.residual:.2e}") != (steps, f"{res:.2e}"):
                 raise SystemExit(f"IT or RES differs from the plain solve's in {cell}")
@@ -42,7 +44,7 @@ def against_plain() -> None:
                 "Ratio": ratios[-1],
             }
         )
-    print_table(f"The timed solve is {geometric_mean(ratios):.2f} times as fast as the plain one (target: 3.5).", rows)
+    print_table(f"The timed solve is {geometric_mean(ratios):.2f} times as fast as the plain one (target: 5).", rows)
 
 
 def factor_afresh(matrix: Matrix) -> Solve:

@@ -1,8 +1,8 @@
 import pytest
 
 from gavebench import InputError
+from gavebench.config.loading import load_config
 from gavebench.config.plan import make_plan
-from gavebench.config.schema import load_config
 from gavebench.store.cells import Grid
 from helpers import ROOT
 

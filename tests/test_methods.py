@@ -11,7 +11,10 @@ from gavebench import Anderson, InputError, Status, gallery, solve_gave, solve_l
 from gavebench.methods.picard import Picard
 from helpers import ACCELERATED, ROOT, read_csv
 
-METHODS = "auto mn ssmn picard gn mgn sor-like jacobi interior-point smoothing-newton mn+anderson nj ngs nsor naor dr fpi traub hss-like".split()  # noqa: SIM905
+METHODS = [
+    *("auto", "mn", "ssmn", "picard", "gn", "mgn", "sor-like", "jacobi", "interior-point", "smoothing-newton"),
+    *("mn+anderson", "nj", "ngs", "nsor", "naor", "dr", "fpi", "traub", "hss-like"),
+]
 random = np.random.default_rng(0)
 A = 6 * np.eye(8) + 0.3 * random.standard_normal((8, 8))
 B = 0.4 * random.standard_normal((8, 8))

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Every submodule but `gallery` i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Anderson",
@@ -20,6 +20,7 @@ __all__ = [
     "Verdict",
     "check_conditions",
     "gallery",
+    "load_run",
     "read_matrix",
     "read_vector",
     "register_method",
@@ -33,16 +34,18 @@ if TYPE_CHECKING:
     from gavebench.methods import Anderson, LcpResult, Result, Status, register_method
     from gavebench.problems import Gave, Lcp, gallery, read_matrix, read_vector, register_problem
     from gavebench.solver import solve_gave, solve_lcp
+    from gavebench.store.frames import load_run
     from gavebench.theory import Condition, Verdict, check_conditions
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `gavebench --help` does not wait for SciPy.
     if name in __all__:
-        for layer in ("errors", "problems", "methods", "solver", "theory"):
+        for layer in ("errors", "problems", "methods", "solver", "theory", "store.frames"):
             module = import_module(f"gavebench.{layer}")
             if hasattr(module, name):
-                return getattr(module, name)
+                globals()[name] = found = getattr(module, name)  # the next use is a plain look-up
+                return found
     raise AttributeError(f"module 'gavebench' has no attribute {name!r}")
 
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from gavebench.config.schema import SHIPPED
+from gavebench.config.loading import SHIPPED
 from gavebench.errors import InputError, suggest
 from gavebench.saving import write_file
 

@@ -60,7 +60,9 @@ def build_parser() -> argparse.ArgumentParser:
         "study.yaml --out results/mine --plugin my_method.py",
         "--tables 2 --sizes 500 --retime",
     )
-    _add_run_options(command("run", "sweep omega, time the solves, write the tables and the report", *examples))
+    _add_run_options(
+        command("run", "sweep the parameters, time the solves, write the tables and the report", *examples)
+    )
 
     report = command("report", "rebuild a run's tables, figures and report from its records", "results/paper")
     report.add_argument("folder", metavar="DIR", type=Path)
@@ -75,7 +77,10 @@ def build_parser() -> argparse.ArgumentParser:
     solve = command("solve", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
     _add_problem_options(solve)
     solve.add_argument(
-        "--method", metavar="NAME", default="auto", help="auto (default), mn, ssmn, picard, gn, mgn, ..."
+        "--method", metavar="NAME", default="auto", help="auto (default), or one that `gavebench list` shows"
+    )
+    solve.add_argument(
+        "--parameter", metavar="NAME=VALUE", action="append", default=[], help="of the method; may be repeated"
     )
     solve.add_argument("--tol", type=float, default=1e-7, help="on the relative residual (default: 1e-7)")
     solve.add_argument("--max-iter", metavar="N", type=int, default=5000, help="the most steps (default: 5000)")
@@ -89,8 +94,16 @@ def build_parser() -> argparse.ArgumentParser:
     _add_problem_options(command("check", summary, "--M M.mtx --q q.mtx --omega 6.1", more=_FILES))
 
     config = command("config", "write out a config that comes with gavebench", "> study.yaml", "baselines --out b.yaml")
-    config.add_argument("name", metavar="NAME", nargs="?", default="paper", help="paper (default) or baselines")
+    config.add_argument(
+        "name",
+        metavar="NAME",
+        nargs="?",
+        default="paper",
+        help="paper (default), baselines, splittings, modulus or random",
+    )
     config.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: the terminal)")
+
+    _add_plugin_option(command("list", "show the methods, problems and stopping tests", "", "--plugin mine.py"))
 
     clean = command("clean", "remove the runs in these folders, and no other file", "results/quick")
     clean.add_argument("folders", metavar="DIR", nargs="+", type=Path)
@@ -105,7 +118,12 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
         "--sizes", metavar="M", nargs="+", type=_size, default=[], help="m, where n = m^2; replaces the config's"
     )
     run.add_argument("--methods", metavar="NAME", nargs="+", default=[], help="only these of the config's methods")
-    run.add_argument("--search", type=str.lower, choices=["guided", "exhaustive"], help="how omega is swept")
+    run.add_argument(
+        "--search",
+        type=str.lower,
+        choices=["guided", "exhaustive"],
+        help="exhaustive rules out every point of each grid",
+    )
     run.add_argument(
         "--repeats", metavar="N", type=_up_to(10_000), help="timing samples a cell; more are added to a stored run"
     )

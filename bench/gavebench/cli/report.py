@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gavebench.cli.terminal import show
 from gavebench.report import summary
+from gavebench.report.claims import claims_of, judge
 from gavebench.report.document import Bullets, Heading, Paragraph
 from gavebench.report.writing import table_sets, write_report
 from gavebench.store.folder import Run, open_run
@@ -25,6 +26,11 @@ def show_run(run: Run, rows: list[Row], folder: Path) -> bool:
         show([Heading(title), *(replace(sheet, caption=f"Table {n}. {sheet.caption}") for n, sheet in sheets.items())])
     if warnings := summary.warnings(rows, run.records):
         show([Heading("Warnings"), Bullets(warnings)])
+    findings = [judge(claim, rows) for claim in claims_of(run)]
+    if claims := [
+        f"{each.claim}: {each.verdict}. {each.evidence}" for each in findings if each.verdict != "not tested"
+    ]:
+        show([Heading("Claims"), Bullets(claims)])
     files = "\n".join(f"  {folder / name}" for name in ("report.html", "tables.tex", "tables", "results.csv"))
-    show([Heading("Verdict"), *summary.verdict(rows), Paragraph(f"\nThe files:\n{files}")])
+    show([Heading("Verdict"), *summary.verdict(rows, run.info.notes), Paragraph(f"\nThe files:\n{files}")])
     return summary.succeeded(rows)

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from gavebench.cli.report import show_run
 from gavebench.cli.terminal import progress_display
+from gavebench.config.loading import SHIPPED, ConfigFile, load_config
 from gavebench.config.plan import make_plan
 from gavebench.config.plugins import Plugin, load_plugins
-from gavebench.config.schema import SHIPPED, ConfigFile, load_config
+from gavebench.report.claims import undecided_solves
 from gavebench.report.writing import write_report
 from gavebench.store.folder import INFO, claim
 from gavebench.store.rows import rows_of
@@ -29,11 +30,12 @@ def run(arguments: Namespace) -> bool:
         if (folder / INFO).exists() and not arguments.fresh:
             print(f"{folder} already holds a run. What it has finished is not computed again, unless you add --fresh.")
         with progress_display() as show_progress:
-            finished = run_study(plan, folder, options, show_progress)
+            finished = run_study(plan, folder, options, show_progress, undecided_solves)
             show_progress("Writing the tables and the report", 1.0)
             write_report(finished, folder)
     asked = {cell.key for cell in plan.cells}
-    return show_run(finished, [row for row in rows_of(finished) if row.cell.key in asked], folder)
+    succeeded = show_run(finished, [row for row in rows_of(finished) if row.cell.key in asked], folder)
+    return succeeded and not plan.misspelt_rows
 
 
 def _with_options(source: ConfigFile, arguments: Namespace) -> ConfigFile:

@@ -12,6 +12,7 @@ import numpy as np
 
 from gavebench.cli.problem import given_files, read_given
 from gavebench.cli.terminal import show
+from gavebench.config.fields import to_value
 from gavebench.config.plugins import Plugin, describe_error, load_plugins
 from gavebench.errors import InputError
 from gavebench.methods import LcpResult, Result
@@ -20,6 +21,7 @@ from gavebench.problems.files.sources import split_source
 from gavebench.report.document import Paragraph, count
 from gavebench.saving import require_writable, write_file
 from gavebench.solver import solve_gave, solve_lcp
+from gavebench.store.notation import settings_text
 
 
 def solve(arguments: Namespace) -> bool:
@@ -53,16 +55,18 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
     )
     try:
         result: Result = solver(
-            **{name: getattr(arguments, name) for name in ("method", "omega", "tol", "max_iter", "time_limit")}
+            **{name: getattr(arguments, name) for name in ("method", "omega", "tol", "max_iter", "time_limit")},
+            parameters=dict(map(_parameter, arguments.parameter)),
         )
     except Exception as error:  # the method may be a user's code
         raise InputError(describe_error(error)) from None
 
     name, values = ("z", result.z) if isinstance(result, LcpResult) else ("x", result.x)
-    omega = "" if result.omega is None else f", ω = {result.omega:.6g}"
+    shown = {key: f"{value:.6g}" if isinstance(value, float) else value for key, value in result.parameters.items()}
+    at = f", {settings_text(shown)}" * bool(shown)
     seconds = result.setup_seconds + result.iteration_seconds
     steps = count(result.iterations, "step")
-    lines = [f"Method {result.method}{omega}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
+    lines = [f"Method {result.method}{at}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
     if arguments.omega is not None and result.omega is None:
         lines.append(f"--omega was not used: method {arguments.method} has no ω.")
     if not result.converged:
@@ -75,3 +79,10 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
     status = Paragraph(f"{result.status.capitalize()}. {result.message}", "good" if result.converged else "bad")
     show([status, *map(Paragraph, lines)])
     return result.converged
+
+
+def _parameter(setting: str) -> tuple[str, object]:
+    name, _, value = setting.partition("=")
+    if not value:
+        raise InputError(f"--parameter {setting}: write NAME=VALUE")
+    return name.strip(), to_value(value.strip())

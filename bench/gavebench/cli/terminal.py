@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 
 from rich import box
 from rich.console import Console
@@ -23,7 +24,7 @@ def show(blocks: Iterable[Block]) -> None:
             case Heading():
                 console.print(Text(f"\n{block.text}\n", "bold underline"), soft_wrap=True)
             case Paragraph():
-                style = {"good": "bold green", "bad": "bold red"}.get(block.tone, "")
+                style = {"good": "bold green", "mixed": "bold", "bad": "bold red"}.get(block.tone, "")
                 console.print(Text(block.text, style), soft_wrap=True)
             case Bullets():
                 console.print(Text("\n".join(f"- {item}" for item in block.items)), soft_wrap=True)
@@ -71,8 +72,9 @@ def _console() -> Console:
 
 def _table(sheet: Sheet) -> Table:
     table = Table(box=box.HORIZONTALS, pad_edge=False, collapse_padding=True)
-    for text in sheet.header:
-        table.add_column(Text(text), overflow="fold")
+    tops = [text if not k else "" for text, width in sheet.spans for k in range(width)]
+    for top, text in zip_longest(tops, sheet.header):
+        table.add_column(Text(text if top is None else f"{top}\n{text}"), overflow="fold")
     for group in sheet.groups:
         for row in group:
             table.add_row(*(Text(cell, "bold" if isinstance(cell, Marked) else "") for cell in row))

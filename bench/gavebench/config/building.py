@@ -8,8 +8,9 @@ import numpy as np
 
 from gavebench.config.plugins import describe_error
 from gavebench.errors import InputError
-from gavebench.problems import Gave, Lcp, find_family, read_problem
-from gavebench.store.cells import ProblemSpec
+from gavebench.problems import Gave, Lcp, Vector, find_family, read_problem
+from gavebench.problems.seeded import Seeded
+from gavebench.store.cells import ProblemSpec, RandomStart
 
 
 def build_problem(spec: ProblemSpec) -> Gave:
@@ -40,6 +41,14 @@ def digest_of(problem: Gave) -> str:
     return digest.hexdigest()[:16]
 
 
-def memory_to_solve(n: int) -> float:
-    """Bytes for a plane mesh and its LU factors, as measured by benchmarks/growth.py. Others may need more."""
-    return 100.0 * n * math.log2(n + 1)
+def start_vector(start: list[float] | RandomStart | None, n: int, instance: int) -> Vector | None:
+    if isinstance(start, RandomStart):
+        return Seeded(start.seed, instance, 1).uniform(start.low, start.high, n)  # 1: not a problem's stream
+    return None if start is None else np.resize(start, n)
+
+
+def memory_to_solve(spec: ProblemSpec) -> float:
+    """Bytes for a plane mesh and its LU factors, as measured by benchmarks/growth.py, or for dense matrices."""
+    n = min(spec.n, 10**30)
+    is_dense = spec.family == "random-ave" and not spec.digest
+    return max(100.0 * n * math.log2(n + 1), 50.0 * n * n * float(spec.parameters.get("density", 1)) * is_dense)

@@ -1,182 +1,171 @@
 """From a config and the command line's choices to the cells to run."""
 
-import inspect
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import isqrt
-from pathlib import Path
 
-from gavebench.config.building import build_problem, digest_of, memory_to_solve
+from gavebench.config.cases import Case, cases_of
+from gavebench.config.loading import ConfigFile
+from gavebench.config.matching import Matches, match
 from gavebench.config.plugins import plugin_digest
-from gavebench.config.published import PublishedRow, load_published
-from gavebench.config.schema import Config, ConfigFile, MethodConfig, TableConfig
+from gavebench.config.published import PrintedRow, load_published
+from gavebench.config.schema import Config, MethodConfig, TableConfig, stored_values
 from gavebench.config.yaml_tree import Location
-from gavebench.errors import InputError, suggest
+from gavebench.errors import InputError, is_built_in, suggest
+from gavebench.grids import combinations
 from gavebench.linalg import Factorizer
-from gavebench.problems import find_family
-from gavebench.problems.files.sources import is_stream, split_source
-from gavebench.resources import require_memory
+from gavebench.methods.stopping import check_test
 from gavebench.solver import find_method
-from gavebench.store.cells import Cell, MethodSpec, Omega, ProblemSpec
+from gavebench.store.cells import Cell, MethodSpec, RandomStart, Stopping, Values, listed
+from gavebench.store.records import TableInfo
 
 _MOST_CELLS = 10_000
-_TRIAL_SIZE = 100  # a family is built once, at no more than this size, to check its parameters
 
 
 @dataclass(frozen=True)
 class Plan:
     config: Config
-    captions: dict[int, str]
+    tables: dict[int, TableInfo]
     cells: list[Cell]
     notes: list[str]
+    misspelt_rows: int
 
 
 def make_plan(
     source: ConfigFile, tables: Sequence[int] = (), sizes: Sequence[int] = (), methods: Sequence[str] = ()
 ) -> Plan:
     """`tables` and `methods` choose among the config's; `sizes` replaces its sizes."""
-    config = source.config
-    with _blaming(source, ("backend",)):
+    config, wanted = source.config, {name.lower() for name in methods}
+    with source.blaming(("backend",)):
         Factorizer(config.backend)
     numbers = [table.number or index + 1 for index, table in enumerate(config.tables)]
     for number in set(tables).difference(numbers):
         raise InputError(f"--tables: {source.path} has no table {number}; it has {', '.join(map(str, numbers))}")
-    rows, notes = load_published(source), []
-    if config.published and config.published.tol != config.stopping.tol:
-        rows, notes = ([], [f"The published values are for tol = {config.published.tol:g}, so they are not replayed."])
 
-    captions: dict[int, str] = {}
+    infos: dict[int, TableInfo] = {}
     cells: list[Cell] = []
-    known_methods: set[str] = set()
-    for index, (number, table) in enumerate(zip(numbers, config.tables, strict=True)):
+    known: set[str] = set()
+    for index, number in enumerate(numbers):
         if number in numbers[:index]:
             raise source.error(("tables", index), f"there is already a table {number}")
         entries = _methods(source, index)
-        known_methods |= {name.lower() for method, _ in entries for name in (method.name, method.label)}
-        if tables and number not in tables:
-            continue
-        problems = _problems(source, index, sizes)
-        captions[number] = table.caption or f"Numerical results for {_subject(problems[0])}"
-        cells += [
-            Cell(
-                table=number,
-                problem=problem,
-                method=method,
-                omega=omega,
-                stopping=config.stopping,
-                backend=config.backend,
-                threads=config.timing.threads,
-                published=next((row.values for row in rows if _prints(row, number, problem, method)), None),
-            )
-            for problem in problems
-            for method, omega in entries
-            if not methods or {method.name, method.label.lower()} & {name.lower() for name in methods}
-        ]
+        known |= {name for entry in entries for name in entry.names}
+        if not tables or number in tables:
+            subject, cases = cases_of(source, index, sizes)
+            infos[number] = _table_info(source, index, subject, entries)
+            chosen = [entry for entry in entries if not wanted or entry.names & wanted]
+            cells += [cell for case in cases for cell in _cells(source, index, number, case, chosen, infos[number])]
         if len(cells) > _MOST_CELLS:
             raise source.error(("tables",), f"the study has more than {_MOST_CELLS:,} cells")
     for name in methods:
-        if name.lower() not in known_methods or not cells:
-            raise InputError(f"--methods: no chosen table has {name!r}; {suggest(name, sorted(known_methods))}")
-    return Plan(config, captions, cells, notes)
+        if name.lower() not in known or not cells:
+            raise InputError(f"--methods: no chosen table has {name!r}; {suggest(name, sorted(known))}")
+
+    def left_out(row: PrintedRow) -> bool:
+        return (
+            (bool(tables) and row.table not in tables)
+            or (bool(sizes) and all(cell.problem.n != row.n for cell in cells))
+            or (bool(wanted) and (row.method or "").lower() in known)
+        )
+
+    printed = load_published(source)
+    matches = match(printed, cells, left_out) if printed else Matches()
+    cells = [cell.model_copy(update={"published": matches.by_cell[cell.key]}) for cell in cells]
+    return Plan(config, infos, cells, matches.notes, matches.misspelt)
 
 
-@contextmanager
-def _blaming(source: ConfigFile, at: Location) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise source.error(at, error) from None
+@dataclass(frozen=True)
+class _Entry:
+    """A method as one table has it."""
+
+    at: Location
+    given: MethodConfig
+    spec: MethodSpec
+    parameters: dict[str, Values]
+
+    @property
+    def names(self) -> set[str]:
+        return {self.spec.name, self.spec.label.lower()}
 
 
-def _methods(source: ConfigFile, index: int) -> list[tuple[MethodSpec, Omega | None]]:
+def _methods(source: ConfigFile, index: int) -> list[_Entry]:
     config, table = source.config, source.config.tables[index]
     at: Location = ("tables", index, "methods") if table.methods else ("methods",)
-    entries: list[tuple[MethodSpec, Omega | None]] = []
+    entries: list[_Entry] = []
     for position, method in enumerate(table.methods or config.methods):
-        with _blaming(source, (*at, position)):
-            spec, takes_omega = _method(method)
-            if method.omega is not None and not takes_omega:
-                raise InputError(f"{spec.label} has no omega")
-            if any(spec.label == other.label for other, _ in entries):
-                raise InputError(f"{spec.label!r} is listed twice; give one of them another label")
-        omega = next(choice for choice in (method.omega, table.omega, config.omega) if choice is not None)
-        entries.append((spec, omega if takes_omega else None))
+        with source.blaming((*at, position)):
+            entries.append(_Entry((*at, position), method, *_method(method, table, config)))
+            if any(entries[-1].spec.label == other.spec.label for other in entries[:-1]):
+                raise InputError(f"{entries[-1].spec.label!r} is listed twice; give one of them another label")
     return entries
 
 
-def _method(method: MethodConfig) -> tuple[MethodSpec, bool]:
+def _method(method: MethodConfig, table: TableConfig, config: Config) -> tuple[MethodSpec, dict[str, Values]]:
+    given = ({} if method.omega is None else {"omega": method.omega}) | method.parameters
     if method.name.lower() == "auto":
-        return MethodSpec(name="auto", label=method.label or "auto"), False
+        if given:
+            raise InputError(f"auto has no {next(iter(given))}; it has no parameters")
+        return MethodSpec(name="auto", label=method.label or "auto"), {}
     entry = find_method(method.name)
-    spec = MethodSpec(name=entry.name, label=method.label or entry.label, digest=plugin_digest(entry.make))
-    return spec, entry.takes_omega
+    if "omega" in entry.defaults:
+        given = {"omega": config.omega if table.omega is None else table.omega} | given
+    parameters = {name: stored_values(values) for name, values in given.items()}
+    axes = {name: listed(values) for name, values in parameters.items()}
+    entry.check_values(axes)
+    first = combinations(axes)[0]
+    for name, values in axes.items() if is_built_in(entry.make) else ():
+        for value in values:
+            entry.build(first | {name: value})  # which refuses a value out of range
+    return MethodSpec(name=entry.name, label=method.label or entry.label, digest=plugin_digest(entry.make)), parameters
 
 
-def _problems(source: ConfigFile, index: int, sizes: Sequence[int]) -> list[ProblemSpec]:
-    table = source.config.tables[index]
-    if table.files:
-        with _blaming(source, ("tables", index, "files")):
-            files = {role: name.replace("\\", "/") for role, name in table.files.items()}
-            spec = ProblemSpec(files=files, folder=str(source.path.parent.resolve()))
-            for name in files.values():
-                if is_stream(split_source(name)[0]) or is_stream(split_source(str(Path(spec.folder, name)))[0]):
-                    raise InputError(f"{name} is a stream, and a study reads its files more than once; save it first")
-            problem = build_problem(spec)
-        return [spec.model_copy(update={"n": problem.n, "digest": digest_of(problem)})]
-
-    chosen = sorted(set(sizes or table.sizes or source.config.sizes or ()))
-    with _blaming(source, ("tables", index)):
-        if not chosen:
-            raise InputError("sizes is missing; give it here or at the top level")
-        spec = _family(table)
-        unknowns = find_family(spec.family or "").unknowns
-        if unknowns is None:
-            counts = [build_problem(spec.model_copy(update={"size": size})).n for size in chosen]
-        else:
-            counts = [unknowns(size) for size in chosen]
-            if chosen[0] <= _TRIAL_SIZE or not spec.digest:
-                build_problem(spec.model_copy(update={"size": min(chosen[0], _TRIAL_SIZE)}))
-        if len(set(counts)) < len(counts):
-            raise InputError("two of the sizes give the same n")
-    try:
-        _require_room(chosen[-1], counts[-1])
-    except InputError as error:
-        at: Location = ("tables", index, "sizes") if table.sizes else ("sizes",)
-        raise (InputError(f"--sizes: {error}") if sizes else source.error(at, error)) from None
-    return [spec.model_copy(update={"size": size, "n": n}) for size, n in zip(chosen, counts, strict=True)]
+def _table_info(source: ConfigFile, index: int, subject: str, entries: list[_Entry]) -> TableInfo:
+    config, table = source.config, source.config.tables[index]
+    layout, rows = table.layout or config.layout, table.rows or config.rows
+    if layout == "parameter":
+        swept = [name for entry in entries for name, values in entry.parameters.items() if len(listed(values)) > 1]
+        if not swept or rows not in (None, *swept):
+            cause = f"no method sweeps {rows}; {suggest(rows, swept)}" if swept and rows else "no method sweeps one"
+            raise source.error(("tables", index), f"a parameter table needs a parameter for its rows, and {cause}")
+        rows = rows or swept[0]
+    elif table.rows:
+        raise source.error(("tables", index, "rows"), "this goes with `layout: parameter`")
+    bold = config.bold if table.bold is None else table.bold
+    return TableInfo(caption=table.caption or f"Numerical results for {subject}", layout=layout, rows=rows, bold=bold)
 
 
-def _family(table: TableConfig) -> ProblemSpec:
-    name = (table.problem or f"example{table.example}").lower()
-    parameters = table.parameters | ({} if table.mu is None else {"mu": table.mu})
-    family = find_family(name)
-    try:
-        inspect.signature(family.build).bind(1, **parameters)
-    except TypeError as error:
-        raise InputError(f"{family.label}: {error}") from None
-    return ProblemSpec(family=name, parameters=parameters, digest=plugin_digest(family.build))
-
-
-def _require_room(size: int, n: int) -> None:
-    advice = f". A size is m, where n = m²: for n = {size:,}, give {isqrt(size)}" if n == size**2 else ""
-    require_memory(memory_to_solve(min(n, 10**30)), f"size {size} (n = {n:,})", advice)
-
-
-def _subject(problem: ProblemSpec) -> str:
-    if problem.family is None:
-        return next(problem.files[role] for role in "MA" if role in problem.files)
-    settings = [
-        f"{'μ' if name == 'mu' else name} = {value if isinstance(value, str) else str(value).replace('-', '−')}"
-        for name, value in problem.parameters.items()
+def _cells(
+    source: ConfigFile, index: int, number: int, case: Case, entries: list[_Entry], info: TableInfo
+) -> list[Cell]:
+    config, table = source.config, source.config.tables[index]
+    own_rule = table.stopping.model_dump(exclude_unset=True) if table.stopping else {}
+    stopping = Stopping(**config.stopping.model_dump() | own_rule)
+    with source.blaming(("tables", index, "stopping", "test") if "test" in own_rule else ("stopping", "test")):
+        check_test(stopping.test, case.trial)
+    cells = [
+        Cell(
+            table=number,
+            case=case.varying,
+            problem=problem,
+            method=entry.spec,
+            parameters=entry.parameters,
+            start=_start(entry.given.start, table.start, config.start),
+            stopping=stopping,
+            backend=config.backend,
+            threads=config.timing.threads,
+            whole_curve=info.layout == "parameter",
+        )
+        for problem in case.sizes
+        for entry in entries
     ]
-    return find_family(problem.family).label + (" with " + ", ".join(settings) if settings else "")
+    for entry, cell in zip(entries, cells, strict=False):
+        if entry.spec.name != "auto":
+            with source.blaming(entry.at, f"in Table {number}, "):
+                find_method(entry.spec.name).check_problem(case.trial, cell.choices())
+    return cells
 
 
-def _prints(row: PublishedRow, table: int, problem: ProblemSpec, method: MethodSpec) -> bool:
-    """Whether a printed row is about this cell. One that names its problem is matched by that, not by number."""
-    if row.n != problem.n or row.method.lower() != method.name:
-        return False
-    if row.example is None:
-        return row.table == table
-    return (problem.family, problem.parameters) == (f"example{row.example}", {"mu": row.mu})
+def _start(*nearest_first: list[float] | RandomStart | None) -> list[float] | RandomStart | None:
+    start = next((start for start in nearest_first if start is not None), None)
+    if isinstance(start, RandomStart):
+        return RandomStart(**start.model_dump())
+    return start if start and any(start) else None

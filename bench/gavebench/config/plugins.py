@@ -19,6 +19,7 @@ from gavebench.problems.files.text import read_text
 
 _PREFIX = "gavebench_plugin_"
 _LOCK = threading.Lock()  # a Dask worker runs tasks in several threads
+_BUILT_IN_METHODS, _BUILT_IN_FAMILIES = dict(METHODS), dict(FAMILIES)
 _loaded: tuple["Plugin", ...] = ()
 
 
@@ -47,10 +48,8 @@ def load_plugins(plugins: Iterable[Plugin]) -> None:
     with _LOCK:
         if (wanted := tuple(dict.fromkeys(plugins))) == _loaded:
             return
-        for name in [name for name, entry in METHODS.items() if plugin_digest(entry.make)]:
-            del METHODS[name]
-        for name in [name for name, family in FAMILIES.items() if plugin_digest(family.build)]:
-            del FAMILIES[name]
+        _drop_plugins(METHODS, _BUILT_IN_METHODS, lambda entry: entry.make)
+        _drop_plugins(FAMILIES, _BUILT_IN_FAMILIES, lambda family: family.build)
         _loaded = ()
         for plugin in wanted:
             _execute(plugin)
@@ -72,6 +71,13 @@ def describe_error(error: BaseException) -> str:
     ]
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
     return f"{frames[-1] if frames else ''}{kind}{error}"
+
+
+def _drop_plugins(registry: dict[str, Any], built_in: dict[str, Any], definition: Callable[[Any], Any]) -> None:
+    for name in [name for name, entry in registry.items() if plugin_digest(definition(entry))]:
+        del registry[name]
+        if name in built_in:
+            registry[name] = built_in[name]
 
 
 def _execute(plugin: Plugin) -> None:

@@ -1,60 +1,133 @@
-"""The values printed in a paper. They serve replay and comparison, and never the sweep."""
+"""The values printed in a paper, as people type them in. They serve replay and comparison, and never the sweep."""
 
 import csv
+import re
+from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from gavebench.config.schema import SHIPPED, ConfigFile, describe
+from gavebench.config.fields import to_value
+from gavebench.config.loading import SHIPPED, ConfigFile
 from gavebench.errors import InputError
+from gavebench.problems.files.numbers import to_number
 from gavebench.problems.files.text import read_text
-from gavebench.store.cells import Published
-from gavebench.store.fields import Number, Whole
+from gavebench.store.cells import Parameters, Published
+from gavebench.store.notation import symbol
+
+_COLUMNS = {
+    "table": "table|tab",
+    "n": "n",
+    "m": "m|size",
+    "method": "methods?|algorithm|solver",
+    "it": "its?|iters?|iterations?|steps",
+    "res": "res|residual",
+    "cpu": "cpu|time|cpu time|seconds",
+    **{name: f"({name}|{symbol(name)})(_?(exp|opt))?" for name in ("omega", "alpha", "beta", "gamma", "theta", "mu")},
+}
+_MEASURES = ("it", "res", "cpu")
+_NO_VALUE = re.compile(r"[-–—−*/†]+|f|fail\w*|div\w*\.?|n\.?c\.?|n/?a|nan|inf|∞|> *\d+", re.IGNORECASE)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
 
 
-class PublishedRow(Published):
-    table: Whole
-    n: Whole
-    method: str
-    example: Whole | None = None
-    mu: Number | None = None
+@dataclass(frozen=True)
+class PrintedRow:
+    line: int
+    table: int | None
+    n: int | None
+    size: int | None
+    method: str | None
+    settings: Parameters
+    """The other columns: parameters of the problem or of the method."""
+    values: Published
 
-    @property
-    def values(self) -> Published:
-        return Published(omega=self.omega, it=self.it, cpu=self.cpu, res=self.res)
+
+@dataclass(frozen=True)
+class PrintedFile:
+    name: str
+    rows: list[PrintedRow]
+    tol: float | None
+    is_shipped: bool
 
 
-def load_published(source: ConfigFile) -> list[PublishedRow]:
-    if source.config.published is None:
-        return []
-    name = source.config.published.file
-    path = source.path.parent / name
-    if not path.exists() and name == "published.csv":
-        path = SHIPPED / name
+def load_published(source: ConfigFile) -> PrintedFile | None:
+    if (about := source.config.published) is None:
+        return None
+    path, shipped = source.path.parent / about.file.replace("\\", "/"), SHIPPED / "published.csv"
+    if not path.exists() and about.file == shipped.name:
+        path = shipped
     try:
-        return _read_rows(path)
+        return PrintedFile(about.file, _read_rows(path), about.tol, path.resolve() == shipped.resolve())
     except (InputError, csv.Error) as error:
         raise source.error(("published", "file"), f"{path}: {error}") from None
 
 
-def _read_rows(path: Path) -> list[PublishedRow]:
-    lines = read_text(path, 10_000_000).split("\n")
-    delimiter = max(",;\t", key=lines[0].count)
-    reader = csv.DictReader(lines, delimiter=delimiter, restval="")
+def _read_rows(path: Path) -> list[PrintedRow]:
+    lines = read_text(path, 10_000_000, fallback="cp1252").replace("\xa0", " ").split("\n")
+    if not any(line.strip(' \t,;"') and not line.lstrip('" ').startswith(("sep=", "#")) for line in lines):
+        return []
+    first, delimiter, header = _header(lines)
+    if repeated := {name for name in header if name and header.count(name) > 1}:
+        raise InputError(f"line {first + 1}: the column {repeated.pop()} is there twice")
+    reader = csv.reader(lines[first + 1 :], delimiter=delimiter, skipinitialspace=True)
     rows = []
     for cells in reader:
-        if None in cells:
-            raise InputError(f"line {reader.line_num} has more cells than the header")
-        named = {key.strip().lower(): text.strip() for key, text in cells.items() if text.strip()}
-        given = {
-            key: text if key == "method" or delimiter != ";" else text.replace(",", ".")
-            for key, text in named.items()
-            if key in PublishedRow.model_fields
-        }
-        try:
-            rows += [PublishedRow.model_validate(given)] if named else []
-        except ValidationError as error:
-            fault = error.errors()[0]
-            cause = "is missing" if fault["type"] == "missing" else describe(fault)
-            raise InputError(f"line {reader.line_num}, column {fault['loc'][0]}: {cause}") from None
+        line = first + 1 + reader.line_num
+        if not any(map(str.strip, cells)) or cells[0].lstrip().startswith("#"):
+            continue
+        if any(
+            text.strip() and not name for name, text in zip([*header, *[""] * len(cells)][1:], cells[1:], strict=False)
+        ):
+            raise InputError(f"line {line} has more cells than the header")
+        rows.append(_row(line, {name: text.strip() for name, text in zip(header, cells, strict=False) if name}))
     return rows
+
+
+def _header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """The first line that names a measured value and something else. Above it may be a title, or `sep=`."""
+    for index, line in enumerate(lines[:50]):
+        for delimiter in sorted(",;\t| ", key=lambda mark: -line.count(mark) * (mark != " ")):
+            names = [_column(name) for name in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+            known = set(names) & _COLUMNS.keys()
+            is_prose = delimiter == " " and len(known) < len(names) - 1
+            if len(known) > 1 and known & set(_MEASURES) and not is_prose:
+                return index, delimiter, names
+    raise InputError("there is no header line, such as table,n,method,omega,it,res,cpu. It needs it, res or cpu")
+
+
+def _column(name: str) -> str:
+    name = re.sub(r"\s*[(\[].*[)\]]$", "", name.strip()).replace("µ", "μ")  # a unit, as in CPU (s)
+    return next((key for key, forms in _COLUMNS.items() if re.fullmatch(forms, name, re.IGNORECASE)), name)
+
+
+def _row(line: int, cells: dict[str, str]) -> PrintedRow:
+    def digits(name: str, text: str) -> str:
+        plain = re.sub(r" *(?:[×x·*] *10\^?\{?([-+]?\d+)\}?|\(([-+]?\d+)\))$", r"e\1\2", text.translate(_SUPERSCRIPTS))
+        plain = plain.replace(",", ".").lower().replace("d", "e").lstrip("+")
+        if not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", plain):
+            raise InputError(f"line {line}, column {name}: {text!r} is not a number")
+        return plain
+
+    def whole(name: str) -> int | None:
+        if not (text := cells.pop(name, "")):
+            return None
+        base, squared = re.subn(r" *(²|\^ *2)$", "", re.sub(r"(?i)^table *|(?<=\d)[ ,.](?=\d{3}\b)", "", text))
+        if (number := to_number(base, decimal_comma="," in base)) is None or number % 1:
+            raise InputError(f"line {line}, column {name}: {text!r} is not a whole number")
+        return int(number) ** (2 if squared and name == "n" else 1)
+
+    texts = {name: cells.pop(name, "") for name in _MEASURES}
+    numbers = {name: digits(name, text) for name, text in texts.items() if text and not _NO_VALUE.fullmatch(text)}
+    failed = any(texts[name] for name in ("it", "res")) and (
+        "it" not in numbers if texts["it"] else "res" not in numbers
+    )
+    table, n, size, method = whole("table"), whole("n"), whole("m"), cells.pop("method", "") or None
+    for column in ("parameters", "problem_parameters"):  # as results.csv writes them
+        pairs = (pair.partition("=") for pair in cells.pop(column, "").split(";"))
+        cells |= {_column(name): value.strip() for name, _, value in pairs if name}
+    settings = {
+        name: to_value(re.sub(r"^([-−]?\d+),(?=\d+$)", r"\1.", text))
+        for name, text in cells.items()
+        if text and not re.fullmatch(r"[-–—−]+", text)
+    }
+    if isinstance(settings.get("omega"), str):
+        raise InputError(f"line {line}, column omega: {settings['omega']!r} is not a number")
+    return PrintedRow(line, table, n, size, method, settings, Published(failed=failed, **numbers))  # type: ignore[arg-type]

@@ -1,28 +1,109 @@
-"""The config file's schema, and errors that point into the file."""
+"""The config file's schema."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from gavebench.config.yaml_tree import Location, read_yaml
-from gavebench.errors import InputError, suggest
-from gavebench.store.cells import Grid, Omega, Search, Stopping
-from gavebench.store.fields import AnyCase, Model, Number, OneOrMore, Parameter, Size, Whole
+from gavebench.config.fields import AnyCase, Number, OneOrMore, Parameter, Size, Whole
+from gavebench.grids import grid_values
+from gavebench.store.cells import Grid, Model, RandomStart, Search, Values
 
-_PACKAGE = Path(__file__).parents[1]
-SHIPPED = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
+
+class GridConfig(Model):
+    start: Number
+    stop: Number
+    step: Number = Field(gt=0)
+
+    @model_validator(mode="after")
+    def _check_extent(self) -> Self:
+        grid_values(self.start, self.stop, self.step)
+        return self
+
+
+class OmegaGrid(GridConfig):
+    start: Number = Field(default=0.1, ge=0)
+    stop: Number = 30.0
+    step: Number = Field(default=0.1, gt=0)
+
+
+def _form(value: Any) -> str:
+    return "<grid>" if isinstance(value, dict | Model) else "<list>" if isinstance(value, list) else "<fixed>"
+
+
+_Shift = Annotated[Number, Field(ge=0)]
+Omega = Annotated[
+    Annotated[OmegaGrid, Tag("<grid>")]
+    | Annotated[list[_Shift], Field(min_length=1), Tag("<list>")]
+    | Annotated[_Shift, Tag("<fixed>")],
+    Discriminator(_form),
+]
+Given = Annotated[
+    Annotated[GridConfig, Tag("<grid>")]
+    | Annotated[list[Parameter], Field(min_length=1), Tag("<list>")]
+    | Annotated[Parameter, Tag("<fixed>")],
+    Discriminator(_form),
+]
+
+
+def stored_values(given: Any) -> Values:
+    """A grid of whole numbers gives integers, since a parameter may be a count. ω never is."""
+    if isinstance(given, GridConfig):
+        ends = given.model_dump()
+        is_whole = not isinstance(given, OmegaGrid) and all(number.is_integer() for number in ends.values())
+        return Grid(**{name: int(number) if is_whole else number for name, number in ends.items()})
+    return list(dict.fromkeys(given)) if isinstance(given, list) else given
+
+
+class RandomStartConfig(RandomStart):
+    low: Number
+    high: Number
+    seed: Whole = Field(default=0, ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_range(cls, value: Any) -> Any:
+        if not isinstance(value, dict) or "random" not in value:
+            return value
+        if not isinstance(ends := value["random"], list) or len(ends) != 2:
+            raise ValueError("random must be a range, such as [-1, 1]")
+        return {"low": ends[0], "high": ends[1]} | {key: given for key, given in value.items() if key != "random"}
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.high < self.low:
+            raise ValueError(f"the range ends at {self.high:g}, below its start at {self.low:g}")
+        return self
+
+
+Start = Annotated[
+    Annotated[RandomStartConfig, Tag("<grid>")] | Annotated[list[Number], Field(min_length=1), Tag("<list>")],
+    Discriminator(_form),
+    BeforeValidator(lambda value: value if isinstance(value, dict | list | Model) else [value]),
+]
+Layout = Annotated[Literal["paper", "transposed", "parameter"], AnyCase]
+
+
+class StoppingConfig(Model):
+    test: Annotated[str, AnyCase] = "relative"
+    tol: Number = Field(default=1e-7, gt=0, lt=1)
+    max_iter: Whole = Field(default=5000, ge=1, le=10_000_000)
+    time_limit: Number | None = Field(default=None, gt=0, le=1e7)
 
 
 class MethodConfig(Model):
     name: str
     label: str | None = Field(default=None, min_length=1, max_length=200)
     omega: Omega | None = None
+    parameters: dict[str, Given] = {}
+    start: Start | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _from_name(cls, value: Any) -> Any:
+    def _from_short_forms(cls, value: Any) -> Any:
+        if isinstance(value, dict) and isinstance(others := value.get("parameters"), dict) and "omega" in others:
+            if "omega" in value:
+                raise ValueError("give omega by itself or among the parameters, not both")
+            return value | {"omega": others["omega"], "parameters": {k: v for k, v in others.items() if k != "omega"}}
         return {"name": value} if isinstance(value, str) else value
 
 
@@ -34,20 +115,26 @@ class TableConfig(Model):
     number: Whole | None = Field(default=None, ge=1, le=9999)
     caption: str | None = Field(default=None, max_length=1000)
     example: Whole | None = Field(default=None, ge=1, le=2)
-    mu: Number | None = None
+    mu: Given | None = None
     problem: str | None = None
-    parameters: dict[str, Parameter] = {}
+    parameters: dict[str, Given] = {}
     files: dict[str, str] = {}
     sizes: Sizes | None = None
     methods: Methods | None = None
     omega: Omega | None = None
+    instances: Whole | None = Field(default=None, ge=1, le=10_000)
+    start: Start | None = None
+    stopping: StoppingConfig | None = None
+    layout: Layout | None = None
+    rows: str | None = None
+    bold: bool | None = None
 
     @model_validator(mode="after")
     def _check_problem(self) -> Self:
         if [self.example is not None, self.problem is not None, bool(self.files)].count(True) != 1:
             raise ValueError("give exactly one of example, problem and files")
-        if self.files and (self.mu is not None or self.parameters or self.sizes):
-            raise ValueError("a problem from files takes no mu, parameters or sizes")
+        if self.files and (self.mu is not None or self.parameters or self.sizes or self.instances):
+            raise ValueError("a problem from files takes no mu, parameters, sizes or instances")
         return self
 
 
@@ -58,7 +145,7 @@ class Timing(Model):
 
 class PublishedSource(Model):
     file: str
-    tol: Number = 1e-7
+    tol: Number | None = None
     machine: str = ""
 
 
@@ -81,73 +168,16 @@ class Config(Model):
     tables: Annotated[list[TableConfig], Field(min_length=1, max_length=1000), OneOrMore]
     sizes: Sizes | None = None
     methods: Methods = [MethodConfig(name="mn"), MethodConfig(name="ssmn")]
-    omega: Omega = Grid()
-    search: Search = "guided"
-    stopping: Stopping = Stopping()
+    omega: Omega = OmegaGrid()
+    search: Annotated[Search, AnyCase] = "guided"
+    instances: Whole = Field(default=1, ge=1, le=10_000)
+    start: Start | None = None
+    stopping: StoppingConfig = StoppingConfig()
+    layout: Layout = "paper"
+    rows: str | None = None
+    bold: bool = False
     timing: Timing = Timing()
     backend: Annotated[str, AnyCase] = "auto"
     conditions: bool = False
     published: PublishedSource | None = None
     claims: Annotated[list[Claim], OneOrMore] = []
-
-
-@dataclass(frozen=True)
-class ConfigFile:
-    path: Path
-    config: Config
-    lines: dict[Location, int]
-
-    def error(self, at: Location, cause: object) -> InputError:
-        return InputError(_locate(self.path, self.lines, at, cause))
-
-
-def load_config(path: Path) -> ConfigFile:
-    try:
-        data, lines = read_yaml(path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    try:
-        return ConfigFile(path, Config.model_validate(data), lines)
-    except ValidationError as error:
-        # A misspelt key also makes its right spelling "missing", so the unknown keys go first.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")[:10]
-        raise InputError("\n".join(_locate(path, lines, fault["loc"], describe(fault)) for fault in faults)) from None
-
-
-def describe(fault: Any) -> str:
-    """One of pydantic's errors, in plain words."""
-    match fault["type"]:
-        case "extra_forbidden":
-            return f"unknown key; {suggest(str(fault['loc'][-1]), _keys_at(fault['loc'][:-1]))}"
-        case "missing":
-            return "this key is required"
-        case "model_type" | "dict_type":
-            return "must be a set of `key: value` pairs"
-        case "value_error":
-            return str(fault["ctx"]["error"])
-    given = "nothing" if fault["input"] is None else f"{fault['input']!r:.60}"
-    return f"{fault['msg'].replace('Input should', 'must')}, but {given} is given"
-
-
-def _locate(path: Path, lines: dict[Location, int], at: Location, cause: object) -> str:
-    at = tuple(part for part in at if part not in ("<grid>", "<fixed>"))
-    # One value given in a list's place has no index in the file.
-    found: Location = ()
-    for part in at:
-        found = (*found, part) if (*found, part) in lines else found
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in at).lstrip(".")
-    return f"{path}: line {lines[found]}: {key + ': ' if key else ''}{cause}"
-
-
-def _keys_at(at: Location) -> list[str]:
-    model: type[BaseModel] = Config
-    for part in at:
-        if isinstance(part, str) and part in model.model_fields:
-            model = _model_in(model.model_fields[part].annotation) or model
-    return list(model.model_fields)
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if not get_args(annotation):
-        return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
-    return next(filter(None, map(_model_in, get_args(annotation))), None)

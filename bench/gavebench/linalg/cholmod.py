@@ -34,5 +34,5 @@ class Cholmod:
             return analysis.solve
         from gavebench.linalg.kernels.substitution import pack, substitute
 
-        L = pack(analysis.supernodes, analysis.cholesky_values(), overwrite=False)
+        L = pack(analysis.supernodes, analysis.cholesky_values(), matrix.diagonal(), overwrite=False)
         return partial(substitute, analysis.supernodes.order, L, L)

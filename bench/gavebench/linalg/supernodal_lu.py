@@ -39,4 +39,6 @@ class SupernodalLu:
         indptr, indices = (np.asarray(part, dtype=np.uint64) for part in (matrix.indptr, matrix.indices))
         if not eliminate(nodes, indptr, indices, matrix.data, *panels):
             return None
-        return partial(substitute, nodes.order, *(pack(nodes, half, overwrite=True) for half in panels))
+        return partial(
+            substitute, nodes.order, *(pack(nodes, half, matrix.diagonal(), overwrite=True) for half in panels)
+        )

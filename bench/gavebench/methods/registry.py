@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -38,7 +39,7 @@ class Entry:
                 known = f"its parameters are {', '.join(self.defaults)}" if self.defaults else "it has no parameters"
                 raise InputError(f"{self.label} has no {name}; {known}")
             for value in values if isinstance(self.defaults[name], float) else ():
-                if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < float("inf"):
+                if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
                     raise InputError(f"{name} must be a finite number, not {value!r}")
         for name, default in self.defaults.items():
             if default is REQUIRED and name not in axes:

@@ -12,7 +12,7 @@ import numpy as np
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import bandwidths, diagonal
 
-_ACCURACY = 1e-6  # of each solve, relative to its solution
+_ACCURACY = 1e-5  # of each solve, relative to its solution
 _SLOWEST_RATE = 0.9  # beyond this the sweeps cost as much as factoring
 _SHORTEST_BLOCK = 256
 

@@ -1,15 +1,16 @@
 """The config's claims, each with a verdict computed from the records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 
+from gavebench.report.beside import has_one_each
 from gavebench.report.document import Marked, Sheet, count, tables_text
-from gavebench.report.ratios import geometric_mean, ratio_of
+from gavebench.report.duels import UNDECIDED, Duel
+from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import Run
-from gavebench.store.rows import NOT_RUN, Row, by_table, own_rows, published_rows, steps_saved
+from gavebench.store.rows import NOT_RUN, Row, by_table, own_rows, published_rows, rows_of, steps_saved
 
 _SAME_SOLUTION = 1e-3  # ‖z − z*‖∞ below this is the stopping error, not another solution
-_WITHIN_NOISE, _MIXED = "within noise", "neither"
 
 
 @dataclass(frozen=True)
@@ -34,43 +35,50 @@ def claims_of(run: Run) -> list[Claim]:
 
 
 def judge(claim: Claim, rows: list[Row]) -> Finding:
-    chosen = [
+    found = _TESTS[claim.test](claim, _chosen(claim, rows)) if claim.test in _TESTS else None
+    return found or Finding(claim.text, "not tested", "This run has no cells to test it on.")
+
+
+def _chosen(claim: Claim, rows: list[Row]) -> list[Row]:
+    return [
         row for row in rows if row.outcome.status != NOT_RUN and row.cell.table in (claim.tables or [row.cell.table])
     ]
-    return _TESTS[claim.test](claim, chosen) or Finding(
-        claim.text, "not tested", "This run has no cells to test it on."
-    )
 
 
 def _verdict(outcomes: list[bool | None]) -> str:
     """From a list of: holds here, fails here, or (None) too close to call."""
     if False in outcomes:
         return "holds in part" if True in outcomes else "does not hold"
-    return "holds" if all(outcomes) else "holds in part" if True in outcomes else "undecided"
+    return "holds" if all(outcomes) else UNDECIDED
 
 
 def _best_omega(claim: Claim, rows: list[Row]) -> Finding | None:
     if not (saved := steps_saved(rows)):
         return None
     beaten = [steps for _, steps in saved if steps > 0]
-    evidence = f"Another ω on the grid takes fewer steps in {len(beaten)} of {count(len(saved), 'cell')}"
+    evidence = f"Another point of the grid takes fewer steps in {len(beaten)} of {count(len(saved), 'cell')}"
     lines = []
     for table, own in by_table([row for row, _ in saved]).items():
         steps = [steps for row, steps in saved if row.cell.table == table]
-        lines.append([str(table), str(len(own)), str(sum(step > 0 for step in steps)), str(max(steps))])
+        lines.append([str(table), str(len(own)), str(sum(step > 0 for step in steps)), f"{max(steps):.4g}"])
     return Finding(
         claim.text,
-        _verdict([steps <= 0 for _, steps in saved]),
-        evidence + (f", by at most {count(max(beaten), 'step')}." if beaten else "."),
-        Sheet("", ["Table", "Cells", "With a better ω", "Most steps saved"], [lines]),
+        _verdict([False if steps > 0 else True if row.ruled_out else None for row, steps in saved]),
+        evidence + (f", by at most {count(max(beaten), 'step')}." if beaten else ".") + _doubt(saved),
+        Sheet("", ["Table", "Cells", "With a better point", "Most steps saved"], [lines]),
     )
+
+
+def _doubt(saved: list[tuple[Row, float]]) -> str:
+    doubtful = sum(steps <= 0 and not row.ruled_out for row, steps in saved)
+    return f" It is undecided in {doubtful}, where not every point was ruled out." * bool(doubtful)
 
 
 def _reaches_solution(claim: Claim, rows: list[Row]) -> Finding | None:
     reached: dict[int, bool] = {}
     lines = []
     for table, own in by_table(rows).items():
-        solutions = [row.solution for row in own if row.solution]
+        solutions = [solution for row in own for solution in row.solutions]
         if errors := [solution.error for solution in solutions if solution.error is not None]:
             reached[table] = max(errors) < _SAME_SOLUTION
             residuals = [solution.complementarity for solution in solutions if solution.complementarity is not None]
@@ -88,93 +96,62 @@ def _reaches_solution(claim: Claim, rows: list[Row]) -> Finding | None:
     return Finding(claim.text, _verdict(list(reached.values())), " ".join(sentences), Sheet("", header, [lines]))
 
 
-@dataclass(frozen=True)
-class _Duel:
-    """Two methods in one table, size by size."""
-
-    pairs: list[tuple[Row, Row]]
-
-    @property
-    def labels(self) -> tuple[str, str]:
-        return self.pairs[0][0].cell.method.label, self.pairs[0][1].cell.method.label
-
-    def winner_in_steps(self) -> str:
-        """A method wins if it takes fewer steps at every size. One that fails takes infinitely many."""
-        steps = [[row.outcome.it or 0 if row.converged else float("inf") for row in pair] for pair in self.pairs]
-        return next((self.labels[side] for side in (0, 1) if all(s[side] < s[1 - side] for s in steps)), _MIXED)
-
-    def winner_in_time(self) -> tuple[str, str]:
-        """The winner, and the geometric mean of the time ratios where both converge."""
-        ratios = [
-            ratio_of(ours.times(), theirs.times()) for ours, theirs in self.pairs if ours.times() and theirs.times()
-        ]
-        winners = {self.labels[theirs.converged] for ours, theirs in self.pairs if ours.converged != theirs.converged}
-        if ratios:
-            mean = geometric_mean(ratios)
-            winners.add({"faster": self.labels[0], "slower": self.labels[1]}.get(mean.verdict, _WITHIN_NOISE))
-        return winners.pop() if len(winners) == 1 else _MIXED, str(mean) if ratios else "–"
-
-    def printed_exceptions(self) -> list[str]:
-        """The sizes at which the paper's own CPU times have the first method slower."""
-        return [
-            ours.cell.problem.size_label
-            for ours, theirs in self.pairs
-            if ours.cell.published and theirs.cell.published and ours.cell.published.cpu > theirs.cell.published.cpu
-        ]
+def undecided_solves(run: Run) -> list[tuple[Cell, Parameters]]:
+    """Those whose further samples could settle a claim."""
+    rows = rows_of(run)
+    duels = (
+        duel
+        for claim in claims_of(run)
+        if claim.test == "wins"
+        for *_, duel, decides in _duels(claim, _chosen(claim, rows))
+        if decides
+    )
+    open_pairs = (pair for duel in duels if duel.winner_in_time() == UNDECIDED for pair in duel.pairs)
+    return list({row.name: (row.cell, row.parameters) for pair in open_pairs for row in pair if row.converged}.values())
 
 
-def _duel(rows: list[Row], method: str, rival: str) -> _Duel:
-    def named(name: str) -> dict[int, Row]:
-        labelled = [row for row in rows if row.cell.method.label.lower() == name.lower()]
-        return {
-            row.cell.problem.n: row for row in labelled or [row for row in rows if row.cell.method.name == name.lower()]
-        }
-
-    ours, theirs = named(method), named(rival)
-    return _Duel([(ours[n], theirs[n]) for n in ours if n in theirs])
+def _duels(claim: Claim, rows: list[Row]) -> Iterator[tuple[int, str, Duel, bool]]:
+    """The table, the source, the duel, and whether it decides: a published claim is judged as published."""
+    for rival in claim.against:
+        for table, own in by_table(rows).items():
+            replayed = published_rows(own)
+            sources = {"published": replayed if has_one_each(replayed) else [], "own": own_rows(own)}
+            duels = {name: Duel.between(chosen, claim.method or "", rival) for name, chosen in sources.items()}
+            for position, source in enumerate(name for name, duel in duels.items() if duel.pairs):
+                yield table, source, duels[source], position == 0
 
 
 def _wins(claim: Claim, rows: list[Row]) -> Finding | None:
     outcomes: dict[str, dict[str, bool | None]] = {"IT": {}, "CPU": {}}
     lines, exceptions = [], []
-    for rival in claim.against:
-        for table, own in by_table(rows).items():
-            sources = {"published": published_rows(own), "own": own_rows(own)}
-            duels = {
-                name: duel
-                for name, chosen in sources.items()
-                if (duel := _duel(chosen, claim.method or "", rival)).pairs
-            }
-            for position, (source, duel) in enumerate(duels.items()):
-                in_time, ratio = duel.winner_in_time()
-                winners = {"IT": duel.winner_in_steps(), "CPU": in_time}
-                shown = [winner if winner == duel.labels[0] else Marked(winner) for winner in winners.values()]
-                lines.append([str(table), duel.labels[1], source, *shown, ratio])
-                if position == 0:  # a published claim is judged at the published ω, where there is one
-                    where = f"Table {table}" + f" against {duel.labels[1]}" * (len(claim.against) > 1)
-                    for measure, winner in winners.items():
-                        outcomes[measure][where] = None if winner == _WITHIN_NOISE else winner == duel.labels[0]
-                    if sizes := duel.printed_exceptions():
-                        exceptions.append(
-                            f"The paper's own Table {table} has {duel.labels[0]} slower at {', '.join(sizes)}."
-                        )
+    for table, source, duel, decides in _duels(claim, rows):
+        winners = {"IT": duel.winner_in_steps(), "CPU": duel.winner_in_time()}
+        shown = [winner if winner == duel.labels[0] else Marked(winner) for winner in winners.values()]
+        lines.append([str(table), duel.labels[1], source, *shown, str(duel.time_ratio() or "–")])
+        if decides:
+            where = f"Table {table}" + f" against {duel.labels[1]}" * (len(claim.against) > 1)
+            for measure, winner in winners.items():
+                outcomes[measure][where] = None if winner == UNDECIDED else winner == duel.labels[0]
+            if sizes := duel.printed_exceptions():
+                exceptions.append(f"The paper's own Table {table} has {duel.labels[0]} slower at {', '.join(sizes)}.")
     if not lines:
         return None
     unit = "table" if len(claim.against) == 1 else "comparison"
     evidence = " ".join([*(_tally(measure, results, unit) for measure, results in outcomes.items()), *exceptions])
     verdict = "; ".join(f"{measure}: {_verdict(list(results.values()))}" for measure, results in outcomes.items())
     caption = (
-        f"The ratio is {claim.method}'s time over its rival's: a geometric mean over the sizes, with 95% interval."
+        f"The ratio is {claim.method}'s time over its rival's in neighbouring samples: "
+        "a geometric mean over the sizes, with 95% interval."
     )
-    header = ["Table", "Rival", "ω", "Fewer steps", "Less time", "CPU ratio"]
+    header = ["Table", "Rival", "Parameters", "Fewer steps", "Less time", "CPU ratio"]
     return Finding(claim.text, verdict, evidence, Sheet(caption, header, [lines]))
 
 
 def _tally(measure: str, results: dict[str, bool | None], unit: str) -> str:
     text = f"{measure}: it wins in {sum(map(bool, results.values()))} of {count(len(results), unit)}"
-    for outcome, words in ((False, "not in"), (None, "within noise in")):
-        if 0 < len(places := [where for where, result in results.items() if result is outcome]) <= 4:
-            text += f"; {words} {', '.join(places)}"
+    for outcome, words in ((False, "not in"), (None, "undecided in")):
+        if places := [where for where, result in results.items() if result is outcome]:
+            text += f"; {words} {', '.join(places) if len(places) <= 4 else len(places)}"
     return text + "."
 
 

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from gavebench.report.document import Marked, Sheet, count
-from gavebench.store.records import CheckedCondition, Conditions, Records
+from gavebench.store.notation import settings_text
+from gavebench.store.records import CheckedCondition, Conditions, Records, key_of
 from gavebench.store.rows import Row
 
 
@@ -14,7 +15,7 @@ def coverage(rows: list[Row], records: Records) -> str | None:
     verdicts = [{result.verdict for result in conditions.results} for _, conditions in checked]
     covered = sum("holds" in found for found in verdicts)
     undecided = sum("holds" not in found and "undecided" in found for found in verdicts)
-    unchecked = {row.name for row in rows if row.cell.method.name == "ssmn" and row.solution} - {
+    unchecked = {row.name for row in rows if row.cell.method.name == "ssmn" and row.solutions} - {
         row.name for row, _ in checked
     }
     return (
@@ -34,7 +35,7 @@ def conditions_table(rows: list[Row], records: Records) -> Sheet | None:
     for position, result in enumerate(largest.results):
         tally = Counter(conditions.results[position].verdict for _, conditions in checked)
         groups.append([[*condition_line(result), ", ".join(f"{verdict}: {cases}" for verdict, cases in tally.items())]])
-    caption = f"SSMN's sufficient conditions at n = {row.cell.problem.size_label}, ω = {largest.omega}."
+    caption = f"SSMN's sufficient conditions at n = {row.cell.problem.size_label}, {settings_text(largest.parameters)}."
     return Sheet(caption, [*CONDITION_HEADER, "All sizes and ω"], groups, prose=True)
 
 
@@ -56,8 +57,8 @@ def _side(bounds: tuple[float | None, float | None] | None) -> str:
 
 def _checked(rows: list[Row], records: Records) -> list[tuple[Row, Conditions]]:
     found = {
-        row.name: (row, stored[row.outcome.omega])
+        row.name: (row, stored[key])
         for row in rows
-        if row.outcome.omega is not None and row.outcome.omega in (stored := records.conditions[row.cell.key])
+        if (key := key_of(row.parameters)) in (stored := records.conditions[row.cell.key])
     }
     return list(found.values())

@@ -1,6 +1,7 @@
 """What a report is made of. Everything here is plain text; each format escapes it in its own way."""
 
 from dataclasses import dataclass, field
+from itertools import groupby, zip_longest
 from typing import TypeAlias
 
 
@@ -8,17 +9,32 @@ class Marked(str):
     """A cell that stands out."""
 
 
+class Symbolic(str):
+    """Our own notation, which CSV spells in ASCII."""
+
+
+class Verdict(str):
+    """One verdict, or several joined by semicolons."""
+
+    def parts(self) -> list[tuple[str, str]]:
+        """Each with its tone."""
+        tones = {"holds": "good", "holds in part": "mixed", "does not hold": "bad"}
+        return [(part, tones.get(part.rpartition(": ")[2], "open")) for part in self.split("; ")]
+
+
 @dataclass(frozen=True)
 class Heading:
     text: str
     level: int = 2
+    short: str = ""
+    """For the list of contents."""
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
     tone: str = ""
-    """"good", "bad", or empty."""
+    """"good", "mixed", "bad", or empty."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,19 @@ class Sheet:
     groups: list[list[list[str]]]
     prose: bool = False
     """Whether the cells are sentences, which may wrap."""
+    stubs: int = 0
+    """How many columns name a row. An empty one there continues the one above."""
+    above: list[str] = field(default_factory=list)
+    """A header over the header. Equal neighbours are one cell."""
+
+    @property
+    def spans(self) -> list[tuple[str, int]]:
+        return [(text, len(list(equal))) for text, equal in groupby(self.above)]
+
+    @property
+    def flat_header(self) -> list[str]:
+        """For formats that have only one header."""
+        return [f"{top} {text}".strip() for top, text in zip_longest(self.above, self.header, fillvalue="")]
 
     @property
     def rows(self) -> list[list[str]]:
@@ -50,11 +79,27 @@ class Picture:
     pdf: bytes = field(repr=False)
 
 
-Block: TypeAlias = Heading | Paragraph | Bullets | Sheet | Picture
+@dataclass(frozen=True)
+class Fold:
+    """Details that a page hides until they are asked for."""
+
+    title: str
+    blocks: list["Block"]
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+Block: TypeAlias = Heading | Paragraph | Bullets | Sheet | Picture | Fold
+
+
+def unfolded(blocks: list[Block]) -> list[Block]:
+    return [
+        each
+        for block in blocks
+        for each in ([Heading(block.title, 4), *block.blocks] if isinstance(block, Fold) else [block])
+    ]
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:.10g} {noun}{'s' * (number != 1)}"
 
 
 def tables_text(numbers: list[int]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median, variance
 
 from scipy.special import stdtrit
@@ -13,12 +13,17 @@ class Ratio:
     value: float
     noise: tuple[tuple[float, int], ...] | None
     """The independent parts of the variance of log(value), each with its degrees of freedom; None if unknown."""
+    allowance: float = 0.0
+    """For what no sample shows, as a half-width on the logarithm."""
+
+    def allowing(self, *parts: float) -> "Ratio":
+        return replace(self, allowance=math.hypot(self.allowance, *parts))
 
     @property
     def interval(self) -> tuple[float, float] | None:
         if self.noise is None:
             return None
-        factor = math.exp(min(_half_width(self.noise), 50))
+        factor = math.exp(min(math.hypot(_half_width(self.noise), self.allowance), 50))
         return self.value / factor, self.value * factor
 
     @property
@@ -42,14 +47,19 @@ def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
     return Ratio(value, tuple(_variance_of_mean(side) for side in (times, baseline)))
 
 
+def paired_ratio(ratios: Sequence[float]) -> Ratio:
+    """From the ratios of neighbouring samples, in which the machine's speed cancels."""
+    return Ratio(math.exp(fmean(map(math.log, ratios))), (_variance_of_mean(ratios),) if len(ratios) > 1 else None)
+
+
 def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:
-    """Its interval is the wider of two: from the spread between the cells, and from the samples within them."""
-    estimates = []
-    if len(ratios) > 1:
-        estimates.append((_variance_of_mean([ratio.value for ratio in ratios]),))
-    within = tuple((part / len(ratios) ** 2, freedom) for ratio in ratios for part, freedom in ratio.noise or ())
-    widest = max([*estimates, within] if within else estimates, key=_half_width, default=None)
-    return Ratio(math.exp(fmean(math.log(ratio.value) for ratio in ratios)), widest)
+    """Its noise is that of the samples within the cells or, where a cell has only one, the spread between them."""
+    noise: tuple[tuple[float, int], ...] | None = None
+    if all(ratio.noise is not None for ratio in ratios):
+        noise = tuple((part / len(ratios) ** 2, freedom) for ratio in ratios for part, freedom in ratio.noise or ())
+    elif len(ratios) > 1:
+        noise = (_variance_of_mean([ratio.value for ratio in ratios]),)
+    return Ratio(math.exp(fmean(math.log(ratio.value) for ratio in ratios)), noise)
 
 
 def _variance_of_mean(values: Sequence[float]) -> tuple[float, int]:

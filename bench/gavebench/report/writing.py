@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
-from gavebench.report.document import Block, Picture, Sheet
+from gavebench.report.beside import has_one_each, listing, replayed_symbol
+from gavebench.report.document import Block, Picture, Sheet, unfolded
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
+from gavebench.report.layouts import lay_out
 from gavebench.report.page import page
-from gavebench.report.tables import flat_rows, paper_table
 from gavebench.saving import write_file
 from gavebench.store.folder import Run
+from gavebench.store.frames import flat_rows
+from gavebench.store.notation import symbol
 from gavebench.store.rows import Row, by_table, own_rows, published_rows, rows_of
 
 
@@ -30,24 +33,26 @@ def write_report(run: Run, folder: Path) -> None:
 
 def table_sets(run: Run, rows: list[Row]) -> list[tuple[str, str, dict[int, Sheet]]]:
     """The title, the subfolder and the tables of each set."""
-    own_title = "At the ω found by the sweep" if any(row.source == "sweep" for row in rows) else "At the given ω"
+    swept = {symbol(name) for row in rows for name in row.cell.swept}
+    found = f"At the {next(iter(swept)) if len(swept) == 1 else 'parameters'} found by the sweep"
+    own = {n: lay_out(run.info.tables[n], chosen, run.records) for n, chosen in by_table(own_rows(rows)).items()}
+    replayed = {n: _replayed_table(run, n, chosen) for n, chosen in by_table(published_rows(rows)).items()}
     sets = [
-        (own_title, "tables", own_rows(rows)),
-        ("At the published ω", "tables/published-omega", published_rows(rows)),
+        (found if swept else "At the given parameters", "tables", own),
+        (f"At the published {replayed_symbol(rows) or 'settings'}", "tables/published-omega", replayed),
     ]
-    return [
-        (
-            title,
-            subfolder,
-            {table: paper_table(run.info.captions[table], own) for table, own in by_table(chosen).items()},
-        )
-        for title, subfolder, chosen in sets
-        if chosen
-    ]
+    return [each for each in sets if each[2]]
+
+
+def _replayed_table(run: Run, table: int, rows: list[Row]) -> Sheet:
+    info = run.info.tables[table]
+    if has_one_each(rows) and info.layout != "parameter":
+        return lay_out(info, rows, run.records)
+    return listing(info.caption, rows)
 
 
 def write_pictures(blocks: list[Block], folder: Path) -> None:
-    for block in blocks:
+    for block in unfolded(blocks):
         if isinstance(block, Picture):
             write_file(folder / f"{block.path}.png", block.png)
             write_file(folder / f"{block.path}.pdf", block.pdf)

@@ -1,43 +1,47 @@
 """A cell: one method on one problem of one size, with every setting that decides its result."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BaseModel, ConfigDict, Field
 
-from gavebench.store.fields import AnyCase, Model, Number, Parameter, Whole
+from gavebench.grids import combinations, grid_values
+from gavebench.store.notation import settings_text
 
-MOST_GRID_POINTS = 100_000
-Search = Annotated[Literal["guided", "exhaustive"], AnyCase]
+Value: TypeAlias = bool | int | float | str
+Parameters: TypeAlias = dict[str, Value]
+Search: TypeAlias = Literal["guided", "exhaustive"]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Grid(Model):
-    start: Number = Field(default=0.1, ge=0)
-    stop: Number = 30.0
-    step: Number = Field(default=0.1, gt=0)
-
-    @model_validator(mode="after")
-    def _check_extent(self) -> Self:
-        if self.stop < self.start:
-            raise ValueError(f"stop ({self.stop:g}) is below start ({self.start:g})")
-        if (count := (self.stop - self.start) / self.step + 1) > MOST_GRID_POINTS:
-            raise ValueError(f"the grid has {count:.3g} points, and the limit is {MOST_GRID_POINTS:,}")
-        return self
-
-    def values(self) -> list[float]:
-        count = int((self.stop - self.start) / self.step + 1e-9) + 1
-        return sorted({float(f"{self.start + index * self.step:.12g}") for index in range(count)})
+    start: int | float
+    stop: int | float
+    step: int | float
 
 
-Omega = Annotated[
-    Annotated[Grid, Tag("<grid>")] | Annotated[Number, Field(ge=0), Tag("<fixed>")],
-    Discriminator(lambda value: "<grid>" if isinstance(value, dict | Grid) else "<fixed>"),
-]
+Values: TypeAlias = Grid | list[Value] | Value
+
+
+def listed(values: Values) -> list[Value]:
+    if isinstance(values, Grid):
+        return list(grid_values(values.start, values.stop, values.step))
+    return values if isinstance(values, list) else [values]
+
+
+class RandomStart(Model):
+    low: float
+    high: float
+    seed: int
 
 
 class Stopping(Model):
-    tol: Number = Field(default=1e-7, gt=0, lt=1)
-    max_iter: Whole = Field(default=5000, ge=1, le=10_000_000)
-    time_limit: Number | None = Field(default=None, gt=0, le=1e7)
+    test: str = "relative"
+    tol: float
+    max_iter: int
+    time_limit: float | None = None
 
 
 class ProblemSpec(Model):
@@ -45,11 +49,13 @@ class ProblemSpec(Model):
 
     family: str | None = None
     size: int | None = None
-    parameters: dict[str, Parameter] = {}
+    parameters: Parameters = {}
     files: dict[str, str] = {}
     digest: str = ""
     """Of the files' numbers, or of the plugin that defines the family."""
     n: int = 0
+    instances: int = 1
+    """Of a random problem. Each has the seed after the last one's."""
     folder: str = Field(default="", exclude=True)
     """What `files` are relative to. Never stored: results name no path of the machine."""
 
@@ -59,11 +65,17 @@ class ProblemSpec(Model):
 
     @property
     def identity_at_any_size(self) -> tuple[Any, ...]:
-        return self.family, tuple(sorted(self.parameters.items())), self.digest
+        return self.family, tuple(sorted(self.parameters.items())), self.digest, self.instances
 
     @property
     def size_label(self) -> str:
         return f"{self.size}²" if self.size is not None and self.size**2 == self.n else str(self.n)
+
+    def instance(self, index: int) -> Self:
+        if self.instances == 1:
+            return self
+        seeded = self.parameters | {"seed": int(self.parameters.get("seed", 0)) + index}
+        return self.model_copy(update={"parameters": seeded, "instances": 1})
 
 
 class MethodSpec(Model):
@@ -74,32 +86,59 @@ class MethodSpec(Model):
 
 
 class Published(Model):
-    """One printed cell."""
+    """One printed row. Its numbers stay text, since their digits say how closely they are to be met."""
 
-    omega: Number = Field(ge=0)
-    it: Whole
-    cpu: Number = Field(gt=0)
-    res: Number
+    parameters: Parameters = {}
+    it: str | None = None
+    res: str | None = None
+    cpu: str | None = None
+    failed: bool = False
 
 
 class Cell(Model):
     table: int
+    case: Parameters = {}
+    """The problem's parameters that vary within the table."""
     problem: ProblemSpec
     method: MethodSpec
-    omega: Omega | None
-    """A grid to sweep, a fixed value, or None for a method without ω."""
+    parameters: dict[str, Values] = {}
+    """The method's, in the order that breaks ties."""
+    start: list[float] | RandomStart | None = None
     stopping: Stopping
     backend: str
     threads: int
-    published: Published | None = None
+    whole_curve: bool = False
+    """Whether a table shows IT at every point, so that none may be cut short."""
+    published: list[Published] = []
 
     @property
     def key(self) -> str:
-        return f"{self.table}/{self.problem.n}/{self.method.label}"
+        case = "".join(f"{name}={value}/" for name, value in self.case.items())
+        return f"{self.table}/{case}{self.problem.n}/{self.method.label}"
+
+    @property
+    def place(self) -> tuple[int, str, int]:
+        """The same for all methods on one problem."""
+        return self.table, settings_text(self.case), self.problem.n
 
     @property
     def name(self) -> str:
-        return f"Table {self.table}, n = {self.problem.size_label}, {self.method.label}"
+        parts = f"Table {self.table}", settings_text(self.case), f"n = {self.problem.size_label}", self.method.label
+        return ", ".join(filter(None, parts))
+
+    @property
+    def swept(self) -> list[str]:
+        return [name for name, values in self.parameters.items() if isinstance(values, Grid | list)]
+
+    @property
+    def fixed(self) -> Parameters:
+        return {name: value for name, value in self.parameters.items() if not isinstance(value, Grid | list)}
+
+    def choices(self) -> list[Parameters]:
+        return combinations({name: listed(values) for name, values in self.parameters.items()})
+
+    def without_published(self) -> Self:
+        return self.model_copy(update={"published": []})
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -107,8 +146,11 @@ class Cell(Model):
         return {
             "problem": self.problem.identity,
             "method": (self.method.name, self.method.digest),
-            "omega": self.omega,
+            **self.parameters,
+            "the list of parameters": list(self.parameters),
+            "start": self.start,
             **self.stopping.model_dump(),
             "backend": self.backend,
             "threads": self.threads,
+            "the need for IT at every point": self.whole_curve,
         }

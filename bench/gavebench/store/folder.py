@@ -7,21 +7,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
 from gavebench.saving import UNFINISHED, cannot_write
 from gavebench.store.locking import LOCK, locked
+from gavebench.store.migration import upgrade_info, upgrade_record
 from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
 
 INFO, RECORDS = "run.json", "records.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)
+_ANY_FORMAT: TypeAdapter[Record] = TypeAdapter(Annotated[Record, BeforeValidator(upgrade_record)])
 _SUBFOLDERS = ("tables/published-omega", "tables", "figures", "comparison")
 _OUTPUT = re.compile(
     r"(results\.csv|tables\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
-    r"|figures/((sweep|history|cpu)-\d+|profile)\.(pdf|png)"
-    r"|comparison/(comparison\.(tex|csv|md)|ratios\.(pdf|png)))"
+    r"|figures/((sweep|history|cpu)-\d+(-\d+)?|profile)\.(pdf|png)"
+    r"|comparison/(comparison\.(tex|csv|md)|overall\.csv|(ratios|overall)\.(pdf|png)))"
 )
 
 
@@ -100,10 +103,10 @@ class Journal:
 
 
 def _empty_fields(record: Record) -> set[str]:
-    return {name for name, value in record if value == ""}
+    return {name for name, value in record if value == "" or (value is None and name in ("solved", "relative"))}
 
 
-def _read_json(path: Path) -> dict[str, object]:
+def _read_json(path: Path) -> dict[str, Any]:
     try:
         data = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
@@ -121,16 +124,18 @@ def _read_json(path: Path) -> dict[str, object]:
 
 def _read_info(folder: Path) -> RunInfo:
     try:
-        return RunInfo.model_validate(_read_json(folder / INFO))
+        return RunInfo.model_validate(upgrade_info(_read_json(folder / INFO)))
     except ValidationError as error:
         raise InputError(f"{folder / INFO} is damaged: {_first_fault(error)}") from None
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder / INFO} is damaged: {type(error).__name__}: {error}") from None
 
 
 def _read_records(path: Path) -> Iterator[Record]:
     whole, tail = _split_tail(path.read_bytes() if path.exists() else b"")
     for number, line in enumerate([*whole.split(b"\n")[:-1], tail if _is_whole(tail) else b""], 1):
         try:
-            yield from [_RECORD.validate_json(line)] if line.strip() else []
+            yield from [_ANY_FORMAT.validate_json(line)] if line.strip() else []
         except ValidationError as error:
             raise InputError(
                 f"{path}: line {number} is damaged ({_first_fault(error)}); delete that line to compute it again"
@@ -145,7 +150,7 @@ def _split_tail(data: bytes) -> tuple[bytes, bytes]:
 
 def _is_whole(line: bytes) -> bool:
     try:
-        _RECORD.validate_json(line)
+        _ANY_FORMAT.validate_json(line)
     except ValidationError:
         return False
     return True

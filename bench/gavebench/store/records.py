@@ -1,16 +1,21 @@
-"""The stored results, format 1. docs/results-format.md describes every field."""
+"""The stored results. docs/results-format.md describes every field."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
-from gavebench.store.cells import Cell, Grid, Search
-from gavebench.store.fields import Model
+from gavebench.store.cells import Cell, Model, Parameters, Published, Search
 
-FORMAT = 1
+FORMAT = 2
 CONVERGED, CUT_SHORT, TIME_LIMIT, ERROR = "converged", "cut short", "time limit", "error"
+PARTLY_SOLVED = "partly solved"
+Key: TypeAlias = frozenset[tuple[str, object]]
+
+
+def key_of(parameters: Parameters | None) -> Key:
+    return frozenset((parameters or {}).items())
 
 
 class Machine(Model):
@@ -37,13 +42,23 @@ class Start(Model):
     workers: int
 
 
+class TableInfo(Model):
+    caption: str
+    layout: str = "paper"
+    rows: str | None = None
+    """The parameter whose values are the rows of a parameter table."""
+    bold: bool = False
+
+
 class RunInfo(Model):
     """run.json."""
 
     format: int = FORMAT
     config: dict[str, Any]
-    captions: dict[int, str]
+    tables: dict[int, TableInfo]
     cells: list[Cell]
+    notes: list[str] = []
+    """On printed values that were not used."""
     machine: Machine
     code: Code
     starts: list[Start]
@@ -51,45 +66,58 @@ class RunInfo(Model):
 
 class Outcome(Model):
     cell: str
-    omega: float | None
+    parameters: Parameters | None
     status: str
-    it: int | None = None
+    it: int | float | None = None
     res: float | None = None
     backend: str = ""
     message: str = ""
+    solved: int | None = None
+    """How many instances, where `it` and `res` are means over those."""
 
 
 class Point(Outcome):
-    """One ω of a sweep."""
+    """One point of a sweep."""
 
     kind: Literal["point"] = "point"
-    omega: float
+    relative: float | None = None
 
 
 class Optimum(Outcome):
-    """The end of a sweep. `omega` is None if nothing converged."""
+    """The end of a sweep. `parameters` is None if nothing converged."""
 
     kind: Literal["optimum"] = "optimum"
     search: Search
+    ruled_out: bool | None = None
+    """Whether every other point is known to be worse. None where that was not recorded."""
 
 
 class Solution(Outcome):
     """What a timed solve found."""
 
     kind: Literal["solution"] = "solution"
+    instance: int = 0
+    relative: float | None = None
+    """The true relative residual, whatever the stopping test."""
     history: list[float] = []
     error: float | None = None
     complementarity: float | None = None
 
 
 class Sample(Outcome):
-    """The times of one solve, in seconds."""
+    """The times of one solve, in seconds. Further measurements need no new format."""
+
+    model_config = ConfigDict(extra="allow")
 
     kind: Literal["sample"] = "sample"
+    instance: int = 0
+    round: int | None = None
+    """Shared by the samples that were taken side by side."""
     cpu: float = Field(gt=0)
     factorization: float
     iteration: float
     process: float
+    yardstick: float | None = Field(default=None, gt=0)
 
 
 class Retime(Model):
@@ -111,7 +139,7 @@ class CheckedCondition(Model):
 class Conditions(Model):
     kind: Literal["conditions"] = "conditions"
     cell: str
-    omega: float
+    parameters: Parameters
     results: list[CheckedCondition]
 
 
@@ -119,15 +147,17 @@ Record: TypeAlias = Annotated[Point | Optimum | Solution | Sample | Retime | Con
 
 
 class Records:
-    """The records of a run, by cell key. A later record takes the place of an earlier one."""
+    """The records of a run, by cell key and then by parameters. A later record takes an earlier one's place."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
         self.keys: set[str] = set()
-        self.points: dict[str, dict[float, Point]] = defaultdict(dict)
+        self.points: dict[str, dict[Key, Point]] = defaultdict(dict)
         self.optima: dict[str, Optimum] = {}
-        self.solutions: dict[str, dict[float | None, Solution]] = defaultdict(dict)
+        self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
         self.samples: dict[str, list[Sample]] = defaultdict(list)
-        self.conditions: dict[str, dict[float, Conditions]] = defaultdict(dict)
+        self.retimed: list[Sample] = []
+        self.conditions: dict[str, dict[Key, Conditions]] = defaultdict(dict)
+        self.samples_taken = 0
         for record in records:
             self.add(record)
 
@@ -135,29 +165,34 @@ class Records:
         self.keys.add(record.cell)
         match record:
             case Point():
-                self.points[record.cell][record.omega] = record
+                self.points[record.cell][key_of(record.parameters)] = record
             case Optimum():
                 self.optima[record.cell] = record
             case Solution():
-                self.solutions[record.cell][record.omega] = record
+                self.solutions[record.cell][key_of(record.parameters), record.instance] = record
             case Sample():
                 self.samples[record.cell].append(record)
+                self.samples_taken += 1
             case Retime():
-                self.samples.pop(record.cell, None)
+                self.retimed += self.samples.pop(record.cell, [])
                 self.solutions.pop(record.cell, None)
             case Conditions():
-                self.conditions[record.cell][record.omega] = record
+                self.conditions[record.cell][key_of(record.parameters)] = record
 
-    def samples_at(self, cell: Cell, omega: float | None) -> list[Sample]:
-        return [sample for sample in self.samples[cell.key] if sample.omega == omega]
+    def samples_at(self, cell: Cell, parameters: Parameters | None) -> list[Sample]:
+        return [sample for sample in self.samples[cell.key] if sample.parameters == parameters]
 
-    def omegas_to_time(self, cell: Cell) -> list[float | None]:
-        """The cell's own ω, once that is known, and the published one."""
-        omegas: list[float | None] = []
-        if not isinstance(cell.omega, Grid):
-            omegas.append(cell.omega)
-        elif (optimum := self.optima.get(cell.key)) and optimum.omega is not None:
-            omegas.append(optimum.omega)
-        if cell.published and cell.published.omega not in omegas:
-            omegas.append(cell.published.omega)
-        return omegas
+    def own_parameters(self, cell: Cell) -> Parameters | None:
+        """None until a sweep has found some."""
+        if not cell.swept:
+            return cell.fixed
+        return optimum.parameters if (optimum := self.optima.get(cell.key)) else None
+
+    def replayed_parameters(self, cell: Cell, printed: Published) -> Parameters | None:
+        """What the paper prints, with our own values for what it does not."""
+        known = (self.own_parameters(cell) or cell.fixed) | printed.parameters
+        return {name: known[name] for name in [*cell.parameters, *known]} if known.keys() >= set(cell.swept) else None
+
+    def parameters_to_time(self, cell: Cell) -> list[Parameters]:
+        wanted = [self.own_parameters(cell), *(self.replayed_parameters(cell, row) for row in cell.published)]
+        return list({key_of(each): each for each in wanted if each is not None}.values())

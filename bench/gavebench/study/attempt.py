@@ -10,9 +10,9 @@ from typing import Any
 from gavebench.config.plugins import describe_error
 from gavebench.linalg import Factorizer
 from gavebench.methods import Limits, Result
-from gavebench.problems import Gave
+from gavebench.problems import Gave, Vector
 from gavebench.solver import run_method
-from gavebench.store.cells import MethodSpec
+from gavebench.store.cells import Cell, Parameters
 from gavebench.store.records import (
     ERROR,
     TIME_LIMIT,
@@ -24,19 +24,20 @@ class _OverdueError(BaseException):
 
 
 def attempt(
-    problem: Gave, method: MethodSpec, omega: float | None, limits: Limits, factorize: Factorizer
+    problem: Gave, cell: Cell, parameters: Parameters, x0: Vector | None, most_steps: int, factorize: Factorizer
 ) -> tuple[dict[str, Any], Result | None]:
     """A solve and the fields of its record. A user's method may raise anything, or never return."""
+    limits = Limits(cell.stopping.tol, most_steps, cell.stopping.time_limit, test=cell.stopping.test)
     try:
         with _alarm(limits.time_limit):
-            result = run_method(problem, method.name, omega, limits, factorize)
+            result = run_method(problem, cell.method.name, parameters, limits, factorize, x0)
     except _OverdueError:
         return {"status": TIME_LIMIT}, None
     except MemoryError:
         raise  # as when the system kills the worker: the task is tried again
     except (Exception, SystemExit) as error:
         return {"status": ERROR, "message": describe_error(error)}, None
-    fields = {"it": result.iterations, "res": finite(result.residual), "backend": result.backend}
+    fields = {"it": result.iterations, "res": finite(float(result.history[-1])), "backend": result.backend}
     return {"status": result.status.value, **fields}, result
 
 

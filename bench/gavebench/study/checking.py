@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal
-from gavebench.store.records import Record
+from gavebench.store.records import Record, key_of
 from gavebench.study.condition_check import ConditionCheck
 from gavebench.study.progress import Progress
 
@@ -12,7 +12,7 @@ from gavebench.study.progress import Progress
 class Checking:
     def __init__(self, cells: list[Cell], journal: Journal, progress: Progress) -> None:
         self._journal, self._progress = journal, progress
-        self._tasks = self._schedule([cell for cell in cells if cell.method.name == "ssmn"])
+        self._tasks = self._schedule([cell for cell in cells if cell.method.name == "ssmn" and _is_covered(cell)])
 
     def next_task(self) -> ConditionCheck | None:
         return next(self._tasks, None)
@@ -27,7 +27,12 @@ class Checking:
     def _schedule(self, cells: list[Cell]) -> Iterator[ConditionCheck]:
         records = self._journal.records
         for cell in cells:
-            omegas = [omega for omega in records.omegas_to_time(cell) if omega is not None]
-            if unchecked := tuple(omega for omega in omegas if omega not in records.conditions[cell.key]):
+            known = records.conditions[cell.key]
+            if unchecked := tuple(each for each in records.parameters_to_time(cell) if key_of(each) not in known):
                 self._progress.announce(f"Checking the conditions for Table {cell.table}")
                 yield ConditionCheck(cell.problem, cell.key, unchecked)
+
+
+def _is_covered(cell: Cell) -> bool:
+    """The theory is about the built-in method, on one matrix."""
+    return not cell.method.digest and cell.problem.instances == 1

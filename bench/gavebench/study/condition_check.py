@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from gavebench.problems import Gave
-from gavebench.store.cells import ProblemSpec
+from gavebench.store.cells import Parameters, ProblemSpec
 from gavebench.store.records import (
     CheckedCondition,
     Conditions,
@@ -19,15 +20,20 @@ from gavebench.workers.execution import ATTEMPTS
 class ConditionCheck:
     problem: ProblemSpec
     key: str
-    omegas: tuple[float, ...]
+    choices: tuple[Parameters, ...]
     attempts: int = ATTEMPTS
 
     def run(self, problem: Gave) -> list[Record]:
+        def shift(parameters: Any) -> Any:
+            return parameters["omega"] * (problem.A.diagonal() if parameters.get("shift") == "diagonal" else 1)
+
         checker = Checker(problem)
-        return [Conditions(cell=self.key, omega=omega, results=list(check_at(checker, omega))) for omega in self.omegas]
+        return [
+            Conditions(cell=self.key, parameters=at, results=list(check_at(checker, shift(at)))) for at in self.choices
+        ]
 
 
-def check_at(checker: Checker, omega: float) -> Iterator[CheckedCondition]:
+def check_at(checker: Checker, omega: Any) -> Iterator[CheckedCondition]:
     for condition in checker.check(omega):
         left, right = (side and (finite(side[0]), finite(side[1])) for side in (condition.left, condition.right))
         yield CheckedCondition(

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gavebench.errors import InputError
+from gavebench.store.cells import Cell
 from gavebench.store.folder import Run
 from gavebench.store.records import RunInfo
 
@@ -20,10 +21,11 @@ def merge(stored: Run, new: RunInfo, folder: Path) -> RunInfo:
 
     planned = {cell.key: cell for cell in new.cells}
     cells = {cell.key: cell for cell in old.cells if cell.key in worked or cell.key in planned} | planned
+    cases = [cell.case for cell in cells.values()]
     return new.model_copy(
         update={
-            "cells": sorted(cells.values(), key=lambda cell: (cell.table, cell.problem.n)),
-            "captions": old.captions | new.captions,
+            "cells": sorted(cells.values(), key=lambda cell: (cell.table, cases.index(cell.case), cell.problem.n)),
+            "tables": old.tables | new.tables,
             "machine": new.machine.model_copy(update={"label": new.machine.label or old.machine.label}),
             "starts": old.starts + new.starts,
         }
@@ -39,15 +41,23 @@ def _conflict(old: RunInfo, new: RunInfo) -> str | None:
         if (version := old.machine.libraries.get(name)) != new.machine.libraries.get(name):
             return f"from other numerical code ({name} {version})"
 
-    problems = {cell.table: cell.problem.identity_at_any_size for cell in old.cells}
+    problems = {cell.table: _subject(cell) for cell in old.cells}
     settings = {cell.key: cell.settings for cell in old.cells}
     for cell in new.cells:
-        if problems.get(cell.table) not in (None, cell.problem.identity_at_any_size):
+        if problems.get(cell.table) not in (None, _subject(cell)):
             return f"on another problem as Table {cell.table}"
         for name, stored in settings.get(cell.key, {}).items():
-            if stored != cell.settings[name]:
+            if stored != cell.settings.get(name):
                 change = (
-                    "its code differs" if name == "method" else f"{name} was {stored}, and is now {cell.settings[name]}"
+                    "its code differs"
+                    if name == "method"
+                    else f"{name} was {stored}, and is now {cell.settings.get(name)}"
                 )
                 return f"with other settings for {cell.name}: {change}"
     return None
+
+
+def _subject(cell: Cell) -> object:
+    """What all cells of a table share. A later run may add cases to it."""
+    parameters = cell.problem.parameters | dict.fromkeys(cell.case, "varies")
+    return cell.problem.model_copy(update={"parameters": parameters}).identity_at_any_size

@@ -11,6 +11,7 @@ from gavebench.config.plan import Plan
 from gavebench.config.plugins import Plugin
 from gavebench.resources import free_memory, usable_cores
 from gavebench.saving import write_file
+from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import INFO, Journal, Run, erase, open_run
 from gavebench.store.records import Records, Retime, RunInfo, Start
 from gavebench.study.checking import Checking
@@ -36,13 +37,24 @@ class Options:
     plugins: tuple[Plugin, ...] = ()
 
 
-def run_study(plan: Plan, folder: Path, options: Options, show: Callable[[str, float], None]) -> Run:
-    """Do whatever the plan asks that `folder`, which the caller has claimed, does not hold yet."""
-    config, largest_n = plan.config, max(cell.problem.n for cell in plan.cells)
+def run_study(
+    plan: Plan,
+    folder: Path,
+    options: Options,
+    show: Callable[[str, float], None],
+    undecided: Callable[[Run], list[tuple[Cell, Parameters]]],
+) -> Run:
+    """Do whatever the plan asks that `folder`, which the caller has claimed, does not hold yet.
+
+    `undecided` names the solves that need more samples before a claim can be judged.
+    """
+    config = plan.config
+    # A sweeping worker keeps a second problem, and both back ends' analyses.
+    worker_bytes = 1.5 * max(memory_to_solve(cell.problem) for cell in plan.cells) + _IDLE_WORKER_BYTES
     workers = (
-        ClusterWorkers(options.scheduler, options.plugins, _worker_bytes(largest_n))
+        ClusterWorkers(options.scheduler, options.plugins, worker_bytes)
         if options.scheduler
-        else LocalWorkers(worker_count(largest_n, options.jobs), options.plugins)
+        else LocalWorkers(worker_count(worker_bytes, options.jobs), options.plugins)
     )
     with closing(workers):
         run = _begin(plan, folder, options, workers.slots())
@@ -51,7 +63,7 @@ def run_study(plan: Plan, folder: Path, options: Options, show: Callable[[str, f
             if options.retime and run.records.solutions[cell.key]:
                 journal.add(Retime(cell=cell.key))
         sweep = Sweep(plan.cells, run.info.cells, config.search, journal, progress, workers.slots())
-        timing = Timing(plan.cells, config.timing.repeats, journal, progress)
+        timing = Timing(plan.cells, config.timing.repeats, journal, progress, lambda: undecided(run))
         drain(sweep, workers)
         if config.conditions:
             drain(Checking(plan.cells, journal, progress), workers)
@@ -61,20 +73,16 @@ def run_study(plan: Plan, folder: Path, options: Options, show: Callable[[str, f
     return run
 
 
-def worker_count(largest_n: int, jobs: int | None) -> int:
+def worker_count(worker_bytes: float, jobs: int | None) -> int:
     """As many as asked, or one a core, but no more than the free memory holds."""
-    return max(min(jobs or usable_cores(), int(free_memory() / _worker_bytes(largest_n))), 1)
-
-
-def _worker_bytes(n: int) -> float:
-    # A sweeping worker keeps a second problem, and both back ends' analyses.
-    return 1.5 * memory_to_solve(n) + _IDLE_WORKER_BYTES
+    return max(min(jobs or usable_cores(), int(free_memory() / worker_bytes)), 1)
 
 
 def _begin(plan: Plan, folder: Path, options: Options, workers: int) -> Run:
     info = RunInfo(
-        config=plan.config.model_dump(mode="json"),
-        captions=plan.captions,
+        config=plan.config.model_dump(mode="json", warnings=False),
+        tables=plan.tables,
+        notes=plan.notes,
         cells=plan.cells,
         machine=describe_machine(options.label, plan.config.timing.threads),
         code=describe_code(),

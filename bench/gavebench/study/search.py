@@ -1,50 +1,111 @@
-"""Which ω to try next, and which is best. These functions see nothing but the points tried so far."""
+"""Which points to try next, and which is best. These functions see nothing but the points tried so far.
 
-from collections.abc import Iterable, Mapping
+A point is known by its position among the cell's choices.
+"""
 
-from gavebench.store.records import CONVERGED, Point
+import heapq
+import math
+from collections.abc import Mapping
+from itertools import product
+from typing import TypeAlias
 
-MARGIN = 2  # a guided search ends once this many grid points on each side of the best are worse
-_SURVEY_POINTS = 60  # about this many points of a whole grid may take more steps, to draw IT against ω
-_SURVEY_SLACK = 3
+import numpy as np
+
+from gavebench.store.cells import Cell, Grid, listed
+from gavebench.store.records import CONVERGED, CUT_SHORT, PARTLY_SOLVED, Point
+
+Tried: TypeAlias = Mapping[int, Point]
+MARGIN = 2  # a walk ends once this many grid points on each side of the best are worse
+_SURVEY_POINTS = 60
+_PROBES = 8
+_NEAR_BEST = 1.25  # a valley counts if its floor is within this factor of the least steps
+_RIDGE = 1.002  # and if the way to it rises by this factor
+_FAR = 2.0
+_ALIKE = 1.12  # the steps at a point may differ by this factor from one size to the next
 
 
-def best_of(points: Iterable[Point]) -> Point | None:
-    """The least IT, then the least final RES, then the least ω."""
-    converged = (point for point in points if point.status == CONVERGED)
-    return min(converged, key=lambda point: (point.it, point.res, point.omega), default=None)
+class Space:
+    """The points of a sweep. Along a grid a point has near neighbours; along a list, all values are neighbours."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.choices, self.tol = cell.choices(), cell.stopping.tol
+        self.shape = [len(listed(values)) for values in cell.parameters.values()]
+        self._is_grid = [isinstance(values, Grid) for values in cell.parameters.values()]
+
+    def around(self, centre: int, radius: int) -> list[int]:
+        axes = zip(map(int, np.unravel_index(centre, self.shape)), self.shape, self._is_grid, strict=True)
+        ranges = (range(max(i - radius, 0), min(i + radius + 1, n)) if near else range(n) for i, n, near in axes)
+        return np.ravel_multi_index(np.array(list(product(*ranges))).T, self.shape).tolist()
+
+    def spread(self, count: int) -> list[int]:
+        """About `count` points, evenly over all axes."""
+        each = math.ceil(count ** (1 / max(sum(n > 1 for n in self.shape), 1)))
+        axes = (sorted({int((k + 0.5) * n / each) for k in range(each)}) for n in self.shape)
+        return np.ravel_multi_index(np.array(list(product(*axes))).T, self.shape).tolist()
+
+    def survey(self) -> list[int]:
+        """From coarse to fine, since a good point found early cuts the others short."""
+        return list(dict.fromkeys(index for count in (3, 10, _SURVEY_POINTS) for index in self.spread(count)))
+
+    def steps(self, point: Point) -> float:
+        """IT as a smooth number: the steps to the tolerance at the point's mean rate."""
+        if point.status not in (CONVERGED, CUT_SHORT) or point.it is None or point.res is None or point.res >= 1:
+            return math.inf
+        return point.it * math.log(self.tol) / math.log(point.res or 1e-300)
 
 
-def whole_grid(grid: list[float], points: Mapping[float, Point]) -> list[float]:
-    """Every untried ω, from coarse to fine: a good candidate found early cuts the others short."""
-    order = sorted(range(len(grid)), key=lambda index: -((index + 1) & -(index + 1)))
-    return [grid[index] for index in order if grid[index] not in points]
+def best_of(tried: Tried) -> int | None:
+    """The most instances solved, then the least IT, then the least final RES, then the first."""
+    solved = {index: point for index, point in tried.items() if point.status in (CONVERGED, PARTLY_SOLVED)}
+    ranks = ((-(point.solved or 1), point.it, point.res, index) for index, point in solved.items())
+    return min(ranks, default=[None])[-1]
 
 
-def outward(grid: list[float], start: float, points: Mapping[float, Point]) -> list[float]:
-    """The next untried ω of a walk from `start` to the best point; none once the walk has ended.
+def walk(space: Space, start: int, tried: Tried) -> list[int]:
+    """The next untried points of a walk from `start` down to a best one; none once it has ended.
 
     The walk is replayed from the start each time, so a resumed run takes the path of an unbroken one.
     """
-    centre = min(range(len(grid)), key=lambda index: abs(grid[index] - start))
     while True:
-        window = grid[max(centre - MARGIN, 0) : centre + MARGIN + 1]
-        if untried := [omega for omega in window if omega not in points]:
-            return sorted(untried, key=lambda omega: abs(omega - grid[centre]))
-        best = best_of(points[omega] for omega in window)
-        if best is None:
-            return whole_grid(grid, points)
-        if best.omega == grid[centre]:
+        window = space.around(start, MARGIN)
+        if untried := [index for index in window if index not in tried]:
+            return sorted(untried, key=lambda index: abs(index - start))
+        if (best := best_of({index: tried[index] for index in window})) in (None, start):
             return []
-        centre = grid.index(best.omega)
+        start = best
 
 
-def survey(grid: list[float]) -> set[float]:
-    return set(grid[:: max(len(grid) // _SURVEY_POINTS, 1)])
+def probes(space: Space, before: Tried) -> list[int]:
+    """A few points over the whole grid, among those that made headway at the size before."""
+    return [index for index in space.spread(_PROBES) if index in before and space.steps(before[index]) < math.inf]
 
 
-def most_steps(best: Point | None, max_iter: int, surveyed: bool) -> int:
-    """A candidate that needs more steps than the best so far cannot win."""
-    if best is None or best.it is None:
-        return max_iter
-    return min(best.it * (_SURVEY_SLACK if surveyed else 1), max_iter)
+def has_one_valley(space: Space, tried: Tried) -> bool:
+    """Whether every good point can be reached from the best one without crossing a ridge."""
+    if (best := best_of(tried)) is None:
+        return False
+    steps = {index: space.steps(point) for index, point in tried.items()}
+    good = {index for index, count in steps.items() if count <= _NEAR_BEST * steps[best]}
+    frontier, seen = [(steps[best], best)], {best}
+    while frontier and good:
+        ridge, index = heapq.heappop(frontier)
+        if index in good and ridge > _RIDGE * max(steps[index], steps[best]):
+            return False
+        good.discard(index)
+        for neighbour in set(space.around(index, 1)) - seen:
+            seen.add(neighbour)
+            heapq.heappush(frontier, (max(ridge, steps.get(neighbour, 0.0)), neighbour))
+    return True
+
+
+def is_alike(space: Space, tried: Tried, before: Tried) -> bool:
+    """Whether the best point has hardly moved, and it and the probes take about as many steps as before."""
+    best, last_best = best_of(tried), best_of(before)
+    if best is None or last_best is None or best not in space.around(last_best, MARGIN + 1):
+        return False
+    if not 1 / _ALIKE <= space.steps(tried[best]) / max(space.steps(before[last_best]), 1e-9) <= _ALIKE:
+        return False
+    # A probe's steps are extrapolated, so it gets more room, and any number of them that is far from the best.
+    far = _FAR * space.steps(tried[best])
+    pairs = ((min(space.steps(side[index]), far) for side in (tried, before)) for index in probes(space, before))
+    return all(now <= _ALIKE**2 * then and then <= _ALIKE**2 * now for now, then in pairs)

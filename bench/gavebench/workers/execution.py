@@ -48,10 +48,12 @@ def execute(task: Task, plugins: tuple[Plugin, ...], threads: int, shared: Gave 
     _thread_pools().limit(limits=threads)
     if task.problem.n >= KERNEL_SIZE:
         _warm_kernels()  # also keeps compile time from counting against a time limit
-    if shared is not None:
-        return task.run(shared)
-    if task.problem.identity not in kept.problems:
+    return task.run(built(task.problem.instance(0)) if shared is None else shared)
+
+
+def built(spec: ProblemSpec) -> Gave:
+    if spec.identity not in kept.problems:
         if len(kept.problems) >= _KEPT_PROBLEMS:
             del kept.problems[next(iter(kept.problems))]
-        kept.problems[task.problem.identity] = build_problem(task.problem)
-    return task.run(kept.problems[task.problem.identity])
+        kept.problems[spec.identity] = build_problem(spec)
+    return kept.problems[spec.identity]

@@ -1,6 +1,7 @@
 """Forward and back substitution, whose speed is set by how many bytes they read.
 
-A third of a supernodal factor is padding, so the panels are first packed into plain sparse columns.
+A third of a supernodal factor is padding, and up to half of the rest is far below rounding. So the panels
+are first packed into plain sparse columns without either.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from gavebench.linalg.kernels import ONE, kernel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
 
+_NEGLIGIBLE = 2.0**-60  # of the column's pivot: 1/128 of a rounding error
+
 
 class Triangle(NamedTuple):
     """A lower triangular matrix by columns, with its diagonal apart."""
@@ -23,16 +26,18 @@ class Triangle(NamedTuple):
     values: Vector
 
 
-def pack(nodes: Supernodes, panels: Vector, *, overwrite: bool) -> Triangle:
+def pack(nodes: Supernodes, panels: Vector, diagonal: Vector, *, overwrite: bool) -> Triangle:
+    """`diagonal` is the matrix's. The more its entries differ, the less is left out: no row's units may matter."""
     # Allocated by NumPy, which asks for huge pages. The part that is never written takes no memory.
     n, values = len(nodes.order), panels if overwrite else np.empty(len(panels))
     triangle = Triangle(np.empty(n), np.empty(n + 1, np.uint64), np.empty(len(panels), np.uint32), values)
-    _pack(nodes, panels, triangle)
+    sizes = np.abs(diagonal)
+    _pack(nodes, panels, _NEGLIGIBLE * sizes.min() / sizes.max(), triangle)
     return triangle
 
 
 @kernel
-def _pack(nodes: Supernodes, panels: Vector, triangle: Triangle) -> None:
+def _pack(nodes: Supernodes, panels: Vector, negligible: float, triangle: Triangle) -> None:
     _, panel_rows, first_column, first_row, first_value = nodes
     inverse_diagonal, starts, rows, values = triangle
     kept = uint64(0)
@@ -42,10 +47,11 @@ def _pack(nodes: Supernodes, panels: Vector, triangle: Triangle) -> None:
             column = first_value[k] + j * height
             starts[first_column[k] + j] = kept
             inverse_diagonal[first_column[k] + j] = 1 / panels[column + j]
+            threshold = negligible * abs(panels[column + j])
             for i in range(j + ONE, height):
                 values[kept] = value = panels[column + i]
                 rows[kept] = panel_rows[top + i]
-                kept += uint64(value != 0)  # a branch here would be mispredicted all the time
+                kept += uint64(not abs(value) <= threshold)  # a branch here would be mispredicted all the time
     starts[-1] = kept
 
 

@@ -1,25 +1,19 @@
-"""A comparison as text, as a figure and as files."""
+"""A comparison as text and as files."""
 
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 from statistics import median
 
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
-
-from gavebench.report.comparison.pairing import Pair, Pairing
-from gavebench.report.comparison.sides import PARTS, Timed
+from gavebench.report.comparison.figures import comparison_figures
+from gavebench.report.comparison.pairing import SAME_MACHINE, Pair, Pairing
+from gavebench.report.comparison.sides import PARTS, RELATIVE, Timed
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet, count
 from gavebench.report.formats import csv, latex, markdown
-from gavebench.report.plotting import decimal_ticks, picture, plain, series
 from gavebench.report.writing import write_pictures
 from gavebench.saving import write_file
+from gavebench.store.notation import settings_code, settings_text
 
-_READING = (
-    "Times are medians in seconds, and ranges are 95% intervals. The intervals rest on the samples within each run, "
-    "so they miss any drift of a machine from one run to the next."
-)
+_READING = "Times are medians in seconds. Each range is a 95% interval, widened for what the samples cannot show."
 
 
 def comparison_blocks(pairings: list[Pairing]) -> list[Block]:
@@ -37,87 +31,101 @@ def comparison_blocks(pairings: list[Pairing]) -> list[Block]:
         Sheet("", ["", *(side.name for side in sides)], [[row for row in facts if any(row[1:])]], prose=True),
         *map(_cell_table, pairings),
         Heading("Overall"),
-        Bullets([_overall(pairing) for pairing in pairings]),
+        *(block for pairing in pairings for block in _overall(pairing)),
         Paragraph(_READING),
     ]
 
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
-    caption = f"Each cell's time over that of {pairings[0].base.name}. The lines are the geometric means."
-    blocks = [*comparison_blocks(pairings), picture("ratios", caption, 3.0, partial(_draw, pairings))]
+    blocks = [*comparison_blocks(pairings), *comparison_figures(pairings)]
     write_pictures(blocks, folder)
     write_file(folder / "comparison.md", markdown.document(blocks))
     write_file(folder / "comparison.tex", latex.document(blocks))
     write_file(folder / "comparison.csv", csv.records([_flat(each, pair) for each in pairings for pair in each.pairs]))
+    write_file(folder / "overall.csv", csv.records(list(map(_flat_overall, pairings))))
 
 
-def _overall(pairing: Pairing) -> str:
-    mean = pairing.mean()
-    assert mean is not None
-    parts = "".join(f" {part.capitalize()}: {ratio}." for part in PARTS[1:] if (ratio := pairing.mean(part)))
-    return (
-        f"{pairing.other.name} takes {mean} times as long as {pairing.base.name}: {mean.verdict}. "
-        f"This is the geometric mean of {count(len(pairing.pairs), 'cell')}.{parts}"
-    )
+def _overall(pairing: Pairing) -> list[Block]:
+    ratio, real, base, other = pairing.judged(), pairing.mean(), pairing.base, pairing.other
+    assert real is not None
+    relative = ", relative to the yardstick" * (pairing.basis == SAME_MACHINE)
+    details = [f"This is the geometric mean of {count(len(pairing.pairs), 'cell')}."]
+    if (machine := pairing.machine_share()) is None:
+        lacking = " and ".join(side.name for side in (base, other) if side.speed is None)
+        details.append(f"There is no yardstick in {lacking}, so the interval allows for a machine's usual drift.")
+    else:
+        details += [
+            f"The real ratio is {real.value:.2f}: {machine:.2f} from the machine's speed, "
+            f"times {real.value / machine:.2f} from the solves relative to it.",
+            f"The yardstick took {base.speed} in {base.name}, and {other.speed} in {other.name}.",
+        ]
+    details += [
+        f"{part.capitalize()}, in real time: {mean.value:.2f}." for part in PARTS[1:] if (mean := pairing.mean(part))
+    ]
+    labels = dict.fromkeys(pair.base.cell.method.label for pair in pairing.pairs)
+    for label in labels if len(labels) > 1 else ():
+        own = pairing.judged([pair for pair in pairing.pairs if pair.base.cell.method.label == label])
+        details.append(f"{label} alone is {own}, {own.verdict}.")
+    answer = f"{other.name} takes {ratio} times as long as {base.name}{relative}: {ratio.verdict}."
+    return [Paragraph(answer, "mixed"), Bullets(details)]
 
 
 def _cell_table(pairing: Pairing) -> Sheet:
-    parts = [part for part in PARTS[1:] if pairing.mean(part)]
+    names = {"cpu": "B/A", "factorization": "Fact.", "iteration": "Iter.", RELATIVE: "Rel."}
+    parts = [part for part in names if pairing.mean(part)]
 
     def line(pair: Pair) -> list[str]:
-        base, ratio = pair.base, pair.ratio()
-        assert ratio is not None
+        cell = pair.base.cell
         return [
-            *(str(base.table), base.problem.size_label, base.method, "" if base.omega is None else str(base.omega)),
-            *(f"{_median(timed, 'cpu'):.4f}" for timed in (base, pair.other)),
-            f"{ratio.value:.2f}",
+            *(
+                str(cell.table),
+                cell.problem.size_label,
+                cell.method.label,
+                settings_text(cell.case | pair.base.parameters),
+            ),
+            *(f"{_median(timed, 'cpu'):.4f}" for timed in (pair.base, pair.other)),
             *(f"{split.value:.2f}" if (split := pair.ratio(part)) else "" for part in parts),
-            ratio.verdict,
+            pairing.judged([pair]).verdict,
         ]
 
-    groups = [list(map(line, pairs)) for _, pairs in groupby(pairing.pairs, key=lambda pair: pair.base.table)]
-    header = ["Table", "n", "Method", "ω", "A", "B", "B/A", *(f"{part[:4].capitalize()}." for part in parts), "B is"]
-    split = " Fact. and Iter. are B/A for the factorization and the iteration." * bool(parts)
-    return Sheet(f"A is {pairing.base.name}, and B is {pairing.other.name}.{split}", header, groups)
+    groups = [list(map(line, pairs)) for _, pairs in groupby(pairing.pairs, key=lambda pair: pair.base.cell.table)]
+    header = ["Table", "n", "Method", "At", "A", "B", *(names[part] for part in parts), "B is"]
+    caption = f"A is {pairing.base.name}, and B is {pairing.other.name}."
+    caption += " Fact. and Iter. are B/A for the factorization and the iteration." * ("iteration" in parts)
+    return Sheet(caption + " Rel. is B/A relative to the yardstick." * (RELATIVE in parts), header, groups)
 
 
 def _flat(pairing: Pairing, pair: Pair) -> dict[str, object]:
-    base, whole = pair.base, pair.ratio()
-    assert whole is not None
-    row: dict[str, object] = {"a": pairing.base.name, "b": pairing.other.name, "table": base.table}
-    row |= {"n": base.problem.n, "method": base.method, "omega": base.omega}
+    base, cell, judged = pair.base, pair.base.cell, pairing.judged([pair])
+    row: dict[str, object] = {"a": pairing.base.name, "b": pairing.other.name, "table": cell.table}
+    row |= {"n": cell.problem.n, "method": cell.method.label, "omega": base.parameters.get("omega")}
     for part in PARTS:
         row |= {f"{part}_a": _median(base, part), f"{part}_b": _median(pair.other, part)}
         row[f"{part}_ratio"] = ratio.value if (ratio := pair.ratio(part)) else None
-    low, high = whole.interval or (None, None)
+    low, high = judged.interval or (None, None)
     return row | {
         "ratio_low": low,
         "ratio_high": high,
-        "verdict": whole.verdict,
+        "verdict": judged.verdict,
         "same_result": base.result == pair.other.result,
+        "relative_ratio": ratio.value if (ratio := pair.ratio(RELATIVE)) else None,
+        "basis": pairing.basis,
+        "problem_parameters": settings_code(cell.problem.parameters),
+        "parameters": settings_code(base.parameters),
+    }
+
+
+def _flat_overall(pairing: Pairing) -> dict[str, object]:
+    ratio, real = pairing.judged(), pairing.mean()
+    low, high = ratio.interval or (None, None)
+    row = {"a": pairing.base.name, "b": pairing.other.name, "ratio": ratio.value, "low": low, "high": high}
+    return row | {
+        "verdict": ratio.verdict,
+        "basis": pairing.basis,
+        "real_ratio": real and real.value,
+        "machine_ratio": pairing.machine_share(),
     }
 
 
 def _median(timed: Timed, part: str) -> float | None:
     return median(timed.times[part]) if timed.times.get(part) else None
-
-
-def _draw(pairings: list[Pairing], figure: Figure) -> None:
-    axes = figure.subplots()
-    for index, pairing in enumerate(pairings):
-        mean = pairing.mean()
-        assert mean is not None
-        nudge = 1.04 ** (index - (len(pairings) - 1) / 2)  # keeps the sides' marks apart
-        n = [pair.base.problem.n * nudge for pair in pairing.pairs]
-        ratios = [ratio.value for pair in pairing.pairs if (ratio := pair.ratio())]
-        axes.plot(n, ratios, **series(index, linestyle="", markerfacecolor="none"))
-        axes.axhline(mean.value, **series(index, marker=""))
-        axes.plot([], [], label=f"{plain(pairing.other.name)}: {mean}", **series(index, markerfacecolor="none"))
-    sizes = {pair.base.problem.n: pair.base.problem.size_label for pairing in pairings for pair in pairing.pairs}
-    axes.axhline(1, color="#bbbbbb", linewidth=0.6)
-    axes.set(xscale="log", yscale="log", xlabel="n", ylabel=f"time / time of {plain(pairings[0].base.name)}")
-    axes.set_xticks(list(sizes), list(sizes.values()))
-    axes.set_ylim(min(axes.get_ylim()[0], 0.48), max(axes.get_ylim()[1], 2.1))
-    axes.xaxis.set_minor_locator(NullLocator())
-    decimal_ticks(axes.yaxis, LogLocator(2))
-    figure.legend(loc="outside lower center", ncols=2)

@@ -1,12 +1,19 @@
 """Pair the cells of two sides, and say what stands in the way of comparing them."""
 
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from gavebench.errors import InputError
-from gavebench.report.comparison.sides import Side, Timed
+from gavebench.report.comparison.sides import RELATIVE, Side, Timed
 from gavebench.report.document import count
 from gavebench.report.ratios import Ratio, geometric_mean, ratio_of
+from gavebench.store.notation import settings_text
+
+SAME_MACHINE, OTHER_MACHINE, NO_YARDSTICK = "relative time", "real time", "real time, no yardstick"
+# Half-widths on the logarithm. docs/method.md says where they come from.
+_DRIFT, _UNEXPLAINED, _ONE_CELL, _LONE_SAMPLE = 0.6, 0.09, 0.06, 0.3
+_UNEVEN = 0.25  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
 
 
 @dataclass(frozen=True)
@@ -26,12 +33,43 @@ class Pairing:
         self.pairs = [pair for pair in self._common if pair.ratio()]
         if not self.pairs:
             raise InputError(
-                f"{base.name} and {other.name} have no timed cell in common: none with the same problem, method and ω"
+                f"{base.name} and {other.name} have no timed cell in common: "
+                "none with the same problem, method, parameters, start and test"
             )
 
-    def mean(self, part: str = "cpu") -> Ratio | None:
-        ratios = [ratio for pair in self.pairs if (ratio := pair.ratio(part))]
+    @property
+    def basis(self) -> str:
+        """What the verdict rests on."""
+        if not (self.base.speed and self.other.speed and self.base.machine and self.other.machine):
+            return NO_YARDSTICK
+        facts = [
+            side.model_dump(include={"id", "cpu", "python", "libraries"})
+            for side in (self.base.machine, self.other.machine)
+        ]
+        return SAME_MACHINE if facts[0] == facts[1] else OTHER_MACHINE
+
+    def mean(self, part: str = "cpu", pairs: list[Pair] | None = None) -> Ratio | None:
+        ratios = [ratio for pair in pairs or self.pairs if (ratio := pair.ratio(part))]
         return geometric_mean(ratios) if ratios else None
+
+    def machine_share(self) -> float | None:
+        """The real ratio over the relative one: how much slower the second machine was beside these solves."""
+        real, relative = self.mean(), self.mean(RELATIVE)
+        return real.value / relative.value if real and relative and self.basis != NO_YARDSTICK else None
+
+    def judged(self, pairs: list[Pair] | None = None) -> Ratio:
+        """The ratio that the verdict rests on, with room for all that the samples do not show."""
+        ratio = self.mean(RELATIVE if self.basis == SAME_MACHINE else "cpu", pairs)
+        assert ratio is not None
+        cells = len(pairs or self.pairs)
+        if ratio.noise is None and pairs is None:
+            ratio = Ratio(ratio.value, (), _LONE_SAMPLE)
+        if not (self.base.speed and self.other.speed):
+            return ratio.allowing(_DRIFT)
+        if self.basis == OTHER_MACHINE:
+            return ratio.allowing(_UNEXPLAINED, self.base.speed.movement, self.other.speed.movement)
+        shift = math.log(self.machine_share() or 1)
+        return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(cells), _UNEVEN * shift)
 
     def unfairness(self) -> list[str]:
         differences = Counter(
@@ -48,7 +86,7 @@ class Pairing:
 
     def disagreements(self) -> list[str]:
         return [
-            f"Results differ in Table {pair.base.table}, {pair.base.method}, {_where(pair.base)}: "
+            f"Results differ in Table {pair.base.cell.table}, {pair.base.cell.method.label}, {_where(pair.base)}: "
             f"{pair.base.result} in {self.base.name}; {pair.other.result} in {self.other.name}."
             for pair in self._common
             if pair.base.result != pair.other.result
@@ -59,20 +97,25 @@ class Pairing:
         notes = []
         for side, against in ((self.base, self.other), (self.other, self.base)):
             if alone := [timed for timed in side.cells.values() if id(timed) not in paired and timed.times["cpu"]]:
-                listing = _listing(alone, {pair.base.problem.n for pair in self.pairs})
+                listing = _listing(alone, {pair.base.cell.problem.n for pair in self.pairs})
                 notes.append(f"Only in {side.name}, not in {against.name} ({count(len(alone), 'cell')}). {listing}.")
         return notes
 
 
 def _listing(alone: list[Timed], paired_sizes: set[int]) -> str:
     """A size with no pair at all is named once, and the other cells one by one."""
-    sizes = {timed.problem.n: timed.problem.size_label for timed in alone if timed.problem.n not in paired_sizes}
+    sizes = {
+        timed.cell.problem.n: timed.cell.problem.size_label
+        for timed in alone
+        if timed.cell.problem.n not in paired_sizes
+    }
     groups = defaultdict(list, {"All of these sizes": [sizes[n] for n in sorted(sizes)]} if sizes else {})
     for timed in alone:
-        if timed.problem.n in paired_sizes:
-            groups[f"Table {timed.table}, {timed.method}"].append(_where(timed))
+        if timed.cell.problem.n in paired_sizes:
+            groups[f"Table {timed.cell.table}, {timed.cell.method.label}"].append(_where(timed))
     return "; ".join(f"{group}: {', '.join(places)}" for group, places in groups.items())
 
 
 def _where(timed: Timed) -> str:
-    return timed.problem.size_label + ("" if timed.omega is None else f" (ω = {timed.omega})")
+    settings = settings_text(timed.cell.case | timed.parameters)
+    return timed.cell.problem.size_label + f" ({settings})" * bool(settings)

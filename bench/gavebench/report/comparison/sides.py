@@ -1,4 +1,4 @@
-"""The two kinds of side, a run and the paper, in one shape."""
+"""The two kinds of side, a run and a paper, in one shape."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -6,25 +6,33 @@ from pathlib import Path
 
 from gavebench.report.document import count
 from gavebench.report.machines import machine_facts
-from gavebench.store.cells import ProblemSpec
+from gavebench.report.speed import Speed
+from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import open_run
-from gavebench.store.rows import NOT_RUN, res_text, rows_of
+from gavebench.store.notation import it_text, res_text
+from gavebench.store.records import Machine, key_of
+from gavebench.store.rows import NOT_RUN, rows_of
 
 PAPER = "paper"
 PARTS = ("cpu", "factorization", "iteration")
+RELATIVE = "relative"
 
 
 @dataclass(frozen=True)
 class Timed:
-    table: int
-    problem: ProblemSpec
-    method: str
-    omega: float | None
+    cell: Cell
+    parameters: Parameters
     result: str
     """IT and RES as printed, or why there are none."""
     times: dict[str, list[float]]
+    """Seconds for each of PARTS, and yardsticks for RELATIVE."""
     settings: dict[str, object]
     """What must agree for a fair comparison, as far as it is known."""
+
+    @property
+    def key(self) -> object:
+        cell = self.cell
+        return cell.problem.identity, cell.method.name, key_of(self.parameters), str(cell.start), cell.stopping.test
 
 
 @dataclass(frozen=True)
@@ -32,8 +40,9 @@ class Side:
     name: str
     facts: dict[str, str]
     cells: dict[object, Timed]
-    """By problem, method and ω."""
     caveats: list[str]
+    machine: Machine | None = None
+    speed: Speed | None = None
 
 
 def with_distinct_names(sides: list[Side]) -> list[Side]:
@@ -46,31 +55,37 @@ def with_distinct_names(sides: list[Side]) -> list[Side]:
 def side_of_run(folder: Path) -> Side:
     run = open_run(folder)
     info, rows = run.info, [row for row in rows_of(run) if row.outcome.status != NOT_RUN]
-    cells: dict[object, Timed] = {}
-    for row in rows:
-        cell, outcome = row.cell, row.outcome
-        cells[cell.problem.identity, cell.method.name, outcome.omega] = Timed(
-            cell.table,
-            cell.problem,
-            cell.method.label,
-            outcome.omega,
-            result_text(outcome.it, outcome.res) if row.converged else outcome.status,
-            {part: row.times(part) for part in PARTS},
+    timed = (
+        Timed(
+            row.cell,
+            row.parameters,
+            f"IT {it_text(row.outcome.it)}, RES {res_text(row.outcome.res)}" if row.has_values else row.outcome.status,
+            {part: row.times(part) for part in PARTS} | {RELATIVE: row.times(relative=True)},
             {
-                "threads": cell.threads,
-                "back end": outcome.backend or "none",
-                "tolerance": cell.stopping.tol,
-                "numerical code": f"{info.code.digest} {cell.method.digest}".strip(),
+                "threads": row.cell.threads,
+                "back end": row.outcome.backend or "none",
+                "tolerance": row.cell.stopping.tol,
+                "numerical code": f"{info.code.digest} {row.cell.method.digest}".strip(),
             },
         )
+        for row in rows
+    )
     name = info.machine.label or (folder.resolve().name if folder.resolve().name != PAPER else "this run")
     caveats = []
     if noisy := len({row.cell.key for row in rows if row.noisy}):
         caveats.append(f"The samples of {name} spread widely in {count(noisy, 'cell')}.")
     if (load := max((start.load or 0 for start in info.starts), default=0)) > 0.75 * (info.machine.cores or 1):
         caveats.append(f"The machine of {name} was busy at the start, with a load of {load}.")
-    return Side(name, machine_facts(info), cells, caveats)
+    speed = Speed.of(rows)
+    facts = machine_facts(info) | {"Yardstick": str(speed or "")}
+    return Side(name, facts, {each.key: each for each in timed}, caveats, info.machine, speed)
 
 
-def result_text(it: int | None, res: float | None) -> str:
-    return f"IT {it}, RES {res_text(res)}"
+def side_of_paper(printed: list[tuple[Cell, Parameters, str, float]], machine: str) -> Side:
+    """From each cell with its printed parameters, result and seconds."""
+    timed = (Timed(cell, at, text, {"cpu": [cpu]}, {"tolerance": cell.stopping.tol}) for cell, at, text, cpu in printed)
+    caveat = (
+        "The paper has one sample a cell and no split into factorization and iteration, so its noise is unknown. "
+        f"Its times come from {machine}, so a ratio compares the software as well as the machine."
+    )
+    return Side(PAPER, {"CPU": machine}, {each.key: each for each in timed}, [caveat])

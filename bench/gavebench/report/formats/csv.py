@@ -2,16 +2,28 @@
 
 import csv
 import io
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise, zip_longest
 
-from gavebench.report.document import Sheet
+from gavebench.report.document import Sheet, Symbolic
 
 
 def table(sheet: Sheet) -> str:
-    """Each row names its method, since CSV has no rules to group rows by. The symbols are spelt in ASCII."""
-    header = [text.replace("²", "^2") for text in sheet.header]
-    rows = [[group[0][0], row[1].replace("ω", "omega"), *row[2:]] for group in sheet.groups for row in group]
+    """Each row is named in full, since CSV has no rules to group rows by."""
+    header = [f"{top} {_spelt(text)}".strip() for top, text in zip_longest(sheet.above, sheet.header, fillvalue="")]
+    rows = [list(map(_spelt, row)) for row in sheet.rows]
+    for above, row in pairwise(rows):
+        row[: sheet.stubs] = [own or inherited for own, inherited in zip(row[: sheet.stubs], above, strict=False)]
     return _text([header, *rows])
+
+
+def _spelt(text: str) -> str:
+    if not isinstance(text, Symbolic):
+        return text
+    named = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), text)
+    return named.replace("²", "^2").replace("−", "-").replace("lamda", "lambda")
 
 
 def records(rows: Sequence[Mapping[str, object]]) -> str:
@@ -29,4 +41,6 @@ def _inert(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     text = " ".join(cell.split())
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return (
+        f"'{text}" if text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-[\d.]+(e[-+]\d+)?", text) else text
+    )

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
-from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet
+from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet, unfolded
 
 _SYMBOLS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -14,6 +15,7 @@ _SYMBOLS = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "†": r"$^\dagger$",
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     **dict(zip("–—‘’“”", ["--", "---", "`", "'", "``", "''"], strict=True)),
@@ -28,7 +30,10 @@ _SYMBOLS = {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_PIECES = re.compile(r"(?P<exp>ω_exp)|(?P<greek>[μω]) = (?P<value>−?\d+(\.\d+)?)|(?P<base>\d+)²|--|.")
+_PIECES = re.compile(
+    r"(?P<exp>[α-ξπρσ-ω])_exp|(?P<greek>[α-ξπρσ-ω]) = (?P<value>−?\d++(\.\d+)?+)(?!e)|(?P<base>\d+)²|--|."
+)
+_MOST_ROWS = 45
 _WIDEST_UNSCALED = 85  # characters
 _FLOATS_BETWEEN_BREAKS = 12
 _PREAMBLE = r"""\documentclass{article}
@@ -44,12 +49,27 @@ def escape(text: str) -> str:
 
 
 def table(sheet: Sheet) -> str:
+    if len(sheet.rows) > _MOST_ROWS:  # a float cannot break across pages
+        first, *rest = _pages(sheet)
+        later = (replace(sheet, groups=groups, caption=f"{sheet.caption} (continued)") for groups in rest)
+        return "\\addtocounter{table}{-1}\n".join(map(table, [replace(sheet, groups=first), *later]))
     tabular = f"\\begin{{tabular}}{{{'l' * len(sheet.header)}}}\n{_ruled(sheet)}\\end{{tabular}}"
     widths = [max(map(len, column)) + 2 for column in zip(sheet.header, *sheet.rows, strict=True)]
-    if sum(widths) > _WIDEST_UNSCALED:
+    if max(sum(widths), sum(len(text) + 2 for text, _ in sheet.spans)) > _WIDEST_UNSCALED:
         tabular = f"\\resizebox{{\\linewidth}}{{!}}{{%\n{tabular}}}"
     caption = f"\\caption{{{escape(sheet.caption)}}}\n\\smallskip"
     return f"\\begin{{table}}[!htbp]\n\\centering\n{caption}\n{tabular}\n\\end{{table}}\n"
+
+
+def _pages(sheet: Sheet) -> list[list[list[list[str]]]]:
+    pages: list[list[list[list[str]]]] = [[]]
+    for group in sheet.groups:
+        for first in range(0, len(group), _MOST_ROWS):
+            piece = group[first : first + _MOST_ROWS]
+            if sum(map(len, pages[-1])) + len(piece) > _MOST_ROWS:
+                pages.append([])
+            pages[-1].append(piece)
+    return pages
 
 
 def collection(sections: dict[str, dict[int, str]]) -> str:
@@ -65,7 +85,7 @@ def collection(sections: dict[str, dict[int, str]]) -> str:
 
 
 def document(blocks: list[Block]) -> str:
-    return _whole("\\raggedright\\setlength{\\parskip}{1ex}\n" + "\n\n".join(map(_block, blocks)))
+    return _whole("\\raggedright\\setlength{\\parskip}{1ex}\n" + "\n\n".join(map(_block, unfolded(blocks))))
 
 
 def _whole(body: str) -> str:
@@ -85,6 +105,7 @@ def _block(block: Block) -> str:
             return _long_table(block)
         case Picture():
             return f"\\includegraphics[width=0.8\\linewidth]{{{block.path}.pdf}}\n\n{escape(block.caption)}"
+    raise TypeError(block)
 
 
 def _long_table(sheet: Sheet) -> str:
@@ -100,7 +121,16 @@ def _long_table(sheet: Sheet) -> str:
 
 def _ruled(sheet: Sheet, after_header: str = "") -> str:
     body = "\\midrule\n".join("".join(f"{_row(row)} \\\\\n" for row in group) for group in sheet.groups)
-    return f"\\toprule\n{_row(sheet.header)} \\\\\n\\midrule{after_header}\n{body}\\bottomrule\n"
+    return f"\\toprule\n{_spanned(sheet)}{_row(sheet.header)} \\\\\n\\midrule{after_header}\n{body}\\bottomrule\n"
+
+
+def _spanned(sheet: Sheet) -> str:
+    cells, rules, column = [], "", 0
+    for text, width in sheet.spans:
+        cells.append(f"\\multicolumn{{{width}}}{{l}}{{{escape(text)}}}")
+        rules += f"\\cmidrule(lr){{{column + 1}-{column + width}}}" * bool(text)
+        column += width
+    return f"{' & '.join(cells)} \\\\\n{rules}\n" if cells else ""
 
 
 def _row(cells: list[str]) -> str:
@@ -109,7 +139,7 @@ def _row(cells: list[str]) -> str:
 
 def _piece(match: re.Match[str]) -> str:
     if match["exp"]:
-        return r"$\omega_{\exp}$"
+        return _SYMBOLS[match["exp"]][:-1] + r"_{\exp}$"
     if match["greek"]:
         return f"{_SYMBOLS[match['greek']][:-1]} = {match['value'].replace('−', '-')}$"
     if match["base"]:

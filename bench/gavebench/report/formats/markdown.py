@@ -4,7 +4,7 @@ import re
 
 from tabulate import tabulate
 
-from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet
+from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet, Verdict, unfolded
 
 # An underscore inside a word has no meaning, so ω_exp stays as it is.
 _SPECIAL = re.compile(r"[\\`*\[\]|#$~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )")
@@ -13,17 +13,17 @@ _SPECIAL = re.compile(r"[\\`*\[\]|#$~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[
 def escape(text: str) -> str:
     escaped = _SPECIAL.sub(r"\\\g<0>", " ".join(text.split()))
     escaped = escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return f"**{escaped}**" if isinstance(text, Marked) and escaped else escaped
+    return f"**{escaped}**" if isinstance(text, Marked | Verdict) and escaped else escaped
 
 
 def table(sheet: Sheet) -> str:
     rows = [list(map(escape, row)) for row in sheet.rows]
-    grid = tabulate(rows, list(map(escape, sheet.header)), tablefmt="github", disable_numparse=True)
+    grid = tabulate(rows, list(map(escape, sheet.flat_header)), tablefmt="github", disable_numparse=True)
     return f"{escape(sheet.caption)}\n\n{grid}\n".lstrip()
 
 
 def document(blocks: list[Block]) -> str:
-    return "\n\n".join(map(_block, blocks)) + "\n"
+    return "\n\n".join(map(_block, unfolded(blocks))) + "\n"
 
 
 def _block(block: Block) -> str:
@@ -38,3 +38,4 @@ def _block(block: Block) -> str:
             return table(block).rstrip()
         case Picture():
             return f"![{escape(block.caption)}]({block.path}.png)\n\n{escape(block.caption)}"
+    raise TypeError(block)

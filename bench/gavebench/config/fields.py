@@ -3,13 +3,10 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, Field
 
 from gavebench.problems.files.numbers import to_number
-
-
-class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+from gavebench.store.cells import Value
 
 
 def _number(value: Any) -> Any:
@@ -25,13 +22,12 @@ def _size(value: Any) -> Any:
     return _number(re.sub(r"\s*(²|\^\s*2|\*\*\s*2)$", "", value) if isinstance(value, str) else value)
 
 
-def _parameter(value: Any) -> Any:
+def to_value(value: Any) -> Value:
     if isinstance(value, str):
         number = to_number(value)
         value = {"true": True, "false": False}.get(value.lower(), value) if number is None else number
     if not isinstance(value, bool | int | float | str):
         raise ValueError("must be one number or word")
-    # -4 and -4.0 are one problem.
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
 
 
@@ -44,6 +40,6 @@ def _listed(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Size = Annotated[int, Field(ge=1), BeforeValidator(_size)]
-Parameter = Annotated[bool | int | float | str, BeforeValidator(_parameter)]
+Parameter = Annotated[Value, BeforeValidator(to_value)]
 OneOrMore = BeforeValidator(_listed)
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)

@@ -1,0 +1,44 @@
+"""Read earlier formats as the present one. This happens in memory: the stored files stay as they are."""
+
+from typing import Any
+
+
+def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
+    if info["format"] != 1:
+        return info
+    kept = {name: value for name, value in info.items() if name not in ("format", "captions")}
+    tables = {number: {"caption": caption} for number, caption in info["captions"].items()}
+    return kept | {"tables": tables, "cells": list(map(_upgrade_cell, info["cells"]))}
+
+
+def upgrade_record(record: Any) -> Any:
+    """Each line tells its own format, since a later release may have appended to the file."""
+    if not isinstance(record, dict) or "omega" not in record or "parameters" in record:
+        return record
+    upgraded = {name: value for name, value in record.items() if name != "omega"}
+    if record.get("kind") in ("point", "solution"):
+        upgraded["relative"] = record.get("res")
+    is_failed_sweep = record.get("kind") == "optimum" and record["omega"] is None
+    return upgraded | {"parameters": None if is_failed_sweep else _parameters(record["omega"])}
+
+
+def _upgrade_cell(cell: dict[str, Any]) -> dict[str, Any]:
+    kept = {name: value for name, value in cell.items() if name != "omega"}
+    published = [
+        {
+            "parameters": _parameters(row["omega"]),
+            "it": str(row["it"]),
+            "res": _digits(row["res"], ".2e"),
+            "cpu": _digits(row["cpu"], ".4f"),
+        }
+        for row in filter(None, [cell.get("published")])
+    ]
+    return kept | {"parameters": _parameters(cell["omega"]), "published": published}
+
+
+def _parameters(omega: Any) -> dict[str, Any]:
+    return {} if omega is None else {"omega": omega}
+
+
+def _digits(number: float, usual: str) -> str:
+    return text if float(text := format(number, usual)) == number else repr(number)
