@@ -31,6 +31,8 @@ lint: .venv/.dev
 benchmark: .venv/.peers
 	$(PY) benchmarks/timed_solve.py
 	$(PY) benchmarks/whole_run.py
+	$(PY) benchmarks/false_alarms.py
+	$(PY) benchmarks/searches.py
 	$(PY) benchmarks/peers.py
 	$(PY) benchmarks/growth.py
 

@@ -1,12 +1,13 @@
 import json
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gavebench.report.ratios import geometric_mean, ratio_of
-from helpers import FORMAT_1, edit_records, read_csv
+from helpers import FORMAT_1, SLOW_PLUGIN, edit_info, edit_records, read_csv, records
 
 
 def test_doubled_times_compare_at_two(cli):
@@ -52,6 +53,43 @@ def test_against_the_paper(cli):
         ("4.9", "0.0568", "", "noise unknown"),
         ("19.0", "0.0907", "", "noise unknown"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("solve", "yardstick", "machine", "ratio", "verdict"),
+    [
+        (1.5, 1.5, None, 1, "within noise"),
+        (1.25, 1, None, 1.25, "slower"),
+        (1.5, 1.5, "other", 1.5, "slower"),
+        (1.5, None, None, 1.5, "within noise"),
+    ],
+)
+def test_a_verdict_tells_the_machine_from_the_solve(cli, solve, yardstick, machine, ratio, verdict):
+    for name in "ab":
+        shutil.copytree(FORMAT_1, name)
+    edit_records("a", lambda r: r | {"cpu": 1.0, "yardstick": 0.004} if "cpu" in r else r)
+    edit_records("b", lambda r: r | {"cpu": solve, "yardstick": yardstick and 0.004 * yardstick} if "cpu" in r else r)
+    edit_info("b", lambda info: info["machine"].update({"id": machine} if machine else {}))
+    assert cli("compare", "a", "b", "a", "--out", "out")[0] == 0
+    row = read_csv("out/overall.csv")[0]
+    assert (float(row["ratio"]), row["verdict"]) == (pytest.approx(ratio), verdict)
+    assert Path("out/overall.png").exists()
+
+
+def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
+    Path("p.py").write_text(SLOW_PLUGIN)
+    Path("twins.yaml").write_text(
+        "tables: {example: 1, mu: 4}\nsizes: [4, 5]\nomega: 5\ntiming: {repeats: 1}\n"
+        "methods: [slow, {name: slow, label: twin}, mn]\n"
+        "claims: {text: Faster, test: wins, method: slow, against: twin}"
+    )
+    cli("run", "twins.yaml", "--plugin", "p.py", "--sizes", 4)  # one pair of samples can decide nothing
+    samples = records("results/twins", "sample")
+    counts = Counter(sample["cell"] for sample in samples)
+    assert (counts["1/16/MN"], 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10) == (1, True)
+    assert all(sample["yardstick"] > 0 for sample in samples)
+    edit_records("results/twins", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)
+    assert "CPU: it wins in 0 of 1 table; undecided in Table 1." in cli("report", "results/twins")[1]
 
 
 def test_a_folder_without_a_run(cli):

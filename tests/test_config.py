@@ -3,7 +3,7 @@ import pytest
 from gavebench import InputError
 from gavebench.config.loading import load_config
 from gavebench.config.plan import make_plan
-from gavebench.store.cells import Grid
+from gavebench.grids import grid_values
 from helpers import ROOT
 
 CLEAN = """\
@@ -66,6 +66,16 @@ def test_ordinary_forms_mean_the_same(tmp_path, content):
         (CLEAN.replace("SSMN", "SSNM"), "line 4: .*did you mean 'ssmn'"),
         (CLEAN.replace("SSMN", "MN, mn"), "listed twice"),
         (CLEAN.replace("SSMN", "{name: GN, omega: 1}"), "GN has no omega"),
+        (CLEAN.replace("SSMN", "{name: dr, parameters: {gama: 1}}"), "line 4: .*no gama; its parameters are gamma"),
+        (CLEAN.replace("SSMN", "{name: mj, parameters: {shift: diagonal}}"), "line 4: .*zero in row 1"),
+        (CLEAN.replace("SSMN", "mgs").replace("example: 1", "problem: example1-ave"), "line 4: .*needs an LCP"),
+        (CLEAN.replace("example: 1, mu: -4", "problem: obstacle") + "  test: error", "line 7: .*known solution"),
+        (
+            CLEAN.replace("SSMN", "{name: nsor, parameters: {alpha: {start: 1, stop: 2, step: 0.001}}}"),
+            "300,300 points",
+        ),
+        (CLEAN.replace("mu: -4", "mu: -4, instances: 3"), "line 2: .*takes no seed"),
+        (CLEAN + "start: {random: [2, 1]}", "line 7: start: the range ends"),
         (CLEAN.replace(", mu: -4", ""), "line 2: .*'mu'"),
         (CLEAN.replace("example: 1, mu: -4", "problem: example1, parameters: {mu: big}"), "line 2: .*example1"),
         (CLEAN.replace("example: 1, mu: -4", "files: {M: no.mtx, q: no.mtx}"), "line 2: .*no.mtx: cannot be read"),
@@ -79,18 +89,18 @@ def test_errors_name_the_file_the_line_and_the_key(tmp_path, content, message):
 def test_the_papers_config():
     source = load_config(ROOT / "configs/paper.yaml")
     cells = make_plan(source).cells
-    assert len(cells) == sum(cell.published is not None for cell in cells) == 60
-    assert cells[0].omega.values() == [k / 10 for k in range(1, 301)]
-    assert [cell.published for cell in make_plan(source, tables=[4], sizes=[30]).cells] == [None, None]
+    assert len(cells) == sum(len(cell.published) for cell in cells) == 60
+    assert cells[0].choices() == [{"omega": k / 10} for k in range(1, 301)]
+    assert [cell.published for cell in make_plan(source, tables=[4], sizes=[30]).cells] == [[], []]
     assert len(make_plan(load_config(ROOT / "configs/baselines.yaml")).cells) == 6 * 2 * 8
 
 
 @pytest.mark.parametrize(("old", "new", "replayed"), [("mu: -4", "mu: -3", 40), ("tol: 1.0e-7  #", "tol: 1e-9 #", 0)])
 def test_a_changed_copy_replays_only_what_was_published(tmp_path, old, new, replayed):
     plan = plan_of(tmp_path, (ROOT / "configs/paper.yaml").read_text("utf-8").replace(old, new))
-    assert sum(cell.published is not None for cell in plan.cells) == replayed
+    assert sum(len(cell.published) for cell in plan.cells) == replayed
 
 
 def test_a_grid_ends_at_or_before_its_stop():
-    assert Grid(start=0, stop=0.3, step=0.1).values() == [0, 0.1, 0.2, 0.3]
-    assert Grid(start=1, stop=2, step=0.4).values() == [1, 1.4, 1.8]
+    assert grid_values(0, 0.3, 0.1) == [0, 0.1, 0.2, 0.3]
+    assert grid_values(1, 2, 0.4) == [1, 1.4, 1.8]

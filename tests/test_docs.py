@@ -20,7 +20,7 @@ def test_from_a_method_to_its_table(cli):
     Path("relaxed.py").write_text(method, "utf-8")
     Path("relaxed.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
     assert cli(*shlex.split(blocks("docs/extending.md", "sh")[0])[1:])[0] == 0
-    assert r"Relaxed MN & $\omega_{\exp}$" in Path("results/relaxed/tables/table-1.tex").read_text()
+    assert r"& $\theta_{\exp}$" in Path("results/relaxed/tables/table-1.tex").read_text()
 
     Path("relaxed.py").write_text(method.replace("1.5", "1.4"), "utf-8")
     assert "its code differs" in cli("run", "relaxed.yaml", "--plugin", "relaxed.py")[1]

@@ -60,7 +60,7 @@ def test_broken_off_at_every_stage(cli, unbroken, signal_name):
             kept = Path("out/records.jsonl").read_bytes().rpartition(b"\n")[0]
     assert cli("report", "out")[0] == cli(*arguments)[0] == 0
     assert numbers("out") == expected
-    points = [(point["cell"], point["omega"]) for point in records("out", "point")]
+    points = [(point["cell"], point["parameters"]["omega"]) for point in records("out", "point")]
     assert len(points) == len(set(points))
 
 

@@ -59,7 +59,7 @@ def test_dissection_is_a_permutation(seed, m, kept):
     graph = sp.triu(gallery.example1(m, 0).M).tocsr()
     graph.data *= np.random.default_rng(seed).random(graph.nnz) < kept
     graph = (graph + graph.T).tocsr()
-    order = dissect(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32))
+    order, _ = dissect(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32), 6)
     assert sorted(order) == list(range(m * m)) or (len(order) == 0 and m * m > 1000)
 
 
@@ -67,7 +67,7 @@ def test_dissection_is_a_permutation(seed, m, kept):
 def test_dissection_fills_in_less_than_amd_on_a_mesh(monkeypatch):
     matrix = gallery.example1(150, 0).M
     dissected = Analysis(matrix)
-    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda _: None)
+    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda *_: None)
     amd = Analysis(matrix)
     assert dissected.supernodes.first_value[-1] < 0.9 * amd.supernodes.first_value[-1]
 
@@ -97,6 +97,7 @@ def test_one_analysis_serves_every_shift(monkeypatch):
 def test_an_unknown_cholmod_layout_falls_back(monkeypatch):
     monkeypatch.setattr("gavebench.linalg.supernodes._LONG_INDICES", -1)
     check_solves(gallery.example1(50, 1).M, "cholmod")
+    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda *_: None)
     check_solves(gallery.example2(50, 1).M, "superlu")
 
 

@@ -38,7 +38,7 @@ def test_the_tables_have_the_papers_layout(cli, stored):
     assert read_csv(stored / "tables/table-3.csv")[4] == {"Method": "SSMN", "n": "omega_exp", "100^2": "19.5"}
     page = (stored / "report.html").read_text("utf-8")
     assert "<mark>19.5</mark>" in page
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
     typeset(stored / "tables.tex")
 
 

@@ -54,7 +54,7 @@ def test_other_work_is_neither_reused_nor_overwritten(cli, study):
         (text, [], lambda info: info["machine"].update(id="other"), "another machine"),
         (text, [], lambda info: info["code"].update(digest="other"), "other numerical code"),
         (text, [], lambda info: info["machine"]["libraries"].update(scipy="0.1"), "scipy 0.1"),
-        (text, [], lambda info: info.update(format=2), "newer"),
+        (text, [], lambda info: info.update(format=3), "newer"),
     ):
         study.write_text(config)
         (OUT / "run.json").write_bytes(stored["run.json"])
@@ -102,7 +102,7 @@ def test_format_1_opens_for_report_compare_and_resuming(cli):
     here = {"machine": machine.describe_machine("", 1).model_dump(), "code": machine.describe_code().model_dump()}
     edit_info("old", lambda info: info.update(here))
     assert cli("run", FORMAT_1 / "study.yaml", "--out", "old", "--repeats", 4)[0] == 0
-    assert records("old")[:-4] == records(FORMAT_1)
+    assert records("old")[: len(records(FORMAT_1))] == records(FORMAT_1)
 
 
 def test_a_cell_that_differs_from_the_paper_gives_status_1(cli):
@@ -140,4 +140,4 @@ def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
 
 def test_the_number_of_workers_respects_free_memory(monkeypatch):
     monkeypatch.setattr(runner, "free_memory", lambda: 8e9)
-    assert [runner.worker_count(m * m, jobs=8) for m in (100, 1000, 1600)] == [8, 2, 1]
+    assert [runner.worker_count(need, jobs=8) for need in (3e8, 3e9, 9e9)] == [8, 2, 1]

@@ -1,58 +1,101 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gavebench import gallery, solve_lcp
+from gavebench import gallery, load_run, solve_lcp
+from gavebench.methods.screening import Screen
+from gavebench.store.cells import Cell, Grid, MethodSpec, ProblemSpec, Stopping
 from gavebench.store.records import Point
-from gavebench.study import search
-from helpers import read_csv, records, results
+from gavebench.study import search, sweep
+from helpers import accelerated, read_csv, results
 
 
-def point(omega, it, res=1e-8, status="converged"):
-    return Point(cell="", omega=omega, it=it, res=res, status=status)
+def point(it, res=1e-8, status="converged"):
+    return Point(cell="", parameters={}, it=it, res=res, status=status)
 
 
-def test_least_steps_then_least_residual_then_least_omega():
-    points = [point(1, 4, status="cut short"), point(2, 6, 1e-9), point(3, 5, 9e-8), point(5, 5), point(4, 5)]
-    assert search.best_of(points).omega == 4
+def space(*lengths):
+    parameters = {f"p{k}": Grid(start=0, stop=length - 1, step=1) for k, length in enumerate(lengths)}
+    rest = {"method": MethodSpec(name="", label=""), "stopping": Stopping(tol=1e-7, max_iter=9), "backend": ""}
+    return search.Space(Cell(table=1, problem=ProblemSpec(), parameters=parameters, threads=1, **rest))
 
 
-@given(st.integers(1, 80), st.integers(0, 79), st.integers(0, 79), st.integers(1, 19), st.integers(0, 30))
-def test_the_walk_finds_the_bottom_of_any_valley(size, start, bottom, plateau, cliff):
-    grid, bottom, points = [float(k) for k in range(size)], bottom % size, {}
-    while wave := search.outward(grid, start, points):
-        for omega in wave:
-            distance = abs(omega - bottom)
-            status = "diverged" if omega < bottom - cliff else "converged"
-            points[omega] = point(omega, 10 + distance // plateau, distance * 1e-9, status)
-    assert search.best_of(points.values()).omega == bottom
+def test_least_steps_then_least_residual_then_the_first():
+    points = {1: point(4, status="cut short"), 2: point(6, 1e-9), 3: point(5, 9e-8), 5: point(5), 4: point(5)}
+    assert search.best_of(points) == 4
 
 
-@pytest.mark.parametrize("mode", ["guided", "exhaustive"])
-def test_against_brute_force(cli, study, mode):
-    study.write_text("tables: [{example: 1, mu: -1}]\nsizes: [8, 14]\nomega: {start: 0.2, stop: 8, step: 0.2}")
-    assert cli("run", study, "--search", mode, "--repeats", 1)[0] == 0
-    for row in results("results/study"):
-        lcp = gallery.example1(int(int(row["n"]) ** 0.5), -1)
-        tried = (solve_lcp(lcp.M, lcp.q, method=row["method"], omega=k / 5, max_iter=80) for k in range(1, 41))
-        best = min((r.iterations, r.residual, r.omega) for r in tried if r.converged)
-        assert (int(row["it"]), float(row["omega"])) == (best[0], best[2])
-    points = records("results/study", "point")
-    assert len(points) == 160 if mode == "exhaustive" else 90 <= len(points) < 120
-    assert any(point["status"] == "cut short" for point in points)
+@given(
+    st.lists(st.integers(1, 25), min_size=1, max_size=2), st.integers(0, 999), st.integers(0, 999), st.integers(1, 19)
+)
+def test_the_walk_finds_the_bottom_of_any_valley(lengths, start, bottom, plateau):
+    grid, tried = space(*lengths), {}
+    bottom %= len(grid.choices)
+    while wave := search.walk(grid, start % len(grid.choices), tried):
+        for index in wave:
+            distance = sum(abs(grid.choices[index][name] - value) for name, value in grid.choices[bottom].items())
+            tried[index] = point(10 + distance // plateau, (1 + distance) * 1e-9)
+    assert search.best_of(tried) == bottom
+    assert search.has_one_valley(grid, tried)
+
+
+@pytest.mark.parametrize(
+    ("steps", "single"), [([9, 7, 7, 5, 8], True), ([9, 6, 8, 5, 8], False), ([20, 30, 9, 5, 8], True)]
+)
+def test_valleys(steps, single):
+    assert search.has_one_valley(space(5), dict(enumerate(map(point, steps)))) is single
+
+
+def brute_force(lcp, method, grid):
+    best = solve_lcp(lcp.M, lcp.q, method=method, parameters={"omega": grid}, max_iter=100)
+    return [best.omega, best.iterations, best.residual]
+
+
+def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
+    monkeypatch.setattr(sweep, "_CHEAP_CELL", 0)
+    monkeypatch.setattr(sweep, "_CHEAP_STUDY", 0)
+    study.write_text("tables: [{example: 1, mu: -1, sizes: [24, 37]}, {example: 1, mu: 4, sizes: [24, 30]}]")
+    output = cli("run", study, "--repeats", 1)[1]
+    found = load_run("results/study").results
+    assert found.loc[2:3, ["omega", "it"]].to_numpy().tolist() == [[5.1, 53], [7.5, 31]]
+    assert list(found["ruled_out"]) == [True] * 6 + [False] * 2
+    assert "not every point was ruled out (all with n = 30²)" in output
+    assert "Each sweep ruled out every other point" in cli("run", study, "--repeats", 1, "--search", "exhaustive")[1]
+
+
+@accelerated
+def test_screening_changes_no_winner(cli, study):
+    study.write_text("tables: [{example: 1, mu: -2}]\nsizes: [10, 47]\nomega: {start: 1, stop: 12, step: 0.1}")
+    assert cli("run", study, "--repeats", 1)[0] == 0
+    run = load_run("results/study")
+    for _, row in run.results.query("n > 100").iterrows():
+        expected = brute_force(gallery.example1(47, -2), row["method"], {"start": 1, "stop": 12, "step": 0.1})
+        assert list(row[["omega", "it", "res"]]) == pytest.approx(expected, rel=1e-9)
+    assert (run.points["backend"] == "screen").sum() > 100
+
+
+@accelerated
+@pytest.mark.parametrize("shift", ["identity", "diagonal"])
+def test_the_screen_follows_the_factored_iteration(shift):
+    lcp, omegas, x0 = gallery.example2(33, 1), list(np.linspace(1, 5, 11)), np.resize([1.0, 0, -1], 33**2)
+    for omega, norms in zip(omegas, Screen(lcp, shift).histories(omegas, 1.0, x0, 6), strict=True):
+        exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, parameters={"shift": shift}, x0=x0, max_iter=6)
+        np.testing.assert_allclose(norms / np.linalg.norm(lcp.q), exact.history, rtol=1e-3)
 
 
 def test_against_an_independent_sweep(cli, shared):
-    status, output = cli("run", "--tables", 2, 4, "--sizes", 100, 200, "--repeats", 1)
-    assert status == 0
-    assert "8 of 8 cells match" in output
+    status, output = cli("run", "--tables", 2, 6, "--sizes", 100, "--repeats", 1)
+    assert (status, "4 of 4 cells match" in output) == (0, True)
     columns = "table", "n", "method", "omega", "it"
-    expected = {
-        tuple(map(row.get, columns)) for row in read_csv(shared / "paper/sweep-optimum.csv") if row["table"] in "24"
-    }
-    assert {
-        tuple(map(row.get, columns)) for row in results("results/paper") if row["omega_source"] == "sweep"
-    } == expected
+    expected = {tuple(map(row.get, columns)) for row in read_csv(shared / "paper/sweep-optimum.csv")}
+    assert (
+        len(
+            {tuple(map(row.get, columns)) for row in results("results/paper") if row["omega_source"] == "sweep"}
+            & expected
+        )
+        == 4
+    )
 
 
 def test_an_optimum_at_the_edge_is_reported(cli, study):

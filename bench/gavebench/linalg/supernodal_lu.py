@@ -8,9 +8,10 @@ import numpy as np
 from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE, Solve
 from gavebench.problems import Matrix
+from gavebench.problems.arrays import same_pattern
 
 if TYPE_CHECKING:
-    from gavebench.linalg.supernodes import Analysis
+    from gavebench.linalg.supernodes import Supernodes
 
 # If adding the transpose grows the pattern by more than this, an unsymmetric ordering fills in less.
 _MOST_GROWTH = 1.5
@@ -18,22 +19,22 @@ _MOST_GROWTH = 1.5
 
 class SupernodalLu:
     def __init__(self) -> None:
-        self._analysis: Analysis | None = None
+        self._analysed: tuple[Matrix, Supernodes | None] | None = None
 
     def factor(self, matrix: Matrix) -> Solve | None:
         if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all() or not (has("cvxopt") and has("numba")):
             return None
         from gavebench.linalg.kernels.elimination import eliminate
         from gavebench.linalg.kernels.substitution import pack, substitute
-        from gavebench.linalg.supernodes import Analysis, symmetric_pattern
+        from gavebench.linalg.supernodes import supernodes_of, symmetric_pattern
 
-        if self._analysis is None or not self._analysis.fits(matrix):
+        if self._analysed is None or not same_pattern(matrix, self._analysed[0]):
             pattern = symmetric_pattern(matrix)
             if pattern.nnz > _MOST_GROWTH * matrix.nnz:
                 return None
-            if self._analysis is None or not self._analysis.fits(pattern):
-                self._analysis = Analysis(pattern)
-        if (nodes := self._analysis.supernodes) is None:
+            if self._analysed is None or not same_pattern(pattern, self._analysed[0]):
+                self._analysed = pattern, supernodes_of(pattern)
+        if (nodes := self._analysed[1]) is None:
             return None
         panels = np.zeros((2, nodes.first_value[-1]))
         indptr, indices = (np.asarray(part, dtype=np.uint64) for part in (matrix.indptr, matrix.indices))

@@ -22,6 +22,7 @@ from gavebench.problems import Matrix, Vector
 
 _LONG_INDICES = 2  # CHOLMOD_LONG
 _LONG_COLUMN = 200
+_LEAF, _DENSE_LEAF = 6, 16
 _OPTIONS_LOCK = threading.Lock()  # cvxopt keeps its options in one global dictionary
 
 
@@ -56,7 +57,7 @@ class Analysis:
         self._kept = np.flatnonzero(symmetric.indices >= rows)
         # The upper triangle by rows is the lower one by columns, the order in which cvxopt stores it.
         self._lower = _pattern(symmetric.indices[self._kept].astype(np.int64), rows[self._kept], symmetric.shape)
-        self.capsule = _symbolic(self._lower, _dissection(symmetric))
+        self.capsule = _symbolic(self._lower, found[0] if (found := _dissection(symmetric, _LEAF)) else None)
         self._struct = _Factor.from_address(_address(self.capsule))
         self.supernodes = self._read_supernodes(symmetric.shape[0])
 
@@ -96,17 +97,33 @@ class Analysis:
 
 def symmetric_pattern(matrix: Matrix) -> Matrix:
     """A matrix with the pattern of `matrix` plus its transpose."""
-    pattern = sp.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+    pattern = sp.csr_array((np.ones(matrix.nnz, dtype=bool), matrix.indices, matrix.indptr), shape=matrix.shape)
     return pattern + pattern.T
 
 
-def _dissection(symmetric: Matrix) -> NDArray[Any] | None:
+def supernodes_of(symmetric: Matrix) -> Supernodes | None:
+    """For a factorization of our own. A dissection gives them at once, which saves CHOLMOD's analysis."""
+    from gavebench.linalg.kernels.structure import panel_rows
+
+    if (found := _dissection(symmetric, _DENSE_LEAF)) is None:
+        return Analysis(symmetric).supernodes
+    order, first_column = found[0], np.flatnonzero(found[1]).astype(np.uint64)
+    rows, first_row = panel_rows(*_unsigned(symmetric), order, first_column)
+    sizes = np.diff(first_column) * np.diff(first_row)
+    return Supernodes(order, rows, first_column, first_row, np.insert(np.cumsum(sizes), 0, 0))
+
+
+def _dissection(symmetric: Matrix, leaf: int) -> tuple[NDArray[Any], NDArray[Any]] | None:
     if symmetric.shape[0] < KERNEL_SIZE or symmetric.nnz >= 2**32 or not has("numba"):
         return None
     from gavebench.linalg.kernels.dissection import dissect
 
-    order = dissect(symmetric.indptr.astype(np.uint32), symmetric.indices.astype(np.uint32))
-    return order if len(order) else None
+    order, begins = dissect(*_unsigned(symmetric), leaf)
+    return (order, begins) if len(order) else None
+
+
+def _unsigned(matrix: Matrix) -> tuple[NDArray[Any], NDArray[Any]]:
+    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
 
 
 def _pattern(rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]) -> Any:
@@ -138,7 +155,7 @@ def _symbolic(lower: Any, order: NDArray[Any] | None) -> object:
     if order is None:
         with _options():
             return cholmod.symbolic(lower)
-    with _options(nmethods=1):
+    with _options(nmethods=1, postorder=False):  # a dissection is in postorder already
         return cholmod.symbolic(lower, p=cvxopt.matrix(order.astype(np.int64)))
 
 

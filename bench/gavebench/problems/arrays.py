@@ -79,9 +79,13 @@ def is_symmetric(matrix: Operator) -> bool:
     if isinstance(matrix, np.ndarray):
         return np.array_equal(matrix[0], matrix[:, 0]) and bool(scipy.linalg.issymmetric(matrix))
     transposed = matrix.T.tocsr()
-    if all(np.array_equal(getattr(matrix, part), getattr(transposed, part)) for part in ("indptr", "indices")):
+    if same_pattern(matrix, transposed):
         return np.array_equal(matrix.data, transposed.data)
     return bool((matrix != transposed).nnz == 0)
+
+
+def same_pattern(first: Matrix, second: Matrix) -> bool:
+    return np.array_equal(first.indptr, second.indptr) and np.array_equal(first.indices, second.indices)
 
 
 def bandwidths(matrix: Operator) -> tuple[int, int]:

@@ -11,18 +11,21 @@ from numpy.typing import NDArray
 
 from gavebench.linalg.kernels import ONE, kernel
 
-_LEAF = 6  # parts this small stay as they are
 _CHECKED_PART = 1000  # cuts of smaller parts matter too little to give up for
 _WIDEST_CUT = 1.1  # times the square root of the part's size, on average
 
 
 @kernel
-def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
-    """An elimination order for a symmetric pattern, or an empty array if the graph has no narrow cuts."""
+def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """An elimination order for a symmetric pattern, and the places in it where a cut or a leaf begins.
+
+    Parts of up to `leaf` vertices stay as they are. The order is empty if the graph has no narrow cuts.
+    """
     n = len(indptr) - 1
     order, queue = np.arange(n).astype(np.uint32), np.empty(n, np.uint32)
     part_of, levels = np.zeros(n, np.int32), np.empty(n + 1, np.int64)
-    parts, label = [(0, n)], 0
+    parts, label, begins = [(0, n)], 0, np.zeros(n + 1, np.bool_)
+    begins[0] = begins[n] = True
     cut_squares = part_sizes = 0
     while parts:
         low, high = parts.pop()
@@ -34,11 +37,11 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
             start, end = low, levels[depth]
             for i in range(low, high):
                 if part_of[order[i]] == part:
-                    _push(parts, start, end)
+                    _push(parts, begins, leaf, start, end)
                     label += 1
                     depth = _search(indptr, indices, order[i], part_of, label, queue, end, levels)
                     start, end = end, levels[depth]
-            _push(parts, start, end)
+            _push(parts, begins, leaf, start, end)
             for i in range(low, high):
                 order[i] = queue[i]
             continue
@@ -53,7 +56,7 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
             cut_squares, part_sizes = cut_squares + (end - start) ** 2, part_sizes + high - low
         # The second test catches cuts that only ever peel off a few vertices.
         if cut_squares > _WIDEST_CUT**2 * part_sizes or part_sizes > 2 * n * np.log2(n):
-            return order[:0]
+            return order[:0], begins
 
         # The new order: the near side, the far side, then the cut between them.
         label += 1
@@ -66,14 +69,15 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
         for i in range(start, end):
             order[middle + i - start] = queue[i]
             part_of[queue[i]] = -1
-        _push(parts, low, start)
-        _push(parts, start, middle)
-    return order
+        _push(parts, begins, leaf, low, start)
+        _push(parts, begins, leaf, start, middle)
+    return order, begins
 
 
 @kernel
-def _push(parts: list[tuple[int, int]], low: int, high: int) -> None:
-    if high - low > _LEAF:
+def _push(parts: list[tuple[int, int]], begins: NDArray[Any], leaf: int, low: int, high: int) -> None:
+    begins[low] = begins[high] = True
+    if high - low > leaf:
         parts.append((low, high))
 
 
