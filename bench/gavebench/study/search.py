@@ -84,7 +84,15 @@ def has_one_valley(space: Space, tried: Tried) -> bool:
     """Whether every good point can be reached from the best one without crossing a ridge."""
     if (best := best_of(tried)) is None:
         return False
-    steps = {index: space.steps(point) for index, point in tried.items()}
+    # Steps that are extrapolated compare only with those from the same number of real steps.
+    alike = (
+        {index: point for index, point in tried.items() if point.status != CUT_SHORT},
+        {index: point for index, point in tried.items() if point.it == tried[best].it or space.steps(point) == math.inf},
+    )
+    return all(_has_no_ridge(space, best, {index: space.steps(p) for index, p in each.items()}) for each in alike)
+
+
+def _has_no_ridge(space: Space, best: int, steps: dict[int, float]) -> bool:
     good = {index for index, count in steps.items() if count <= _NEAR_BEST * steps[best]}
     frontier, seen = [(steps[best], best)], {best}
     while frontier and good:
