@@ -21,16 +21,17 @@ CASES = {
     "Example 1, μ = −4, SSMN": ("example1", -4, "ssmn", 6.0),
     "Example 2, μ = −4, SSMN": ("example2", -4, "ssmn", 6.1),
     "Example 1, μ = 4, auto": ("example1", 4, "auto", None),
+    "Obstacle, auto": ("obstacle", None, "auto", None),
     "Example 2, μ = 4, auto": ("example2", 4, "auto", None),
 }
 
 
-def measure(m: int, family: str, mu: float, method: str, omega: float | None) -> tuple[float, int]:
+def measure(m: int, family: str, mu: float | None, method: str, omega: float | None) -> tuple[float, int]:
     """The least time of three solves, and the bytes that the problem and its solve add to the process."""
     with threadpool_limits(1):
         warm_up()
         before = psutil.Process().memory_info().rss
-        problem = find_family(family).build(m, mu)
+        problem = find_family(family).build(m, *([] if mu is None else [mu]))
         times = []
         for _ in range(3):
             seconds, result = timed(

@@ -16,7 +16,9 @@ PLATFORMS = (
     "x86_64-manylinux_2_28",
     "aarch64-manylinux_2_28",
 )
-LIBRARY_TESTS = [f"tests/test_{name}.py" for name in ("auto", "conditions", "gallery", "linalg", "methods")]
+LIBRARY_TESTS = [
+    f"tests/test_{name}.py" for name in ("auto", "bounds", "conditions", "families", "gallery", "linalg", "methods")
+]
 
 
 def run(*command, cwd=ROOT, **options):
@@ -41,7 +43,7 @@ def wheel(folder):
 def bare(folder):
     """The library's tests, on SciPy alone."""
     scripts = install(folder, "--constraint", "constraints.txt", ".", "hypothesis", "pytest", "pytest-xdist")
-    run(*UV, "pip", "uninstall", "--python", folder / "env", "cvxopt", "numba", "llvmlite")
+    run(*UV, "pip", "uninstall", "--python", folder / "env", "cvxopt", "numba", "llvmlite", "pyamg")
     run(scripts / "python", "-m", "pytest", "--quiet", "--numprocesses", "2", *LIBRARY_TESTS)
 
 

@@ -1,4 +1,5 @@
 import tracemalloc
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gavebench import Gave, Lcp, gallery, read_matrix, read_vector, solve_gave, solve_lcp
+from gavebench import Gave, InputError, Lcp, gallery, read_matrix, read_vector, solve_gave, solve_lcp
 
 
 def error(M, q, z):
@@ -129,12 +130,19 @@ def test_rounding_at_a_huge_point_is_not_a_solution():
     assert not solve_lcp(lcp.M, lcp.q).converged
 
 
-@pytest.mark.parametrize(("size", "believed"), [(2.0**20, True), (2.0**30, False)])
-def test_a_residual_needs_room_for_its_rounding(size, believed):
-    # Both points solve the problem. At the larger, one rounding error in Mz would exceed the tolerance.
-    lcp, x = Lcp([[1, -1], [-1, 1]], [-1, 1]), -np.array([size + 1, size]) / 2
-    assert lcp.complementarity(-2 * x) == 0
-    assert lcp.is_solved_by(x, tol=1e-7) is Gave(lcp.A, lcp.B, lcp.b).is_solved_by(x, tol=1e-7) is believed
+def test_where_rounding_could_decide_the_residual_is_exact():
+    # In floating point, the 1 vanishes between the two huge terms.
+    lcp = Lcp(sp.csr_array(np.eye(9) + np.outer(np.eye(9)[0], [2.0**60, 1, -(2.0**60), *[0] * 6])), -np.sign(range(9)))
+    assert lcp.complementarity(np.ones(9)) == 0
+    assert not lcp.is_solved_by(-np.ones(9) / 2, tol=1e-7)
+    lcp, x = Lcp([[1, -1], [-1, 1]], [-1, 1]), -np.array([2.0**30 + 1, 2.0**30]) / 2
+    assert lcp.is_solved_by(x, tol=1e-7) is Gave(lcp.A, lcp.B, lcp.b).is_solved_by(x, tol=1e-7) is True
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csr_array])
+def test_a_huge_exact_solution_is_accepted(form):
+    result = solve_lcp(form(np.eye(35) - np.tri(35, k=-1)), -np.ones(35))
+    assert (result.converged, list(result.z)) == (True, list(2.0 ** np.arange(35)))
 
 
 def test_huge_terms_in_a_slack_row_do_no_harm():
@@ -160,20 +168,54 @@ def test_an_ave_without_a_useful_diagonal():
     np.testing.assert_allclose(solve_gave(A, None, A @ x - abs(x)).x, x, atol=1e-5)
 
 
-def test_the_cheap_method_goes_first():
-    dominant, stiff = gallery.example2(40, 4), gallery.obstacle(50)
-    assert (solve_lcp(dominant.M, dominant.q).method, solve_lcp(stiff.M, stiff.q).method) == (
-        "jacobi",
-        "interior-point",
-    )
+def test_each_problem_gets_the_method_that_suits_it():
+    problems = {"jacobi": gallery.example2(60, 4), "active-set": gallery.obstacle(12)}
+    problems["multilevel" if find_spec("pyamg") else "interior-point"] = gallery.obstacle(70)
+    assert [solve_lcp(lcp.M, lcp.q).method for lcp in problems.values()] == list(problems)
+    ave = gallery.random_ave(80, sigma_min=2)
+    assert solve_gave(ave.A, None, ave.b).method == "gn"
+
+
+@pytest.mark.parametrize("m", [20, 70])
+def test_a_nearly_right_start_needs_few_steps(m):
+    lcp = gallery.obstacle(m)
+    q = lcp.q * (1 + 1e-3 * np.random.default_rng(0).standard_normal(lcp.n))
+    result = solve_lcp(lcp.M, q, z0=solve_lcp(lcp.M, lcp.q).z)
+    assert error(lcp.M, q, result.z) <= 1e-7
+    assert result.iterations <= (2 if result.method == "active-set" else 6)
+
+
+@pytest.mark.parametrize("name", ["M", "q", "z0"])
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("form", [np.array, sp.csr_array])
+def test_the_compiled_way_checks_its_input_too(name, bad, form):
+    given = {"M": np.eye(6), "q": np.array([-1.0, 1, 1, 1, 1, 1]), "z0": np.zeros(6)}
+    given[name].flat[-2] = bad
+    with pytest.raises(InputError, match=f"{name} has"):
+        solve_lcp(**given | {"M": form(given["M"])})
+
+
+@given(st.integers(0, 10**6), st.integers(1, 50), st.integers(1, 50), st.sampled_from([2, 5, 1000]))
+def test_games(seed, rows, columns, levels):
+    random, n = np.random.default_rng(seed), rows + columns
+    A, B = random.integers(1, levels + 1, (2, rows, columns))
+    M, order = np.block([[np.zeros((rows, rows)), A], [B.T, np.zeros((columns, columns))]]), random.permutation(n)
+    result = solve_lcp(M := M[order][:, order], -np.ones(n))
+    assert (result.method, error(M, -np.ones(n), result.z) <= 1e-7) == ("lemke-howson", True)
+
+
+def test_a_failure_says_whether_a_solution_can_exist():
+    none, feasible = solve_lcp([[1, -3], [-1, 3]], [-1, 0.5]), solve_lcp([[0, 1], [0, 1]], [-1, 1])
+    assert (none.feasible, "no solution exists" in none.message) == (False, True)
+    assert (feasible.feasible, "feasible, but none found" in feasible.message) == (True, True)
 
 
 def test_public_problems(shared):
-    solved = set()
-    for folder in (shared / "lcp").iterdir():
+    unsolved = {}
+    for folder in [*(shared / "lcp").iterdir(), *(shared / "games").iterdir()]:
         M, q = read_matrix(folder / "M.mtx"), read_vector(folder / "q.mtx")
         if (result := solve_lcp(M, q)).converged:
             assert error(M, q, result.z) <= 1e-7
-            solved.add(folder.name)
-    assert len(solved) >= 23
-    assert "siconos_Pang_isolated_sol_perturbed" not in solved
+        else:
+            unsolved[folder.name] = result.feasible
+    assert unsolved == {"siconos_Pang_isolated_sol_perturbed": False}

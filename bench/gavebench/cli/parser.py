@@ -82,6 +82,10 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--parameter", metavar="NAME=VALUE", action="append", default=[], help="of the method; may be repeated"
     )
+    for side, default in (("lower", "0"), ("upper", "inf")):
+        solve.add_argument(f"--{side}", metavar="FILE|NUMBER", help=f"the {side} bound on z (default: {default})")
+    solve.add_argument("--z0", metavar="FILE", help="start from this z")
+    solve.add_argument("--x0", metavar="FILE", help="start from this x")
     solve.add_argument("--tol", type=float, default=1e-7, help="on the relative residual (default: 1e-7)")
     solve.add_argument("--max-iter", metavar="N", type=int, default=5000, help="the most steps (default: 5000)")
     solve.add_argument("--time-limit", metavar="SECONDS", type=float, help="checked between steps")

@@ -3,14 +3,15 @@
 from argparse import Namespace
 
 from gavebench.problems import Gave, Lcp, read_problem
+from gavebench.problems.files.sources import Sources
 
 
 def given_files(arguments: Namespace) -> dict[str, str]:
     return {role: file for role in "MqABb" if (file := getattr(arguments, role)) is not None}
 
 
-def read_given(arguments: Namespace) -> Gave:
-    problem = read_problem(given_files(arguments))
+def read_given(arguments: Namespace, sources: Sources | None = None) -> Gave:
+    problem = read_problem(given_files(arguments), sources)
     kind, matrix = ("LCP", problem.M) if isinstance(problem, Lcp) else ("Ax − B|x| = b", problem.A)
     print(f"{kind} with n = {problem.n:,} and {matrix.nnz:,} stored entries", flush=True)
     return problem

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +17,17 @@ from gavebench.config.fields import to_value
 from gavebench.config.plugins import Plugin, describe_error, load_plugins
 from gavebench.errors import InputError
 from gavebench.methods import LcpResult, Result
-from gavebench.problems import Lcp
-from gavebench.problems.files.sources import split_source
+from gavebench.problems import Gave, Lcp
+from gavebench.problems.files.numbers import spell_infinities, to_number
+from gavebench.problems.files.reading import blaming, read_array
+from gavebench.problems.files.request import Request
+from gavebench.problems.files.sources import Sources, split_source
 from gavebench.report.document import Paragraph, count
 from gavebench.saving import require_writable, write_file
 from gavebench.solver import solve_gave, solve_lcp
 from gavebench.store.notation import settings_text
+
+_BOUNDS = ("lower", "upper")
 
 
 def solve(arguments: Namespace) -> bool:
@@ -32,7 +38,9 @@ def solve(arguments: Namespace) -> bool:
         with redirect_stdout(sys.stderr):  # so that the next program in the pipe gets nothing but numbers
             return _solve(arguments, lambda text: print(text, end="", file=numbers, flush=True))
     require_writable(arguments.out)
-    inputs = [Path(split_source(source)[0]) for source in given_files(arguments).values()]
+    # A start may be replaced by the solution that it leads to.
+    read = given_files(arguments) | {side: text for side, text in _given_vectors(arguments).items() if side in _BOUNDS}
+    inputs = [Path(split_source(source)[0]) for source in read.values()]
     if arguments.out.is_file() and any(path.exists() and arguments.out.samefile(path) for path in inputs):
         raise InputError(f"--out {arguments.out} is one of the input files")
     return _solve(arguments, partial(write_file, arguments.out))
@@ -47,11 +55,13 @@ def _is_standard_output(path: Path) -> bool:
 
 def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
     load_plugins(map(Plugin.read, arguments.plugin))
-    problem = read_given(arguments)
+    sources = Sources()
+    problem = read_given(arguments, sources)
+    vectors = {name: _vector(name, text, problem, sources) for name, text in _given_vectors(arguments).items()}
     solver = (
-        partial(solve_lcp, problem.M, problem.q)
+        partial(solve_lcp, problem.raw_M, problem.q, **vectors)
         if isinstance(problem, Lcp)
-        else partial(solve_gave, problem.A, problem.B, problem.b)
+        else partial(solve_gave, problem.raw_A, problem.raw_B, problem.b, **vectors)
     )
     try:
         result: Result = solver(
@@ -86,3 +96,16 @@ def _parameter(setting: str) -> tuple[str, object]:
     if not value:
         raise InputError(f"--parameter {setting}: write NAME=VALUE")
     return name.strip(), to_value(value.strip())
+
+
+def _given_vectors(arguments: Namespace) -> dict[str, str]:
+    return {name: text for name in (*_BOUNDS, "z0", "x0") if (text := getattr(arguments, name)) is not None}
+
+
+def _vector(name: str, text: str, problem: Gave, sources: Sources) -> Any:
+    with blaming(f"--{name}"):
+        if name != "x0" and not isinstance(problem, Lcp):
+            raise InputError("this goes with an LCP, which --M and --q give")
+        if name in _BOUNDS and (number := to_number(spell_infinities(text))) is not None:
+            return number
+        return read_array(text, Request(vector=True, n=problem.n, infinite=name in _BOUNDS), sources)

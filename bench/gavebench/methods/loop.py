@@ -11,7 +11,8 @@ from gavebench.methods.base import Method, StalledError, coordinates_of
 from gavebench.methods.result import Result, Status
 from gavebench.methods.stopping import RELATIVE, TESTS
 from gavebench.problems import Gave, Vector
-from gavebench.problems.gave import norm
+from gavebench.problems.bounded import BoundedLcp
+from gavebench.problems.rounding import norm
 
 _DIVERGENCE = 1e30  # times the first residual: far above any growth that an iteration comes back from
 
@@ -38,7 +39,11 @@ def iterate(
     prepare_seconds, factored_before, step = 0.0, factorize.seconds, None
     on, scale, is_relative = coordinates_of(method, problem), norm(problem.b), limits.test == RELATIVE
     measure = TESTS[limits.test].prepare(on)
-    state = np.zeros(problem.n) if x0 is None or (is_relative and scale == 0) else x0.copy()
+    state = (
+        np.zeros(problem.n)
+        if x0 is None or (is_relative and scale == 0 and not isinstance(problem, BoundedLcp))
+        else x0.copy()
+    )
 
     def is_certain() -> bool:
         return (not is_relative or problem.is_solved_by(on.x(state), limits.tol)) and is_accurate(state)

@@ -32,6 +32,12 @@ _MESSAGES = {
     Status.TIME_LIMIT: "No solution was found within the time limit. Raise it, or go on from this iterate.",
     Status.STOPPED: "The callback stopped the solve before a solution was found.",
 }
+_FEASIBILITY = {
+    False: "No solution was found, and no solution exists: a linear program proves that no z within its bounds gives "
+    "Mz + q the signs that it needs.",
+    True: "No solution was found. The problem is feasible, but none found does not mean that none exists. "
+    "Try another start, or a looser tolerance.",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,6 +58,8 @@ class Result:
     setup_seconds: float
     """Time in the method's set-up, and in any later factorization."""
     iteration_seconds: float
+    feasible: bool | None = None
+    """After `auto` has failed on an LCP: whether any z ≥ 0 has Mz + q ≥ 0. None if that is not known."""
 
     @property
     def converged(self) -> bool:
@@ -59,7 +67,7 @@ class Result:
 
     @property
     def message(self) -> str:
-        return self.status.message
+        return self.status.message if self.feasible is None else _FEASIBILITY[self.feasible]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

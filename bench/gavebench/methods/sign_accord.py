@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Step
+from gavebench.methods.base import Step, steps_of
 from gavebench.methods.newton import Cycles
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
@@ -19,8 +19,8 @@ class SignAccord:
     """From s = sign(A⁻¹b), solve (A − B diag(s))x = b; while some sⱼxⱼ < 0, flip the first such sⱼ and update x."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        iterates = _iterates(problem, np.where(factorize(problem.raw_A)(problem.b) >= 0, 1.0, -1.0), factorize)
-        return lambda x, residual: next(iterates)
+        s = np.where(factorize(problem.raw_A)(problem.b) >= 0, 1.0, -1.0)
+        return steps_of(lambda _: _iterates(problem, s, factorize))
 
 
 def _iterates(problem: Gave, s: Vector, factorize: Factorize) -> Iterator[Vector]:

@@ -10,7 +10,7 @@ import numpy as np
 from gavebench.errors import InputError, suggest
 from gavebench.methods.base import Coordinates
 from gavebench.problems import Gave, Lcp, Vector
-from gavebench.problems.gave import norm
+from gavebench.problems.rounding import norm
 
 Measure: TypeAlias = Callable[[Vector, Vector], float]
 """RES, from the iterate and the residual that its step is handed."""

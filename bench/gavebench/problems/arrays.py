@@ -38,13 +38,12 @@ def as_operator(value: Any, name: str, n: int | None = None) -> Operator:
 
 def is_filled(array: Any) -> bool:
     n = array.shape[0]
-    if sp.issparse(array):
+    if not isinstance(array, np.ndarray):
         return bool(array.nnz > _SPARSE_STAYS * n * n)
-    sample = array[:: max(n // _SMALL, 1)]
-    return bool(n <= _SMALL or np.count_nonzero(sample) > _DENSE_STAYS * sample.size)
+    return n <= _SMALL or bool(np.count_nonzero(sample := array[:: n // 8]) > _DENSE_STAYS * sample.size)
 
 
-def as_vector(value: Any, name: str, n: int | None = None) -> Vector:
+def as_vector(value: Any, name: str, n: int | None = None, *, finite: bool = True) -> Vector:
     """A flat copy of a row or a column."""
     array = _real(value, name)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
@@ -52,7 +51,7 @@ def as_vector(value: Any, name: str, n: int | None = None) -> Vector:
     vector = np.array(array.toarray() if sp.issparse(array) else array, dtype=np.float64).ravel()
     if n is not None and vector.size != n:
         raise InputError(f"{name} has {vector.size} entries, but the matrix is {n}×{n}")
-    _require_finite(vector, name)
+    _require_finite(vector if finite else vector[np.isnan(vector)], name)
     return vector
 
 

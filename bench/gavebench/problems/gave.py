@@ -5,20 +5,9 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg.blas import dnrm2
 
 from gavebench.problems.arrays import Matrix, Operator, Vector, as_operator, as_shift, as_vector, identity
-
-_EPS = float(np.finfo(float).eps)
-# Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
-_TOLERATED_NOISE = 1e-9
-
-
-def norm(vector: Vector) -> float:
-    """The 2-norm, safe where the squares would overflow or underflow."""
-    with np.errstate(all="ignore"):
-        quick = float(np.sqrt(vector @ vector))
-    return quick if 1e-140 < quick < 1e140 else float(dnrm2(vector))
+from gavebench.problems.rounding import EPS, exact_product, meets, norm
 
 
 class Gave:
@@ -64,7 +53,11 @@ class Gave:
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         """Whether the residual meets `tol` however its sums are rounded, which matters at a huge x."""
         terms = abs(self.raw_A) @ np.abs(x) + abs(self.raw_B) @ np.abs(x)
-        return _meets(norm(self.residual(x)), terms, self.b, tol)
+
+        def exactly() -> Vector:
+            return exact_product(sp.hstack([self.A, self.B], format="csr"), np.r_[x, -np.abs(x)], -self.b)
+
+        return meets(self.residual(x), terms, exactly, self.b, tol)
 
 
 class Lcp(Gave):
@@ -72,6 +65,9 @@ class Lcp(Gave):
 
     `solution` is a known z. `M` is CSR, and `raw_M` is dense where the problem is dense.
     """
+
+    lower: Any = 0.0
+    upper: Any = np.inf
 
     def __init__(self, M: Any, q: Any, *, solution: Any = None) -> None:
         self.raw_M: Operator = as_operator(M, "M")
@@ -105,16 +101,29 @@ class Lcp(Gave):
 
     def complementarity(self, z: Vector) -> float:
         """‖min(z, Mz + q)‖₂ / ‖q‖₂, which is zero exactly at a solution."""
-        return norm(np.minimum(z, self.raw_M @ z + self.q)) / (norm(self.q) or 1.0)
+        return norm(self.violation(z, self.raw_M @ z + self.q)) / (norm(self.q) or 1.0)
 
     def horizontal(self) -> tuple[Matrix, Matrix]:
         return identity(self.n), self.M
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
-        z = z_of(x)
-        w, terms = self.raw_M @ z + self.q, abs(self.raw_M) @ z
-        terms[w - _EPS * terms > z] = 0  # no rounding of w would change min(z, w) in these rows
-        return _meets(norm(np.minimum(z, w)), terms, self.q, tol)
+        z = self.z(x)
+        w, terms = self.raw_M @ z + self.q, abs(self.raw_M) @ np.abs(z)
+        terms[self.violation(z, w - EPS * terms) == self.violation(z, w + EPS * terms)] = 0  # rounding changes nothing
+        return meets(
+            self.violation(z, w), terms, lambda: self.violation(z, exact_product(self.M, z, self.q)), self.q, tol
+        )
+
+    def z(self, x: Vector) -> Vector:
+        return z_of(x)
+
+    def x_at(self, z: Vector) -> Vector:
+        """The x of a z within the bounds. It keeps all of z, where (w − z)/2 would mix their units."""
+        w = self.raw_M @ z + self.q
+        return (np.where(((z <= self.lower) & (w > 0)) | ((z >= self.upper) & (w < 0)), w, 0) - z) / 2
+
+    def violation(self, z: Vector, w: Vector) -> Vector:
+        return np.minimum(z, w)
 
 
 def z_of(x: Vector) -> Vector:
@@ -122,9 +131,3 @@ def z_of(x: Vector) -> Vector:
     z = np.abs(x)
     z -= x
     return z
-
-
-def _meets(residual: float, terms: Vector, b: Vector, tol: float) -> bool:
-    """Whether a residual, summed from terms of these sizes, is within tol·‖b‖ with room for its rounding."""
-    scale = norm(b) or 1.0
-    return residual / scale <= tol and (residual + _EPS * norm(terms)) / scale <= max(tol, _TOLERATED_NOISE)

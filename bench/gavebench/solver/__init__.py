@@ -1,8 +1,6 @@
 """The front door: `solve_gave`, `solve_lcp`, and `auto` with the robust methods behind it."""
 
-# Importing a module registers its methods.
 from gavebench.methods import find_method
-from gavebench.solver import interior_point, lemke, smoothing  # noqa: F401
 from gavebench.solver.solve import run_method, solve_gave, solve_lcp
 
 __all__ = ["find_method", "run_method", "solve_gave", "solve_lcp"]

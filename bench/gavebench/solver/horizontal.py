@@ -5,15 +5,17 @@ The robust methods work in this form, so the units of the caller's data do not c
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TypeAlias
+from itertools import starmap
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import StalledError, Step
+from gavebench.methods.base import Step, steps_of
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import diagonal, is_symmetric
-from gavebench.problems.gave import norm
+from gavebench.problems.bounded import BoundedLcp
+from gavebench.problems.rounding import norm
 
 Pairs: TypeAlias = Iterator[tuple[Vector, Vector]]
 _BALANCING_PASSES = 8
@@ -31,18 +33,18 @@ class Horizontal:
             rows, columns = _balance((abs(P) @ diagonal(p_units)).maximum(abs(Q) @ diagonal(q_units)))
             w_units, z_units = columns * p_units, columns * q_units
             self.P = _scaled(P, rows, w_units)
-        self.Q = _scaled(Q, rows, z_units)
+        self.rows, self.Q = rows, _scaled(Q, rows, z_units)
         size = np.abs(rows * problem.b).max()
         self.b = rows * problem.b / size
-        self._w_units, self._z_units = w_units * size, z_units * size
+        self._w_units, self.z_units = w_units * size, z_units * size
 
     def split(self, x: Vector) -> tuple[Vector, Vector]:
         """The caller's x as a balanced pair (w, z)."""
-        return (np.abs(x) + x) / self._w_units, (np.abs(x) - x) / self._z_units
+        return (np.abs(x) + x) / self._w_units, (np.abs(x) - x) / self.z_units
 
     def join(self, w: Vector, z: Vector) -> Vector:
         """The caller's x, keeping the larger of wᵢ and zᵢ."""
-        return np.where(w > z, np.maximum(w, 0) * self._w_units, -np.maximum(z, 0) * self._z_units) / 2
+        return np.where(w > z, np.maximum(w, 0) * self._w_units, -np.maximum(z, 0) * self.z_units) / 2
 
     def residual(self, w: Vector, z: Vector) -> Vector:
         return self.P @ w - self.Q @ z - self.b
@@ -70,21 +72,26 @@ class Horizontal:
 class HorizontalMethod(ABC):
     """A method written as a generator of balanced pairs (w, z). When it runs out, the method has stalled."""
 
+    takes_bounds: ClassVar[bool] = True
+
     @abstractmethod
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs: ...
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        if not isinstance(problem, BoundedLcp):
+            return steps_of(lambda x: self._from(problem, x, factorize))
+        lcp, T, centre = problem.standard
+
+        def from_standard(x: Vector) -> Vector:
+            return problem.x_at(np.clip(T @ lcp.z(x) + centre, problem.lower, problem.upper))
+
+        if (lcp.q >= 0).all():
+            return steps_of(lambda _: iter([from_standard(lcp.q)]))
+        return steps_of(lambda _: map(from_standard, self._from(lcp, np.zeros(lcp.n), factorize)))
+
+    def _from(self, problem: Gave, x: Vector, factorize: Factorize) -> Iterator[Vector]:
         form = Horizontal(problem)
-        pairs: Pairs | None = None
-
-        def step(x: Vector, residual: Vector) -> Vector:
-            nonlocal pairs
-            pairs = pairs or self.iterates(form, *form.split(x), factorize)
-            if (pair := next(pairs, None)) is None:
-                raise StalledError
-            return form.join(*pair)
-
-        return step
+        return starmap(form.join, self.iterates(form, *form.split(x), factorize))
 
 
 def _balance(matrix: Matrix) -> tuple[Vector, Vector]:

@@ -6,7 +6,7 @@ from gavebench.linalg import Factorize, Solve
 from gavebench.methods.base import StalledError
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
-from gavebench.problems.gave import norm
+from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
 
 _START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown

@@ -38,9 +38,9 @@ def _follow(form: Horizontal, covering: Vector, perturbation: Vector, factorize:
             values, tie_breakers = solve(form.b), solve(perturbation)
         rates = solve(columns[:, [entering]].toarray().ravel())
         if pivot == 0:
-            row = _least_ratio(values, tie_breakers, covering, preferred=basis < 0)
+            row = least_ratio(values, tie_breakers, covering, preferred=basis < 0)
         else:
-            row = _least_ratio(values, tie_breakers, rates, preferred=basis == 2 * n)
+            row = least_ratio(values, tie_breakers, rates, preferred=basis == 2 * n)
         if row is None:
             return  # the path ends in a ray
         leaving, basis[row] = basis[row], entering
@@ -56,14 +56,14 @@ def _follow(form: Horizontal, covering: Vector, perturbation: Vector, factorize:
         entering = (leaving + n) % (2 * n)
 
 
-def _least_ratio(values: Vector, tie_breakers: Vector, rates: Vector, preferred: NDArray[np.bool]) -> int | None:
+def least_ratio(values: Vector, tie_breakers: Vector, rates: Vector, preferred: NDArray[np.bool]) -> int | None:
     rows = np.flatnonzero(rates > _SMALLEST_PIVOT * np.abs(rates).max())
     if rows.size == 0 or not np.isfinite(values).all():
         return None
     reach = ((values[rows] + _TIE * np.abs(values).max()) / rates[rows]).min()
     tied = rows[values[rows] / rates[rows] <= reach]
     if preferred[tied].any():
-        return int(preferred.argmax())
+        return int(tied[preferred[tied].argmax()])
     return int(tied[(tie_breakers[tied] / rates[tied]).argmin()])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from gavebench.linalg import Factorize
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
-from gavebench.problems.gave import norm
+from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
 
 _RESTARTS = 4  # from seeded random points: without monotonicity, the start decides

@@ -15,12 +15,13 @@ from gavebench.grids import combinations
 from gavebench.linalg import Factorizer
 from gavebench.methods.base import Method, coordinates_of
 from gavebench.methods.loop import Limits, iterate
-from gavebench.methods.registry import find_method
+from gavebench.methods.registry import METHODS, find_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
-from gavebench.problems.gave import z_of
+from gavebench.problems.bounded import BoundedLcp, as_bounds
 from gavebench.solver.auto import solve_auto
+from gavebench.solver.shortcut import is_plain, solve_compiled
 from gavebench.solver.tuning import axes_of, best_of
 
 
@@ -57,6 +58,8 @@ def solve_lcp(
     M: Any,
     q: Any,
     *,
+    lower: Any = None,
+    upper: Any = None,
     method: str | Method = "auto",
     omega: Any = None,
     parameters: Mapping[str, Any] | None = None,
@@ -71,17 +74,35 @@ def solve_lcp(
 
     The result is converged only if ‖min(z, Mz + q)‖₂ ≤ tol·‖q‖₂, and the GAVE's residual meets `tol` too.
     Start from `z0`, or from the `x0` of an earlier result. The callback gets x, where z = |x| − x.
+
+    With `lower` (default 0) or `upper` (default ∞), it solves z = clip(z − (Mz + q), lower, upper), and the
+    difference of the two sides is the test. Each is a number or a vector, and 1e20 or more counts as infinite.
     """
-    problem = Lcp(M, q)
+    limits, is_bounded = _limits(tol, max_iter, time_limit, callback), lower is not None or upper is not None
     if z0 is not None and x0 is not None:
         raise InputError("give z0 or x0, not both")
+    may_compile = _is_auto(method) and not parameters and time_limit is None and callback is None
+    if may_compile and x0 is None and is_plain(M, q, z0):
+        bounds = as_bounds(lower, upper, len(q)) if is_bounded else None
+        if found := solve_compiled(M, q, bounds, z0, limits.tol, limits.max_iter):
+            return found
+        may_compile = False
+
+    problem = Lcp(M, q)
+    bounds = as_bounds(lower, upper, problem.n) if is_bounded else None
+    if bounds is not None and (bounds[0].any() or np.isfinite(bounds[1]).any()):
+        problem = BoundedLcp(problem, *bounds)
+        _require_bounds_taken(method)
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    if start is None and z0 is None and _is_auto(method) and (problem.q >= 0).all():
-        start = problem.q / 2  # z = 0
-    begin = (lambda _: start) if z0 is None else partial(_start_from, problem, as_vector(z0, "z0", problem.n))
-    result = _solve(problem, method, omega, parameters, _limits(tol, max_iter, time_limit, callback), begin)
+    z = (None if start is None else problem.z(start)) if z0 is None else as_vector(z0, "z0", problem.n)
+    if may_compile and (found := solve_compiled(problem.raw_M, problem.q, bounds, z, limits.tol, limits.max_iter)):
+        return found
+    if z is None and (isinstance(problem, BoundedLcp) or (_is_auto(method) and (problem.q >= 0).all())):
+        z = np.zeros(problem.n)  # a named method runs its iteration even then, as the paper's Tables 1 and 4 do
+    begin = (lambda _: start) if z is None or start is not None else partial(_start_from, problem, z)
+    result = _solve(problem, method, omega, parameters, limits, begin)
     with np.errstate(all="ignore"):
-        z = z_of(result.x)
+        z = problem.z(result.x)
         return LcpResult(**vars(result), z=z, w=problem.raw_M @ z + problem.q)
 
 
@@ -135,19 +156,25 @@ def _is_auto(method: str | Method) -> bool:
     return isinstance(method, str) and method.lower() == "auto"
 
 
+def _require_bounds_taken(method: str | Method) -> None:
+    chosen = find_method(method) if isinstance(method, str) and not _is_auto(method) else None
+    is_able = chosen is not None and not chosen.accelerated and getattr(chosen.make, "takes_bounds", False)
+    if not (is_able or _is_auto(method) or getattr(method, "takes_bounds", False)):
+        able = ", ".join(name for name, entry in METHODS.items() if getattr(entry.make, "takes_bounds", False))
+        raise InputError(f"the method {method!r} cannot take bounds; those that can are auto, {able}")
+
+
 def _start_from(problem: Lcp, z: Vector, method: Method | None) -> Vector:
-    w = problem.raw_M @ z + problem.q
-    if method is not None:
-        return coordinates_of(method, problem).state_at(z, w)
-    # w − z mixes units, and would lose z where M is large. So keep whichever is larger in w's units.
-    z = np.maximum(z, 0)
-    return np.where(w > z * abs(problem.raw_M).sum(axis=0), w, -z) / 2
+    if method is None or getattr(method, "takes_bounds", False):
+        return problem.x_at(np.clip(z, problem.lower, problem.upper))
+    return coordinates_of(method, problem).state_at(z, problem.raw_M @ z + problem.q)
 
 
 def _limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
-    if not isinstance(tol, Real) or not 0 <= float(tol) < math.inf:
+    # The plain types come first, since asking an abstract class is slow.
+    if not isinstance(tol, (float, Real)) or not 0 <= float(tol) < math.inf:
         raise InputError(f"tol must be a finite number, at least 0, not {tol!r}")
-    if not isinstance(max_iter, Integral) or int(max_iter) < 0:
+    if not isinstance(max_iter, (int, Integral)) or int(max_iter) < 0:
         raise InputError(f"max_iter must be a whole number, at least 0, not {max_iter!r}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")

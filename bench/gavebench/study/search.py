@@ -87,7 +87,11 @@ def has_one_valley(space: Space, tried: Tried) -> bool:
     # Steps that are extrapolated compare only with those from the same number of real steps.
     alike = (
         {index: point for index, point in tried.items() if point.status != CUT_SHORT},
-        {index: point for index, point in tried.items() if point.it == tried[best].it or space.steps(point) == math.inf},
+        {
+            index: point
+            for index, point in tried.items()
+            if point.it == tried[best].it or space.steps(point) == math.inf
+        },
     )
     return all(_has_no_ridge(space, best, {index: space.steps(p) for index, p in each.items()}) for each in alike)
 

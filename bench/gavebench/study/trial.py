@@ -13,7 +13,7 @@ from gavebench.linalg.accelerators import has
 from gavebench.methods import Status
 from gavebench.methods.screening import Screen
 from gavebench.problems import Gave
-from gavebench.problems.gave import norm
+from gavebench.problems.rounding import norm
 from gavebench.solver import find_method
 from gavebench.store.cells import Cell, Parameters, ProblemSpec
 from gavebench.store.records import CUT_SHORT, Point, Record

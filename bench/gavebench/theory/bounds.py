@@ -14,7 +14,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from gavebench.linalg import Factorizer, SingularError, is_positive_definite
 from gavebench.problems import Matrix, Vector
 from gavebench.problems.arrays import diagonal, is_symmetric
-from gavebench.problems.gave import norm
+from gavebench.problems.rounding import norm
 
 SMALL = 2000  # up to this size, the sharp forms are cheap enough to run to full precision
 _ROUNDING = 1e-9

@@ -3,8 +3,8 @@
 Indices are unsigned throughout: a signed index may count from the end, and that check stops vectorization.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numba
@@ -30,9 +30,17 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Any = None, **options: Any) -> Any:
+    if function is None:
+        return partial(kernel, **options)
     # Sums may be reordered and fused, but NaN and infinity keep their meaning: the loop relies on them.
-    compiled = numba.njit(function, fastmath={"reassoc", "contract"}, error_model="numpy", nogil=True)
+    compiled = numba.njit(function, fastmath={"reassoc", "contract"}, error_model="numpy", nogil=True, **options)
     with suppress(RuntimeError, OSError):  # there is no folder that the cache can be written to
         compiled._cache = _ForgivingCache(function)  # what cache=True does, with our class
     return compiled
+
+
+@kernel
+def address(array: Any, index: Any) -> np.uint64:
+    """Of an entry, for BLAS and LAPACK."""
+    return np.uint64(array.ctypes.data) + np.uint64(index) * np.uint64(array.itemsize)

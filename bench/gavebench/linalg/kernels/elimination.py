@@ -9,7 +9,7 @@ from numba.extending import get_cython_function_address
 from numpy import uint64
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, kernel
+from gavebench.linalg.kernels import ONE, address, kernel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
 
@@ -61,8 +61,8 @@ def eliminate(
             target_height = first_row[target + ONE] - first_row[target]
             for side in range(2):
                 own, mirror = (lower, upper) if side == 0 else (upper, lower)
-                left, right = _address(own, panel + start), _address(mirror, panel + start)
-                _subtract_product(left, right, height, tall, wide, width, _address(update, 0), tall, False, sizes)
+                left, right = address(own, panel + start), address(mirror, panel + start)
+                _subtract_product(left, right, height, tall, wide, width, address(update, 0), tall, False, sizes)
                 for j in range(wide):
                     column = first_value[target] + places[j] * target_height
                     for i in range(j, tall):
@@ -109,9 +109,9 @@ def _factor_panel(
     for block in range(uint64(0), width, _BLOCK):
         wide, corner = min(_BLOCK, width - block), panel + block * height + block
         if block > 0:
-            left, right, tall = _address(lower, panel + block), _address(upper, panel + block), height - block
-            _subtract_product(left, right, height, tall, wide, block, _address(lower, corner), height, True, sizes)
-            _subtract_product(right, left, height, tall, wide, block, _address(upper, corner), height, True, sizes)
+            left, right, tall = address(lower, panel + block), address(upper, panel + block), height - block
+            _subtract_product(left, right, height, tall, wide, block, address(lower, corner), height, True, sizes)
+            _subtract_product(right, left, height, tall, wide, block, address(upper, corner), height, True, sizes)
         for j in range(block, block + wide):
             column = panel + j * height
             for earlier in range(block, j):
@@ -147,16 +147,11 @@ def _subtract_product(
     """out = (out if keep_out else 0) − left · rightᵀ, on column-major blocks given by their addresses."""
     sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = tall, wide, deep, stride, out_stride
     m, n, k, lda, ldc = (
-        _address(sizes, 0),
-        _address(sizes, 1),
-        _address(sizes, 2),
-        _address(sizes, 3),
-        _address(sizes, 4),
+        address(sizes, 0),
+        address(sizes, 1),
+        address(sizes, 2),
+        address(sizes, 3),
+        address(sizes, 4),
     )
-    alpha, beta = _address(_SCALARS, 0), _address(_SCALARS, 2 if keep_out else 1)
-    _dgemm(_address(_FLAGS, 0), _address(_FLAGS, 1), m, n, k, alpha, left, lda, right, lda, beta, out, ldc)
-
-
-@kernel
-def _address(array: NDArray[Any], index: Any) -> uint64:
-    return uint64(array.ctypes.data) + uint64(index) * uint64(array.itemsize)
+    alpha, beta = address(_SCALARS, 0), address(_SCALARS, 2 if keep_out else 1)
+    _dgemm(address(_FLAGS, 0), address(_FLAGS, 1), m, n, k, alpha, left, lda, right, lda, beta, out, ldc)

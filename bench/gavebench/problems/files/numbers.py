@@ -15,7 +15,6 @@ _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SHORT_FORTRAN = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # 1.0-100: a long exponent takes the letter's place
 _MAYBE_GROUPED = re.compile(r'"?[-+−]?[1-9]\d{0,2},\d{3}"?')
-HUGE = 1e300  # stands for an infinite bound
 _WIDEST_CELL = 20
 _BYTES_PER_UNKNOWN = 100  # the least that solving takes: a dozen vectors
 
@@ -52,7 +51,8 @@ def is_error_value(cell: str) -> bool:
 
 
 def spell_infinities(text: str) -> str:
-    return re.sub(r"(?i)(?<![\w.])(inf(inity)?|∞)(?![\w.])", f"{HUGE:.0e}", text)
+    """As a number that counts as an infinite bound."""
+    return re.sub(r"(?i)(?<![\w.])(inf(inity)?|∞)(?![\w.])", "1e300", text)
 
 
 def to_number(cell: str, decimal_comma: bool = False) -> float | None:

@@ -6,12 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_vector
 from gavebench.problems.files.formats import parse
-from gavebench.problems.files.numbers import HUGE
 from gavebench.problems.files.request import Request
 from gavebench.problems.files.sources import Sources, split_source
 from gavebench.problems.gave import Gave, Lcp
@@ -50,10 +47,10 @@ def read_array(source: str, request: Request, sources: Sources) -> Any:
             array = parse(stream, request)
         if request.choices:
             raise InputError(f"there is no {request.choices[0]!r} to pick in it")
-        if request.infinite and isinstance(array, np.ndarray) and array.dtype.kind == "f":
-            array = np.clip(array.astype(np.float64), -HUGE, HUGE)
         checked = (
-            as_vector(array, "the vector", request.n) if request.vector else as_matrix(array, "the matrix", request.n)
+            as_vector(array, "the vector", request.n, finite=not request.infinite)
+            if request.vector
+            else as_matrix(array, "the matrix", request.n)
         )
     except InputError as error:
         notes = f" ({'; '.join(request.notes)})" if request.notes else ""

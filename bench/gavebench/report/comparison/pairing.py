@@ -13,7 +13,7 @@ from gavebench.store.notation import settings_text
 SAME_MACHINE, OTHER_MACHINE, NO_YARDSTICK = "relative time", "real time", "real time, no yardstick"
 # Half-widths on the logarithm. docs/method.md says where they come from.
 _DRIFT, _UNEXPLAINED, _ONE_CELL, _LONE_SAMPLE = 0.6, 0.09, 0.06, 0.3
-_UNEVEN = 0.25  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
+_UNEVEN = 0.12  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
 
 
 @dataclass(frozen=True)

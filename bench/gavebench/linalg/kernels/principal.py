@@ -1,0 +1,156 @@
+"""Rows and principal submatrices of a matrix that is either dense or narrowly banded.
+
+A matrix is the four arrays (dense, indptr, indices, data). For a dense one the last three are empty.
+"""
+
+from typing import Any, TypeAlias
+
+import llvmlite.binding
+import numpy as np
+from numba import types
+from numba.extending import get_cython_function_address
+from numpy import uint64
+from numpy.typing import NDArray
+
+from gavebench.linalg.kernels import ONE, address, kernel
+from gavebench.problems import Vector
+
+Stored: TypeAlias = tuple[Any, Any, Any, Any]
+_FLAGS = np.frombuffer(b"LT", dtype=np.uint8)
+_OWN_LOOPS = 24  # up to this size, calling LAPACK costs more than it saves
+
+
+def _lapack(name: str, arguments: int) -> Any:
+    # Bound by name and not by address, so that the compiled code can be cached on disk.
+    llvmlite.binding.add_symbol(f"gavebench_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
+    return types.ExternalFunction(f"gavebench_{name}", types.void(*[types.uint64] * arguments))
+
+
+_dposv, _dgetrf, _dgetrs = _lapack("dposv", 8), _lapack("dgetrf", 6), _lapack("dgetrs", 9)
+
+
+@kernel(inline="always")
+def row_product(M: Stored, i: int, z: Vector) -> float:
+    dense, indptr, indices, data = M
+    total = 0.0
+    if len(indptr):
+        for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
+            total += data[entry] * z[uint64(indices[entry])]
+    else:
+        for j in range(uint64(len(z))):
+            total += dense[i, j] * z[j]
+    return total
+
+
+@kernel(inline="always")
+def row_sums(M: Stored, i: int, z: Vector) -> tuple[float, float, float]:
+    """Row i of Mz, of |M||z| and of |M|e."""
+    dense, indptr, indices, data = M
+    total = terms = size = 0.0
+    if len(indptr):
+        for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
+            term = data[entry] * z[uint64(indices[entry])]
+            total, terms, size = total + term, terms + abs(term), size + abs(data[entry])
+    else:
+        for j in range(uint64(len(z))):
+            term = dense[i, j] * z[j]
+            total, terms, size = total + term, terms + abs(term), size + abs(dense[i, j])
+    return total, terms, size
+
+
+@kernel
+def survey(M: Stored, diagonal: Vector) -> int:
+    """Fill in the diagonal, and return how far the entries reach from it; −1 if the indices are unsound."""
+    dense, indptr, indices, data = M
+    n, reach = len(diagonal), 0
+    for i in range(n):
+        diagonal[i] = 0.0 if len(indptr) else dense[i, i]
+        if len(indptr):
+            if not 0 <= indptr[i] <= indptr[i + 1] <= min(len(indices), len(data)):
+                return -1
+            for entry in range(indptr[i], indptr[i + 1]):
+                if not 0 <= indices[entry] < n:
+                    return -1
+                reach = max(reach, abs(indices[entry] - i))
+                diagonal[i] += data[entry] * (indices[entry] == i)
+    return reach
+
+
+@kernel
+def solve_principal(M: Stored, free: NDArray[Any], b: Vector) -> bool:
+    """Overwrite b with M[free, free]⁻¹b. False if that is singular."""
+    return _solve_banded(M, free, b) if len(M[1]) else _solve_dense(M[0], free, b)
+
+
+@kernel
+def _solve_dense(dense: Vector, free: NDArray[Any], b: Vector) -> bool:
+    k = len(free)
+    part, numbers = np.empty((k, k)), np.empty(k + 3, np.int32)
+    numbers[0], numbers[1], numbers[2] = k, 1, 0
+    size, one, status, pivots = address(numbers, 0), address(numbers, 1), address(numbers, 2), address(numbers, 3)
+    _gather(dense, free, part)
+    if k > _OWN_LOOPS and _is_symmetric(part):
+        _dposv(address(_FLAGS, 0), size, one, address(part, 0), size, address(b, 0), size, status)
+        if numbers[2] == 0:
+            return True
+        _gather(dense, free, part)
+    _dgetrf(size, size, address(part, 0), size, pivots, status)  # of the transpose, as LAPACK sees it
+    if numbers[2] != 0:
+        return False
+    _dgetrs(address(_FLAGS, 1), size, one, address(part, 0), size, pivots, address(b, 0), size, status)
+    return True
+
+
+@kernel
+def _gather(dense: Vector, free: NDArray[Any], part: Vector) -> None:
+    for i in range(len(free)):
+        for j in range(uint64(len(free))):
+            part[i, j] = dense[free[i], free[j]]
+
+
+@kernel
+def _is_symmetric(part: Vector) -> bool:
+    for i in range(len(part)):
+        for j in range(i):
+            if abs(part[i, j] - part[j, i]) > 1e-15 * (part[i, i] + part[j, j]):  # as a product GᵀDG may be
+                return False
+    return True
+
+
+@kernel
+def _solve_banded(M: Stored, free: NDArray[Any], b: Vector) -> bool:
+    """Elimination without exchanges of rows, which a P-matrix does not need. The caller checks the result."""
+    _, indptr, indices, data = M
+    k, place, reach = len(free), np.full(len(indptr) - 1, -1, np.int32), 0
+    for i in range(k):
+        place[free[i]] = i
+    for i in range(k):
+        for entry in range(uint64(indptr[free[i]]), uint64(indptr[free[i] + ONE])):
+            at = place[uint64(indices[entry])]
+            if at >= 0:
+                reach = max(reach, abs(at - i))
+    upper, row = np.empty((k, reach + 1)), np.empty(2 * reach + 1)
+    for i in range(k):  # row[reach] is the diagonal, and upper[i, 0] its inverse
+        row[:] = 0.0
+        for entry in range(uint64(indptr[free[i]]), uint64(indptr[free[i] + ONE])):
+            at = place[uint64(indices[entry])]
+            if at >= 0:
+                row[uint64(at - i + reach)] += data[entry]
+        total = b[i]
+        for j in range(uint64(max(i - reach, 0)), uint64(i)):
+            offset = j + uint64(reach) - uint64(i)
+            factor = row[offset] * upper[j, 0]
+            total -= factor * b[j]
+            for column in range(ONE, uint64(reach + 1)):
+                row[offset + column] -= factor * upper[j, column]
+        if row[reach] == 0:
+            return False
+        b[i], upper[i, 0] = total, 1 / row[reach]
+        for column in range(ONE, uint64(reach + 1)):
+            upper[i, column] = row[uint64(reach) + column]
+    for i in range(k - 1, -1, -1):
+        total = b[i]
+        for column in range(ONE, uint64(min(reach, k - 1 - i) + 1)):
+            total -= upper[i, column] * b[uint64(i) + column]
+        b[i] = total * upper[i, 0]
+    return True

@@ -1,0 +1,47 @@
+"""Norms and residuals that rounding cannot fool."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from gavebench.problems.arrays import Matrix, Vector
+
+EPS = float(np.finfo(float).eps)
+# Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
+TOLERATED_NOISE = 1e-9
+
+
+def norm(vector: Vector) -> float:
+    """The 2-norm, safe where the squares would overflow or underflow."""
+    with np.errstate(all="ignore"):
+        quick = math.sqrt(vector @ vector)
+    return quick if 1e-140 < quick < 1e140 else float(dnrm2(vector))
+
+
+def meets(residual: Vector, terms: Vector, exactly: Callable[[], Vector], b: Vector, tol: float) -> bool:
+    """Whether a residual is within tol·‖b‖. Where the rounding of its terms could decide, it is summed exactly."""
+    scale, size = norm(b) or 1.0, norm(residual)
+    if not size / scale <= tol:
+        return False
+    allowed = max(tol, TOLERATED_NOISE) * scale
+    return size + EPS * norm(terms) <= allowed or norm(exactly()) * (1 + 4 * EPS) <= allowed
+
+
+def exact_product(matrix: Matrix, x: Vector, plus: Vector) -> Vector:
+    """matrix·x + plus, with each entry rounded once. NaN where a product overflows."""
+    with np.errstate(all="ignore"):
+        products = [a * b for a in _halves(matrix.data) for b in _halves(x[matrix.indices])]
+    if not np.abs(pieces := np.stack(products, axis=1)).sum() < 1e300:
+        return np.full(len(plus), np.nan)
+    rows = zip(pairwise(matrix.indptr), plus, strict=True)
+    return np.array([math.fsum([*pieces[start:end].ravel().tolist(), last]) for (start, end), last in rows])
+
+
+def _halves(values: Vector) -> tuple[Vector, Vector]:
+    """Veltkamp's split into two numbers of 26 bits, whose products are exact."""
+    scaled = (2.0**27 + 1) * values
+    high = scaled - (scaled - values)
+    return high, values - high

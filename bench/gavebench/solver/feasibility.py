@@ -1,0 +1,83 @@
+"""Linear programs on the set z ≥ 0, Mz + q ≥ 0: whether it is empty, and a search for a solution within it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from gavebench.linalg import Factorize
+from gavebench.methods.registry import register_method
+from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems.bounded import BoundedLcp
+from gavebench.problems.rounding import EPS, exact_product, norm
+from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
+
+MOST_ENTRIES = 300_000
+_SECONDS = 10.0  # for one program
+_STARTS, _WORK = 60, 1.5e6  # random starts, and a cap on their number times the entries of M
+
+
+@register_method("vertex-search", label="Vertex search")
+class VertexSearch(HorizontalMethod):
+    """Minimise the sum of min(wᵢ, zᵢ) over the feasible set, by a linear program a step, from several starts."""
+
+    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
+        equations, random = sp.hstack([form.P, -form.Q], format="csc"), np.random.default_rng(0)
+        share = np.full(form.n, 0.5)  # of each pair's weight, which lies on w
+        for _ in range(int(np.clip(_WORK / equations.nnz, 2, _STARTS))):
+            least = np.inf
+            while (found := _program(np.r_[share, 1 - share], A_eq=equations, b_eq=form.b)) is not None:
+                w, z = found[: form.n], found[form.n :]
+                gap = np.minimum(w, z).sum()
+                yield form.polish(w, z, factorize) if gap < 1e-6 else (w, z)
+                if not gap < 0.999 * least:
+                    break
+                least, share = gap, np.where(w == z, 0.5, w < z)
+            else:
+                return
+            share = np.where(random.random(form.n) < 0.3, random.random(form.n), share)
+
+
+def is_feasible(problem: Gave, tol: float) -> bool | None:
+    """True or False only with a point or a certificate that passes on the problem's own data."""
+    if not isinstance(problem, Lcp) or problem.M.nnz > MOST_ENTRIES:
+        return None
+    lcp = problem.standard[0] if isinstance(problem, BoundedLcp) else problem
+    if (lcp.q >= 0).all():
+        return True
+    form = Horizontal(lcp)
+    # Farkas: no z is feasible if some y ≥ 0 has Mᵀy ≤ 0 and qᵀy < 0.
+    if (y := _program(form.b, A_ub=form.Q.T, b_ub=np.zeros(lcp.n), bounds=(0, 1))) is not None and any(
+        _refutes(lcp, form.rows * candidate) for candidate in _refinements(form, y)
+    ):
+        return False
+    if (z := _program(np.ones(lcp.n), A_ub=-form.Q, b_ub=form.b)) is None:
+        return None
+    w = exact_product(lcp.M, np.maximum(z, 0) * form.z_units, lcp.q)
+    return True if norm(np.minimum(w, 0)) <= min(tol, 1e-9) * norm(lcp.q) else None
+
+
+def _program(costs: Vector, **constraints: Any) -> Vector | None:
+    from scipy.optimize import linprog
+
+    options = {"time_limit": _SECONDS, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    found = linprog(costs, **constraints, options=options)
+    return found.x if found.success else None
+
+
+def _refinements(form: Horizontal, y: Vector) -> Iterator[Vector]:
+    """y, and y with the inequalities that it nearly meets met to the last digits."""
+    yield (y := np.where(y > 1e-12, y, 0))
+    support, tight = y > 0, np.abs(form.Q.T @ y) < 1e-9
+    if 0 < support.sum() * tight.sum() <= 4e6:
+        part = form.Q[support][:, tight].toarray().T
+        y[support] -= np.linalg.lstsq(part, part @ y[support], rcond=1e-12)[0]
+        yield np.maximum(y, 0)
+
+
+def _refutes(lcp: Lcp, y: Vector) -> bool:
+    """Up to the rounding of M's and y's own entries."""
+    columns = lcp.M.T.tocsr()
+    is_bounded = (exact_product(columns, y, np.zeros(lcp.n)) <= 8 * EPS * (abs(columns) @ y)).all()
+    return bool(is_bounded and lcp.q @ y < -1e-9 * (np.abs(lcp.q) @ y))

@@ -1,0 +1,88 @@
+"""Other solvers, behind one signature. For symmetric M, the LCP is: minimise ½zᵀMz + qᵀz subject to z ≥ 0."""
+
+import clarabel
+import numpy as np
+import osqp
+import piqp
+import scipy.linalg
+import scipy.sparse as sp
+from quantecon.optimize import lcp_lemke
+from scipy.linalg import lapack
+
+from gavebench import Lcp
+from gavebench.problems import Vector
+
+TIME_LIMIT = 60.0
+
+
+def with_osqp(lcp: Lcp, tol: float) -> Vector:
+    solver = osqp.OSQP()
+    data = (
+        sp.csc_matrix(sp.triu(lcp.M)),
+        lcp.q,
+        sp.identity(lcp.n, format="csc"),
+        np.zeros(lcp.n),
+        np.full(lcp.n, np.inf),
+    )
+    solver.setup(
+        *data, eps_abs=tol * np.abs(lcp.q).max(), eps_rel=tol, max_iter=10**6, time_limit=TIME_LIMIT, verbose=False
+    )
+    return solver.solve(raise_error=False).x
+
+
+def with_piqp(lcp: Lcp, tol: float) -> Vector:
+    is_dense = isinstance(lcp.raw_M, np.ndarray)
+    solver = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
+    for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
+        setattr(solver.settings, name, tol)
+    solver.setup(lcp.raw_M.T if is_dense else sp.csc_matrix(lcp.M), lcp.q, x_l=np.zeros(lcp.n))
+    solver.solve()
+    return np.array(solver.result.x)
+
+
+def with_clarabel(lcp: Lcp, tol: float) -> Vector:
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.time_limit, settings.max_threads = False, TIME_LIMIT, 1
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tol
+    data = sp.csc_matrix(sp.triu(lcp.M)), lcp.q, -sp.identity(lcp.n, format="csc"), np.zeros(lcp.n)
+    return np.array(clarabel.DefaultSolver(*data, [clarabel.NonnegativeConeT(lcp.n)], settings).solve().x)
+
+
+def with_lemke(lcp: Lcp, _: float) -> Vector:
+    return lcp_lemke(lcp.raw_M if isinstance(lcp.raw_M, np.ndarray) else lcp.M.toarray(), lcp.q).z
+
+
+def with_pivoting(lcp: Lcp, _: float) -> Vector:
+    """Block principal pivoting on LAPACK, by Cholesky where that applies."""
+    M, q, free = lcp.raw_M, lcp.q, lcp.q < 0
+    solve = lapack.dposv if M[0, 1] == M[1, 0] else lapack.dgesv
+    for _step in range(100):
+        z = np.zeros(len(q))
+        z[free] = solve(M[np.ix_(free, free)], -q[free])[-2]
+        wrong = np.where(free, z, M @ z + q) < 0
+        if not wrong.any():
+            break
+        free = free ^ wrong
+    return z
+
+
+def policy_iteration(lcp: Lcp, z: Vector) -> Vector:
+    """Howard's method on a tridiagonal solver."""
+    M, q = lcp.M, lcp.q
+    below, middle, above = (M.diagonal(offset) for offset in (-1, 0, 1))
+    free = M @ z + q < z
+    while True:
+        z = lapack.dgtsv(below * free[1:], np.where(free, middle, 1), above * free[:-1], -q * free)[3]
+        before, free = free, M @ z + q < z
+        if np.array_equal(before, free) or np.abs(np.minimum(z, M @ z + q)).max() < 1e-14:
+            return z
+
+
+def newton_loop(A: Vector, b: Vector) -> Vector:
+    """The plain generalized Newton method for Ax − |x| = b."""
+    x = np.zeros(len(b))
+    for _ in range(50):
+        x = scipy.linalg.solve(A - np.diag(np.sign(x)), b)
+        if np.linalg.norm(A @ x - np.abs(x) - b) <= 1e-7 * np.linalg.norm(b):
+            break
+    return x
