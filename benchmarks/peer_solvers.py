@@ -73,9 +73,10 @@ def policy_iteration(lcp: Lcp, z: Vector) -> Vector:
     free = M @ z + q < z
     while True:
         z = lapack.dgtsv(below * free[1:], np.where(free, middle, 1), above * free[:-1], -q * free)[3]
-        before, free = free, M @ z + q < z
-        if np.array_equal(before, free) or np.abs(np.minimum(z, M @ z + q)).max() < 1e-14:
+        w = M @ z + q
+        if np.linalg.norm(np.minimum(z, w)) <= 1e-7 * np.linalg.norm(q):
             return z
+        free = w < z
 
 
 def newton_loop(A: Vector, b: Vector) -> Vector:

@@ -169,14 +169,14 @@ def test_an_ave_without_a_useful_diagonal():
 
 
 def test_each_problem_gets_the_method_that_suits_it():
-    problems = {"jacobi": gallery.example2(60, 4), "active-set": gallery.obstacle(12)}
-    problems["multilevel" if find_spec("pyamg") else "interior-point"] = gallery.obstacle(70)
+    problems = {"jacobi": gallery.example2(100, 4), "active-set": gallery.obstacle(12)}
+    problems["multilevel" if find_spec("pyamg") else "interior-point"] = gallery.obstacle(100)
     assert [solve_lcp(lcp.M, lcp.q).method for lcp in problems.values()] == list(problems)
     ave = gallery.random_ave(80, sigma_min=2)
     assert solve_gave(ave.A, None, ave.b).method == "gn"
 
 
-@pytest.mark.parametrize("m", [20, 70])
+@pytest.mark.parametrize("m", [20, 100])
 def test_a_nearly_right_start_needs_few_steps(m):
     lcp = gallery.obstacle(m)
     q = lcp.q * (1 + 1e-3 * np.random.default_rng(0).standard_normal(lcp.n))

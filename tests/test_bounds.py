@@ -52,7 +52,7 @@ def test_named_methods_with_bounds(method, seed):
 
 @pytest.mark.parametrize("mu", [0, 4])
 def test_a_large_two_sided_problem(mu):
-    M, q = gallery.example1(70, mu).M, np.sin(np.arange(4900) / 300) / 100
+    M, q = gallery.example1(100, mu).M, np.sin(np.arange(10_000) / 300) / 100
     bound = 0.001 if mu else 0.1
     result = solve_lcp(M, q, lower=-bound, upper=bound)
     assert error(M, q, result.z, -bound, bound) <= 1e-7

@@ -11,7 +11,7 @@ from gavebench.linalg.base import Factorize
 from gavebench.problems import Matrix, Vector
 
 _STRONG = 0.25  # of a row's largest entry off the diagonal
-_FACTORED = 400
+_FACTORED = 1000
 _LEAST_SHRINKING = 0.8
 
 

@@ -5,29 +5,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import kernel
+from gavebench.linalg.kernels import bare_kernel, kernel
 from gavebench.linalg.kernels.principal import Stored, row_product, row_sums, solve_principal, survey
 from gavebench.problems import Vector
 from gavebench.problems.rounding import EPS, TOLERATED_NOISE
 from gavebench.solver.active_set import NOISE, PATIENCE, SINGLE_EXCHANGES
 
 Z, W, X, _TERMS, _DIAGONAL, _LOWER, _UPPER, _RIGHT_SIDE = range(8)
-_BAND_WORK, _THIN_BAND = 6e6, 8  # n times the square of the band's reach; and a reach that suits any n
-_MOST_STEPS, _MOST_THIN_STEPS = 60, 400
-_SWEPT_SIZE, _MOST_SWEEPS = 30, 40
+_BAND_WORK, _THIN_BAND = 5e7, 8  # n times the square of the band's reach; and a reach that suits any n
+_MOST_STEPS, _BAND_STEPS = 60, 6
+_SWEPT_SIZE, _MOST_SWEEPS = 6, 40
 
 
 @kernel
 def solve(
     dense: Vector, indptr: NDArray[Any], indices: NDArray[Any], data: Vector,
-    q: Vector, bounds: Vector, start: Vector, tol: float, most_steps: int,
-) -> tuple[Vector, Vector]:  # fmt: skip
-    """An array whose rows Z, W and X hold the solution, and RES at each step. That is empty if none was found.
+    q: Vector, bounds: Vector, start: Vector, tol: float, most_steps: int, work: Vector, history: Vector,
+) -> int:  # fmt: skip
+    """Returns the steps taken, or −1 if no solution was found. `history` gets RES at each of them.
 
-    `bounds` has a row for each side. Empty `bounds` and `start` stand for the LCP's own, and for zero.
+    `work` has eight rows, of which Z, W and X get the solution. `bounds` has a row for each side. Empty `bounds`
+    and `start` stand for the LCP's own, and for zero.
     """
     M, n = (dense, indptr, indices, data), len(q)
-    work, history = np.empty((8, n)), np.empty(_MOST_THIN_STEPS + 1)
     z, diagonal, lower, upper = work[Z], work[_DIAGONAL], work[_LOWER], work[_UPPER]
     reach, scale = survey(M, diagonal), 0.0
     for i in range(n):
@@ -35,15 +35,17 @@ def solve(
         z[i] = min(max(start[i] if len(start) else 0.0, lower[i]), upper[i])
         scale += q[i] * q[i] if diagonal[i] > 0 and (not len(start) or abs(start[i]) < np.inf) else np.nan
     if reach < 0 or (reach > _THIN_BAND and n * float(reach) ** 2 > _BAND_WORK) or not 1e-200 < scale < 1e200:
-        return work, history[:0]
+        return -1
 
     sides, free = np.empty(n, np.int8), np.empty(n, np.uint64)
-    most_steps = min(most_steps, _MOST_THIN_STEPS if 0 < reach <= 2 else _MOST_STEPS)
+    most_steps = min(most_steps, len(history) - 1 if 0 < reach <= 2 else _MOST_STEPS)
+    if reach > _THIN_BAND:  # or failing here could cost more than the general way
+        most_steps = min(most_steps, int(_BAND_STEPS * _BAND_WORK / (n * reach**2)))
     fewest, since_fewest = n + 1, 0
     for step in range(most_steps + 1):
         history[step], is_solved = _measure(M, q, work, np.sqrt(scale), tol)
         if is_solved:
-            return work, history[: step + 1]
+            return step
         if not history[step] < np.inf or since_fewest > PATIENCE + SINGLE_EXCHANGES or step == most_steps:
             break
         if step == 0:
@@ -56,28 +58,40 @@ def solve(
                 break
             _exchange(work, sides, 1 if since_fewest > PATIENCE else n)
 
-        count, b = 0, work[_RIGHT_SIDE]
-        for i in range(n):
-            if sides[i]:
-                z[i] = lower[i] if sides[i] < 0 else upper[i]
-        for i in range(n):
-            if not sides[i]:
-                free[count], b[count] = i, row_product(M, i, z) + q[i]
-                count += 1
+        count, b = _free_rows(M, q, work, sides, free), work[_RIGHT_SIDE]
         if count and not solve_principal(M, free[:count], b[:count]):
             break
-        slack = 0.0
-        for j in range(count):
-            z[free[j]] -= b[j]
-            slack = max(slack, NOISE * abs(z[free[j]]))
-        for j in range(count):  # what is outside by rounding alone is on its bound
-            inside = min(max(z[free[j]], lower[free[j]]), upper[free[j]])
-            if abs(inside - z[free[j]]) <= slack:
-                z[free[j]] = inside
-    return work, history[:0]
+        _move(work, free[:count])
+    return -1
 
 
-@kernel
+@bare_kernel
+def _free_rows(M: Stored, q: Vector, work: Vector, sides: NDArray[Any], free: NDArray[Any]) -> int:
+    """Put the other variables on their bounds. Returns how many are free, and lists them and their w."""
+    z, count, has_moved = work[Z], 0, False
+    for i in range(len(q)):
+        if sides[i]:
+            bound = work[_LOWER, i] if sides[i] < 0 else work[_UPPER, i]
+            z[i], has_moved = bound, has_moved or z[i] != bound
+    for i in range(len(q)):
+        if not sides[i]:
+            free[count], work[_RIGHT_SIDE, count] = i, row_product(M, i, z) + q[i] if has_moved else work[W, i]
+            count += 1
+    return count
+
+
+@bare_kernel
+def _move(work: Vector, free: NDArray[Any]) -> None:
+    z, slack = work[Z], 0.0
+    for j, i in enumerate(free):
+        z[i] -= work[_RIGHT_SIDE, j]
+        slack = max(slack, NOISE * abs(z[i]))
+    for i in free:  # what is outside by rounding alone is on its bound
+        inside = min(max(z[i], work[_LOWER, i]), work[_UPPER, i])
+        z[i] = inside if abs(inside - z[i]) <= slack else z[i]
+
+
+@bare_kernel
 def _measure(M: Stored, q: Vector, work: Vector, scale: float, tol: float) -> tuple[float, bool]:
     """Set w and x. Returns RES, and whether z passes every test that `auto` makes, with room for rounding."""
     z, lower, upper = work[Z], work[_LOWER], work[_UPPER]
@@ -99,18 +113,18 @@ def _measure(M: Stored, q: Vector, work: Vector, scale: float, tol: float) -> tu
     return res, is_inside and res <= tol and has_room and in_units_of_z <= max(10 * tol, 1e-12) ** 2 * z_squares
 
 
-@kernel
+@bare_kernel
 def _guess(M: Stored, q: Vector, work: Vector, sides: NDArray[Any], reach: int, is_warm: bool) -> None:
     """The first sides. Projected SOR sweeps improve them, for as long as they are much cheaper than a solve."""
     z, w, diagonal, lower, upper = work[Z], work[W], work[_DIAGONAL], work[_LOWER], work[_UPPER]
     n, is_dense = len(q), len(M[1]) == 0
     sweeps = 0 if n < _SWEPT_SIZE or reach <= 2 else min(_MOST_SWEEPS, 4 + n // 12) if is_dense else 2 * reach
     relaxation = 1.25 if is_dense or is_warm else 2 / (1 + 5 / max(reach, 5))
-    trial, first, quiet = z.copy(), np.inf, 0
+    trial, found, first, quiet = work[_RIGHT_SIDE], work[X], np.inf, 0  # both rows are set again before their use
     for i in range(n):
         target = z[i] - w[i] / diagonal[i]
         sides[i] = -1 if target <= lower[i] else 1 if target >= upper[i] else 0
-    found = sides.copy()
+        trial[i], found[i] = z[i], sides[i]
     for sweep in range(sweeps):
         moved, changes = 0.0, 0
         for i in range(n):
@@ -128,10 +142,10 @@ def _guess(M: Stored, q: Vector, work: Vector, sides: NDArray[Any], reach: int, 
         if quiet > (0 if is_warm and sweep == 0 else 3):
             break
     for i in range(n):
-        sides[i] = found[i]
+        sides[i] = int(found[i])
 
 
-@kernel
+@bare_kernel
 def _exchange(work: Vector, sides: NDArray[Any], most: int) -> tuple[int, int]:
     """How many variables are on the wrong side, and how many of those should leave a bound. The last `most` move."""
     z, lower, upper = work[Z], work[_LOWER], work[_UPPER]

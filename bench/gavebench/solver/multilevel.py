@@ -19,9 +19,10 @@ from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.solver.active_set import ActiveSet, Mask, exchanges, principal_part
+from gavebench.solver.shortcut import solve_compiled
 
-_COARSEST = 300
-_COARSE_STEPS = 4
+_COARSEST, _COMPILED = 300, 3000
+_COARSE_STEPS = 3
 _NEARLY_RIGHT = 0.01  # a start whose residual is below this share of that at zero needs no coarse levels
 _LOOSE, _TIGHT = 0.05, 1e-3  # each solve's tolerance while the free set changes, and once it has settled
 _MOST_CYCLES, _STALE_CYCLES = 40, 6
@@ -51,6 +52,8 @@ def _from_coarse_levels(lcp: Lcp, factorize: Factorize) -> Vector:
     lower, upper = ((np.broadcast_to(bound, lcp.n) - rest)[kept] for bound in (lcp.lower, lcp.upper))
     coarse = BoundedLcp(Lcp(M, P.T @ (lcp.M @ rest + lcp.q)), lower, upper)
     steps = _COARSE_STEPS if coarse.n > _COARSEST else _COARSEST
+    if coarse.n <= _COMPILED and (exact := solve_compiled(coarse.raw_M, coarse.q, (lower, upper), None, 1e-7, 50)):
+        return np.clip(rest + P @ exact.z, lcp.lower, lcp.upper)
     *_, z = islice(exchanges(coarse, _from_coarse_levels(coarse, factorize), _FreeSolver(coarse.M, factorize)), steps)
     return np.clip(rest + P @ z, lcp.lower, lcp.upper)
 

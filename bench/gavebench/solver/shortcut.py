@@ -12,6 +12,7 @@ from gavebench.methods.result import LcpResult, Status
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled
 
+_MOST_STEPS = 400
 _SMALLEST = 4  # a toy problem is not worth loading numba for
 _NO_VECTOR, _NO_MATRIX, _NO_INDICES = np.empty(0), np.empty((0, 0)), np.empty(0, np.int32)
 _FLOAT, _CSR = np.dtype(np.float64), (sp.csr_array, sp.csr_matrix)
@@ -41,8 +42,8 @@ def solve_compiled(
     else:
         return None
     sides, start = _NO_MATRIX if bounds is None else np.array(bounds), _NO_VECTOR if z0 is None else _usable(z0)
-    work, history = _kernel()(*stored, _usable(q), sides, start, tol, min(max_iter, 1 << 30))
-    if not (count := len(history)):
+    work, history = np.empty((8, len(q))), np.empty(_MOST_STEPS + 1)
+    if (steps := _kernel()(*stored, _usable(q), sides, start, tol, min(max_iter, _MOST_STEPS), work, history)) < 0:
         return None
     solution = work[:3].copy()  # so that the result does not keep the scratch rows alive
     return LcpResult(
@@ -50,12 +51,12 @@ def solve_compiled(
         w=solution[1],
         x=solution[2],
         status=Status.CONVERGED,
-        iterations=count - 1,
-        residual=history.item(-1),
-        history=history.copy(),
+        iterations=steps,
+        residual=history.item(steps),
+        history=history[: steps + 1].copy(),
         method="active-set",
         omega=None,
-        backend="" if count == 1 else "lapack" if is_dense else "banded",
+        backend="" if steps == 0 else "lapack" if is_dense else "banded",
         setup_seconds=0.0,
         iteration_seconds=perf_counter() - started,
     )

@@ -24,6 +24,8 @@ from gavebench.solver.auto import solve_auto
 from gavebench.solver.shortcut import is_plain, solve_compiled
 from gavebench.solver.tuning import axes_of, best_of
 
+_USUAL = Limits()
+
 
 def solve_gave(
     A: Any,
@@ -33,8 +35,8 @@ def solve_gave(
     method: str | Method = "auto",
     omega: Any = None,
     parameters: Mapping[str, Any] | None = None,
-    tol: float = 1e-7,
-    max_iter: int = 5000,
+    tol: float = _USUAL.tol,
+    max_iter: int = _USUAL.max_iter,
     x0: Any = None,
     time_limit: float | None = None,
     callback: Callable[[int, Vector, float], object] | None = None,
@@ -63,8 +65,8 @@ def solve_lcp(
     method: str | Method = "auto",
     omega: Any = None,
     parameters: Mapping[str, Any] | None = None,
-    tol: float = 1e-7,
-    max_iter: int = 5000,
+    tol: float = _USUAL.tol,
+    max_iter: int = _USUAL.max_iter,
     z0: Any = None,
     x0: Any = None,
     time_limit: float | None = None,
@@ -171,10 +173,11 @@ def _start_from(problem: Lcp, z: Vector, method: Method | None) -> Vector:
 
 
 def _limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
-    # The plain types come first, since asking an abstract class is slow.
-    if not isinstance(tol, (float, Real)) or not 0 <= float(tol) < math.inf:
+    if tol is _USUAL.tol and max_iter is _USUAL.max_iter and time_limit is None and callback is None:
+        return _USUAL  # in a loop over small problems, these checks would show
+    if not isinstance(tol, Real) or not 0 <= float(tol) < math.inf:
         raise InputError(f"tol must be a finite number, at least 0, not {tol!r}")
-    if not isinstance(max_iter, (int, Integral)) or int(max_iter) < 0:
+    if not isinstance(max_iter, Integral) or int(max_iter) < 0:
         raise InputError(f"max_iter must be a whole number, at least 0, not {max_iter!r}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")

@@ -40,6 +40,10 @@ def kernel(function: Any = None, **options: Any) -> Any:
     return compiled
 
 
+# For a kernel that allocates nothing. Counting references to its arrays can cost more than its arithmetic.
+bare_kernel = partial(kernel, _nrt=False)
+
+
 @kernel
 def address(array: Any, index: Any) -> np.uint64:
     """Of an entry, for BLAS and LAPACK."""

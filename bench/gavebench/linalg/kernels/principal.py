@@ -12,7 +12,7 @@ from numba.extending import get_cython_function_address
 from numpy import uint64
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, address, kernel
+from gavebench.linalg.kernels import ONE, address, bare_kernel, kernel
 from gavebench.problems import Vector
 
 Stored: TypeAlias = tuple[Any, Any, Any, Any]
@@ -58,7 +58,7 @@ def row_sums(M: Stored, i: int, z: Vector) -> tuple[float, float, float]:
     return total, terms, size
 
 
-@kernel
+@bare_kernel
 def survey(M: Stored, diagonal: Vector) -> int:
     """Fill in the diagonal, and return how far the entries reach from it; −1 if the indices are unsound."""
     dense, indptr, indices, data = M
@@ -101,7 +101,7 @@ def _solve_dense(dense: Vector, free: NDArray[Any], b: Vector) -> bool:
     return True
 
 
-@kernel
+@bare_kernel
 def _gather(dense: Vector, free: NDArray[Any], part: Vector) -> None:
     for i in range(len(free)):
         for j in range(uint64(len(free))):
@@ -129,9 +129,12 @@ def _solve_banded(M: Stored, free: NDArray[Any], b: Vector) -> bool:
             at = place[uint64(indices[entry])]
             if at >= 0:
                 reach = max(reach, abs(at - i))
+    if reach <= 1:
+        return _solve_tridiagonal(M, free, place, b, np.empty(k))
     upper, row = np.empty((k, reach + 1)), np.empty(2 * reach + 1)
     for i in range(k):  # row[reach] is the diagonal, and upper[i, 0] its inverse
-        row[:] = 0.0
+        for column in range(len(row)):
+            row[column] = 0.0
         for entry in range(uint64(indptr[free[i]]), uint64(indptr[free[i] + ONE])):
             at = place[uint64(indices[entry])]
             if at >= 0:
@@ -153,4 +156,26 @@ def _solve_banded(M: Stored, free: NDArray[Any], b: Vector) -> bool:
         for column in range(ONE, uint64(min(reach, k - 1 - i) + 1)):
             total -= upper[i, column] * b[uint64(i) + column]
         b[i] = total * upper[i, 0]
+    return True
+
+
+@bare_kernel
+def _solve_tridiagonal(M: Stored, free: NDArray[Any], place: NDArray[Any], b: Vector, ratios: Vector) -> bool:
+    """The same elimination, without the loops over a band."""
+    _, indptr, indices, data = M
+    ratio = known = 0.0
+    for i in range(len(free)):
+        below = pivot = above = 0.0
+        for entry in range(uint64(indptr[free[i]]), uint64(indptr[free[i] + ONE])):
+            at = place[uint64(indices[entry])]
+            below += data[entry] if 0 <= at < i else 0.0
+            pivot += data[entry] if at == i else 0.0
+            above += data[entry] if at > i else 0.0
+        pivot -= below * ratio
+        if pivot == 0:
+            return False
+        ratios[i] = ratio = above / pivot
+        b[i] = known = (b[i] - below * known) / pivot
+    for i in range(len(free) - 2, -1, -1):
+        b[i] = known = b[i] - ratios[i] * known
     return True
