@@ -17,9 +17,11 @@ def shared():
 
 
 @pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
+def cli(capsys, tmp_path, monkeypatch, request):
     """Runs a command in an empty folder, and returns its exit status and all that it printed."""
     monkeypatch.chdir(tmp_path)
+    if not request.node.get_closest_marker("renders"):  # rendering takes longer than most of these runs
+        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

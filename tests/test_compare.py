@@ -10,6 +10,7 @@ from gavebench.report.ratios import geometric_mean, ratio_of
 from helpers import FORMAT_1, SLOW_PLUGIN, edit_info, edit_records, read_csv, records
 
 
+@pytest.mark.renders
 def test_doubled_times_compare_at_two(cli):
     shutil.copytree(FORMAT_1, "slow")
     edit_records("slow", lambda r: r | {k: 2 * r[k] for k in ("cpu", "factorization", "iteration") if k in r})

@@ -15,6 +15,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+@pytest.mark.renders
 def test_from_a_method_to_its_table(cli):
     method, family = blocks("docs/extending.md", "python")
     Path("relaxed.py").write_text(method, "utf-8")

@@ -42,6 +42,7 @@ def test_the_tables_have_the_papers_layout(cli, stored):
     typeset(stored / "tables.tex")
 
 
+@pytest.mark.renders
 def test_report_gives_the_same_files_each_time(cli, stored):
     def contents():
         cli("report", stored)
@@ -92,6 +93,7 @@ def test_the_reference_run_arrives_at_the_findings():
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
 
 
+@pytest.mark.renders
 def test_text_stays_text(cli, tmp_path):
     Path("study.yaml").write_text(
         f"title: '{NASTY}'\ntables: {{example: 1, mu: 4, caption: '{NASTY}'}}\nsizes: 5\n"

@@ -41,6 +41,7 @@ def test_another_studys_printed_values(cli, shared):
     assert (status, "33 of 33 cells match the paper's IT at the published ω" in output) == (0, True)
 
 
+@pytest.mark.renders
 def test_layouts_instances_and_marks(cli):
     Path("study.yaml").write_text("""\
 tables:

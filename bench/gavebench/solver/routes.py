@@ -60,7 +60,7 @@ class Route(NamedTuple):
 
 ROUTES = (
     Route("lemke-howson", LemkeHowson, Traits.is_game),
-    Route("jacobi", NonlinearJacobi, lambda it: not it.is_dense and it.is_dominant(), 250),
+    Route("jacobi", NonlinearJacobi, lambda it: not (it.is_dense and it.is_lcp) and it.is_dominant(), 250),
     Route("multilevel", Multilevel, Traits.is_mesh_like, 60),
     Route("active-set", ActiveSet, lambda it: it.is_lcp and it.has_cheap_exchanges(), 40),
     Route("gn", GeneralizedNewton, lambda it: not it.is_lcp, 25),

@@ -51,7 +51,7 @@ class ClusterWorkers:
         self._stuck_since: dict[str, float] = {}
         self._sent: list[_Sent] = []
         self._shared: dict[object, Any] = {}
-        self._polled, self._has_served = -_POLL_SECONDS, False
+        self._polled, self._has_served, self._has_good_workers = -_POLL_SECONDS, False, False
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -69,7 +69,7 @@ class ClusterWorkers:
                 return sum(self._threads.values())
             if time.monotonic() - started > _WORKER_SECONDS:
                 raise self._lost(f"it had no usable worker for {_WORKER_SECONDS} s")
-            if not announced and not self._stuck_since:
+            if not announced and not self._has_good_workers:
                 _LOG.warning("Waiting up to %d minutes for a worker to join %s.", _WORKER_SECONDS // 60, self._address)
                 announced = True
             time.sleep(_POLL_SECONDS)
@@ -114,6 +114,7 @@ class ClusterWorkers:
         good = {name: workers[name] for name in present if name in workers and self._faults.get(name) == ""}
         if present and not self._has_served and all(self._faults.get(name) for name in present):
             raise self._lost(f"its workers have {self._faults[next(iter(present))]}; install the same on them")
+        self._has_good_workers = bool(good)
         self._threads = {name: facts["nthreads"] for name, facts in good.items() if facts["status"] == "running"}
         self._stuck_since = {
             name: self._stuck_since.get(name, now)
