@@ -39,7 +39,8 @@ def test_the_short_config(cli):
 
 
 @pytest.mark.parametrize(
-    ("page", "printed"), [("README.md", ["True"]), ("docs/solving.md", ["True", "worth 6.08", "3 holds"])]
+    ("page", "printed"),
+    [("README.md", ["True"]), ("docs/solving.md", ["True", "-0.5 and 0.5", "worth 6.08", "3 holds"])],
 )
 def test_python_examples(page, printed, capsys):
     for code in blocks(page, "python"):

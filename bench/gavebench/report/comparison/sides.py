@@ -1,6 +1,7 @@
 """The two kinds of side, a run and a paper, in one shape."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -78,7 +79,7 @@ def side_of_run(folder: Path) -> Side:
         caveats.append(f"The machine of {name} was busy at the start, with a load of {load}.")
     speed = Speed.of(rows)
     facts = machine_facts(info) | {"Yardstick": str(speed or "")}
-    return Side(name, facts, {each.key: each for each in timed}, caveats, info.machine, speed)
+    return Side(name, facts, _by_key(timed), caveats, info.machine, speed)
 
 
 def side_of_paper(printed: list[tuple[Cell, Parameters, str, float]], machine: str) -> Side:
@@ -88,4 +89,12 @@ def side_of_paper(printed: list[tuple[Cell, Parameters, str, float]], machine: s
         "The paper has one sample a cell and no split into factorization and iteration, so its noise is unknown. "
         f"Its times come from {machine}, so a ratio compares the software as well as the machine."
     )
-    return Side(PAPER, {"CPU": machine}, {each.key: each for each in timed}, [caveat])
+    return Side(PAPER, {"CPU": machine}, _by_key(timed), [caveat])
+
+
+def _by_key(timed: Iterable[Timed]) -> dict[object, Timed]:
+    """Where a study has the same solve in several cells, they pair up in order."""
+    same: dict[object, dict[str, Timed]] = defaultdict(dict)
+    for each in timed:
+        same[each.key][each.cell.key] = each
+    return {(key, place): each for key, cells in same.items() for place, each in enumerate(cells.values())}
