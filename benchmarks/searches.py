@@ -1,5 +1,6 @@
 """The guided search against brute force, over seeded studies. Its walks are forced, however cheap the whole grid."""
 
+import sys
 import tempfile
 from contextlib import redirect_stdout
 from io import StringIO
@@ -19,14 +20,14 @@ def study(seed: int) -> str:
     random = np.random.default_rng(seed)
 
     def sizes(largest: int) -> list[int]:
-        return sorted(random.choice(np.arange(12, largest), 3, replace=False).tolist())
+        return sorted(random.choice(np.arange(largest // 3, largest), 3, replace=False).tolist())
 
     tables = [
-        f"{{example: {k}, mu: {mu}, sizes: {sizes(60)}}}" for k in (1, 2) for mu in random.choice([-4, -2, -1, 1, 4], 2)
+        f"{{example: {k}, mu: {mu}, sizes: {sizes(54)}}}" for k in (1, 2) for mu in random.choice([-4, -2, -1, 1, 4], 2)
     ]
     tables.append(f"{{example: 1, mu: -1, sizes: {sizes(30)}, methods: [mn+anderson, ssmn+anderson]}}")
-    tables.append(f"{{problem: obstacle, sizes: {sizes(20)}}}")
-    return f"tables: [{', '.join(tables)}]\nstopping: {{max_iter: 300}}\ntiming: {{repeats: 1}}"
+    tables.append(f"{{problem: obstacle, sizes: {sizes(16)}}}")
+    return f"tables: [{', '.join(tables)}]\nstopping: {{max_iter: 120}}\nomega: {{stop: 20}}\ntiming: {{repeats: 1}}"
 
 
 def optima(config: Path, search: str) -> pd.DataFrame:
@@ -48,6 +49,7 @@ if __name__ == "__main__":
             differ = guided["parameters"] != factored["parameters"]
             walked = int((~guided["ruled_out"]).sum())
             rows.append({"Seed": seed, "Cells": len(guided), "Walked": walked, "Differ": int(differ.sum())})
+            print(rows[-1], file=sys.stderr, flush=True)
             if differ.any():
                 print(study(seed), guided[differ][["table", "n", "method", "parameters", "it", "ruled_out"]], sep="\n")
     print_table("Optima of the guided search that differ from those found by factoring at every point.", rows)

@@ -23,7 +23,6 @@ methods:
   - SSMN+Anderson
 
 omega: {start: 0.1, stop: 30.0, step: 0.1}
-search: exhaustive  # with acceleration IT hardly depends on omega, so a local search could stop anywhere
 
 # MGN factors at almost every step, so the paper's 5000 steps would make each failure take minutes.
 stopping: {tol: 1.0e-7, max_iter: 500}

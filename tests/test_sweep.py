@@ -56,7 +56,8 @@ def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
     monkeypatch.setattr(sweep, "_CHEAP_CELL", 0)
     monkeypatch.setattr(sweep, "_CHEAP_STUDY", 0)
     study.write_text(
-        "tables: [{example: 1, mu: -1, sizes: [24, 37]}, {example: 1, mu: 4, sizes: [12, 14]}]\nomega: {start: 1.5, stop: 21}"
+        "tables: [{example: 1, mu: -1, sizes: [24, 37]}, {example: 1, mu: 4, sizes: [12, 14]}]\n"
+        "omega: {start: 1.5, stop: 21}"
     )
     output = cli("run", study, "--repeats", 1)[1]
     found = load_run("results/study").results
