@@ -82,7 +82,7 @@ def test_screening_changes_no_winner(cli, study):
 @pytest.mark.parametrize("shift", ["identity", "diagonal"])
 def test_the_screen_follows_the_factored_iteration(shift):
     lcp, omegas, x0 = gallery.example2(33, 1), list(np.linspace(1, 5, 11)), np.resize([1.0, 0, -1], 33**2)
-    for omega, norms in zip(omegas, Screen(lcp, shift).histories(omegas, 1.0, x0, 6), strict=True):
+    for omega, norms in zip(omegas, Screen(lcp, shift).histories(omegas, 1.0, x0, 6, 1e-5), strict=True):
         exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, parameters={"shift": shift}, x0=x0, max_iter=6)
         np.testing.assert_allclose(norms / np.linalg.norm(lcp.q), exact.history, rtol=1e-3)
 

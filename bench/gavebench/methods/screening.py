@@ -12,7 +12,6 @@ import numpy as np
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import bandwidths, diagonal
 
-_ACCURACY = 1e-5  # of each solve, relative to its solution
 _SLOWEST_RATE = 0.9  # beyond this the sweeps cost as much as factoring
 _SHORTEST_BLOCK = 256
 
@@ -31,8 +30,10 @@ class Screen:
         """Whether Ω + A is diagonally dominant enough."""
         return self._rate(omega) <= _SLOWEST_RATE
 
-    def histories(self, omegas: Sequence[float], correction: float, x0: Vector | None, steps: int) -> Iterator[Vector]:
-        """For each ω, ‖Ax − B|x| − b‖₂ at the start and after each of `steps` steps."""
+    def histories(
+        self, omegas: Sequence[float], correction: float, x0: Vector | None, steps: int, accuracy: float
+    ) -> Iterator[Vector]:
+        """For each ω, ‖Ax − B|x| − b‖₂ at the start and after each step. `accuracy` is each solve's relative error."""
         from gavebench.linalg.kernels.lanes import WIDTH
         from gavebench.linalg.kernels.relaxation import Rows, correct, residuals
 
@@ -44,7 +45,7 @@ class Screen:
         for first in range(0, len(omegas), WIDTH):
             batch = omegas[first : first + WIDTH]
             inverses = 1 / (self._entries[:, None] + np.outer(self._weights, np.resize(batch, WIDTH)))
-            sweeps = math.ceil(math.log(_ACCURACY, max(*map(self._rate, batch), _ACCURACY)))
+            sweeps = math.ceil(math.log(accuracy, max(*map(self._rate, batch), accuracy)))
             x[:] = 0 if x0 is None else x0[:, None]
             norms = [residuals(A, B, problem.b, x, r)]
             for _ in range(steps):

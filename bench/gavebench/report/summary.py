@@ -1,5 +1,6 @@
 """The short verdict on a run, and what its reader should be warned of."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from gavebench.report.beside import replayed_symbol
@@ -92,10 +93,17 @@ def _on_ruling_out(rows: list[Row]) -> Iterator[Block]:
     if not (open_rows := [row for row in swept if not row.ruled_out]):
         yield from [Paragraph("Each sweep ruled out every other point of its grid.")] * bool(swept)
         return
+    sizes_by_exceptions = defaultdict(list)
     places = []
-    for size, of_size in grouped(open_rows, lambda row: row.cell.problem.size_label).items():
-        is_all = len(of_size) == sum(row.cell.problem.size_label == size for row in swept) > 1
-        places += [f"all with n = {size}"] if is_all else [row.cell.name for row in of_size]
+    for size, of_size in grouped(swept, lambda row: row.cell.problem.size_label).items():
+        closed = [row.cell.name.replace(f"n = {size}, ", "") for row in of_size if row.ruled_out]
+        if len(closed) < (len(of_size) - 1) / 2:
+            sizes_by_exceptions[" and ".join(closed)].append(size)
+        else:
+            places += [row.cell.name for row in of_size if not row.ruled_out]
+    places += [
+        f"all with n = {', '.join(sizes)}" + f" but {but}" * bool(but) for but, sizes in sizes_by_exceptions.items()
+    ]
     yield Paragraph(
         f"In {len(open_rows)} of {count(len(swept), 'swept cell')} the optimum may not be the best on the grid, since "
         f"not every point was ruled out ({'; '.join(places)}). To confirm, run again with --search exhaustive."

@@ -66,7 +66,7 @@ class Timing:
 
     def _pass(self, solves: Solves, repeat: int | None, verb: str) -> Iterator[TimedSolve]:
         by_problem = defaultdict(list)
-        for cell, parameters in sorted(solves, key=lambda solve: solve[0].problem.n):
+        for cell, parameters in sorted(solves, key=self._order):
             by_problem[cell.place].append((cell, parameters))
         for group in by_problem.values():
             for instance in range(group[0][0].problem.instances):
@@ -75,6 +75,10 @@ class Timing:
                     if self._is_due(cell, parameters, instance, repeat):
                         self._progress.announce(f"{verb} {cell.name}")
                         yield TimedSolve(cell, parameters, instance, side_by_side)
+
+    def _order(self, solve: tuple[Cell, Parameters]) -> tuple[int, bool]:
+        """By size. The replays of a problem come together, since they are compared with one another."""
+        return solve[0].problem.n, solve[1] != self._records.own_parameters(solve[0])
 
     def _is_due(self, cell: Cell, parameters: Parameters, instance: int, repeat: int | None) -> bool:
         solution = self._records.solutions[cell.key].get((key_of(parameters), instance))

@@ -21,9 +21,9 @@ from gavebench.store.rows import over_instances
 from gavebench.study.attempt import attempt, finite
 from gavebench.workers.execution import built, kept
 
-# How much worse than the best a screened RES must be. An iteration whose residual does not fall steadily may be
-# chaotic, and then the screen's small errors grow.
-_STEADY_MARGIN, _ERRATIC_MARGIN = 1.05, 1000.0
+# A rough screen and then a fine one: each solve's accuracy, and how much worse than the best a RES must then be.
+_SCREENS = ((1e-2, 30.0), (1e-5, 1.05))
+_ERRATIC = 1000.0  # times that, where the residual does not fall steadily: chaos would make the screen's errors grow
 
 
 @dataclass(frozen=True)
@@ -68,13 +68,15 @@ class Trial:
             correction = find_method(cell.method.name).make.correction  # type: ignore[attr-defined]
             x0, steps = start_vector(cell.start, problem.n, 0), first.most_steps or 0
             scale = norm(problem.b) if cell.stopping.test == "relative" else 1.0
-            histories = screen.histories(list(omegas.values()), correction, x0, steps) if scale and omegas else ()
-            for position, norms in zip(omegas, histories, strict=False):
-                res = np.where(np.isnan(norms), math.inf, norms) / scale
-                margin = _STEADY_MARGIN if (res[3:] < res[1:-2]).all() else _ERRATIC_MARGIN
-                if (res[:-1] > margin * cell.stopping.tol).all() and res[-1] > margin * (first.res_to_beat or 0):
-                    estimate = finite(float(f"{res[-1]:.3g}"))
-                    yield position, {"status": CUT_SHORT, "it": steps, "res": estimate, "backend": "screen"}
+            for accuracy, margin in _SCREENS if scale and omegas else ():
+                histories = screen.histories(list(omegas.values()), correction, x0, steps, accuracy)
+                for position, norms in zip(list(omegas), histories, strict=True):
+                    res = np.where(np.isnan(norms), math.inf, norms) / scale
+                    room = margin if (res[3:] < res[1:-2]).all() else margin * _ERRATIC
+                    if (res[:-1] > room * cell.stopping.tol).all() and res[-1] > room * (first.res_to_beat or 0):
+                        del omegas[position]
+                        estimate = finite(float(f"{res[-1]:.3g}"))
+                        yield position, {"status": CUT_SHORT, "it": steps, "res": estimate, "backend": "screen"}
 
 
 def can_screen(cell: Cell) -> bool:
