@@ -1,4 +1,4 @@
-"""A whole reproduction in plain passes, and its peak memory. An argument names a folder to keep the run in."""
+"""A whole reproduction in plain passes, and its peak memory. Arguments: a folder to keep it in, and options."""
 
 import subprocess
 import sys
@@ -31,5 +31,5 @@ if __name__ == "__main__":
     yardstick = plain_pass()
     print(
         f"The whole run takes {seconds:.0f} s and a plain pass {yardstick:.0f} s: {seconds / yardstick:.2f} passes "
-        f"(target: 3). Its peak memory is {peak / 1e9:.2f} GB (target: 3)."
+        f"(target: {12 if 'exhaustive' in sys.argv else 3}). Its peak memory is {peak / 1e9:.2f} GB (target: 3)."
     )
