@@ -32,7 +32,9 @@ class Cholmod:
         if analysis.supernodes is None or matrix.shape[0] < KERNEL_SIZE or not has("numba"):
             self._analysis = None  # it holds this factor, which the next one would overwrite
             return analysis.solve
-        from gavebench.linalg.kernels.substitution import pack, substitute
+        from gavebench.linalg.kernels.substitution import empty_triangle, pack, substitute
 
-        L = pack(analysis.supernodes, analysis.cholesky_values(), matrix.diagonal(), overwrite=False)
+        L = pack(
+            analysis.supernodes, analysis.cholesky_values(), empty_triangle(analysis.supernodes, matrix.diagonal())
+        )
         return partial(substitute, analysis.supernodes.order, L, L)

@@ -25,7 +25,7 @@ class SupernodalLu:
         if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all() or not (has("cvxopt") and has("numba")):
             return None
         from gavebench.linalg.kernels.elimination import eliminate
-        from gavebench.linalg.kernels.substitution import pack, substitute
+        from gavebench.linalg.kernels.substitution import empty_triangle, substitute
         from gavebench.linalg.supernodes import supernodes_of, symmetric_pattern
 
         if self._analysed is None or not same_pattern(matrix, self._analysed[0]):
@@ -36,10 +36,9 @@ class SupernodalLu:
                 self._analysed = pattern, supernodes_of(pattern)
         if (nodes := self._analysed[1]) is None:
             return None
-        panels = np.zeros((2, nodes.first_value[-1]))
-        indptr, indices = (np.asarray(part, dtype=np.uint64) for part in (matrix.indptr, matrix.indices))
-        if not eliminate(nodes, indptr, indices, matrix.data, *panels):
-            return None
-        return partial(
-            substitute, nodes.order, *(pack(nodes, half, matrix.diagonal(), overwrite=True) for half in panels)
+        by_rows, by_columns = (
+            (m.indptr.astype(np.uint64), m.indices.astype(np.uint32), m.data) for m in (matrix, matrix.tocsc())
         )
+        diagonal = matrix.diagonal()
+        L, U = empty_triangle(nodes, diagonal), empty_triangle(nodes, diagonal)
+        return partial(substitute, nodes.order, L, U) if eliminate(nodes, by_rows, by_columns, L, U) else None

@@ -1,4 +1,4 @@
-"""Right-looking supernodal LU. L and Uᵀ share one layout, so each operation on one has a mirror image."""
+"""Multifrontal LU. Each supernode is eliminated in a small dense front, and packed while that is in the cache."""
 
 from typing import Any
 
@@ -9,7 +9,8 @@ from numba.extending import get_cython_function_address
 from numpy import uint64
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, address, kernel
+from gavebench.linalg.kernels import ONE, address, bare_kernel, kernel
+from gavebench.linalg.kernels.substitution import Triangle, pack_panel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
 
@@ -20,138 +21,121 @@ _BLOCK = uint64(16)  # columns eliminated by plain loops between two calls of BL
 llvmlite.binding.add_symbol("gavebench_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
 _dgemm = types.ExternalFunction("gavebench_dgemm", types.void(*[types.uint64] * 13))
 _FLAGS = np.frombuffer(b"NT", dtype=np.uint8)
-_SCALARS = np.array([-1.0, 0.0, 1.0])
+_SIGNS = np.array([-1.0, 1.0])
+
+Compressed = tuple[NDArray[Any], NDArray[Any], Vector]  # indptr, indices and data
 
 
 @kernel
-def eliminate(
-    nodes: Supernodes, indptr: NDArray[Any], indices: NDArray[Any], data: Vector, lower: Vector, upper: Vector
-) -> bool:
-    """Factor a CSR matrix into the zeroed arrays `lower` and `upper`. False if a pivot is too small."""
-    order, rows, first_column, first_row, first_value = nodes
-    count = uint64(len(first_column) - 1)
-    owner = np.empty(len(order), np.uint64)
-    tallest = widest = ONE
+def eliminate(nodes: Supernodes, by_rows: Compressed, by_columns: Compressed, L: Triangle, U: Triangle) -> bool:
+    """Factor a matrix, given both ways, into L and the transpose of U. False if a pivot is too small."""
+    order, rows, first_column, first_row, _ = nodes
+    n, count = len(order), len(first_column) - 1
+    rank, owner, place = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(n, np.uint32)
     for k in range(count):
-        for j in range(first_column[k], first_column[k + ONE]):
-            owner[j] = k
-        tallest = max(tallest, first_row[k + ONE] - first_row[k])
-        widest = max(widest, first_column[k + ONE] - first_column[k])
-    _assemble(nodes, owner, indptr, indices, data, lower, upper)
+        for j in range(first_column[k], first_column[k + 1]):
+            rank[order[j]], owner[j] = j, k
+    first_child, sibling = np.full(count, -1), np.full(count, -1)
+    sizes, places, spent = np.empty(4, np.int32), np.empty(n, np.uint32), np.empty(0)
+    fronts = [spent] * count  # each is kept until its parent has taken what is left of it
+    for k in range(count):
+        low, top = first_column[k], first_row[k]
+        width, height = first_column[k + 1] - low, first_row[k + 1] - top
+        for i in range(height):
+            place[rows[top + i]] = i
+        front = np.zeros(height * height)
+        for j in range(width):
+            _gather(by_rows, order[low + j], low + j, rank, place, front, j, height)
+            _gather(by_columns, order[low + j], low + j + ONE, rank, place, front, j * height, ONE)
+        child = first_child[k]
+        while child >= 0:
+            child_height = first_row[child + 1] - first_row[child]
+            done = first_column[child + 1] - first_column[child]
+            for i in range(done, child_height):
+                places[i] = place[rows[first_row[child] + i]]
+            _extend_add(fronts[child], done, child_height, places, front, height)
+            fronts[child], child = spent, sibling[child]
 
-    update, places = np.empty(tallest * widest), np.empty(tallest, np.uint64)
-    sizes = np.empty(5, np.int32)
-    for k in range(count):
-        top, height = first_row[k], first_row[k + ONE] - first_row[k]
-        width, panel = first_column[k + ONE] - first_column[k], first_value[k]
-        if not _factor_panel(lower, upper, panel, height, width, sizes):
+        upper = np.empty(width * height)
+        if not _factor_front(front, upper, width, height, sizes):
             return False
-
-        start = width
-        while start < height:  # rows start..end are columns of one later supernode, the target
-            target = owner[rows[top + start]]
-            end = start
-            while end < height and rows[top + end] < first_column[target + ONE]:
-                end += ONE
-            tall, wide, place = height - start, end - start, first_row[target]
-            for i in range(tall):
-                while rows[place] != rows[top + start + i]:
-                    place += ONE
-                places[i] = place - first_row[target]
-            target_height = first_row[target + ONE] - first_row[target]
-            for side in range(2):
-                own, mirror = (lower, upper) if side == 0 else (upper, lower)
-                left, right = address(own, panel + start), address(mirror, panel + start)
-                _subtract_product(left, right, height, tall, wide, width, address(update, 0), tall, False, sizes)
-                for j in range(wide):
-                    column = first_value[target] + places[j] * target_height
-                    for i in range(j, tall):
-                        own[column + places[i]] += update[j * tall + i]
-            start = end
+        pack_panel(nodes, k, front, uint64(0), L)
+        pack_panel(nodes, k, upper, uint64(0), U)
+        if height > width:
+            parent = owner[rows[top + width]]
+            fronts[k], sibling[k], first_child[parent] = front, first_child[parent], k
     return True
 
 
-@kernel
-def _assemble(
-    nodes: Supernodes,
-    owner: NDArray[Any],
-    indptr: NDArray[Any],
-    indices: NDArray[Any],
-    data: Vector,
-    lower: Vector,
-    upper: Vector,
+@bare_kernel
+def _gather(
+    matrix: Compressed,
+    line: Any,
+    least: uint64,
+    rank: NDArray[Any],
+    place: NDArray[Any],
+    front: Vector,
+    start: uint64,
+    step: uint64,
 ) -> None:
-    """Put each entry of the matrix in its place in a panel."""
-    order, rows, first_column, first_row, first_value = nodes
-    rank = np.empty(len(order), np.uint64)
-    for i in range(uint64(len(order))):
-        rank[order[i]] = i
-    for i in range(uint64(len(order))):
-        for entry in range(indptr[order[i]], indptr[order[i] + ONE]):
-            j = rank[indices[entry]]
-            k = owner[min(i, j)]
-            low, high = first_row[k], first_row[k + ONE]
-            column = first_value[k] + (min(i, j) - first_column[k]) * (high - low)
-            while low < high:
-                middle = (low + high) >> ONE
-                low, high = (middle + ONE, high) if rows[middle] < max(i, j) else (low, middle)
-            if i >= j:
-                lower[column + low - first_row[k]] = data[entry]
-            else:
-                upper[column + low - first_row[k]] = data[entry]
+    """Copy a row or column of the matrix into the front, from the entry of rank `least` on."""
+    indptr, indices, data = matrix
+    for entry in range(indptr[line], indptr[line + ONE]):
+        if rank[indices[entry]] >= least:
+            front[start + step * place[rank[indices[entry]]]] = data[entry]
 
 
-@kernel
-def _factor_panel(
-    lower: Vector, upper: Vector, panel: uint64, height: uint64, width: uint64, sizes: NDArray[Any]
-) -> bool:
-    """Dense LU of one supernode's columns and rows. L gets a unit diagonal."""
+@bare_kernel
+def _extend_add(
+    child: Vector, done: uint64, child_height: uint64, places: NDArray[Any], front: Vector, height: uint64
+) -> None:
+    for j in range(done, child_height):
+        source, column = j * child_height, places[j] * height
+        for i in range(done, child_height):
+            front[column + places[i]] += child[source + i]
+
+
+@bare_kernel
+def _factor_front(front: Vector, upper: Vector, width: uint64, height: uint64, sizes: NDArray[Any]) -> bool:
+    """Eliminate `width` unknowns: L, with a unit diagonal, takes their columns, and `upper` gets U's rows."""
+    for i in range(height):
+        for j in range(width):
+            upper[j * height + i] = front[i * height + j]
     for block in range(uint64(0), width, _BLOCK):
-        wide, corner = min(_BLOCK, width - block), panel + block * height + block
+        wide, corner = min(_BLOCK, width - block), block * height + block
         if block > 0:
-            left, right, tall = address(lower, panel + block), address(upper, panel + block), height - block
-            _subtract_product(left, right, height, tall, wide, block, address(lower, corner), height, True, sizes)
-            _subtract_product(right, left, height, tall, wide, block, address(upper, corner), height, True, sizes)
+            left, right, tall = address(front, block), address(upper, block), height - block
+            _subtract_product(left, right, address(front, corner), tall, wide, block, height, sizes)
+            _subtract_product(right, left, address(upper, corner), tall, wide, block, height, sizes)
         for j in range(block, block + wide):
-            column = panel + j * height
+            column = j * height
             for earlier in range(block, j):
-                source = panel + earlier * height
-                u_entry, l_entry = upper[source + j], lower[source + j]
+                source = earlier * height
+                u_entry, l_entry = upper[source + j], front[source + j]
                 for i in range(j, height):
-                    lower[column + i] -= lower[source + i] * u_entry
+                    front[column + i] -= front[source + i] * u_entry
                 for i in range(j, height):
                     upper[column + i] -= upper[source + i] * l_entry
-            upper[column + j] = pivot = lower[column + j]
+            upper[column + j] = pivot = front[column + j]
             too_large = 0
             for i in range(j, height):
-                lower[column + i] /= pivot
-                too_large += not abs(lower[column + i]) * _PIVOT_THRESHOLD <= 1.0  # NaN counts too
+                front[column + i] /= pivot
+                too_large += not abs(front[column + i]) * _PIVOT_THRESHOLD <= 1.0  # NaN counts too
             if too_large:
                 return False
+    if height > width:
+        rest = height - width
+        left, right, corner = address(front, width), address(upper, width), width * height + width
+        _subtract_product(left, right, address(front, corner), rest, rest, width, height, sizes)
     return True
 
 
-@kernel
+@bare_kernel
 def _subtract_product(
-    left: uint64,
-    right: uint64,
-    stride: uint64,
-    tall: uint64,
-    wide: uint64,
-    deep: uint64,
-    out: uint64,
-    out_stride: uint64,
-    keep_out: bool,
-    sizes: NDArray[Any],
+    left: uint64, right: uint64, out: uint64, tall: uint64, wide: uint64, deep: uint64, stride: uint64, sizes: Any
 ) -> None:
-    """out = (out if keep_out else 0) − left · rightᵀ, on column-major blocks given by their addresses."""
-    sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = tall, wide, deep, stride, out_stride
-    m, n, k, lda, ldc = (
-        address(sizes, 0),
-        address(sizes, 1),
-        address(sizes, 2),
-        address(sizes, 3),
-        address(sizes, 4),
-    )
-    alpha, beta = address(_SCALARS, 0), address(_SCALARS, 2 if keep_out else 1)
-    _dgemm(address(_FLAGS, 0), address(_FLAGS, 1), m, n, k, alpha, left, lda, right, lda, beta, out, ldc)
+    """out −= left · rightᵀ, on column-major blocks given by their addresses."""
+    sizes[0], sizes[1], sizes[2], sizes[3] = tall, wide, deep, stride
+    m, n, k, step = address(sizes, 0), address(sizes, 1), address(sizes, 2), address(sizes, 3)
+    alpha, beta = address(_SIGNS, 0), address(_SIGNS, 1)
+    _dgemm(address(_FLAGS, 0), address(_FLAGS, 1), m, n, k, alpha, left, step, right, step, beta, out, step)

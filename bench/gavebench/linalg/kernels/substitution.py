@@ -10,7 +10,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, kernel
+from gavebench.linalg.kernels import ONE, bare_kernel, kernel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
 
@@ -24,35 +24,40 @@ class Triangle(NamedTuple):
     starts: NDArray[np.uint64]
     rows: NDArray[np.uint32]
     values: Vector
+    negligible: float  # entries up to this share of their pivot are left out
 
 
-def pack(nodes: Supernodes, panels: Vector, diagonal: Vector, *, overwrite: bool) -> Triangle:
+def empty_triangle(nodes: Supernodes, diagonal: Vector) -> Triangle:
     """`diagonal` is the matrix's. The more its entries differ, the less is left out: no row's units may matter."""
+    n, most, sizes = len(nodes.order), nodes.first_value[-1], np.abs(diagonal)
+    negligible = _NEGLIGIBLE * sizes.min() / sizes.max()
     # Allocated by NumPy, which asks for huge pages. The part that is never written takes no memory.
-    n, values = len(nodes.order), panels if overwrite else np.empty(len(panels))
-    triangle = Triangle(np.empty(n), np.empty(n + 1, np.uint64), np.empty(len(panels), np.uint32), values)
-    sizes = np.abs(diagonal)
-    _pack(nodes, panels, _NEGLIGIBLE * sizes.min() / sizes.max(), triangle)
-    return triangle
+    return Triangle(np.empty(n), np.zeros(n + 1, np.uint64), np.empty(most, np.uint32), np.empty(most), negligible)
 
 
 @kernel
-def _pack(nodes: Supernodes, panels: Vector, negligible: float, triangle: Triangle) -> None:
-    _, panel_rows, first_column, first_row, first_value = nodes
-    inverse_diagonal, starts, rows, values = triangle
-    kept = uint64(0)
-    for k in range(uint64(len(first_column) - 1)):
-        top, height = first_row[k], first_row[k + ONE] - first_row[k]
-        for j in range(first_column[k + ONE] - first_column[k]):
-            column = first_value[k] + j * height
-            starts[first_column[k] + j] = kept
-            inverse_diagonal[first_column[k] + j] = 1 / panels[column + j]
-            threshold = negligible * abs(panels[column + j])
-            for i in range(j + ONE, height):
-                values[kept] = value = panels[column + i]
-                rows[kept] = panel_rows[top + i]
-                kept += uint64(not abs(value) <= threshold)  # a branch here would be mispredicted all the time
-    starts[-1] = kept
+def pack(nodes: Supernodes, panels: Vector, triangle: Triangle) -> Triangle:
+    for k in range(len(nodes.first_column) - 1):
+        pack_panel(nodes, k, panels, nodes.first_value[k], triangle)
+    return triangle
+
+
+@bare_kernel
+def pack_panel(nodes: Supernodes, k: int, panels: Vector, start: uint64, triangle: Triangle) -> None:
+    """Append supernode k, whose panel begins at `start`."""
+    _, panel_rows, first_column, first_row, _ = nodes
+    inverse_diagonal, starts, rows, values, negligible = triangle
+    low, top, height = first_column[k], first_row[k], first_row[k + 1] - first_row[k]
+    kept = starts[low]
+    for j in range(first_column[k + 1] - low):
+        column = start + j * height
+        inverse_diagonal[low + j] = 1 / panels[column + j]
+        threshold = negligible * abs(panels[column + j])
+        for i in range(j + ONE, height):
+            values[kept] = value = panels[column + i]
+            rows[kept] = panel_rows[top + i]
+            kept += uint64(not abs(value) <= threshold)  # a branch here would be mispredicted all the time
+        starts[low + j + ONE] = kept
 
 
 @kernel
@@ -63,14 +68,14 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
     for i in range(n):
         y[i] = b[order[i]]
 
-    inverse_diagonal, starts, rows, values = L
+    inverse_diagonal, starts, rows, values, _ = L
     for j in range(n):
         y[j] = known = y[j] * inverse_diagonal[j]
         for entry in range(starts[j], starts[j + ONE]):
             y[rows[entry]] -= values[entry] * known
 
     # Each column is read backwards too, so that the processor sees one steady stream and fetches ahead.
-    inverse_diagonal, starts, rows, values = U_transposed
+    inverse_diagonal, starts, rows, values, _ = U_transposed
     for done in range(n):
         k = n - ONE - done
         first, entry = starts[k], starts[k + ONE]
