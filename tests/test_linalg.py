@@ -53,6 +53,17 @@ def test_kernels_solve_on_any_pattern(seed, per_row, symmetric):
     check_solves(matrix, "cholmod" if symmetric else "supernodal-lu")
 
 
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.floats(0.3, 1))
+def test_the_lu_solves_on_meshes_with_holes_and_islands(seed, kept):
+    random, edges = np.random.default_rng(seed), sp.triu(gallery.example1(50, 0).M, 1).tocsr()
+    edges.data *= random.random(edges.nnz) < kept
+    matrix = (edges + edges.T).tocsr()
+    matrix.data = random.standard_normal(matrix.nnz) * (random.random(matrix.nnz) < 0.9)
+    matrix += sp.diags_array(abs(matrix).sum(axis=0) + 0.1)
+    check_solves(matrix, "supernodal-lu")
+
+
 @accelerated
 @given(st.integers(0, 10**6), st.integers(1, 60), st.floats(0.3, 1))
 def test_dissection_is_a_permutation(seed, m, kept):

@@ -22,7 +22,7 @@ from gavebench.problems import Matrix, Vector
 
 _LONG_INDICES = 2  # CHOLMOD_LONG
 _LONG_COLUMN = 200
-_LEAF, _DENSE_LEAF = 6, 16
+_LEAF = 12  # vertices of a part that is not cut further
 _OPTIONS_LOCK = threading.Lock()  # cvxopt keeps its options in one global dictionary
 
 
@@ -105,7 +105,7 @@ def supernodes_of(symmetric: Matrix) -> Supernodes | None:
     """For a factorization of our own. A dissection gives them at once, which saves CHOLMOD's analysis."""
     from gavebench.linalg.kernels.structure import panel_rows
 
-    if (found := _dissection(symmetric, _DENSE_LEAF)) is None:
+    if (found := _dissection(symmetric, _LEAF)) is None:
         return Analysis(symmetric).supernodes
     order, first_column = found[0], np.flatnonzero(found[1]).astype(np.uint64)
     rows, first_row = panel_rows(*_unsigned(symmetric), order, first_column)

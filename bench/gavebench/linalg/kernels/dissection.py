@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gavebench.linalg.kernels import ONE, kernel
 
-_CHECKED_PART = 1000  # cuts of smaller parts matter too little to give up for
+_CHECKED_PART = 1000  # cuts of smaller parts matter too little to search twice or to give up for
 _WIDEST_CUT = 1.1  # times the square root of the part's size, on average
 
 
@@ -29,10 +29,9 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDA
     cut_squares = part_sizes = 0
     while parts:
         low, high = parts.pop()
-        # Search twice, the second time from the far end of the first, for many narrow levels.
         label += 2
         part = part_of[order[low]]
-        depth = _search(indptr, indices, order[low], part_of, label - 1, queue, low, levels)
+        depth = _search(indptr, indices, order[high - 1], part_of, label - 1, queue, low, levels)
         if levels[depth] < high:  # not connected: each component becomes a part
             start, end = low, levels[depth]
             for i in range(low, high):
@@ -45,7 +44,8 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDA
             for i in range(low, high):
                 order[i] = queue[i]
             continue
-        depth = _search(indptr, indices, queue[high - 1], part_of, label, queue, low, levels)
+        if high - low > _CHECKED_PART:  # again from the far end, for many narrow levels
+            depth = _search(indptr, indices, queue[high - 1], part_of, label, queue, low, levels)
 
         start, end, least = low, high, np.inf
         for level in range(1, depth - 1):
