@@ -33,8 +33,8 @@ class Traits:
 
     def is_dominant(self) -> bool:
         """Clearly, in nine rows of ten."""
-        entries = np.abs(self.matrix.diagonal())
-        others = abs(self.matrix).sum(axis=1) - entries + (0 if self.is_lcp else abs(self.problem.raw_B).sum(axis=1))
+        entries, ones = np.abs(self.matrix.diagonal()), np.ones(self.problem.n)
+        others = abs(self.matrix) @ ones - entries + (0 if self.is_lcp else abs(self.problem.raw_B) @ ones)
         return bool((others < 0.93 * entries).mean() > 0.9)
 
     def is_mesh_like(self) -> bool:
