@@ -4,11 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import psutil
 import pytest
 
+from gavebench.workers.local import _interrupts_held
 from helpers import GAVEBENCH, SLOW_PLUGIN, STUDY, numbers, records, results, run_capped, wait_for, wait_for_records
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -40,6 +43,18 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def test_an_interrupt_that_another_thread_receives_waits_for_a_worker_to_start():
+    go, started = threading.Event(), False
+    other = threading.Thread(target=lambda: go.wait() and signal.raise_signal(signal.SIGINT))
+    other.start()
+    with pytest.raises(KeyboardInterrupt), _interrupts_held():
+        go.set()
+        other.join()
+        time.sleep(0.01)
+        started = True
+    assert started
 
 
 @pytest.mark.parametrize("signal_name", ["SIGINT", "SIGKILL"])

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from gavebench.config.plugins import Plugin
 from gavebench.store.records import Record
@@ -65,15 +65,16 @@ def _accelerate_threads(count: int) -> Iterator[None]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process started in here inherits the block, so Ctrl-C cannot hit it while it loads."""
-    if not hasattr(signal, "pthread_sigmask"):
+    """Ctrl-C hits neither a process that is started in here, while it loads, nor this one halfway through that."""
+    with ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():  # the block below does not bind other threads
+            held: set[int] = set()
+            undo.callback(lambda: held and signal.raise_signal(signal.SIGINT))
+            undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda sent, _: held.add(sent)))
+        if hasattr(signal, "pthread_sigmask"):  # the new process inherits it
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_worker() -> None:
