@@ -69,7 +69,7 @@ def _interrupts_held() -> Iterator[None]:
     with ExitStack() as undo:
         if threading.current_thread() is threading.main_thread():  # the block below does not bind other threads
             held: set[int] = set()
-            undo.callback(lambda: held and signal.raise_signal(signal.SIGINT))
+            undo.callback(lambda: signal.raise_signal(signal.SIGINT) if held else None)
             undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda sent, _: held.add(sent)))
         if hasattr(signal, "pthread_sigmask"):  # the new process inherits it
             before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
