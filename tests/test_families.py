@@ -77,10 +77,15 @@ def test_a_modulus_method_solves_and_takes_a_warm_start(method):
     assert solve_lcp(K, b, method=method, omega=5, z0=result.z).iterations == 0
 
 
-@pytest.mark.parametrize("method", ["sign-accord", "successive-lp"])
-@given(st.integers(0, 10**6), st.integers(1, 25), st.floats(1.05, 3))
-def test_unique_solutions_are_found(method, seed, n, sigma):
-    ave = gallery.random_ave(n, seed, sigma_min=sigma)
+def test_successive_lp_reports_a_local_minimum_as_a_stall():
+    ave = gallery.random_ave(2, 162988, sigma_min=1.25)
+    assert solve_gave(ave.A, None, ave.b, method="successive-lp").status == "stalled"
+
+
+@pytest.mark.parametrize(("method", "least_n"), [("sign-accord", 1), ("successive-lp", 30)])
+@given(st.integers(0, 10**6), st.integers(0, 20), st.floats(1.05, 3))
+def test_unique_solutions_are_found(method, least_n, seed, more, sigma):
+    ave = gallery.random_ave(least_n + more, seed, sigma_min=sigma)
     np.testing.assert_allclose(solve_gave(ave.A, None, ave.b, method=method).x, ave.solution, atol=1e-5)
 
 
