@@ -7,11 +7,13 @@ from tabulate import tabulate
 from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet, Verdict, unfolded
 
 # An underscore inside a word has no meaning, so ω_exp stays as it is.
-_SPECIAL = re.compile(r"[\\`*\[\]|#$~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )")
+_SPECIAL = re.compile(r"[\\`*\[\]|#$~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]")
+_NUMBERED_ITEM = re.compile(r"^\d+(?=[.)]( |$))")
 
 
 def escape(text: str) -> str:
     escaped = _SPECIAL.sub(r"\\\g<0>", " ".join(text.split()))
+    escaped = _NUMBERED_ITEM.sub(r"\g<0>\\", escaped)
     escaped = escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return f"**{escaped}**" if isinstance(text, Marked | Verdict) and escaped else escaped
 
