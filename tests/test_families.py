@@ -77,6 +77,14 @@ def test_a_modulus_method_solves_and_takes_a_warm_start(method):
     assert solve_lcp(K, b, method=method, omega=5, z0=result.z).iterations == 0
 
 
+@pytest.mark.parametrize("method", ["gn", "rgn"])
+@pytest.mark.parametrize(("example", "m", "steps"), [(gallery.example1, 30, 4), (gallery.example2, 50, 5)])
+def test_rounding_does_not_set_newtons_signs_on_a_degenerate_problem(method, example, m, steps):
+    """The steps are those of a plain loop over SciPy's LU, in any of its orderings."""
+    lcp = example(m, -1)
+    assert solve_gave(lcp.A, lcp.B, lcp.b, method=method).iterations == steps
+
+
 def test_successive_lp_reports_a_local_minimum_as_a_stall():
     ave = gallery.random_ave(2, 162988, sigma_min=1.25)
     assert solve_gave(ave.A, None, ave.b, method="successive-lp").status == "stalled"

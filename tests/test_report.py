@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
@@ -117,6 +117,8 @@ def test_text_stays_text(cli, tmp_path):
 
 
 @given(st.text(r"ab1 _*`[]()<>&#|\$~!-+=.;", min_size=1).map(lambda text: " ".join(text.split())).filter(bool))
+@example("1)")
+@example("12. a")
 def test_markdown_renders_as_the_same_text(text):
     source = markdown.document([Paragraph(text), Sheet("", ["h"], [[[text]]])])
     rendered = MarkdownIt().enable(["table", "strikethrough"]).render(source)

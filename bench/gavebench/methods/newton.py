@@ -20,7 +20,7 @@ class GeneralizedNewton:
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian, cycles = _Jacobian(problem.raw_A, problem.raw_B, factorize), Cycles()
-        return lambda x, residual: x - jacobian.at(cycles.visit(np.sign(x)))(residual)
+        return lambda x, residual: jacobian.advance(cycles.visit(np.sign(x)), problem.b, x, residual)
 
 
 @register_method("mgn", label="MGN")
@@ -41,7 +41,12 @@ class RelaxedGeneralizedNewton:
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian = _Jacobian(problem.raw_A, problem.raw_B, factorize)
-        return lambda x, residual: x - jacobian.at(self.theta * np.sign(x))(residual)
+
+        def step(x: Vector, residual: Vector) -> Vector:
+            right_side = (1 - self.theta) * (problem.raw_B @ np.abs(x)) + problem.b
+            return jacobian.advance(self.theta * np.sign(x), right_side, x, residual)
+
+        return step
 
 
 @register_method("traub", label="Traub")
@@ -85,3 +90,12 @@ class _Jacobian:
             self._last = None  # free the old factor before making the new one
             self._last = s, self._factorize(minus_scaled_columns(self._C, self._B, s))
         return self._last[1]
+
+    def advance(self, s: Vector, right_side: Vector, x: Vector, residual: Vector) -> Vector:
+        """A correction to x mends rounding errors, but leaves noise of either sign where x⁺ should be exactly 0.
+
+        So it is used only once the signs have settled.
+        """
+        if self._last is not None and np.array_equal(s, self._last[0]):
+            return x - self.at(s)(residual)
+        return self.at(s)(right_side)
