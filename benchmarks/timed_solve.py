@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from common import print_table, problem_of, published_cells, timed
 from gavebench import gallery
 from gavebench.linalg import Factorizer, Solve, warm_up
-from gavebench.linalg.supernodes import Analysis
+from gavebench.linalg.supernodes import Analysis, supernodes_of
 from gavebench.methods import Limits
 from gavebench.problems import Matrix
 from gavebench.solver import run_method
@@ -63,7 +63,7 @@ def against_memory() -> None:
     for name, problem in (("Cholesky", gallery.example1(500, -4)), ("LU", gallery.example2(500, -4))):
         matrix, x = problem.shifted(4.4), np.ones(problem.n)
         steps: dict[str, tuple[Callable[[], object], int]] = {
-            "analysis": (partial(Analysis, matrix), 12 * matrix.nnz),
+            "analysis": (partial(supernodes_of if name == "LU" else Analysis, matrix), 12 * matrix.nnz),
             "analysis and factorization": (
                 partial(factor_afresh, matrix),
                 factor_bytes * (1 + (name == "LU")),

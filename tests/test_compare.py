@@ -31,6 +31,10 @@ def test_a_run_against_itself_is_within_noise(cli):
     assert ": within noise." in cli("compare", FORMAT_1, FORMAT_1)[1]
 
 
+def test_a_caveat_says_which_of_two_namesakes_it_is_about(cli):
+    assert "format-1 (2) was busy at the start" in cli("compare", FORMAT_1, FORMAT_1)[1]
+
+
 def test_what_is_unfair_comes_first(cli, study):
     cli("run", study, "--out", "one")
     cli("run", study, "--out", "two", "--threads", 2, "--sizes", 6, "--label", "both cores")

@@ -6,7 +6,7 @@ from statistics import median
 
 from gavebench.report.comparison.figures import comparison_figures
 from gavebench.report.comparison.pairing import SAME_MACHINE, Pair, Pairing
-from gavebench.report.comparison.sides import PARTS, RELATIVE, Timed
+from gavebench.report.comparison.sides import NAME, PARTS, RELATIVE, Timed
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet, count
 from gavebench.report.formats import csv, latex, markdown
 from gavebench.report.writing import write_pictures
@@ -20,7 +20,7 @@ def comparison_blocks(pairings: list[Pairing]) -> list[Block]:
     sides = [pairings[0].base, *(pairing.other for pairing in pairings)]
     notes = [note for pairing in pairings for note in pairing.unfairness()]
     notes += [note for pairing in pairings for note in pairing.disagreements()]
-    notes += [caveat for side in sides for caveat in side.caveats]
+    notes += [caveat.replace(NAME, side.name) for side in sides for caveat in side.caveats]
     notes += [note for pairing in pairings for note in pairing.unpaired()]
     facts = [
         [name, *(side.facts.get(name, "") for side in sides)] for name in {k: 0 for side in sides for k in side.facts}

@@ -17,6 +17,7 @@ from gavebench.store.rows import NOT_RUN, rows_of
 PAPER = "paper"
 PARTS = ("cpu", "factorization", "iteration")
 RELATIVE = "relative"
+NAME = "<side>"  # in a caveat, since a name is settled only once all sides are known
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,9 @@ def side_of_run(folder: Path) -> Side:
     name = info.machine.label or (folder.resolve().name if folder.resolve().name != PAPER else "this run")
     caveats = []
     if noisy := len({row.cell.key for row in rows if row.noisy}):
-        caveats.append(f"The samples of {name} spread widely in {count(noisy, 'cell')}.")
+        caveats.append(f"The samples of {NAME} spread widely in {count(noisy, 'cell')}.")
     if (load := max((start.load or 0 for start in info.starts), default=0)) > 0.75 * (info.machine.cores or 1):
-        caveats.append(f"The machine of {name} was busy at the start, with a load of {load}.")
+        caveats.append(f"The machine of {NAME} was busy at the start, with a load of {load}.")
     speed = Speed.of(rows)
     facts = machine_facts(info) | {"Yardstick": str(speed or "")}
     return Side(name, facts, _by_key(timed), caveats, info.machine, speed)
