@@ -3,8 +3,6 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import KERNEL_SIZE, Solve
 from gavebench.problems import Matrix
@@ -24,6 +22,7 @@ class SupernodalLu:
     def factor(self, matrix: Matrix) -> Solve | None:
         if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all() or not (has("cvxopt") and has("numba")):
             return None
+        from gavebench.linalg.kernels import compressed
         from gavebench.linalg.kernels.elimination import eliminate
         from gavebench.linalg.kernels.substitution import empty_triangle, substitute
         from gavebench.linalg.supernodes import supernodes_of, symmetric_pattern
@@ -36,9 +35,7 @@ class SupernodalLu:
                 self._analysed = pattern, supernodes_of(pattern)
         if (nodes := self._analysed[1]) is None:
             return None
-        by_rows, by_columns = (
-            (m.indptr.astype(np.uint64), m.indices.astype(np.uint32), m.data) for m in (matrix, matrix.tocsc())
-        )
+        by_rows, by_columns = compressed(matrix), compressed(matrix.tocsc())
         diagonal = matrix.diagonal()
         L, U = empty_triangle(nodes, diagonal), empty_triangle(nodes, diagonal)
         return partial(substitute, nodes.order, L, U) if eliminate(nodes, by_rows, by_columns, L, U) else None

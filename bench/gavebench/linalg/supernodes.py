@@ -57,7 +57,7 @@ class Analysis:
         self._kept = np.flatnonzero(symmetric.indices >= rows)
         # The upper triangle by rows is the lower one by columns, the order in which cvxopt stores it.
         self._lower = _pattern(symmetric.indices[self._kept].astype(np.int64), rows[self._kept], symmetric.shape)
-        self.capsule = _symbolic(self._lower, found[0] if (found := _dissection(symmetric, _LEAF)) else None)
+        self.capsule = _symbolic(self._lower, found[0] if (found := _dissection(symmetric)) else None)
         self._struct = _Factor.from_address(_address(self.capsule))
         self.supernodes = self._read_supernodes(symmetric.shape[0])
 
@@ -105,7 +105,7 @@ def supernodes_of(symmetric: Matrix) -> Supernodes | None:
     """For a factorization of our own. A dissection gives them at once, which saves CHOLMOD's analysis."""
     from gavebench.linalg.kernels.structure import panel_rows
 
-    if (found := _dissection(symmetric, _LEAF)) is None:
+    if (found := _dissection(symmetric)) is None:
         return Analysis(symmetric).supernodes
     order, first_column = found[0], np.flatnonzero(found[1]).astype(np.uint64)
     rows, first_row = panel_rows(*_unsigned(symmetric), order, first_column)
@@ -113,12 +113,12 @@ def supernodes_of(symmetric: Matrix) -> Supernodes | None:
     return Supernodes(order, rows, first_column, first_row, np.insert(np.cumsum(sizes), 0, 0))
 
 
-def _dissection(symmetric: Matrix, leaf: int) -> tuple[NDArray[Any], NDArray[Any]] | None:
+def _dissection(symmetric: Matrix) -> tuple[NDArray[Any], NDArray[Any]] | None:
     if symmetric.shape[0] < KERNEL_SIZE or symmetric.nnz >= 2**32 or not has("numba"):
         return None
     from gavebench.linalg.kernels.dissection import dissect
 
-    order, begins = dissect(*_unsigned(symmetric), leaf)
+    order, begins = dissect(*_unsigned(symmetric), _LEAF)
     return (order, begins) if len(order) else None
 
 

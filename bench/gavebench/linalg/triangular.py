@@ -36,7 +36,7 @@ class Triangular:
         if matrix.shape[0] < _KERNEL_SIZE or not has("numba"):
             matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
             return partial(spsolve_triangular, matrix, lower=not above)
+        from gavebench.linalg.kernels import compressed
         from gavebench.linalg.kernels.substitution import substitute_rows
 
-        indptr, indices = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
-        return partial(substitute_rows, indptr, indices, matrix.data, matrix.diagonal().copy(), not above)
+        return partial(substitute_rows, *compressed(matrix), matrix.diagonal().copy(), not above)

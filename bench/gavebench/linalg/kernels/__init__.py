@@ -10,8 +10,16 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+from gavebench.problems import Matrix, Vector
 
 ONE = np.uint64(1)
+Compressed = tuple[NDArray[Any], NDArray[Any], Vector]  # indptr, indices and data
+
+
+def compressed(matrix: Matrix) -> Compressed:
+    return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data
 
 
 class _ForgivingCache(FunctionCache):

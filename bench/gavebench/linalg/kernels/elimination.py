@@ -9,7 +9,7 @@ from numba.extending import get_cython_function_address
 from numpy import uint64
 from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, address, bare_kernel, kernel
+from gavebench.linalg.kernels import ONE, Compressed, address, bare_kernel, kernel
 from gavebench.linalg.kernels.substitution import Triangle, pack_panel
 from gavebench.linalg.supernodes import Supernodes
 from gavebench.problems import Vector
@@ -22,8 +22,6 @@ llvmlite.binding.add_symbol("gavebench_dgemm", get_cython_function_address("scip
 _dgemm = types.ExternalFunction("gavebench_dgemm", types.void(*[types.uint64] * 13))
 _FLAGS = np.frombuffer(b"NT", dtype=np.uint8)
 _SIGNS = np.array([-1.0, 1.0])
-
-Compressed = tuple[NDArray[Any], NDArray[Any], Vector]  # indptr, indices and data
 
 
 @kernel
