@@ -80,7 +80,7 @@ def test_a_modulus_method_solves_and_takes_a_warm_start(method):
 @pytest.mark.parametrize("method", ["gn", "rgn"])
 @pytest.mark.parametrize(("example", "m", "steps"), [(gallery.example1, 30, 4), (gallery.example2, 50, 5)])
 def test_rounding_does_not_set_newtons_signs_on_a_degenerate_problem(method, example, m, steps):
-    """The steps are those of a plain loop over SciPy's LU, in any of its orderings."""
+    """The steps are those of a plain loop over SciPy's LU, by COLAMD or by minimum degree."""
     lcp = example(m, -1)
     assert solve_gave(lcp.A, lcp.B, lcp.b, method=method).iterations == steps
 
@@ -90,8 +90,15 @@ def test_successive_lp_reports_a_local_minimum_as_a_stall():
     assert solve_gave(ave.A, None, ave.b, method="successive-lp").status == "stalled"
 
 
+@given(st.integers(0, 10**6), st.integers(1, 29), st.floats(1.05, 3))
+def test_successive_lp_solves_a_small_equation_or_says_that_it_stalled(seed, n, sigma):
+    ave = gallery.random_ave(n, seed, sigma_min=sigma)
+    result = solve_gave(ave.A, None, ave.b, method="successive-lp")
+    assert result.status == ("converged" if np.allclose(result.x, ave.solution, atol=1e-5) else "stalled")
+
+
 @pytest.mark.parametrize(("method", "least_n"), [("sign-accord", 1), ("successive-lp", 30)])
-@given(st.integers(0, 10**6), st.integers(0, 20), st.floats(1.05, 3))
+@given(st.integers(0, 10**6), st.integers(0, 24), st.floats(1.05, 3))
 def test_unique_solutions_are_found(method, least_n, seed, more, sigma):
     ave = gallery.random_ave(least_n + more, seed, sigma_min=sigma)
     np.testing.assert_allclose(solve_gave(ave.A, None, ave.b, method=method).x, ave.solution, atol=1e-5)
