@@ -31,11 +31,11 @@ def with_osqp(lcp: Lcp, tol: float) -> Vector:
 
 
 def with_piqp(lcp: Lcp, tol: float) -> Vector:
-    is_dense = isinstance(lcp.raw_M, np.ndarray)
+    is_dense = isinstance(lcp.M_operator, np.ndarray)
     solver = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
     for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
         setattr(solver.settings, name, tol)
-    solver.setup(lcp.raw_M.T if is_dense else sp.csc_matrix(lcp.M), lcp.q, x_l=np.zeros(lcp.n))
+    solver.setup(lcp.M_operator.T if is_dense else sp.csc_matrix(lcp.M), lcp.q, x_l=np.zeros(lcp.n))
     solver.solve()
     return np.array(solver.result.x)
 
@@ -49,12 +49,12 @@ def with_clarabel(lcp: Lcp, tol: float) -> Vector:
 
 
 def with_lemke(lcp: Lcp, _: float) -> Vector:
-    return lcp_lemke(lcp.raw_M if isinstance(lcp.raw_M, np.ndarray) else lcp.M.toarray(), lcp.q).z
+    return lcp_lemke(lcp.M_operator if isinstance(lcp.M_operator, np.ndarray) else lcp.M.toarray(), lcp.q).z
 
 
 def with_pivoting(lcp: Lcp, _: float) -> Vector:
     """Block principal pivoting on LAPACK, by Cholesky where that applies."""
-    M, q, free = lcp.raw_M, lcp.q, lcp.q < 0
+    M, q, free = lcp.M_operator, lcp.q, lcp.q < 0
     solve = lapack.dposv if M[0, 1] == M[1, 0] else lapack.dgesv
     for _step in range(100):
         z = np.zeros(len(q))

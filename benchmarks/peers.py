@@ -44,7 +44,7 @@ def bearing(m: int) -> Lcp:
 
 
 def on_lcp(lcp: Lcp, rivals: Peers, z0: Vector | None = None) -> Calls:
-    calls: Calls = {"gavebench": partial(solve_lcp, lcp.raw_M, lcp.q, z0=z0)}
+    calls: Calls = {"gavebench": partial(solve_lcp, lcp.M_operator, lcp.q, z0=z0)}
     if lcp.complementarity(calls["gavebench"]().z) > TOL:
         raise SystemExit("gavebench's answer does not pass")
     for name, solver in rivals.items():
@@ -72,10 +72,10 @@ def put(points: int) -> Calls:
 
 def equation(method: str) -> Calls:
     ave = gallery.random_ave(1000, seed=1)
-    ours = partial(solve_gave, ave.raw_A, None, ave.b, method=method)
+    ours = partial(solve_gave, ave.A_operator, None, ave.b, method=method)
     if not ours().converged:
         raise SystemExit("the dense AVE was not solved")
-    return {"gavebench": ours, "Newton loop": partial(peers.newton_loop, ave.raw_A, ave.b)}
+    return {"gavebench": ours, "Newton loop": partial(peers.newton_loop, ave.A_operator, ave.b)}
 
 
 def cases() -> Iterator[tuple[str, float | None, Callable[[], Calls]]]:

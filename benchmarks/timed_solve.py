@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 from common import print_table, problem_of, published_cells, timed
 from gavebench import gallery
 from gavebench.linalg import Factorizer, Solve, warm_up
-from gavebench.linalg.supernodes import Analysis, supernodes_of
+from gavebench.linalg.cholmod_analysis import Analysis
+from gavebench.linalg.kernels.factorization import dissected
 from gavebench.methods import Limits
 from gavebench.problems import Matrix
 from gavebench.solver import run_method
@@ -44,7 +45,7 @@ def against_plain() -> None:
                 "Ratio": ratios[-1],
             }
         )
-    print_table(f"The timed solve is {geometric_mean(ratios):.2f} times as fast as the plain one (target: 5).", rows)
+    print_table(f"The timed solve is {geometric_mean(ratios):.2f} times as fast as the plain one (target: 6.5).", rows)
 
 
 def factor_afresh(matrix: Matrix) -> Solve:
@@ -56,14 +57,16 @@ def against_memory() -> None:
     large = np.ones(40_000_000)
     bandwidth = large.nbytes / min(repeat(lambda: large @ large, number=1, repeat=9))
     symmetric = gallery.example1(500, -4).shifted(4.4)
-    analysis = Analysis(symmetric)
+    nodes = dissected(symmetric)
+    assert nodes is not None
+    analysis = Analysis(symmetric, nodes.order)
     analysis.cholesky(symmetric)
     factor_bytes = 12 * int(np.count_nonzero(analysis.cholesky_values()))  # L and U have this pattern too
     rows: list[dict[str, object]] = []
-    for name, problem in (("Cholesky", gallery.example1(500, -4)), ("LU", gallery.example2(500, -4))):
+    for name, problem in (("LDLᵀ", gallery.example1(500, -4)), ("LU", gallery.example2(500, -4))):
         matrix, x = problem.shifted(4.4), np.ones(problem.n)
         steps: dict[str, tuple[Callable[[], object], int]] = {
-            "analysis": (partial(supernodes_of if name == "LU" else Analysis, matrix), 12 * matrix.nnz),
+            "analysis": (partial(dissected, matrix), 12 * matrix.nnz),
             "analysis and factorization": (
                 partial(factor_afresh, matrix),
                 factor_bytes * (1 + (name == "LU")),

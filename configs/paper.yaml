@@ -14,6 +14,7 @@ methods: [MN, SSMN]
 
 # The sweep keeps the omega with the least IT, then the least RES, then the least omega.
 omega: {start: 0.1, stop: 30.0, step: 0.1}
+search: exhaustive  # every other omega is ruled out. `guided` gives a quicker look
 
 stopping:
   tol: 1.0e-7  # on RES = ||Ax - B|x| - b|| / ||b||

@@ -2,11 +2,13 @@ import pytest
 from hypothesis import settings
 
 from gavebench.cli import main
-from gavebench.config.plugins import load_plugins
+from gavebench.linalg.compiling import always_compile
+from gavebench.usercode.plugins import load_plugins
 from helpers import SHARED, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+always_compile()  # so that no test depends on what is in the cache
 
 
 @pytest.fixture

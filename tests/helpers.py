@@ -11,7 +11,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
-FORMAT_1 = ROOT / "tests" / "data" / "format-1"
+FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
 GAVEBENCH = [sys.executable, "-m", "gavebench"]
 ACCELERATED = all(map(find_spec, ("cvxopt", "numba")))
 accelerated = pytest.mark.skipif(not ACCELERATED, reason="needs cvxopt and numba")

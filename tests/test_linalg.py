@@ -1,6 +1,4 @@
 import gc
-import os
-import subprocess
 import sys
 
 import numpy as np
@@ -14,7 +12,6 @@ from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError, is_positive
 from helpers import ACCELERATED, accelerated
 
 if ACCELERATED:
-    from gavebench.linalg.kernels.dissection import dissect
     from gavebench.linalg.supernodes import Analysis
 
 
@@ -30,11 +27,11 @@ def check_solves(matrix, backend, factorize=None):
     ("matrix", "backend"),
     [
         (gallery.example1(5, 1).M, "cholmod"),
-        (gallery.example1(70, 1).M, "cholmod"),
+        (gallery.example1(70, 1).M, "supernodal-ldl"),
         (gallery.example2(70, 1).M, "supernodal-lu"),
-        (-gallery.example1(70, 1).M, "supernodal-lu"),
+        (-gallery.example1(70, 1).M, "supernodal-ldl"),
         (gallery.example2(5, 1).M, "superlu"),
-        (gallery.example1(50, -4 + 1e-3).M, "superlu"),
+        (gallery.example1(50, -4 + 1e-3).M, "supernodal-ldl"),
         (gallery.example1(50, -4).M + sp.eye_array(2500, k=7) + 0.3 * sp.eye_array(2500, k=-9), "superlu"),
     ],
 )
@@ -50,7 +47,8 @@ def test_kernels_solve_on_any_pattern(seed, per_row, symmetric):
     one_way = sp.csr_array((random.standard_normal(len(rows)), (rows, columns)), shape=(n, n))
     matrix = one_way + one_way.T if symmetric else one_way - 0.5 * sp.triu(one_way.T, -n // 2)
     matrix += sp.diags_array(abs(matrix).sum(axis=0) + 0.1)
-    check_solves(matrix, "cholmod" if symmetric else "supernodal-lu")
+    backend = "cholmod" if symmetric else "supernodal-lu"
+    check_solves(matrix, backend, Factorizer(backend))
 
 
 @settings(max_examples=15)
@@ -70,17 +68,14 @@ def test_dissection_is_a_permutation(seed, m, kept):
     graph = sp.triu(gallery.example1(m, 0).M).tocsr()
     graph.data *= np.random.default_rng(seed).random(graph.nnz) < kept
     graph = (graph + graph.T).tocsr()
-    order, _ = dissect(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32), 6)
-    assert sorted(order) == list(range(m * m)) or (len(order) == 0 and m * m > 1000)
+    nodes = dissected(graph)
+    assert m * m > 1000 if nodes is None else sorted(nodes.order) == list(range(m * m))
 
 
 @accelerated
-def test_dissection_fills_in_less_than_amd_on_a_mesh(monkeypatch):
+def test_dissection_fills_in_less_than_amd_on_a_mesh():
     matrix = gallery.example1(150, 0).M
-    dissected = Analysis(matrix)
-    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda *_: None)
-    amd = Analysis(matrix)
-    assert dissected.supernodes.first_value[-1] < 0.9 * amd.supernodes.first_value[-1]
+    assert Analysis(matrix, dissected(matrix).order).supernodes()[-1][-1] < 0.9 * Analysis(matrix).supernodes()[-1][-1]
 
 
 @pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
@@ -96,19 +91,20 @@ def test_a_factor_outlives_later_ones_and_its_factorizer(example):
 @accelerated
 def test_one_analysis_serves_every_shift(monkeypatch):
     made = []
-    monkeypatch.setattr("gavebench.linalg.supernodes.Analysis", lambda matrix: made.append(1) or Analysis(matrix))
+    monkeypatch.setattr("gavebench.linalg.cholmod_analysis.Analysis", lambda *given: made.append(1) or Analysis(*given))
     factorize = Factorizer("cholmod", remember=True)
     for mu, backend in ((1, "cholmod"), (-3.99, "superlu"), (2, "cholmod")):
         check_solves(gallery.example1(50, mu).M, backend, factorize)
     assert len(made) == 1
-    assert factorize(gallery.example1(50, 2).M) is factorize(gallery.example1(50, 2).M)
+    monkeypatch.delattr(Analysis, "cholesky")  # the last factorization is remembered
+    check_solves(gallery.example1(50, 2).M, "cholmod", factorize)
 
 
 @accelerated
 def test_an_unknown_cholmod_layout_falls_back(monkeypatch):
-    monkeypatch.setattr("gavebench.linalg.supernodes._LONG_INDICES", -1)
-    check_solves(gallery.example1(50, 1).M, "cholmod")
-    monkeypatch.setattr("gavebench.linalg.supernodes._dissection", lambda *_: None)
+    monkeypatch.setattr("gavebench.linalg.cholmod_analysis._LONG_INDICES", -1)
+    check_solves(gallery.example1(50, 1).M, "cholmod", Factorizer("cholmod"))
+    monkeypatch.setattr("gavebench.linalg.kernels.factorization.dissected", lambda *_: None)
     check_solves(gallery.example2(50, 1).M, "superlu")
 
 
@@ -145,7 +141,7 @@ def test_stored_zeros_need_not_be_symmetric(example):
 def test_dense_rows(hubs):
     arrow = sp.lil_array((3000, 3000))
     arrow[hubs] = np.random.default_rng(0).uniform(0, 0.01, (len(hubs), 3000))
-    check_solves((arrow + arrow.T + 4 * sp.eye_array(3000)).tocsr(), "cholmod")
+    check_solves((arrow + arrow.T + 4 * sp.eye_array(3000)).tocsr(), "cholmod", Factorizer("cholmod"))
 
 
 @pytest.mark.parametrize(("mu", "definite"), [(-0.05, True), (-0.2, False), (-3.5, False)])
@@ -160,35 +156,5 @@ def test_the_users_cholmod_options_are_neither_used_nor_changed(monkeypatch):
     indefinite = np.array([[3.0, 1, 3.5], [1, 30, 1], [3.5, 1, 3]])
     assert check_conditions(indefinite, 0.01 * np.eye(3), omega=100)[2].verdict == "does not apply"
     for m in (5, 50):
-        check_solves(gallery.example1(m, 0).M, "cholmod")
+        check_solves(gallery.example1(m, 0).M, "cholmod", Factorizer("cholmod"))
     assert sys.modules["cvxopt.cholmod"].options == users
-
-
-@accelerated
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on a file's size")
-def test_a_faulty_kernel_cache_costs_only_time(tmp_path):
-    (tmp_path / "twice.py").write_text("from gavebench.linalg.kernels import kernel\n@kernel\ndef f(x): return 2 * x")
-
-    def call(before=""):
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        code = f"{before}import twice; print(twice.f(21), sum(twice.f.stats.cache_hits.values()))"
-        return subprocess.check_output([sys.executable, "-Bc", code], cwd=tmp_path, env=environment, text=True).split()
-
-    assert call("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); ") == call() == ["42", "0"]
-    for path in (tmp_path / "cache").rglob("*.nb[ic]"):
-        path.write_bytes(path.read_bytes()[:40])
-    assert (call(), call()) == (["42", "0"], ["42", "1"])
-
-
-@pytest.mark.parametrize("missing", [["cvxopt"], ["numba"], ["cvxopt", "numba"]])
-def test_a_missing_accelerator_gives_one_notice_and_the_same_result(missing):
-    code = f"""import sys
-sys.modules.update(dict.fromkeys({missing}))
-from gavebench import gallery, solve_lcp
-for lcp in (gallery.example1(100, 4), gallery.example2(100, 4)):
-    result = solve_lcp(lcp.M, lcp.q, method="mn", omega=4.9)
-    print(result.iterations, format(result.residual, ".2e"), result.backend)"""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.split()[:2] == ["11", "5.77e-08"]
-    assert done.stdout.split()[-1] == "superlu"
-    assert [all(name in line for name in missing) for line in done.stderr.splitlines()] == [True]

@@ -82,7 +82,9 @@ def test_published_cells(cell):
     lcp = getattr(gallery, f"example{cell['example']}")(isqrt(int(cell["n"])), float(cell["mu"]))
     result = solve_lcp(lcp.M, lcp.q, method=cell["method"], omega=float(cell["omega"]))
     assert (str(result.iterations), f"{result.residual:.2e}") == (cell["it"], cell["res"])
-    assert result.backend == ({"1": "cholmod", "2": "supernodal-lu"}[cell["example"]] if ACCELERATED else "superlu")
+    assert result.backend == (
+        {"1": "supernodal-ldl", "2": "supernodal-lu"}[cell["example"]] if ACCELERATED else "superlu"
+    )
 
 
 def test_omega_as_scalar_diagonal_or_matrix():

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 from gavebench.report.claims import claims_of, judge
 from gavebench.report.conditions import coverage
 from gavebench.report.document import Paragraph, Sheet
-from gavebench.report.figures import performance_ratios
+from gavebench.report.figures.profiles import performance_ratios
 from gavebench.report.formats import latex, markdown
 from gavebench.store.folder import open_run
 from gavebench.store.rows import own_rows, published_rows, rows_of
@@ -74,9 +74,9 @@ def test_widely_spread_samples_are_flagged(cli, stored):
 
 
 def test_performance_ratios(stored):
-    assert performance_ratios(own_rows(rows_of(open_run(stored))), "IT") == {"MN": [1], "SSMN": [16 / 11]}
+    assert performance_ratios(own_rows(rows_of(open_run(stored))), "it") == {"MN": [1], "SSMN": [16 / 11]}
     edit_records(stored, lambda r: r | {"status": "diverged"} if r["kind"] == "solution" and r["omega"] == 5.1 else r)
-    assert performance_ratios(own_rows(rows_of(open_run(stored))), "IT") == {"MN": [math.inf], "SSMN": [1]}
+    assert performance_ratios(own_rows(rows_of(open_run(stored))), "it") == {"MN": [math.inf], "SSMN": [1]}
 
 
 def test_the_reference_run_arrives_at_the_findings():

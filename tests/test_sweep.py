@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_lcp
 from gavebench.methods.screening import Screen
+from gavebench.methods.shifts import ModifiedNewton
 from gavebench.store.cells import Cell, Grid, MethodSpec, ProblemSpec, Stopping
 from gavebench.store.records import Point
 from gavebench.study import search, sweep
@@ -23,7 +24,7 @@ def space(*lengths):
 
 def test_least_steps_then_least_residual_then_the_first():
     points = {1: point(4, status="cut short"), 2: point(6, 1e-9), 3: point(5, 9e-8), 5: point(5), 4: point(5)}
-    assert search.best_of(points) == 4
+    assert space(6).best_of(points) == 4
 
 
 @given(
@@ -36,7 +37,7 @@ def test_the_walk_finds_the_bottom_of_any_valley(lengths, start, bottom, plateau
         for index in wave:
             distance = sum(abs(grid.choices[index][name] - value) for name, value in grid.choices[bottom].items())
             tried[index] = point(10 + distance // plateau, (1 + distance) * 1e-9)
-    assert search.best_of(tried) == bottom
+    assert grid.best_of(tried) == bottom
     assert search.has_one_valley(grid, tried)
 
 
@@ -82,7 +83,11 @@ def test_screening_changes_no_winner(cli, study):
 @pytest.mark.parametrize("shift", ["identity", "diagonal"])
 def test_the_screen_follows_the_factored_iteration(shift):
     lcp, omegas, x0 = gallery.example2(33, 1), list(np.linspace(1, 5, 11)), np.resize([1.0, 0, -1], 33**2)
-    for omega, norms in zip(omegas, Screen(lcp, shift).histories(omegas, 1.0, x0, 6, 1e-5), strict=True):
+    for omega, norms in zip(
+        omegas,
+        Screen(lcp).histories([ModifiedNewton(omega, shift).correction(lcp) for omega in omegas], x0, 6, 1e-5),
+        strict=True,
+    ):
         exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, parameters={"shift": shift}, x0=x0, max_iter=6)
         np.testing.assert_allclose(norms / np.linalg.norm(lcp.q), exact.history, rtol=1e-3)
 

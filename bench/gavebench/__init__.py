@@ -1,4 +1,4 @@
-"""Solvers for Ax − B|x| = b and for linear complementarity problems.
+"""Solvers and a benchmark harness for Ax − B|x| = b and for linear complementarity problems.
 
 The names in `__all__` are the public interface. Every submodule but `gallery` is private.
 """
@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Every submodule but `gallery` i
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+from gavebench.version import __version__ as __version__
 
 __all__ = [
     "Anderson",
@@ -15,37 +15,47 @@ __all__ = [
     "InputError",
     "Lcp",
     "LcpResult",
+    "Method",
     "Result",
+    "StalledError",
     "Status",
     "Verdict",
     "check_conditions",
+    "compare_runs",
     "gallery",
     "load_run",
     "read_matrix",
     "read_vector",
     "register_method",
     "register_problem",
+    "run_study",
     "solve_gave",
     "solve_lcp",
+    "solve_nonlinear",
 ]
 
 if TYPE_CHECKING:
+    from gavebench.api.comparing import compare_runs
+    from gavebench.api.runs import load_run
+    from gavebench.api.studies import run_study
     from gavebench.errors import InputError
-    from gavebench.methods import Anderson, LcpResult, Result, Status, register_method
+    from gavebench.methods import Anderson, LcpResult, Method, Result, StalledError, register_method
     from gavebench.problems import Gave, Lcp, gallery, read_matrix, read_vector, register_problem
-    from gavebench.solver import solve_gave, solve_lcp
-    from gavebench.store.frames import load_run
+    from gavebench.solver import solve_gave, solve_lcp, solve_nonlinear
+    from gavebench.statuses import Status
     from gavebench.theory import Condition, Verdict, check_conditions
+
+_LAYERS = ("errors", "statuses", "problems", "solver", "methods", "theory", "api.runs", "api.studies", "api.comparing")
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `gavebench --help` does not wait for SciPy.
     if name in __all__:
-        for layer in ("errors", "problems", "methods", "solver", "theory", "store.frames"):
-            module = import_module(f"gavebench.{layer}")
-            if hasattr(module, name):
-                globals()[name] = found = getattr(module, name)  # the next use is a plain look-up
-                return found
+        for layer in _LAYERS:
+            names = vars(import_module(f"gavebench.{layer}"))
+            if name in names:
+                globals()[name] = names[name]  # the next use is a plain look-up
+                return names[name]
     raise AttributeError(f"module 'gavebench' has no attribute {name!r}")
 
 

@@ -2,10 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import partial
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or argument, and the cause."""
+    """Bad input. The message names the file or argument, and the cause.
+
+    Examples
+    --------
+    >>> gavebench.solve_lcp([[1]], [1, 2])
+    Traceback (most recent call last):
+    gavebench.errors.InputError: q has 2 entries, but the matrix is 1×1
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -16,6 +24,13 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"choose from {', '.join(known.values())}"
 
 
+def module_of(definition: Callable[..., object]) -> str:
+    """The name of the module that defines a method or a problem family."""
+    while isinstance(definition, partial):
+        definition = definition.func
+    return definition.__module__ or ""
+
+
 def is_built_in(definition: Callable[..., object]) -> bool:
     """Whether a method or a problem family is gavebench's own, and not a user's."""
-    return getattr(getattr(definition, "func", definition), "__module__", "").startswith("gavebench.")
+    return module_of(definition).startswith("gavebench.")

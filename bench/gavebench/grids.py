@@ -1,6 +1,7 @@
 """The values that a parameter takes: one, a list, or a {start, stop, step} grid."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -22,6 +23,14 @@ def grid_values(start: float, stop: float, step: float) -> list[float]:
         return [start + index * step for index in range(int(count + 1e-9))]
     values = (start + index * step for index in range(int(count + 1e-9)))
     return sorted({0.0 if start < 0 and abs(value) < 1e-9 * step else float(f"{value:.12g}") for value in values})
+
+
+def colon_range(text: str) -> dict[str, str] | None:
+    """The parts of MATLAB's `0.1:0.1:2` or `1:5`. None for any other text."""
+    number = r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)\s*"
+    if (found := re.fullmatch(f"{number}(?::{number})?:{number}", text)) is None:
+        return None
+    return {"start": found[1], "step": found[2] or "1", "stop": found[3]}
 
 
 def combinations(axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:

@@ -24,6 +24,8 @@ def write_file(path: Path, content: str | bytes) -> None:
         if _DESCRIPTOR.fullmatch(path.as_posix()) or (path.exists() and not path.is_file()):
             with path.open("ab") as stream:
                 stream.write(data)
+        elif path.exists() and path.stat().st_size == len(data) and path.read_bytes() == data:
+            return  # so that make and a LaTeX watcher see no change
         elif path.exists() and (path.stat().st_nlink > 1 or not os.access(path.resolve().parent, os.W_OK)):
             path.write_bytes(data)  # a new file would part it from its other names, or cannot be made
         else:

@@ -23,10 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
         with _notices_shown():
-            return DONE if getattr(module, arguments.command)(arguments) else FAILED
+            return DONE if vars(module)[arguments.command](arguments) else FAILED
     except KeyboardInterrupt:
         advice = " Finished work is kept: run again, without --fresh or --retime, to go on."
-        print("\nInterrupted." + advice * (arguments.command == "run"), file=sys.stderr)
+        print("\nInterrupted." + (advice if arguments.command == "run" else ""), file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

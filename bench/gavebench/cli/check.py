@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from gavebench.cli.problem import read_given
-from gavebench.cli.terminal import show
 from gavebench.report.conditions import CONDITION_HEADER, condition_line
 from gavebench.report.document import Paragraph, Sheet
+from gavebench.report.formats.terminal import show
 from gavebench.solver import solve_gave
 from gavebench.study.condition_check import check_at
 from gavebench.theory import Checker
@@ -24,5 +24,10 @@ def check(arguments: Namespace) -> bool:
         else "No condition is found to hold. They are sufficient, not necessary: SSMN may still converge."
     )
     lines = [list(map(condition_line, results))]
-    show([Sheet(f"Sufficient conditions for SSMN at ω = {omega:.6g}", CONDITION_HEADER, lines), Paragraph(conclusion)])
+    show(
+        [
+            Sheet(f"Sufficient conditions for SSMN at ω = {omega:.6g}", CONDITION_HEADER, lines, prose=True),
+            Paragraph(conclusion),
+        ]
+    )
     return True

@@ -1,46 +1,20 @@
 """`gavebench compare`."""
 
 from argparse import Namespace
-from math import isqrt
-from pathlib import Path
 
-from gavebench.cli.terminal import show
-from gavebench.config.loading import SHIPPED, load_config
-from gavebench.config.published import load_published
-from gavebench.report.comparison.output import comparison_blocks, write_comparison
-from gavebench.report.comparison.pairing import Pairing
-from gavebench.report.comparison.sides import PAPER, Side, side_of_paper, side_of_run, with_distinct_names
-from gavebench.store.cells import Cell, MethodSpec, ProblemSpec, Stopping
+from gavebench.api.comparing import blocks_of, compare_runs
+from gavebench.report.document import unfolded
+from gavebench.report.formats.terminal import show
+from gavebench.report.screen import status_line
 
 
 def compare(arguments: Namespace) -> bool:
-    sources = [arguments.first, *arguments.others]
-    base, *others = with_distinct_names([_paper() if name == PAPER else side_of_run(Path(name)) for name in sources])
-    pairings = [Pairing(base, other) for other in others]
+    comparison = compare_runs(arguments.first, *arguments.others, out=arguments.out)
+    show(unfolded(blocks_of(comparison, with_cells=arguments.cells)))
     if arguments.out:
-        write_comparison(pairings, arguments.out)
-    show(comparison_blocks(pairings))
-    if arguments.out:
-        print(f"\nWrote overall.csv, comparison.tex, .csv and .md, and the figures, to {arguments.out}")
-    return True
-
-
-def _paper() -> Side:
-    """From the printed rows, and not from a plan: this machine need not have the memory for them."""
-    source = load_config(SHIPPED / "paper.yaml")
-    file, about = load_published(source), source.config.published
-    assert file and about
-    printed = []
-    for row in file.rows:
-        family, n, label = f"example{row.settings['example']}", row.n or 0, row.method or ""
-        cell = Cell(
-            table=row.table or 0,
-            problem=ProblemSpec(family=family, size=isqrt(n), parameters={"mu": row.settings["mu"]}, n=n),
-            method=MethodSpec(name=label.lower(), label=label),
-            stopping=Stopping(**source.config.stopping.model_dump()),
-            backend="",
-            threads=0,
-        )
-        result, omega = f"IT {row.values.it}, RES {row.values.res}", float(row.settings["omega"])
-        printed.append((cell, {"omega": omega}, result, float(row.values.cpu or 0)))
-    return side_of_paper(printed, about.machine)  # type: ignore[arg-type]
+        print(f"The page is {arguments.out / 'comparison.html'}, beside the tables and the figures.")
+    elif not arguments.cells:
+        print("--cells shows every cell and what differs, and --out DIR writes a page.")
+    setbacks = comparison.setbacks if arguments.fail_if_slower else []
+    show(status_line(setbacks))
+    return not setbacks

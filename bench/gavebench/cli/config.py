@@ -2,13 +2,13 @@
 
 from argparse import Namespace
 
-from gavebench.config.loading import SHIPPED
+from gavebench.config.loading import shipped_configs
 from gavebench.errors import InputError, suggest
 from gavebench.saving import write_file
 
 
 def config(arguments: Namespace) -> bool:
-    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+    shipped = shipped_configs()
     if arguments.name not in shipped:
         raise InputError(f"there is no config {arguments.name!r}; {suggest(arguments.name, shipped)}")
     text = shipped[arguments.name].read_text("utf-8")

@@ -4,17 +4,29 @@ import inspect
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 
-from gavebench.cli.terminal import show
-from gavebench.config.plugins import Plugin, load_plugins
+from gavebench.formulas import GRAMMAR, QUANTITIES
 from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
 from gavebench.report.document import Heading, Paragraph, Sheet
+from gavebench.report.formats.terminal import show
+from gavebench.usercode.plugins import Plugin, load_plugins
 
 _NOTATION = (
-    "Ω is ωI, or ωD with shift=diagonal, and the matrix that is split is D − L − U. NAME+anderson accelerates a "
-    "fixed-point method, and auto picks among the robust ones. v is z for an LCP, and x otherwise."
+    "Ω is ωI, or ωD with shift=diagonal, ωM̂ with shift=mhat and ωP with shift={file: P.mtx}. The matrix that is split "
+    "is D − L − U. NAME+anderson accelerates a fixed-point method. v is z for an LCP, and x otherwise."
 )
+_FORMS = {
+    "start": "A number, a pattern such as [1, 0], {random: [low, high], seed: 0}, {normal: [mean, deviation], seed: 0}, "
+    "inverse for A⁻¹b, or {z: …} for an LCP's z⁰",
+    "solution, rhs": "A number, a pattern, {random: …} or {normal: …}",
+    "A parameter": "A value, a list, {start, stop, step}, start:step:stop, or {formula: …}",
+    "formula": f"It may have {GRAMMAR}. The names are the method's and the problem's parameters, n, m, "
+    f"{', '.join(QUANTITIES)}",
+    "columns": "it, cpu, res, solved, error, cpu_factorization, cpu_iteration, factorizations, solves, and any count "
+    "of a method, such as inner",
+    "may_fail, it_offset": "A method's failures are results; a number that is added to our IT to meet a printed one",
+}
 
 
 def list(arguments: Namespace) -> bool:
@@ -32,6 +44,8 @@ def list(arguments: Namespace) -> bool:
             Sheet("", ["Name", "Size", "Parameters", "Problem"], [problems], prose=True),
             Heading("Stopping tests"),
             Sheet("", ["Name", "RES"], [[[name, test.formula] for name, test in TESTS.items()]], prose=True),
+            Heading("Forms in a config"),
+            Sheet("", ["Key", "Forms"], [[[key, forms] for key, forms in _FORMS.items()]], prose=True),
             Paragraph(_NOTATION),
         ]
     )

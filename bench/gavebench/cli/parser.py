@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from gavebench import __version__
+from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
+from gavebench.version import __version__
 
 _EXAMPLES = """\
 examples:
@@ -15,7 +16,8 @@ examples:
   gavebench compare results/paper paper
   gavebench solve --M M.mtx --q q.mtx --out z.txt
 
-exit status: 0 done; 1 a solve failed or a published cell did not reproduce; 2 bad input; 130 interrupted"""
+exit status: 0 done; 1 a solve failed, a printed value did not reproduce or a comparison was too slow;
+2 bad input; 130 interrupted"""
 _FILES = """
 
 files: Matrix Market, Harwell-Boeing, MATLAB, Octave, NumPy, .xlsx, delimited or pasted text, also
@@ -66,12 +68,19 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = command("report", "rebuild a run's tables, figures and report from its records", "results/paper")
     report.add_argument("folder", metavar="DIR", type=Path)
+    _add_tables_option(report)
 
     summary = "compare timings; each ratio is a later side's time over the first's"
     compare = command("compare", summary, "results/paper results/reference paper --out results/compared")
     compare.add_argument("first", metavar="DIR", help="a run's folder, or the word 'paper' for the published timings")
     compare.add_argument("others", metavar="DIR", nargs="+", help="the same")
-    compare.add_argument("--out", metavar="DIR", type=Path, help="also write LaTeX, CSV, Markdown and a figure here")
+    compare.add_argument("--out", metavar="DIR", type=Path, help="also write a page, tables and figures here")
+    compare.add_argument("--cells", action="store_true", help="also print every cell, and what differs")
+    compare.add_argument(
+        "--fail-if-slower",
+        action="store_true",
+        help="exit with 1 if a later side is slower beyond noise, or solves less",
+    )
 
     examples = "--M M.mtx --q q.csv --out z.txt", "--A data.mat:A --b data.mat:b --method ssmn --omega 6.1"
     solve = command("solve", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
@@ -86,8 +95,8 @@ def build_parser() -> argparse.ArgumentParser:
         solve.add_argument(f"--{side}", metavar="FILE|NUMBER", help=f"the {side} bound on z (default: {default})")
     solve.add_argument("--z0", metavar="FILE", help="start from this z")
     solve.add_argument("--x0", metavar="FILE", help="start from this x")
-    solve.add_argument("--tol", type=float, default=1e-7, help="on the relative residual (default: 1e-7)")
-    solve.add_argument("--max-iter", metavar="N", type=int, default=5000, help="the most steps (default: 5000)")
+    solve.add_argument("--tol", type=float, default=DEFAULT_TOL, help="on the relative residual (default: %(default)g)")
+    solve.add_argument("--max-iter", metavar="N", type=int, default=DEFAULT_MAX_ITER, help="default: %(default)s")
     solve.add_argument("--time-limit", metavar="SECONDS", type=float, help="checked between steps")
     solve.add_argument(
         "--out", metavar="FILE", type=Path, help="write z, or x, one number a line; - is standard output"
@@ -103,7 +112,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME",
         nargs="?",
         default="paper",
-        help="paper (default), baselines, splittings, modulus or random",
+        help="paper (default), baselines, splittings, modulus, random or theory",
     )
     config.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: the terminal)")
 
@@ -115,7 +124,13 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_run_options(run: argparse.ArgumentParser) -> None:
-    run.add_argument("config", metavar="CONFIG", nargs="?", type=Path, help="a YAML file (default: the paper's)")
+    run.add_argument(
+        "config",
+        metavar="CONFIG",
+        nargs="?",
+        type=Path,
+        help="a YAML file, or a name of `gavebench config` (default: paper)",
+    )
     run.add_argument("--out", metavar="DIR", type=Path, help="the run's folder (default: results/<config's name>)")
     run.add_argument("--tables", metavar="N", nargs="+", type=int, default=[], help="only these tables")
     run.add_argument(
@@ -135,9 +150,10 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
     run.add_argument("--label", metavar="TEXT", default="", help="a name for this machine in comparisons")
     again = run.add_mutually_exclusive_group()
-    again.add_argument("--fresh", action="store_true", help="discard the run stored in the folder")
+    again.add_argument("--fresh", action="store_true", help="set the folder's whole run aside, and start again")
     again.add_argument("--retime", action="store_true", help="time the chosen cells again, without sweeping again")
     _add_plugin_option(run)
+    _add_tables_option(run)
     run.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster; timing stays here")
 
 
@@ -148,6 +164,10 @@ def _add_problem_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--B", metavar="FILE", help="B (default: the identity)")
     parser.add_argument("--b", metavar="FILE", help="the right-hand side")
     parser.add_argument("--omega", metavar="W", type=float, help="default: chosen by a short trial")
+
+
+def _add_tables_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--print-tables", action="store_true", help="even if a whole paper is replayed")
 
 
 def _add_plugin_option(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from gavebench.problems.files.sources import Sources
 
 
 def given_files(arguments: Namespace) -> dict[str, str]:
-    return {role: file for role in "MqABb" if (file := getattr(arguments, role)) is not None}
+    return {role: file for role in "MqABb" if (file := vars(arguments)[role]) is not None}
 
 
 def read_given(arguments: Namespace, sources: Sources | None = None) -> Gave:

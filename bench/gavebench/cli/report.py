@@ -1,36 +1,24 @@
 """`gavebench report`."""
 
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
-from gavebench.cli.terminal import show
-from gavebench.report import summary
-from gavebench.report.claims import claims_of, judge
-from gavebench.report.document import Bullets, Heading, Paragraph
-from gavebench.report.writing import table_sets, write_report
-from gavebench.store.folder import Run, open_run
-from gavebench.store.rows import Row, rows_of
+from gavebench.report import screen
+from gavebench.report.formats.terminal import show
+from gavebench.report.writing import write_page, write_tables
+from gavebench.store.folder import open_run
+from gavebench.store.rows import rows_of
 
 
 def report(arguments: Namespace) -> bool:
     run = open_run(arguments.folder)
-    write_report(run, arguments.folder)
-    show_run(run, rows_of(run), arguments.folder)
+    rows = rows_of(run)
+    write_tables(run, rows, arguments.folder)
+    show([*screen.tables(run, rows, arguments.print_tables), *screen.conclusion(run, rows)])
+    write_page(run, rows, arguments.folder)
+    print_files(arguments.folder)
     return True
 
 
-def show_run(run: Run, rows: list[Row], folder: Path) -> bool:
-    """The tables, the verdict and where the files are. True if every row converged and reproduced."""
-    for title, _, sheets in table_sets(run, rows):
-        show([Heading(title), *(replace(sheet, caption=f"Table {n}. {sheet.caption}") for n, sheet in sheets.items())])
-    if warnings := summary.warnings(rows, run.records):
-        show([Heading("Warnings"), Bullets(warnings)])
-    findings = [judge(claim, rows) for claim in claims_of(run)]
-    if claims := [
-        f"{each.claim}: {each.verdict}. {each.evidence}" for each in findings if each.verdict != "not tested"
-    ]:
-        show([Heading("Claims"), Bullets(claims)])
-    files = "\n".join(f"  {folder / name}" for name in ("report.html", "tables.tex", "tables", "results.csv"))
-    show([Heading("Verdict"), *summary.verdict(rows, run.info.notes), Paragraph(f"\nThe files:\n{files}")])
-    return summary.succeeded(rows)
+def print_files(folder: Path) -> None:
+    print(f"\nOpen {folder / 'report.html'}. Beside it are tables/, figures/, tables.tex, setup.tex and results.csv.")

@@ -12,22 +12,25 @@ from typing import Any
 import numpy as np
 
 from gavebench.cli.problem import given_files, read_given
-from gavebench.cli.terminal import show
 from gavebench.config.fields import to_value
-from gavebench.config.plugins import Plugin, describe_error, load_plugins
 from gavebench.errors import InputError
+from gavebench.merit import is_far
 from gavebench.methods import LcpResult, Result
 from gavebench.problems import Gave, Lcp
 from gavebench.problems.files.numbers import spell_infinities, to_number
 from gavebench.problems.files.reading import blaming, read_array
 from gavebench.problems.files.request import Request
 from gavebench.problems.files.sources import Sources, split_source
-from gavebench.report.document import Paragraph, count
+from gavebench.report.document import Paragraph
+from gavebench.report.formats.terminal import show
 from gavebench.saving import require_writable, write_file
 from gavebench.solver import solve_gave, solve_lcp
-from gavebench.store.notation import settings_text
+from gavebench.store.notation import count, settings_text
+from gavebench.usercode.origins import describe_error
+from gavebench.usercode.plugins import Plugin, load_plugins
 
 _BOUNDS = ("lower", "upper")
+_HARMLESS_ROW_TOL = 1e-6  # on a well scaled problem too, a few rows hold much of the residual
 
 
 def solve(arguments: Namespace) -> bool:
@@ -59,13 +62,13 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
     problem = read_given(arguments, sources)
     vectors = {name: _vector(name, text, problem, sources) for name, text in _given_vectors(arguments).items()}
     solver = (
-        partial(solve_lcp, problem.raw_M, problem.q, **vectors)
+        partial(solve_lcp, problem.M_operator, problem.q, **vectors)
         if isinstance(problem, Lcp)
-        else partial(solve_gave, problem.raw_A, problem.raw_B, problem.b, **vectors)
+        else partial(solve_gave, problem.A_operator, problem.B_operator, problem.b, **vectors)
     )
     try:
         result: Result = solver(
-            **{name: getattr(arguments, name) for name in ("method", "omega", "tol", "max_iter", "time_limit")},
+            **{name: vars(arguments)[name] for name in ("method", "omega", "tol", "max_iter", "time_limit")},
             parameters=dict(map(_parameter, arguments.parameter)),
         )
     except Exception as error:  # the method may be a user's code
@@ -73,20 +76,30 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
 
     name, values = ("z", result.z) if isinstance(result, LcpResult) else ("x", result.x)
     shown = {key: f"{value:.6g}" if isinstance(value, float) else value for key, value in result.parameters.items()}
-    at = f", {settings_text(shown)}" * bool(shown)
+    at = f", {settings_text(shown)}" if shown else ""
     seconds = result.setup_seconds + result.iteration_seconds
     steps = count(result.iterations, "step")
     lines = [f"Method {result.method}{at}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
     if arguments.omega is not None and result.omega is None:
         lines.append(f"--omega was not used: method {arguments.method} has no ω.")
+    is_row_off = result.converged and is_far(result.row_error, max(arguments.tol, _HARMLESS_ROW_TOL))
+    if result.worst_rows and (is_row_off or not result.converged):
+        rows = ", ".join(str(position + 1) for position in result.worst_rows)
+        text = f"The worst rows, counted from 1, are {rows}: off by up to {result.row_error:.1e} of their own terms."
+        advice = "Warning: the test is met, but large rows hide others in it. {} --method auto meets every row."
+        lines.append(advice.format(text) if is_row_off else text)
     if not result.converged:
-        lines += [f"{arguments.out} was not written."] * bool(arguments.out)
+        if arguments.out:
+            lines.append(f"{arguments.out} was not written.")
     elif write:
         write("".join(f"{value!r}\n" for value in values.tolist()))
         lines.append(f"Wrote {name} to {'standard output' if str(arguments.out) == '-' else arguments.out}")
     else:
         lines.append(f"{name} = {np.array2string(values, threshold=12)}  (--out FILE saves it in full)")
-    status = Paragraph(f"{result.status.capitalize()}. {result.message}", "good" if result.converged else "bad")
+    tone = "mixed" if is_row_off else "good"
+    if not result.converged:
+        tone = "bad"
+    status = Paragraph(f"{result.status.capitalize()}. {result.message}", tone)
     show([status, *map(Paragraph, lines)])
     return result.converged
 
@@ -99,7 +112,7 @@ def _parameter(setting: str) -> tuple[str, object]:
 
 
 def _given_vectors(arguments: Namespace) -> dict[str, str]:
-    return {name: text for name in (*_BOUNDS, "z0", "x0") if (text := getattr(arguments, name)) is not None}
+    return {name: text for name in (*_BOUNDS, "z0", "x0") if (text := vars(arguments)[name]) is not None}
 
 
 def _vector(name: str, text: str, problem: Gave, sources: Sources) -> Any:

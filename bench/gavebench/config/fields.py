@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from gavebench.grids import colon_range, grid_values
 from gavebench.problems.files.numbers import to_number
 from gavebench.store.cells import Value
 
@@ -13,7 +14,8 @@ def _number(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if (number := to_number(value)) is None:
-        raise ValueError(f"{value!r} is not a number" + ("; write it with a point and no comma" * ("," in value)))
+        advice = "; write it with a point and no comma" if "," in value else ""
+        raise ValueError(f"{value!r} is not a number{advice}")
     return number
 
 
@@ -32,6 +34,8 @@ def to_value(value: Any) -> Value:
 
 
 def _listed(value: Any) -> Any:
+    if isinstance(value, str) and (parts := colon_range(value)):
+        return grid_values(**{name: _number(text) for name, text in parts.items()})
     if isinstance(value, str):
         return [item.strip() for item in value.split(",")]
     return value if isinstance(value, list | tuple) else [value]

@@ -1,10 +1,12 @@
 """Find the cell that each printed row is about, and account for the rows that have none."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher, get_close_matches
 
+from gavebench.config.building import constants_of
 from gavebench.config.published import PrintedFile, PrintedRow
 from gavebench.errors import InputError
 from gavebench.methods.registry import METHODS
@@ -13,53 +15,82 @@ from gavebench.store.cells import Cell, Parameters, Published
 from gavebench.store.notation import settings_text
 
 _MOST_NAMED = 12
+_LOOKS_ALIKE = 0.75  # difflib's ratio for one slip in a name of four letters
 _DESCRIPTIVE = {"example", "problem"}
+# Columns that hold a result or a remark, as in results.csv. Any other number may be a setting that changes the result.
+_NO_SETTING = re.compile(
+    r"(cpu|published|count)_.*|err(or)?|inner|factorizations|solves|samples|spread|noisy|threads|complementarity"
+    r"|relative_residual|instances|reproduces|consistent|ruled_out|yardstick|page|no\.?|#|row|year",
+    re.IGNORECASE,
+)
 
 
 @dataclass
 class Matches:
     by_cell: dict[str, list[Published]] = field(default_factory=lambda: defaultdict(list))
     notes: list[str] = field(default_factory=list)
-    misspelt: int = 0
-    """Rows that seem meant for a method of the study, and so leave its check incomplete."""
+    faulty: int = 0
+    """Rows that seem meant for a cell of the study and cannot be replayed, which leaves its check incomplete."""
 
 
-def match(file: PrintedFile, cells: list[Cell], left_out: Callable[[PrintedRow], bool]) -> Matches:
+def match(file: PrintedFile, cells: list[Cell], left_out: Callable[[PrintedRow], bool], measured: set[str]) -> Matches:
     """`left_out` tells the rows that the command line's choices exclude, which need no remark."""
     matches, unmatched = Matches(), defaultdict(list)
     names = {name.lower() for cell in cells for name in (cell.method.name, cell.method.label)}
     for row in file.rows:
-        fitting = _fitting(row, cells)
-        if not fitting and left_out(row):
+        method = (row.method or "").lower()
+        if method in file.other_methods:
             continue
-        if is_ambiguous := len({(cell.problem.identity, cell.method.label) for cell in fitting}) > 1:
+        fitting = _fitting(row, cells)
+        if len({(cell.problem.identity, cell.method.label) for cell in fitting}) > 1:
             unmatched[f"fits {len(fitting)} cells, such as {fitting[0].name} and {fitting[1].name}"].append(row)
-        elif not fitting:
+            continue
+        if not fitting and not left_out(row):
             nearest = max(cells, key=lambda cell: _likeness(row, cell))
-            unmatched[f"({_describe(row)}) matches no cell; the nearest is {nearest.name}"].append(row)
-            method = (row.method or "").lower()
-            matches.misspelt += method not in {*names, *METHODS} and bool(get_close_matches(method, names, cutoff=0.75))
-        for cell in () if is_ambiguous else fitting:
-            if cause := _not_replayed(file, row, cell):
-                unmatched[f"is not replayed: {cause}"].append(row)
+            cause = f"({_describe(row)}) matches no cell; the nearest is {nearest.name}"
+            if method not in {*names, *METHODS} and get_close_matches(method, names, cutoff=_LOOKS_ALIKE):
+                cause += f". If {row.method} is not a slip but another method, list it in published.other_methods"
+                matches.faulty += not file.is_shipped
+            unmatched[cause].append(row)
+        for cell in fitting:
+            if other_protocol := _other_protocol(file, row, cell):
+                unmatched[f"is not replayed: {other_protocol}"].append(row)
+            elif fault := _fault(row, cell, measured):
+                unmatched[f"is not replayed: {fault}"].append(row)
+                matches.faulty += not file.is_shipped
             else:
-                matches.by_cell[cell.key].append(row.values.model_copy(update={"parameters": _own(row, cell)}))
-
-    if file.is_shipped:  # a changed copy of the paper's config leaves out many of its rows, on purpose
-        causes = {cause.partition(": ")[2] for cause in unmatched if cause.startswith("is not")}
-        matches.notes += [f"Some published values are not replayed: {cause}." for cause in sorted(causes)]
-        if others := sum(len(rows) for cause, rows in unmatched.items() if not cause.startswith("is not")):
-            matches.notes.append(f"{others} of the paper's {len(file.rows)} printed rows match no cell of this study.")
-        return matches
-    lines = [f"{file.name}: {_lines(rows)} {cause}." for cause, rows in unmatched.items()]
-    matches.notes += lines[:_MOST_NAMED]
-    if rest := [row for rows in list(unmatched.values())[_MOST_NAMED:] for row in rows]:
-        matches.notes.append(f"{file.name}: {_lines(rest)} is not replayed either ({'; '.join(map(_describe, rest))}).")
-    known = _DESCRIPTIVE.union(*(_parameter_names(cell) | set(cell.problem.parameters) for cell in cells))
-    if unused := sorted({name for row in file.rows for name in row.settings} - known):
-        matches.notes.append(f"{file.name}: nothing in the study has the name of the column {', '.join(unused)}.")
-    matches.notes += [f"{file.name} holds no printed values."] * (not file.rows)
+                matches.by_cell[cell.key].append(_published(file, row, cell))
+    matches.notes = _on_shipped(file, unmatched) if file.is_shipped else _on_own(file, unmatched, cells)
     return matches
+
+
+def _published(file: PrintedFile, row: PrintedRow, cell: Cell) -> Published:
+    offset = file.it_offset
+    if isinstance(offset, dict):
+        offset = offset.get(cell.method.label.lower(), offset.get(cell.method.name, 0))
+    solved = None if row.solved is None else (row.solved[0], row.solved[1] or cell.problem.instances)
+    return row.values.model_copy(update={"parameters": _own(row, cell), "it_offset": offset, "solved": solved})
+
+
+def _on_shipped(file: PrintedFile, unmatched: dict[str, list[PrintedRow]]) -> list[str]:
+    """A changed copy of the paper's config leaves out many of its rows, on purpose."""
+    causes = {cause.partition(": ")[2] for cause in unmatched if cause.startswith("is not")}
+    notes = [f"Some published values are not replayed: {cause}." for cause in sorted(causes)]
+    if others := sum(len(rows) for cause, rows in unmatched.items() if not cause.startswith("is not")):
+        notes.append(f"{others} of the paper's {len(file.rows)} printed rows match no cell of this study.")
+    return notes
+
+
+def _on_own(file: PrintedFile, unmatched: dict[str, list[PrintedRow]], cells: list[Cell]) -> list[str]:
+    if not file.rows:
+        return [f"{file.name} holds no printed values."]
+    notes = [f"{file.name}: {_lines(rows)} {cause}." for cause, rows in unmatched.items()][:_MOST_NAMED]
+    if rest := [row for rows in list(unmatched.values())[_MOST_NAMED:] for row in rows]:
+        notes.append(f"{file.name}: {_lines(rest)} is not replayed either ({'; '.join(map(_describe, rest))}).")
+    known = _DESCRIPTIVE.union(*(_known_names(cell) for cell in cells))
+    if unused := sorted({name for row in file.rows for name in row.settings} - known):
+        notes.append(f"{file.name}: no setting has the name of the column {', '.join(unused)}, and it is not judged.")
+    return notes
 
 
 def _fitting(row: PrintedRow, cells: list[Cell]) -> list[Cell]:
@@ -77,8 +108,8 @@ def _is_about_problem(row: PrintedRow, cell: Cell) -> bool:
     problem, settings = cell.problem, row.settings
     if row.n not in (None, problem.n) or row.size not in (None, problem.size):
         return False
-    shared = settings.keys() & problem.parameters.keys() - _parameter_names(cell)
-    if any(settings[name] != problem.parameters[name] for name in shared):
+    constants = constants_of(problem)
+    if any(settings[name] != constants[name] for name in settings.keys() & constants.keys() - _parameter_names(cell)):
         return False
     if "example" in settings and problem.family in ("example1", "example2"):
         return problem.family == f"example{settings['example']}"
@@ -88,7 +119,11 @@ def _is_about_problem(row: PrintedRow, cell: Cell) -> bool:
 
 
 def _parameter_names(cell: Cell) -> set[str]:
-    return set() if cell.method.name == "auto" else set(find_method(cell.method.name).defaults)
+    return set(find_method(cell.method.name).defaults)
+
+
+def _known_names(cell: Cell) -> set[str]:
+    return _parameter_names(cell) | set(constants_of(cell.problem)) | {"tol", "test"}
 
 
 def _own(row: PrintedRow, cell: Cell) -> Parameters:
@@ -96,18 +131,31 @@ def _own(row: PrintedRow, cell: Cell) -> Parameters:
     return {name: float(value) if name == "omega" and isinstance(value, int) else value for name, value in own.items()}
 
 
-def _not_replayed(file: PrintedFile, row: PrintedRow, cell: Cell) -> str | None:
-    tol = file.tol or (1e-7 if cell.stopping.test == "relative" else cell.stopping.tol)
+def _other_protocol(file: PrintedFile, row: PrintedRow, cell: Cell) -> str | None:
+    """Why the row is about another experiment. A user's own file is for the study's tolerance unless it says not."""
+    tol = row.settings.get("tol", file.tol or cell.stopping.tol)
     if tol != cell.stopping.tol:
-        return f"they are for tol = {tol:g}, which `published.tol` states, and the study has {cell.stopping.tol:g}"
+        return f"they are for tol = {tol}, and the study has {cell.stopping.tol:g}"
+    if (test := row.settings.get("test", cell.stopping.test)) != cell.stopping.test:
+        return f"they are for the test {test}, and the study has {cell.stopping.test}"
     is_changed = cell.start or cell.stopping.test != "relative" or cell.parameters.keys() - {"omega"}
-    if file.is_shipped and is_changed:
-        return "the study has another start, stopping test or shift"
-    if "omega" in row.settings and "omega" not in _parameter_names(cell):
-        return f"{cell.method.label} has no omega"
+    if file.is_shipped and (is_changed or cell.problem.solution or cell.problem.rhs):
+        return "the study has another start, stopping test, shift or right-hand side"
+    return None
+
+
+def _fault(row: PrintedRow, cell: Cell, measured: set[str]) -> str | None:
+    """A row is never replayed by ignoring one of its settings."""
+    of_any_method = {name for entry in METHODS.values() for name in entry.defaults}
+    for name in sorted(row.settings.keys() - _known_names(cell) - _DESCRIPTIVE - measured):
+        is_number = not isinstance(row.settings[name], str | bool)
+        if name in of_any_method or (is_number and not _NO_SETTING.fullmatch(name)):
+            return f"{cell.method.label} has no {name}"
+    if row.solved and row.solved[0] > (row.solved[1] or cell.problem.instances):
+        return f"it has {row.solved[0]:g} solved, of {cell.problem.instances}; write it as {row.solved[0]:g}/N"
+    own, entry = _own(row, cell), find_method(cell.method.name)
     try:
-        if own := _own(row, cell):
-            find_method(cell.method.name).check_values({k: [v] for k, v in (cell.choices()[0] | own).items()})
+        entry.check_values({name: [] for name in cell.parameters} | {name: [value] for name, value in own.items()})
     except InputError as error:
         return str(error)
     return None

@@ -2,16 +2,18 @@
 
 import csv
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 from gavebench.config.fields import to_value
 from gavebench.config.loading import SHIPPED, ConfigFile
-from gavebench.errors import InputError
+from gavebench.errors import InputError, suggest
 from gavebench.problems.files.numbers import to_number
 from gavebench.problems.files.text import read_text
 from gavebench.store.cells import Parameters, Published
 from gavebench.store.notation import symbol
+from gavebench.tolerances import DEFAULT_TOL
 
 _COLUMNS = {
     "table": "table|tab",
@@ -21,9 +23,11 @@ _COLUMNS = {
     "it": "its?|iters?|iterations?|steps",
     "res": "res|residual",
     "cpu": "cpu|time|cpu time|seconds",
+    "solved": "solved|successes",
     **{name: f"({name}|{symbol(name)})(_?(exp|opt))?" for name in ("omega", "alpha", "beta", "gamma", "theta", "mu")},
 }
 _MEASURES = ("it", "res", "cpu")
+_SHARE = re.compile(r"(?P<solved>\d+(\.\d+)?) *(?:(?:/|of) *(?P<of>[1-9]\d*)|(?P<percent>%))?")
 _NO_VALUE = re.compile(r"[-–—−*/†]+|f|fail\w*|div\w*\.?|n\.?c\.?|n/?a|nan|inf|∞|> *\d+", re.IGNORECASE)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
 
@@ -38,6 +42,8 @@ class PrintedRow:
     settings: Parameters
     """The other columns: parameters of the problem or of the method."""
     values: Published
+    solved: tuple[float, int | None] | None = None
+    """So many, and of how many if that is printed."""
 
 
 @dataclass(frozen=True)
@@ -46,16 +52,29 @@ class PrintedFile:
     rows: list[PrintedRow]
     tol: float | None
     is_shipped: bool
+    it_offset: int | dict[str, int]
+    other_methods: set[str]
+    """Rivals in the paper that the study does not run."""
 
 
-def load_published(source: ConfigFile) -> PrintedFile | None:
+def load_published(source: ConfigFile, methods: Collection[str] = ()) -> PrintedFile | None:
+    """`methods` are the names and labels of the study's, in lower case."""
     if (about := source.config.published) is None:
         return None
     path, shipped = source.path.parent / about.file.replace("\\", "/"), SHIPPED / "published.csv"
     if not path.exists() and about.file == shipped.name:
         path = shipped
+    offset = about.it_offset
+    if isinstance(offset, dict):
+        offset = {name.lower(): steps for name, steps in offset.items()}
+        for name in sorted(offset.keys() - set(methods)):
+            cause = f"the study has no method {name!r}; {suggest(name, sorted(methods))}"
+            raise source.error(("published", "it_offset"), cause)
+    is_shipped = path.resolve() == shipped.resolve()
+    tol = about.tol or (DEFAULT_TOL if is_shipped else None)
     try:
-        return PrintedFile(about.file, _read_rows(path), about.tol, path.resolve() == shipped.resolve())
+        others = {name.lower() for name in about.other_methods}
+        return PrintedFile(about.file, _read_rows(path), tol, is_shipped, offset, others)
     except (InputError, csv.Error) as error:
         raise source.error(("published", "file"), f"{path}: {error}") from None
 
@@ -88,7 +107,7 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
             names = [_column(name) for name in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
             known = set(names) & _COLUMNS.keys()
             is_prose = delimiter == " " and len(known) < len(names) - 1
-            if len(known) > 1 and known & set(_MEASURES) and not is_prose:
+            if len(known) > 1 and known & {*_MEASURES, "solved"} and not is_prose:
                 return index, delimiter, names
     raise InputError("there is no header line, such as table,n,method,omega,it,res,cpu. It needs it, res or cpu")
 
@@ -116,9 +135,9 @@ def _row(line: int, cells: dict[str, str]) -> PrintedRow:
 
     texts = {name: cells.pop(name, "") for name in _MEASURES}
     numbers = {name: digits(name, text) for name, text in texts.items() if text and not _NO_VALUE.fullmatch(text)}
-    failed = any(texts[name] for name in ("it", "res")) and (
-        "it" not in numbers if texts["it"] else "res" not in numbers
-    )
+    telling = "it" if texts["it"] else "res"
+    failed = bool(texts[telling]) and telling not in numbers
+    solved = _solved(line, cells.pop("solved", ""))
     table, n, size, method = whole("table"), whole("n"), whole("m"), cells.pop("method", "") or None
     for column in ("parameters", "problem_parameters"):  # as results.csv writes them
         pairs = (pair.partition("=") for pair in cells.pop(column, "").split(";"))
@@ -130,4 +149,15 @@ def _row(line: int, cells: dict[str, str]) -> PrintedRow:
     }
     if isinstance(settings.get("omega"), str):
         raise InputError(f"line {line}, column omega: {settings['omega']!r} is not a number")
-    return PrintedRow(line, table, n, size, method, settings, Published(failed=failed, **numbers))  # type: ignore[arg-type]
+    values = Published.model_validate({"failed": failed, "line": line, **numbers})
+    return PrintedRow(line, table, n, size, method, settings, values, solved)
+
+
+def _solved(line: int, text: str) -> tuple[float, int | None] | None:
+    """98, 98/100 or 98%."""
+    if not text or _NO_VALUE.fullmatch(text):
+        return None
+    if (share := _SHARE.fullmatch(text.replace(",", "."))) is None:
+        raise InputError(f"line {line}, column solved: {text!r} is not a count, such as 98, 98/100 or 98%")
+    out_of = 100 if share["percent"] else int(share["of"] or 0)
+    return float(share["solved"]), out_of or None

@@ -1,92 +1,48 @@
 """The config file's schema."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from gavebench.config.fields import AnyCase, Number, OneOrMore, Parameter, Size, Whole
-from gavebench.grids import grid_values
-from gavebench.store.cells import Grid, Model, RandomStart, Search, Values
+from gavebench.config.fields import AnyCase, Number, OneOrMore, Size, Whole
+from gavebench.config.values import OfMethod, OfProblem, Omega, OmegaGrid, Start, VectorConfig
+from gavebench.mathtext import checked_math
+from gavebench.store.cells import Model, Search
+from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
-
-class GridConfig(Model):
-    start: Number
-    stop: Number
-    step: Number = Field(gt=0)
-
-    @model_validator(mode="after")
-    def _check_extent(self) -> Self:
-        grid_values(self.start, self.stop, self.step)
-        return self
+_CENTIMETRES = {"cm": 1.0, "mm": 0.1, "in": 2.54, "pt": 2.54 / 72.27, "bp": 2.54 / 72}
+_COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iteration"}
 
 
-class OmegaGrid(GridConfig):
-    start: Number = Field(default=0.1, ge=0)
-    stop: Number = 30.0
-    step: Number = Field(default=0.1, gt=0)
+def _column(name: str) -> str:
+    """A count keeps its letter case."""
+    is_usual = name.lower() in ("it", "cpu", "res", "solved", "error")
+    return name.lower() if is_usual else _COLUMN_NAMES.get(name, name)
 
 
-def _form(value: Any) -> str:
-    return "<grid>" if isinstance(value, dict | Model) else "<list>" if isinstance(value, list) else "<fixed>"
+def _length(text: Any) -> float:
+    """In centimetres."""
+    found = re.fullmatch(rf"(\d+\.?\d*|\.\d+) *({'|'.join(_CENTIMETRES)})", str(text).strip().lower())
+    if found is None:
+        raise ValueError(f"{text!r} is not a length; give it with a unit, such as 8.4cm, 84mm, 3.3in or 240pt")
+    if not 4 <= (length := float(found[1]) * _CENTIMETRES[found[2]]) <= 60:
+        raise ValueError(f"{text} is outside the widths from 4cm to 60cm")
+    return length
 
 
-_Shift = Annotated[Number, Field(ge=0)]
-Omega = Annotated[
-    Annotated[OmegaGrid, Tag("<grid>")]
-    | Annotated[list[_Shift], Field(min_length=1), Tag("<list>")]
-    | Annotated[_Shift, Tag("<fixed>")],
-    Discriminator(_form),
-]
-Given = Annotated[
-    Annotated[GridConfig, Tag("<grid>")]
-    | Annotated[list[Parameter], Field(min_length=1), Tag("<list>")]
-    | Annotated[Parameter, Tag("<fixed>")],
-    Discriminator(_form),
-]
-
-
-def stored_values(given: Any) -> Values:
-    """A grid of whole numbers gives integers, since a parameter may be a count. ω never is."""
-    if isinstance(given, GridConfig):
-        ends = given.model_dump()
-        is_whole = not isinstance(given, OmegaGrid) and all(number.is_integer() for number in ends.values())
-        return Grid(**{name: int(number) if is_whole else number for name, number in ends.items()})
-    return list(dict.fromkeys(given)) if isinstance(given, list) else given
-
-
-class RandomStartConfig(RandomStart):
-    low: Number
-    high: Number
-    seed: Whole = Field(default=0, ge=0)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_range(cls, value: Any) -> Any:
-        if not isinstance(value, dict) or "random" not in value:
-            return value
-        if not isinstance(ends := value["random"], list) or len(ends) != 2:
-            raise ValueError("random must be a range, such as [-1, 1]")
-        return {"low": ends[0], "high": ends[1]} | {key: given for key, given in value.items() if key != "random"}
-
-    @model_validator(mode="after")
-    def _check_range(self) -> Self:
-        if self.high < self.low:
-            raise ValueError(f"the range ends at {self.high:g}, below its start at {self.low:g}")
-        return self
-
-
-Start = Annotated[
-    Annotated[RandomStartConfig, Tag("<grid>")] | Annotated[list[Number], Field(min_length=1), Tag("<list>")],
-    Discriminator(_form),
-    BeforeValidator(lambda value: value if isinstance(value, dict | list | Model) else [value]),
+Columns = Annotated[
+    list[Annotated[str, Field(min_length=1, max_length=60), AfterValidator(_column)]],
+    Field(min_length=1, max_length=30),
+    OneOrMore,
 ]
 Layout = Annotated[Literal["paper", "transposed", "parameter"], AnyCase]
 
 
 class StoppingConfig(Model):
     test: Annotated[str, AnyCase] = "relative"
-    tol: Number = Field(default=1e-7, gt=0, lt=1)
-    max_iter: Whole = Field(default=5000, ge=1, le=10_000_000)
+    tol: Number = Field(default=DEFAULT_TOL, gt=0, lt=1)
+    max_iter: Whole = Field(default=DEFAULT_MAX_ITER, ge=1, le=10_000_000)
     time_limit: Number | None = Field(default=None, gt=0, le=1e7)
 
 
@@ -94,8 +50,10 @@ class MethodConfig(Model):
     name: str
     label: str | None = Field(default=None, min_length=1, max_length=200)
     omega: Omega | None = None
-    parameters: dict[str, Given] = {}
+    parameters: dict[str, OfMethod] = {}
     start: Start | None = None
+    math: Annotated[str, Field(max_length=200), AfterValidator(checked_math)] | None = None
+    may_fail: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -115,10 +73,12 @@ class TableConfig(Model):
     number: Whole | None = Field(default=None, ge=1, le=9999)
     caption: str | None = Field(default=None, max_length=1000)
     example: Whole | None = Field(default=None, ge=1, le=2)
-    mu: Given | None = None
+    mu: OfProblem | None = None
     problem: str | None = None
-    parameters: dict[str, Given] = {}
+    parameters: dict[str, OfProblem] = {}
     files: dict[str, str] = {}
+    solution: VectorConfig | None = None
+    rhs: VectorConfig | None = None
     sizes: Sizes | None = None
     methods: Methods | None = None
     omega: Omega | None = None
@@ -128,13 +88,16 @@ class TableConfig(Model):
     layout: Layout | None = None
     rows: str | None = None
     bold: bool | None = None
+    columns: Columns | None = None
 
     @model_validator(mode="after")
     def _check_problem(self) -> Self:
         if [self.example is not None, self.problem is not None, bool(self.files)].count(True) != 1:
             raise ValueError("give exactly one of example, problem and files")
-        if self.files and (self.mu is not None or self.parameters or self.sizes or self.instances):
-            raise ValueError("a problem from files takes no mu, parameters, sizes or instances")
+        if self.files and (self.mu is not None or self.parameters or self.sizes):
+            raise ValueError("a problem from files takes no mu, parameters or sizes")
+        if self.solution is not None and self.rhs is not None:
+            raise ValueError("give solution or rhs, not both: each decides the right-hand side")
         return self
 
 
@@ -147,6 +110,17 @@ class PublishedSource(Model):
     file: str
     tol: Number | None = None
     machine: str = ""
+    it_offset: Whole | dict[str, Whole] = 0
+    other_methods: Annotated[list[str], OneOrMore] = []
+
+
+class Figures(Model):
+    width: Annotated[float, BeforeValidator(_length)] = 12.0
+    font_size: Annotated[Number, BeforeValidator(lambda size: str(size).removesuffix("pt"))] = Field(
+        default=9.0, ge=4, le=30
+    )
+    formats: Annotated[list[Annotated[Literal["pdf", "png", "svg", "eps"], AnyCase]], OneOrMore] = ["pdf", "png"]
+    sizes: Sizes | None = None
 
 
 class Claim(Model):
@@ -176,6 +150,8 @@ class Config(Model):
     layout: Layout = "paper"
     rows: str | None = None
     bold: bool = False
+    columns: Columns | None = None
+    figures: Figures = Figures()
     timing: Timing = Timing()
     backend: Annotated[str, AnyCase] = "auto"
     conditions: bool = False

@@ -15,7 +15,7 @@ from gavebench.problems.files.text import read_text
 Location: TypeAlias = tuple[str | int, ...]
 _MOST_BYTES = 1_000_000
 _MOST_VALUES = 100_000
-_DEEPEST = 20
+DEEPEST = 20
 _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{tag}"
     for tag in ("str", "int", "float", "bool", "null", "map", "seq", "timestamp", "value", "merge")
@@ -45,9 +45,9 @@ def _refuse_deep_nesting(text: str) -> None:
     depth = 0
     for event in yaml.parse(text, yaml.SafeLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > _DEEPEST:
+        if depth > DEEPEST:
             line = event.start_mark.line + 1 if event.start_mark else 1
-            raise InputError(f"line {line}: nested more than {_DEEPEST} levels deep")
+            raise InputError(f"line {line}: nested more than {DEEPEST} levels deep")
 
 
 class _Builder:
@@ -59,8 +59,8 @@ class _Builder:
         line = node.start_mark.line + 1
         self.lines.setdefault(at, line)
         self._visits += 1
-        if self._visits > _MOST_VALUES or len(at) > _DEEPEST:
-            raise InputError(f"line {line}: aliases expand beyond {_MOST_VALUES:,} values or {_DEEPEST} levels")
+        if self._visits > _MOST_VALUES or len(at) > DEEPEST:
+            raise InputError(f"line {line}: aliases expand beyond {_MOST_VALUES:,} values or {DEEPEST} levels")
         if node.tag not in _PLAIN_TAGS:
             raise InputError(f"line {line}: the tag {node.tag} is not allowed; a config holds only data")
         if isinstance(node, yaml.SequenceNode):

@@ -5,20 +5,23 @@ from functools import cache
 from importlib import import_module
 
 ACCELERATORS = ("cvxopt", "numba")  # of the factorization
+# What must load. Our kernels' package refuses a numba that is switched off, or lacks a name that it uses.
+_MODULES = {"cvxopt": "cvxopt.cholmod", "numba": "gavebench.linalg.kernels", "pyamg": "pyamg"}
 _LOG = logging.getLogger(__name__)
 
 
 def has(name: str) -> bool:
-    """Whether an accelerator loads. The first time that one does not, the user is told."""
-    if not _loads(name):
-        _tell(ACCELERATORS if name in ACCELERATORS else (name,))
-    return _loads(name)
+    """Whether an accelerator can be used. The first time that one cannot, the user is told."""
+    if _loads(name):
+        return True
+    _tell(ACCELERATORS if name in ACCELERATORS else (name,))
+    return False
 
 
 @cache
 def _loads(name: str) -> bool:
     try:
-        import_module("cvxopt.cholmod" if name == "cvxopt" else name)
+        import_module(_MODULES[name])
     except Exception:  # absent, or built for another NumPy or another system
         return False
     return True
@@ -27,4 +30,4 @@ def _loads(name: str) -> bool:
 @cache
 def _tell(among: tuple[str, ...]) -> None:
     missing = " and ".join(name for name in among if not _loads(name))
-    _LOG.warning("Running without %s, which cannot be imported: the results are the same, but take longer.", missing)
+    _LOG.warning("Running without %s, which cannot be used: the results are the same, but take longer.", missing)

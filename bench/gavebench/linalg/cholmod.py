@@ -1,15 +1,15 @@
 """CHOLMOD's sparse Cholesky, for symmetric positive definite matrices."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 from gavebench.linalg.accelerators import has
-from gavebench.linalg.base import KERNEL_SIZE, Solve
+from gavebench.linalg.base import Solve
+from gavebench.linalg.supernodal import is_worth_kernels
 from gavebench.problems import Matrix
-from gavebench.problems.arrays import is_symmetric
+from gavebench.problems.arrays import is_symmetric, same_pattern
 
 if TYPE_CHECKING:
-    from gavebench.linalg.supernodes import Analysis
+    from gavebench.linalg.cholmod_analysis import Analysis
 
 
 class Cholmod:
@@ -19,22 +19,30 @@ class Cholmod:
     def factor(self, matrix: Matrix) -> Solve | None:
         if not (matrix.diagonal() > 0).all() or not is_symmetric(matrix) or not has("cvxopt"):
             return None
-        from gavebench.linalg.supernodes import Analysis
-
         if not matrix.data.all():  # stored zeros need not lie symmetrically
             matrix = matrix.copy()
             matrix.eliminate_zeros()
-        if self._analysis is None or not self._analysis.fits(matrix):
-            self._analysis = Analysis(matrix)
+        with_kernels = is_worth_kernels(matrix, share=0.2)  # CHOLMOD by itself has most of the gain over SuperLU
+        if self._analysis is None or not same_pattern(matrix, self._analysis.pattern):
+            self._analysis = _analyse(matrix, with_kernels)
         analysis = self._analysis
         if not analysis.cholesky(matrix):
             return None
-        if analysis.supernodes is None or matrix.shape[0] < KERNEL_SIZE or not has("numba"):
+        if not with_kernels or (layout := analysis.supernodes()) is None:
             self._analysis = None  # it holds this factor, which the next one would overwrite
             return analysis.solve
-        from gavebench.linalg.kernels.substitution import empty_triangle, pack, substitute
+        from gavebench.linalg.kernels.factorization import packed_cholesky
+        from gavebench.linalg.kernels.layout import Supernodes
 
-        L = pack(
-            analysis.supernodes, analysis.cholesky_values(), empty_triangle(analysis.supernodes, matrix.diagonal())
-        )
-        return partial(substitute, analysis.supernodes.order, L, L)
+        return packed_cholesky(Supernodes(*layout), analysis.cholesky_values(), matrix.diagonal())
+
+
+def _analyse(matrix: Matrix, with_kernels: bool) -> "Analysis":
+    from gavebench.linalg.cholmod_analysis import Analysis
+
+    if with_kernels:
+        from gavebench.linalg.kernels.factorization import dissected
+
+        if (nodes := dissected(matrix)) is not None:
+            return Analysis(matrix, nodes.order)
+    return Analysis(matrix)

@@ -1,6 +1,7 @@
 """Choose a back end for each matrix."""
 
 from collections.abc import Callable
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -8,11 +9,11 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError, suggest
 from gavebench.linalg.accelerators import has
-from gavebench.linalg.base import KERNEL_SIZE, Backend, SingularError, Solve
+from gavebench.linalg.base import Backend, SingularError, Solve
 from gavebench.linalg.cholmod import Cholmod
 from gavebench.linalg.lapack import Lapack
-from gavebench.linalg.superlu import SuperLu, has_positive_pivots
-from gavebench.linalg.supernodal_lu import SupernodalLu
+from gavebench.linalg.superlu import SuperLu, solve_with_positive_pivots
+from gavebench.linalg.supernodal import SupernodalLdl, SupernodalLu
 from gavebench.linalg.triangular import Diagonal, Triangular
 from gavebench.problems.arrays import Matrix, Operator, Vector, is_filled
 
@@ -21,6 +22,7 @@ BACKENDS: dict[str, Callable[[], Backend]] = {
     "diagonal": Diagonal,
     "triangular": Triangular,
     "lapack": Lapack,
+    "supernodal-ldl": SupernodalLdl,
     "cholmod": Cholmod,
     "supernodal-lu": SupernodalLu,
     "superlu": SuperLu,
@@ -44,19 +46,30 @@ class Factorizer:
         self._last: tuple[Matrix, Solve] | None = None
         self.last_backend = ""
         self.seconds = 0.0
+        self._factorizations = self._solves = 0
+
+    def counts(self) -> dict[str, int]:
+        return {"factorizations": self._factorizations, "solves": self._solves}
 
     def __call__(self, matrix: Operator) -> Solve:
         started = perf_counter()
+        self._factorizations += 1
         try:
-            return self._factor(matrix if sp.issparse(matrix) else np.asarray(matrix))
+            matrix = matrix if sp.issparse(matrix) else np.asarray(matrix)
+            return partial(self._solve, self._factor(matrix), matrix.shape[0])
         finally:
             self.seconds += perf_counter() - started
 
+    def _solve(self, solve: Solve, n: int, b: Vector) -> Vector:
+        # The kernels check no bounds, and users' methods call this too. Another layout would compile them again.
+        if np.shape(b) != (n,):
+            raise ValueError(f"solve takes a vector of shape ({n},), not {np.shape(b)}")
+        self._solves += 1
+        return solve(np.require(b, np.float64, ["C", "A", "W"]))
+
     def _factor(self, matrix: Operator) -> Solve:
-        if (is_dense := is_filled(matrix) and _DENSE in self._backends) and sp.issparse(matrix):
-            matrix = matrix.toarray()
-        if is_dense:
-            entries = matrix = np.asarray(matrix, dtype=np.float64)
+        if is_filled(matrix) and _DENSE in self._backends:
+            entries = matrix = np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, dtype=np.float64)
         else:
             matrix = sp.csr_array(matrix, dtype=np.float64)
             matrix.sum_duplicates()
@@ -69,34 +82,22 @@ class Factorizer:
         for name, backend in self._backends.items():
             self.last_backend = name
             if (solve := backend.factor(matrix)) is not None:
-                solve = _checked(solve, matrix.shape[0])
                 if self._remember:
                     self._last = matrix.copy(), solve
                 return solve
         raise SingularError
 
 
-def is_positive_definite(symmetric: Matrix) -> bool:
+def definite_solve(symmetric: Matrix) -> Solve | None:
+    """The solve with a symmetric matrix, or None if it is not positive definite."""
     if not (symmetric.diagonal() > 0).all():
-        return False
-    return Cholmod().factor(symmetric) is not None if has("cvxopt") else has_positive_pivots(symmetric)
+        return None
+    symmetric = symmetric.sorted_indices()
+    return Cholmod().factor(symmetric) if has("cvxopt") else solve_with_positive_pivots(symmetric)
 
 
-def warm_up() -> None:
-    """Compile or load the kernels and start BLAS, so that no timing pays for it."""
-    for below in (-1.0, -1.5, 0.0):
-        matrix = sp.diags_array([below, 4.0, -1.0], offsets=[-1, 0, 1], shape=(KERNEL_SIZE, KERNEL_SIZE))
-        Factorizer()(matrix.tocsr())(np.ones(KERNEL_SIZE))
-
-
-def _checked(solve: Solve, n: int) -> Solve:
-    def checked_solve(b: Vector) -> Vector:
-        # The kernels check no bounds, and users' methods call this too.
-        if np.shape(b) != (n,):
-            raise ValueError(f"solve takes a vector of shape ({n},), not {np.shape(b)}")
-        return solve(np.ascontiguousarray(b, dtype=np.float64))
-
-    return checked_solve
+def is_positive_definite(symmetric: Matrix) -> bool:
+    return definite_solve(symmetric) is not None
 
 
 def _same(first: Operator, second: Operator) -> bool:

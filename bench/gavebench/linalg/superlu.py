@@ -31,10 +31,11 @@ def _with_stored_diagonal(matrix: Matrix) -> sp.csc_array:
     return sp.csc_array((np.r_[entries.data, 0.0 * positions], (rows, columns)), shape=matrix.shape)
 
 
-def has_positive_pivots(symmetric: Matrix) -> bool:
-    """Whether elimination along the diagonal meets only positive pivots: the test of positive definiteness."""
+def solve_with_positive_pivots(symmetric: Matrix) -> Solve | None:
+    """None unless elimination along the diagonal meets only positive pivots: the test of positive definiteness."""
     try:
         factors = splu(symmetric.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
     except RuntimeError:
-        return False
-    return np.array_equal(factors.perm_r, factors.perm_c) and bool((factors.U.diagonal() > 0).all())
+        return None
+    is_definite = np.array_equal(factors.perm_r, factors.perm_c) and (factors.U.diagonal() > 0).all()
+    return factors.solve if is_definite else None

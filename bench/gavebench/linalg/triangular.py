@@ -1,16 +1,18 @@
 """Diagonal and triangular matrices, which are solved as they stand."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse.linalg import spsolve_triangular
 
-from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import SingularError, Solve
-from gavebench.problems.arrays import Operator, bandwidths
+from gavebench.linalg.compiling import has_kernels
+from gavebench.problems.arrays import Matrix, Operator, Vector, bandwidths
 
 _KERNEL_SIZE = 50
+_SECONDS_A_CALL, _SECONDS_AN_ENTRY = 2e-4, 3e-8  # of SciPy's solve
 
 
 class Diagonal:
@@ -33,10 +35,26 @@ class Triangular:
         matrix = matrix.copy()
         if isinstance(matrix, np.ndarray):
             return partial(solve_triangular, matrix, lower=not above, check_finite=False)
-        if matrix.shape[0] < _KERNEL_SIZE or not has("numba"):
-            matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
-            return partial(spsolve_triangular, matrix, lower=not above)
-        from gavebench.linalg.kernels import compressed
-        from gavebench.linalg.kernels.substitution import substitute_rows
+        return _Substitution(matrix, is_lower=not above)
 
-        return partial(substitute_rows, *compressed(matrix), matrix.diagonal().copy(), not above)
+
+class _Substitution:
+    """By SciPy, until the kernel is worth having."""
+
+    def __init__(self, matrix: Matrix, is_lower: bool) -> None:
+        self._matrix, self._is_lower = matrix, is_lower
+        matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
+        self._compiled: Callable[[Vector, Vector], None] | None = None
+
+    def __call__(self, b: Vector) -> Vector:
+        matrix = self._matrix
+        if self._compiled is None:
+            if len(b) < _KERNEL_SIZE or not has_kernels("rows", _SECONDS_A_CALL + _SECONDS_AN_ENTRY * matrix.nnz):
+                return spsolve_triangular(matrix, b, lower=self._is_lower)
+            from gavebench.linalg.kernels import compressed
+            from gavebench.linalg.kernels.rows import substitute
+
+            self._compiled = partial(substitute, compressed(matrix), matrix.diagonal(), self._is_lower)
+        x = np.zeros(len(b))
+        self._compiled(b, x)
+        return x

@@ -1,18 +1,32 @@
 """One iteration loop, and a small step rule for each method."""
 
 # Importing a module registers its methods.
-from gavebench.methods import jacobi, modulus, newton, newton_splittings, picard, shifts, sign_accord, successive_lp  # noqa: F401
+from gavebench.methods import (  # noqa: F401
+    hss,
+    jacobi,
+    modulus,
+    newton,
+    newton_splittings,
+    picard,
+    row_by_row,
+    shifts,
+    sign_accord,
+    successive_lp,
+)
 from gavebench.methods.anderson import Anderson
-from gavebench.methods.loop import Limits
+from gavebench.methods.base import Method, StalledError
+from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import find_method, register_method
-from gavebench.methods.result import LcpResult, Result, Status
+from gavebench.methods.result import LcpResult, Result
 
 __all__ = [
     "Anderson",
     "LcpResult",
     "Limits",
+    "Loop",
+    "Method",
     "Result",
-    "Status",
+    "StalledError",
     "find_method",
     "register_method",
 ]

@@ -1,42 +1,61 @@
 """Anderson acceleration of a fixed-point method."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Coordinates, Method, Step, coordinates_of
+from gavebench.methods.base import Counts, Method, Step, as_method, prepared_step, split_step
 from gavebench.problems import Gave, Vector
 
 
 @dataclass(frozen=True)
-class Anderson:
-    """With g the step of `method` and f = g(x) − x: x⁺ = g(x) − ΔG·γ, where γ minimises ‖f − ΔF·γ‖₂.
+class Anderson(Method):
+    """Anderson acceleration of a fixed-point method.
 
-    ΔG and ΔF hold the last `memory` differences of g and f.
+    With g the step of `method` and f = g(x) − x: x⁺ = g(x) − ΔG·γ, where γ minimises ‖f − ΔF·γ‖₂.
+
+    Parameters
+    ----------
+    method : Method
+        Or any object with ``prepare``. For a registered one, the name ``NAME+anderson`` does the same.
+    memory : int, default 10
+        How many of the last differences of g and f are held in ΔG and ΔF.
+
+    Examples
+    --------
+    >>> class Richardson(gavebench.Method):
+    ...     def prepare(self, problem, factorize):
+    ...         return lambda x, residual: x - 0.25 * residual
+    >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method=gavebench.Anderson(Richardson())).iterations
+    3
     """
 
-    method: Method
+    method: Any
     memory: int = 10
 
     def __post_init__(self) -> None:
         if self.memory < 1:
             raise InputError(f"memory must be at least 1, not {self.memory}")
 
-    def coordinates(self, problem: Gave) -> Coordinates:
-        return coordinates_of(self.method, problem)
+    def check(self, problem: Gave) -> None:
+        as_method(self.method).check(problem)
+
+    def coordinates(self, problem: Gave) -> Any:
+        return as_method(self.method).coordinates(problem)
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        plain_step = self.method.prepare(problem, factorize)
+        plain_step = prepared_step(as_method(self.method), problem, factorize)
         delta_g, delta_f = np.zeros((2, self.memory, problem.n))
         gram = np.zeros((self.memory, self.memory))
         last: tuple[Vector, Vector] | None = None
         oldest = 0
 
-        def step(x: Vector, residual: Vector) -> Vector:
+        def step(x: Vector, residual: Vector) -> tuple[Vector, Counts]:
             nonlocal last, oldest
-            g = plain_step(x, residual)
+            g, counts = split_step(plain_step(x, residual))
             f = g - x
             if last is not None and 0 < (size := np.linalg.norm(f - last[1])) < np.inf:
                 # Unit columns keep the normal equations as well conditioned as they can be.
@@ -45,7 +64,7 @@ class Anderson:
                 oldest = (oldest + 1) % self.memory
             last = g, f
             if not np.isfinite(projection := delta_f @ f).all():
-                return g
-            return g - np.linalg.lstsq(gram, projection, rcond=1e-12)[0] @ delta_g
+                return g, counts
+            return g - np.linalg.lstsq(gram, projection, rcond=1e-12)[0] @ delta_g, counts
 
         return step

@@ -1,27 +1,179 @@
-"""What a method is: a small object whose `prepare` does the set-up and returns the step."""
+"""The contract between a method and everything that runs it."""
 
-from collections.abc import Callable, Iterator
-from typing import Protocol, TypeAlias
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
+from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems import Gave, Vector
+from gavebench.problems.arrays import Operator
 
-Step: TypeAlias = Callable[[Vector, Vector], Vector]
-"""step(x, Ax − B|x| − b) returns the next x."""
+if TYPE_CHECKING:
+    from gavebench.methods.loop import Limits, Loop
+    from gavebench.methods.result import LcpResult, Result
 
+Counts: TypeAlias = Mapping[str, float]
+Step: TypeAlias = Callable[[Vector, Vector], Vector | tuple[Vector, Counts]]
 
-class Method(Protocol):
-    """Its parameters are its constructor's.
-
-    It may also have `check(problem)`, which raises `InputError` for a problem that it cannot take, and
-    `coordinates(problem)`, if it iterates on something other than x. `takes_bounds` marks one for a `BoundedLcp`.
-    """
-
-    def prepare(self, problem: Gave, factorize: Factorize) -> Step: ...
+_SHIFTS = (1.0, 0.5, 2.0, 0.25, 4.0, 0.1, 0.0)  # times the size of the matrices
+RELAXATIONS = (1.0, 0.75, 0.5, 1.25, 0.25)
 
 
 class StalledError(Exception):
-    """Raised by a method that can get no further."""
+    """Raised by a step that can get no further. The solve then ends with the status ``"stalled"``.
+
+    Examples
+    --------
+    >>> class GivesUp(gavebench.Method):
+    ...     def prepare(self, problem, factorize):
+    ...         raise gavebench.StalledError
+    >>> print(gavebench.solve_gave([[2]], None, [1], method=GivesUp()).status)
+    stalled
+    """
+
+
+class Coordinates:
+    """What a method iterates on, its state, and how the problem's own quantities follow from that.
+
+    Here the state is x. A subclass overrides `x`, and the others where it has a better way.
+    """
+
+    def __init__(self, problem: Gave) -> None:
+        self.problem = problem
+
+    def x(self, state: Vector) -> Vector:
+        """The x of Ax − B|x| = b."""
+        return state
+
+    def residual(self, state: Vector) -> Vector:
+        """What the step is handed."""
+        return self.problem.residual(self.x(state))
+
+    def unknown(self, state: Vector) -> Vector:
+        """z for an LCP, and x otherwise."""
+        return self.problem.unknown(self.x(state))
+
+    def state_at(self, z: Vector, w: Vector) -> Vector:
+        """The state that starts an LCP from this z, where w = Mz + q."""
+        return (w - z) / 2
+
+
+class Method:
+    """The base class of methods. Only `prepare` must be written: every other hook has a default.
+
+    The constructor's arguments are the method's parameters. Each hook gets a copy of the problem, so nothing that
+    it does to that reaches the stopping test or another method.
+
+    Attributes
+    ----------
+    takes_bounds : bool
+        Whether it can solve an LCP with bounds. These are ``problem.lower`` and ``problem.upper``, and
+        ``problem.z(x)`` and ``problem.x_at(z)`` convert between x and z.
+    Coordinates : type
+        The base class of what `coordinates` returns.
+
+    Examples
+    --------
+    >>> class Picard(gavebench.Method):
+    ...     def prepare(self, problem, factorize):
+    ...         solve = factorize(problem.A)
+    ...         return lambda x, residual: (x - solve(residual), {"products": 2})
+    >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method=Picard()).counts
+    {'factorizations': 1, 'solves': 14, 'products': 28}
+    """
+
+    takes_bounds: ClassVar[bool] = False
+    Coordinates: ClassVar[type["Coordinates"]] = Coordinates
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        """Do the set-up of one solve, and return its step.
+
+        Parameters
+        ----------
+        problem : Gave or Lcp
+            The problem to solve.
+        factorize : callable
+            ``factorize(matrix)`` returns ``solve(vector)``. A singular matrix ends the solve with that status.
+
+        Returns
+        -------
+        callable
+            ``step(x, residual)``, where the residual is Ax − B|x| − b. It returns the next x, or that and a
+            dictionary of counts, which are summed over the steps. It may raise `StalledError`.
+        """
+        raise InputError(f"{type(self).__name__} has no step: write prepare(self, problem, factorize)")
+
+    def check(self, problem: Gave) -> None:
+        """Raise `InputError` for a problem that the method cannot take. It is not timed. By default all are taken."""
+
+    def coordinates(self, problem: Gave) -> Any:
+        """An instance of a subclass of ``Method.Coordinates``, to iterate on something other than x. Default: None."""
+        return None
+
+    def correction(self, problem: Gave) -> tuple[float, float | Vector] | None:
+        """(c, d), if the step is exactly x − c(A + diag d)⁻¹r, with d a number or a vector. Default: None.
+
+        A sweep can then rule out most points of a large problem without factoring.
+        """
+        return None
+
+    def theory_shift(self, problem: Gave) -> Operator | None:
+        """Ω, if the conditions of `check_conditions` are about this method. Default: None."""
+        return None
+
+    @classmethod
+    def split_matrix(cls, problem: Gave) -> Operator:
+        """The matrix that the method splits, which a formula's eigenvalues are of. Default: A."""
+        return problem.A_operator
+
+    @classmethod
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+        """The ω to try where the caller of a solver gives none. Default: shifts of about the matrices' size."""
+        size = float((abs(problem.A_operator).sum(axis=1) + abs(problem.B_operator).sum(axis=1)).mean()) / 2
+        return [size * shift for shift in _SHIFTS]
+
+    def shortcut(self, M: Any, q: Vector, bounds: Any, z0: Vector | None, limits: "Limits") -> "LcpResult | None":
+        """An LCP's solution, found without the loop and its overhead. Default: None, which leaves it to the loop."""
+        return None
+
+    def drive(self, loop: "Loop") -> "Result":
+        """The whole solve, for a method that is made of others. Default: ``loop.run(self)``."""
+        return loop.run(self)
+
+
+class PlainMethod(Method):
+    """Any object with `prepare`. Its other attributes are its own, whatever their names."""
+
+    def __init__(self, plain: Any) -> None:
+        self._plain = plain
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        return self._plain.prepare(problem, factorize)
+
+
+def as_method(given: Any) -> Method:
+    if isinstance(given, Method):
+        return given
+    if isinstance(given, type):
+        raise InputError(f"give an instance, such as {given.__name__}(...), and not the class")
+    if "prepare" not in dir(given):
+        raise InputError(f"a method is a name or an object with prepare(problem, factorize), not {given!r}")
+    return PlainMethod(given)
+
+
+def split_step(returned: Any) -> tuple[Any, Counts]:
+    """What a step returned, as the next state and its counts."""
+    if isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Mapping):
+        return returned
+    return returned, {}
+
+
+def prepared_step(method: Method, problem: Gave, factorize: Factorize) -> Step:
+    step = method.prepare(problem, factorize)
+    if not callable(step):
+        got = "nothing" if step is None else f"a {type(step).__name__}"
+        raise InputError(f"prepare returned {got}. It must return its step(x, residual): end it with `return step`")
+    return step
 
 
 def steps_of(iterates: Callable[[Vector], Iterator[Vector]]) -> Step:
@@ -36,33 +188,3 @@ def steps_of(iterates: Callable[[Vector], Iterator[Vector]]) -> Step:
         return following
 
     return step
-
-
-class Coordinates:
-    """What a method iterates on, and how the problem's own quantities follow from it. Here it is x itself."""
-
-    def __init__(self, problem: Gave) -> None:
-        self.problem = problem
-
-    def residual(self, state: Vector) -> Vector:
-        """What the step is handed."""
-        return self.problem.residual(state)
-
-    def true_residual(self, state: Vector, residual: Vector) -> Vector:
-        """Ax − B|x| − b."""
-        return residual
-
-    def x(self, state: Vector) -> Vector:
-        return state
-
-    def unknown(self, state: Vector) -> Vector:
-        """z for an LCP, and x otherwise."""
-        return self.problem.z(state) if isinstance(self.problem, Lcp) else state
-
-    def state_at(self, z: Vector, w: Vector) -> Vector:
-        return (w - z) / 2
-
-
-def coordinates_of(method: Method, problem: Gave) -> Coordinates:
-    found = getattr(method, "coordinates", Coordinates)
-    return found(problem) if callable(found) else Coordinates(problem)

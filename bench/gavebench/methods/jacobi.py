@@ -5,14 +5,14 @@ from typing import ClassVar
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Step
+from gavebench.methods.base import Method, Step
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
 from gavebench.problems.bounded import BoundedLcp
 
 
 @register_method("jacobi", label="Jacobi")
-class NonlinearJacobi:
+class NonlinearJacobi(Method):
     """Solve equation i for xᵢ alone, for all i at once. For an LCP, z⁺ = max(0, z − (Mz + q)/diag M)."""
 
     takes_bounds: ClassVar[bool] = True
@@ -25,9 +25,7 @@ class NonlinearJacobi:
 
             def projected(x: Vector, residual: Vector) -> Vector:
                 z = problem.z(x)
-                return problem.x_at(
-                    np.clip(z - 2 * (problem.raw_M @ z + problem.q) / left, problem.lower, problem.upper)
-                )
+                return problem.x_at(np.clip(z - 2 * problem.w(z) / left, problem.lower, problem.upper))
 
             return projected
 

@@ -1,104 +1,133 @@
-"""The one iteration loop. Stopping, history and failure are handled here and nowhere else."""
+"""The one iteration loop, with its stopping, history, counts and failures."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
+from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
-from gavebench.methods.base import Method, StalledError, coordinates_of
-from gavebench.methods.result import Result, Status
-from gavebench.methods.stopping import RELATIVE, TESTS
+from gavebench.methods.base import Counts, Method, StalledError, prepared_step, split_step
+from gavebench.methods.result import Result
+from gavebench.methods.stopping import RELATIVE, TESTS, Observer
 from gavebench.problems import Gave, Vector
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.problems.rounding import norm
+from gavebench.statuses import Status
+from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 _DIVERGENCE = 1e30  # times the first residual: far above any growth that an iteration comes back from
 
 
 @dataclass(frozen=True)
 class Limits:
-    tol: float = 1e-7
-    max_iter: int = 5000
+    tol: float = DEFAULT_TOL
+    max_iter: int = DEFAULT_MAX_ITER
     time_limit: float | None = None
     callback: Callable[[int, Vector, float], object] | None = None
     test: str = RELATIVE
 
 
-def iterate(
-    problem: Gave,
-    method: Method,
-    factorize: Factorizer,
-    limits: Limits,
-    x0: Vector | None = None,
-    is_accurate: Callable[[Vector], bool] = lambda x: True,
-) -> Result:
-    """Step from `x0` until RES ≤ tol and x `is_accurate`, or until something ends the solve."""
-    started = perf_counter()
-    prepare_seconds, factored_before, step = 0.0, factorize.seconds, None
-    on, scale, is_relative = coordinates_of(method, problem), norm(problem.b), limits.test == RELATIVE
-    measure = TESTS[limits.test].prepare(on)
-    state = (
-        np.zeros(problem.n)
-        if x0 is None or (is_relative and scale == 0 and not isinstance(problem, BoundedLcp))
-        else x0.copy()
-    )
+@dataclass(frozen=True)
+class Loop:
+    """One solve to be made."""
 
-    def is_certain() -> bool:
-        return (not is_relative or problem.is_solved_by(on.x(state), limits.tol)) and is_accurate(state)
+    problem: Gave
+    factorize: Factorizer
+    limits: Limits
+    start: Vector | None = None
+    lent: Gave | None = None
+    """A copy of the problem, which the method gets in its place."""
 
-    with np.errstate(all="ignore"):
-        residual = on.residual(state)
-        history = [measure(state, residual)]
-        first_size = max(norm(residual), scale)
-        stop_requested = False
-        try:
-            while True:
-                if history[-1] <= limits.tol and is_certain():
-                    status = Status.CONVERGED
-                elif not (history[-1] * scale if is_relative else norm(residual)) <= _DIVERGENCE * first_size:
-                    status = Status.DIVERGED
-                elif stop_requested:
-                    status = Status.STOPPED
-                elif len(history) > limits.max_iter:
-                    status = Status.STEP_LIMIT
-                elif limits.time_limit is not None and perf_counter() - started >= limits.time_limit:
-                    status = Status.TIME_LIMIT
-                else:
-                    if step is None:  # not before it is needed: the start may already be a solution
-                        step = method.prepare(problem, factorize)
-                        prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
-                    state = _as_iterate(step(state, residual), problem.n)
-                    residual = on.residual(state)
-                    history.append(measure(state, residual))
-                    if limits.callback is not None:
-                        stop_requested = bool(limits.callback(len(history) - 1, on.x(state).copy(), history[-1]))
-                    continue
-                break
-        except (SingularError, np.linalg.LinAlgError):
-            status = Status.SINGULAR
-        except StalledError:
-            status = Status.STALLED
-        x = on.x(state)
-        relative = history[-1] if is_relative else norm(on.true_residual(state, residual)) / (scale or 1.0)
+    def run(self, method: Method, is_accurate: Callable[[Vector], bool] = lambda x: True) -> Result:
+        """Step from the start until RES ≤ tol and x `is_accurate`, or until something ends the solve."""
+        problem, limits, factorize = self.problem, self.limits, self.factorize
+        started, factored_before, calls_before = perf_counter(), factorize.seconds, factorize.counts()
+        observer = Observer(problem, method.coordinates(self.lent or problem))
+        measure, is_relative = TESTS[limits.test].prepare(observer), limits.test == RELATIVE
+        state, step, prepare_seconds = self._first_state(), None, 0.0
+        counts: dict[str, float] = {}
 
-    setup_seconds = prepare_seconds + factorize.seconds - factored_before
-    return Result(
-        x=x,
-        status=status,
-        iterations=len(history) - 1,
-        residual=relative,
-        history=np.array(history),
-        method=type(method).__name__,
-        omega=getattr(method, "omega", None),
-        backend=factorize.last_backend,
-        setup_seconds=setup_seconds,
-        iteration_seconds=perf_counter() - started - setup_seconds,
-    )
+        def is_certain() -> bool:
+            x = observer.x(state)
+            return is_accurate(x) and (not is_relative or problem.is_solved_by(x, limits.tol))
+
+        with np.errstate(all="ignore"):
+            residual = observer.residual(state)
+            history = [measure(state, residual)]
+            largest = _DIVERGENCE * max(norm(residual), problem.scale)
+            stop_requested = False
+            try:
+                while True:
+                    if history[-1] <= limits.tol and is_certain():
+                        status = Status.CONVERGED
+                    elif not (history[-1] * problem.scale if is_relative else norm(residual)) <= largest:
+                        status = Status.DIVERGED
+                    elif stop_requested:
+                        status = Status.STOPPED
+                    elif len(history) > limits.max_iter:
+                        status = Status.STEP_LIMIT
+                    elif limits.time_limit is not None and perf_counter() - started >= limits.time_limit:
+                        status = Status.TIME_LIMIT
+                    else:
+                        if step is None:  # not before it is needed: the start may already be a solution
+                            step = prepared_step(method, self.lent or problem, factorize)
+                            prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
+                        following, step_counts = split_step(step(state, residual))
+                        state = _as_state(following, problem.n)
+                        add_counts(counts, step_counts)
+                        residual = observer.residual(state)
+                        history.append(measure(state, residual))
+                        if limits.callback is not None:
+                            x = observer.x(state).copy()
+                            stop_requested = bool(limits.callback(len(history) - 1, x, history[-1]))
+                        continue
+                    break
+            except (SingularError, np.linalg.LinAlgError):
+                status = Status.SINGULAR
+            except StalledError:
+                status = Status.STALLED
+            x = observer.x(state)
+            relative = history[-1] if is_relative else TESTS[RELATIVE].prepare(observer)(state, residual)
+
+        all_counts: dict[str, float] = {name: calls - calls_before[name] for name, calls in factorize.counts().items()}
+        add_counts(all_counts, counts)
+        setup_seconds = prepare_seconds + factorize.seconds - factored_before
+        return Result(
+            x=x,
+            status=status,
+            iterations=len(history) - 1,
+            residual=relative,
+            history=np.array(history),
+            counts=all_counts,
+            method="",
+            omega=None,
+            backend=factorize.last_backend,
+            setup_seconds=setup_seconds,
+            iteration_seconds=perf_counter() - started - setup_seconds,
+        )
+
+    def _first_state(self) -> Vector:
+        # With b = 0 no relative test can be met but by x = 0, which is a solution.
+        is_zero = self.limits.test == RELATIVE and self.problem.scale == 0 and not isinstance(self.problem, BoundedLcp)
+        return np.zeros(self.problem.n) if self.start is None or is_zero else self.start.copy()
 
 
-def _as_iterate(x: Vector, n: int) -> Vector:
+def add_counts(totals: dict[str, float], counts: Counts) -> None:
+    for name, count in counts.items():
+        number = count.item() if isinstance(count, np.generic) else count
+        if not isinstance(name, str) or not isinstance(number, int | float) or not math.isfinite(number):
+            raise InputError(f"a step's counts must be finite numbers by name, not {name!r}: {count!r}")
+        totals[name] = totals.get(name, 0) + number
+
+
+def _as_state(x: Vector | None, n: int) -> Vector:
+    if x is None:
+        raise InputError("the step returned nothing. It must return the next x")
+    if isinstance(x, tuple) and len(x) == 2 and np.ndim(x[0]) == 1:
+        raise InputError('a step returns its counts by name, as in `return x, {"inner": steps}`')
     if np.shape(x) != (n,):
-        raise ValueError(f"a step must return a vector of shape ({n},), not {np.shape(x)}")
+        raise InputError(f"a step must return a vector of shape ({n},), not {np.shape(x)}")
     return np.asarray(x, dtype=np.float64)

@@ -26,18 +26,17 @@ class ModulusJacobi(Jacobi):
         if not self.gamma > 0:
             raise InputError(f"gamma must be positive, not {self.gamma!r}")
 
-    def split(self, problem: Gave) -> Operator:
+    @classmethod
+    def split_matrix(cls, problem: Gave) -> Operator:
         if not isinstance(problem, Lcp):
             raise InputError("a modulus method needs an LCP, and this problem is not one")
-        return problem.raw_M
+        return problem.M_operator
 
     def coordinates(self, problem: Gave) -> Coordinates:
-        M = self.split(problem)
-        return _Moduli(problem, M, self.Omega(M), self.gamma)
+        return _Moduli(problem, self.split_matrix(problem), self.Omega(problem), self.gamma)
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        M = self.split(problem)
-        solve = factorize(self.F(M) + self.Omega(M))
+        solve = factorize(self.F(self.split_matrix(problem)) + self.Omega(problem))
         return lambda u, residual: u - solve(residual)
 
 
@@ -80,9 +79,6 @@ class _Moduli(Coordinates):
     def residual(self, state: Vector) -> Vector:
         """(Ω + M)u − (Ω − M)|u| + γq."""
         return self.gamma * (self.M @ self.unknown(state) + self.problem.b) - self.Omega @ (np.abs(state) - state)
-
-    def true_residual(self, state: Vector, residual: Vector) -> Vector:
-        return self.problem.residual(self.x(state))
 
     def x(self, state: Vector) -> Vector:
         z = self.unknown(state)

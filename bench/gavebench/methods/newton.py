@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.base import StalledError, Step
+from gavebench.methods.base import Method, StalledError, Step
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator, identity, minus_scaled_columns
@@ -15,46 +15,46 @@ _REFINEMENTS = 3  # visits to one sign pattern that may still be mending roundin
 
 
 @register_method("gn", label="GN")
-class GeneralizedNewton:
+class GeneralizedNewton(Method):
     """(A − BS)x⁺ = b, with S = diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        jacobian, cycles = _Jacobian(problem.raw_A, problem.raw_B, factorize), Cycles()
+        jacobian, cycles = _Jacobian(problem.A_operator, problem.B_operator, factorize), Cycles()
         return lambda x, residual: jacobian.advance(cycles.visit(np.sign(x)), problem.b, x, residual)
 
 
 @register_method("mgn", label="MGN")
-class ModifiedGeneralizedNewton:
+class ModifiedGeneralizedNewton(Method):
     """(A + I − BS)x⁺ = x + b, with S = diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        jacobian = _Jacobian(problem.raw_A + identity(problem.n), problem.raw_B, factorize)
+        jacobian = _Jacobian(problem.A_operator + identity(problem.n), problem.B_operator, factorize)
         return lambda x, residual: x - jacobian.at(np.sign(x))(residual)
 
 
 @register_method("rgn", label="RGN")
 @dataclass(frozen=True)
-class RelaxedGeneralizedNewton:
+class RelaxedGeneralizedNewton(Method):
     """(A − θBS)x⁺ = (1 − θ)B|x| + b, with S = diag(sign x)."""
 
     theta: float = 1.0
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        jacobian = _Jacobian(problem.raw_A, problem.raw_B, factorize)
+        jacobian = _Jacobian(problem.A_operator, problem.B_operator, factorize)
 
         def step(x: Vector, residual: Vector) -> Vector:
-            right_side = (1 - self.theta) * (problem.raw_B @ np.abs(x)) + problem.b
+            right_side = (1 - self.theta) * (problem.B_operator @ np.abs(x)) + problem.b
             return jacobian.advance(self.theta * np.sign(x), right_side, x, residual)
 
         return step
 
 
 @register_method("traub", label="Traub")
-class Traub:
+class Traub(Method):
     """y = J⁻¹b and x⁺ = y − J⁻¹(Ay − B|y| − b), with J = A − B diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        jacobian, cycles = _Jacobian(problem.raw_A, problem.raw_B, factorize), Cycles()
+        jacobian, cycles = _Jacobian(problem.A_operator, problem.B_operator, factorize), Cycles()
 
         def step(x: Vector, residual: Vector) -> Vector:
             solve = jacobian.at(cycles.visit(np.sign(x)))
@@ -85,8 +85,11 @@ class _Jacobian:
         self._C, self._B, self._factorize = C, B, factorize
         self._last: tuple[Vector, Solve] | None = None
 
+    def _is_factored(self, s: Vector) -> bool:
+        return self._last is not None and np.array_equal(s, self._last[0])
+
     def at(self, s: Vector) -> Solve:
-        if self._last is None or not np.array_equal(s, self._last[0]):
+        if self._last is None or not self._is_factored(s):
             self._last = None  # free the old factor before making the new one
             self._last = s, self._factorize(minus_scaled_columns(self._C, self._B, s))
         return self._last[1]
@@ -96,6 +99,6 @@ class _Jacobian:
 
         So it is used only once the signs have settled.
         """
-        if self._last is not None and np.array_equal(s, self._last[0]):
+        if self._is_factored(s):
             return x - self.at(s)(residual)
         return self.at(s)(right_side)

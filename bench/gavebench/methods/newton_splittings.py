@@ -15,7 +15,7 @@ class NewtonJacobi(Jacobi):
     """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        solve = factorize(self.F(problem.raw_A) + self.Omega(problem.raw_A))
+        solve = factorize(self.F(problem.A_operator) + self.Omega(problem))
         return lambda x, residual: x - solve(residual)
 
 

@@ -5,15 +5,16 @@ import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypeVar
 
 from gavebench.errors import InputError, is_built_in, suggest
 from gavebench.methods.anderson import Anderson
-from gavebench.methods.base import Method
+from gavebench.methods.base import Method, as_method
 from gavebench.problems import Gave
 
-Make = TypeVar("Make", bound=Callable[..., Method])
+Make = TypeVar("Make", bound=Callable[..., Any])
 REQUIRED = inspect.Parameter.empty
 _ACCELERATED = "+anderson"
 _LOG = logging.getLogger(__name__)
@@ -23,14 +24,31 @@ _LOG = logging.getLogger(__name__)
 class Entry:
     name: str
     label: str
-    make: Callable[..., Method]
+    make: Callable[..., Any]
     defaults: Mapping[str, Any]
     """Of each parameter, or REQUIRED."""
     accelerated: bool = False
 
+    @property
+    def kind(self) -> type[Method]:
+        """The class whose hooks apply, as far as that is known without an instance."""
+        return self.make if isinstance(self.make, type) and issubclass(self.make, Method) else Method
+
+    @cached_property
+    def has_own_shortcut(self) -> bool:
+        """Whether it has a shortcut that may be handed the caller's own arrays, and believed."""
+        return is_built_in(self.make) and self.kind.shortcut is not Method.shortcut
+
     def build(self, parameters: Mapping[str, Any]) -> Method:
-        method = self.make(**parameters)
+        method = as_method(self.make(**parameters))
         return Anderson(method) if self.accelerated else method
+
+    def lend(self, problem: Gave) -> Gave | None:
+        """A copy for a user's method, which may change it."""
+        if is_built_in(self.make):
+            return None
+        _ = problem.A, problem.B  # these are its inputs, so they are formed once and before any clock starts
+        return problem.copy()
 
     def check_values(self, axes: Mapping[str, Iterable[Any]]) -> None:
         """Refuse unknown and missing names, and a word where the default is a number."""
@@ -38,19 +56,22 @@ class Entry:
             if name not in self.defaults:
                 known = f"its parameters are {', '.join(self.defaults)}" if self.defaults else "it has no parameters"
                 raise InputError(f"{self.label} has no {name}; {known}")
-            for value in values if isinstance(self.defaults[name], float) else ():
-                if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
-                    raise InputError(f"{name} must be a finite number, not {value!r}")
+            if isinstance(self.defaults[name], float):
+                for value in values:
+                    if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
+                        raise InputError(f"{name} must be a finite number, not {value!r}")
         for name, default in self.defaults.items():
             if default is REQUIRED and name not in axes:
                 raise InputError(f"{self.label} needs a value for its parameter {name}")
 
     def check_problem(self, problem: Gave, choices: Iterable[Mapping[str, Any]]) -> None:
         """Refuse a problem that the method cannot take with any of these parameters."""
-        refusal = None
-        for parameters in choices if is_built_in(self.make) else ():  # a plugin's `check` may mean anything
+        if self.kind.check is Method.check:
+            return
+        refusal, lent = None, self.lend(problem) or problem
+        for parameters in choices:
             try:
-                getattr(self.make(**parameters), "check", lambda _: None)(problem)
+                self.build(parameters).check(lent)
                 return
             except InputError as error:
                 refusal = refusal or error
@@ -62,18 +83,45 @@ METHODS: dict[str, Entry] = {}
 
 
 def register_method(name: str, *, label: str | None = None) -> Callable[[Make], Make]:
-    """Decorate a class with `prepare(problem, factorize) -> step`. Its constructor's arguments are its parameters."""
+    """Register a method, so that a config or a solver can name it.
+
+    It decorates a subclass of `Method`, or any class with ``prepare``. The constructor's arguments are the
+    method's parameters. Registering a name again replaces it.
+
+    Parameters
+    ----------
+    name : str
+        For configs and solvers, in any letter case.
+    label : str, optional
+        For tables and figures. The default is the name.
+
+    Returns
+    -------
+    callable
+        The decorator.
+
+    Examples
+    --------
+    >>> @gavebench.register_method("richardson")
+    ... class Richardson(gavebench.Method):
+    ...     def prepare(self, problem, factorize):
+    ...         return lambda x, residual: x - 0.25 * residual
+    >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method="richardson").converged
+    True
+    """
+    if not isinstance(name, str):
+        raise InputError('register_method needs a name: write @gavebench.register_method("mine")')
 
     def register(make: Make) -> Make:
         key = name.lower()
-        if key == "auto" or (key in METHODS and not is_built_in(METHODS[key].make)):
-            raise InputError(f"the method name {name!r} is taken")
-        if key in METHODS:
-            _LOG.warning("The plugin's method %r takes the place of the built-in one.", name)
-        named = (
-            p for p in inspect.signature(make).parameters.values() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-        )
-        METHODS[key] = Entry(key, label or name, make, {parameter.name: parameter.default for parameter in named})
+        if key in METHODS and is_built_in(METHODS[key].make):
+            _LOG.warning("Your method %r takes the place of the built-in one.", name)
+        defaults = {
+            parameter.name: parameter.default
+            for parameter in inspect.signature(make).parameters.values()
+            if parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+        }
+        METHODS[key] = Entry(key, label or name, make, defaults)
         return make
 
     return register
@@ -83,7 +131,8 @@ def find_method(name: str) -> Entry:
     """The method `name`, in any letter case. `name+anderson` is its accelerated form."""
     plain = name.lower().removesuffix(_ACCELERATED)
     if plain not in METHODS:
-        raise InputError(f"unknown method {name!r}; {suggest(plain, METHODS)}")
+        own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
+        raise InputError(f"unknown method {name!r}; {suggest(plain, METHODS)}\n{own}")
     entry = METHODS[plain]
     if plain == name.lower():
         return entry

@@ -1,37 +1,15 @@
 """How a solve ended."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from gavebench.problems import Vector
+from gavebench.statuses import Status
 
-
-class Status(StrEnum):
-    CONVERGED = "converged"
-    STEP_LIMIT = "step limit"
-    DIVERGED = "diverged"
-    SINGULAR = "singular"
-    STALLED = "stalled"
-    TIME_LIMIT = "time limit"
-    STOPPED = "stopped"
-
-    @property
-    def message(self) -> str:
-        """What happened, and what to try."""
-        return _MESSAGES[self]
-
-
-_MESSAGES = {
-    Status.CONVERGED: "The residual meets the tolerance.",
-    Status.STEP_LIMIT: "No solution was found within the step limit. Raise max_iter, or try another ω or method.",
-    Status.DIVERGED: "No solution was found: the iterates grew without bound. Try a larger ω or another method.",
-    Status.SINGULAR: "No solution was found: the matrix to factor is singular. Try another ω or method.",
-    Status.STALLED: "No solution was found: the method can get no further, and the problem may have none. "
-    "Check the data, or try a looser tolerance or another start.",
-    Status.TIME_LIMIT: "No solution was found within the time limit. Raise it, or go on from this iterate.",
-    Status.STOPPED: "The callback stopped the solve before a solution was found.",
-}
+_MOST_WORST_ROWS = 10
+_NEAR_WORST = 0.1  # of the largest error
 _FEASIBILITY = {
     False: "No solution was found, and no solution exists: a linear program proves that no z within its bounds gives "
     "Mz + q the signs that it needs.",
@@ -42,24 +20,76 @@ _FEASIBILITY = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
+    """What a solve found, and how it ended.
+
+    Attributes
+    ----------
+    x : ndarray
+        The last iterate, which is a solution only if `converged`.
+    converged : bool
+        Whether the test, recomputed from the caller's data, meets the tolerance.
+    status : Status
+        How the solve ended.
+    message : str
+        The same in a sentence, with what to try.
+    iterations : int
+        The steps taken.
+    residual : float
+        RES = ‖Ax − B|x| − b‖₂ / ‖b‖₂ at `x`.
+    history : ndarray
+        RES at the start and after each step.
+    row_error : float
+        The largest residual of a row, over the sum of the sizes of that row's terms.
+    worst_rows : list of int
+        The positions, from 0, of up to ten rows with at least a tenth of that error. The worst is first.
+    row_errors : ndarray
+        That error for every row.
+    counts : dict
+        ``factorizations`` and ``solves``, and the sums of the counts that the steps returned.
+    method : str
+        The method's name. For ``auto``, that of the method which gave `x`.
+    omega : float, ndarray or None
+        The ω that was given or chosen.
+    parameters : dict
+        All that were given or chosen, ω among them.
+    backend : str
+        The back end of the last factorization; empty if nothing was factored.
+    setup_seconds, iteration_seconds : float
+        The time of the set-up with any later factorization, and the rest.
+    feasible : bool or None
+        After ``auto`` has failed on an LCP: whether any z ≥ 0 has Mz + q ≥ 0. None if that is not known.
+
+    Examples
+    --------
+    >>> result = gavebench.solve_gave([[1e9, -1], [-1, 4]], None, [1e9, -6], method="jacobi")
+    >>> result.converged, round(result.row_error, 2), result.worst_rows
+    (True, 0.08, [1])
+    """
+
     x: Vector = field(repr=False)
     status: Status
     iterations: int
     residual: float
-    """RES = ‖Ax − B|x| − b‖₂ / ‖b‖₂ at `x`."""
     history: Vector = field(repr=False)
-    """The stopping test's RES at the start and after each step."""
     method: str
     omega: Any
     parameters: dict[str, Any] = field(default_factory=dict)
-    """Those that were given or chosen, ω among them."""
     backend: str
-    """The back end of the last factorization; empty if nothing was factored."""
     setup_seconds: float
-    """Time in the method's set-up, and in any later factorization."""
     iteration_seconds: float
     feasible: bool | None = None
-    """After `auto` has failed on an LCP: whether any z ≥ 0 has Mz + q ≥ 0. None if that is not known."""
+    counts: dict[str, float] = field(default_factory=dict)
+    row_errors: Vector = field(default_factory=lambda: np.empty(0), repr=False)
+
+    @property
+    def row_error(self) -> float:
+        return float(self.row_errors.max(initial=0))
+
+    @property
+    def worst_rows(self) -> list[int]:
+        errors = self.row_errors
+        rows = np.flatnonzero((errors > 0) & (errors >= _NEAR_WORST * self.row_error))
+        return rows[np.argsort(-errors[rows], kind="stable")[:_MOST_WORST_ROWS]].tolist()
 
     @property
     def converged(self) -> bool:
@@ -72,6 +102,21 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LcpResult(Result):
+    """A `Result` with an LCP's own vectors.
+
+    Attributes
+    ----------
+    z : ndarray
+        The last iterate, within its bounds.
+    w : ndarray
+        Mz + q, from the caller's own M and q.
+
+    Examples
+    --------
+    >>> result = gavebench.solve_lcp([[2, 0], [0, 2]], [-4, 3])
+    >>> result.z, result.w
+    (array([2., 0.]), array([0., 3.]))
+    """
+
     z: Vector = field(repr=False)
     w: Vector = field(repr=False)
-    """Mz + q, from the caller's own M and q."""

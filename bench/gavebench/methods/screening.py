@@ -5,7 +5,9 @@ precision would not: an indefinite problem can amplify a broken symmetry until i
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,43 +18,71 @@ _SLOWEST_RATE = 0.9  # beyond this the sweeps cost as much as factoring
 _SHORTEST_BLOCK = 256
 
 
-class Screen:
-    def __init__(self, problem: Gave, shift: str) -> None:
-        self._problem, entries = problem, problem.A.diagonal()
-        self._off_diagonal = problem.A - diagonal(entries)
-        # Rows with the same diagonal entry share their inverses, and the widest of them sets the rate.
-        self._entries, kinds = np.unique(entries, return_inverse=True)
-        self._kinds, self._widest = kinds.astype(np.uint32), np.zeros(len(self._entries))
-        np.maximum.at(self._widest, kinds, abs(self._off_diagonal).sum(axis=1))
-        self._weights = self._entries if shift == "diagonal" else np.ones(len(self._entries))
+Correction: TypeAlias = tuple[float, float | Vector]
+"""c, and the diagonal of Ω."""
 
-    def takes(self, omega: float) -> bool:
+
+class Screen:
+    def __init__(self, problem: Gave) -> None:
+        self._problem, self._diagonal = problem, problem.A.diagonal()
+        self._off_diagonal = problem.A - diagonal(self._diagonal)
+        self._row_sums = abs(self._off_diagonal) @ np.ones(problem.n)
+
+    def takes(self, shift: float | Vector) -> bool:
         """Whether Ω + A is diagonally dominant enough."""
-        return self._rate(omega) <= _SLOWEST_RATE
+        return self._rate(shift) <= _SLOWEST_RATE
 
     def histories(
-        self, omegas: Sequence[float], correction: float, x0: Vector | None, steps: int, accuracy: float
+        self,
+        corrections: Sequence[Correction],
+        x0: Vector | None,
+        steps: int,
+        accuracy: float,
+        is_hopeless: Callable[[Vector], bool] = lambda norms: False,
     ) -> Iterator[Vector]:
-        """For each ω, ‖Ax − B|x| − b‖₂ at the start and after each step. `accuracy` is each solve's relative error."""
+        """For each correction, ‖Ax − B|x| − b‖₂ at the start and after each step, or until it `is_hopeless`.
+
+        `accuracy` is each solve's relative error.
+        """
         from gavebench.linalg.kernels.lanes import WIDTH
         from gavebench.linalg.kernels.relaxation import Rows, correct, residuals
 
         problem = self._problem
         A, B, off_diagonal = map(Rows.of, (problem.A, problem.B, self._off_diagonal))
         reach = max(*bandwidths(problem.A), _SHORTEST_BLOCK)
-        work = np.empty((4, problem.n, WIDTH))
+        work, squares = np.empty((4, problem.n, WIDTH)), np.empty((1, WIDTH))
         x, r, y = work[0], work[1], work[2:]
-        for first in range(0, len(omegas), WIDTH):
-            batch = omegas[first : first + WIDTH]
-            inverses = 1 / (self._entries[:, None] + np.outer(self._weights, np.resize(batch, WIDTH)))
-            sweeps = math.ceil(math.log(accuracy, max(*map(self._rate, batch), accuracy)))
+        for first in range(0, len(corrections), WIDTH):
+            batch = corrections[first : first + WIDTH]
+            lanes = [batch[k % len(batch)] for k in range(WIDTH)]
+            factors = np.array([[float(factor) for factor, _ in lanes]])
+            inverses, kinds = self._inverses([shift for _, shift in lanes])
+            sweeps = math.ceil(math.log(accuracy, max(*(self._rate(shift) for _, shift in batch), accuracy)))
             x[:] = 0 if x0 is None else x0[:, None]
-            norms = [residuals(A, B, problem.b, x, r)]
-            for _ in range(steps):
-                correct(off_diagonal, inverses, self._kinds, reach, sweeps, correction, r, y, x)
-                norms.append(residuals(A, B, problem.b, x, r))
-            yield from np.array(norms).T[: len(batch)]
+            norms = np.empty((steps + 1, WIDTH))
+            for step in range(steps + 1):
+                if step:
+                    correct(off_diagonal, inverses, kinds, reach, sweeps, factors, r, y, x)
+                residuals(A, B, problem.b, x, r, squares)
+                norms[step] = np.sqrt(squares[0])
+                histories = norms[: step + 1].T[: len(batch)]
+                if all(map(is_hopeless, histories)):
+                    break
+            yield from histories
 
-    def _rate(self, omega: float) -> float:
-        pivots = np.abs(self._entries + omega * self._weights)
-        return float((self._widest / pivots).max()) if pivots.all() else math.inf
+    def _inverses(self, shifts: list[float | Vector]) -> tuple[Vector, Any]:
+        """Rows of 1/Kᵢᵢ, and which of them each unknown has. Where they can, equal diagonal entries share one."""
+        if all(np.ndim(shift) == 0 for shift in shifts):
+            entries, kinds = self._distinct_entries
+        else:
+            entries, kinds = self._diagonal, np.arange(self._problem.n, dtype=np.uint32)
+        return 1 / np.stack([entries + shift for shift in shifts], axis=1), kinds
+
+    @cached_property
+    def _distinct_entries(self) -> tuple[Vector, Any]:
+        entries, kinds = np.unique(self._diagonal, return_inverse=True)
+        return entries, kinds.astype(np.uint32)
+
+    def _rate(self, shift: float | Vector) -> float:
+        pivots = np.abs(self._diagonal + shift)
+        return float((self._row_sums / pivots).max()) if pivots.all() else math.inf

@@ -3,23 +3,32 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from gavebench.linalg import Factorize
 from gavebench.methods.base import Step
 from gavebench.methods.registry import register_method
 from gavebench.methods.splitting import Shifted
-from gavebench.problems import Gave, Vector
+from gavebench.problems import Gave, Matrix, Vector
+from gavebench.problems.arrays import bandwidths
 
 
 @register_method("mn", label="MN")
 @dataclass(frozen=True)
 class ModifiedNewton(Shifted):
-    """(Ω + A)x⁺ = Ωx + B|x| + b (Wang, Cao and Chen)."""
+    """(Ω + A)x⁺ = Ωx + B|x| + b (Wang, Cao and Chen, 2019)."""
 
-    correction: ClassVar[float] = 1.0
+    factor: ClassVar[float] = 1.0
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        solve = factorize(problem.raw_A + self.Omega(problem.raw_A))
-        return lambda x, residual: x - self.correction * solve(residual)
+        solve = factorize(problem.A_operator + self.Omega(problem))
+        return lambda x, residual: x - self.factor * solve(residual)
+
+    def correction(self, problem: Gave) -> tuple[float, float | Vector] | None:
+        if self._shift_name() == "identity" and np.ndim(self.omega) == 0:
+            return self.factor, self.omega
+        Omega = self.Omega(problem).sorted_indices()
+        return None if any(bandwidths(Omega)) else (self.factor, Omega.diagonal())
 
 
 @register_method("ssmn", label="SSMN")
@@ -27,20 +36,7 @@ class ModifiedNewton(Shifted):
 class ShiftSplitting(ModifiedNewton):
     """(Ω + A)x⁺ = (Ω − A)x + 2(B|x| + b) (Li and Yin)."""
 
-    correction: ClassVar[float] = 2.0
+    factor: ClassVar[float] = 2.0
 
-
-@register_method("hss-like", label="HSS-like")
-@dataclass(frozen=True)
-class HssLike(Shifted):
-    """(Ω + H)y = (Ω − G)x + B|x| + b, then (Ω + G)x⁺ = (Ω − H)y + B|y| + b, with H, G = (A ± Aᵀ)/2."""
-
-    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        A = problem.raw_A
-        symmetric, skew = (factorize((A + sign * A.T) / 2 + self.Omega(A)) for sign in (1, -1))
-
-        def step(x: Vector, residual: Vector) -> Vector:
-            y = x - symmetric(residual)
-            return y - skew(problem.residual(y))
-
-        return step
+    def theory_shift(self, problem: Gave) -> Matrix:
+        return self.Omega(problem)

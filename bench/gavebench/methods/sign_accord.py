@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Step, steps_of
+from gavebench.methods.base import Method, Step, steps_of
 from gavebench.methods.newton import Cycles
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
@@ -15,18 +15,18 @@ _REFACTOR_EVERY = 50
 
 
 @register_method("sign-accord", label="Sign accord")
-class SignAccord:
+class SignAccord(Method):
     """From s = sign(A⁻¹b), solve (A − B diag(s))x = b; while some sⱼxⱼ < 0, flip the first such sⱼ and update x."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        s = np.where(factorize(problem.raw_A)(problem.b) >= 0, 1.0, -1.0)
+        s = np.where(factorize(problem.A_operator)(problem.b) >= 0, 1.0, -1.0)
         return steps_of(lambda _: _iterates(problem, s, factorize))
 
 
 def _iterates(problem: Gave, s: Vector, factorize: Factorize) -> Iterator[Vector]:
     cycles = Cycles()
     while True:
-        solve = factorize(minus_scaled_columns(problem.raw_A, problem.raw_B, cycles.visit(s)))
+        solve = factorize(minus_scaled_columns(problem.A_operator, problem.B_operator, cycles.visit(s)))
         yield (x := solve(problem.b))
         # A flip adds 2sⱼ times column j of B to the matrix, and Sherman and Morrison's formula follows it.
         updates: list[tuple[int, Vector]] = []
@@ -35,7 +35,7 @@ def _iterates(problem: Gave, s: Vector, factorize: Factorize) -> Iterator[Vector
             s[j] = -s[j]
             if len(updates) == _REFACTOR_EVERY:
                 break
-            u = solve(problem.raw_B @ (-2 * s[j] * (np.arange(problem.n) == j)))
+            u = solve(problem.B_operator @ (-2 * s[j] * (np.arange(problem.n) == j)))
             for k, earlier in updates:
                 u -= earlier * u[k]
             if 1 + u[j] == 0:

@@ -1,5 +1,6 @@
 """The shift Ω and the splitting K = F − N that the families share. K = D − L − U, with L and U strictly triangular."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -7,26 +8,50 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
+from gavebench.methods.base import RELAXATIONS, Method
 from gavebench.problems import Gave, Matrix
-from gavebench.problems.arrays import Operator, as_shift, diagonal
+from gavebench.problems.arrays import Operator, as_matrix, as_shift, diagonal, identity
 
-SHIFTS = ("identity", "diagonal")
+SHIFTS = ("identity", "diagonal", "mhat")
 
 
 @dataclass(frozen=True)
-class Shifted:
-    """Ω = ωI, or ωD with `shift="diagonal"`."""
+class Shifted(Method):
+    """Ω = ωP, where `shift` names P: the identity, the diagonal D, the paper's M̂, or a matrix."""
 
     omega: Any
-    shift: str = "identity"
+    shift: Any = "identity"
 
     def __post_init__(self) -> None:
-        if self.shift not in SHIFTS:
-            raise InputError(f"shift must be {' or '.join(SHIFTS)}, not {self.shift!r}")
+        if self._shift_name() not in SHIFTS and np.ndim(self.shift) != 2:
+            raise InputError(f"shift must be {', '.join(SHIFTS)} or a matrix, not {self.shift!r}")
 
-    def Omega(self, K: Operator) -> Matrix:
-        scaled = as_shift(self.omega, K.shape[0])
-        return scaled @ diagonal(K.diagonal()) if self.shift == "diagonal" else scaled
+    def _shift_name(self) -> str:
+        return self.shift if isinstance(self.shift, str) else ""
+
+    def Omega(self, problem: Gave) -> Matrix:
+        omega = as_shift(self.omega, problem.n)
+        match self._shift_name():
+            case "identity":
+                return omega
+            case "diagonal":
+                return omega @ diagonal(self.split_matrix(problem).diagonal())
+            case "mhat":
+                if problem.mu is None:
+                    raise InputError("shift: mhat needs one of the families that are built on the paper's M̂")
+                return omega @ (sp.csr_array(problem.own_matrix) - problem.mu * identity(problem.n))
+        return omega @ as_matrix(self.shift, "shift", problem.n)
+
+    def check(self, problem: Gave) -> None:
+        if self._shift_name() != "identity":
+            self.Omega(problem)
+
+    @classmethod
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+        shift = parameters.get("shift", "identity")
+        if isinstance(shift, str) and shift == "identity":
+            return super().omega_guesses(problem, parameters)
+        return list(RELAXATIONS)
 
 
 @dataclass(frozen=True)
@@ -38,16 +63,12 @@ class Jacobi(Shifted):
     def F(self, K: Operator) -> Operator:
         return diagonal(K.diagonal())
 
-    def split(self, problem: Gave) -> Operator:
-        """K."""
-        return problem.raw_A
-
     def check(self, problem: Gave) -> None:
-        K = self.split(problem)
-        if self.divides and not (pivots := (self.Omega(K) + self.F(diagonal(K.diagonal()))).diagonal()).all():
-            raise InputError(
-                f"the splitting divides by the diagonal of Ω + F, which is zero in row {np.argmin(pivots != 0) + 1}"
-            )
+        D = diagonal(self.split_matrix(problem).diagonal())
+        pivots = (self.Omega(problem) + self.F(D)).diagonal()
+        if self.divides and not pivots.all():
+            row = np.argmin(pivots != 0) + 1
+            raise InputError(f"the splitting divides by the diagonal of Ω + F, which is zero in row {row}")
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,24 @@
 """Mangasarian's concave minimisation, by a linear program a step."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import StalledError, Step
+from gavebench.methods.base import Method, StalledError, Step
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
-from gavebench.problems.arrays import identity
+from gavebench.problems.arrays import diagonal, identity
+
+_LARGEST_COST = 1e12  # HiGHS takes a much larger one for infinite
 
 
 @register_method("successive-lp", label="SLP")
 @dataclass(frozen=True)
-class SuccessiveLp:
+class SuccessiveLp(Method):
     """(x⁺, t, s) minimises ε(eᵀt − sign(x)ᵀx⁺) + eᵀs, with −s ≤ Ax⁺ − Bt − b ≤ s and −t ≤ x⁺ ≤ t."""
 
     epsilon: float = 1e-3
@@ -29,7 +32,13 @@ class SuccessiveLp:
 
         # The same program in half the rows: x⁺ = p − m, t = p + m and s = over + under, all four at least 0.
         n, A, B = problem.n, problem.A, problem.B
-        equations = sp.hstack([A - B, -A - B, -identity(n), identity(n)], format="csc")
+        # HiGHS's tolerances are absolute, so it gets each row, and then the unknowns, in units near 1.
+        rows = _power_of_two(problem.sizes @ np.ones(n) / np.maximum((problem.sizes != 0) @ np.ones(n), 1))
+        unit = _power_of_two(np.abs(problem.b / rows).max())
+        equations = sp.hstack(
+            [diagonal(1 / rows) @ sp.hstack([A - B, -A - B]), -identity(n), identity(n)], format="csc"
+        )
+        penalties = np.minimum(rows / self.epsilon, _LARGEST_COST)
         seen: set[bytes] = set()
         last: Vector | None = None
 
@@ -42,10 +51,15 @@ class SuccessiveLp:
                 repeated, last = last, None  # once more, so that the test on the step sees the fixed point
                 return repeated
             seen.add(pattern)
-            found = linprog(np.r_[1 - s, 1 + s, np.full(2 * n, 1 / self.epsilon)], A_eq=equations, b_eq=problem.b)
+            found = linprog(np.r_[1 - s, 1 + s, penalties, penalties], A_eq=equations, b_eq=problem.b / rows / unit)
             if not found.success:
                 raise StalledError
-            last = found.x[:n] - found.x[n : 2 * n]
+            last = unit * (found.x[:n] - found.x[n : 2 * n])
             return last
 
         return step
+
+
+def _power_of_two(size: Any) -> Any:
+    """Near `size`, or 1 for zero. Dividing by it changes no digit."""
+    return np.ldexp(1.0, np.frexp(size)[1])

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gavebench.errors import InputError
 
 Vector: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool]
 Matrix: TypeAlias = sp.csr_array
 Operator: TypeAlias = Any
 """A `Matrix`, or a dense array."""

@@ -7,8 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.arrays import Matrix, Vector, as_vector, identity
+from gavebench.problems.arrays import Vector, as_vector, diagonal, identity
 from gavebench.problems.gave import Lcp
+from gavebench.problems.rounding import exact_product, norm
 
 _INFINITE = 1e20
 
@@ -30,37 +31,53 @@ class BoundedLcp(Lcp):
     """z = clip(z − w, lower, upper), with w = Mz + q. As for an LCP, x = (w − z)/2, and so z = clip(−2x)."""
 
     def __init__(self, problem: Lcp, lower: Vector, upper: Vector) -> None:
-        vars(self).update(vars(problem), lower=lower, upper=upper)
+        self.M_operator, self.n, self.solution = problem.M_operator, problem.n, problem.solution
+        self.q = self.b = problem.q
+        self.lower, self.upper = lower, upper
+
+    @cached_property
+    def scale(self) -> float:
+        """Bounds that exclude zero drive the problem as q does."""
+        return max(norm(self.q), norm(self.M_operator @ self.rest))
 
     def z(self, x: Vector) -> Vector:
         return np.clip(-2 * x, self.lower, self.upper)
 
     def residual(self, x: Vector) -> Vector:
         z = self.z(x)
-        return -self.violation(z, self.raw_M @ z + self.q)
+        return -self.violation(z, self.w(z))
 
     def violation(self, z: Vector, w: Vector) -> Vector:
         """z − clip(z − w), in a form that loses no digits of w."""
         return np.clip(w, z - self.upper, z - self.lower)
 
-    @cached_property
-    def standard(self) -> tuple[Lcp, Matrix, Vector]:
-        """The same problem as an LCP in y, and T and c such that z = Ty + c.
 
-        A variable is measured from one of its bounds, a free one is a difference, and a second bound gets a multiplier.
-        """
-        has_lower, has_upper, moves = np.isfinite(self.lower), np.isfinite(self.upper), self.lower < self.upper
+class StandardForm:
+    """A problem on a box as an LCP in y, where z = Ty + centre.
+
+    A variable is measured from one of its bounds, a free one is a difference, and a second bound gets a multiplier.
+    """
+
+    def __init__(self, box: BoundedLcp, *, exactly: bool = False) -> None:
+        has_lower, has_upper, moves = np.isfinite(box.lower), np.isfinite(box.upper), box.lower < box.upper
         rises, falls = moves & (has_lower | ~has_upper), ~has_lower
-        capped = rises & has_upper
-        centre = np.where(has_lower, self.lower, np.where(has_upper, self.upper, 0.0))
-        columns = identity(self.n).tocsc()
-        T = sp.hstack([columns[:, rises], -columns[:, falls]], format="csr")
-        # In M's own units, so that balancing sees one problem at any scale.
-        size = float(np.abs(self.M.data).max(initial=0)) or 1.0
-        caps = size * (T.T @ columns[:, capped])
-        M = sp.block_array([[T.T @ self.M @ T, caps], [-caps.T, None]], format="csr")
-        q = np.r_[T.T @ (self.raw_M @ centre + self.q), size * (self.upper[capped] - self.lower[capped])]
-        return Lcp(M, q), sp.hstack([T, sp.csr_array((self.n, caps.shape[1]))], format="csr"), centre
+        self._box, self._capped = box, rises & has_upper
+        self._centre = np.where(has_lower, box.lower, np.where(has_upper, box.upper, 0.0))
+        columns = identity(box.n).tocsc()
+        self._T = T = sp.hstack([columns[:, rises], -columns[:, falls]], format="csr")
+        # In the units of each variable's own row, so that balancing sees one problem at any scale.
+        units = abs(box.M).max(axis=1).toarray().ravel()[self._capped]
+        units[units == 0] = 1.0
+        caps = T.T @ columns[:, self._capped] @ diagonal(units)
+        M = sp.block_array([[T.T @ box.M @ T, caps], [-caps.T, None]], format="csr")
+        w = exact_product(box.M, self._centre, box.q) if exactly else box.w(self._centre)
+        self.lcp = Lcp(M, np.r_[T.T @ w, units * (box.upper - box.lower)[self._capped]])
+
+    def z(self, y: Vector) -> Vector:
+        box, count = self._box, self._T.shape[1]
+        z = np.clip(self._T @ y[:count] + self._centre, box.lower, box.upper)
+        z[self._capped] = np.where(y[count:] > 0, box.upper[self._capped], z[self._capped])  # not just short of it
+        return z
 
 
 def _bound(value: Any, name: str, n: int) -> Vector:

@@ -25,16 +25,35 @@ FAMILIES: dict[str, Family] = {}
 def register_problem(
     name: str, *, label: str | None = None, unknowns: Callable[[int], int] | None = None
 ) -> Callable[[Build], Build]:
-    """Decorate `build(size, **parameters) -> Gave | Lcp`, so that a config can name it.
+    """Register a family of problems, so that a config can name it.
 
-    `unknowns(size)` gives n without building, so that a size too large for memory is refused at once.
+    It decorates ``build(size, **parameters)``, which returns a `Gave` or an `Lcp`, and the same one in every
+    process. A family with the parameter ``seed`` can have instances. Registering a name again replaces it.
+
+    Parameters
+    ----------
+    name : str
+        For configs, in any letter case.
+    label : str, optional
+        For captions.
+    unknowns : callable, optional
+        ``unknowns(size)`` gives n without building, so that a size too large for memory is refused at once.
+
+    Returns
+    -------
+    callable
+        The decorator.
+
+    Examples
+    --------
+    >>> @gavebench.register_problem("diagonal", unknowns=lambda size: size)
+    ... def diagonal(size, entry=3):
+    ...     return gavebench.Gave(entry * np.eye(size), None, np.ones(size))
     """
 
     def register(build: Build) -> Build:
-        if name.lower() in FAMILIES:
-            if not is_built_in(FAMILIES[name.lower()].build):
-                raise InputError(f"the problem name {name!r} is taken")
-            logging.getLogger(__name__).warning("The plugin's problem %r takes the place of the built-in one.", name)
+        if name.lower() in FAMILIES and is_built_in(FAMILIES[name.lower()].build):
+            logging.getLogger(__name__).warning("Your problem %r takes the place of the built-in one.", name)
         FAMILIES[name.lower()] = Family(build, label or name, unknowns)
         return build
 
@@ -43,7 +62,8 @@ def register_problem(
 
 def find_family(name: str) -> Family:
     if name.lower() not in FAMILIES:
-        raise InputError(f"unknown problem {name!r}; {suggest(name, FAMILIES)}")
+        own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
+        raise InputError(f"unknown problem {name!r}; {suggest(name, FAMILIES)}\n{own}")
     return FAMILIES[name.lower()]
 
 

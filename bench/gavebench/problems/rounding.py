@@ -8,10 +8,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from gavebench.problems.arrays import Matrix, Vector
-
-EPS = float(np.finfo(float).eps)
-# Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
-TOLERATED_NOISE = 1e-9
+from gavebench.tolerances import EPS, TOLERATED_NOISE
 
 
 def norm(vector: Vector) -> float:
@@ -21,9 +18,9 @@ def norm(vector: Vector) -> float:
     return quick if 1e-140 < quick < 1e140 else float(dnrm2(vector))
 
 
-def meets(residual: Vector, terms: Vector, exactly: Callable[[], Vector], b: Vector, tol: float) -> bool:
-    """Whether a residual is within tol·‖b‖. Where the rounding of its terms could decide, it is summed exactly."""
-    scale, size = norm(b) or 1.0, norm(residual)
+def meets(residual: Vector, terms: Vector, exactly: Callable[[], Vector], scale: float, tol: float) -> bool:
+    """Whether a residual is within tol·scale. Where the rounding of its terms could decide, it is summed exactly."""
+    size = norm(residual)
     if not size / scale <= tol:
         return False
     allowed = max(tol, TOLERATED_NOISE) * scale

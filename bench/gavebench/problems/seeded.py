@@ -16,3 +16,8 @@ class Seeded:
 
     def uniform(self, low: float, high: float, count: int) -> Vector:
         return low + (high - low) * ((self._bits.random_raw(count) >> np.uint64(11)) * 2.0**-53)
+
+    def normal(self, mean: float, deviation: float, count: int) -> Vector:
+        from scipy.special import ndtri
+
+        return mean + deviation * ndtri(np.maximum(self.uniform(0, 1, count), 2.0**-54))

@@ -1,16 +1,25 @@
 """The config's claims, each with a verdict computed from the records."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
-from gavebench.report.beside import has_one_each
-from gavebench.report.document import Marked, Sheet, count, tables_text
-from gavebench.report.duels import UNDECIDED, Duel
+from gavebench.report.document import Marked, Sheet, tables_text
+from gavebench.report.matchups import UNDECIDED, Matchup
+from gavebench.report.replays import has_one_each
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import Run
-from gavebench.store.rows import NOT_RUN, Row, by_table, own_rows, published_rows, rows_of, steps_saved
+from gavebench.store.notation import count
+from gavebench.store.rows import Row, by_table, grouped, own_rows, published_rows, rows_of, steps_saved
 
+NOT_TESTED = "not tested"
 _SAME_SOLUTION = 1e-3  # ‖z − z*‖∞ below this is the stopping error, not another solution
+_SAME, _OTHER, _UNSOLVED, _UNFINISHED = "z*", "another solution", "not always solved", "not finished"
+_LIMITS: dict[str, tuple[bool | None, str]] = {
+    _SAME: (True, "The limit is z* in {}."),
+    _OTHER: (False, "It reaches another solution, to the same tolerance, in {}."),
+    _UNSOLVED: (False, "Not every cell is solved in {}."),
+    _UNFINISHED: (None, "The run has not finished {}."),
+}
 
 
 @dataclass(frozen=True)
@@ -31,18 +40,20 @@ class Claim:
 
 
 def claims_of(run: Run) -> list[Claim]:
-    return [Claim(*(given[field.name] for field in fields(Claim))) for given in run.info.config.get("claims", [])]
+    return [Claim(**given) for given in run.info.config.get("claims", [])]
+
+
+def findings_of(run: Run, rows: list[Row]) -> list[Finding]:
+    return [judge(claim, rows) for claim in claims_of(run)]
 
 
 def judge(claim: Claim, rows: list[Row]) -> Finding:
     found = _TESTS[claim.test](claim, _chosen(claim, rows)) if claim.test in _TESTS else None
-    return found or Finding(claim.text, "not tested", "This run has no cells to test it on.")
+    return found or Finding(claim.text, NOT_TESTED, "This run has no cells to test it on.")
 
 
 def _chosen(claim: Claim, rows: list[Row]) -> list[Row]:
-    return [
-        row for row in rows if row.outcome.status != NOT_RUN and row.cell.table in (claim.tables or [row.cell.table])
-    ]
+    return [row for row in rows if not claim.tables or row.cell.table in claim.tables]
 
 
 def _verdict(outcomes: list[bool | None]) -> str:
@@ -53,87 +64,111 @@ def _verdict(outcomes: list[bool | None]) -> str:
 
 
 def _best_omega(claim: Claim, rows: list[Row]) -> Finding | None:
-    if not (saved := steps_saved(rows)):
+    swept = {row.cell.key: row for row in rows if row.source == "sweep" and row.solved_count}
+    replays = grouped([row for row in published_rows(rows) if row.is_finished], lambda row: row.cell.key)
+    unsolved = [
+        key for key in swept.keys() & replays if max(row.solved_count for row in replays[key]) < swept[key].solved_count
+    ]
+    if not (saved := steps_saved(rows)) and not unsolved:
         return None
     beaten = [steps for _, steps in saved if steps > 0]
     evidence = f"Another point of the grid takes fewer steps in {len(beaten)} of {count(len(saved), 'cell')}"
+    evidence += f", by at most {count(max(beaten), 'step')}." if beaten else "."
+    if unsolved:
+        evidence += f" In {len(unsolved)} more, another point solves what the published one does not."
     lines = []
     for table, own in by_table([row for row, _ in saved]).items():
         steps = [steps for row, steps in saved if row.cell.table == table]
         lines.append([str(table), str(len(own)), str(sum(step > 0 for step in steps)), f"{max(steps):.4g}"])
     return Finding(
         claim.text,
-        _verdict([False if steps > 0 else True if row.ruled_out else None for row, steps in saved]),
-        evidence + (f", by at most {count(max(beaten), 'step')}." if beaten else ".") + _doubt(saved),
+        _verdict([_is_best(row, steps) for row, steps in saved] + [False for _ in unsolved]),
+        evidence + _doubt(saved),
         Sheet("", ["Table", "Cells", "With a better point", "Most steps saved"], [lines]),
     )
 
 
+def _is_best(row: Row, steps: float) -> bool | None:
+    if steps > 0:
+        return False
+    return True if row.ruled_out else None
+
+
 def _doubt(saved: list[tuple[Row, float]]) -> str:
     doubtful = sum(steps <= 0 and not row.ruled_out for row, steps in saved)
-    return f" It is undecided in {doubtful}, where not every point was ruled out." * bool(doubtful)
+    if not doubtful:
+        return ""
+    return f" It is undecided in {doubtful}, where not every point was ruled out."
 
 
 def _reaches_solution(claim: Claim, rows: list[Row]) -> Finding | None:
-    reached: dict[int, bool] = {}
+    limits: dict[str, list[int]] = {_SAME: [], _OTHER: [], _UNSOLVED: [], _UNFINISHED: []}
     lines = []
     for table, own in by_table(rows).items():
-        solutions = [solution for row in own for solution in row.solutions]
-        if errors := [solution.error for solution in solutions if solution.error is not None]:
-            reached[table] = max(errors) < _SAME_SOLUTION
-            residuals = [solution.complementarity for solution in solutions if solution.complementarity is not None]
-            limit = (
-                "z*" if reached[table] else Marked("another solution" if min(errors) >= _SAME_SOLUTION else "varies")
-            )
-            worst = f"{max(residuals):.1e}" if residuals else ""
-            lines.append([str(table), f"{min(errors):.1e}", f"{max(errors):.1e}", worst, limit])
-    if not reached:
+        solutions = [solution for row in own for solution in row.solved.values()]
+        errors = [solution.error for solution in solutions if solution.error is not None]
+        if any(row.is_finished and not row.is_solved for row in own) and (errors or not solutions):
+            limit = _UNSOLVED
+        elif not errors:
+            continue
+        elif max(errors) >= _SAME_SOLUTION:
+            limit = _OTHER
+        else:
+            limit = _SAME if all(row.is_finished for row in own) else _UNFINISHED
+        limits[limit].append(table)
+        residuals = [solution.complementarity for solution in solutions if solution.complementarity is not None]
+        numbers = [
+            f"{pick(values):.1e}" if values else "" for pick, values in ((min, errors), (max, errors), (max, residuals))
+        ]
+        lines.append([str(table), *numbers, limit if limit == _SAME else Marked(limit)])
+    if not lines:
         return None
-    same, other = ([table for table in reached if reached[table] is side] for side in (True, False))
-    sentences = [f"The limit is z* in {tables_text(same)}."] * bool(same)
-    sentences += [f"It reaches another solution, to the same tolerance, in {tables_text(other)}."] * bool(other)
+    outcomes = [_LIMITS[limit][0] for limit, tables in limits.items() if tables]
+    sentences = [_LIMITS[limit][1].format(tables_text(tables)) for limit, tables in limits.items() if tables]
     header = ["Table", "Least ‖z − z*‖∞", "Greatest", "Greatest ‖min(z, w)‖/‖q‖", "Limit"]
-    return Finding(claim.text, _verdict(list(reached.values())), " ".join(sentences), Sheet("", header, [lines]))
+    return Finding(claim.text, _verdict(outcomes), " ".join(sentences), Sheet("", header, [lines]))
 
 
 def undecided_solves(run: Run) -> list[tuple[Cell, Parameters]]:
     """Those whose further samples could settle a claim."""
     rows = rows_of(run)
-    duels = (
-        duel
+    matchups = (
+        matchup
         for claim in claims_of(run)
         if claim.test == "wins"
-        for *_, duel, decides in _duels(claim, _chosen(claim, rows))
+        for *_, matchup, decides in _matchups(claim, _chosen(claim, rows))
         if decides
     )
-    open_pairs = (pair for duel in duels if duel.winner_in_time() == UNDECIDED for pair in duel.pairs)
-    return list({row.name: (row.cell, row.parameters) for pair in open_pairs for row in pair if row.converged}.values())
+    open_pairs = (pair for matchup in matchups if matchup.winner_in_time() == UNDECIDED for pair in matchup.level_pairs)
+    return list({row.name: (row.cell, row.parameters) for pair in open_pairs for row in pair}.values())
 
 
-def _duels(claim: Claim, rows: list[Row]) -> Iterator[tuple[int, str, Duel, bool]]:
-    """The table, the source, the duel, and whether it decides: a published claim is judged as published."""
+def _matchups(claim: Claim, rows: list[Row]) -> Iterator[tuple[int, str, Matchup, bool]]:
+    """The table, the source, the matchup, and whether it decides: a published claim is judged as published."""
     for rival in claim.against:
         for table, own in by_table(rows).items():
             replayed = published_rows(own)
             sources = {"published": replayed if has_one_each(replayed) else [], "own": own_rows(own)}
-            duels = {name: Duel.between(chosen, claim.method or "", rival) for name, chosen in sources.items()}
-            for position, source in enumerate(name for name, duel in duels.items() if duel.pairs):
-                yield table, source, duels[source], position == 0
+            matchups = {name: Matchup.between(chosen, claim.method or "", rival) for name, chosen in sources.items()}
+            for position, source in enumerate(name for name, matchup in matchups.items() if matchup.pairs):
+                yield table, source, matchups[source], position == 0
 
 
 def _wins(claim: Claim, rows: list[Row]) -> Finding | None:
     outcomes: dict[str, dict[str, bool | None]] = {"IT": {}, "CPU": {}}
     lines, exceptions = [], []
-    for table, source, duel, decides in _duels(claim, rows):
-        winners = {"IT": duel.winner_in_steps(), "CPU": duel.winner_in_time()}
-        shown = [winner if winner == duel.labels[0] else Marked(winner) for winner in winners.values()]
-        lines.append([str(table), duel.labels[1], source, *shown, str(duel.time_ratio() or "–")])
+    for table, source, matchup, decides in _matchups(claim, rows):
+        winners = {"IT": matchup.winner_in_steps(), "CPU": matchup.winner_in_time()}
+        shown = [winner if winner == matchup.labels[0] else Marked(winner) for winner in winners.values()]
+        lines.append([str(table), matchup.labels[1], source, *shown, str(matchup.time_ratio() or "–")])
         if decides:
-            where = f"Table {table}" + f" against {duel.labels[1]}" * (len(claim.against) > 1)
+            where = f"Table {table} against {matchup.labels[1]}" if len(claim.against) > 1 else f"Table {table}"
             for measure, winner in winners.items():
-                outcomes[measure][where] = None if winner == UNDECIDED else winner == duel.labels[0]
-            if sizes := duel.printed_exceptions():
-                exceptions.append(f"The paper's own Table {table} has {duel.labels[0]} slower at {', '.join(sizes)}.")
+                outcomes[measure][where] = None if winner == UNDECIDED else winner == matchup.labels[0]
+            if sizes := matchup.printed_exceptions():
+                exceptions.append(
+                    f"The paper's own Table {table} has {matchup.labels[0]} slower at {', '.join(sizes)}."
+                )
     if not lines:
         return None
     unit = "table" if len(claim.against) == 1 else "comparison"

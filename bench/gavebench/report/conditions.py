@@ -2,28 +2,28 @@
 
 from collections import Counter
 
-from gavebench.report.document import Marked, Sheet, count
-from gavebench.store.notation import settings_text
+from gavebench.report.document import Marked, Sheet
+from gavebench.store.notation import count, settings_text
 from gavebench.store.records import CheckedCondition, Conditions, Records, key_of
 from gavebench.store.rows import Row
 
 
 def coverage(rows: list[Row], records: Records) -> str | None:
-    """One sentence on how many of the SSMN runs a condition covers."""
+    """One sentence on how many of the solves that they are about a condition covers."""
     if not (checked := _checked(rows, records)):
         return None
     verdicts = [{result.verdict for result in conditions.results} for _, conditions in checked]
     covered = sum("holds" in found for found in verdicts)
     undecided = sum("holds" not in found and "undecided" in found for found in verdicts)
-    unchecked = {row.name for row in rows if row.cell.method.name == "ssmn" and row.solutions} - {
-        row.name for row, _ in checked
-    }
-    return (
-        f"A sufficient condition for convergence holds in {covered} of the {count(len(checked), 'SSMN case')} checked"
-        + f"; {undecided} more are undecided" * bool(undecided)
-        + f"; {len(unchecked)} were not checked" * bool(unchecked)
-        + ". The conditions are sufficient, not necessary."
-    )
+    about = {row.name for row in rows if row.cell.method.has_conditions and row.solutions}
+    unchecked = about - {row.name for row, _ in checked}
+    cases = count(len(checked), f"{checked[0][0].cell.method.label} case")
+    text = f"A sufficient condition for convergence holds in {covered} of the {cases} checked"
+    if undecided:
+        text += f"; {undecided} more are undecided"
+    if unchecked:
+        text += f"; {len(unchecked)} were not checked"
+    return text + ". The conditions are sufficient, not necessary."
 
 
 def conditions_table(rows: list[Row], records: Records) -> Sheet | None:
@@ -35,7 +35,7 @@ def conditions_table(rows: list[Row], records: Records) -> Sheet | None:
     for position, result in enumerate(largest.results):
         tally = Counter(conditions.results[position].verdict for _, conditions in checked)
         groups.append([[*condition_line(result), ", ".join(f"{verdict}: {cases}" for verdict, cases in tally.items())]])
-    caption = f"SSMN's sufficient conditions at n = {row.cell.problem.size_label}, {settings_text(largest.parameters)}."
+    caption = f"The sufficient conditions at n = {row.cell.problem.size_label}, {settings_text(row.parameters)}."
     return Sheet(caption, [*CONDITION_HEADER, "All sizes and ω"], groups, prose=True)
 
 
@@ -52,13 +52,15 @@ def _side(bounds: tuple[float | None, float | None] | None) -> str:
     if bounds is None:
         return ""
     low, high = ("∞" if bound is None else f"{bound:.4g}" for bound in bounds)
-    return low if low == high else f"≥ {low}" if high == "∞" else f"{low} to {high}"
+    if low == high:
+        return low
+    return f"≥ {low}" if high == "∞" else f"{low} to {high}"
 
 
 def _checked(rows: list[Row], records: Records) -> list[tuple[Row, Conditions]]:
     found = {
         row.name: (row, stored[key])
         for row in rows
-        if (key := key_of(row.parameters)) in (stored := records.conditions[row.cell.key])
+        if (key := key_of(row.outcome.parameters)) in (stored := records.conditions[row.cell.key])
     }
     return list(found.values())

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 from typing import TypeAlias
 
+from gavebench.store.cells import MethodSpec
+
 
 class Marked(str):
     """A cell that stands out."""
@@ -11,6 +13,18 @@ class Marked(str):
 
 class Symbolic(str):
     """Our own notation, which CSV spells in ASCII."""
+
+
+class Named(str):
+    """A method's label, perhaps after some text. LaTeX and the figures set `math` in the label's place."""
+
+    before: str
+    math: str
+
+    def __new__(cls, label: str, math: str = "", before: str = "") -> "Named":
+        text = super().__new__(cls, before + label)
+        text.before, text.math = before, math
+        return text
 
 
 class Verdict(str):
@@ -55,6 +69,8 @@ class Sheet:
     """How many columns name a row. An empty one there continues the one above."""
     above: list[str] = field(default_factory=list)
     """A header over the header. Equal neighbours are one cell."""
+    label: str = ""
+    """What LaTeX refers to it by."""
 
     @property
     def spans(self) -> list[tuple[str, int]]:
@@ -73,10 +89,9 @@ class Sheet:
 @dataclass(frozen=True)
 class Picture:
     path: str
-    """Within the output folder, without the suffix."""
+    """Of the PNG file, within the output folder."""
     caption: str
     png: bytes = field(repr=False)
-    pdf: bytes = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -91,16 +106,20 @@ Block: TypeAlias = Heading | Paragraph | Bullets | Sheet | Picture | Fold
 
 
 def unfolded(blocks: list[Block]) -> list[Block]:
-    return [
-        each
-        for block in blocks
-        for each in ([Heading(block.title, 4), *block.blocks] if isinstance(block, Fold) else [block])
-    ]
+    flat: list[Block] = []
+    for block in blocks:
+        flat += [Heading(block.title, 4), *block.blocks] if isinstance(block, Fold) else [block]
+    return flat
 
 
-def count(number: float, noun: str) -> str:
-    return f"{number:.10g} {noun}{'s' * (number != 1)}"
+def named(method: MethodSpec, before: str = "") -> Named:
+    return Named(method.label, method.math, before)
 
 
 def tables_text(numbers: list[int]) -> str:
-    return f"Table{'s' * (len(numbers) != 1)} {', '.join(map(str, numbers))}"
+    return f"{'Table' if len(numbers) == 1 else 'Tables'} {', '.join(map(str, numbers))}"
+
+
+def joined(words: list[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, median, variance
 
-from scipy.special import stdtrit
-
 
 @dataclass(frozen=True)
 class Ratio:
@@ -31,7 +29,9 @@ class Ratio:
         if self.interval is None:
             return "noise unknown"
         low, high = self.interval
-        return "slower" if low > 1 else "faster" if high < 1 else "within noise"
+        if low > 1:
+            return "slower"
+        return "faster" if high < 1 else "within noise"
 
     def __str__(self) -> str:
         if self.interval is None:
@@ -67,6 +67,8 @@ def _variance_of_mean(values: Sequence[float]) -> tuple[float, int]:
 
 
 def _half_width(noise: tuple[tuple[float, int], ...]) -> float:
+    from scipy.special import stdtrit
+
     if (total := sum(part for part, _ in noise)) < 1e-24:
         return 1e-12
     freedom = total**2 / sum(part**2 / freedom for part, freedom in noise)  # Welch and Satterthwaite

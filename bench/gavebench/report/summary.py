@@ -1,142 +1,165 @@
-"""The short verdict on a run, and what its reader should be warned of."""
+"""The short verdict on a run."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
-from gavebench.report.beside import replayed_symbol
-from gavebench.report.document import Block, Bullets, Paragraph, count
-from gavebench.report.speed import Speed
-from gavebench.store.cells import Grid, listed
-from gavebench.store.notation import it_text, res_text, symbol
-from gavebench.store.records import ERROR, PARTLY_SOLVED, TIME_LIMIT, Records
-from gavebench.store.rows import NOT_RUN, WIDE_SPREAD, Row, grouped, published_rows, steps_saved
+from gavebench.report.document import Block, Bullets, Paragraph, joined
+from gavebench.report.replays import replayed_symbol
+from gavebench.statuses import ERROR
+from gavebench.store.notation import count, it_text
+from gavebench.store.printed import agrees, is_consistent, it_agrees, plausible_means, reproduces
+from gavebench.store.records import RunInfo
+from gavebench.store.rows import Row, by_method, grouped, own_rows, published_rows, steps_saved
 
-_STEADY = 1.15  # the yardstick's range, high over low
-
-
-def succeeded(rows: list[Row]) -> bool:
-    return all(row.converged if row.reproduces is None else row.reproduces for row in rows)
+_MOST_NAMED = 3
 
 
-def verdict(rows: list[Row], notes: list[str]) -> list[Block]:
-    printed = [
-        row for row in published_rows(rows) if row.printed and (row.printed.it or row.printed.res or row.printed.failed)
-    ]
-    blocks = _on_reproducing(printed) if printed else [_on_converging(rows)]
+def faults(rows: list[Row], info: RunInfo) -> list[str]:
+    """The reasons why the run has not succeeded. With any, the exit status is 1."""
+    reasons = []
+    if differing := [row for row in rows if agrees(row) is False]:
+        reasons.append(f"we differ from {count(len(differing), 'printed row')}")
+    if failed := _unexcused_failures(rows):
+        names = list(dict.fromkeys(row.cell.name for row in failed))
+        more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        reasons.append(f"not solved: {'; '.join(names[:_MOST_NAMED])}{more}")
+    if info.faulty_rows:
+        reasons.append(f"{count(info.faulty_rows, 'printed row')} could not be checked, as said above")
+    return reasons
+
+
+def verdict(rows: list[Row], info: RunInfo) -> list[Block]:
+    blocks = _on_printed(published_rows(rows), info.printed_rows)
+    is_judged = any(agrees(row) is not None for row in rows)
+    if not is_judged or not all(row.is_solved for row in own_rows(rows)):
+        blocks.append(_on_solving(rows))
     if saved := [steps for _, steps in steps_saved(rows)]:
         better, what = sum(steps > 0 for steps in saved), replayed_symbol(rows)
         most = f", saving up to {count(max(saved), 'step')}" if better else ""
         found = "better parameters" if what == "parameters" else f"a better {what}"
         blocks.append(Paragraph(f"The sweep found {found} in {better} of {count(len(saved), 'cell')}{most}."))
-    return blocks + [Paragraph(note, "mixed") for note in notes] + list(_on_ruling_out(rows))
+    blocks += [Paragraph(note, "mixed") for note in info.notes]
+    if swept := [row for row in rows if row.ruled_out is not None]:
+        blocks.append(Paragraph(_on_ruling_out(swept)))
+    return blocks
 
 
-def on_timings(rows: list[Row]) -> list[Block]:
-    """Whether the times can be trusted."""
-    if not (timed := [row for row in rows if row.times()]):
-        return [Paragraph("Nothing has been timed.", "mixed")]
-    cells, noisy = ({row.cell.key for row in chosen} for chosen in (timed, [row for row in timed if row.noisy]))
-    fewest, speed = min(len(row.times()) for row in timed), Speed.of(timed)
-    spread = (
-        f"Each time is the median of at least {count(fewest, 'sample')}. "
-        f"They spread by over {WIDE_SPREAD:.0%} in {len(noisy)} of {count(len(cells), 'cell')}."
-    )
-    if fewest < 2:
-        answer = Paragraph("Unknown: one sample says nothing of the noise.", "mixed")
-    elif speed is None:
-        answer = Paragraph(
-            "Unknown: this run has no yardstick, so a change in the machine's speed would not show.", "mixed"
-        )
-    elif speed.high > _STEADY * speed.low or len(noisy) > len(cells) / 10:
-        answer = Paragraph("Trust ratios more than seconds: the machine's speed varied.", "mixed")
+def _unexcused_failures(rows: list[Row]) -> list[Row]:
+    """A failure is a result if the config says that it may be, or if the paper prints it too."""
+    agreed = grouped([row for row in rows if agrees(row)], lambda row: row.cell.key)
+    failures = []
+    for row in rows:
+        if row.is_solved or agrees(row) is not None:
+            continue
+        is_result = row.is_finished and row.outcome.status != ERROR
+        is_printed = any(not replay.is_solved for replay in agreed.get(row.cell.key, []))
+        if not (is_result and (row.cell.method.may_fail or is_printed)):
+            failures.append(row)
+    return failures
+
+
+def _on_solving(rows: list[Row]) -> Paragraph:
+    own = own_rows(rows)
+    solved = sum(row.is_solved for row in own)
+    text = f"{solved} of {count(len(own), 'cell')} converged."
+    if partly := sum(0 < row.solved_count < row.cell.problem.instances for row in own):
+        text += f" In {partly} only some instances were solved."
+    if far := sum(row.is_far for row in own):
+        text += f" In {far} the stopping test was met far from a solution, which does not count."
+    if _unexcused_failures(rows):
+        return Paragraph(text, "bad")
+    return Paragraph(text, "good" if solved == len(own) else "mixed")
+
+
+def _on_printed(replayed: list[Row], printed_rows: int) -> list[Block]:
+    judged = [row for row in replayed if agrees(row) is not None or not row.is_finished]
+    exact = [row for row in judged if row.cell.problem.instances == 1]
+    means = [row for row in judged if row.cell.problem.instances > 1]
+    unjudged = printed_rows - len({row.printed.line for row in judged if row.printed})
+    answers = [answer(chosen) for answer, chosen in ((_on_reproducing, exact), (_on_means, means)) if chosen]
+    if unjudged > 0 and answers:
+        last = answers.pop()
+        text = f"{last.text} Not judged: {unjudged} more of the {printed_rows} printed rows."
+        answers.append(Paragraph(text, "mixed" if last.tone == "good" else last.tone))
+    elif unjudged > 0:
+        answers.append(Paragraph(f"Not judged: {unjudged} of {count(printed_rows, 'printed row')}.", "mixed"))
+    details = [*_offsets(exact), *(_difference(row) for row in judged if agrees(row) is False)]
+    return [*answers, Bullets(details)] if details else [*answers]
+
+
+def _on_reproducing(rows: list[Row]) -> Paragraph:
+    matching = sum(bool(reproduces(row)) for row in rows)
+    if matching == len(rows):
+        answer = "Reproduced"
+    elif any(reproduces(row) is False for row in rows):
+        answer = "Not reproduced in full"
     else:
-        answer = Paragraph("Yes: the machine kept a steady speed.", "good")
-    measured = f" A fixed piece of work beside each solve, the yardstick, took {speed}." if speed else ""
-    return [answer, Paragraph(spread + measured)]
+        answer = "Not finished"
+    printed = [row.printed for row in rows if row.printed]
+    kinds = {"IT": any(each.it for each in printed), "RES": any(each.res for each in printed)}
+    checked = joined([name for name, is_printed in kinds.items() if is_printed]) or "failures"
+    text = f"{answer}: {matching} of {count(len(rows), 'cell')} {'matches' if matching == 1 else 'match'} the paper's {checked}"
+    if what := replayed_symbol(rows):
+        text += f" at the published {what}"
+    if any(each.it_offset for each in printed):
+        text += ", with it_offset added to our IT"
+    return Paragraph(text + ".", "good" if matching == len(rows) else "bad")
 
 
-def warnings(rows: list[Row], records: Records) -> list[str]:
-    found = list(dict.fromkeys(text for row in rows for text in _row_warnings(row, records)))
-    unfinished = sum(row.outcome.status == NOT_RUN or (row.converged and not row.samples) for row in rows)
-    if unfinished:
-        found.append(f"{count(unfinished, 'result')} still to come: run again on this folder to go on.")
-    if noisy := list(dict.fromkeys(row.cell.name for row in rows if row.noisy)):
-        shown = "; ".join(noisy[:3]) + (f"; {len(noisy) - 3} more in results.csv" if len(noisy) > 3 else "")
-        found.append(
-            f"Timing samples spread by over {WIDE_SPREAD:.0%} in {count(len(noisy), 'cell')} ({shown}). "
-            "Add samples with --repeats, or replace them with --retime."
-        )
+def _on_means(rows: list[Row]) -> Paragraph:
+    fitting = sum(bool(is_consistent(row)) for row in rows)
+    answer = "Consistent" if fitting == len(rows) else "Not consistent in full"
+    text = (
+        f"{answer}: in {fitting} of {count(len(rows), 'cell')} the printed mean IT or number solved is consistent "
+        "with the spread of ours. The paper's own instances cannot be replayed."
+    )
+    return Paragraph(text, "good" if fitting == len(rows) else "bad")
+
+
+def _offsets(rows: list[Row]) -> list[str]:
+    """Where all of a method's printed IT differ from ours by one number."""
+    found = []
+    for label, own in by_method([row for row in rows if row.printed and row.printed.it]).items():
+        gaps = {float(row.printed.it or 0) - row.merit.steps for row in own if row.printed}
+        if len(own) > 1 and len(gaps) == 1 and (gap := gaps.pop()).is_integer() and not any(map(it_agrees, own)):
+            found.append(
+                f"{label}: all {len(own)} printed IT differ from ours by {gap:+.0f}. If the paper counts its steps "
+                f"from another origin, set published.it_offset to {gap:.0f} for it."
+            )
     return found
 
 
-def _on_converging(rows: list[Row]) -> Paragraph:
-    text = f"{sum(row.converged for row in rows)} of {count(len(rows), 'cell')} converged."
-    if far := sum(row.far_from_solution for row in rows):
-        text += f" In {far} the stopping test was met far from a solution."
-    return Paragraph(text, "bad" if not succeeded(rows) else "mixed" if far else "good")
-
-
-def _on_reproducing(printed: list[Row]) -> list[Block]:
-    matching = sum(bool(row.reproduces) for row in printed)
-    differing = [row for row in printed if row.reproduces is False]
-    answer = "Reproduced" if matching == len(printed) else "Not reproduced in full" if differing else "Not finished"
-    share = f"{matching} of {count(len(printed), 'cell')} {'matches' if matching == 1 else 'match'}"
-    checked = [name.upper() for name in ("it", "res") if any(getattr(row.printed, name) for row in printed)]
-    at = f" at the published {what}" if (what := replayed_symbol(printed)) else ""
-    text = f"{answer}: {share} the paper's {' and '.join(checked) or 'failures'}{at}."
-    blocks: list[Block] = [Paragraph(text, "good" if matching == len(printed) else "bad")]
-    return blocks + [Bullets([_difference(row) for row in differing])] * bool(differing)
-
-
-def _on_ruling_out(rows: list[Row]) -> Iterator[Block]:
-    swept = [row for row in rows if row.ruled_out is not None]
-    if not (open_rows := [row for row in swept if not row.ruled_out]):
-        yield from [Paragraph("Each sweep ruled out every other point of its grid.")] * bool(swept)
-        return
+def _on_ruling_out(swept: list[Row]) -> str:
+    open_rows = [row for row in swept if not row.ruled_out]
+    if not open_rows:
+        return f"Each sweep ruled out every other point of its grid: {len(swept)} of {count(len(swept), 'cell')}."
     sizes_by_exceptions = defaultdict(list)
     places = []
     for size, of_size in grouped(swept, lambda row: row.cell.problem.size_label).items():
         closed = [row.cell.name.replace(f"n = {size}, ", "") for row in of_size if row.ruled_out]
         if len(closed) < (len(of_size) - 1) / 2:
-            sizes_by_exceptions[" and ".join(closed)].append(size)
+            sizes_by_exceptions[f" but {' and '.join(closed)}" if closed else ""].append(size)
         else:
             places += [row.cell.name for row in of_size if not row.ruled_out]
-    places += [
-        f"all with n = {', '.join(sizes)}" + f" but {but}" * bool(but) for but, sizes in sizes_by_exceptions.items()
-    ]
-    yield Paragraph(
+    places += [f"all with n = {', '.join(sizes)}{but}" for but, sizes in sizes_by_exceptions.items()]
+    return (
         f"In {len(open_rows)} of {count(len(swept), 'swept cell')} the optimum may not be the best on the grid, since "
         f"not every point was ruled out ({'; '.join(places)}). To confirm, run again with --search exhaustive."
     )
 
 
 def _difference(row: Row) -> str:
-    printed, ours = row.printed, row.outcome
+    printed, ours, instances = row.printed, row.outcome, row.cell.problem.instances
     assert printed is not None
-    theirs = ", ".join(f"{name} {text}" for name, text in (("IT", printed.it), ("RES", printed.res)) if text)
-    digits = max(sum(map(str.isdigit, (printed.res or "").partition("e")[0])) - 1, 2)
-    found = f"IT {it_text(ours.it)}, RES {ours.res:.{digits}e}" if row.has_values else f"no solution ({ours.status})"
-    return f"{row.name}: the paper has {'a failure' if printed.failed else theirs}; we find {found}."
-
-
-def _row_warnings(row: Row, records: Records) -> Iterator[str]:
-    cell, outcome = row.cell, row.outcome
-    if outcome.status == PARTLY_SOLVED:
-        yield f"{row.name}: only {outcome.solved} of {cell.problem.instances} instances were solved."
-    elif not row.converged and outcome.status != NOT_RUN:
-        where = " at any point tried" if row.source == "sweep" and outcome.parameters is None else ""
-        yield f"{row.name}: no solution{where} ({outcome.status}{': ' + outcome.message if outcome.message else ''})."
-    if row.far_from_solution:
-        yield f"{row.name}: the test was met, but the true relative residual is {res_text(row.worst('relative'))}."
-    steps = {solution.instance: solution.it for solution in row.solutions}
-    if row.converged and any(sample.it != steps.get(sample.instance) for sample in row.samples):
-        yield f"{row.name}: the repeats did not all take the same number of steps."
-    if row.source != "sweep" or not row.converged:
-        return
-    for name, grid in cell.parameters.items():
-        if isinstance(grid, Grid) and row.parameters[name] in (listed(grid)[0], listed(grid)[-1]):
-            yield f"{row.name}: the best {symbol(name)} is at the edge of the grid; a wider one may hold a better."
-    points = records.points[cell.key].values()
-    if lost := [p for p in points if p.status in (ERROR, TIME_LIMIT) and (p.it or 0) < (outcome.it or 0)]:
-        cause = lost[0].message or lost[0].status
-        yield f"{row.name}: {count(len(lost), 'other point')} could not be judged ({cause})."
+    theirs = [f"{name} {text}" for name, text in (("IT", printed.it), ("RES", printed.res)) if text]
+    if printed.solved:
+        theirs.append(f"{printed.solved[0]:g} of {printed.solved[1]} solved")
+    if not ours.met_test:
+        found = f"no solution ({ours.status})"
+    elif instances > 1:
+        low, high = plausible_means(row)
+        found = f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit), {row.solved_count} of {instances} solved"
+    else:
+        digits = max(sum(map(str.isdigit, (printed.res or "").partition("e")[0])) - 1, 2)
+        offset = f" ({printed.it_offset:+d})" if printed.it_offset else ""
+        found = f"IT {it_text(ours.it)}{offset}, RES {ours.res:.{digits}e}"
+    return f"{row.name}: the paper has {'a failure' if printed.failed else ', '.join(theirs)}; we find {found}."

@@ -2,57 +2,45 @@
 
 from pathlib import Path
 
-from gavebench.report.beside import has_one_each, listing, replayed_symbol
-from gavebench.report.document import Block, Picture, Sheet, unfolded
+from gavebench.report.figures.charts import Style
+from gavebench.report.figures.saving import Gallery
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
-from gavebench.report.layouts import lay_out
 from gavebench.report.page import page
+from gavebench.report.setup import setup_paragraph
+from gavebench.report.tables import table_sets
 from gavebench.saving import write_file
-from gavebench.store.folder import Run
-from gavebench.store.frames import flat_rows
-from gavebench.store.notation import symbol
-from gavebench.store.rows import Row, by_table, own_rows, published_rows, rows_of
+from gavebench.store.folder import Run, outputs_in, remove_empty_subfolders
+from gavebench.store.frames import result_lines
+from gavebench.store.rows import Row
 
 
-def write_report(run: Run, folder: Path) -> None:
-    rows = rows_of(run)
-    write_file(folder / "results.csv", csv.records(flat_rows(rows)))
+def write_tables(run: Run, rows: list[Row], folder: Path) -> None:
+    files = {"results.csv": csv.records(result_lines(run, rows)), "setup.tex": setup_paragraph(run, rows)}
     sections: dict[str, dict[int, str]] = {}
-    for title, subfolder, sheets in table_sets(run, rows):
-        for table, sheet in sheets.items():
-            sections.setdefault(title, {})[table] = f"{subfolder}/table-{table}.tex"
+    for tables in table_sets(run, rows):
+        sections[tables.title] = {number: f"{tables.subfolder}/table-{number}.tex" for number in tables.sheets}
+        for number, sheet in tables.sheets.items():
             for suffix, render in TABLE_FORMATS.items():
-                write_file(folder / subfolder / f"table-{table}.{suffix}", render(sheet))
-    write_file(folder / "tables.tex", latex.collection(sections))
+                files[f"{tables.subfolder}/table-{number}.{suffix}"] = render(sheet)
+    files["tables.tex"] = latex.collection(sections)
+    for name, text in files.items():
+        write_file(folder / name, text)
+    _remove_others(folder, "tables", [folder / name for name in files])
 
-    blocks = page(run, rows)
-    write_pictures(blocks, folder)
+
+def write_page(run: Run, rows: list[Row], folder: Path) -> None:
+    """With its figures."""
+    gallery = Gallery(folder, "figures", Style.of(run.info), remember=True)
+    blocks = page(run, rows, gallery.add)
+    gallery.close()
     write_file(folder / "report.md", markdown.document(blocks))
     write_file(folder / "report.html", html.document(blocks))
+    _remove_others(folder, "figures", gallery.written)
 
 
-def table_sets(run: Run, rows: list[Row]) -> list[tuple[str, str, dict[int, Sheet]]]:
-    """The title, the subfolder and the tables of each set."""
-    swept = {symbol(name) for row in rows for name in row.cell.swept}
-    found = f"At the {next(iter(swept)) if len(swept) == 1 else 'parameters'} found by the sweep"
-    own = {n: lay_out(run.info.tables[n], chosen, run.records) for n, chosen in by_table(own_rows(rows)).items()}
-    replayed = {n: _replayed_table(run, n, chosen) for n, chosen in by_table(published_rows(rows)).items()}
-    sets = [
-        (found if swept else "At the given parameters", "tables", own),
-        (f"At the published {replayed_symbol(rows) or 'settings'}", "tables/published-omega", replayed),
-    ]
-    return [each for each in sets if each[2]]
-
-
-def _replayed_table(run: Run, table: int, rows: list[Row]) -> Sheet:
-    info = run.info.tables[table]
-    if has_one_each(rows) and info.layout != "parameter":
-        return lay_out(info, rows, run.records)
-    return listing(info.caption, rows)
-
-
-def write_pictures(blocks: list[Block], folder: Path) -> None:
-    for block in unfolded(blocks):
-        if isinstance(block, Picture):
-            write_file(folder / f"{block.path}.png", block.png)
-            write_file(folder / f"{block.path}.pdf", block.pdf)
+def _remove_others(folder: Path, subfolder: str, current: list[Path]) -> None:
+    """So that a table or a figure which has left the study is not taken for a current one."""
+    for path in set(outputs_in(folder)).difference(current):
+        if path.is_relative_to(folder / subfolder):
+            path.unlink()
+    remove_empty_subfolders(folder)

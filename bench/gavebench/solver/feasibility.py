@@ -9,17 +9,22 @@ import scipy.sparse as sp
 from gavebench.linalg import Factorize
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Lcp, Vector
-from gavebench.problems.bounded import BoundedLcp
-from gavebench.problems.rounding import EPS, exact_product, norm
-from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
+from gavebench.problems.bounded import BoundedLcp, StandardForm
+from gavebench.problems.rounding import exact_product, norm
+from gavebench.problems.row_errors import row_errors
+from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.remainder import FAR
+from gavebench.solver.robust import Pairs, RobustMethod
+from gavebench.tolerances import EPS, TOLERATED_NOISE
 
 MOST_ENTRIES = 300_000
+_MOST_LEVELS = 4
 _SECONDS = 10.0  # for one program
 _STARTS, _WORK = 60, 1.5e6  # random starts, and a cap on their number times the entries of M
 
 
 @register_method("vertex-search", label="Vertex search")
-class VertexSearch(HorizontalMethod):
+class VertexSearch(RobustMethod):
     """Minimise the sum of min(wᵢ, zᵢ) over the feasible set, by a linear program a step, from several starts."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
@@ -43,19 +48,32 @@ def is_feasible(problem: Gave, tol: float) -> bool | None:
     """True or False only with a point or a certificate that passes on the problem's own data."""
     if not isinstance(problem, Lcp) or problem.M.nnz > MOST_ENTRIES:
         return None
-    lcp = problem.standard[0] if isinstance(problem, BoundedLcp) else problem
+    lcp = StandardForm(problem, exactly=True).lcp if isinstance(problem, BoundedLcp) else problem
     if (lcp.q >= 0).all():
         return True
     form = Horizontal(lcp)
-    # Farkas: no z is feasible if some y ≥ 0 has Mᵀy ≤ 0 and qᵀy < 0.
-    if (y := _program(form.b, A_ub=form.Q.T, b_ub=np.zeros(lcp.n), bounds=(0, 1))) is not None and any(
-        _refutes(lcp, form.rows * candidate) for candidate in _refinements(form, y)
-    ):
-        return False
+    # Farkas: no z is feasible if some y ≥ 0 has Mᵀy ≤ 0 and qᵀy < 0. Rows with a huge qᵢ would hide it in the others.
+    for reach in _levels(np.abs(form.b)):
+        near = np.abs(form.b) <= reach
+        bounds = np.c_[np.zeros(lcp.n), near]
+        y = _program(np.where(near, form.b / reach, 0), A_ub=form.Q.T, b_ub=np.zeros(lcp.n), bounds=bounds)
+        if y is not None and any(_refutes(lcp, form.rows * candidate) for candidate in _refinements(form, y)):
+            return False
     if (z := _program(np.ones(lcp.n), A_ub=-form.Q, b_ub=form.b)) is None:
         return None
-    w = exact_product(lcp.M, np.maximum(z, 0) * form.z_units, lcp.q)
-    return True if norm(np.minimum(w, 0)) <= min(tol, 1e-9) * norm(lcp.q) else None
+    z = np.maximum(z, 0) * form.z_units
+    shortfall = np.maximum(-exact_product(lcp.M, z, lcp.q), 0)
+    meets_rows = row_errors(shortfall, lcp.sizes, z, lcp.q, lcp.q).errors.max() <= TOLERATED_NOISE
+    return True if meets_rows and norm(shortfall) <= min(tol, TOLERATED_NOISE) * norm(lcp.q) else None
+
+
+def _levels(sizes: Vector) -> Iterator[float]:
+    """The largest size, then the largest of those far below it, and so on."""
+    for _ in range(_MOST_LEVELS):
+        if not sizes.any():
+            return
+        yield (level := sizes.max())
+        sizes = sizes[sizes < level / FAR]
 
 
 def _program(costs: Vector, **constraints: Any) -> Vector | None:

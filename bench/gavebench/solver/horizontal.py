@@ -3,37 +3,27 @@
 The robust methods work in this form, so the units of the caller's data do not change what they do.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from itertools import starmap
-from typing import ClassVar, TypeAlias
-
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import lsqr
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Step, steps_of
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import diagonal, is_symmetric
-from gavebench.problems.bounded import BoundedLcp
 from gavebench.problems.rounding import norm
 
-Pairs: TypeAlias = Iterator[tuple[Vector, Vector]]
-_BALANCING_PASSES = 8
+_BALANCING_PASSES = 12
+_WIDE_SPREAD = 4.0  # the deviation of the entries' logarithms: about two decades
+_MOST_FITTING_STEPS = 100
+_BALANCED = 0.9  # the least largest entry of a row or column at which balancing stops
 
 
 class Horizontal:
     def __init__(self, problem: Gave) -> None:
         P, Q = problem.horizontal()
-        self.n = problem.n
-        if isinstance(problem, Lcp):
-            rows, z_units = _balance(Q)
-            self.P, w_units = P, 1 / rows
-        else:
-            p_units, q_units = 1 / _largest(P, axis=0), 1 / _largest(Q, axis=0)
-            rows, columns = _balance((abs(P) @ diagonal(p_units)).maximum(abs(Q) @ diagonal(q_units)))
-            w_units, z_units = columns * p_units, columns * q_units
-            self.P = _scaled(P, rows, w_units)
-        self.rows, self.Q = rows, _scaled(Q, rows, z_units)
+        rows, w_units, z_units = balanced_units(problem)
+        self.n, self.rows, self.Q = problem.n, rows, _scaled(Q, rows, z_units)
+        self.P = P if isinstance(problem, Lcp) else _scaled(P, rows, w_units)
         size = np.abs(rows * problem.b).max()
         self.b = rows * problem.b / size
         self._w_units, self.z_units = w_units * size, z_units * size
@@ -69,43 +59,48 @@ class Horizontal:
         return exact if self.error(*exact) < self.error(w, z) else (w, z)
 
 
-class HorizontalMethod(ABC):
-    """A method written as a generator of balanced pairs (w, z). When it runs out, the method has stalled."""
-
-    takes_bounds: ClassVar[bool] = True
-
-    @abstractmethod
-    def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs: ...
-
-    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        if not isinstance(problem, BoundedLcp):
-            return steps_of(lambda x: self._from(problem, x, factorize))
-        lcp, T, centre = problem.standard
-
-        def from_standard(x: Vector) -> Vector:
-            return problem.x_at(np.clip(T @ lcp.z(x) + centre, problem.lower, problem.upper))
-
-        if (lcp.q >= 0).all():
-            return steps_of(lambda _: iter([from_standard(lcp.q)]))
-        return steps_of(lambda _: map(from_standard, self._from(lcp, np.zeros(lcp.n), factorize)))
-
-    def _from(self, problem: Gave, x: Vector, factorize: Factorize) -> Iterator[Vector]:
-        form = Horizontal(problem)
-        return starmap(form.join, self.iterates(form, *form.split(x), factorize))
+def balanced_units(problem: Gave) -> tuple[Vector, Vector, Vector]:
+    """The factor of each row, and the units of w and z, that make the entries of P and Q alike in size."""
+    P, Q = problem.horizontal()
+    if isinstance(problem, Lcp):
+        rows, z_units = _balance(Q)
+        return rows, 1 / rows, z_units
+    p_units, q_units = 1 / _largest(P, axis=0), 1 / _largest(Q, axis=0)
+    rows, columns = _balance((abs(P) @ diagonal(p_units)).maximum(abs(Q) @ diagonal(q_units)))
+    return rows, columns * p_units, columns * q_units
 
 
 def _balance(matrix: Matrix) -> tuple[Vector, Vector]:
     """Row and column factors that bring the largest entry of each near 1 (Ruiz), keeping any symmetry."""
     symmetric = is_symmetric(matrix)
-    rows = columns = np.full(matrix.shape[0], (np.abs(matrix.data).max(initial=0) or 1.0) ** -0.5)
+    rows, columns = _geometric_units(matrix, symmetric)
     for _ in range(_BALANCING_PASSES):
         scaled = _scaled(matrix, rows, columns)
         row_sizes = _largest(scaled, axis=1)
         column_sizes = row_sizes if symmetric else _largest(scaled, axis=0)
-        if min(row_sizes.min(), column_sizes.min()) > 0.9:
+        if min(row_sizes.min(), column_sizes.min()) > _BALANCED and row_sizes.max() < 1 / _BALANCED:
             break
         rows, columns = rows / np.sqrt(row_sizes), columns / np.sqrt(column_sizes)
     return rows, columns
+
+
+def _geometric_units(matrix: Matrix, symmetric: bool) -> tuple[Vector, Vector]:
+    """Where the entries span many decades, the factors that bring their logarithms nearest to 0 (Curtis and Reid).
+
+    Unlike Ruiz's, they undo any units of the rows and columns exactly.
+    """
+    n, entries = matrix.shape[0], matrix.tocoo()
+    kept = entries.data != 0
+    logs = np.log(np.abs(entries.data[kept]))
+    rows, columns = entries.row[kept], entries.col[kept] + n
+    if symmetric or not len(logs) or logs.std() < _WIDE_SPREAD:
+        even = np.full(n, (np.abs(matrix.data).max(initial=0) or 1.0) ** -0.5)
+        return even, even
+    equations = np.tile(np.arange(len(logs)), 2)
+    incidence = sp.csr_array((np.ones(2 * len(logs)), (equations, np.r_[rows, columns])), shape=(len(logs), 2 * n))
+    weights = np.maximum(incidence.sum(axis=0), 1) ** -0.5
+    factors = np.exp(weights * lsqr(incidence @ diagonal(weights), -logs, iter_lim=_MOST_FITTING_STEPS)[0])
+    return factors[:n], factors[n:]
 
 
 def _largest(matrix: Matrix, axis: int) -> Vector:

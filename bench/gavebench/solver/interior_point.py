@@ -7,7 +7,8 @@ from gavebench.methods.base import StalledError
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
-from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
+from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.robust import Pairs, RobustMethod
 
 _START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown
 _MOST_STEPS = 200
@@ -18,7 +19,7 @@ _POLISH_BELOW = 1e-5
 
 
 @register_method("interior-point", label="Interior point")
-class InteriorPoint(HorizontalMethod):
+class InteriorPoint(RobustMethod):
     """Newton steps on Pw − Qz = b and wᵢzᵢ = σμ, with μ the mean of wᵢzᵢ. It ignores a warm start."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from gavebench.linalg import Factorize, Solve
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
-from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
+from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.robust import Pairs, RobustMethod
 
 _PATHS = 5  # covering vectors tried: all ones, then seeded random ones
 _PIVOTS_PER_UNKNOWN = 20
@@ -17,7 +18,7 @@ _TIE = 1e-11
 
 
 @register_method("lemke", label="Lemke")
-class Lemke(HorizontalMethod):
+class Lemke(RobustMethod):
     """Follow Pw − Qz − t·Pd = b from a large t down to 0. It ignores a warm start."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:

@@ -7,11 +7,11 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Step, steps_of
+from gavebench.methods.base import Method, Step, steps_of
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems.arrays import Mask
 from gavebench.problems.bounded import BoundedLcp
-from gavebench.solver.active_set import Mask
 from gavebench.solver.lemke import least_ratio
 
 _LARGEST = 4000
@@ -19,17 +19,16 @@ _PATH_LENGTHS = (2, 20, 500)  # pivots for each unknown. Some starting label nea
 
 
 @register_method("lemke-howson", label="Lemke–Howson")
-class LemkeHowson:
+class LemkeHowson(Method):
     """Complementary pivoting on the two players' best responses. A step follows one starting label's path."""
 
-    def check(self, problem: Gave) -> Mask:
-        if (first := first_player(problem)) is None:
+    def check(self, problem: Gave) -> None:
+        if first_player(problem) is None:
             raise InputError("this method needs a game's LCP: M = [0 A; Bᵀ 0] with A, B ≥ 0, and q < 0")
-        return first
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        first = self.check(problem)
-        assert isinstance(problem, Lcp)
+        first = first_player(problem)
+        assert first is not None and isinstance(problem, Lcp)
         return steps_of(lambda _: map(problem.x_at, _equilibria(problem, first)))
 
 
@@ -37,7 +36,7 @@ def first_player(problem: Gave) -> Mask | None:
     """That player's unknowns, in whatever order they stand. None if the problem is no game."""
     if not isinstance(problem, Lcp) or isinstance(problem, BoundedLcp) or problem.n > _LARGEST:
         return None
-    if problem.raw_M.diagonal().any() or (problem.q >= 0).any() or problem.raw_M.min() < 0:
+    if problem.M_operator.diagonal().any() or (problem.q >= 0).any() or problem.M_operator.min() < 0:
         return None
     links, first, second = problem.M + problem.M.T, np.arange(problem.n) == 0, np.zeros(problem.n, bool)
     while not (first | second).all():

@@ -15,14 +15,16 @@ from scipy.sparse.linalg import LinearOperator, cg
 from gavebench.linalg import Factorize, Solve
 from gavebench.linalg.multigrid import Multigrid, coarsen
 from gavebench.methods.base import StalledError, Step, steps_of
+from gavebench.methods.loop import Limits
 from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Lcp, Matrix, Vector
+from gavebench.problems.arrays import Mask
 from gavebench.problems.bounded import BoundedLcp
-from gavebench.solver.active_set import ActiveSet, Mask, exchanges, principal_part
+from gavebench.solver.active_set import ActiveSet, as_lcp, exchanges, principal_part
 from gavebench.solver.shortcut import solve_compiled
 
 _COARSEST, _COMPILED = 300, 3000
-_COARSE_STEPS = 3
+_COARSE_STEPS, _COARSE_LIMITS = 3, Limits(max_iter=50)
 _NEARLY_RIGHT = 0.01  # a start whose residual is below this share of that at zero needs no coarse levels
 _LOOSE, _TIGHT = 0.05, 1e-3  # each solve's tolerance while the free set changes, and once it has settled
 _MOST_CYCLES, _STALE_CYCLES = 40, 6
@@ -33,7 +35,7 @@ class Multilevel(ActiveSet):
     """The active-set method, started from coarse levels, with multigrid-preconditioned CG for its solves."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        lcp = self.check(problem)
+        lcp = as_lcp(problem)
 
         def iterates(x: Vector) -> Iterator[Vector]:
             at_start, at_zero = (np.linalg.norm(lcp.residual(lcp.x_at(lcp.z(start)))) for start in (x, 0 * x))
@@ -45,14 +47,16 @@ class Multilevel(ActiveSet):
 
 def _from_coarse_levels(lcp: Lcp, factorize: Factorize) -> Vector:
     """A guess at z. The coarse unknowns are some of the fine ones, and keep their bounds."""
-    rest = np.clip(np.zeros(lcp.n), lcp.lower, lcp.upper)
+    rest = lcp.rest
     if lcp.n <= _COARSEST or (level := coarsen(lcp.M)) is None:
         return rest
     P, kept, M = level
     lower, upper = ((np.broadcast_to(bound, lcp.n) - rest)[kept] for bound in (lcp.lower, lcp.upper))
     coarse = BoundedLcp(Lcp(M, P.T @ (lcp.M @ rest + lcp.q)), lower, upper)
     steps = _COARSE_STEPS if coarse.n > _COARSEST else _COARSEST
-    if coarse.n <= _COMPILED and (exact := solve_compiled(coarse.raw_M, coarse.q, (lower, upper), None, 1e-7, 50)):
+    if coarse.n <= _COMPILED and (
+        exact := solve_compiled(coarse.M_operator, coarse.q, (lower, upper), None, _COARSE_LIMITS)
+    ):
         return np.clip(rest + P @ exact.z, lcp.lower, lcp.upper)
     *_, z = islice(exchanges(coarse, _from_coarse_levels(coarse, factorize), _FreeSolver(coarse.M, factorize)), steps)
     return np.clip(rest + P @ z, lcp.lower, lcp.upper)

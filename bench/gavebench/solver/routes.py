@@ -10,7 +10,7 @@ from gavebench.methods.base import Method
 from gavebench.methods.jacobi import NonlinearJacobi
 from gavebench.methods.newton import GeneralizedNewton
 from gavebench.problems import Gave, Lcp
-from gavebench.problems.arrays import bandwidths, is_symmetric
+from gavebench.problems.arrays import bandwidths, diagonal, is_symmetric
 from gavebench.solver.active_set import ActiveSet
 from gavebench.solver.feasibility import MOST_ENTRIES, VertexSearch
 from gavebench.solver.interior_point import InteriorPoint
@@ -19,35 +19,48 @@ from gavebench.solver.lemke_howson import LemkeHowson, first_player
 from gavebench.solver.multilevel import Multilevel
 from gavebench.solver.smoothing import SmoothingNewton
 
-_SMALL = 1500
+_SMALL = 1500  # up to this size a factorization for each exchange is cheap
+_NARROW_BAND = 2
+_JACOBI_RATE = 0.93  # at this rate, the steps that Jacobi is allowed gain eight digits
+_DOMINANT_ROWS = 0.9  # a few other rows, as along a boundary, do not slow it much
+_POSITIVE_SHARE = 0.1  # of the negative entries: multigrid's coarsening ignores positive ones off the diagonal
+_MOST_EXCESS = 1.5  # of the negative entries over the diagonal. Far above 1 the matrix is indefinite
 
 
 class Traits:
     def __init__(self, problem: Gave, is_warm: bool) -> None:
         self.problem, self.is_warm, self.is_lcp = problem, is_warm, isinstance(problem, Lcp)
-        self.matrix = problem.raw_M if isinstance(problem, Lcp) else problem.raw_A
+        self.matrix = problem.own_matrix
         self.is_dense = isinstance(self.matrix, np.ndarray)
 
     def is_game(self) -> bool:
         return first_player(self.problem) is not None
 
     def is_dominant(self) -> bool:
-        """Clearly, in nine rows of ten."""
-        entries, ones = np.abs(self.matrix.diagonal()), np.ones(self.problem.n)
-        others = abs(self.matrix) @ ones - entries + (0 if self.is_lcp else abs(self.problem.raw_B) @ ones)
-        return bool((others < 0.93 * entries).mean() > 0.9)
+        if self.is_dense and self.is_lcp:  # one exchange costs no more than a few steps of Jacobi
+            return False
+        entries = np.abs(self.matrix.diagonal())
+        others = self.problem.sizes @ np.ones(self.problem.n) - entries
+        return bool((others < _JACOBI_RATE * entries).mean() > _DOMINANT_ROWS)
 
     def is_mesh_like(self) -> bool:
         """Large, symmetric, and nearly an M-matrix by its signs."""
-        if not self.is_lcp or self.is_dense or self.problem.n <= _SMALL or not (self.matrix.diagonal() > 0).all():
+        if not self.is_lcp or self.is_dense or self.problem.n <= _SMALL:
             return False
-        trace, entries = self.matrix.diagonal().sum(), self.matrix.data
-        rising, falling = entries[entries > 0].sum() - trace, -entries[entries < 0].sum()
-        return rising <= 0.1 * falling <= 0.15 * trace and is_symmetric(self.matrix) and has("pyamg")
+        on_diagonal = self.matrix.diagonal()
+        off_diagonal = (self.matrix - diagonal(on_diagonal)).data
+        positive, negative = off_diagonal[off_diagonal > 0].sum(), -off_diagonal[off_diagonal < 0].sum()
+        if on_diagonal.min() <= 0 or positive > _POSITIVE_SHARE * negative:
+            return False
+        return negative <= _MOST_EXCESS * on_diagonal.sum() and is_symmetric(self.matrix) and has("pyamg")
 
     def has_cheap_exchanges(self) -> bool:
         """From a cold start a mesh takes an exchange for each layer, and each one factors."""
-        return self.is_dense or self.is_warm or self.problem.n <= _SMALL or max(bandwidths(self.matrix)) <= 2
+        if not self.is_lcp:
+            return False
+        if self.is_dense or self.is_warm or self.problem.n <= _SMALL:
+            return True
+        return max(bandwidths(self.matrix)) <= _NARROW_BAND
 
 
 class Route(NamedTuple):
@@ -56,16 +69,18 @@ class Route(NamedTuple):
     """Not looked up by name, which a plugin may have taken."""
     suits: Callable[[Traits], bool]
     most_steps: int | None = None
+    """Before it gives way to the next."""
 
 
+FOR_DEFINITE_PROBLEMS = ("jacobi", "multilevel")  # which always have a solution
 ROUTES = (
     Route("lemke-howson", LemkeHowson, Traits.is_game),
-    Route("jacobi", NonlinearJacobi, lambda it: not (it.is_dense and it.is_lcp) and it.is_dominant(), 250),
+    Route("jacobi", NonlinearJacobi, Traits.is_dominant, 250),
     Route("multilevel", Multilevel, Traits.is_mesh_like, 60),
-    Route("active-set", ActiveSet, lambda it: it.is_lcp and it.has_cheap_exchanges(), 40),
-    Route("gn", GeneralizedNewton, lambda it: not it.is_lcp, 25),
-    Route("interior-point", InteriorPoint, lambda it: True),
-    Route("smoothing-newton", SmoothingNewton, lambda it: True),
-    Route("lemke", Lemke, lambda it: True, 3000),
-    Route("vertex-search", VertexSearch, lambda it: it.matrix.size <= MOST_ENTRIES),
+    Route("active-set", ActiveSet, Traits.has_cheap_exchanges, 40),
+    Route("gn", GeneralizedNewton, lambda traits: not traits.is_lcp, 25),
+    Route("interior-point", InteriorPoint, lambda traits: True),
+    Route("smoothing-newton", SmoothingNewton, lambda traits: True),
+    Route("lemke", Lemke, lambda traits: True, 3000),
+    Route("vertex-search", VertexSearch, lambda traits: traits.matrix.size <= MOST_ENTRIES),
 )

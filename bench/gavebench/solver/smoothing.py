@@ -8,7 +8,8 @@ from gavebench.linalg import Factorize
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
-from gavebench.solver.horizontal import Horizontal, HorizontalMethod, Pairs
+from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.robust import Pairs, RobustMethod
 
 _RESTARTS = 4  # from seeded random points: without monotonicity, the start decides
 _MOST_STEPS = 300
@@ -20,7 +21,7 @@ _POLISH_BELOW = 1e-5
 
 
 @register_method("smoothing-newton", label="Smoothing Newton")
-class SmoothingNewton(HorizontalMethod):
+class SmoothingNewton(RobustMethod):
     """A damped Newton step for the current ε, which shrinks whenever the smoothed equation is nearly met."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:

@@ -2,28 +2,28 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import fields, replace
 from numbers import Integral, Real
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from gavebench.errors import InputError
-from gavebench.grids import combinations
+from gavebench.errors import InputError, is_built_in
 from gavebench.linalg import Factorizer
-from gavebench.methods.base import Method, coordinates_of
-from gavebench.methods.loop import Limits, iterate
+from gavebench.methods.base import Coordinates, Method, as_method
+from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import METHODS, find_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
 from gavebench.problems.bounded import BoundedLcp, as_bounds
-from gavebench.solver.auto import solve_auto
-from gavebench.solver.shortcut import is_plain, solve_compiled
-from gavebench.solver.tuning import axes_of, best_of
+from gavebench.solver.running import run
+from gavebench.solver.shortcut import is_plain
+from gavebench.solver.tuning import best_of, choices_of
+from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
+Callback: TypeAlias = Callable[[int, Vector, float], object]
 _USUAL = Limits()
 
 
@@ -35,25 +35,62 @@ def solve_gave(
     method: str | Method = "auto",
     omega: Any = None,
     parameters: Mapping[str, Any] | None = None,
-    tol: float = _USUAL.tol,
-    max_iter: int = _USUAL.max_iter,
+    tol: float = DEFAULT_TOL,
+    max_iter: int = DEFAULT_MAX_ITER,
     x0: Any = None,
     time_limit: float | None = None,
-    callback: Callable[[int, Vector, float], object] | None = None,
+    callback: Callback | None = None,
 ) -> Result:
-    """Solve Ax − B|x| = b. `B=None` is the identity.
+    """Solve Ax − B|x| = b.
 
-    The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂. A failure is a status, not an exception.
+    The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂. With ``auto``, every row must also be met on its
+    own scale. A failure is a status, not an exception.
 
-    `omega` is a number, a diagonal or a matrix; a method that needs one and gets none chooses its own,
-    and one without ω ignores it. Each of `parameters` is a value, a list or a {start, stop, step} grid, and the
-    combination with the least IT, then the least RES, is taken.
-    `time_limit`, in seconds, is checked between steps. `callback(step, x, res)` is called after each step,
-    and stops the solve by returning True. Bad arguments raise `InputError`, a `ValueError`.
+    Parameters
+    ----------
+    A, B : array_like or sparse matrix
+        Square matrices. ``B=None`` is the identity.
+    b : array_like
+        The right side.
+    method : str or Method, default "auto"
+        A name that ``gavebench list`` shows, or an object with ``prepare``.
+    omega : float, array_like or sparse matrix, optional
+        A number, a diagonal or a matrix. A method that needs one and gets none takes the best of a short trial,
+        and a method without ω ignores it.
+    parameters : dict, optional
+        Of a named method. Each is a value, a list, a ``{start, stop, step}`` grid or a ``{formula: …}``. The
+        combination with the fewest steps, and then the least residual, is taken.
+    tol : float, default 1e-7
+        On the relative residual.
+    max_iter : int, default 5000
+        For ``auto``, the steps of all its methods count together.
+    x0 : array_like, optional
+        The start. The default is zero.
+    time_limit : float, optional
+        In seconds, checked between steps.
+    callback : callable, optional
+        ``callback(step, x, res)`` is called after each step, and stops the solve by returning True.
+
+    Returns
+    -------
+    Result
+        With `x`, `converged` and the rest.
+
+    Raises
+    ------
+    InputError
+        For a bad argument, or a problem that the method cannot take.
+
+    Examples
+    --------
+    >>> result = gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method="ssmn", omega=4)
+    >>> result.converged, result.x.round(5)
+    (True, array([1., 1.]))
     """
     problem = Gave(A, B, b)
     start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    return _solve(problem, method, omega, parameters, _limits(tol, max_iter, time_limit, callback), lambda _: start)
+    limits = checked_limits(tol, max_iter, time_limit, callback)
+    return _solve(problem, method, omega, parameters, limits, lambda _: start)
 
 
 def solve_lcp(
@@ -65,114 +102,139 @@ def solve_lcp(
     method: str | Method = "auto",
     omega: Any = None,
     parameters: Mapping[str, Any] | None = None,
-    tol: float = _USUAL.tol,
-    max_iter: int = _USUAL.max_iter,
+    tol: float = DEFAULT_TOL,
+    max_iter: int = DEFAULT_MAX_ITER,
     z0: Any = None,
     x0: Any = None,
     time_limit: float | None = None,
-    callback: Callable[[int, Vector, float], object] | None = None,
+    callback: Callback | None = None,
 ) -> LcpResult:
-    """Find z ≥ 0 with w = Mz + q ≥ 0 and zᵀw = 0. The keywords are those of `solve_gave`.
+    """Find z ≥ 0 with w = Mz + q ≥ 0 and zᵀw = 0.
 
-    The result is converged only if ‖min(z, Mz + q)‖₂ ≤ tol·‖q‖₂, and the GAVE's residual meets `tol` too.
-    Start from `z0`, or from the `x0` of an earlier result. The callback gets x, where z = |x| − x.
+    The result is converged only if ‖min(z, Mz + q)‖₂ ≤ tol·‖q‖₂, and the residual of the equivalent `Gave` meets
+    `tol` too. With ``auto``, every row must also be met on its own scale. A failure is a status, not an exception.
 
-    With `lower` (default 0) or `upper` (default ∞), it solves z = clip(z − (Mz + q), lower, upper), and the
-    difference of the two sides is the test. Each is a number or a vector, and 1e20 or more counts as infinite.
+    Parameters
+    ----------
+    M : array_like or sparse matrix
+        A square matrix, symmetric or not.
+    q : array_like
+        The vector.
+    lower, upper : float or array_like, default 0 and ∞
+        With either, it solves z = clip(z − (Mz + q), lower, upper). 1e20 or more counts as infinite.
+    z0, x0 : array_like, optional
+        The start, as a z or as the `x` of an earlier result. For a modulus method `x0` is u⁰.
+    method, omega, parameters, tol, max_iter, time_limit, callback
+        As for `solve_gave`. The callback gets x, where z = |x| − x.
+
+    Returns
+    -------
+    LcpResult
+        With `z`, `w`, `converged` and the rest.
+
+    Raises
+    ------
+    InputError
+        For a bad argument, or a problem that the method cannot take.
+
+    Examples
+    --------
+    >>> result = gavebench.solve_lcp([[2, 1], [0, 2]], [-4, -4])
+    >>> result.converged, result.z
+    (True, array([1., 2.]))
+    >>> gavebench.solve_lcp([[2, 1], [0, 2]], [-4, -4], upper=1.5).z
+    array([1.25, 1.5 ])
     """
-    limits, is_bounded = _limits(tol, max_iter, time_limit, callback), lower is not None or upper is not None
+    limits, is_bounded = checked_limits(tol, max_iter, time_limit, callback), lower is not None or upper is not None
     if z0 is not None and x0 is not None:
         raise InputError("give z0 or x0, not both")
-    may_compile = _is_auto(method) and not parameters and time_limit is None and callback is None
-    if may_compile and x0 is None and is_plain(M, q, z0):
+    # On a small problem, checking and copying the arguments would be most of the time.
+    is_direct = type(method) is str and not parameters and x0 is None and is_plain(M, q, z0) and _has_shortcut(method)
+    if is_direct:
         bounds = as_bounds(lower, upper, len(q)) if is_bounded else None
-        if found := solve_compiled(M, q, bounds, z0, limits.tol, limits.max_iter):
+        if found := METHODS[str(method)].make().shortcut(M, q, bounds, z0, limits):
             return found
-        may_compile = False
 
     problem = Lcp(M, q)
-    bounds = as_bounds(lower, upper, problem.n) if is_bounded else None
-    if bounds is not None and (bounds[0].any() or np.isfinite(bounds[1]).any()):
-        problem = BoundedLcp(problem, *bounds)
-        _require_bounds_taken(method)
-    start = None if x0 is None else as_vector(x0, "x0", problem.n)
-    z = (None if start is None else problem.z(start)) if z0 is None else as_vector(z0, "z0", problem.n)
-    if may_compile and (found := solve_compiled(problem.raw_M, problem.q, bounds, z, limits.tol, limits.max_iter)):
-        return found
-    if z is None and (isinstance(problem, BoundedLcp) or (_is_auto(method) and (problem.q >= 0).all())):
-        z = np.zeros(problem.n)  # a named method runs its iteration even then, as the paper's Tables 1 and 4 do
-    begin = (lambda _: start) if z is None or start is not None else partial(_start_from, problem, z)
-    result = _solve(problem, method, omega, parameters, limits, begin)
+    if is_bounded:
+        low, high = as_bounds(lower, upper, problem.n)
+        if low.any() or np.isfinite(high).any():
+            problem = BoundedLcp(problem, low, high)
+    x = None if x0 is None else as_vector(x0, "x0", problem.n)
+    z = None if z0 is None else as_vector(z0, "z0", problem.n)
+
+    def start(chosen: Method) -> Vector | None:
+        if isinstance(problem, BoundedLcp) and not chosen.takes_bounds:
+            able = ", ".join(name for name, entry in METHODS.items() if entry.kind.takes_bounds)
+            raise InputError(f"the method {method!r} cannot take bounds; those that can are {able}")
+        if z is not None:
+            return start_from(problem, z, chosen)
+        if x is None and isinstance(problem, BoundedLcp):
+            return start_from(problem, problem.rest, chosen)
+        return x
+
+    result = _solve(problem, method, omega, parameters, limits, start, try_shortcut=not is_direct)
     with np.errstate(all="ignore"):
-        z = problem.z(result.x)
-        return LcpResult(**vars(result), z=z, w=problem.raw_M @ z + problem.q)
+        found_z = problem.z(result.x)
+        shared = {field.name: vars(result)[field.name] for field in fields(Result)}
+        return LcpResult(**shared, z=found_z, w=problem.w(found_z))
 
 
-def run_method(
-    problem: Gave,
-    name: str,
-    parameters: Mapping[str, Any],
-    limits: Limits,
-    factorize: Factorizer,
-    x0: Vector | None = None,
-) -> Result:
-    """One solve by a named method, with parameters that have been checked."""
-    if _is_auto(name):
-        return solve_auto(problem, factorize, limits, x0)
-    entry = find_method(name)
-    result = iterate(problem, entry.build(parameters), factorize, limits, x0)
-    return replace(result, method=entry.name, omega=parameters.get("omega"), parameters=dict(parameters))
+def start_from(problem: Lcp, z: Vector, method: Method) -> Vector:
+    """The state in which a method starts from this z."""
+    coordinates = method.coordinates(problem if is_built_in(type(method)) else problem.copy())
+    if coordinates is None and method.takes_bounds:
+        return problem.x_at(np.clip(z, problem.lower, problem.upper))
+    return (coordinates or Coordinates(problem)).state_at(z, problem.w(z))
+
+
+def _has_shortcut(name: str) -> bool:
+    entry = METHODS.get(name)
+    return entry is not None and entry.has_own_shortcut
 
 
 def _solve(
     problem: Gave,
-    method: str | Method,
+    method: Any,
     omega: Any,
     parameters: Any,
     limits: Limits,
-    start: Callable[[Any], Vector | None],
+    start: Callable[[Method], Vector | None],
+    try_shortcut: bool = True,
 ) -> Result:
-    """`start(method)` gives the first iterate in that method's coordinates."""
-    if not isinstance(method, str) and not hasattr(method, "prepare"):
-        raise InputError(f"method must be a name or an object with prepare(), not {method!r}")
-    if not isinstance(method, str) or _is_auto(method):
+    """`start(method)` gives the first state in that method's coordinates."""
+    started, lent = perf_counter(), None
+    if isinstance(method, str):
+        entry = find_method(method)
+        choices, is_guessed = choices_of(problem, entry, omega, {} if parameters is None else parameters)
+        entry.check_problem(problem, choices)
+        chosen = best_of(choices, entry, problem, limits, start, briefly=is_guessed)
+        built, lent = entry.build(chosen), entry.lend(problem)
+        name, omega = entry.name, chosen.get("omega")
+    else:
         if parameters:
             raise InputError(f"parameters go with a named method, and {method!r} takes none")
-        if isinstance(method, str):
-            return solve_auto(problem, Factorizer(), limits, start(None))
-        return iterate(problem, method, Factorizer(), limits, start(method))
+        built, lent, chosen = as_method(method), problem.copy(), {}
+        built.check(lent)
+        name, omega = type(method).__name__, (method.omega if "omega" in dir(method) else None)
 
-    started, entry = perf_counter(), find_method(method)
-    axes, guessed = axes_of(problem, entry, omega, {} if parameters is None else parameters)
-    choices = combinations(axes)
-    entry.check_problem(problem, choices)
-    chosen = best_of(choices, entry, problem, limits, start, briefly=guessed)
     spent = perf_counter() - started
     if limits.time_limit is not None:
         limits = replace(limits, time_limit=limits.time_limit - spent)
-    result = run_method(problem, method, chosen, limits, Factorizer(), start(entry.build(chosen)))
-    return replace(result, setup_seconds=result.setup_seconds + spent)
+    result = run(built, Loop(problem, Factorizer(), limits, start(built), lent), try_shortcut=try_shortcut)
+    with np.errstate(all="ignore"):
+        row_errors = result.row_errors if result.row_errors.size else problem.row_errors(result.x).errors
+    return replace(
+        result,
+        method=result.method or name,
+        omega=omega,
+        parameters=dict(chosen),
+        row_errors=row_errors,
+        setup_seconds=result.setup_seconds + spent,
+    )
 
 
-def _is_auto(method: str | Method) -> bool:
-    return isinstance(method, str) and method.lower() == "auto"
-
-
-def _require_bounds_taken(method: str | Method) -> None:
-    chosen = find_method(method) if isinstance(method, str) and not _is_auto(method) else None
-    is_able = chosen is not None and not chosen.accelerated and getattr(chosen.make, "takes_bounds", False)
-    if not (is_able or _is_auto(method) or getattr(method, "takes_bounds", False)):
-        able = ", ".join(name for name, entry in METHODS.items() if getattr(entry.make, "takes_bounds", False))
-        raise InputError(f"the method {method!r} cannot take bounds; those that can are auto, {able}")
-
-
-def _start_from(problem: Lcp, z: Vector, method: Method | None) -> Vector:
-    if method is None or getattr(method, "takes_bounds", False):
-        return problem.x_at(np.clip(z, problem.lower, problem.upper))
-    return coordinates_of(method, problem).state_at(z, problem.raw_M @ z + problem.q)
-
-
-def _limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
+def checked_limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
     if tol is _USUAL.tol and max_iter is _USUAL.max_iter and time_limit is None and callback is None:
         return _USUAL  # in a loop over small problems, these checks would show
     if not isinstance(tol, Real) or not 0 <= float(tol) < math.inf:

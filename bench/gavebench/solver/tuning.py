@@ -1,5 +1,6 @@
 """Choose a method's parameters: the best of those that the caller lists, and an ω if the caller gives none."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from time import perf_counter
@@ -7,36 +8,40 @@ from typing import Any
 
 import numpy as np
 
+from gavebench import formulas
 from gavebench.errors import InputError
-from gavebench.grids import grid_values
+from gavebench.grids import combinations, grid_values
 from gavebench.linalg import Factorizer
+from gavebench.merit import Merit, merit_of
 from gavebench.methods.base import Method
-from gavebench.methods.loop import Limits, iterate
+from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import Entry
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_shift
+from gavebench.solver.quantities import Quantities
 
-_SHIFTS = (1.0, 0.5, 2.0, 0.25, 4.0, 0.1, 0.0)  # times the size of the matrices
-_RELAXATIONS = (1.0, 0.75, 0.5, 1.25, 0.25)
 _TRIAL_STEPS = 50
 
 
-def axes_of(problem: Gave, entry: Entry, omega: Any, parameters: Any) -> tuple[dict[str, list[Any]], bool]:
-    """The values of each parameter, ω first, and whether those of ω are our own guesses."""
+def choices_of(problem: Gave, entry: Entry, omega: Any, parameters: Any) -> tuple[list[dict[str, Any]], bool]:
+    """Every combination of the parameters, ω first, and whether the values of ω are our own guesses."""
     if not isinstance(parameters, Mapping):
         raise InputError(f"parameters must be a dictionary, not {parameters!r}")
-    axes = {name: _values(name, given) for name, given in parameters.items()}
-    guessed = "omega" in entry.defaults and omega is None and "omega" not in axes
-    if guessed:
-        axes["omega"] = _guesses(problem, entry, axes)
-    elif "omega" in entry.defaults and omega is not None:
-        if "omega" in axes:
+    given = dict(parameters)
+    if "omega" in entry.defaults and omega is not None:
+        if "omega" in given:
             raise InputError("give omega by itself or among the parameters, not both")
-        axes["omega"] = _values("omega", omega) if isinstance(omega, Mapping) else [omega]  # a list is a diagonal
-    entry.check_values({name: values * (name != "omega") for name, values in axes.items()})
+        given["omega"] = omega if isinstance(omega, Mapping) else [omega]  # a list is a diagonal
+    by_formula = {name: str(each["formula"]) for name, each in given.items() if _is_formula(each)}
+    axes = {name: _values(name, each) for name, each in given.items() if name not in by_formula}
+    is_guessed = "omega" in entry.defaults and "omega" not in given
+    if is_guessed:
+        axes["omega"] = entry.kind.omega_guesses(problem, {name: values[0] for name, values in axes.items()})
     for value in axes.get("omega", ()):
         as_shift(value, problem.n)  # a bad one is an error even if no step is needed
-    return dict(sorted(axes.items(), key=lambda item: item[0] != "omega")), guessed
+    entry.check_values({name: [] if name == "omega" else axes.get(name, []) for name in [*axes, *by_formula]})
+    choices = combinations(dict(sorted(axes.items(), key=lambda item: item[0] != "omega")))
+    return (_with_formulas(choices, by_formula, problem, entry) if by_formula else choices), is_guessed
 
 
 def best_of(
@@ -48,38 +53,63 @@ def best_of(
     *,
     briefly: bool,
 ) -> dict[str, Any]:
-    """The least IT, then the least RES, then the first. `briefly` judges by a few steps of each."""
+    """The first of the best. Where none converges, the least RES. `briefly` judges by a few steps of each."""
+    if len(choices) == 1:
+        return choices[0]
     started, factorize = perf_counter(), Factorizer(remember=True)
     trial = Limits(limits.tol, min(limits.max_iter, _TRIAL_STEPS) if briefly else limits.max_iter)
-    best, least = choices[0], (np.inf, np.inf)
-    for parameters in choices if len(choices) > 1 else ():
+    best, least = choices[0], Merit(0, math.inf, math.inf)
+    for parameters in choices:
         if limits.time_limit is not None:
             trial = replace(trial, time_limit=limits.time_limit / 2 - (perf_counter() - started))
-        result = iterate(problem, method := entry.build(parameters), factorize, trial, start(method))
-        score = result.iterations if result.converged else np.inf, result.residual
-        if result.iterations and score < least:
-            best, least = parameters, score
+        method, lent = entry.build(parameters), entry.lend(problem)
+        try:
+            method.check(lent or problem)
+        except InputError:  # it takes the problem with other parameters
+            continue
+        result = method.drive(Loop(problem, factorize, trial, start(method), lent))
+        merit = merit_of(int(result.converged), result.iterations if result.converged else None, result.residual)
+        if result.iterations and merit < least:
+            best, least = parameters, merit
         if result.converged:
             trial = replace(trial, max_iter=result.iterations)
     return best
+
+
+def _is_formula(given: Any) -> bool:
+    return isinstance(given, Mapping) and set(given) == {"formula"}
+
+
+def _with_formulas(
+    choices: list[dict[str, Any]], by_formula: dict[str, str], problem: Gave, entry: Entry
+) -> list[dict[str, Any]]:
+    for formula in by_formula.values():
+        formulas.check_names(formula, [*entry.defaults, "n", *formulas.QUANTITIES])
+    used = set().union(*map(formulas.names_in, by_formula.values()))
+    quantities = Quantities(problem)
+    known = {name: quantities.value(name, entry.kind) for name in formulas.QUANTITIES if name in used}
+    complete, failure = [], None
+    for choice in choices:
+        try:
+            complete.append(choice | formulas.work_out(by_formula, known | {"n": problem.n, **entry.defaults} | choice))
+        except formulas.NoValueError as error:
+            failure = error
+    if failure and not complete:
+        raise failure
+    return complete
 
 
 def _values(name: str, given: Any) -> list[Any]:
     if isinstance(given, Mapping):
         try:
             return grid_values(**given)
-        except (TypeError, InputError) as error:
-            cause = error if isinstance(error, InputError) else "a grid is three numbers: start, stop and step"
-            raise InputError(f"{name}: {cause}") from None
+        except TypeError:
+            raise InputError(f"{name}: a grid is three numbers: start, stop and step") from None
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
     if isinstance(given, np.ndarray) and given.ndim == 1:
         given = given.tolist()
-    if not (values := list(given) if isinstance(given, list | tuple | range) else [given]):
+    values = list(given) if isinstance(given, list | tuple | range) else [given]
+    if not values:
         raise InputError(f"{name} has no values")
     return values
-
-
-def _guesses(problem: Gave, entry: Entry, axes: dict[str, list[Any]]) -> list[float]:
-    if getattr(entry.make, "omega_relaxes", False) or axes.get("shift") == ["diagonal"]:
-        return list(_RELAXATIONS)
-    size = float((abs(problem.raw_A).sum(axis=1) + abs(problem.raw_B).sum(axis=1)).mean()) / 2
-    return [size * shift for shift in _SHIFTS]

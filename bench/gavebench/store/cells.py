@@ -4,6 +4,7 @@ from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from gavebench.formulas import QUANTITIES, names_in
 from gavebench.grids import combinations, grid_values
 from gavebench.store.notation import settings_text
 
@@ -13,7 +14,7 @@ Search: TypeAlias = Literal["guided", "exhaustive"]
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Grid(Model):
@@ -22,19 +23,47 @@ class Grid(Model):
     step: int | float
 
 
-Values: TypeAlias = Grid | list[Value] | Value
+class Formula(Model):
+    formula: str
+
+
+Values: TypeAlias = Grid | Formula | list[Value] | Value
 
 
 def listed(values: Values) -> list[Value]:
+    """A formula has no values until a problem and a point are known."""
     if isinstance(values, Grid):
         return list(grid_values(values.start, values.stop, values.step))
+    if isinstance(values, Formula):
+        return []
     return values if isinstance(values, list) else [values]
 
 
-class RandomStart(Model):
+class Uniform(Model):
     low: float
     high: float
     seed: int
+
+
+class Normal(Model):
+    mean: float
+    deviation: float
+    seed: int
+
+
+Entries: TypeAlias = list[float] | Uniform | Normal
+"""Of a vector: a pattern that repeats, or random numbers."""
+
+
+class FromZ(Model):
+    z: Entries | Literal["inverse"]
+
+
+StartSpec: TypeAlias = Entries | Literal["inverse"] | FromZ
+
+
+def is_random(vector: StartSpec | None) -> bool:
+    return isinstance(vector.z if isinstance(vector, FromZ) else vector, Uniform | Normal)
 
 
 class Stopping(Model):
@@ -51,21 +80,28 @@ class ProblemSpec(Model):
     size: int | None = None
     parameters: Parameters = {}
     files: dict[str, str] = {}
+    solution: Entries | None = None
+    rhs: Entries | None = None
     digest: str = ""
-    """Of the files' numbers, or of the plugin that defines the family."""
+    """Of the files' numbers, or of the user's code that defines the family."""
     n: int = 0
     instances: int = 1
-    """Of a random problem. Each has the seed after the last one's."""
+    """Each has the next seed: of the family if it is `seeded`, and of any random vector."""
+    seeded: bool = True
+    index: int = Field(default=0, exclude=True)
+    """Which instance this is."""
     folder: str = Field(default="", exclude=True)
     """What `files` are relative to. Never stored: results name no path of the machine."""
 
     @property
     def identity(self) -> tuple[Any, ...]:
-        return self.size, *self.identity_at_any_size
+        return *self.description, self.digest, self.index
 
     @property
-    def identity_at_any_size(self) -> tuple[Any, ...]:
-        return self.family, tuple(sorted(self.parameters.items())), self.digest, self.instances
+    def description(self) -> tuple[Any, ...]:
+        """What a reader would call the same problem, whatever code built it."""
+        subject = self.family or self.digest, tuple(sorted(self.parameters.items()))
+        return *subject, self.size, self.instances, repr(self.solution), repr(self.rhs)
 
     @property
     def size_label(self) -> str:
@@ -74,15 +110,23 @@ class ProblemSpec(Model):
     def instance(self, index: int) -> Self:
         if self.instances == 1:
             return self
-        seeded = self.parameters | {"seed": int(self.parameters.get("seed", 0)) + index}
-        return self.model_copy(update={"parameters": seeded, "instances": 1})
+        changes: dict[str, Any] = {"instances": 1}
+        if self.seeded:
+            changes["parameters"] = self.parameters | {"seed": int(self.parameters.get("seed", 0)) + index}
+        if is_random(self.solution) or is_random(self.rhs):
+            changes["index"] = index
+        return self.model_copy(update=changes)
 
 
 class MethodSpec(Model):
     name: str
     label: str
     digest: str = ""
-    """Of the plugin that defines the method."""
+    """Of the user's code that defines the method."""
+    math: str = ""
+    may_fail: bool = False
+    has_conditions: bool = False
+    """Whether the sufficient conditions are about it."""
 
 
 class Published(Model):
@@ -93,6 +137,10 @@ class Published(Model):
     res: str | None = None
     cpu: str | None = None
     failed: bool = False
+    solved: tuple[float, int] | None = None
+    """So many of so many instances."""
+    it_offset: int = 0
+    line: int = 0
 
 
 class Cell(Model):
@@ -103,7 +151,10 @@ class Cell(Model):
     method: MethodSpec
     parameters: dict[str, Values] = {}
     """The method's, in the order that breaks ties."""
-    start: list[float] | RandomStart | None = None
+    matrix_digests: dict[str, str] = {}
+    """Of the parameters whose value is a file's name."""
+    matrices: dict[str, Any] = Field(default={}, exclude=True, repr=False)
+    start: StartSpec | None = None
     stopping: Stopping
     backend: str
     threads: int
@@ -127,30 +178,42 @@ class Cell(Model):
         return ", ".join(filter(None, parts))
 
     @property
+    def axes(self) -> dict[str, Values]:
+        """The parameters that a point is made of: all but those that follow from a formula."""
+        return {name: values for name, values in self.parameters.items() if not isinstance(values, Formula)}
+
+    @property
     def swept(self) -> list[str]:
         return [name for name, values in self.parameters.items() if isinstance(values, Grid | list)]
 
     @property
     def fixed(self) -> Parameters:
-        return {name: value for name, value in self.parameters.items() if not isinstance(value, Grid | list)}
+        return {name: value for name, value in self.parameters.items() if not isinstance(value, Grid | Formula | list)}
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        return {name: value.formula for name, value in self.parameters.items() if isinstance(value, Formula)}
+
+    @property
+    def quantities(self) -> list[str]:
+        """The norms and eigenvalues that its formulas name."""
+        return [name for name in QUANTITIES if any(name in names_in(formula) for formula in self.formulas.values())]
 
     def choices(self) -> list[Parameters]:
-        return combinations({name: listed(values) for name, values in self.parameters.items()})
+        return combinations({name: listed(values) for name, values in self.axes.items()})
 
     def without_published(self) -> Self:
         return self.model_copy(update={"published": []})
 
     @property
-    def settings(self) -> dict[str, Any]:
-        """Stored work serves this cell only if all of these are the same."""
+    def basis(self) -> dict[str, Any]:
+        """What the result at any one point depends on, by the words that tell the user of a change in it."""
         return {
-            "problem": self.problem.identity,
-            "method": (self.method.name, self.method.digest),
-            **self.parameters,
-            "the list of parameters": list(self.parameters),
-            "start": self.start,
-            **self.stopping.model_dump(),
-            "backend": self.backend,
-            "threads": self.threads,
-            "the need for IT at every point": self.whole_curve,
+            "the problem": self.problem.identity,
+            "the method": (self.method.name, self.method.digest),
+            "a formula": self.formulas,
+            "a parameter's file": self.matrix_digests,
+            "the start": self.start,
+            "the stopping rule": self.stopping,
+            "the back end": self.backend,
         }

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
-from gavebench.saving import UNFINISHED, cannot_write
+from gavebench.saving import UNFINISHED, cannot_write, write_file
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record
 from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
@@ -20,11 +20,13 @@ from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
 INFO, RECORDS = "run.json", "records.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)
 _ANY_FORMAT: TypeAdapter[Record] = TypeAdapter(Annotated[Record, BeforeValidator(upgrade_record)])
+DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
 _SUBFOLDERS = ("tables/published-omega", "tables", "figures", "comparison")
+_IMAGE = r"\.(pdf|png|svg|eps|csv)"
 _OUTPUT = re.compile(
-    r"(results\.csv|tables\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
-    r"|figures/((sweep|history|cpu)-\d+(-\d+)?|profile)\.(pdf|png)"
-    r"|comparison/(comparison\.(tex|csv|md)|overall\.csv|(ratios|overall)\.(pdf|png)))"
+    r"results\.csv|tables\.tex|setup\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
+    rf"|figures/(\.drawn\.json|\.?((sweep|history|cpu)-\d+(-\d+)?|profile){_IMAGE})"
+    rf"|comparison/(comparison\.(tex|csv|md|html)|(ratios|overall){_IMAGE})"
 )
 
 
@@ -58,23 +60,65 @@ def claim(folder: Path) -> Iterator[None]:
         yield
 
 
+def extent(folder: Path) -> tuple[int, int]:
+    """How many cells have work, and how many records there are. It reads a damaged file too."""
+    path = folder / RECORDS
+    keys = re.findall(rb'"cell": ?("(?:[^"\\]|\\.)*")', path.read_bytes() if path.exists() else b"")
+    return len(set(keys)), len(keys)
+
+
+def set_aside(folder: Path, subfolder: str) -> None:
+    """Keep a copy of the stored work, as a run of its own that `gavebench report` opens."""
+    _read_json(folder / INFO)  # some other program's run.json is not ours to touch
+    if (folder / RECORDS).exists() and (records := (folder / RECORDS).read_bytes()):
+        _erase_own(folder / subfolder, must=True)
+        write_file(folder / subfolder / INFO, (folder / INFO).read_bytes())
+        write_file(folder / subfolder / RECORDS, records)
+
+
 def erase(folder: Path) -> None:
     """Remove a claimed folder's run, and leave every other file."""
     if (folder / INFO).exists():
-        _read_json(folder / INFO)  # some other program's run.json is not ours to remove
+        _read_json(folder / INFO)
     # run.json goes last: as long as it is there, the rest is known to be ours.
     unfinished = [path for sub in ("", *_SUBFOLDERS) for path in (folder / sub).glob(UNFINISHED)]
     for path in [*outputs_in(folder), *unfinished, folder / RECORDS, folder / INFO]:
         path.unlink(missing_ok=True)
+    remove_empty_subfolders(folder)
+
+
+def remove_empty_subfolders(folder: Path) -> None:
     for sub in _SUBFOLDERS:
-        with suppress(OSError):  # it holds the user's files
+        with suppress(OSError):  # it holds files
             (folder / sub).rmdir()
 
 
 def remove_run(folder: Path) -> None:
     with claim(folder):
         erase(folder)
+        for subfolder in (DISCARDED, SUPERSEDED):
+            _erase_own(folder / subfolder, must=False)
     (folder / LOCK).unlink(missing_ok=True)
+
+
+def _erase_own(folder: Path, must: bool) -> None:
+    if (folder / INFO).exists():
+        erase(folder)
+        with suppress(OSError):
+            folder.rmdir()
+    elif must and (folder / RECORDS).exists():
+        raise InputError(f"{folder} holds {RECORDS} but no {INFO}, so it is left alone; move it away")
+
+
+def save_info(folder: Path, info: RunInfo) -> None:
+    write_file(folder / INFO, info.model_dump_json(indent=1) + "\n")
+
+
+def replace_run(folder: Path, run: Run) -> None:
+    """In this order, no kill can leave records beside a run.json that they do not belong to."""
+    (folder / RECORDS).unlink(missing_ok=True)
+    save_info(folder, run.info)
+    write_file(folder / RECORDS, b"".join(map(_line, run.records.in_order)))
 
 
 class Journal:
@@ -85,14 +129,16 @@ class Journal:
         self._tail_mended = False
 
     def add(self, record: Record) -> None:
-        line = _RECORD.dump_json(record, exclude=_empty_fields(record)) + b"\n"
+        line = _line(record)
         try:
             with self._path.open("ab+") as stream:
                 if not self._tail_mended:
                     stream.seek(0)
                     whole, tail = _split_tail(stream.read())
                     stream.truncate(len(whole))
-                    line, self._tail_mended = (tail + b"\n" if _is_whole(tail) else b"") + line, True
+                    if _is_whole(tail):
+                        line = tail + b"\n" + line
+                    self._tail_mended = True
                 stream.write(line)
                 if not isinstance(record, Point):  # points are many, and cheap to compute again
                     stream.flush()
@@ -102,8 +148,10 @@ class Journal:
         self.records.add(record)
 
 
-def _empty_fields(record: Record) -> set[str]:
-    return {name for name, value in record if value == "" or (value is None and name in ("solved", "relative"))}
+def _line(record: Record) -> bytes:
+    empty = {name for name in ("backend", "message", "counts", "derived") if not vars(record).get(name)}
+    unknown = {name for name in ("solved", "relative") if vars(record).get(name) is None}
+    return _RECORD.dump_json(record, exclude=empty | unknown) + b"\n"
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -135,7 +183,8 @@ def _read_records(path: Path) -> Iterator[Record]:
     whole, tail = _split_tail(path.read_bytes() if path.exists() else b"")
     for number, line in enumerate([*whole.split(b"\n")[:-1], tail if _is_whole(tail) else b""], 1):
         try:
-            yield from [_ANY_FORMAT.validate_json(line)] if line.strip() else []
+            if line.strip():
+                yield _ANY_FORMAT.validate_json(line)
         except ValidationError as error:
             raise InputError(
                 f"{path}: line {number} is damaged ({_first_fault(error)}); delete that line to compute it again"

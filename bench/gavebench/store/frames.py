@@ -1,74 +1,67 @@
-"""A run as flat tables: the rows of results.csv, and pandas data frames."""
+"""A run as flat lines: those of results.csv, and of the data frames."""
 
-import os
-from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import pandas as pd
-
 from gavebench.store.cells import Cell
-from gavebench.store.folder import open_run
+from gavebench.store.folder import Run
 from gavebench.store.notation import settings_code
-from gavebench.store.records import Outcome, Point, Sample
-from gavebench.store.rows import Row, rows_of
+from gavebench.store.printed import is_consistent, reproduces
+from gavebench.store.records import Outcome
+from gavebench.store.rows import Row
+
+Line = dict[str, Any]
+PLACE = ["table", "problem_parameters", "n", "method"]
 
 
-@dataclass(frozen=True, eq=False)
-class LoadedRun:
-    results: pd.DataFrame
-    """The columns of results.csv."""
-    points: pd.DataFrame
-    """Every point of every sweep."""
-    samples: pd.DataFrame
-    """Every timed solve that counts: those that `--retime` replaced do not."""
+def result_lines(run: Run, rows: list[Row]) -> list[Line]:
+    """results.csv. After the fixed columns comes one for each further parameter, and then for each count."""
+    parameters = dict.fromkeys(name for row in rows for name in row.parameters)
+    asked = [name for table in run.info.tables.values() for name in table.columns]
+    measured = dict.fromkeys([*(name for row in rows for name in row.measurements), *asked])
+    lines = []
+    for row in rows:
+        line = _with(_fixed_columns(row), {name: row.parameters.get(name) for name in parameters}, "parameter")
+        further = {name: row.measurements.get(name) for name in measured if name not in _MEASURED_ALREADY}
+        lines.append(_with(line | {"consistent": is_consistent(row)}, further, "count"))
+    return lines
 
 
-def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
-    """The run in `folder`, of any format, as pandas data frames. Nothing in the folder is changed."""
-    run = open_run(Path(folder))
-    cells, records = run.info.cells, run.records
-    return LoadedRun(
-        pd.DataFrame(flat_rows(rows_of(run))),
-        _frame(Point, ((cell, point) for cell in cells for point in records.points[cell.key].values())),
-        _frame(Sample, ((cell, sample) for cell in cells for sample in records.samples[cell.key])),
-    )
+def record_lines(found: Iterable[tuple[Cell, Outcome]]) -> Iterator[Line]:
+    for cell, record in found:
+        parameters = {**(record.parameters or {}), **record.derived}
+        line = _place(cell) | record.model_dump(exclude={"kind", "counts", "derived"})
+        line["parameters"] = settings_code(parameters)
+        yield _with(_with(line, parameters, "parameter"), record.counts, "count")
 
 
-def flat_rows(rows: list[Row]) -> list[dict[str, object]]:
-    """results.csv. After the fixed columns comes one for each further parameter."""
-    names = dict.fromkeys(name for row in rows for name in row.parameters)
-    return [_with_parameters(_flat(row), {name: row.parameters.get(name) for name in names}) for row in rows]
+def history_lines(rows: list[Row]) -> Iterator[Line]:
+    for row in rows:
+        for solution in row.solutions:
+            about = {"omega_source": row.source, "parameters": settings_code(row.parameters)}
+            for step, res in enumerate(solution.history):
+                is_exact = res == 0 and step == solution.it and solution.met_test  # elsewhere 0 stands for no value
+                shown = res if res or is_exact else None
+                yield _place(row.cell) | about | {"instance": solution.instance, "step": step, "res": shown}
 
 
-def _frame(kind: type[Outcome], found: Iterable[tuple[Cell, Outcome]]) -> pd.DataFrame:
-    lines = [
-        _with_parameters(
-            {
-                "table": cell.table,
-                "problem_parameters": settings_code(cell.problem.parameters),
-                "n": cell.problem.n,
-                "method": cell.method.label,
-                **record.model_dump(exclude={"kind"}),
-                "parameters": settings_code(record.parameters),
-            },
-            record.parameters or {},
-        )
-        for cell, record in found
-    ]
-    columns = ["table", "problem_parameters", "n", "method", *(name for name in kind.model_fields if name != "kind")]
-    return pd.DataFrame(lines, columns=None if lines else columns)
+def _place(cell: Cell) -> Line:
+    values = cell.table, settings_code(cell.problem.parameters), cell.problem.n, cell.method.label
+    return dict(zip(PLACE, values, strict=True))
 
 
-def _with_parameters(line: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
-    """A parameter with the name of a fixed column gets a prefix."""
-    taken = line.keys() - {"omega"}
-    return line | {f"parameter_{name}" if name in taken else name: value for name, value in parameters.items()}
+def _with(line: Line, more: Mapping[str, Any], prefix: str) -> Line:
+    """A name that a column has already gets a prefix."""
+    taken = line.keys() - {"omega"} if prefix == "parameter" else line.keys()
+    return line | {f"{prefix}_{name}" if name in taken else name: value for name, value in more.items()}
 
 
-def _flat(row: Row) -> dict[str, object]:
-    cell, outcome, problem, printed = row.cell, row.outcome, row.cell.problem, row.printed
+_TIMES = ("cpu_factorization", "cpu_iteration", "cpu_process")
+_MEASURED_ALREADY = {"it", "res", "cpu", *_TIMES, "error", "complementarity", "relative_residual", "solved"}
+
+
+def _fixed_columns(row: Row) -> Line:
+    cell, problem, printed, measured = row.cell, row.cell.problem, row.printed, row.measurements
     family = problem.family or ""
     return {
         "table": cell.table,
@@ -78,33 +71,35 @@ def _flat(row: Row) -> dict[str, object]:
         "method": cell.method.label,
         "omega_source": row.source,
         "omega": row.parameters.get("omega"),
-        "it": outcome.it,
-        "res": outcome.res,
-        "cpu": row.median(),
-        "status": outcome.status,
+        **{name: measured[name] for name in ("it", "res", "cpu")},
+        "status": row.outcome.status,
         "problem": family or " ".join(problem.files.values()),
-        **{f"cpu_{part}": row.median(part) for part in ("factorization", "iteration", "process")},
+        **{name: measured[name] for name in _TIMES},
         "samples": len(row.times()),
         "spread": row.spread,
         "noisy": row.noisy,
-        "backend": outcome.backend,
+        "backend": row.outcome.backend,
         "threads": cell.threads,
-        "error": row.worst("error"),
-        "complementarity": row.worst("complementarity"),
+        "error": measured["error"],
+        "complementarity": measured["complementarity"],
         "published_omega": printed and printed.parameters.get("omega"),
-        **{f"published_{name}": _number(getattr(printed, name, None)) for name in ("it", "res", "cpu")},
-        "reproduces": row.reproduces,
-        "message": outcome.message,
+        "published_it": printed and _number(printed.it),
+        "published_res": printed and _number(printed.res),
+        "published_cpu": printed and _number(printed.cpu),
+        "reproduces": reproduces(row),
+        "message": row.outcome.message,
         "problem_parameters": settings_code(problem.parameters),
         "parameters": settings_code(row.parameters),
         "test": cell.stopping.test,
-        "relative_residual": row.worst("relative"),
+        "relative_residual": measured["relative_residual"],
         "instances": problem.instances,
-        "solved": int(row.converged) if outcome.solved is None else outcome.solved,
+        "solved": measured["solved"],
         "ruled_out": row.ruled_out,
         "yardstick": row.median("yardstick"),
     }
 
 
 def _number(printed: str | None) -> float | None:
-    return None if printed is None else int(printed) if printed.isdigit() else float(printed)
+    if printed is None:
+        return None
+    return int(printed) if printed.isdigit() else float(printed)

@@ -4,11 +4,17 @@ from typing import Any
 
 
 def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
-    if info["format"] != 1:
-        return info
-    kept = {name: value for name, value in info.items() if name not in ("format", "captions")}
-    tables = {number: {"caption": caption} for number, caption in info["captions"].items()}
-    return kept | {"tables": tables, "cells": list(map(_upgrade_cell, info["cells"]))}
+    if info["format"] == 1:
+        kept = {name: value for name, value in info.items() if name != "captions"}
+        tables = {number: {"caption": caption} for number, caption in info["captions"].items()}
+        info = kept | {"format": 2, "tables": tables, "cells": list(map(_upgrade_cell, info["cells"]))}
+    if info["format"] == 2:
+        # Format 3 only adds fields. Until then the conditions were tied to one method's name.
+        for cell in info["cells"]:
+            method = cell["method"]
+            method["has_conditions"] = method["name"] == "ssmn" and not method.get("digest")
+        info = info | {"format": 3}
+    return info
 
 
 def upgrade_record(record: Any) -> Any:

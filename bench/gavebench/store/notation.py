@@ -4,6 +4,9 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 
+_TYPED_DIGITS = 9
+_ROUNDING_RES = 1e-15  # a paper prints 0 for a residual like this
+
 
 def symbol(name: str) -> str:
     """ω for omega, and so on. Any other name stays as it is."""
@@ -15,7 +18,17 @@ def symbol(name: str) -> str:
 
 
 def value_text(value: object) -> str:
-    return value if isinstance(value, str) else "−" * str(value).startswith("-") + str(value).lstrip("-")
+    if isinstance(value, str):
+        return value
+    text = number_text(value)
+    return "−" + text[1:] if text.startswith("-") else text
+
+
+def number_text(value: object) -> str:
+    """A value as it was typed, and one that was worked out to five digits."""
+    if isinstance(value, float) and float(f"{value:.{_TYPED_DIGITS}g}") != value:
+        return f"{value:.5g}"
+    return str(value)
 
 
 def settings_text(parameters: Mapping[str, object] | None) -> str:
@@ -36,6 +49,17 @@ def res_text(res: float | None) -> str:
 def it_text(it: float | None) -> str:
     """A count, or a mean over instances."""
     return "–" if it is None else str(it) if isinstance(it, int) else f"{it:.2f}"
+
+
+def res_rounds_to(ours: float | None, printed: str) -> bool:
+    """A printed 0 says that nothing was left. Only a row of zeros, such as 0.0000, is a rounded number."""
+    if float(printed) == 0 and ("e" in printed or len(printed.partition(".")[2]) < 4):
+        return ours is not None and ours <= _ROUNDING_RES
+    return rounds_to(ours, printed)
+
+
+def count(number: float, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:.10g} {noun}s"
 
 
 def rounds_to(ours: float | None, printed: str) -> bool:

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
+from gavebench.merit import Merit, is_far, merit_of
+from gavebench.statuses import PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell, Model, Parameters, Published, Search
 
-FORMAT = 2
-CONVERGED, CUT_SHORT, TIME_LIMIT, ERROR = "converged", "cut short", "time limit", "error"
-PARTLY_SOLVED = "partly solved"
+FORMAT = 3
 Key: TypeAlias = frozenset[tuple[str, object]]
 
 
@@ -48,6 +48,8 @@ class TableInfo(Model):
     rows: str | None = None
     """The parameter whose values are the rows of a parameter table."""
     bold: bool = False
+    columns: list[str] = []
+    """The measurements that a cell shows. Empty for the usual ones."""
 
 
 class RunInfo(Model):
@@ -57,8 +59,13 @@ class RunInfo(Model):
     config: dict[str, Any]
     tables: dict[int, TableInfo]
     cells: list[Cell]
+    shelved: list[Cell] = []
+    """Cells that have left the config. Their work is kept in case they come back."""
     notes: list[str] = []
     """On printed values that were not used."""
+    printed_rows: int = 0
+    faulty_rows: int = 0
+    """Printed rows that seem meant for a cell, and cannot be checked."""
     machine: Machine
     code: Code
     starts: list[Start]
@@ -73,14 +80,38 @@ class Outcome(Model):
     backend: str = ""
     message: str = ""
     solved: int | None = None
-    """How many instances, where `it` and `res` are means over those."""
+    """How many instances, where the measurements are means over those."""
+    relative: float | None = None
+    """The true relative residual, whatever the stopping test."""
+    counts: dict[str, int | float] = {}
+    derived: dict[str, float] = {}
+    """The values of the parameters that are given by a formula."""
+
+    @property
+    def met_test(self) -> bool:
+        """On at least one instance, so that it has an IT and a RES."""
+        return self.status in (Status.CONVERGED, PARTLY_SOLVED)
+
+    def is_far(self, tol: float) -> bool:
+        return self.met_test and is_far(self.relative, tol)
+
+    def solved_count(self, tol: float) -> int:
+        if not self.met_test or self.is_far(tol):
+            return 0
+        return 1 if self.solved is None else self.solved
+
+    def merit(self, tol: float) -> Merit:
+        return merit_of(self.solved_count(tol), self.it if self.met_test else None, self.res)
+
+    def shared_fields(self) -> dict[str, Any]:
+        """Those that every kind of outcome has."""
+        return {name: value for name, value in self if name in Outcome.model_fields}
 
 
 class Point(Outcome):
     """One point of a sweep."""
 
     kind: Literal["point"] = "point"
-    relative: float | None = None
 
 
 class Optimum(Outcome):
@@ -90,6 +121,8 @@ class Optimum(Outcome):
     search: Search
     ruled_out: bool | None = None
     """Whether every other point is known to be worse. None where that was not recorded."""
+    slack: int | None = 1
+    """How many times the best point's steps the others were allowed. None if there was no limit."""
 
 
 class Solution(Outcome):
@@ -97,8 +130,6 @@ class Solution(Outcome):
 
     kind: Literal["solution"] = "solution"
     instance: int = 0
-    relative: float | None = None
-    """The true relative residual, whatever the stopping test."""
     history: list[float] = []
     error: float | None = None
     complementarity: float | None = None
@@ -127,6 +158,15 @@ class Retime(Model):
     cell: str
 
 
+class Quantities(Model):
+    """The norms and eigenvalues that the cell's formulas name. None stands for infinity."""
+
+    kind: Literal["quantities"] = "quantities"
+    cell: str
+    instance: int
+    values: dict[str, float | None]
+
+
 class CheckedCondition(Model):
     name: str
     verdict: str
@@ -143,26 +183,28 @@ class Conditions(Model):
     results: list[CheckedCondition]
 
 
-Record: TypeAlias = Annotated[Point | Optimum | Solution | Sample | Retime | Conditions, Field(discriminator="kind")]
+Record: TypeAlias = Annotated[
+    Point | Optimum | Solution | Sample | Retime | Quantities | Conditions, Field(discriminator="kind")
+]
 
 
 class Records:
     """The records of a run, by cell key and then by parameters. A later record takes an earlier one's place."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
-        self.keys: set[str] = set()
+        self.in_order: list[Record] = []
+        self.quantities: dict[str, dict[int, Quantities]] = defaultdict(dict)
         self.points: dict[str, dict[Key, Point]] = defaultdict(dict)
         self.optima: dict[str, Optimum] = {}
         self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
         self.samples: dict[str, list[Sample]] = defaultdict(list)
-        self.retimed: list[Sample] = []
         self.conditions: dict[str, dict[Key, Conditions]] = defaultdict(dict)
-        self.samples_taken = 0
+        self.next_round = 0
         for record in records:
             self.add(record)
 
     def add(self, record: Record) -> None:
-        self.keys.add(record.cell)
+        self.in_order.append(record)
         match record:
             case Point():
                 self.points[record.cell][key_of(record.parameters)] = record
@@ -172,15 +214,21 @@ class Records:
                 self.solutions[record.cell][key_of(record.parameters), record.instance] = record
             case Sample():
                 self.samples[record.cell].append(record)
-                self.samples_taken += 1
+                self.next_round = max(self.next_round, record.round or 0) + 1
             case Retime():
-                self.retimed += self.samples.pop(record.cell, [])
+                self.samples.pop(record.cell, None)
                 self.solutions.pop(record.cell, None)
+            case Quantities():
+                self.quantities[record.cell][record.instance] = record
             case Conditions():
                 self.conditions[record.cell][key_of(record.parameters)] = record
 
     def samples_at(self, cell: Cell, parameters: Parameters | None) -> list[Sample]:
         return [sample for sample in self.samples[cell.key] if sample.parameters == parameters]
+
+    def known_quantities(self, cell: Cell) -> dict[int, dict[str, float | None]]:
+        """By instance."""
+        return {instance: record.values for instance, record in self.quantities[cell.key].items()}
 
     def own_parameters(self, cell: Cell) -> Parameters | None:
         """None until a sweep has found some."""
@@ -191,7 +239,9 @@ class Records:
     def replayed_parameters(self, cell: Cell, printed: Published) -> Parameters | None:
         """What the paper prints, with our own values for what it does not."""
         known = (self.own_parameters(cell) or cell.fixed) | printed.parameters
-        return {name: known[name] for name in [*cell.parameters, *known]} if known.keys() >= set(cell.swept) else None
+        if not known.keys() >= set(cell.swept):
+            return None
+        return {name: known[name] for name in [*cell.axes, *known]}
 
     def parameters_to_time(self, cell: Cell) -> list[Parameters]:
         wanted = [self.own_parameters(cell), *(self.replayed_parameters(cell, row) for row in cell.published)]

@@ -3,18 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, median
 from typing import Any, TypeVar
 
+from gavebench.merit import Merit
+from gavebench.statuses import NOT_RUN, PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell, Parameters, Published
 from gavebench.store.folder import Run
-from gavebench.store.notation import rounds_to, settings_text
-from gavebench.store.records import CONVERGED, PARTLY_SOLVED, Outcome, Records, Sample, Solution, key_of
+from gavebench.store.notation import settings_text
+from gavebench.store.records import Outcome, Records, Sample, Solution, key_of
 
 K = TypeVar("K")
-NOT_RUN = "not run"
 WIDE_SPREAD = 0.25  # (slowest − fastest) / median
-FAR_ABOVE = 100  # times the tolerance
 
 
 @dataclass(frozen=True)
@@ -31,74 +32,116 @@ class Row:
 
     @property
     def parameters(self) -> Parameters:
-        return self.outcome.parameters or {}
+        """With the values of the formulas, in the config's order."""
+        known = {**(self.outcome.parameters or {}), **self.outcome.derived}
+        return {name: known[name] for name in [*self.cell.parameters, *known] if name in known}
 
     @property
-    def converged(self) -> bool:
-        return self.outcome.status == CONVERGED
+    def is_finished(self) -> bool:
+        return self.outcome.status != NOT_RUN
 
     @property
-    def has_values(self) -> bool:
-        return self.outcome.status in (CONVERGED, PARTLY_SOLVED)
-
-    def worst(self, measure: str) -> float | None:
-        found = (getattr(solution, measure) for solution in self.solutions if solution.status == CONVERGED)
-        return max((value for value in found if value is not None), default=None)
+    def solved_count(self) -> int:
+        return self.outcome.solved_count(self.cell.stopping.tol)
 
     @property
-    def far_from_solution(self) -> bool:
-        return (self.worst("relative") or 0) > FAR_ABOVE * self.cell.stopping.tol
+    def is_solved(self) -> bool:
+        """On every instance."""
+        return self.solved_count == self.cell.problem.instances
 
     @property
+    def is_far(self) -> bool:
+        return self.outcome.is_far(self.cell.stopping.tol)
+
+    @property
+    def merit(self) -> Merit:
+        return self.outcome.merit(self.cell.stopping.tol)
+
+    @cached_property
+    def solved(self) -> dict[int, Solution]:
+        """By instance."""
+        return {each.instance: each for each in self.solutions if each.solved_count(self.cell.stopping.tol)}
+
+    @cached_property
+    def shown(self) -> dict[int, Solution]:
+        """The instances that its numbers are of: those solved or, if there are none, those that met the test."""
+        return self.solved or {each.instance: each for each in self.solutions if each.met_test}
+
+    @cached_property
     def good_samples(self) -> list[Sample]:
-        solved = {solution.instance for solution in self.solutions if solution.status == CONVERGED}
-        return [sample for sample in self.samples if sample.status == CONVERGED and sample.instance in solved]
+        return [sample for sample in self.samples if sample.met_test and sample.instance in self.shown]
 
     def times(self, part: str = "cpu", *, relative: bool = False) -> list[float]:
-        """One for each repeat: the mean over the solved instances. `relative` counts in yardsticks."""
+        """One for each repeat: the mean over the instances. `relative` counts in yardsticks."""
         by_instance = defaultdict(list)
         for sample in self.good_samples:
-            if (seconds := getattr(sample, part)) is not None and (unit := sample.yardstick if relative else 1):
+            seconds, unit = vars(sample)[part], sample.yardstick if relative else 1
+            if seconds is not None and unit:
                 by_instance[sample.instance].append(seconds / unit)
         return list(map(fmean, zip(*by_instance.values(), strict=False)))
 
     def median(self, part: str = "cpu") -> float | None:
-        return median(times) if (times := self.times(part)) else None
+        times = self.times(part)
+        return median(times) if times else None
 
     @property
     def spread(self) -> float | None:
-        return (max(times) - min(times)) / median(times) if len(times := self.times()) > 1 else None
+        times = self.times()
+        return (max(times) - min(times)) / median(times) if len(times) > 1 else None
 
     @property
     def noisy(self) -> bool:
         return (self.spread or 0) > WIDE_SPREAD
 
-    @property
-    def reproduces(self) -> bool | None:
-        """Whether our IT and RES round to those printed. None if nothing was replayed, or neither is printed."""
-        if self.source != "published" or self.printed is None or self.outcome.status == NOT_RUN:
-            return None
-        if self.printed.failed:
-            return not self.has_values and self.outcome.status != "error"
-        pairs = (self.outcome.it, self.printed.it), (self.outcome.res, self.printed.res)
-        checks = [rounds_to(ours, theirs) for ours, theirs in pairs if theirs is not None]
-        return self.has_values and all(checks) if checks else None
+    @cached_property
+    def measurements(self) -> dict[str, float | None]:
+        """By the names that `columns` and results.csv use."""
+        solutions = self.shown.values()
+        own = {
+            "it": self.outcome.it,
+            "res": self.outcome.res,
+            "cpu": self.median(),
+            **{f"cpu_{part}": self.median(part) for part in ("factorization", "iteration", "process")},
+            "error": _worst([each.error for each in solutions]),
+            "complementarity": _worst([each.complementarity for each in solutions]),
+            "relative_residual": _worst([each.relative for each in solutions]),
+            "solved": self.solved_count,
+        }
+        return own | {f"count_{name}" if name in own else name: total for name, total in self.outcome.counts.items()}
 
     @property
     def name(self) -> str:
         return ", ".join(filter(None, [self.cell.name, settings_text(self.parameters)]))
 
 
-def over_instances(outcomes: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """The fields of one outcome for all instances: the means are over those that were solved."""
+def _worst(values: list[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def over_instances(outcomes: Sequence[Outcome], tol: float) -> dict[str, Any]:
+    """The fields of one outcome for all instances. The means are over those that a row shows."""
     if len(outcomes) == 1:
-        return outcomes[0]
-    if not (solved := [outcome for outcome in outcomes if outcome["status"] == CONVERGED]):
-        status, message = Counter((each["status"], each.get("message", "")) for each in outcomes).most_common(1)[0][0]
+        return outcomes[0].shared_fields()
+    solved = [outcome for outcome in outcomes if outcome.solved_count(tol)]
+    shown = solved or [outcome for outcome in outcomes if outcome.met_test]
+    if not shown:
+        status, message = Counter((each.status, each.message) for each in outcomes).most_common(1)[0][0]
         return {"status": status, "message": message, "solved": 0}
-    means = {name: fmean(outcome[name] for outcome in solved) for name in ("it", "res")}
-    status = CONVERGED if len(solved) == len(outcomes) else PARTLY_SOLVED
-    return means | {"status": status, "solved": len(solved), "backend": solved[0]["backend"]}
+    return {
+        "status": Status.CONVERGED.value if len(shown) == len(outcomes) else PARTLY_SOLVED,
+        "solved": len(solved),
+        "it": fmean(each.it or 0 for each in shown),
+        "res": fmean(each.res or 0 for each in shown),
+        "relative": _worst([each.relative for each in shown]),
+        "backend": shown[0].backend,
+        "counts": _means([each.counts for each in shown]),
+        "derived": _means([each.derived for each in shown]),
+    }
+
+
+def _means(mappings: list[dict[str, Any]]) -> dict[str, float]:
+    names = dict.fromkeys(name for mapping in mappings for name in mapping)
+    return {name: fmean(mapping.get(name, 0) for mapping in mappings) for name in names}
 
 
 def rows_of(run: Run) -> list[Row]:
@@ -138,35 +181,37 @@ def sizes_of(rows: list[Row]) -> dict[int, str]:
 
 def steps_saved(rows: list[Row]) -> list[tuple[Row, float]]:
     """Each swept row, with how many fewer steps it takes than the best of our runs at published parameters."""
-    replayed = grouped(
-        [row for row in published_rows(rows) if row.converged and row.printed and row.printed.parameters],
-        lambda row: row.cell.key,
-    )
+    replays = [row for row in published_rows(rows) if row.is_solved and row.printed and row.printed.parameters]
+    replayed = grouped(replays, lambda row: row.cell.key)
     return [
-        (row, min(other.outcome.it or 0 for other in replayed[row.cell.key]) - (row.outcome.it or 0))
+        (row, min(other.merit.steps for other in replayed[row.cell.key]) - row.merit.steps)
         for row in rows
-        if row.source == "sweep" and row.converged and row.cell.key in replayed
+        if row.source == "sweep" and row.is_solved and row.cell.key in replayed
     ]
 
 
 def _rows(cell: Cell, records: Records) -> Iterator[Row]:
-    optimum = records.optima.get(cell.key) if cell.swept else None
-
-    def row(source: str, parameters: Parameters | None, printed: Published | None) -> Row:
-        places = [(key_of(parameters), index) for index in range(cell.problem.instances) if parameters is not None]
-        solutions = [solution for place in places if (solution := records.solutions[cell.key].get(place))]
-        fields: dict[str, Any] = {"status": NOT_RUN}
-        if len(solutions) == cell.problem.instances:
-            fields = over_instances([each.model_dump(include=set(Outcome.model_fields)) for each in solutions])
-        elif optimum and (source == "sweep" or parameters is None):
-            fields = optimum.model_dump(include=set(Outcome.model_fields))
-        outcome = Outcome.model_validate(fields | {"cell": cell.key, "parameters": parameters})
-        ruled_out = optimum.ruled_out if optimum and source == "sweep" else None
-        if optimum and source == "sweep" and ruled_out is None:
-            ruled_out = len(records.points[cell.key]) >= len(cell.choices())
-        return Row(cell, source, outcome, solutions, records.samples_at(cell, parameters), printed, ruled_out)
-
     only_printed = cell.published[0] if len(cell.published) == 1 else None
-    yield row("sweep" if cell.swept else "fixed", records.own_parameters(cell), only_printed)
+    yield _row(cell, records, "sweep" if cell.swept else "fixed", records.own_parameters(cell), only_printed)
     for printed in cell.published:
-        yield row("published", records.replayed_parameters(cell, printed), printed)
+        yield _row(cell, records, "published", records.replayed_parameters(cell, printed), printed)
+
+
+def _row(cell: Cell, records: Records, source: str, parameters: Parameters | None, printed: Published | None) -> Row:
+    optimum = records.optima.get(cell.key) if cell.swept else None
+    solutions = []
+    if parameters is not None:
+        found = (records.solutions[cell.key].get((key_of(parameters), k)) for k in range(cell.problem.instances))
+        solutions = [solution for solution in found if solution]
+    fields: dict[str, Any] = {"status": NOT_RUN}
+    if len(solutions) == cell.problem.instances:
+        fields = over_instances(solutions, cell.stopping.tol)
+    elif optimum and (source == "sweep" or parameters is None):
+        fields = optimum.shared_fields()
+    outcome = Outcome.model_validate(fields | {"cell": cell.key, "parameters": parameters})
+    ruled_out = None
+    if optimum and source == "sweep":
+        ruled_out = optimum.ruled_out
+        if ruled_out is None:  # format 1 did not record it
+            ruled_out = len(records.points[cell.key]) >= len(cell.choices())
+    return Row(cell, source, outcome, solutions, records.samples_at(cell, parameters), printed, ruled_out)

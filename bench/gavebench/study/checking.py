@@ -1,10 +1,11 @@
-"""The convergence conditions, at each ω at which SSMN is timed."""
+"""The convergence conditions, wherever a method that they are about is timed."""
 
 from collections.abc import Iterator
 
 from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal
 from gavebench.store.records import Record, key_of
+from gavebench.study.attempt import Setting
 from gavebench.study.condition_check import ConditionCheck
 from gavebench.study.progress import Progress
 
@@ -12,7 +13,9 @@ from gavebench.study.progress import Progress
 class Checking:
     def __init__(self, cells: list[Cell], journal: Journal, progress: Progress) -> None:
         self._journal, self._progress = journal, progress
-        self._tasks = self._schedule([cell for cell in cells if cell.method.name == "ssmn" and _is_covered(cell)])
+        self._tasks = self._schedule(
+            [cell for cell in cells if cell.method.has_conditions and cell.problem.instances == 1]
+        )
 
     def next_task(self) -> ConditionCheck | None:
         return next(self._tasks, None)
@@ -30,9 +33,5 @@ class Checking:
             known = records.conditions[cell.key]
             if unchecked := tuple(each for each in records.parameters_to_time(cell) if key_of(each) not in known):
                 self._progress.announce(f"Checking the conditions for Table {cell.table}")
-                yield ConditionCheck(cell.problem, cell.key, unchecked)
-
-
-def _is_covered(cell: Cell) -> bool:
-    """The theory is about the built-in method, on one matrix."""
-    return not cell.method.digest and cell.problem.instances == 1
+                quantities = records.known_quantities(cell)
+                yield ConditionCheck(cell.problem, tuple(Setting(cell, each, quantities) for each in unchecked))

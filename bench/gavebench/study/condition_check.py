@@ -5,13 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from gavebench.problems import Gave
-from gavebench.store.cells import Parameters, ProblemSpec
-from gavebench.store.records import (
-    CheckedCondition,
-    Conditions,
-    Record,
-)
-from gavebench.study.attempt import finite
+from gavebench.solver import find_method
+from gavebench.store.cells import ProblemSpec
+from gavebench.store.records import CheckedCondition, Conditions, Record
+from gavebench.study.attempt import Setting, finite
 from gavebench.theory import Checker
 from gavebench.workers.execution import ATTEMPTS
 
@@ -19,18 +16,16 @@ from gavebench.workers.execution import ATTEMPTS
 @dataclass(frozen=True)
 class ConditionCheck:
     problem: ProblemSpec
-    key: str
-    choices: tuple[Parameters, ...]
+    settings: tuple[Setting, ...]
     attempts: int = ATTEMPTS
 
     def run(self, problem: Gave) -> list[Record]:
-        def shift(parameters: Any) -> Any:
-            return parameters["omega"] * (problem.A.diagonal() if parameters.get("shift") == "diagonal" else 1)
-
-        checker = Checker(problem)
-        return [
-            Conditions(cell=self.key, parameters=at, results=list(check_at(checker, shift(at)))) for at in self.choices
-        ]
+        checker, records = Checker(problem), list[Record]()
+        for setting in self.settings:
+            lent = find_method(setting.cell.method.name).lend(problem)
+            results = check_at(checker, setting.method(setting.derived(0)).theory_shift(lent or problem))
+            records.append(Conditions(cell=setting.cell.key, parameters=setting.parameters, results=list(results)))
+        return records
 
 
 def check_at(checker: Checker, omega: Any) -> Iterator[CheckedCondition]:

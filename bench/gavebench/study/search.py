@@ -11,8 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from gavebench.statuses import CUT_SHORT, Status
 from gavebench.store.cells import Cell, Grid, listed
-from gavebench.store.records import CONVERGED, CUT_SHORT, PARTLY_SOLVED, Point
+from gavebench.store.records import Point
 
 Tried: TypeAlias = Mapping[int, Point]
 MARGIN = 2  # a walk ends once this many grid points on each side of the best are worse
@@ -29,8 +30,8 @@ class Space:
 
     def __init__(self, cell: Cell) -> None:
         self.choices, self.tol = cell.choices(), cell.stopping.tol
-        self.shape = [len(listed(values)) for values in cell.parameters.values()]
-        self._is_grid = [isinstance(values, Grid) for values in cell.parameters.values()]
+        self.shape = [len(listed(values)) for values in cell.axes.values()]
+        self._is_grid = [isinstance(values, Grid) for values in cell.axes.values()]
 
     def around(self, centre: int, radius: int) -> list[int]:
         axes = zip(map(int, np.unravel_index(centre, self.shape)), self.shape, self._is_grid, strict=True)
@@ -49,16 +50,16 @@ class Space:
 
     def steps(self, point: Point) -> float:
         """IT as a smooth number: the steps to the tolerance at the point's mean rate."""
-        if point.status not in (CONVERGED, CUT_SHORT) or point.it is None or point.res is None or point.res >= 1:
+        if point.status not in (Status.CONVERGED, CUT_SHORT) or point.it is None or point.res is None or point.res >= 1:
+            return math.inf
+        if point.is_far(self.tol):
             return math.inf
         return point.it * math.log(self.tol) / math.log(point.res or 1e-300)
 
-
-def best_of(tried: Tried) -> int | None:
-    """The most instances solved, then the least IT, then the least final RES, then the first."""
-    solved = {index: point for index, point in tried.items() if point.status in (CONVERGED, PARTLY_SOLVED)}
-    ranks = ((-(point.solved or 1), point.it, point.res, index) for index, point in solved.items())
-    return min(ranks, default=[None])[-1]
+    def best_of(self, tried: Tried) -> int | None:
+        """The first of the best. None if no point met the stopping test."""
+        ranked = [(point.merit(self.tol), index) for index, point in tried.items() if point.met_test]
+        return min(ranked)[1] if ranked else None
 
 
 def walk(space: Space, start: int, tried: Tried) -> list[int]:
@@ -70,7 +71,7 @@ def walk(space: Space, start: int, tried: Tried) -> list[int]:
         window = space.around(start, MARGIN)
         if untried := [index for index in window if index not in tried]:
             return sorted(untried, key=lambda index: abs(index - start))
-        if (best := best_of({index: tried[index] for index in window})) in (None, start):
+        if (best := space.best_of({index: tried[index] for index in window})) in (None, start):
             return []
         start = best
 
@@ -82,7 +83,7 @@ def probes(space: Space, before: Tried) -> list[int]:
 
 def has_one_valley(space: Space, tried: Tried) -> bool:
     """Whether every good point can be reached from the best one without crossing a ridge."""
-    if (best := best_of(tried)) is None:
+    if (best := space.best_of(tried)) is None:
         return False
     # Steps that are extrapolated compare only with those from the same number of real steps.
     alike = (
@@ -112,7 +113,7 @@ def _has_no_ridge(space: Space, best: int, steps: dict[int, float]) -> bool:
 
 def is_alike(space: Space, tried: Tried, before: Tried) -> bool:
     """Whether the best point has hardly moved, and it and the probes take about as many steps as before."""
-    best, last_best = best_of(tried), best_of(before)
+    best, last_best = space.best_of(tried), space.best_of(before)
     if best is None or last_best is None or best not in space.around(last_best, MARGIN + 1):
         return False
     if not 1 / _ALIKE <= space.steps(tried[best]) / max(space.steps(before[last_best]), 1e-9) <= _ALIKE:

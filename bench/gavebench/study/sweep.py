@@ -4,19 +4,24 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
 
+from gavebench.linalg import KERNEL_SIZE
+from gavebench.statuses import CUT_SHORT, ERROR, Status
 from gavebench.store.cells import Cell, Search
 from gavebench.store.folder import Journal
 from gavebench.store.notation import settings_text
-from gavebench.store.records import CONVERGED, ERROR, TIME_LIMIT, Optimum, Outcome, Point, Record, key_of
+from gavebench.store.records import Optimum, Point, Record, key_of
 from gavebench.study import search
+from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
-from gavebench.study.trial import Candidate, Trial, can_screen
+from gavebench.study.screening import SCREENED, Rival, can_screen
+from gavebench.study.trial import Candidate, Trial
 from gavebench.workers.execution import ATTEMPTS
 
 _MOST_TIMEOUTS = 8  # with nothing converged, this many mean that the time limit is too short for any point
-_TRIAL_COST, _SCREENED_COST = 0.6, 0.2  # of a timed solve
-_SURVEY_SLACK = 3  # surveyed points may take this many times the best's steps, so that IT can be drawn
-_BATCH = 8
+_TRIAL_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress bar
+_BATCH, _SCREENED_BATCH = 8, 32
+# At the size that is drawn, a point may take this many times the best's steps: along a curve, and in a heat map.
+_CURVE_SLACK, _MAP_SLACK = 10, 3
 # Work is unknowns × points. A cell this cheap gets its whole grid, as do all sizes that fit the study's budget.
 _CHEAP_CELL, _CHEAP_STUDY = 1e7, 1.5e8
 
@@ -29,57 +34,77 @@ class _Open:
     space: search.Space
     smaller: Cell | None
     """The same case and method at the size before."""
-    tried: dict[int, Point]
+    slack: int | None
+    """How many times the best point's steps a drawn point may take. None for no limit."""
+    drawn: set[int]
     whole: bool
-    best: int | None
+    tried: dict[int, Point] = field(default_factory=dict)
+    best: int | None = None
     queue: dict[int, None] = field(default_factory=dict)
     running: set[int] = field(default_factory=set)
     suspects: set[int] = field(default_factory=set)
-    slack: int = 1
     screens: bool = False
     timeouts: int = 0
+
+    def rival(self) -> Point | None:
+        """The best point, if it is one that cuts others short: it must solve every instance."""
+        if self.best is None or self.slack is None:
+            return None
+        best = self.tried[self.best]
+        return best if best.solved_count(self.cell.stopping.tol) == self.cell.problem.instances else None
+
+    def most_steps(self, index: int, rival: Point) -> float:
+        """For each instance, on average."""
+        return (rival.it or 0) * ((self.slack or 1) if index in self.drawn else 1)
 
 
 class Sweep:
     def __init__(
-        self, cells: list[Cell], all_cells: list[Cell], mode: Search, journal: Journal, progress: Progress, workers: int
+        self,
+        cells: list[Cell],
+        all_cells: list[Cell],
+        mode: Search,
+        drawn_sizes: list[int],
+        journal: Journal,
+        progress: Progress,
     ) -> None:
         self._mode, self._journal, self._records, self._progress = mode, journal, journal.records, progress
-        self._workers = workers
         self._open: dict[str, _Open] = {}
-        spaces = {cell.key: search.Space(cell) for cell in cells if cell.swept}
-        work = {cell.key: cell.problem.n * len(spaces[cell.key].choices) for cell in cells if cell.swept}
+        swept = sorted((cell for cell in cells if cell.swept), key=lambda cell: cell.problem.n)
+        spaces = {cell.key: search.Space(cell) for cell in swept}
         work_by_size = Counter[int]()
-        for cell in cells:
-            work_by_size[cell.problem.n] += work.get(cell.key, 0)
-        for cell in sorted(cells, key=lambda cell: cell.problem.n):
-            if cell.swept and not self._is_swept(cell):
-                space, smaller = spaces[cell.key], _smaller(cell, all_cells)
-                up_to_here = sum(cost for n, cost in work_by_size.items() if n <= cell.problem.n)
-                is_cheap = work[cell.key] <= _CHEAP_CELL or up_to_here <= _CHEAP_STUDY
-                whole = mode == "exhaustive" or smaller is None or is_cheap or cell.whole_curve
-                tried = self._tried(cell, space)
-                state = _Open(cell.without_published(), space, smaller, tried, whole, search.best_of(tried))
-                self._open[cell.key] = state
-                self._expect(state)
+        for cell in swept:
+            work_by_size[cell.problem.n] += cell.problem.n * len(spaces[cell.key].choices)
+        for cell in swept:
+            line = [other for other in all_cells if _is_same_line(other, cell)]
+            slack = _slack(cell, line, drawn_sizes)
+            if self._is_swept(cell, slack):
+                continue
+            space, smaller = spaces[cell.key], [other for other in line if other.problem.n < cell.problem.n]
+            is_cheap = cell.problem.n * len(space.choices) <= _CHEAP_CELL
+            fits_budget = sum(work for n, work in work_by_size.items() if n <= cell.problem.n) <= _CHEAP_STUDY
+            whole = mode == "exhaustive" or not smaller or is_cheap or fits_budget or slack != 1
+            drawn: set[int] = set()
+            if slack != 1:
+                drawn = set(range(len(space.choices)) if is_cheap or len(cell.swept) > 1 else space.survey())
+            before = max(smaller, key=lambda other: other.problem.n, default=None)
+            state = self._open[cell.key] = _Open(cell.without_published(), space, before, slack, drawn, whole)
+            self._take_up(state)
+            self._expect(state)
 
     def next_task(self) -> Trial | None:
         for state in list(self._open.values()):
             if not self._refill(state):
                 continue
             cell, is_suspect = state.cell, next(iter(state.queue)) in state.suspects
-            size = _BATCH if (state.screens or cell.problem.instances > 1) and not is_suspect else 1
-            batch = list(islice(state.queue, size))
-            sharers = [
-                other
-                for other in list(self._open.values())
-                if other is state
-                or (not is_suspect and _shares(other.cell, cell) and self._refill(other) and not other.suspects)
-            ]
+            batch = list(islice(state.queue, 1 if is_suspect else _batch_size(state)))
+            sharers = (
+                [state] if is_suspect else [each for each in list(self._open.values()) if self._joins(each, state)]
+            )
             candidates = [self._start(other, index) for index in batch for other in sharers if index in other.queue]
             self._progress.announce(f"Sweeping Table {cell.table}, n = {cell.problem.size_label}")
             # A shared trial that fails is tried once more for each method, and a point may cost four workers in all.
-            methods = len({candidate.cell.key for candidate in candidates})
+            methods = len({candidate.setting.cell.key for candidate in candidates})
             return Trial(cell.problem, tuple(candidates), 1 if is_suspect else max(ATTEMPTS + 1 - methods, 1))
         return None
 
@@ -92,30 +117,55 @@ class Sweep:
             state.tried[candidate.index] = point
             state.running.discard(candidate.index)
             state.suspects.discard(candidate.index)
-            state.best = search.best_of({i: state.tried[i] for i in (state.best, candidate.index) if i is not None})
-            state.timeouts += point.status == TIME_LIMIT
-            self._progress.advance(("sweep", point.cell), self._cost(state, screened=point.backend == "screen"))
+            state.best = state.space.best_of(
+                {i: state.tried[i] for i in (state.best, candidate.index) if i is not None}
+            )
+            state.timeouts += point.status == Status.TIME_LIMIT
+            self._progress.advance(("sweep", point.cell), _cost(state.cell, screened=point.backend == SCREENED))
             if state.best is None and state.timeouts >= _MOST_TIMEOUTS:
-                self._close(state, status=TIME_LIMIT)
+                self._close(state, status=Status.TIME_LIMIT.value)
 
     def fail(self, task: Trial, cause: str) -> None:
         for candidate in task.candidates:
-            if (state := self._open.get(candidate.cell.key)) is None:
+            if (state := self._open.get(candidate.setting.cell.key)) is None:
                 continue
             if len(task.candidates) == 1:
-                self._close(state, status=ERROR, message=f"at {settings_text(candidate.parameters)}: {cause}")
+                self._close(state, status=ERROR, message=f"at {settings_text(candidate.setting.parameters)}: {cause}")
             else:  # one of them may be to blame, so each goes on alone
                 state.suspects.add(candidate.index)
                 state.running.discard(candidate.index)
                 state.queue = {candidate.index: None} | state.queue
 
-    def _is_swept(self, cell: Cell) -> bool:
+    def _is_swept(self, cell: Cell, slack: int | None) -> bool:
         optimum = self._records.optima.get(cell.key)
-        return optimum is not None and optimum.status != ERROR and optimum.search in (self._mode, "exhaustive")
+        if optimum is None or optimum.status == ERROR or optimum.search not in (self._mode, "exhaustive"):
+            return False
+        return optimum.slack is None or (slack is not None and optimum.slack >= slack)
 
-    def _tried(self, cell: Cell, space: search.Space) -> dict[int, Point]:
+    def _stored(self, cell: Cell, space: search.Space) -> dict[int, Point]:
         points = self._records.points[cell.key]
         return {index: points[key] for index, key in enumerate(map(key_of, space.choices)) if key in points}
+
+    def _take_up(self, state: _Open) -> None:
+        """A point that was cut short stays so only while the best point on this grid would still cut it short."""
+        state.tried = self._stored(state.cell, state.space)
+        state.best = state.space.best_of(state.tried)
+        rival = state.rival()
+        for index, point in list(state.tried.items()):
+            if point.status != CUT_SHORT:
+                continue
+            is_beaten = rival is not None and (point.it or 0) >= state.most_steps(index, rival)
+            if rival is not None and point.backend == SCREENED and point.it == rival.it:
+                is_beaten = is_beaten and (point.res is None or point.res > (rival.res or 0))
+            if not is_beaten:
+                del state.tried[index]
+
+    def _joins(self, other: _Open, state: _Open) -> bool:
+        """Whether another cell tries the same points on the same problem, and so can share the factorizations."""
+        if other is state:
+            return True
+        is_alike = other.cell.place == state.cell.place and other.space.choices == state.space.choices
+        return is_alike and self._refill(other) and not other.suspects
 
     def _refill(self, state: _Open) -> bool:
         """Whether the cell has a point to try now. Closes the cell when its search has ended."""
@@ -129,19 +179,18 @@ class Sweep:
     def _next_wave(self, state: _Open) -> list[int]:
         """First to a good point, so that the rest is cut short. Then the probes, or the whole grid."""
         space, tried = state.space, state.tried
-        before = self._tried(state.smaller, space) if state.smaller else {}
-        start = search.best_of(before)
-        # A heat map needs IT at all its points, and a curve at those of the survey.
-        state.slack = _SURVEY_SLACK if state.smaller is None and len(state.cell.swept) > 1 else 1
+        before = self._stored(state.smaller, space) if state.smaller else {}
+        start = space.best_of(before)
         state.screens = False
         if start is None:
             if wave := [index for index in space.survey() if index not in tried]:
-                state.slack = _SURVEY_SLACK if state.smaller is None else 1
                 return wave
-            start = search.best_of({index: tried[index] for index in space.survey()})
+            start = space.best_of({index: tried[index] for index in space.survey()})
         if start is not None and (wave := search.walk(space, start, tried)):
             return wave
-        state.screens = state.best is not None and not state.cell.whole_curve and can_screen(state.cell)
+        if wave := [index for index in sorted(state.drawn) if index not in tried]:
+            return wave
+        state.screens = state.rival() is not None and can_screen(state.cell)
         if not state.whole and search.has_one_valley(space, before):
             if wave := [index for index in search.probes(space, before) if index not in tried]:
                 return wave
@@ -155,45 +204,60 @@ class Sweep:
     def _start(self, state: _Open, index: int) -> Candidate:
         del state.queue[index]
         state.running.add(index)
-        cell, best = state.cell, None if state.best is None else state.tried[state.best]
-        if best is None or best.status != CONVERGED or cell.whole_curve:
-            return Candidate(cell, index, state.space.choices[index], None, None)
-        most_steps = round((best.it or 0) * cell.problem.instances) * state.slack
-        return Candidate(cell, index, state.space.choices[index], most_steps, best.res if state.screens else None)
+        cell, rival = state.cell, state.rival()
+        setting = Setting(cell, state.space.choices[index], self._records.known_quantities(cell))
+        if rival is None:
+            return Candidate(setting, index, None, None)
+        most_steps = round(state.most_steps(index, rival) * cell.problem.instances)
+        return Candidate(setting, index, most_steps, Rival(most_steps, rival.res or 0) if state.screens else None)
 
     def _conclude(self, state: _Open) -> None:
         points, is_whole = state.tried.values(), len(state.tried) == len(state.space.choices)
         if state.best is None:
-            (status, message), _ = Counter((point.status, point.message) for point in points).most_common(1)[0]
+            status = Counter(point.status for point in points).most_common(1)[0][0]
+            message = Counter(point.message for point in points if point.status == status).most_common(1)[0][0]
             self._close(state, status=status, message=message, ruled_out=is_whole)
             return
-        best = state.tried[state.best]
-        unjudged = any(point.status in (ERROR, TIME_LIMIT) and (point.it or 0) < (best.it or 0) for point in points)
-        self._close(state, **best.model_dump(include=set(Outcome.model_fields)), ruled_out=is_whole and not unjudged)
+        best, lost = state.tried[state.best], [point for point in points if point.status in (ERROR, Status.TIME_LIMIT)]
+        is_unjudged = any((point.it or 0) < (best.it or 0) for point in lost)
+        self._close(state, **best.shared_fields(), ruled_out=is_whole and not is_unjudged)
 
     def _close(self, state: _Open, **outcome: object) -> None:
         unfinished = {"cell": state.cell.key, "search": self._mode, "parameters": None, "ruled_out": False}
-        self._journal.add(Optimum.model_validate(unfinished | outcome))
+        self._journal.add(Optimum.model_validate(unfinished | outcome | {"slack": state.slack}))
         self._progress.advance(("sweep", state.cell.key))
         del self._open[state.cell.key]
 
     def _expect(self, state: _Open) -> None:
-        left = (len(state.space.choices) if state.whole else 2 * search.MARGIN + 4) - len(state.tried)
-        cost = self._cost(state, screened=state.whole and can_screen(state.cell))
-        self._progress.expect(("sweep", state.cell.key), max(left, 0) * cost)
-
-    def _cost(self, state: _Open, screened: bool) -> float:
-        problem = state.cell.problem
-        return (_SCREENED_COST if screened else _TRIAL_COST) * problem.n * problem.instances / self._workers
+        points = len(state.space.choices) if state.whole else 2 * search.MARGIN + 4
+        cost = _cost(state.cell, screened=state.whole and not state.drawn and can_screen(state.cell))
+        self._progress.expect(("sweep", state.cell.key), max(points - len(state.tried), 0) * cost)
 
 
-def _shares(cell: Cell, other: Cell) -> bool:
-    return cell.place == other.place and list(cell.parameters.items()) == list(other.parameters.items())
+def _cost(cell: Cell, screened: bool) -> float:
+    return (_SCREENED_COST if screened else _TRIAL_COST) * cell.problem.n * cell.problem.instances
 
 
-def _smaller(cell: Cell, all_cells: list[Cell]) -> Cell | None:
-    def line(of: Cell) -> object:
-        return of.table, of.case, of.method, of.parameters
+def _batch_size(state: _Open) -> int:
+    """One point at a time keeps the best up to date, but a task on a small problem is mostly overhead."""
+    if state.screens:
+        return _SCREENED_BATCH
+    is_quick = state.cell.problem.n < KERNEL_SIZE and state.best is not None and not state.cell.stopping.time_limit
+    return _BATCH if is_quick or state.cell.problem.instances > 1 else 1
 
-    same = (other for other in all_cells if other.problem.n < cell.problem.n and line(other) == line(cell))
-    return max(same, key=lambda other: other.problem.n, default=None)
+
+def _is_same_line(cell: Cell, other: Cell) -> bool:
+    """Whether they differ in size alone."""
+    return (cell.table, cell.method.label, cell.case) == (other.table, other.method.label, other.case)
+
+
+def _slack(cell: Cell, line: list[Cell], drawn_sizes: list[int]) -> int | None:
+    """IT is drawn at the smallest size, of those that the config's `figures` name if it names any."""
+    if cell.whole_curve:
+        return None
+    named = [other for other in line if other.problem.size in drawn_sizes]
+    if cell.problem.n > min(other.problem.n for other in named or line) or (
+        named and cell.problem.size not in drawn_sizes
+    ):
+        return 1
+    return _CURVE_SLACK if len(cell.swept) == 1 else _MAP_SLACK

@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import TypeAlias
 
+from gavebench.statuses import ERROR
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import Journal
-from gavebench.store.records import CONVERGED, ERROR, Record, Solution, key_of
+from gavebench.store.records import Record, Retime, Solution, key_of
+from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.timed_solve import TimedSolve
 
@@ -37,24 +39,49 @@ class Timing:
         return next(self._tasks, None)
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
-        stored = self._records.solutions[task.cell.key].get((key_of(task.parameters), task.instance))
+        cell = task.setting.cell
+        stored = self._solution(cell, task.setting.parameters, task.instance)
         for record in records:
             if not (isinstance(record, Solution) and stored and stored.status == record.status):
                 self._journal.add(record)
-        self._progress.advance(("timing", task.cell.key), task.problem.n)
+        self._progress.advance(("timing", cell.key), task.problem.n)
 
     def fail(self, task: TimedSolve, cause: str) -> None:
-        self._journal.add(Solution(**task.identity, status=ERROR, message=cause))
+        key, parameters = task.setting.cell.key, task.setting.parameters
+        self._journal.add(
+            Solution(cell=key, parameters=parameters, instance=task.instance, status=ERROR, message=cause)
+        )
+
+    def has_work(self) -> bool:
+        """As far as is known before the sweep."""
+        for cell in self._cells:
+            if cell.swept and cell.key not in self._records.optima:
+                return True
+            for parameters in self._records.parameters_to_time(cell):
+                if self._is_due(cell, parameters, 0, 0) or self._is_due(cell, parameters, 0, self._repeats - 1):
+                    return True
+        return False
+
+    def _solution(self, cell: Cell, parameters: Parameters, instance: int) -> Solution | None:
+        return self._records.solutions[cell.key].get((key_of(parameters), instance))
+
+    def _retime_rivals(self, solves: Solves) -> None:
+        """A verdict on time rests on samples taken side by side. So whatever is new has its rivals timed again."""
+        renewed = {cell.place for cell, parameters in solves if self._solution(cell, parameters, 0) is None}
+        for cell in self._cells:
+            if cell.place in renewed and self._records.samples[cell.key]:
+                self._journal.add(Retime(cell=cell.key))
 
     def _schedule(self) -> Iterator[TimedSolve]:
-        started, taken = monotonic(), self._records.samples_taken
+        started, taken = monotonic(), self._records.next_round
         solves = [(cell, each) for cell in self._cells for each in self._records.parameters_to_time(cell)]
+        self._retime_rivals(solves)
         for cell in self._cells:
             count = len(self._records.parameters_to_time(cell)) * self._repeats * cell.problem.instances
             self._progress.lower(("timing", cell.key), count * cell.problem.n)
         for repeat in range(self._repeats):
             yield from self._pass(solves, repeat, "Timing")
-        if self._records.samples_taken == taken:
+        if self._records.next_round == taken:
             return
         deadline = monotonic() + max(_EXTRA_SHARE * (monotonic() - started), _LEAST_EXTRA_SECONDS)
         planned = {cell.key for cell in self._cells}
@@ -70,19 +97,20 @@ class Timing:
             by_problem[cell.place].append((cell, parameters))
         for group in by_problem.values():
             for instance in range(group[0][0].problem.instances):
-                side_by_side = self._records.samples_taken
+                side_by_side = self._records.next_round
                 for cell, parameters in group:
                     if self._is_due(cell, parameters, instance, repeat):
                         self._progress.announce(f"{verb} {cell.name}")
-                        yield TimedSolve(cell, parameters, instance, side_by_side)
+                        setting = Setting(cell, parameters, self._records.known_quantities(cell))
+                        yield TimedSolve(setting, instance, side_by_side)
 
     def _order(self, solve: tuple[Cell, Parameters]) -> tuple[int, bool]:
         """By size. The replays of a problem come together, since they are compared with one another."""
         return solve[0].problem.n, solve[1] != self._records.own_parameters(solve[0])
 
     def _is_due(self, cell: Cell, parameters: Parameters, instance: int, repeat: int | None) -> bool:
-        solution = self._records.solutions[cell.key].get((key_of(parameters), instance))
+        solution = self._solution(cell, parameters, instance)
         if solution is None or solution.status == ERROR:
             return repeat == 0  # an error may have been the machine's fault, so each run tries once more
         taken = sum(sample.instance == instance for sample in self._records.samples_at(cell, parameters))
-        return solution.status == CONVERGED and (repeat is None or taken <= repeat)
+        return solution.met_test and (repeat is None or taken <= repeat)

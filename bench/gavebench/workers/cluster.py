@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from gavebench.config.building import build_problem
-from gavebench.config.plugins import Plugin
 from gavebench.errors import InputError
 from gavebench.store.records import Record
+from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
 from gavebench.workers.feeding import NotStartedError, WorkerDiedError
 from gavebench.workers.machine import fingerprint
@@ -38,14 +38,14 @@ class _Sent:
 
 
 class ClusterWorkers:
-    def __init__(self, address: str, plugins: tuple[Plugin, ...], task_bytes: float) -> None:
+    def __init__(self, address: str, code: UserCode, task_bytes: float) -> None:
         try:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs Dask: run pip install ".[cluster]" in the project folder') from None
         for name in _DASK_LOGGERS:
             logging.getLogger(name).setLevel(logging.CRITICAL)
-        self._address, self._plugins, self._task_bytes = address, plugins, task_bytes
+        self._address, self._code, self._task_bytes = address, code, task_bytes
         self._faults: dict[str, str] = {}  # of every worker that has been checked; empty for a good one
         self._threads: dict[str, int] = {}  # of the workers that can take a task now
         self._stuck_since: dict[str, float] = {}
@@ -82,7 +82,7 @@ class ClusterWorkers:
         try:
             shared = self._share(task, worker)
             remote = self._client.submit(
-                execute, task, self._plugins, 1, shared, workers=[worker], allow_other_workers=False, pure=False
+                execute, task, self._code, 1, shared, workers=[worker], allow_other_workers=False, pure=False
             )
         except InputError:
             raise
@@ -161,9 +161,10 @@ class ClusterWorkers:
         """A family is built from its description on the worker. Data from files is sent to each worker once."""
         if task.problem.family is not None:
             return None
-        key = task.problem.identity, worker
+        spec = task.problem.instance(0)
+        key = spec.identity, worker
         if key not in self._shared or self._shared[key].status != "finished":
-            self._shared[key] = self._client.scatter(build_problem(task.problem), workers=[worker], hash=False)
+            self._shared[key] = self._client.scatter(build_problem(spec), workers=[worker], hash=False)
         return self._shared[key]
 
     def _lost(self, cause: str) -> InputError:

@@ -7,13 +7,12 @@ from typing import Protocol
 from threadpoolctl import ThreadpoolController
 
 from gavebench.config.building import build_problem
-from gavebench.config.plugins import Plugin, load_plugins
-from gavebench.linalg import KERNEL_SIZE, Factorizer, warm_up
+from gavebench.linalg import Factorizer
+from gavebench.linalg.compiling import always_compile
 from gavebench.problems import Gave
 from gavebench.store.cells import ProblemSpec
-from gavebench.store.records import (
-    Record,
-)
+from gavebench.store.records import Record
+from gavebench.usercode.shipping import UserCode, install
 
 ATTEMPTS = 3
 _KEPT_PROBLEMS = 2  # a worker often alternates between the end of one table and the start of the next
@@ -40,14 +39,12 @@ class _Kept(threading.local):
 
 kept = _Kept()
 _thread_pools = cache(ThreadpoolController)
-_warm_kernels = cache(warm_up)
 
 
-def execute(task: Task, plugins: tuple[Plugin, ...], threads: int, shared: Gave | None = None) -> list[Record]:
-    load_plugins(plugins)
+def execute(task: Task, code: UserCode, threads: int, shared: Gave | None = None) -> list[Record]:
+    install(code)
+    always_compile()
     _thread_pools().limit(limits=threads)
-    if task.problem.n >= KERNEL_SIZE:
-        _warm_kernels()  # also keeps compile time from counting against a time limit
     return task.run(built(task.problem.instance(0)) if shared is None else shared)
 
 

@@ -4,8 +4,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Protocol
 
-from gavebench.config.plugins import describe_error
 from gavebench.store.records import Record
+from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
 
 _DIED = "the worker died each time, from a crash or for lack of memory"

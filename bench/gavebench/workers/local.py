@@ -7,13 +7,17 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
-from gavebench.config.plugins import Plugin
+from gavebench.interrupts import signals_held
 from gavebench.store.records import Record
+from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
 
 _ACCELERATE = "VECLIB_MAXIMUM_THREADS"
@@ -23,30 +27,40 @@ _PR_SET_PDEATHSIG = 1
 class LocalWorkers:
     """A pool for each process, so that one worker's death costs no other task. Processes start on demand."""
 
-    def __init__(self, count: int, plugins: tuple[Plugin, ...], threads: int = 1) -> None:
-        self._count, self._plugins, self._threads = count, plugins, threads
+    def __init__(self, count: int, code: UserCode, threads: int = 1) -> None:
+        self._count, self._code, self._threads = count, code, threads
         self._pools: dict[ProcessPoolExecutor, Future[list[Record]]] = {}
+        self._started: Future[list[Record]] | None = None
 
     def slots(self) -> int:
         return self._count
 
+    def start(self, module: str) -> None:
+        """Have a worker load this module of tasks, while something else goes on."""
+        self._started = self._submit(_load, module)
+
     def submit(self, task: Task) -> Future[list[Record]]:
+        if self._started is not None:
+            wait([self._started])
+        return self._submit(execute, task, self._code, self._threads)
+
+    def _submit(self, work: Callable[..., list[Record]], *arguments: Any) -> Future[list[Record]]:
         while True:
             pool = next((pool for pool, last in self._pools.items() if last.done()), None)
             pool = pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
             try:
-                with _interrupts_held(), _accelerate_threads(self._threads):
-                    future = self._pools[pool] = pool.submit(execute, task, self._plugins, self._threads)
+                with _interrupts_held(), _accelerate_threads(self._threads), _main_module_hidden():
+                    future = self._pools[pool] = pool.submit(work, *arguments)
                 return future
             except BrokenProcessPool:
                 del self._pools[pool]
 
     def close(self) -> None:
-        for pool, last in self._pools.items():
-            if not last.done():
-                # Before Python 3.14 an executor has no public way to end a busy worker.
-                for process in list(pool._processes.values()):
-                    process.kill()
+        for pool in self._pools:
+            # A worker holds nothing that needs saving, and takes a while to end by itself.
+            # Before Python 3.14 an executor has no public way to do this.
+            for process in list(pool._processes.values()):
+                process.kill()
             pool.shutdown()
         self._pools.clear()
 
@@ -66,20 +80,36 @@ def _accelerate_threads(count: int) -> Iterator[None]:
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
     """Ctrl-C hits neither a process that is started in here, while it loads, nor this one halfway through that."""
-    with ExitStack() as undo:
-        if threading.current_thread() is threading.main_thread():  # the block below does not bind other threads
-            held: set[int] = set()
-            undo.callback(lambda: signal.raise_signal(signal.SIGINT) if held else None)
-            undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda sent, _: held.add(sent)))
-        if hasattr(signal, "pthread_sigmask"):  # the new process inherits it
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+    with signals_held():
+        if sys.platform == "win32":
+            yield
+            return
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # the new process inherits it
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _main_module_hidden() -> Iterator[None]:
+    """A new process would run the user's script again, unless that had a guard. Its classes travel by value."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
         yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+def _load(module: str) -> list[Record]:
+    import_module(module)
+    return []
 
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
+    logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
     if sys.platform == "linux":  # unlike the thread below, this needs no turn at Python's lock
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

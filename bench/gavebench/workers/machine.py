@@ -13,22 +13,15 @@ from typing import TypeVar
 import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from gavebench import __version__
 from gavebench.linalg.accelerators import ACCELERATORS, has
 from gavebench.resources import total_memory, usable_cores
 from gavebench.store.records import Code, Machine
+from gavebench.version import __version__
 
 T = TypeVar("T")
 _PACKAGE = Path(__file__).parents[1]
-_NUMERICAL_CODE = (
-    "problems/*.py",
-    "problems/gallery/*.py",
-    "linalg/**/*.py",
-    "methods/*.py",
-    "solver/*.py",
-    "theory/*.py",
-    "study/*.py",
-)
+# All the package decides results or timings, but for what only shows them.
+_PRESENTATION = ("report", "cli", "api")
 
 
 def describe_machine(label: str, threads: int) -> Machine:
@@ -55,8 +48,9 @@ def describe_code() -> Code:
 @cache
 def code_digest() -> str:
     """Of the source files that decide a result or a timing."""
-    paths = sorted(path.as_posix() for pattern in _NUMERICAL_CODE for path in _PACKAGE.glob(pattern))
-    return hashlib.sha256("".join(Path(path).read_text("utf-8") for path in paths).encode()).hexdigest()[:16]
+    files = sorted(path.relative_to(_PACKAGE).parts for path in _PACKAGE.rglob("*.py"))
+    texts = (_PACKAGE.joinpath(*parts).read_text("utf-8") for parts in files if parts[0] not in _PRESENTATION)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
 
 
 def fingerprint() -> dict[str, str]:
@@ -108,7 +102,9 @@ def _blas(threads: int) -> list[str]:
         )
     built_with = [import_module(name).show_config("dicts")["Build Dependencies"] for name in ("numpy", "scipy")]
     # threadpoolctl does not see Apple's BLAS. The workers get its limit through their environment.
-    return found + [f"accelerate, threads: {threads}"] * any("accelerate" in str(b["blas"]).lower() for b in built_with)
+    if any("accelerate" in str(build["blas"]).lower() for build in built_with):
+        found.append(f"accelerate, threads: {threads}")
+    return found
 
 
 def _commit() -> str:

@@ -1,58 +1,61 @@
-"""Loops compiled by numba. Import a module of this package only where `accelerators.has("numba")`.
+"""Loops compiled by numba. Call one only where `compiling.has_kernels` says so.
+
+Three rules keep them safe. No kernel holds an address: `fortran.py` takes arrays. A kernel that Python calls is an
+`Entry`, and returns no array or tuple. And the cache knows all the code behind a kernel.
 
 Indices are unsigned throughout: a signed index may count from the end, and that check stops vectorization.
 """
 
-from contextlib import suppress
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
-from gavebench.problems import Matrix, Vector
+from gavebench.linalg.kernels.caching import cached_name, keep_on_disk
+
+if numba.config.DISABLE_JIT:
+    raise ImportError("numba is switched off, and the kernels do not run as plain Python")
 
 ONE = np.uint64(1)
-Compressed = tuple[NDArray[Any], NDArray[Any], Vector]  # indptr, indices and data
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[Any]
+Compressed: TypeAlias = tuple[Indices, Indices, Floats]  # indptr, indices and data
 
 
-def compressed(matrix: Matrix) -> Compressed:
-    return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data
-
-
-class _ForgivingCache(FunctionCache):
-    """A cache that is cut short, or cannot be written, costs a compilation and nothing else."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle can raise anything
-            with suppress(Exception):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+def compressed(matrix: Any) -> Compressed:
+    return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), np.ascontiguousarray(matrix.data)
 
 
 def kernel(function: Any = None, **options: Any) -> Any:
+    """For a function that only other kernels call. It is cached as a part of them."""
     if function is None:
         return partial(kernel, **options)
     # Sums may be reordered and fused, but NaN and infinity keep their meaning: the loop relies on them.
-    compiled = numba.njit(function, fastmath={"reassoc", "contract"}, error_model="numpy", nogil=True, **options)
-    with suppress(RuntimeError, OSError):  # there is no folder that the cache can be written to
-        compiled._cache = _ForgivingCache(function)  # what cache=True does, with our class
-    return compiled
+    flags = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, **(flags | wrappers | options))
 
 
 # For a kernel that allocates nothing. Counting references to its arrays can cost more than its arithmetic.
 bare_kernel = partial(kernel, _nrt=False)
 
 
-@kernel
-def address(array: Any, index: Any) -> np.uint64:
-    """Of an entry, for BLAS and LAPACK."""
-    return np.uint64(array.ctypes.data) + np.uint64(index) * np.uint64(array.itemsize)
+class Entry:
+    """Decorates a kernel that Python calls.
+
+    It returns a number or nothing, and fills in arrays that it is given. To hand back an array or a tuple, numba
+    runs Python code and does not check it for errors, so a Ctrl-C at that moment would crash the process.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        if function.__annotations__.get("return") not in (None, bool, int, float):
+            raise TypeError(f"{function.__name__} must return a number or nothing")
+        function.__qualname__ = cached_name(function)
+        self.compiled = kernel(function, no_cpython_wrapper=False)
+        self.is_cached = keep_on_disk(self.compiled)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)

@@ -7,24 +7,23 @@ up as soon as its cuts are wider than a plane mesh would need.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, kernel
+from gavebench.linalg.kernels import ONE, Entry, Indices, bare_kernel, kernel
 
 _CHECKED_PART = 1000  # cuts of smaller parts matter too little to search twice or to give up for
 _WIDEST_CUT = 1.1  # times the square root of the part's size, on average
 
 
-@kernel
-def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """An elimination order for a symmetric pattern, and the places in it where a cut or a leaf begins.
+@Entry
+def dissect(indptr: Indices, indices: Indices, leaf: int, order: Indices, begins: Indices) -> bool:
+    """Permute `order`, which is 0 to n − 1, for elimination. `begins` gets True where a cut or a leaf begins in it.
 
-    Parts of up to `leaf` vertices stay as they are. The order is empty if the graph has no narrow cuts.
+    Parts of up to `leaf` vertices stay as they are. False if the graph has no narrow cuts.
     """
     n = len(indptr) - 1
-    order, queue = np.arange(n).astype(np.uint32), np.empty(n, np.uint32)
+    queue = np.empty(n, np.uint32)
     part_of, levels = np.zeros(n, np.int32), np.empty(n + 1, np.int64)
-    parts, label, begins = [(0, n)], 0, np.zeros(n + 1, np.bool_)
+    parts, label = [(0, n)], 0
     begins[0] = begins[n] = True
     cut_squares = part_sizes = 0
     while parts:
@@ -56,7 +55,7 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDA
             cut_squares, part_sizes = cut_squares + (end - start) ** 2, part_sizes + high - low
         # The second test catches cuts that only ever peel off a few vertices.
         if cut_squares > _WIDEST_CUT**2 * part_sizes or part_sizes > 2 * n * np.log2(n):
-            return order[:0], begins
+            return False
 
         # The new order: the near side, the far side, then the cut between them.
         label += 1
@@ -71,26 +70,26 @@ def dissect(indptr: NDArray[Any], indices: NDArray[Any], leaf: int) -> tuple[NDA
             part_of[queue[i]] = -1
         _push(parts, begins, leaf, low, start)
         _push(parts, begins, leaf, start, middle)
-    return order, begins
+    return True
 
 
 @kernel
-def _push(parts: list[tuple[int, int]], begins: NDArray[Any], leaf: int, low: int, high: int) -> None:
+def _push(parts: list[tuple[int, int]], begins: Indices, leaf: int, low: int, high: int) -> None:
     begins[low] = begins[high] = True
     if high - low > leaf:
         parts.append((low, high))
 
 
-@kernel
+@bare_kernel
 def _search(
-    indptr: NDArray[Any],
-    indices: NDArray[Any],
+    indptr: Indices,
+    indices: Indices,
     root: Any,
-    part_of: NDArray[Any],
+    part_of: Indices,
     label: int,
-    queue: NDArray[Any],
+    queue: Indices,
     start: int,
-    levels: NDArray[Any],
+    levels: Indices,
 ) -> int:
     """Relabel and queue what `root` reaches within its part. Level d is queue[levels[d] : levels[d + 1]]."""
     part = part_of[root]

@@ -5,32 +5,19 @@ A matrix is the four arrays (dense, indptr, indices, data). For a dense one the 
 
 from typing import Any, TypeAlias
 
-import llvmlite.binding
 import numpy as np
-from numba import types
-from numba.extending import get_cython_function_address
 from numpy import uint64
-from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, address, bare_kernel, kernel
-from gavebench.problems import Vector
+from gavebench.linalg.kernels import ONE, Floats, Indices, bare_kernel, kernel
+from gavebench.linalg.kernels.fortran import LOWER, TRANSPOSED, dgetrf, dgetrs, dposv
 
 Stored: TypeAlias = tuple[Any, Any, Any, Any]
-_FLAGS = np.frombuffer(b"LT", dtype=np.uint8)
-_OWN_LOOPS = 24  # up to this size, calling LAPACK costs more than it saves
-
-
-def _lapack(name: str, arguments: int) -> Any:
-    # Bound by name and not by address, so that the compiled code can be cached on disk.
-    llvmlite.binding.add_symbol(f"gavebench_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
-    return types.ExternalFunction(f"gavebench_{name}", types.void(*[types.uint64] * arguments))
-
-
-_dposv, _dgetrf, _dgetrs = _lapack("dposv", 8), _lapack("dgetrf", 6), _lapack("dgetrs", 9)
+_LEAST_CHOLESKY = 25  # below this size, testing for symmetry costs more than Cholesky saves
+_ROUNDING = 1e-15  # a product GᵀDG is symmetric only to this share of its diagonal
 
 
 @kernel(inline="always")
-def row_product(M: Stored, i: int, z: Vector) -> float:
+def row_product(M: Stored, i: int, z: Floats) -> float:
     dense, indptr, indices, data = M
     total = 0.0
     if len(indptr):
@@ -43,23 +30,23 @@ def row_product(M: Stored, i: int, z: Vector) -> float:
 
 
 @kernel(inline="always")
-def row_sums(M: Stored, i: int, z: Vector) -> tuple[float, float, float]:
-    """Row i of Mz, of |M||z| and of |M|e."""
+def row_sums(M: Stored, i: int, z: Floats) -> tuple[float, float]:
+    """Row i of Mz and of |M||z|. An infinite entry of M shows as NaN or infinity, whatever z is."""
     dense, indptr, indices, data = M
-    total = terms = size = 0.0
+    total = terms = 0.0
     if len(indptr):
         for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
             term = data[entry] * z[uint64(indices[entry])]
-            total, terms, size = total + term, terms + abs(term), size + abs(data[entry])
+            total, terms = total + term, terms + abs(term)
     else:
         for j in range(uint64(len(z))):
             term = dense[i, j] * z[j]
-            total, terms, size = total + term, terms + abs(term), size + abs(dense[i, j])
-    return total, terms, size
+            total, terms = total + term, terms + abs(term)
+    return total, terms
 
 
 @bare_kernel
-def survey(M: Stored, diagonal: Vector) -> int:
+def survey(M: Stored, diagonal: Floats) -> int:
     """Fill in the diagonal, and return how far the entries reach from it; −1 if the indices are unsound."""
     dense, indptr, indices, data = M
     n, reach = len(diagonal), 0
@@ -72,53 +59,51 @@ def survey(M: Stored, diagonal: Vector) -> int:
                 if not 0 <= indices[entry] < n:
                     return -1
                 reach = max(reach, abs(indices[entry] - i))
-                diagonal[i] += data[entry] * (indices[entry] == i)
+                diagonal[i] += data[entry] if indices[entry] == i else 0.0
     return reach
 
 
 @kernel
-def solve_principal(M: Stored, free: NDArray[Any], b: Vector) -> bool:
+def solve_principal(M: Stored, free: Indices, b: Floats) -> bool:
     """Overwrite b with M[free, free]⁻¹b. False if that is singular."""
     return _solve_banded(M, free, b) if len(M[1]) else _solve_dense(M[0], free, b)
 
 
 @kernel
-def _solve_dense(dense: Vector, free: NDArray[Any], b: Vector) -> bool:
+def _solve_dense(dense: Floats, free: Indices, b: Floats) -> bool:
     k = len(free)
-    part, numbers = np.empty((k, k)), np.empty(k + 3, np.int32)
-    numbers[0], numbers[1], numbers[2] = k, 1, 0
-    size, one, status, pivots = address(numbers, 0), address(numbers, 1), address(numbers, 2), address(numbers, 3)
+    part, pivots, status = np.empty((k, k)), np.empty(k, np.int32), np.empty(1, np.int32)
     _gather(dense, free, part)
-    if k > _OWN_LOOPS and _is_symmetric(part):
-        _dposv(address(_FLAGS, 0), size, one, address(part, 0), size, address(b, 0), size, status)
-        if numbers[2] == 0:
+    if k >= _LEAST_CHOLESKY and _is_symmetric(part):
+        dposv((LOWER, k, 1, part, k, b, k, status))
+        if status[0] == 0:
             return True
         _gather(dense, free, part)
-    _dgetrf(size, size, address(part, 0), size, pivots, status)  # of the transpose, as LAPACK sees it
-    if numbers[2] != 0:
+    dgetrf((k, k, part, k, pivots, status))  # of the transpose, as LAPACK sees it
+    if status[0] != 0:
         return False
-    _dgetrs(address(_FLAGS, 1), size, one, address(part, 0), size, pivots, address(b, 0), size, status)
+    dgetrs((TRANSPOSED, k, 1, part, k, pivots, b, k, status))
     return True
 
 
 @bare_kernel
-def _gather(dense: Vector, free: NDArray[Any], part: Vector) -> None:
+def _gather(dense: Floats, free: Indices, part: Floats) -> None:
     for i in range(len(free)):
         for j in range(uint64(len(free))):
             part[i, j] = dense[free[i], free[j]]
 
 
 @kernel
-def _is_symmetric(part: Vector) -> bool:
+def _is_symmetric(part: Floats) -> bool:
     for i in range(len(part)):
         for j in range(i):
-            if abs(part[i, j] - part[j, i]) > 1e-15 * (part[i, i] + part[j, j]):  # as a product GᵀDG may be
+            if abs(part[i, j] - part[j, i]) > _ROUNDING * min(part[i, i], part[j, j]):
                 return False
     return True
 
 
 @kernel
-def _solve_banded(M: Stored, free: NDArray[Any], b: Vector) -> bool:
+def _solve_banded(M: Stored, free: Indices, b: Floats) -> bool:
     """Elimination without exchanges of rows, which a P-matrix does not need. The caller checks the result."""
     _, indptr, indices, data = M
     k, place, reach = len(free), np.full(len(indptr) - 1, -1, np.int32), 0
@@ -160,7 +145,7 @@ def _solve_banded(M: Stored, free: NDArray[Any], b: Vector) -> bool:
 
 
 @bare_kernel
-def _solve_tridiagonal(M: Stored, free: NDArray[Any], place: NDArray[Any], b: Vector, ratios: Vector) -> bool:
+def _solve_tridiagonal(M: Stored, free: Indices, place: Indices, b: Floats, ratios: Floats) -> bool:
     """The same elimination, without the loops over a band."""
     _, indptr, indices, data = M
     ratio = known = 0.0

@@ -7,27 +7,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, kernel
+from gavebench.linalg.kernels import ONE, Entry, Floats, Indices
 from gavebench.linalg.kernels.lanes import WIDTH, load, spread, store
-from gavebench.problems import Matrix, Vector
 
 
 class Rows(NamedTuple):
-    starts: NDArray[np.uint32]
-    columns: NDArray[np.uint32]
-    values: Vector
+    starts: Indices
+    columns: Indices
+    values: Floats
 
     @classmethod
-    def of(cls, matrix: Matrix) -> "Rows":
+    def of(cls, matrix: Any) -> "Rows":
         return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
-@kernel
-def residuals(A: Rows, B: Rows, b: Vector, x: Vector, r: Vector) -> Vector:
-    """r = Ax − B|x| − b. Returns the norm of each column."""
-    squares, sums = spread(0.0), np.empty((1, WIDTH))
+@Entry
+def residuals(A: Rows, B: Rows, b: Floats, x: Floats, r: Floats, sums: Floats) -> None:
+    """r = Ax − B|x| − b. The one row of `sums` gets the sum of squares of each column."""
+    squares = spread(0.0)
     for i in range(uint64(len(b))):
         total = spread(-b[i])
         for entry in range(A.starts[i], A.starts[i + ONE]):
@@ -37,15 +35,14 @@ def residuals(A: Rows, B: Rows, b: Vector, x: Vector, r: Vector) -> Vector:
         store(r, i, total)
         squares = squares + total * total
     store(sums, 0, squares)
-    return np.sqrt(sums[0])
 
 
-@kernel
+@Entry
 def correct(
-    off_diagonal: Rows, inverses: Vector, kinds: NDArray[Any], reach: int, sweeps: int, factor: float,
-    r: Vector, y: Vector, x: Vector,
+    off_diagonal: Rows, inverses: Floats, kinds: Indices, reach: int, sweeps: int, factors: Floats,
+    r: Floats, y: Floats, x: Floats,
 ) -> None:  # fmt: skip
-    """x −= factor·K⁻¹r, by `sweeps` Jacobi sweeps from zero. Row kinds[i] of `inverses` is 1/Kᵢᵢ.
+    """x −= factors·K⁻¹r, by `sweeps` Jacobi sweeps from zero. Row kinds[i] of `inverses` is 1/Kᵢᵢ.
 
     No entry lies further than `reach` from the diagonal. So each sweep can follow the one before it by one
     block of that many rows, which are then still in the cache.
@@ -65,4 +62,15 @@ def correct(
                 if sweep < sweeps - 1:
                     store(new, i, total)
                 else:
-                    store(x, i, load(x, i) - spread(factor) * total)
+                    store(x, i, load(x, i) - load(factors, 0) * total)
+
+
+ENTRIES = [residuals, correct]
+
+
+def rehearse() -> bool:
+    one = Rows(np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32), np.ones(1))
+    x, r, sums = np.zeros((3, 1, WIDTH))
+    residuals(one, one, np.ones(1), x, r, sums)
+    correct(one, np.ones((1, WIDTH)), np.zeros(1, np.uint32), 1, 1, np.ones((1, WIDTH)), r, np.zeros((2, 1, WIDTH)), x)
+    return bool((x == 1).all())

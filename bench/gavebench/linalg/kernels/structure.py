@@ -1,26 +1,33 @@
 """The layout of a factor whose supernodes are the cuts and leaves of a dissection."""
 
-from typing import Any
-
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, kernel
+from gavebench.linalg.kernels import ONE, Entry, Indices, kernel
 
 
 @kernel
-def panel_rows(
-    indptr: NDArray[Any], indices: NDArray[Any], order: NDArray[Any], first_column: NDArray[Any]
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Each supernode's rows, and where they start: its own columns, their neighbours, and its children's rows."""
-    n, count = len(order), len(first_column) - 1
-    rank, owner = np.empty(n, np.uint32), np.empty(n, np.int32)
-    for k in range(count):
+def ranks_and_owners(order: Indices, first_column: Indices) -> tuple[Indices, Indices]:
+    """The place of each unknown in `order`, and the supernode of each place."""
+    rank, owner = np.empty(len(order), np.uint32), np.empty(len(order), np.uint32)
+    for k in range(len(first_column) - 1):
         for j in range(first_column[k], first_column[k + 1]):
             rank[order[j]], owner[j] = j, k
-    seen_by, first_child, sibling = np.full(n, -1, np.int32), np.full(count, -1), np.full(count, -1)
-    rows, first_row, found = np.empty(8 * n, np.uint32), np.zeros(count + 1, np.uint64), np.empty(n, np.uint32)
+    return rank, owner
+
+
+@Entry
+def panel_rows(
+    indptr: Indices, indices: Indices, order: Indices, first_column: Indices, rows: Indices, first_row: Indices
+) -> bool:
+    """Fill in each supernode's rows: its own columns, their neighbours, and its children's rows.
+
+    `first_row` starts as zeros, and gets where they begin. False if `rows` is too short.
+    """
+    n, count = len(order), len(first_column) - 1
+    rank, owner = ranks_and_owners(order, first_column)
+    seen_by, first_child, sibling = np.full(n, -1), np.full(count, -1), np.full(count, -1)
+    found = np.empty(n, np.uint32)
     for k in range(count):
         low, high, size = first_column[k], first_column[k + 1], uint64(0)
         for j in range(low, high):
@@ -42,7 +49,7 @@ def panel_rows(
         below = start + high - low
         first_row[k + 1] = below + size
         if below + size > len(rows):
-            rows = np.concatenate((rows, np.empty(len(rows), np.uint32)))
+            return False
         for j in range(high - low):
             rows[start + j] = low + j
         for i in range(size):  # by insertion, since the children's rows come nearly in order
@@ -54,4 +61,4 @@ def panel_rows(
         if size:
             parent = owner[rows[below]]
             sibling[k], first_child[parent] = first_child[parent], k
-    return rows[: first_row[count]], first_row
+    return True

@@ -4,46 +4,21 @@ A third of a supernodal factor is padding, and up to half of the rest is far bel
 are first packed into plain sparse columns without either.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
-from gavebench.linalg.kernels import ONE, bare_kernel, kernel
-from gavebench.linalg.supernodes import Supernodes
-from gavebench.problems import Vector
-
-_NEGLIGIBLE = 2.0**-60  # of the column's pivot: 1/128 of a rounding error
+from gavebench.linalg.kernels import ONE, Entry, Floats, Indices, bare_kernel
+from gavebench.linalg.kernels.layout import Supernodes, Triangle
 
 
-class Triangle(NamedTuple):
-    """A lower triangular matrix by columns, with its diagonal apart."""
-
-    inverse_diagonal: Vector
-    starts: NDArray[np.uint64]
-    rows: NDArray[np.uint32]
-    values: Vector
-    negligible: float  # entries up to this share of their pivot are left out
-
-
-def empty_triangle(nodes: Supernodes, diagonal: Vector) -> Triangle:
-    """`diagonal` is the matrix's. The more its entries differ, the less is left out: no row's units may matter."""
-    n, most, sizes = len(nodes.order), nodes.first_value[-1], np.abs(diagonal)
-    negligible = _NEGLIGIBLE * sizes.min() / sizes.max()
-    # Allocated by NumPy, which asks for huge pages. The part that is never written takes no memory.
-    return Triangle(np.empty(n), np.zeros(n + 1, np.uint64), np.empty(most, np.uint32), np.empty(most), negligible)
-
-
-@kernel
-def pack(nodes: Supernodes, panels: Vector, triangle: Triangle) -> Triangle:
+@Entry
+def pack(nodes: Supernodes, panels: Floats, triangle: Triangle) -> None:
     for k in range(len(nodes.first_column) - 1):
         pack_panel(nodes, k, panels, nodes.first_value[k], triangle)
-    return triangle
 
 
 @bare_kernel
-def pack_panel(nodes: Supernodes, k: int, panels: Vector, start: uint64, triangle: Triangle) -> None:
+def pack_panel(nodes: Supernodes, k: int, panels: Floats, start: uint64, triangle: Triangle) -> None:
     """Append supernode k, whose panel begins at `start`."""
     _, panel_rows, first_column, first_row, _ = nodes
     inverse_diagonal, starts, rows, values, negligible = triangle
@@ -60,11 +35,10 @@ def pack_panel(nodes: Supernodes, k: int, panels: Vector, start: uint64, triangl
         starts[low + j + ONE] = kept
 
 
-@kernel
-def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vector) -> Vector:
-    """Solve LUx = b, where row i of the factors is row order[i] of b and x."""
-    n = uint64(len(b))
-    y, x = np.empty(len(b)), np.empty(len(b))
+@Entry
+def substitute(order: Indices, L: Triangle, inverse_D: Floats, U_transposed: Triangle, b: Floats, x: Floats) -> None:
+    """Solve LDUx = b, where row i of the factors is row order[i] of b and x. An empty `inverse_D` is the identity."""
+    n, y = uint64(len(b)), np.empty(len(b))
     for i in range(n):
         y[i] = b[order[i]]
 
@@ -73,6 +47,9 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
         y[j] = known = y[j] * inverse_diagonal[j]
         for entry in range(starts[j], starts[j + ONE]):
             y[rows[entry]] -= values[entry] * known
+
+    for j in range(uint64(len(inverse_D))):
+        y[j] *= inverse_D[j]
 
     # Each column is read backwards too, so that the processor sees one steady stream and fetches ahead.
     inverse_diagonal, starts, rows, values, _ = U_transposed
@@ -90,19 +67,3 @@ def substitute(order: NDArray[Any], L: Triangle, U_transposed: Triangle, b: Vect
 
     for i in range(n):
         x[order[i]] = y[i]
-    return x
-
-
-@kernel
-def substitute_rows(
-    indptr: NDArray[Any], indices: NDArray[Any], data: Vector, pivots: Vector, lower: bool, b: Vector
-) -> Vector:
-    """Solve with a triangular CSR matrix. The diagonal's own term drops out, since its x is still zero."""
-    n, x = uint64(len(b)), np.zeros(len(b))
-    for done in range(n):
-        i = done if lower else n - ONE - done
-        total = b[i]
-        for entry in range(indptr[i], indptr[i + ONE]):
-            total -= data[entry] * x[indices[entry]]
-        x[i] = total / pivots[i]
-    return x

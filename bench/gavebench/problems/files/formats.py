@@ -41,6 +41,8 @@ _REFUSED = {
     rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file; save it as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x1f\x9d": "packed by zstd, 7-Zip, RAR or compress; unpack it first",
     rb"RD[XA][23]\n|X\n\0\0\0": "R's own format; save it with write.csv or Matrix::writeMM",
+    rb"(\0{4})?\0\x12\x7b[\x50\x4e]": "PETSc's binary format, which is not read; load it with petsc4py or "
+    "PetscBinaryIO.py and save it with scipy.io.mmwrite",
 }
 _DEEPEST_PACKING = 5
 

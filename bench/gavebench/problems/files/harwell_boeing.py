@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,7 +14,11 @@ from gavebench.problems.files.numbers import Line, mirrored, require_room, to_nu
 from gavebench.problems.files.request import Request, WrongShapeError
 
 _HEADER = re.compile(r".*\n([ \d]+)\n *([RCPIQ][SUHZR][AE]) +(\d+) +(\d+) +(\d+).*\n( *\(.*)\n", re.IGNORECASE)
-_FORMAT = re.compile(r"\((?:([-+]?\d+)P,?)?(\d*)\(?(?:\d+P,?)?[IEDFG]S?(\d+)(?:\.(\d+))?(?:E\d+)?\)?\)")
+_BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)")
+_GROUP = re.compile(r"(\d{0,3})\(([^()]*)\)")
+_ITEM = re.compile(
+    r"(?:(?P<scale>[-+]?\d+)P)?(?:(?P<skip>\d*)X|(?P<times>\d{0,3})[IEDFG]S?(?P<width>\d+)(?:\.(?P<decimals>\d+))?(?:E\d+)?)?"
+)
 _MIRROR = {"S": 1, "H": 1, "Z": -1}
 
 
@@ -26,7 +31,7 @@ def read_harwell_boeing(text: str, request: Request) -> Matrix | Vector:
     header = _HEADER.match(text)
     assert header is not None
     kind, (rows, columns, count) = header[2].upper(), map(int, header.group(3, 4, 5))
-    formats = list(_FORMAT.finditer(header[6].upper().replace(" ", "")))
+    formats = _BRACKETED.findall(header[6].upper().replace(" ", ""))
     if kind[0] == "C":
         raise InputError("the matrix is complex; only real problems can be solved")
     if kind[0] == "Q" or kind[2] == "E":
@@ -53,21 +58,49 @@ def read_harwell_boeing(text: str, request: Request) -> Matrix | Vector:
     return mirrored(sp.csc_array((values, indices, starts), shape=(rows, columns)).tocsr(), _MIRROR.get(kind[1], 0))
 
 
-def _fields(lines: Iterator[Line], form: re.Match[str], count: int) -> Vector:
-    scale, per_line, width, decimals = int(form[1] or 0), int(form[2] or 1), int(form[3]), int(form[4] or 0)
+class _Field(NamedTuple):
+    columns: slice
+    decimals: int
+    scale: int
+
+
+def _layout(form: str) -> list[_Field]:
+    """The fields of one line in a Fortran format, such as (1X,8I9) or (1P,4(1X,E19.12))."""
+    items = _GROUP.sub(lambda group: "," + f"{group[2]}," * int(group[1] or 1), form[1:-1])
+    fields, column, scale = [], 0, 0
+    for text in items.replace("X", "X,").split(","):
+        if (item := _ITEM.fullmatch(text)) is None:
+            raise InputError(f"line 4: {text!r} in the format {form} is not read")
+        scale = int(item["scale"] or scale)
+        if item["skip"] is not None:
+            column += int(item["skip"] or 1)
+        elif item["width"]:
+            for _ in range(int(item["times"] or 1)):
+                fields.append(_Field(slice(column, column + int(item["width"])), int(item["decimals"] or 0), scale))
+                column += int(item["width"])
+    if not fields:
+        raise InputError(f"line 4: the format {form} has no field for a number")
+    return fields
+
+
+def _fields(lines: Iterator[Line], form: str, count: int) -> Vector:
+    layout = _layout(form)
     values: list[float] = []
     while len(values) < count:
         if (line := next(lines, None)) is None or not line.text.strip():
             raise InputError(f"the file is cut short: {count - len(values):,} numbers of a block are missing")
-        due = min(per_line, count - len(values))
+        due = layout[: count - len(values)]
         # Fields may touch. Where they do not, spaces are the safer guide: some writers ignore their own width.
         cells = line.text.split()
-        if len(cells) != due or any(to_number(cell) is None for cell in cells):
-            cells = [line.text[i * width : (i + 1) * width].replace(" ", "") for i in range(due)]
-        for cell in cells:
+        if len(cells) != len(due) or any(to_number(cell) is None for cell in cells):
+            cells = [line.text[field.columns].replace(" ", "") for field in due]
+        for cell, field in zip(cells, due, strict=True):
             if (value := to_number(re.sub(r"(?<=[\d.])([-+]\d+)$", r"E\1", cell))) is None:
-                raise InputError(f"line {line.number}: {cell!r} is not a number in the format {form[0]}")
+                raise InputError(f"line {line.number}: {cell!r} is not a number in the format {form}")
             # Fortran scales a field that has no exponent, and places the point in one that has none.
-            shift = (0 if re.search(r"[\d.][-+EeDd]", cell) else scale) + (0 if "." in cell or not value else decimals)
-            values.append(value / 10.0**shift)
+            if not re.search(r"[\d.][-+EeDd]", cell):
+                value /= 10.0**field.scale
+            if "." not in cell:
+                value /= 10.0**field.decimals
+            values.append(value)
     return np.array(values)

@@ -28,12 +28,23 @@ def read_matrix_market(text: str, banner: str | None = None) -> Matrix | Vector:
     words = banner.lower().lstrip("% ").split()
     if "complex" in words:
         raise InputError("the matrix is complex; only real problems can be solved")
+    if len(words) == 4 and words[1] == "vector":
+        words.append("general")
     kind, layout, field, symmetry = words[1:] if len(words) == 5 else [""] * 4
-    if kind != "matrix" or layout not in ("coordinate", "array") or field not in _FIELDS or symmetry not in _MIRROR:
+    if (
+        kind not in ("matrix", "vector")
+        or layout not in ("coordinate", "array")
+        or field not in _FIELDS
+        or symmetry not in _MIRROR
+    ):
         raise InputError(f"line 1: the banner {banner[:80]!r} should read like {PLAIN_BANNER!r}")
 
     lines = content_lines(text)
     sizes = parse_rows(lines[:1], None)[0]
+    if kind == "vector":
+        if symmetry != "general":
+            raise InputError(f"line 1: a vector cannot be {symmetry}")
+        return _read_vector(lines, sizes, layout, field == "pattern")
     expected = "rows, columns and entries" if layout == "coordinate" else "rows and columns"
     if len(sizes) != 2 + (layout == "coordinate") or (sizes % 1).any() or sizes.min() < 0:
         raise InputError(f"line {lines[0].number} should give the numbers of {expected}")
@@ -43,6 +54,19 @@ def read_matrix_market(text: str, banner: str | None = None) -> Matrix | Vector:
     if layout == "array":
         return _read_array(lines[1:], shape, mirror)
     return _read_coordinates(lines[1:], shape, int(sizes[2]), field == "pattern", mirror)
+
+
+def _read_vector(lines: list[Line], sizes: Vector, layout: str, pattern: bool) -> Matrix | Vector:
+    """The size line has the length, and for coordinates perhaps the number of entries."""
+    if len(sizes) > (2 if layout == "coordinate" else 1) or (sizes % 1).any() or sizes.min() < 0:
+        raise InputError(f"line {lines[0].number} should give the vector's length")
+    shape, entries = (int(sizes[0]), 1), lines[1:]
+    if layout == "array":
+        return _read_array(entries, shape, mirror=0)
+    count = int(sizes[1]) if len(sizes) == 2 else len(entries)
+    require_room(shape, count)
+    table, ones = _body(entries, count, width=1 if pattern else 2), np.ones(count)
+    return from_triplets(np.c_[table[:, 0], ones, table[:, 1:], ones], entries, shape)
 
 
 def _read_array(lines: list[Line], shape: tuple[int, int], mirror: int) -> Vector:

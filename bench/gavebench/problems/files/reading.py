@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_vector
 from gavebench.problems.files.formats import parse
@@ -26,9 +28,11 @@ def read_vector(source: str | os.PathLike[str], n: int | None = None) -> Vector:
     return read_array(os.fspath(source), Request(vector=True, n=n), Sources())
 
 
-def read_problem(files: Mapping[str, str], sources: Sources | None = None) -> Gave:
-    """The problem whose parts are named by the keys M and q, or A, b and perhaps B."""
-    if set(files) not in ({"M", "q"}, {"A", "b"}, {"A", "B", "b"}):
+def read_problem(files: Mapping[str, str], sources: Sources | None = None, *, needs_vector: bool = True) -> Gave:
+    """The problem whose parts are named by the keys M and q, or A, b and perhaps B. A vector left out is zero."""
+    vector_role = "q" if "M" in files else "b"
+    roles = set(files) if needs_vector else {*files, vector_role}
+    if roles not in ({"M", "q"}, {"A", "b"}, {"A", "B", "b"}):
         given = ", ".join(files) or "none"
         raise InputError(f"a problem needs the files M and q, or A and b and perhaps B; given: {given}")
     parts: dict[str, Any] = {"B": None}
@@ -37,7 +41,8 @@ def read_problem(files: Mapping[str, str], sources: Sources | None = None) -> Ga
         with blaming(role):
             parts[role] = read_array(files[role], Request(vector=role.islower(), n=n), sources)
         n = parts[role].shape[0]
-    return Lcp(parts["M"], parts["q"]) if "M" in files else Gave(parts["A"], parts["B"], parts["b"])
+    vector = parts.get(vector_role, np.zeros(n or 0))
+    return Lcp(parts["M"], vector) if "M" in files else Gave(parts["A"], parts["B"], vector)
 
 
 def read_array(source: str, request: Request, sources: Sources) -> Any:

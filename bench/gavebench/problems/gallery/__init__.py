@@ -4,7 +4,7 @@ from gavebench.problems.gallery.equations import example1_ave, example2_ave, tri
 from gavebench.problems.gallery.grids import example1, example2
 from gavebench.problems.gallery.membrane import obstacle, obstacle_height
 from gavebench.problems.gallery.put import AmericanPut, american_put
-from gavebench.problems.gallery.random_equations import random_ave
+from gavebench.problems.gallery.random_problems import random_ave, random_gave, random_lcp
 
 __all__ = [
     "AmericanPut",
@@ -16,5 +16,7 @@ __all__ = [
     "obstacle",
     "obstacle_height",
     "random_ave",
+    "random_gave",
+    "random_lcp",
     "tridiagonal_ave",
 ]

@@ -12,13 +12,13 @@ from gavebench.problems.gave import Gave
 @register_problem("example1-ave", label="the AVE of Example 1", unknowns=lambda m: m * m)
 def example1_ave(m: int, mu: float) -> Gave:
     """A = M̂ + μI, with the symmetric M̂ of Example 1. n = m², and x* = (−1, 1, −1, …)."""
-    return _with_planted_solution(example1(m, mu).M)
+    return _with_planted_solution(example1(m, mu).M, mu)
 
 
 @register_problem("example2-ave", label="the AVE of Example 2", unknowns=lambda m: m * m)
 def example2_ave(m: int, mu: float) -> Gave:
     """A = M̂ + μI, with the nonsymmetric M̂ of Example 2. n = m², and x* = (−1, 1, −1, …)."""
-    return _with_planted_solution(example2(m, mu).M)
+    return _with_planted_solution(example2(m, mu).M, mu)
 
 
 @register_problem("tridiagonal-ave", label="a tridiagonal AVE", unknowns=lambda n: n)
@@ -29,6 +29,8 @@ def tridiagonal_ave(n: int, below: float = -1, diagonal: float = 4, above: float
     return _with_planted_solution(sp.diags_array(bands, offsets=[-1, 0, 1], shape=(n, n), format="csr"))
 
 
-def _with_planted_solution(A: Matrix) -> Gave:
+def _with_planted_solution(A: Matrix, mu: float | None = None) -> Gave:
     x = np.resize([-1.0, 1.0], A.shape[0])
-    return Gave(A, None, A @ x - np.abs(x), solution=x)
+    problem = Gave(A, None, A @ x - np.abs(x), solution=x)
+    problem.mu = mu
+    return problem

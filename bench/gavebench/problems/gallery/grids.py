@@ -12,13 +12,13 @@ from gavebench.resources import require_memory
 @register_problem("example1", label="Example 1", unknowns=lambda m: m * m)
 def example1(m: int, mu: float) -> Lcp:
     """The symmetric example: M = M̂ + μI on an m×m grid, so n = m², with z* = (1, 2, 1, 2, …)."""
-    return _with_planted_solution(grid_matrix(m, below=-1.0, above=-1.0, mu=mu))
+    return _example(grid_matrix(m, below=-1.0, above=-1.0, mu=mu), mu)
 
 
 @register_problem("example2", label="Example 2", unknowns=lambda m: m * m)
 def example2(m: int, mu: float) -> Lcp:
     """The nonsymmetric example: M̂ has −1.5 below the diagonal and −0.5 above it. n = m², and z* is the same."""
-    return _with_planted_solution(grid_matrix(m, below=-1.5, above=-0.5, mu=mu))
+    return _example(grid_matrix(m, below=-1.5, above=-0.5, mu=mu), mu)
 
 
 def grid_matrix(m: int, below: float, above: float, mu: float) -> Matrix:
@@ -29,6 +29,8 @@ def grid_matrix(m: int, below: float, above: float, mu: float) -> Matrix:
     return neighbours + (4 + mu) * identity(m * m)
 
 
-def _with_planted_solution(M: Matrix) -> Lcp:
+def _example(M: Matrix, mu: float) -> Lcp:
     z = 1.0 + np.arange(M.shape[0]) % 2
-    return Lcp(M, -(M @ z), solution=z)
+    problem = Lcp(M, -(M @ z), solution=z)
+    problem.mu = mu
+    return problem

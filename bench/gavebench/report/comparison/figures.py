@@ -1,59 +1,55 @@
-"""A comparison's figures. Each shows all sides."""
+"""A comparison's charts. Both show the ratios that the verdicts rest on, with a panel for each basis."""
 
-from functools import partial
+from gavebench.report.comparison.pairing import SAME_MACHINE, Pairing
+from gavebench.report.figures.charts import Axis, Chart, Panel, Series
 
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
-
-from gavebench.report.comparison.pairing import Pairing
-from gavebench.report.document import Picture
-from gavebench.report.plotting import decimal_ticks, picture, plain, series
+_LEAST_RANGE = (0.48, 2.1)
+_NUDGE = 1.04  # keeps the sides' marks apart
 
 
-def comparison_figures(pairings: list[Pairing]) -> list[Picture]:
+def comparison_charts(pairings: list[Pairing]) -> list[Chart]:
+    by_basis: dict[str, dict[int, Pairing]] = {}
+    for look, pairing in enumerate(pairings):
+        name = "time relative to the yardstick" if pairing.basis == SAME_MACHINE else "real time"
+        by_basis.setdefault(name, {})[look] = pairing
     base = pairings[0].base.name
-    caption = f"Each cell's real time over that of {base}. The lines are the geometric means."
-    figures = [picture("ratios", caption, 3.0, partial(_draw_cells, pairings))]
-    if len(pairings) > 1:
-        caption = f"Each side's time over that of {base}, with its interval and verdict."
-        figures.append(picture("overall", caption, 1.2 + 0.35 * len(pairings), partial(_draw_overall, pairings)))
-    return figures
+    cells, means = ([draw(basis, own, base) for basis, own in by_basis.items()] for draw in (_cells, _means))
+    return [
+        Chart("overall", f"Each side's time over that of {base}, by method, with its 95% interval.", means, []),
+        Chart("ratios", f"Each cell's time over that of {base}, on the same basis.", cells, []),
+    ]
 
 
-def _draw_overall(pairings: list[Pairing], figure: Figure) -> None:
-    axes, ratios = figure.subplots(), [pairing.judged() for pairing in pairings]
-    axes.axvline(1, color="#bbbbbb", linewidth=0.6)
-    axes.plot([1, *(ratio.value for ratio in ratios)], range(len(ratios) + 1), "o", color="black")
-    for place, ratio in enumerate(ratios, 1):
-        axes.hlines(place, *ratio.interval or (ratio.value, ratio.value), color="black")
-    names = [pairings[0].base.name, *(pairing.other.name for pairing in pairings)]
-    axes.set(xscale="log", ylim=(len(ratios) + 0.5, -0.5), xlabel=f"time / time of {plain(names[0])}")
-    axes.set_xlim(min(axes.get_xlim()[0], 0.48), max(axes.get_xlim()[1], 2.1))
-    axes.set_yticks(range(len(names)), list(map(plain, names)))
-    axes.secondary_yaxis("right").set_ticks(range(1, len(names)), [f"{ratio}, {ratio.verdict}" for ratio in ratios])
-    decimal_ticks(axes.xaxis, LogLocator(2))
-
-
-def _draw_cells(pairings: list[Pairing], figure: Figure) -> None:
-    axes = figure.subplots()
-    for index, pairing in enumerate(pairings):
-        mean = pairing.mean()
-        assert mean is not None
-        nudge = 1.04 ** (index - (len(pairings) - 1) / 2)  # keeps the sides' marks apart
-        n = [pair.base.cell.problem.n * nudge for pair in pairing.pairs]
-        ratios = [ratio.value for pair in pairing.pairs if (ratio := pair.ratio())]
-        axes.plot(n, ratios, **series(index, linestyle="", markerfacecolor="none"))
-        axes.axhline(mean.value, **series(index, marker=""))
-        axes.plot(
-            [], [], label=f"{plain(pairing.other.name)}: {mean.value:.2f}", **series(index, markerfacecolor="none")
+def _cells(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
+    series, sizes = [], dict[float, str]()
+    for position, (look, pairing) in enumerate(pairings.items()):
+        problems = [pair.base.cell.problem for pair in pairing.pairs]
+        sizes |= {float(problem.n): problem.size_label for problem in problems}
+        n = [problem.n * _NUDGE ** (position - (len(pairings) - 1) / 2) for problem in problems]
+        series.append(
+            Series(look, pairing.other.name, n, [pairing.judged([pair]).value for pair in pairing.pairs], "points")
         )
-    sizes = {
-        pair.base.cell.problem.n: pair.base.cell.problem.size_label for pairing in pairings for pair in pairing.pairs
-    }
-    axes.axhline(1, color="#bbbbbb", linewidth=0.6)
-    axes.set(xscale="log", yscale="log", xlabel="n", ylabel=f"time / time of {plain(pairings[0].base.name)}")
-    axes.set_xticks(list(sizes), list(sizes.values()))
-    axes.set_ylim(min(axes.get_ylim()[0], 0.48), max(axes.get_ylim()[1], 2.1))
-    axes.xaxis.set_minor_locator(NullLocator())
-    decimal_ticks(axes.yaxis, LogLocator(2))
-    figure.legend(loc="outside lower center", ncols=2)
+    return Panel(
+        basis, Axis("n", is_log=True, ticks=dict(sorted(sizes.items()))), _ratio_axis(series, base), series, rule=1
+    )
+
+
+def _means(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
+    labels = list(dict.fromkeys(label for pairing in pairings.values() for label in pairing.by_method()))
+    series = []
+    for position, (look, pairing) in enumerate(pairings.items()):
+        groups = {0: pairing.pairs} | {1 + labels.index(label): own for label, own in pairing.by_method().items()}
+        ratios = [pairing.judged(own) for own in groups.values()]
+        x = [place + 0.12 * (position - (len(pairings) - 1) / 2) for place in groups]
+        ranges = [ratio.interval or (ratio.value, ratio.value) for ratio in ratios]
+        series.append(Series(look, pairing.other.name, x, [ratio.value for ratio in ratios], "points", ranges))
+    ticks = {float(place): label for place, label in enumerate(["all", *labels])}
+    return Panel(
+        basis, Axis("", limits=(-0.5, len(labels) + 0.5), ticks=ticks), _ratio_axis(series, base), series, rule=1
+    )
+
+
+def _ratio_axis(series: list[Series], base: str) -> Axis:
+    values = [value for each in series for value in [*each.y, *(end for ends in each.ranges for end in ends)]]
+    limits = min(_LEAST_RANGE[0], min(values) / 1.1), max(_LEAST_RANGE[1], 1.1 * max(values))
+    return Axis(f"ratio to {base}", is_log=True, limits=limits)

@@ -4,95 +4,148 @@ from itertools import groupby
 from pathlib import Path
 from statistics import median
 
-from gavebench.report.comparison.figures import comparison_figures
+from gavebench.report.comparison.figures import comparison_charts
 from gavebench.report.comparison.pairing import SAME_MACHINE, Pair, Pairing
 from gavebench.report.comparison.sides import NAME, PARTS, RELATIVE, Timed
-from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet, count
-from gavebench.report.formats import csv, latex, markdown
-from gavebench.report.writing import write_pictures
+from gavebench.report.document import Block, Bullets, Fold, Heading, Paragraph, Sheet
+from gavebench.report.figures.charts import Style
+from gavebench.report.figures.saving import Gallery
+from gavebench.report.formats import csv, html, latex, markdown
 from gavebench.saving import write_file
-from gavebench.store.notation import settings_code, settings_text
+from gavebench.store.notation import count, settings_code, settings_text
 
-_READING = "Times are medians in seconds. Each range is a 95% interval, widened for what the samples cannot show."
+_READING = (
+    "Ratios are geometric means over the cells. Each range is a 95% interval, widened for what samples cannot show."
+)
+_TONES = {"faster": "good", "slower": "bad"}
 
 
-def comparison_blocks(pairings: list[Pairing]) -> list[Block]:
+def answer(pairings: list[Pairing]) -> list[Block]:
+    """One line for each side, then one for each method, then what stands in the way of comparing them."""
+    blocks: list[Block] = []
+    for pairing in pairings:
+        ratio, cells = pairing.judged(), count(len(pairing.pairs), "cell")
+        text = (
+            f"{pairing.other.name} takes {ratio} times as long as {pairing.base.name}, {_basis(pairing)}, over {cells}"
+        )
+        blocks.append(Paragraph(f"{text}: {ratio.verdict}.", _TONES.get(ratio.verdict, "mixed")))
+    methods = []
+    for label in dict.fromkeys(label for pairing in pairings for label in pairing.by_method()):
+        parts = []
+        for pairing in pairings:
+            if own := pairing.by_method().get(label):
+                ratio = pairing.judged(own)
+                parts.append(f"{pairing.other.name} {ratio} {_basis(pairing)}, {ratio.verdict}")
+        methods.append(f"{label}: {'; '.join(parts)}.")
+    blocks.append(Bullets(methods))
+    if cautions := [caution for pairing in pairings for caution in _cautions(pairing)]:
+        blocks.append(Bullets(cautions))
+    return blocks
+
+
+def details(pairings: list[Pairing]) -> list[Block]:
     sides = [pairings[0].base, *(pairing.other for pairing in pairings)]
-    notes = [note for pairing in pairings for note in pairing.unfairness()]
-    notes += [note for pairing in pairings for note in pairing.disagreements()]
+    notes = [note for pairing in pairings for note in (*pairing.unfairness(), *pairing.disagreements())]
     notes += [caveat.replace(NAME, side.name) for side in sides for caveat in side.caveats]
     notes += [note for pairing in pairings for note in pairing.unpaired()]
-    facts = [
-        [name, *(side.facts.get(name, "") for side in sides)] for name in {k: 0 for side in sides for k in side.facts}
-    ]
+    names = dict.fromkeys(name for side in sides for name in side.facts)
+    facts = [[name, *(side.facts.get(name, "") for side in sides)] for name in names]
     return [
-        Heading("Timings compared", 1),
+        Heading("Behind the ratios"),
+        Paragraph(_READING),
+        *map(_split, pairings),
+        Heading("What differs"),
         Bullets(notes) if notes else Paragraph("The settings, the cells and their IT and RES all agree."),
         Sheet("", ["", *(side.name for side in sides)], [[row for row in facts if any(row[1:])]], prose=True),
-        *map(_cell_table, pairings),
-        Heading("Overall"),
-        *(block for pairing in pairings for block in _overall(pairing)),
-        Paragraph(_READING),
+        Heading("Cell by cell"),
+        *(Fold(f"{pairing.other.name} against {pairing.base.name}", [_cell_table(pairing)]) for pairing in pairings),
     ]
+
+
+def cell_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
+    return [_flat(pairing, pair) for pairing in pairings for pair in pairing.pairs]
+
+
+def overall_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
+    return list(map(_flat_overall, pairings))
 
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
-    blocks = [*comparison_blocks(pairings), *comparison_figures(pairings)]
-    write_pictures(blocks, folder)
+    gallery = Gallery(folder, "", Style(), remember=False)
+    pictures = [gallery.add(chart) for chart in comparison_charts(pairings)]
+    blocks = [Heading("Timings compared", 1), Heading("The answer"), *answer(pairings), *pictures, *details(pairings)]
+    write_file(folder / "comparison.html", html.document(blocks))
     write_file(folder / "comparison.md", markdown.document(blocks))
     write_file(folder / "comparison.tex", latex.document(blocks))
-    write_file(folder / "comparison.csv", csv.records([_flat(each, pair) for each in pairings for pair in each.pairs]))
-    write_file(folder / "overall.csv", csv.records(list(map(_flat_overall, pairings))))
+    write_file(folder / "comparison.csv", csv.records(cell_lines(pairings)))
+    write_file(folder / "overall.csv", csv.records(overall_lines(pairings)))
+    write_file(folder / "ratios.csv", csv.records(_plotted(pairings)))
 
 
-def _overall(pairing: Pairing) -> list[Block]:
-    ratio, real, base, other = pairing.judged(), pairing.mean(), pairing.base, pairing.other
+def _basis(pairing: Pairing) -> str:
+    return "relative to the yardstick" if pairing.basis == SAME_MACHINE else "in real time"
+
+
+def _cautions(pairing: Pairing) -> list[str]:
+    """In a line each. The details name every cell."""
+    base, other, cautions = pairing.base, pairing.other, []
+    if unfair := dict.fromkeys(note.partition(":")[0].removeprefix("Unfair, ") for note in pairing.unfairness()):
+        cautions.append(f"Unfair to compare {other.name} with {base.name}: {', '.join(unfair)}.")
+    if differing := pairing.disagreements():
+        cautions.append(f"Results differ between {other.name} and {base.name} in {count(len(differing), 'cell')}.")
+    if alone := [f"{len(own)} of {side.name}" for side in (base, other) if (own := pairing.alone(side))]:
+        cautions.append(f"Cells with no partner, and so left out: {' and '.join(alone)}.")
+    return cautions
+
+
+def _split(pairing: Pairing) -> Bullets:
+    real, base, other = pairing.mean(), pairing.base, pairing.other
     assert real is not None
-    relative = ", relative to the yardstick" * (pairing.basis == SAME_MACHINE)
-    details = [f"This is the geometric mean of {count(len(pairing.pairs), 'cell')}."]
     if (machine := pairing.machine_share()) is None:
         lacking = " and ".join(side.name for side in (base, other) if side.speed is None)
-        details.append(f"There is no yardstick in {lacking}, so the interval allows for a machine's usual drift.")
+        items = [f"There is no yardstick in {lacking}, so the interval allows for a machine's usual drift."]
     else:
-        details += [
-            f"The real ratio is {real.value:.2f}: {machine:.2f} from the machine's speed, "
-            f"times {real.value / machine:.2f} from the solves relative to it.",
+        items = [
+            f"{other.name}: {real.value:.2f} in real time is {machine:.2f} from the machine's speed, "
+            f"times {real.value / machine:.2f} relative to the yardstick.",
             f"The yardstick took {base.speed} in {base.name}, and {other.speed} in {other.name}.",
         ]
-    details += [
-        f"{part.capitalize()}, in real time: {mean.value:.2f}." for part in PARTS[1:] if (mean := pairing.mean(part))
-    ]
-    labels = dict.fromkeys(pair.base.cell.method.label for pair in pairing.pairs)
-    for label in labels if len(labels) > 1 else ():
-        own = pairing.judged([pair for pair in pairing.pairs if pair.base.cell.method.label == label])
-        details.append(f"{label} alone is {own}, {own.verdict}.")
-    answer = f"{other.name} takes {ratio} times as long as {base.name}{relative}: {ratio.verdict}."
-    return [Paragraph(answer, "mixed"), Bullets(details)]
+    for part in PARTS[1:]:
+        if mean := pairing.mean(part):
+            items.append(f"{other.name}: the {part} alone is {mean.value:.2f} in real time.")
+    return Bullets(items)
 
 
 def _cell_table(pairing: Pairing) -> Sheet:
-    names = {"cpu": "B/A", "factorization": "Fact.", "iteration": "Iter.", RELATIVE: "Rel."}
-    parts = [part for part in names if pairing.mean(part)]
+    names = {"cpu": "B/A, real"}
+    if pairing.basis == SAME_MACHINE:
+        names[RELATIVE] = "B/A, relative"
 
     def line(pair: Pair) -> list[str]:
         cell = pair.base.cell
         return [
-            *(
-                str(cell.table),
-                cell.problem.size_label,
-                cell.method.label,
-                settings_text(cell.case | pair.base.parameters),
-            ),
+            str(cell.table),
+            cell.problem.size_label,
+            cell.method.label,
+            settings_text(cell.case | pair.base.parameters),
             *(f"{_median(timed, 'cpu'):.4f}" for timed in (pair.base, pair.other)),
-            *(f"{split.value:.2f}" if (split := pair.ratio(part)) else "" for part in parts),
+            *(f"{ratio.value:.2f}" if (ratio := pair.ratio(part)) else "" for part in names),
             pairing.judged([pair]).verdict,
         ]
 
     groups = [list(map(line, pairs)) for _, pairs in groupby(pairing.pairs, key=lambda pair: pair.base.cell.table)]
-    header = ["Table", "n", "Method", "At", "A", "B", *(names[part] for part in parts), "B is"]
-    caption = f"A is {pairing.base.name}, and B is {pairing.other.name}."
-    caption += " Fact. and Iter. are B/A for the factorization and the iteration." * ("iteration" in parts)
-    return Sheet(caption + " Rel. is B/A relative to the yardstick." * (RELATIVE in parts), header, groups)
+    header = ["Table", "n", "Method", "At", "A, s", "B, s", *names.values(), f"B, {_basis(pairing)}"]
+    return Sheet(f"A is {pairing.base.name}, and B is {pairing.other.name}.", header, groups, stubs=4)
+
+
+def _plotted(pairings: list[Pairing]) -> list[dict[str, object]]:
+    lines = []
+    for pairing in pairings:
+        for pair in pairing.pairs:
+            flat = _flat(pairing, pair)
+            lines.append({name: flat[name] for name in ("a", "b", "table", "n", "method", "basis")})
+            lines[-1]["ratio"] = pairing.judged([pair]).value
+    return lines
 
 
 def _flat(pairing: Pairing, pair: Pair) -> dict[str, object]:

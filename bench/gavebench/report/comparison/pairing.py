@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from gavebench.errors import InputError
 from gavebench.report.comparison.sides import RELATIVE, Side, Timed
-from gavebench.report.document import count
 from gavebench.report.ratios import Ratio, geometric_mean, ratio_of
-from gavebench.store.notation import settings_text
+from gavebench.store.notation import count, settings_text
 
 SAME_MACHINE, OTHER_MACHINE, NO_YARDSTICK = "relative time", "real time", "real time, no yardstick"
 # Half-widths on the logarithm. docs/method.md says where they come from.
@@ -30,11 +29,12 @@ class Pairing:
     def __init__(self, base: Side, other: Side) -> None:
         self.base, self.other = base, other
         self._common = [Pair(timed, other.cells[key]) for key, timed in base.cells.items() if key in other.cells]
-        self.pairs = [pair for pair in self._common if pair.ratio()]
+        # Times compare only where both sides did the same job.
+        self.pairs = [pair for pair in self._common if pair.ratio() and pair.base.solved == pair.other.solved > 0]
         if not self.pairs:
             raise InputError(
                 f"{base.name} and {other.name} have no timed cell in common: "
-                "none with the same problem, method, parameters, start and test"
+                "none that both solve with the same problem, method, parameters, start and test"
             )
 
     @property
@@ -62,7 +62,7 @@ class Pairing:
         ratio = self.mean(RELATIVE if self.basis == SAME_MACHINE else "cpu", pairs)
         assert ratio is not None
         cells = len(pairs or self.pairs)
-        if ratio.noise is None and pairs is None:
+        if ratio.noise is None:
             ratio = Ratio(ratio.value, (), _LONE_SAMPLE)
         if not (self.base.speed and self.other.speed):
             return ratio.allowing(_DRIFT)
@@ -70,6 +70,32 @@ class Pairing:
             return ratio.allowing(_UNEXPLAINED, self.base.speed.movement, self.other.speed.movement)
         shift = math.log(self.machine_share() or 1)
         return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(cells), _UNEVEN * shift)
+
+    def by_method(self) -> dict[str, list[Pair]]:
+        groups = defaultdict(list)
+        for pair in self.pairs:
+            groups[pair.base.cell.method.label].append(pair)
+        return dict(groups)
+
+    def setbacks(self) -> list[str]:
+        """Why the later side cannot be passed as no slower than the first."""
+        other, reasons = self.other.name, []
+        if self.judged().verdict == "slower":
+            reasons.append(f"{other} is slower")
+        elif slower := [label for label, own in self.by_method().items() if self.judged(own).verdict == "slower"]:
+            reasons.append(f"{', '.join(slower)} is slower in {other}")
+        if fewer := sum(pair.other.solved < pair.base.solved for pair in self._common):
+            reasons.append(f"{other} solves less in {count(fewer, 'cell')}")
+        solving = [
+            {each.cell.method.name for each in side.cells.values() if each.solved} for side in (self.base, self.other)
+        ]
+        if unpaired := (solving[0] & solving[1]) - {pair.base.cell.method.name for pair in self.pairs}:
+            reasons.append(f"no cell of {', '.join(sorted(unpaired))} could be paired in {other}")
+        return reasons
+
+    def alone(self, side: Side) -> list[Timed]:
+        paired = {id(timed) for pair in self._common for timed in (pair.base, pair.other)}
+        return [timed for timed in side.cells.values() if id(timed) not in paired and timed.times["cpu"]]
 
     def unfairness(self) -> list[str]:
         differences = Counter(
@@ -93,10 +119,9 @@ class Pairing:
         ]
 
     def unpaired(self) -> list[str]:
-        paired = {id(timed) for pair in self.pairs for timed in (pair.base, pair.other)}
         notes = []
         for side, against in ((self.base, self.other), (self.other, self.base)):
-            if alone := [timed for timed in side.cells.values() if id(timed) not in paired and timed.times["cpu"]]:
+            if alone := self.alone(side):
                 listing = _listing(alone, {pair.base.cell.problem.n for pair in self.pairs})
                 notes.append(f"Only in {side.name}, not in {against.name} ({count(len(alone), 'cell')}). {listing}.")
         return notes
@@ -118,4 +143,5 @@ def _listing(alone: list[Timed], paired_sizes: set[int]) -> str:
 
 def _where(timed: Timed) -> str:
     settings = settings_text(timed.cell.case | timed.parameters)
-    return timed.cell.problem.size_label + f" ({settings})" * bool(settings)
+    size = timed.cell.problem.size_label
+    return f"{size} ({settings})" if settings else size

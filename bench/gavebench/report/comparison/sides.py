@@ -3,16 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from gavebench.report.document import count
 from gavebench.report.machines import machine_facts
 from gavebench.report.speed import Speed
 from gavebench.store.cells import Cell, Parameters
-from gavebench.store.folder import open_run
-from gavebench.store.notation import it_text, res_text
+from gavebench.store.folder import Run
+from gavebench.store.notation import count, it_text, res_text
 from gavebench.store.records import Machine, key_of
-from gavebench.store.rows import NOT_RUN, rows_of
+from gavebench.store.rows import Row, rows_of
 
 PAPER = "paper"
 PARTS = ("cpu", "factorization", "iteration")
@@ -30,11 +28,17 @@ class Timed:
     """Seconds for each of PARTS, and yardsticks for RELATIVE."""
     settings: dict[str, object]
     """What must agree for a fair comparison, as far as it is known."""
+    solved: int = 1
+
+    @property
+    def point(self) -> Parameters:
+        """A formula counts by its text, since the last digits of its value depend on the machine."""
+        return self.parameters | self.cell.formulas
 
     @property
     def key(self) -> object:
         cell = self.cell
-        return cell.problem.identity, cell.method.name, key_of(self.parameters), str(cell.start), cell.stopping.test
+        return cell.problem.description, cell.method.name, key_of(self.point), str(cell.start), cell.stopping.test
 
 
 @dataclass(frozen=True)
@@ -54,25 +58,10 @@ def with_distinct_names(sides: list[Side]) -> list[Side]:
     ]
 
 
-def side_of_run(folder: Path) -> Side:
-    run = open_run(folder)
-    info, rows = run.info, [row for row in rows_of(run) if row.outcome.status != NOT_RUN]
-    timed = (
-        Timed(
-            row.cell,
-            row.parameters,
-            f"IT {it_text(row.outcome.it)}, RES {res_text(row.outcome.res)}" if row.has_values else row.outcome.status,
-            {part: row.times(part) for part in PARTS} | {RELATIVE: row.times(relative=True)},
-            {
-                "threads": row.cell.threads,
-                "back end": row.outcome.backend or "none",
-                "tolerance": row.cell.stopping.tol,
-                "numerical code": f"{info.code.digest} {row.cell.method.digest}".strip(),
-            },
-        )
-        for row in rows
-    )
-    name = info.machine.label or (folder.resolve().name if folder.resolve().name != PAPER else "this run")
+def side_of_run(run: Run, name: str) -> Side:
+    info, rows = run.info, [row for row in rows_of(run) if row.is_finished]
+    timed = (_timed(row, info.code.digest) for row in rows)
+    name = info.machine.label or ("this run" if name == PAPER else name)
     caveats = []
     if noisy := len({row.cell.key for row in rows if row.noisy}):
         caveats.append(f"The samples of {NAME} spread widely in {count(noisy, 'cell')}.")
@@ -83,12 +72,28 @@ def side_of_run(folder: Path) -> Side:
     return Side(name, facts, _by_key(timed), caveats, info.machine, speed)
 
 
+def _timed(row: Row, code: str) -> Timed:
+    cell, outcome = row.cell, row.outcome
+    times = {part: row.times(part) for part in PARTS} | {RELATIVE: row.times(relative=True)}
+    settings = {
+        "threads": cell.threads,
+        "back end": outcome.backend or "none",
+        "tolerance": cell.stopping.tol,
+        "numerical code": f"{code} {cell.method.digest}".strip(),
+        "code of the problem": cell.problem.digest,
+    }
+    result = f"IT {it_text(outcome.it)}, RES {res_text(outcome.res)}" if outcome.met_test else outcome.status
+    if outcome.met_test and not row.is_solved:
+        result += f", {row.solved_count} of {cell.problem.instances} solved"
+    return Timed(cell, row.parameters, result, times, settings, row.solved_count)
+
+
 def side_of_paper(printed: list[tuple[Cell, Parameters, str, float]], machine: str) -> Side:
     """From each cell with its printed parameters, result and seconds."""
     timed = (Timed(cell, at, text, {"cpu": [cpu]}, {"tolerance": cell.stopping.tol}) for cell, at, text, cpu in printed)
     caveat = (
-        "The paper has one sample a cell and no split into factorization and iteration, so its noise is unknown. "
-        f"Its times come from {machine}, so a ratio compares the software as well as the machine."
+        "The paper has one sample a cell and no split into factorization and iteration. "
+        "A ratio to it compares the software as well as the machine."
     )
     return Side(PAPER, {"CPU": machine}, _by_key(timed), [caveat])
 

@@ -11,12 +11,16 @@ from gavebench.report.document import Sheet, Symbolic
 
 
 def table(sheet: Sheet) -> str:
-    """Each row is named in full, since CSV has no rules to group rows by."""
+    return _text(cells(sheet))
+
+
+def cells(sheet: Sheet) -> list[list[str]]:
+    """The header and the rows. Each row is named in full, since CSV has no rules to group rows by."""
     header = [f"{top} {_spelt(text)}".strip() for top, text in zip_longest(sheet.above, sheet.header, fillvalue="")]
     rows = [list(map(_spelt, row)) for row in sheet.rows]
     for above, row in pairwise(rows):
         row[: sheet.stubs] = [own or inherited for own, inherited in zip(row[: sheet.stubs], above, strict=False)]
-    return _text([header, *rows])
+    return [header, *rows]
 
 
 def _spelt(text: str) -> str:
@@ -27,7 +31,8 @@ def _spelt(text: str) -> str:
 
 
 def records(rows: Sequence[Mapping[str, object]]) -> str:
-    return _text([rows[0].keys(), *(row.values() for row in rows)])
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    return _text([names, *([row.get(name) for name in names] for row in rows)])
 
 
 def _text(rows: Iterable[Iterable[object]]) -> str:

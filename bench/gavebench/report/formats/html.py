@@ -1,13 +1,25 @@
 """One HTML file that needs nothing else: the style and the pictures are inside it."""
 
 from base64 import b64encode
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from functools import cache
+from typing import Any
 
 from gavebench.report.document import Block
 
 
 def document(blocks: list[Block]) -> str:
+    return _template("page.html").render(blocks=blocks)
+
+
+def fragment(blocks: list[Block]) -> str:
+    """For a notebook, which has its own style."""
+    return "".join(map(_template("blocks.html").module.show, blocks))
+
+
+@cache
+def _template(name: str) -> Any:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -17,4 +29,4 @@ def document(blocks: list[Block]) -> str:
     )
     environment.filters["base64"] = lambda data: b64encode(data).decode()
     environment.filters["kind"] = lambda value: type(value).__name__
-    return environment.get_template("page.html").render(blocks=blocks)
+    return environment.get_template(name)

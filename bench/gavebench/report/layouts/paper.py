@@ -1,23 +1,22 @@
-"""The paper's layout: for each method its parameters, IT, CPU and RES, with a column for each size."""
+"""The paper's layout: for each method its parameters and measurements, with a column for each size."""
 
-from gavebench.report.document import Sheet, Symbolic
+from gavebench.report.document import Sheet, Symbolic, named
 from gavebench.report.layouts.entries import entries
 from gavebench.store.records import Records, TableInfo
 from gavebench.store.rows import Row, by_case, by_method, sizes_of
 
 
 def paper_table(info: TableInfo, rows: list[Row], records: Records) -> Sheet:
-    sizes, texts, cases = sizes_of(rows), entries(rows, info.bold), by_case(rows)
-    has_cases = any(cases)
+    sizes, texts, cases = sizes_of(rows), entries(rows, info), by_case(rows)
     groups = []
     for case, of_case in cases.items():
-        for position, (label, own) in enumerate(by_method(of_case).items()):
+        for position, own in enumerate(by_method(of_case).values()):
             columns = {row.cell.problem.n: texts[row.cell.key] for row in own}
             names = dict.fromkeys(name for column in columns.values() for name in column)
-            group = [
-                [""] * (1 + has_cases) + [name, *(columns.get(n, {}).get(name, "") for n in sizes)] for name in names
-            ]
-            group[0][: 1 + has_cases] = [Symbolic("" if position else case)] * has_cases + [label]
+            group = [["", "", name, *(columns.get(n, {}).get(name, "") for n in sizes)] for name in names]
+            group[0][:2] = Symbolic(case if position == 0 else ""), named(own[0].cell.method)
             groups.append(group)
-    header = ["Case"] * has_cases + ["Method", "n", *map(Symbolic, sizes.values())]
-    return Sheet(info.caption, header, groups, stubs=1 + has_cases)
+    header = ["Case", "Method", "n", *map(Symbolic, sizes.values())]
+    if any(cases):
+        return Sheet(info.caption, header, groups, stubs=3)
+    return Sheet(info.caption, header[1:], [[line[1:] for line in group] for group in groups], stubs=2)

@@ -1,0 +1,91 @@
+"""When to use the compiled kernels: if they are in the cache, or once the work repays compiling them.
+
+Kernels come in groups. Each is a module of `kernels/` with the list `ENTRIES` of those that Python calls, and a
+function `rehearse` that compiles them on a tiny problem and returns whether the answer was right.
+"""
+
+import logging
+import math
+import threading
+from collections import defaultdict
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+
+from gavebench.interrupts import signals_held
+from gavebench.linalg.accelerators import has
+
+# What each group is for, and about how many seconds it takes to compile.
+GROUPS = {
+    "factorization": ("the sparse factorization", 10.0),
+    "active_set": ("the solver of dense and banded LCPs", 8.0),
+    "relaxation": ("the sweep's screen", 3.0),
+    "rows": ("the row-by-row solves", 1.0),
+}
+_REPAID_AT = 0.5  # of the time to compile, since the cache serves later processes too
+_SILENT_SECONDS = 1.5
+_LOG = logging.getLogger(__name__)
+_LOCK = threading.Lock()
+
+_usable: dict[str, bool] = {}  # of the groups that have been tried
+_seconds_lost: dict[str, float] = defaultdict(float)
+_always = False
+
+
+def has_kernels(group: str, seconds_saved: float = math.inf) -> bool:
+    """Whether to use a group now. `seconds_saved` is about what it would gain on the work at hand."""
+    if group in _usable:
+        return _usable[group]
+    if not has("numba"):
+        return False
+    with _LOCK:
+        if group not in _usable:
+            _seconds_lost[group] += seconds_saved
+            _load_if_worth_it(group)
+    return _usable.get(group, False)
+
+
+def always_compile() -> None:
+    """For a study's workers, whose results and times must not depend on what ran before."""
+    global _always
+    _always = True
+
+
+def groups_tried() -> int:
+    """If this rises during a solve, loading or compiling was part of its time."""
+    return len(_usable)
+
+
+def warm_up() -> None:
+    """Compile or load every kernel."""
+    for group in GROUPS:
+        has_kernels(group)
+
+
+def _load_if_worth_it(group: str) -> None:
+    is_repaid = _always or _seconds_lost[group] >= _REPAID_AT * GROUPS[group][1]
+    # LLVM calls back into Python, where an interrupt would be swallowed or leave a kernel half made.
+    with signals_held():
+        try:
+            module = import_module(f"gavebench.linalg.kernels.{group}")
+            if is_repaid or all(entry.is_cached() for entry in module.ENTRIES):
+                _usable[group] = _rehearse(module, *GROUPS[group])
+        except Exception:  # numba fails in many ways, and SciPy can do it all
+            _usable[group] = False
+    if _usable.get(group) is False:
+        _tell_of_failure()
+
+
+def _rehearse(module: ModuleType, purpose: str, seconds: float) -> bool:
+    notice = "Compiling %s, which takes about %.0f s and is kept for next time if the cache can be written."
+    timer = threading.Timer(_SILENT_SECONDS, _LOG.warning, (notice, purpose, max(seconds, 3)))
+    timer.start()
+    try:
+        return bool(module.rehearse())
+    finally:
+        timer.cancel()
+
+
+@cache
+def _tell_of_failure() -> None:
+    _LOG.warning("numba cannot compile a kernel here, so SciPy takes over: the results are the same, but take longer.")

@@ -1,0 +1,25 @@
+"""Whether a result counts as solved, and which of two is better. Every sweep, table and verdict asks here."""
+
+import math
+from typing import NamedTuple
+
+FAR_ABOVE = 100  # times the tolerance
+_NO_HEADWAY = 0.5  # a relative residual above this has hardly left that of x = 0, however loose the tolerance
+
+
+class Merit(NamedTuple):
+    """The lesser is the better: more instances solved, then fewer steps, then the lesser RES."""
+
+    minus_solved: int
+    steps: float
+    res: float
+
+
+def merit_of(solved: int, steps: float | None, res: float | None) -> Merit:
+    """`steps` is None unless the stopping test was met. So a result far from a solution beats only a failure."""
+    return Merit(-solved, math.inf if steps is None else steps, math.inf if res is None else res)
+
+
+def is_far(relative: float | None, tol: float) -> bool:
+    """Whether a result that met its stopping test is far from a solution all the same. It is then not solved."""
+    return relative is not None and relative > max(min(FAR_ABOVE * tol, _NO_HEADWAY), tol)

@@ -1,0 +1,58 @@
+"""How well each row of a problem is met on its own scale, whatever the units of the rows and columns.
+
+The error of row i is its residual over the sum of the sizes of its terms: the least relative change of that row's
+data that would make it exact (Oettli and Prager).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from gavebench.problems.arrays import Operator, Vector, diagonal
+from gavebench.problems.rounding import norm
+from gavebench.tolerances import EPS, LEAST_ROW_TOL, SCALED_NORM_ROOM, SWAMPED
+
+# Where bᵢ = 0 and the row's unknowns should vanish, all its terms are noise. Like Arioli, Demmel and Duff we then
+# measure it by larger unknowns: each counts as at least this share of the size at which other rows would notice it.
+_QUIET = 1e-5
+# A row with data of its own gets that help only this far below the largest unknown, in the tail of a decay.
+_VANISHED = 1e-40
+_UNDERFLOW = 1e-290
+
+
+@dataclass(frozen=True)
+class RowErrors:
+    errors: Vector
+    data: Vector
+    """The right side on the same scales. It is zero in the slack rows of an LCP."""
+
+    def meet(self, tol: float) -> bool:
+        """Each row by itself, and all of them together as in the usual test."""
+        worst, errors, data = self.errors.max(), norm(self.errors), norm(self.data)
+        if data > 0 and errors + EPS > SWAMPED * data and not errors <= tol * data - EPS:
+            return False
+        return bool(worst <= LEAST_ROW_TOL or (worst <= tol and errors <= SCALED_NORM_ROOM * tol * data))
+
+
+def row_errors(residual: Vector, sizes: Operator, unknown: Vector, b: Vector, data: Vector) -> RowErrors:
+    """`sizes` is the matrix's absolute value, and `data` what drives each row."""
+    with np.errstate(all="ignore"):
+        unknown = np.abs(unknown)
+        scales = sizes @ unknown + np.abs(b)
+        errors = np.abs(residual) / (scales + _UNDERFLOW)
+        if (errors > LEAST_ROW_TOL).any():
+            scales = scales + _floors(errors, scales, sizes, unknown, b)
+            errors = np.abs(residual) / (scales + _UNDERFLOW)
+        return RowErrors(np.where(np.isnan(errors), np.inf, errors), data / (scales + _UNDERFLOW))
+
+
+def _floors(errors: Vector, scales: Vector, sizes: Operator, unknown: Vector, b: Vector) -> Vector:
+    largest = np.where(unknown > 0, unknown.max(), 0.0)
+    ceilings = sizes @ largest
+    is_quiet = (b == 0) & (errors > LEAST_ROW_TOL) & (scales < _QUIET * ceilings)
+    if not is_quiet.any():
+        return _VANISHED * ceilings
+    influence = (diagonal(np.where(b != 0, 1 / scales, 0.0)) @ sizes).max(axis=0)
+    noticed = 1 / (influence.toarray().ravel() if sp.issparse(influence) else influence)
+    return _VANISHED * ceilings + np.where(is_quiet, _QUIET * (sizes @ np.minimum(noticed, largest)), 0.0)

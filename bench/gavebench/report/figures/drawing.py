@@ -1,0 +1,215 @@
+"""Draw a chart: a paper's width and font, and series that can be told apart in grey."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
+
+from gavebench.report.document import Named
+from gavebench.report.figures.charts import Axis, Chart, Panel, Series, Style
+from gavebench.report.formats.typesetting import pieces
+
+_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200")
+_MARKERS = "os^vDPX<>ph*d"
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+_MARKS = {"optimum": ("o", "best on the grid"), "published": ("s", "at the published value")}
+_GREY = "#999999"
+_LONGEST_LABEL = 36
+_MARKERS_A_LINE = 9
+_TWO_PANELS = 11.0  # centimetres, from which panels stand side by side
+_DOTS_PER_INCH = 200
+
+
+class _ShownFigure(Figure):
+    """Shows itself in a notebook, and keeps its fonts wherever it is drawn."""
+
+    style: Style
+
+    def draw(self, renderer: Any) -> None:
+        with _looks(self.style):
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _looks(self.style):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png", dpi=150)
+        return stream.getvalue()
+
+
+def figure_of(chart: Chart, style: Style) -> Figure:
+    with _looks(style):
+        width, em = style.width / 2.54, style.font_size / 72
+        across = 2 if len(chart.panels) > 1 and style.width >= _TWO_PANELS else 1
+        down = math.ceil(len(chart.panels) / across)
+        entries = _legend_entries(chart)
+        longest = max((_visible_length(label) for label in entries), default=0)
+        columns = max(min(int(width / (em * (0.47 * longest + 4.6))), len(entries)), 1)
+        panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (2 * em if chart.panels[0].title else 0)
+        figure = _ShownFigure(figsize=(width, down * panel_height + 1.4 * em * math.ceil(len(entries) / columns)))
+        figure.style = style
+        figure.set_layout_engine("constrained")
+        for position, panel in enumerate(chart.panels, 1):
+            _draw_panel(figure.add_subplot(down, across, position), panel, width / across / em)
+        if entries:
+            figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    return figure
+
+
+def files_of(chart: Chart, style: Style, formats: list[str]) -> dict[str, bytes]:
+    figure, files = figure_of(chart, style), {}
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    for kind in formats:
+        stream = io.BytesIO()
+        figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=undated.get(kind))
+        figure.set_layout_engine("none")  # the layout is settled, and is a third of the cost
+        files[kind] = stream.getvalue()
+    return files
+
+
+@contextmanager
+def _looks(style: Style) -> Iterator[None]:
+    settings = {
+        "font.family": ["STIXGeneral", "DejaVu Serif"],  # both come with matplotlib
+        "mathtext.fontset": "stix",
+        "font.size": style.font_size,
+        "axes.titlesize": style.font_size,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "legend.handlelength": 2.8,
+        "legend.columnspacing": 1.0,
+        "legend.labelspacing": 0.3,
+        "legend.borderpad": 0.1,
+        "lines.linewidth": 1.0,
+        "lines.markersize": 3.8,
+        "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+        "ps.fonttype": 42,
+        "svg.hashsalt": "gavebench",
+    }
+    # The default style first: a user's own matplotlibrc must not change the output, or send labels to TeX.
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def _text(text: str, math_form: str = "", longest: int = _LONGEST_LABEL) -> str:
+    """Matplotlib reads $…$ as mathematics, and leaves a label that starts with _ out of the legend."""
+    text = " ".join(text.split())
+    if len(text) > longest:
+        text = text[: longest // 2] + "…" + text[-(longest // 2) :]
+    parts = [
+        f"${each.text}$" if each.is_math else each.text.replace("$", r"\$") for each in pieces(Named(text, math_form))
+    ]
+    shown = "".join(parts).replace(r"\exp}", r"\mathrm{exp}}")
+    return f" {shown}" if shown.startswith("_") else shown
+
+
+def _visible_length(label: str) -> int:
+    return len(re.sub(r"\\math\w+|[${}^_]", "", re.sub(r"\\(?!math)[A-Za-z]+", "x", label)))
+
+
+def _look(series: Series) -> dict[str, Any]:
+    look = {
+        "color": _COLOURS[series.look % len(_COLOURS)],
+        "marker": _MARKERS[series.look % len(_MARKERS)],
+        "linestyle": _DASHES[series.look % len(_DASHES)],
+    }
+    match series.role:
+        case "printed":
+            return look | {"markerfacecolor": "white", "linewidth": 0.5, "markeredgewidth": 0.6}
+        case "points":
+            return look | {"linestyle": "", "markerfacecolor": "none"}
+        case "steps":
+            return look | {"drawstyle": "steps-post"}
+        case "optimum" | "published":
+            size = 7.5 if series.role == "optimum" else 10.5
+            ring = {"markerfacecolor": "none", "markersize": size, "markeredgewidth": 0.8, "zorder": 4}
+            return look | ring | {"marker": _MARKS[series.role][0], "linestyle": ""}
+    return look
+
+
+def _legend_entries(chart: Chart) -> dict[str, Line2D]:
+    """It stands below the axes, and names the methods first."""
+    entries, marks = {}, {}
+    for series in sorted((each for panel in chart.panels for each in panel.series), key=lambda each: each.look):
+        if series.role in _MARKS:
+            look = _look(series)
+            look["color"] = "#555555"
+            marks[_MARKS[series.role][1]] = Line2D([], [], **look)
+        elif series.label:
+            label = _text(series.label, series.math)
+            entries[f"{label}, paper" if series.role == "printed" else label] = Line2D([], [], **_look(series))
+    return entries | marks
+
+
+def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
+    axes.set_title("\n".join(_text(line, longest=int(1.7 * ems)) for line in panel.title.split("\n")))
+    if panel.heat is not None:
+        _draw_heat(axes, np.array(panel.heat))
+    if panel.rule is not None:
+        axes.axhline(panel.rule, color=_GREY, linewidth=0.5)
+    for series in panel.series:
+        look = _look(series)
+        if series.role == "steps":
+            look["markevery"] = (0.02 * (series.look % 10), 0.2)
+        elif series.role == "line" and (every := len(series.x) // _MARKERS_A_LINE) > 1:
+            look["markevery"] = (series.look * every // 3 % every, every)  # staggered, where curves coincide
+        if panel.heat is not None:
+            look["color"] = "white"
+        axes.plot(series.x, series.y, gid=series.label, **look)
+        if series.ranges:
+            axes.vlines(series.x, *zip(*series.ranges, strict=True), color=look["color"], linewidth=0.6)
+    axes.set(xscale="log" if panel.x.is_log else "linear", yscale="log" if panel.y.is_log else "linear")
+    axes.set(xlim=panel.x.limits, ylim=panel.y.limits)
+    _set_axis(axes.xaxis, panel.x, most_ticks=max(int(ems / 4), 3))
+    _set_axis(axes.yaxis, panel.y, most_ticks=6)
+
+
+def _draw_heat(axes: Axes, steps: Any) -> None:
+    least, greatest = np.nanmin(steps), np.nanmax(steps)
+    top = max(min(greatest, 3 * least), least + 1)
+    image = axes.imshow(steps, origin="lower", aspect="auto", vmin=least, vmax=top, interpolation="none")
+    axes.set_facecolor("#dddddd")
+    ticks, extend = MaxNLocator(5, integer=True), "max" if greatest > top else "neither"
+    axes.figure.colorbar(image, ax=axes, label="IT", ticks=ticks, extend=extend)
+
+
+def _set_axis(drawn: Any, axis: Axis, most_ticks: int) -> None:
+    drawn.set_label_text(f"${axis.label}$" if axis.label == "n" else _text(axis.label, longest=60))
+    low, high = sorted(drawn.get_view_interval())
+    if axis.ticks:
+        places = _spaced(list(axis.ticks), axis.is_log, most_ticks)
+        drawn.set_ticks(places, [_text(axis.ticks[place]) for place in places])
+        drawn.set_minor_locator(NullLocator())
+    elif axis.is_log and high < 1000 * low:  # 0.5, 1, 2, and not powers
+        drawn.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+        if high < 4 * low:
+            drawn.set_major_locator(MaxNLocator(min(most_ticks, 5)))
+        drawn.set_major_formatter(StrMethodFormatter("{x:g}"))
+        drawn.set_minor_formatter(NullFormatter())
+    elif not axis.is_log:
+        drawn.set_major_locator(MaxNLocator(most_ticks, integer=axis.is_whole, steps=[1, 2, 2.5, 5, 10]))
+
+
+def _spaced(places: list[float], is_log: bool, most: int) -> list[float]:
+    """Those that leave room for their labels, from the last one down."""
+    positions = np.log(places) if is_log else np.array(places)
+    gap, kept = 0.8 * np.ptp(positions) / most, [len(places) - 1]
+    for index in reversed(range(len(places) - 1)):
+        if positions[kept[-1]] - positions[index] >= gap:
+            kept.append(index)
+    return [places[index] for index in reversed(kept)]

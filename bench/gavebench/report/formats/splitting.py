@@ -1,0 +1,69 @@
+"""Cut a table that is too wide or too long into parts, each of which repeats the columns that name a row."""
+
+import math
+from dataclasses import replace
+
+from gavebench.report.document import Sheet
+
+_RULE = 0.4  # of a row's height
+
+
+def by_columns(sheet: Sheet, widths: list[float], room: float) -> list[list[int]]:
+    """The columns of each part. The parts are about equally wide, and columns under one heading stay together."""
+    stubs, columns = list(range(sheet.stubs)), range(sheet.stubs, len(widths))
+    left = room - sum(widths[: sheet.stubs])
+    blocks: list[list[int]] = []
+    for column in columns:
+        is_joined = blocks and sheet.above and sheet.above[column] == sheet.above[column - 1]
+        if is_joined and sum(widths[k] for k in [*blocks[-1], column]) <= left:
+            blocks[-1].append(column)
+        else:
+            blocks.append([column])
+    sizes = [sum(widths[k] for k in block) for block in blocks]
+    parts = [[k for index in part for k in blocks[index]] for part in _evenly(sizes, left)]
+    return [stubs + part for part in parts]
+
+
+def with_columns(sheet: Sheet, columns: list[int]) -> Sheet:
+    return replace(
+        sheet,
+        header=[sheet.header[k] for k in columns],
+        above=[sheet.above[k] for k in columns] if sheet.above else [],
+        groups=[[[row[k] for k in columns] for row in group] for group in sheet.groups],
+    )
+
+
+def by_rows(sheet: Sheet, heights: dict[int, int], room: int) -> list[Sheet]:
+    """`heights` has the lines of each row, by its id. A group is cut only if it is too long by itself."""
+    pieces: list[list[list[str]]] = []
+    for group in sheet.groups:
+        pieces += [[group[k] for k in part] for part in _evenly([heights[id(row)] for row in group], room - _RULE)]
+    parts = _evenly([sum(heights[id(row)] for row in piece) + _RULE for piece in pieces], room)
+    sheets, names = [], [""] * sheet.stubs
+    for part in parts:
+        groups = [list(pieces[k]) for k in part]
+        if groups:  # its first row is named in full
+            first = groups[0][0]
+            groups[0][0] = [own or name for own, name in zip(first, names, strict=False)] + first[sheet.stubs :]
+        for row in (row for group in groups for row in group):
+            names = [own or name for own, name in zip(row, names, strict=False)]
+        sheets.append(replace(sheet, groups=groups))
+    return sheets
+
+
+def _evenly(sizes: list[float] | list[int], room: float) -> list[list[int]]:
+    """The fewest runs that fit, and of those about the most even."""
+    fewest = _greedily(sizes, room)
+    for tighter in range(math.floor(sum(sizes) / len(fewest)), math.floor(room)):
+        if len(parts := _greedily(sizes, tighter)) == len(fewest):
+            return parts
+    return fewest
+
+
+def _greedily(sizes: list[float] | list[int], room: float) -> list[list[int]]:
+    parts: list[list[int]] = [[]]
+    for index, size in enumerate(sizes):
+        if parts[-1] and sum(sizes[k] for k in parts[-1]) + size > room:
+            parts.append([])
+        parts[-1].append(index)
+    return parts
