@@ -1,14 +1,49 @@
+from concurrent.futures import Future
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
 from gavebench.cli import main
 from gavebench.linalg.compiling import always_compile
-from gavebench.usercode.plugins import load_plugins
+from gavebench.usercode.plugins import REGISTRIES, load_plugins
+from gavebench.workers.execution import execute
 from helpers import SHARED, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 always_compile()  # so that no test depends on what is in the cache
+
+
+class InlineWorkers:
+    """Starting real ones takes longer than most studies here. The tests marked `processes` have them."""
+
+    def __init__(self, count, code, threads=1):
+        self.code, self.threads = code, threads
+
+    def slots(self):
+        return 1
+
+    def submit(self, task):
+        future = Future()
+        future.set_result(execute(task, self.code, self.threads))
+        return future
+
+    def start(self, module):
+        pass
+
+    def close(self):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def registries_restored():
+    before = [dict(registry) for registry in REGISTRIES]
+    yield
+    load_plugins([])
+    for registry, entries in zip(REGISTRIES, before, strict=True):
+        registry.clear()
+        registry.update(entries)
 
 
 @pytest.fixture
@@ -23,15 +58,30 @@ def cli(capsys, tmp_path, monkeypatch, request):
     """Runs a command in an empty folder, and returns its exit status and all that it printed."""
     monkeypatch.chdir(tmp_path)
     if not request.node.get_closest_marker("renders"):  # rendering takes longer than most of these runs
-        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+        monkeypatch.setattr("gavebench.report.figures.drawing.files_of", lambda *given: dict.fromkeys(given[2], b""))
+    if not request.node.get_closest_marker("processes"):
+        monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
+        monkeypatch.setattr("gavebench.study.timed_solve.yardstick", lambda: 0.004)
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])
         printed = capsys.readouterr()
         return status, printed.out + printed.err
 
-    yield run
-    load_plugins([])
+    return run
+
+
+@pytest.fixture
+def run(cli):
+    """Runs a config's text, with one sample a cell, into the folder `out`."""
+
+    def run_text(text, *options, printed=None):
+        Path("study.yaml").write_text(text, "utf-8")
+        if printed is not None:
+            Path("printed.csv").write_text(printed, "utf-8")
+        return cli("run", "study.yaml", "--out", "out", "--repeats", 1, *options)
+
+    return run_text
 
 
 @pytest.fixture

@@ -16,9 +16,7 @@ PLATFORMS = (
     "x86_64-manylinux_2_28",
     "aarch64-manylinux_2_28",
 )
-LIBRARY_TESTS = [
-    f"tests/test_{name}.py" for name in ("auto", "bounds", "conditions", "families", "gallery", "linalg", "methods")
-]
+LIBRARY_TESTS = [f"tests/{name}" for name in ("linalg", "methods", "solver", "theory", "problems/test_gallery.py")]
 
 
 def run(*command, cwd=ROOT, **options):

@@ -17,8 +17,8 @@ _NOTATION = (
     "is D − L − U. NAME+anderson accelerates a fixed-point method. v is z for an LCP, and x otherwise."
 )
 _FORMS = {
-    "start": "A number, a pattern such as [1, 0], {random: [low, high], seed: 0}, {normal: [mean, deviation], seed: 0}, "
-    "inverse for A⁻¹b, or {z: …} for an LCP's z⁰",
+    "start": "A number, a pattern such as [1, 0], {random: [low, high], seed: 0}, "
+    "{normal: [mean, deviation], seed: 0}, inverse for A⁻¹b, or {z: …} for an LCP's z⁰",
     "solution, rhs": "A number, a pattern, {random: …} or {normal: …}",
     "A parameter": "A value, a list, {start, stop, step}, start:step:stop, or {formula: …}",
     "formula": f"It may have {GRAMMAR}. The names are the method's and the problem's parameters, n, m, "

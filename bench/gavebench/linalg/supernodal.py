@@ -38,20 +38,25 @@ class SupernodalLdl:
             return None
         if not is_worth_kernels(matrix, share=0):  # the later back ends count the time that is lost
             return None
-        from gavebench.linalg.kernels.factorization import dissected
+        from gavebench.linalg.kernels.factorization import dissected, factor
 
         if self._analysed is None or not same_pattern(matrix, self._analysed[0]):
             self._analysed = transposed, dissected(matrix)
-        return _factor(self._analysed[1], matrix, matrix)
+        if (nodes := self._analysed[1]) is None:
+            return None
+        return _checked(matrix, *factor(nodes, matrix, matrix))
 
 
 class SupernodalLu:
     def __init__(self) -> None:
         self._analysed: tuple[Matrix, Supernodes | None] | None = None
+        self._was_weak = False
 
     def factor(self, matrix: Matrix) -> Solve | None:
         if not matrix.diagonal().all() or not is_worth_kernels(matrix):
             return None
+        from gavebench.linalg.kernels.factorization import factor
+
         pattern = transposed = matrix.T.tocsr()
         if not same_pattern(matrix, transposed):
             pattern = _entries(matrix) + _entries(transposed)
@@ -59,7 +64,16 @@ class SupernodalLu:
                 return None
         if self._analysed is None or not same_pattern(pattern, self._analysed[0]):
             self._analysed = pattern, _supernodes(pattern)
-        return _factor(self._analysed[1], matrix, transposed)
+        if (nodes := self._analysed[1]) is None:
+            return None
+        # After a weak pivot a tiny entry of L may meet a huge one of U, so none may be left out. The last matrix
+        # is a good guess at that, but the factor must not depend on what came before.
+        solve, weak_pivots = factor(nodes, matrix, transposed, keep_all=self._was_weak)
+        if self._was_weak != (weak_pivots > 0):
+            self._was_weak = weak_pivots > 0
+            del solve
+            solve, _ = factor(nodes, matrix, transposed, keep_all=self._was_weak)
+        return _checked(matrix, solve, weak_pivots)
 
 
 def _entries(matrix: Matrix) -> Matrix:
@@ -78,16 +92,8 @@ def _supernodes(pattern: Matrix) -> "Supernodes | None":
     return None if layout is None else Supernodes(*layout)
 
 
-def _factor(nodes: "Supernodes | None", matrix: Matrix, transposed: Matrix) -> Solve | None:
-    from gavebench.linalg.kernels.factorization import factor
-
-    if nodes is None:
-        return None
-    solve, weak_pivots = factor(nodes, matrix, transposed)
+def _checked(matrix: Matrix, solve: Solve, weak_pivots: int) -> Solve | None:
     if not weak_pivots:
         return solve
-    if transposed is not matrix:  # a tiny entry of L may now meet a huge one of U
-        del solve
-        solve, _ = factor(nodes, matrix, transposed, keep_all=True)
     refined = Refined(matrix, solve)
     return refined if refined.is_sound() else None

@@ -97,7 +97,8 @@ def _on_reproducing(rows: list[Row]) -> Paragraph:
     printed = [row.printed for row in rows if row.printed]
     kinds = {"IT": any(each.it for each in printed), "RES": any(each.res for each in printed)}
     checked = joined([name for name, is_printed in kinds.items() if is_printed]) or "failures"
-    text = f"{answer}: {matching} of {count(len(rows), 'cell')} {'matches' if matching == 1 else 'match'} the paper's {checked}"
+    verb = "matches" if matching == 1 else "match"
+    text = f"{answer}: {matching} of {count(len(rows), 'cell')} {verb} the paper's {checked}"
     if what := replayed_symbol(rows):
         text += f" at the published {what}"
     if any(each.it_offset for each in printed):
@@ -157,7 +158,8 @@ def _difference(row: Row) -> str:
         found = f"no solution ({ours.status})"
     elif instances > 1:
         low, high = plausible_means(row)
-        found = f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit), {row.solved_count} of {instances} solved"
+        found = f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit)"
+        found += f", {row.solved_count} of {instances} solved"
     else:
         digits = max(sum(map(str.isdigit, (printed.res or "").partition("e")[0])) - 1, 2)
         offset = f" ({printed.it_offset:+d})" if printed.it_offset else ""

@@ -62,8 +62,8 @@ def _of_row(row: Row, records: Records) -> Iterator[str]:
     if row.is_far:
         yield f"{row.name}: the test was met, but the true relative residual is {res_text(outcome.relative)}."
     elif outcome.status == PARTLY_SOLVED:
-        causes = [f" ({each.message})" for each in row.solutions if each.message]
-        yield f"{row.name}: only {row.solved_count} of {cell.problem.instances} instances were solved{''.join(causes[:1])}."
+        cause = next((f" ({each.message})" for each in row.solutions if each.message), "")
+        yield f"{row.name}: only {row.solved_count} of {cell.problem.instances} instances were solved{cause}."
     elif row.is_finished and not row.is_solved:
         where = " at any point tried" if row.source == "sweep" and outcome.parameters is None else ""
         yield f"{row.name}: no solution{where} ({': '.join(filter(None, [outcome.status, outcome.message]))})."
@@ -81,7 +81,8 @@ def _of_sweep(row: Row, records: Records) -> Iterator[str]:
     points = records.points[row.cell.key].values()
     lost = [each for each in points if each.status in (ERROR, Status.TIME_LIMIT) and (each.it or 0) < row.merit.steps]
     if lost:
-        yield f"{row.name}: {count(len(lost), 'other point')} could not be judged ({lost[0].message or lost[0].status})."
+        cause = lost[0].message or lost[0].status
+        yield f"{row.name}: {count(len(lost), 'other point')} could not be judged ({cause})."
     if barred := [each for each in points if each.status in (NO_VALUE, REFUSED)]:
-        first = settings_text(barred[0].parameters)
-        yield f"{row.name}: {count(len(barred), 'other point')} failed before any step, as at {first} ({barred[0].message})."
+        first = f"{settings_text(barred[0].parameters)} ({barred[0].message})"
+        yield f"{row.name}: {count(len(barred), 'other point')} failed before any step, as at {first}."

@@ -23,7 +23,7 @@ _SCREENS = ((1e-2, 30.0), (1e-5, 1.05))
 _ERRATIC = 1000.0  # times that, where the residual does not fall steadily: chaos would make the screen's errors grow
 _LEAST_TOL = 1e-12  # below this, rounding decides which point is best
 # A candidate is hopeless if it would miss by the rough margin even at this multiple of its best recent rate.
-_SPEED_UP, _FIRST_LOOK, _RECENT_STEPS = 2.0, 6, 4
+_SPEED_UP, _FIRST_LOOK, _RECENT_STEPS = 1.5, 6, 4
 
 
 @dataclass(frozen=True)

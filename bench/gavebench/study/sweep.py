@@ -1,5 +1,6 @@
 """The sweep: hand out trials, collect points, and close each cell with its optimum."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
@@ -22,6 +23,7 @@ _TRIAL_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress 
 _BATCH, _SCREENED_BATCH = 8, 32
 # At the size that is drawn, a point may take this many times the best's steps: along a curve, and in a heat map.
 _CURVE_SLACK, _MAP_SLACK = 10, 3
+_CURVE_WORK, _LEAST_CURVE_POINTS, _VALLEY = 1e6, 60, 6  # a dear curve is thinned, but for the points around its best
 # Work is unknowns × points. A cell this cheap gets its whole grid, as do all sizes that fit the study's budget.
 _CHEAP_CELL, _CHEAP_STUDY = 1e7, 1.5e8
 
@@ -84,11 +86,10 @@ class Sweep:
             is_cheap = cell.problem.n * len(space.choices) <= _CHEAP_CELL
             fits_budget = sum(work for n, work in work_by_size.items() if n <= cell.problem.n) <= _CHEAP_STUDY
             whole = mode == "exhaustive" or not smaller or is_cheap or fits_budget or slack != 1
-            drawn: set[int] = set()
-            if slack != 1:
-                drawn = set(range(len(space.choices)) if is_cheap or len(cell.swept) > 1 else space.survey())
             before = max(smaller, key=lambda other: other.problem.n, default=None)
-            state = self._open[cell.key] = _Open(cell.without_published(), space, before, slack, drawn, whole)
+            state = self._open[cell.key] = _Open(
+                cell.without_published(), space, before, slack, _drawn(cell, space, slack), whole
+            )
             self._take_up(state)
             self._expect(state)
 
@@ -188,6 +189,8 @@ class Sweep:
             start = space.best_of({index: tried[index] for index in space.survey()})
         if start is not None and (wave := search.walk(space, start, tried)):
             return wave
+        if state.drawn and state.best is not None:
+            state.drawn.update(space.around(state.best, _VALLEY))
         if wave := [index for index in sorted(state.drawn) if index not in tried]:
             return wave
         state.screens = state.rival() is not None and can_screen(state.cell)
@@ -230,8 +233,20 @@ class Sweep:
 
     def _expect(self, state: _Open) -> None:
         points = len(state.space.choices) if state.whole else 2 * search.MARGIN + 4
-        cost = _cost(state.cell, screened=state.whole and not state.drawn and can_screen(state.cell))
-        self._progress.expect(("sweep", state.cell.key), max(points - len(state.tried), 0) * cost)
+        cost = _cost(state.cell, screened=state.whole and can_screen(state.cell))
+        expected = max(points - len(state.tried), 0) * cost + len(state.drawn) * _cost(state.cell, screened=False)
+        self._progress.expect(("sweep", state.cell.key), expected)
+
+
+def _drawn(cell: Cell, space: search.Space, slack: int | None) -> set[int]:
+    """The points whose IT a figure or a table wants."""
+    everything = set(range(len(space.choices)))
+    if slack == 1:
+        return set()
+    if slack is None or len(cell.swept) > 1:
+        return everything
+    stride = math.ceil(len(everything) / max(_CURVE_WORK / cell.problem.n, _LEAST_CURVE_POINTS))
+    return {index for index in everything if index % stride == 0 or index == len(everything) - 1}
 
 
 def _cost(cell: Cell, screened: bool) -> float:

@@ -1,12 +1,17 @@
 """Take the user's code to a worker: plugins as text, and what a notebook or a script defined by value."""
 
+import io
+import marshal
 import pickle
 import secrets
 import sys
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from types import CodeType
 from typing import Any
+
+import cloudpickle
 
 from gavebench.errors import InputError, is_built_in
 from gavebench.methods.registry import Entry
@@ -76,23 +81,36 @@ def _definition(entry: Any) -> Any:
     return entry.make if isinstance(entry, Entry) else entry.build
 
 
+class _Pickler(cloudpickle.Pickler):
+    """cloudpickle's own form of a function forgets its file, and so the lines that an exception should show."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+def _dumps(value: Any) -> bytes:
+    stream = io.BytesIO()
+    _Pickler(stream).dump(value)
+    return stream.getvalue()
+
+
 def _pickled(entries: tuple[dict[str, Any], ...], module_names: set[str]) -> bytes:
     """The user's own modules go by value too if they can, since a worker may lack them or see another version."""
-    import cloudpickle
-
     names = module_names - cloudpickle.list_registry_pickle_by_value()
     modules = [sys.modules[name] for name in names]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(entries)
+        return _dumps(entries)
     except Exception:  # pickling runs the objects' own code
         pass
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(entries)
+        return _dumps(entries)
     except Exception as error:
         which = ", ".join(repr(name) for own in entries for name in own)
         advice = "Make that object inside prepare, or put the code in a plugin's file"

@@ -25,7 +25,7 @@ def eliminate(
     nodes: Supernodes, by_rows: Compressed, by_columns: Compressed, is_symmetric: bool,
     L: Triangle, inverse_D: Floats, U: Triangle,
 ) -> int:  # fmt: skip
-    """Factor a matrix, given both ways, into L and either D or the transpose of U. Returns how many pivots were weak."""
+    """Factor a matrix, given both ways, into L and either D or the transpose of U. Returns how many pivots are weak."""
     order, rows, first_column, first_row, _ = nodes
     n, count, zero = len(order), len(first_column) - 1, uint64(0)
     rank, owner = ranks_and_owners(order, first_column)

@@ -23,8 +23,9 @@ def test_doubled_times_compare_at_two(cli):
         "comparison.tex",
         "comparison.md",
         "ratios.pdf",
-        "ratios.png",
+        "comparison.html",
     }
+    assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("ratios.png", "overall.png"))
 
 
 def test_a_run_against_itself_is_within_noise(cli):
@@ -32,16 +33,24 @@ def test_a_run_against_itself_is_within_noise(cli):
 
 
 def test_a_caveat_says_which_of_two_namesakes_it_is_about(cli):
-    assert "format-1 (2) was busy at the start" in cli("compare", FORMAT_1, FORMAT_1)[1]
+    assert "format-1 (2) was busy at the start" in cli("compare", FORMAT_1, FORMAT_1, "--cells")[1]
 
 
-def test_what_is_unfair_comes_first(cli, study):
+def test_the_answer_comes_first_and_then_what_is_unfair(cli, study):
     cli("run", study, "--out", "one")
     cli("run", study, "--out", "two", "--threads", 2, "--sizes", 6, "--label", "both cores")
     assert any("threads: 2" in blas for blas in json.loads(Path("two/run.json").read_text("utf-8"))["machine"]["blas"])
     edit_records("two", lambda r: r | {"it": 99} if r["kind"] == "solution" and r["cell"].endswith("/MN") else r)
-    output = cli("compare", "one", "two")[1]
-    notes = "Unfair, other threads: 1 in one and 2 in both cores", "Results differ", "Only in one", "B/A"
+    assert len(cli("compare", "one", "two")[1].splitlines()) < 8
+    output = cli("compare", "one", "two", "--cells")[1]
+    notes = (
+        "both cores takes",
+        "SSMN: both cores",
+        "Unfair, other threads: 1 in one and 2 in both cores",
+        "Results differ in",
+        "Only in one",
+        "B/A",
+    )
     assert sorted(notes, key=output.index) == list(notes)
 
     status, output = cli("compare", "one", "paper")
@@ -49,14 +58,14 @@ def test_what_is_unfair_comes_first(cli, study):
 
 
 def test_against_the_paper(cli):
-    status, output = cli("compare", "paper", FORMAT_1, "--out", "out")
+    status, output = cli("compare", "paper", FORMAT_1, "--out", "out", "--cells")
     assert (status, "one sample a cell and no split" in output) == (0, True)
     assert "(58 cells). All of these sizes: 200², 300², 400², 500²; Table 1, MN: 100² (ω = 4.3);" in output
     assert [
-        (row["omega"], row["cpu_a"], row["iteration_ratio"], row["verdict"]) for row in read_csv("out/comparison.csv")
+        (row["omega"], row["cpu_a"], row["iteration_ratio"], row["basis"][:4]) for row in read_csv("out/comparison.csv")
     ] == [
-        ("4.9", "0.0568", "", "noise unknown"),
-        ("19.0", "0.0907", "", "noise unknown"),
+        ("4.9", "0.0568", "", "real"),
+        ("19.0", "0.0907", "", "real"),
     ]
 
 
@@ -78,7 +87,20 @@ def test_a_verdict_tells_the_machine_from_the_solve(cli, solve, yardstick, machi
     assert cli("compare", "a", "b", "a", "--out", "out")[0] == 0
     row = read_csv("out/overall.csv")[0]
     assert (float(row["ratio"]), row["verdict"]) == (pytest.approx(ratio), verdict)
-    assert Path("out/overall.png").exists()
+    assert cli("compare", "a", "b", "--fail-if-slower")[0] == (verdict == "slower")
+    basis = "relative to the yardstick" if yardstick and not machine else "in real time"
+    assert f"{ratio:.2f} (" in (output := cli("compare", "a", "b")[1]) and basis in output.splitlines()[0]
+
+
+def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
+    for name in ("paper", "slow", "failing"):
+        shutil.copytree(FORMAT_1, name)
+    edit_records("slow", lambda r: r | {"cpu": 15.0} if "cpu" in r else r)
+    edit_records("failing", lambda r: r | {"status": "diverged"} if r["cell"].endswith("/MN") else r)
+    output = cli("compare", "paper", "slow", "--out", "out")[1]
+    assert ({row["verdict"] for row in read_csv("out/comparison.csv")}, "write ./paper" in output) == ({"slower"}, True)
+    status, output = cli("compare", "./paper", "failing", "--fail-if-slower")
+    assert (status, "failing solves less in 2 cells" in output) == (1, True)
 
 
 def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):

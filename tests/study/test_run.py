@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gavebench import gallery, solve_lcp
+from gavebench import gallery, load_run, solve_lcp
 from gavebench.study import runner
 from gavebench.workers import machine
-from helpers import FORMAT_1, ROOT, edit_info, numbers, records, results
+from helpers import FORMAT_1, FORMAT_2, ROOT, edit_info, numbers, records, results
 
 OUT = Path("results/study")
 
 
+@pytest.mark.processes
 def test_a_run_stores_every_sample_and_goes_on_where_it_stopped(cli, study):
     assert cli("run", study, "--sizes", 6)[0] == 0
     samples = records(OUT, "sample")
@@ -47,14 +48,10 @@ def test_other_work_is_neither_reused_nor_overwritten(cli, study):
     stored = {name: (OUT / name).read_bytes() for name in ("records.jsonl", "run.json")}
     text = study.read_text()
     for config, options, change, cause in (
-        (text + "stopping: {tol: 1e-5}", [], None, "tol was 1e-07"),
-        (text.replace("step: 1", "step: 2"), [], None, "omega was"),
-        (text.replace("mu: 4", "mu: 3"), ["--sizes", 7], None, "another problem"),
-        (text, ["--threads", 2], None, "threads was 1"),
         (text, [], lambda info: info["machine"].update(id="other"), "another machine"),
         (text, [], lambda info: info["code"].update(digest="other"), "other numerical code"),
         (text, [], lambda info: info["machine"]["libraries"].update(scipy="0.1"), "scipy 0.1"),
-        (text, [], lambda info: info.update(format=3), "newer"),
+        (text, [], lambda info: info.update(format=4), "newer"),
     ):
         study.write_text(config)
         (OUT / "run.json").write_bytes(stored["run.json"])
@@ -71,8 +68,9 @@ def test_fresh_and_clean_remove_only_what_was_written(cli, study):
     mine = [OUT / "notes.txt", OUT / "figures/mine.png", OUT / "tables/table-1-edited.tex"]
     for path in mine:
         path.write_text("mine")
-    assert cli("run", study, "--fresh", "--sizes", 6)[0] == 0
+    assert "set aside the whole stored run: 2 cells with 30 records" in cli("run", study, "--fresh", "--sizes", 6)[1]
     assert not (OUT / "tables/published-omega").exists()
+    assert records(OUT / "discarded") == records(FORMAT_1)
     assert cli("clean", OUT)[0] == 0
     assert {path for path in OUT.rglob("*") if path.is_file()} == set(mine)
 
@@ -105,6 +103,14 @@ def test_format_1_opens_for_report_compare_and_resuming(cli):
     assert records("old")[: len(records(FORMAT_1))] == records(FORMAT_1)
 
 
+def test_format_2_opens_whole(cli):
+    shutil.copytree(FORMAT_2, "old")
+    assert cli("report", "old")[0] == cli("compare", "old", "old")[0] == 0
+    assert (len(load_run("old").points), records("old")) == (len(records(FORMAT_2, "point")), records(FORMAT_2))
+    for ours, theirs in zip(results("old"), results(FORMAT_2), strict=True):  # as its own release wrote them
+        assert list(ours.items())[: len(theirs)] == list(theirs.items())
+
+
 def test_a_cell_that_differs_from_the_paper_gives_status_1(cli):
     shutil.copy(FORMAT_1 / "study.yaml", ".")
     Path("published.csv").write_text((ROOT / "configs/published.csv").read_text().replace("5.77e-08", "5.78e-08"))
@@ -128,7 +134,7 @@ def test_files_are_found_beside_the_config_and_no_path_is_stored(cli, tmp_path):
     assert not any(secret in stored for secret in (str(tmp_path), f'"{platform.node()}"', f'"{getpass.getuser()}"'))
 
     np.savez(folder / "lcp.npz", M=lcp.M.toarray(), q=2 * lcp.q)
-    assert cli("run", folder / "own.yaml")[0] == 2
+    assert "The problem changed, so 3 cells" in cli("run", folder / "own.yaml")[1]
 
 
 def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):

@@ -75,6 +75,43 @@ def test_ordinary_forms_mean_the_same(tmp_path, content):
             "300,300 points",
         ),
         (CLEAN.replace("mu: -4", "mu: -4, instances: 3"), "line 2: .*takes no seed"),
+        *(
+            (
+                CLEAN.replace(
+                    "SSMN",
+                    f"{{name: nsor, omega: {{formula: '{formula}'}}, parameters: {{alpha: {{formula: omega}}}}}}",
+                ),
+                f"line 4: .*{cause}",
+            )
+            for formula, cause in {
+                "alpha": "circle",
+                "9^9^9": "too large",
+                "n^1e9": "too large",
+                '__import__("os")': "not allowed",
+                "n.real": "not allowed",
+                "1 if n else 2": "not allowed",
+                "sqrt(1, 2)": "one argument",
+                "2 +": "cannot read",
+            }.items()
+        ),
+        (CLEAN + "omega: {formula: 2 * lamda_min}", "unknown name 'lamda_min'.*'lambda_min'"),
+        (CLEAN.replace("mu: -4", "mu: -4, solution: [1, -1]"), "line 2: .*negative entries"),
+        (CLEAN.replace("mu: -4", "mu: -4, solution: {normal: [0, 1]}"), "line 2: .*negative entries"),
+        (CLEAN.replace("mu: -4", "mu: -4, solution: 1, rhs: 1"), "line 2: .*not both"),
+        (CLEAN.replace("SSMN", "ggs"), "line 4: .*row 1 fails"),
+        (
+            CLEAN.replace("SSMN", "{name: mn, parameters: {shift: mhat}}").replace(
+                "example: 1, mu: -4", "problem: obstacle"
+            ),
+            "mhat needs",
+        ),
+        (CLEAN.replace("example: 1", "problem: example1-ave") + "start: {z: 1}", "needs an LCP"),
+        (CLEAN.replace("SSMN", "mine"), r"unknown method 'mine'.*\n.*--plugin"),
+        (CLEAN + "figures: {width: 8.4}", "line 7: figures.width: .*with a unit"),
+        *(
+            (CLEAN.replace("SSMN", f"{{name: mn, math: '{math}'}}"), "line 4: .*math")
+            for math in (r"\input{x}", r"\text{\input{x}}", "a$ $b", r"\frac{a}", "a % b", "x^^5c", "{a", r"\def\a{}")
+        ),
         (CLEAN + "start: {random: [2, 1]}", "line 7: start: the range ends"),
         (CLEAN.replace(", mu: -4", ""), "line 2: .*'mu'"),
         (CLEAN.replace("example: 1, mu: -4", "problem: example1, parameters: {mu: big}"), "line 2: .*example1"),
@@ -99,6 +136,16 @@ def test_the_papers_config():
 def test_a_changed_copy_replays_only_what_was_published(tmp_path, old, new, replayed):
     plan = plan_of(tmp_path, (ROOT / "configs/paper.yaml").read_text("utf-8").replace(old, new))
     assert sum(len(cell.published) for cell in plan.cells) == replayed
+
+
+@pytest.mark.parametrize("grid", ["0.5:0.5:2", "[0.5:0.5:2]", "'0.5 : 0.5 : 2'"])
+def test_matlabs_ranges(tmp_path, grid):
+    assert [choice["omega"] for choice in plan_of(tmp_path, f"{CLEAN}omega: {grid}").cells[0].choices()] == [
+        0.5,
+        1,
+        1.5,
+        2,
+    ]
 
 
 def test_a_grid_ends_at_or_before_its_stop():

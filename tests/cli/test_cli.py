@@ -33,6 +33,15 @@ def test_a_failed_solve_writes_nothing(cli, files):
     assert (status, "No solution was found" in output, Path("z.txt").exists()) == (1, True, False)
 
 
+def test_solve_warns_of_a_row_that_a_huge_one_hides(cli):
+    Path("A.txt").write_text("1e9 -1 0 0\n-1 4 -1 0\n0 -1 4 0\n0 0 0 4\n")
+    Path("b.txt").write_text("1e9\n-7\n4\n3\n")
+    command = "solve", "--A", "A.txt", "--b", "b.txt"
+    assert "Warning: the test is met" in cli(*command, "--method", "jacobi")[1]
+    assert "worst rows" not in cli(*command)[1]
+    assert "The worst rows, counted from 1, are 2, 3:" in cli(*command, "--max-iter", 1)[1]
+
+
 @pytest.mark.parametrize("omega", [["--omega", 5], []])
 def test_check(cli, files, omega):
     status, output = cli("check", "--A", "M.csv", "--b", "q.txt", *omega)

@@ -107,6 +107,7 @@ def test_limits_of_a_batch_job(tmp_path, monkeypatch, membership, mount, files):
     assert (resources.total_memory(), resources.usable_cores()) == (123456789, 1)
 
 
+@pytest.mark.processes
 def test_workers_get_accelerates_thread_limit(cli):
     Path("p.py").write_text(
         "import os, gavebench\n@gavebench.register_method('m')\nclass M:\n"

@@ -8,11 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gavebench import check_conditions, gallery
-from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError, is_positive_definite
+from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError, is_positive_definite, spectra
+from gavebench.linalg.refinement import Refined
 from helpers import ACCELERATED, accelerated
 
 if ACCELERATED:
-    from gavebench.linalg.supernodes import Analysis
+    from gavebench.linalg.cholmod_analysis import Analysis
+    from gavebench.linalg.kernels.factorization import dissected
 
 
 def check_solves(matrix, backend, factorize=None):
@@ -158,3 +160,34 @@ def test_the_users_cholmod_options_are_neither_used_nor_changed(monkeypatch):
     for m in (5, 50):
         check_solves(gallery.example1(m, 0).M, "cholmod", Factorizer("cholmod"))
     assert sys.modules["cvxopt.cholmod"].options == users
+
+
+@accelerated
+@pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
+@pytest.mark.parametrize("shift", [1.1, 2, 3, 3.3])
+def test_an_indefinite_mesh_is_solved_without_superlu(example, shift, monkeypatch):
+    monkeypatch.delattr("gavebench.linalg.superlu.splu")
+    matrix, b = example(64, shift - 4).M, np.sin(np.arange(64**2))
+    x = Factorizer()(matrix)(b)
+    assert abs(matrix @ x - b).max() <= 1e-13 * abs(x).max()
+
+
+def test_a_solve_that_refinement_cannot_mend_is_redone():
+    matrix, b = gallery.example2(5, 1).M, np.ones(25)
+    solve = Refined(matrix, lambda residual: 0.01 * residual)
+    assert not solve.is_sound()
+    np.testing.assert_allclose(matrix @ solve(b), b)
+
+
+@pytest.mark.parametrize("m", [12, 120])
+def test_norms_and_eigenvalues_against_their_closed_forms(m):
+    least, greatest = (4.5 - sign * 4 * np.cos(np.pi / (m + 1)) for sign in (1, -1))
+    M = gallery.example1(m, 0.5).M
+    found = spectra.least_eigenvalue(M), -spectra.least_eigenvalue(-M), spectra.two_norm(M), spectra.inverse_norm(M)
+    assert found == pytest.approx([least, greatest, greatest, 1 / least], rel=1e-9)
+
+
+@pytest.mark.parametrize("matrix", [gallery.example2(34, 1).M, gallery.random_ave(1100, density=0.005).A])
+def test_norms_of_a_large_nonsymmetric_matrix(matrix):
+    values = np.linalg.svd(matrix.toarray(), compute_uv=False)
+    assert [spectra.two_norm(matrix), 1 / spectra.inverse_norm(matrix)] == pytest.approx(values[[0, -1]], rel=1e-9)

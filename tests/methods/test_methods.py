@@ -1,4 +1,5 @@
 import time
+from contextlib import suppress
 from math import isqrt
 
 import numpy as np
@@ -7,14 +8,11 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gavebench import Anderson, InputError, Status, gallery, solve_gave, solve_lcp
+from gavebench import Anderson, Gave, InputError, Lcp, Status, gallery, solve_gave, solve_lcp, solve_nonlinear
 from gavebench.methods.picard import Picard
+from gavebench.methods.registry import METHODS
 from helpers import ACCELERATED, ROOT, read_csv
 
-METHODS = [
-    *("auto", "mn", "ssmn", "picard", "gn", "mgn", "sor-like", "jacobi", "interior-point", "smoothing-newton"),
-    *("mn+anderson", "nj", "ngs", "nsor", "naor", "dr", "fpi", "traub", "hss-like"),
-]
 random = np.random.default_rng(0)
 A = 6 * np.eye(8) + 0.3 * random.standard_normal((8, 8))
 B = 0.4 * random.standard_normal((8, 8))
@@ -23,36 +21,96 @@ b = A @ X - B @ abs(X)
 I = np.eye(8)  # noqa: E741
 
 
-@pytest.mark.parametrize("method", METHODS)
-class TestEveryMethod:
-    def test_solves_a_gave(self, method):
-        result = solve_gave(A, B, b, method=method, tol=1e-10)
-        residual = np.linalg.norm(A @ result.x - B @ abs(result.x) - b) / np.linalg.norm(b)
-        assert result.converged
-        assert residual <= 1e-10
-        assert result.residual == result.history[-1] == pytest.approx(residual, abs=1e-14)
-        assert len(result.history) == result.iterations + 1
-        np.testing.assert_allclose(result.x, X, atol=1e-8)
+DEFINITE = gallery.example2(3, 4)
+GAME = Lcp([[0, 0, 1, 3], [0, 0, 2, 1], [3, 1, 0, 0], [1, 2, 0, 0]], -np.ones(4))
+CASES = Gave(A, B, b, solution=X), Gave(A, None, A @ X - abs(X), solution=X), DEFINITE, GAME
 
-    def test_solves_an_ave(self, method):
-        np.testing.assert_allclose(solve_gave(A, None, A @ X - abs(X), method=method).x, X, atol=1e-5)
+
+def solve(problem, method, **options):
+    if isinstance(problem, Lcp):
+        return solve_lcp(problem.M, problem.q, method=method, **options)
+    return solve_gave(problem.A, problem.B, problem.b, method=method, **options)
+
+
+def taken_by(method):
+    """The cases that a method does not refuse. Only one that refuses all others gets the game."""
+    taken = []
+    for problem in CASES:
+        with suppress(InputError):
+            if problem is not GAME or not taken:
+                solve(problem, method, max_iter=0)
+                taken.append(problem)
+    assert taken
+    return taken
+
+
+@pytest.mark.parametrize("method", [*METHODS, "mn+anderson", "picard-hss+anderson"])
+class TestEveryMethod:
+    def test_solves(self, method):
+        for problem in taken_by(method):
+            result = solve(problem, method, tol=1e-10)
+            residual = np.linalg.norm(problem.A @ result.x - problem.B @ abs(result.x) - problem.b) / problem.scale
+            assert (result.converged, residual <= 1e-10, result.row_error < 1e-8) == (True, True, True)
+            assert result.residual == result.history[-1] == pytest.approx(residual, abs=1e-14)
+            assert len(result.history) == result.iterations + 1
+            if problem.solution is not None:
+                np.testing.assert_allclose(problem.unknown(result.x), problem.solution, atol=1e-8)
 
     def test_zero_right_hand_side(self, method):
-        result = solve_gave(A, B, np.zeros(8), method=method, x0=X)
-        assert (result.converged, result.iterations, result.x.any()) == (True, 0, False)
+        if (problem := taken_by(method)[0]) is not GAME:
+            result = solve(problem.with_right_side(np.zeros(problem.n)), method, x0=np.ones(problem.n))
+            assert (result.converged, result.iterations, result.x.any()) == (True, 0, False)
 
     def test_exact_start(self, method):
-        result = solve_gave(A, B, b, method=method, x0=X)
+        problem = taken_by(method)[0]
+        exact = solve(problem, "auto", tol=1e-13)
+        result = solve(problem, method, **{"z0": exact.z} if isinstance(problem, Lcp) else {"x0": exact.x})
         assert (result.converged, result.iterations) == (True, 0)
 
     def test_step_cap(self, method):
-        result = solve_gave(A, B, b, method=method, max_iter=1)
-        assert (result.status, result.iterations) == ("step limit", 1)
+        result = solve(taken_by(method)[0], method, max_iter=0)
+        assert (result.status, result.iterations) == ("step limit", 0)
 
     def test_no_solution_is_never_a_success(self, method):
-        result = solve_lcp([[-1]], [-1], method=method, max_iter=500)
-        assert not result.converged
-        assert "No solution was found" in result.message
+        try:
+            result = solve_lcp([[1, -2], [-2, 1]], [-1, -1], method=method, max_iter=300)
+        except InputError:
+            assert taken_by(method) == [GAME]
+        else:
+            assert (result.converged, "No solution was found" in result.message) == (False, True)
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+def test_hans_iteration_gives_mn_and_ssmn(share):
+    row = next(r for r in read_csv(ROOT / "configs/published.csv") if r["method"] == ("MN" if share == 1 else "SSMN"))
+    lcp = gallery.example1(100, -4)
+    K = share * lcp.shifted(float(row["omega"]))
+    result = solve_nonlinear(lambda x: K @ x, K, lambda x: lcp.residual(x) - K @ x, np.zeros(lcp.n))
+    assert (result.iterations, f"{result.residual:.2e}") == (int(row["it"]), row["res"])
+    assert result.counts["factorizations"] == 1
+
+
+def test_hans_iteration_on_failures_and_bad_input():
+    assert solve_nonlinear(lambda x: x**2 + 1, lambda x: np.diag(2 * x), abs, [0.0]).status == "singular"
+    assert solve_nonlinear(lambda x: x, [[1]], abs, [0.0]).iterations == 0
+    with pytest.raises(InputError, match="G must return 2 real numbers"):
+        solve_nonlinear(lambda x: x, np.eye(2), lambda x: 1.0, [1, 2])
+
+
+@pytest.mark.parametrize("method", ["ggs", "minimization"])
+def test_the_row_methods_take_the_same_steps_without_numba(method, monkeypatch):
+    problem = gallery.example2_ave(9, 4)
+    compiled = solve(problem, method)
+    monkeypatch.setattr("gavebench.methods.row_by_row.has_kernels", lambda *_: False)
+    np.testing.assert_allclose(solve(problem, method).history, compiled.history, rtol=1e-6)
+
+
+def test_a_matrix_as_the_shift_and_a_formula_in_python():
+    P = I + 0.1
+    first = solve_gave(A, B, b, method="mn", omega=2, parameters={"shift": sp.csr_array(P)}, max_iter=1)
+    np.testing.assert_allclose(first.x, np.linalg.solve(2 * P + A, b))
+    chosen = solve_gave(A, B, b, method="fpi", omega={"formula": "1 / (1 + nu)"})
+    assert chosen.omega == pytest.approx(1 / (1 + np.linalg.norm(np.linalg.inv(A), 2)))
 
 
 @pytest.mark.parametrize(

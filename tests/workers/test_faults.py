@@ -14,7 +14,7 @@ import pytest
 from gavebench.workers.local import _interrupts_held
 from helpers import GAVEBENCH, SLOW_PLUGIN, STUDY, numbers, records, results, run_capped, wait_for, wait_for_records
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"), pytest.mark.processes]
 
 
 @pytest.fixture(scope="module")
@@ -156,5 +156,5 @@ method("grows", lambda x, r: 1e9 * (x + r))
         "diverged",
         "converged",
     ]
-    assert "bad.py, line 12: AttributeError" in output
+    assert "bad.py, line 12: AttributeError" in output and "lambda x, r: x.no_such_thing" in output
     assert "-- (diverged)" in Path("results/bad/tables/table-1.tex").read_text()

@@ -15,6 +15,7 @@ from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.figures.profiles import performance_ratios
 from gavebench.report.formats import latex, markdown
 from gavebench.store.folder import open_run
+from gavebench.store.printed import reproduces
 from gavebench.store.rows import own_rows, published_rows, rows_of
 from helpers import FORMAT_1, ROOT, edit_records, read_csv, results, typeset
 
@@ -30,14 +31,15 @@ def stored(cli):
 def test_the_tables_have_the_papers_layout(cli, stored):
     cli("report", stored)
     text = (stored / "tables/published-omega/table-3.tex").read_text()
-    assert r"\caption{Numerical results for Example 1 with $\mu = 4$}" in text
-    assert "\\begin{tabular}{lll}\n\\toprule\nMethod & n & $100^2$ \\\\" in text
+    assert r"\caption{Numerical results for Example 1 with $\mu = 4$, at the published $\omega$}" in text
+    assert "\\begin{tabular}{llr}\n\\toprule\nMethod & $n$ & $100^2$ \\\\" in text
+    assert r"\label{tab:published-3}" in text
     assert re.search(
         r"MN & \$\\omega_\{\\exp\}\$ & 4.9 .*\n & IT & 11 .*\n & CPU & 0\.\d{4} .*\n & RES & 5.77e-08", text
     )
     assert read_csv(stored / "tables/table-3.csv")[4] == {"Method": "SSMN", "n": "omega_exp", "100^2": "19.5"}
     page = (stored / "report.html").read_text("utf-8")
-    assert "<mark>19.5</mark>" in page
+    assert page.index("Reproduced") < page.index("5.77e-08") < page.index("<details><summary>At our own")
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     typeset(stored / "tables.tex")
 
@@ -82,7 +84,7 @@ def test_performance_ratios(stored):
 def test_the_reference_run_arrives_at_the_findings():
     run = open_run(REFERENCE)
     rows = rows_of(run)
-    assert [row.reproduces for row in published_rows(rows)] == [True] * 60
+    assert [reproduces(row) for row in published_rows(rows)] == [True] * 60
     indefinite, definite, omega, limit = (judge(claim, rows) for claim in claims_of(run))
     assert indefinite.verdict.startswith("IT: holds;")
     assert definite.verdict.startswith("IT: holds;")
@@ -126,7 +128,7 @@ def test_markdown_renders_as_the_same_text(text):
 
 
 def test_every_character_typesets(tmp_path):
-    text = "".join(map(chr, [*range(1, 0x180), *range(0x390, 0x3CA), 0x2212, 0x1F600]))
+    text = "".join(map(chr, [*range(1, 0x180), *range(0x300, 0x3FF), *range(0x2010, 0x2300), 0x1F600]))
     (tmp_path / "all.tex").write_text(
         latex.document([Paragraph(text), Sheet("", ["h"], [[[c] for c in text]])]), "ascii"
     )

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import shutil
 import subprocess
 import tarfile
@@ -192,3 +193,43 @@ def test_other_peoples_workspaces(shared):
     for name, message in (("octave_two_sparse.mat", "more than one"), ("octave_binary.mat", "Octave's binary format")):
         with pytest.raises(InputError, match=message):
             read(name)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "coordinate real general\n3\n1 1.5\n3 -2",
+        "coordinate real\n3 2\n3 -2\n1 1.5",
+        "array real general\n3\n1.5\n0\n-2",
+    ],
+)
+def test_matrix_market_vectors(saved, body):
+    assert read_vector(saved(f"%%MatrixMarket vector {body}\n")).tolist() == [1.5, 0, -2]
+    with pytest.raises(InputError, match="line 3"):
+        read_vector(saved("%%MatrixMarket vector coordinate real general\n3\n4 1.5\n"))
+
+
+def test_harwell_boeing_formats_with_skips(saved):
+    skipping = TOUCHING.replace(
+        "(3I1)           (3I1)           (1P,3D9.2)", "(1X,3I1)        (2X3I1)         (1P,3(1X,D9.2))"
+    )
+    skipping = skipping.replace("134\n122\n 4.50D+00-1.00D+00 2.50D+02", " 134\n  122\n  4.50D+00 -1.00D+00  2.50D+02")
+    assert read_matrix(saved(skipping)).toarray().tolist() == [[4.5, -1], [-1, 250]]
+
+
+def test_petsc_files_are_named(saved):
+    with pytest.raises(InputError, match=r"PETSc's binary format.*mmwrite"):
+        read_matrix(saved(np.array([1211216, 2, 2, 2], ">i4").tobytes()))
+
+
+@pytest.mark.parametrize("is_stale", [True, False])
+def test_a_formula_that_was_never_worked_out_is_refused(saved, is_stale):
+    source = zipfile.ZipFile(io.BytesIO(workbook(M=[[4, "=1-1"], [1, 4]])))
+    files = {name: re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", source.read(name)) for name in source.namelist()}
+    assert b'fullCalcOnLoad="1"' in files["xl/workbook.xml"]
+    if is_stale:
+        with pytest.raises(InputError, match="B1 has a formula that was never worked out"):
+            read_matrix(saved(zipped(files)))
+    else:
+        files["xl/workbook.xml"] = files["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
+        assert read_matrix(saved(zipped(files))).toarray().tolist() == [[4, 0], [1, 4]]

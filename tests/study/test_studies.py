@@ -74,7 +74,7 @@ bold: true
 
     steps = min(map(solved, (0.5, 1)), key=lambda steps: (-len(steps), np.mean(steps)))
     assert list(run.results.loc[0, ["it", "solved", "instances"]]) == [pytest.approx(np.mean(steps)), len(steps), 6]
-    assert status == (len(steps) < 6)
+    assert status == 1  # for the two cells that are marked
     assert list(run.results.columns) == list(results("results/study")[0])
 
     transposed = read_csv(tables / "table-2.csv")
@@ -85,9 +85,14 @@ bold: true
     assert "In 2 the stopping test was met far from a solution" in output
     assert f"**{transposed[0]['GN IT']}**" in (tables / "table-2.md").read_text("utf-8")
     by_alpha = {row["alpha"]: row["NSOR n = 9"] for row in read_csv(tables / "table-3.csv")}
-    points = run.points.query("table == 3 and status == 'converged'").groupby("alpha")["it"].min()
-    assert by_alpha == {"0.5": f"{points[0.5]:g}", "1": f"{points[1]:g}", "9": by_alpha["9"], "any": ""}
-    assert by_alpha["9"].startswith("– (")
+    ave = gallery.tridiagonal_ave(9)
+    least = [solve_gave(ave.A, None, ave.b, method="nsor", parameters={"omega": [0, 1], "alpha": a}) for a in (0.5, 1)]
+    assert by_alpha == {
+        "0.5": str(least[0].iterations),
+        "1": str(least[1].iterations),
+        "9": "– (step limit)",
+        "any": "",
+    }
     typeset(tables.parent / "tables.tex")
 
 
@@ -162,7 +167,11 @@ def test_format_1_loads_whole_and_is_left_as_it_is(cli):
         stored = sorted(records(FORMAT_1, kind), key=lambda record: record["cell"])
         names = [name for name in stored[0] if name != "kind"]
         assert frame[names].to_dict("records") == [{name: record[name] for name in names} for record in stored]
-    assert list(run.results["published_res"]) == [5.77e-08, 5.77e-08, *run.results["published_res"][2:]]
+    assert list(run.results["published_res"]) == [
+        5.77e-08,
+        5.77e-08,
+        *[float(read_csv(ROOT / "configs/published.csv")[25]["res"])] * 2,
+    ]
     assert all(
         Path("old", name).read_bytes() == (FORMAT_1 / name).read_bytes() for name in ("records.jsonl", "run.json")
     )

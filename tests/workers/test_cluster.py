@@ -10,6 +10,7 @@ import numpy as np
 import psutil
 import pytest
 
+import gavebench
 from gavebench import gallery
 from helpers import SLOW_PLUGIN, STUDY, numbers, records, results, wait_for, wait_for_records
 
@@ -141,3 +142,19 @@ def test_a_bad_address(cli, study):
     # Whether Dask logs a traceback for a lost scheduler depends on a race, so the test above may miss it.
     names = [name for name in list(logging.root.manager.loggerDict) if name.startswith("distributed")]
     assert [name for name in names if logging.getLogger(name).isEnabledFor(logging.ERROR)] == []
+
+
+def test_a_scripts_class_and_a_module_beside_a_plugin_reach_the_cluster(cluster):
+    cluster.worker()
+    Path("delay.py").write_text("SECONDS = 0\n")
+    Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "__import__('delay').SECONDS") + "import delay\n")
+    gavebench.register_method("local")(as_in_a_script())
+    study = {"tables": {"example": 1, "mu": 4}, "sizes": 4, "omega": [4, 5], "methods": ["slow", "local"]}
+    run = gavebench.run_study(study, plugin="slow.py", scheduler=cluster.address, repeats=1)
+    assert set(run.points["status"]) == {"converged"}
+
+
+def as_in_a_script():
+    names = {"__name__": "__main__"}
+    exec(SLOW_PLUGIN.replace('@gavebench.register_method("slow")', ""), names)
+    return names["Slow"]

@@ -128,11 +128,11 @@ def test_a_sweep_keeps_the_best_combination():
     [
         ("nsor", {"beta": 1}, "no beta; its parameters are omega, shift, alpha"),
         ("nsor", {"alpha": "x"}, "alpha must be a finite number"),
-        ("mn", {"shift": "diag"}, "identity or diagonal"),
+        ("mn", {"shift": "diag"}, "identity, diagonal, mhat or a matrix"),
         ("mgs", {}, "needs an LCP"),
         ("nj", {"omega": -5}, "zero in row 1"),
         ("naor", {"alpha": range(1, 1000), "beta": range(1000)}, "limit is 100,000"),
-        ("auto", {"alpha": 1}, "takes none"),
+        ("auto", {"alpha": 1}, "has no parameters"),
     ],
 )
 def test_bad_parameters(method, parameters, message):

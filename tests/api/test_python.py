@@ -1,0 +1,90 @@
+"""Studies from a script, a notebook and a dictionary."""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gavebench
+from gavebench import InputError
+from helpers import ROOT, python
+
+STUDY = {"tables": [{"example": 1, "mu": 4}], "sizes": [5], "omega": np.arange(14, 16, 0.1), "timing": {"repeats": 2}}
+SCRIPT = """
+import gavebench
+from helper import twice
+
+print("ran once")
+for theta in (0.5, 0.5, 0.4):
+    @gavebench.register_method("mine")
+    class Mine(gavebench.Method):
+        def prepare(self, problem, factorize):
+            solve = factorize(problem.A)
+            return lambda x, residual: (x - twice(theta) * solve(residual), {"inner": 2})
+
+    @gavebench.register_method("bad")
+    class Bad:
+        def prepare(self, problem, factorize):
+            return 1 / 0
+
+    gavebench.register_problem("chain")(lambda size: gavebench.gallery.tridiagonal_ave(size))
+    study = {"tables": {"problem": "chain"}, "sizes": 9, "methods": ["mine", "bad"]}
+    print("result", *gavebench.run_study(study, "out", repeats=1, jobs=1).results.loc[0, ["it", "inner"]])
+"""
+
+
+def test_a_run_as_an_object(cli):
+    run = gavebench.run_study(
+        STUDY | {"claims": {"text": "It wins", "test": "wins", "method": "ssmn", "against": "mn"}}
+    )
+    assert (list(Path().iterdir()), run.succeeded, run.claims["verdict"][0][:9]) == ([], True, "IT: holds")
+    assert set(run.points["omega"]) == {k / 10 for k in range(140, 160)}
+    assert run.histories.groupby("method")["step"].max().tolist() == run.results["it"].tolist()
+    table = run.table(1)
+    assert table.frame.iloc[1].tolist() == ["MN", "IT", str(run.results["it"][0])]
+    assert all("SSMN" in text for text in (table.latex, table.markdown, repr(table), table._repr_html_()))
+    assert run.figure("history", table=1)._repr_png_().startswith(b"\x89PNG")
+    compared = gavebench.compare_runs(run, run)
+    assert (compared.overall["ratio"].tolist(), len(compared.cells), compared.setbacks) == ([1], 2, [])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: gavebench.run_study({"tabels": []}), "config: tabels: unknown key; did you mean 'tables'"),
+        (lambda: gavebench.run_study(STUDY | {"methods": [int]}), "Register that"),
+        (lambda: gavebench.run_study(STUDY, jobs=0), "jobs: must be greater"),
+        (lambda: gavebench.run_study(STUDY, sizes=["big"]), "sizes: 'big' is not a number"),
+        (lambda: gavebench.run_study("nothing"), "nothing: cannot be read"),
+        (lambda: gavebench.run_study(STUDY).table(2), "no table 2"),
+        (lambda: gavebench.run_study(STUDY).figure("histroy"), "did you mean 'history'"),
+        (lambda: gavebench.compare_runs("paper", 3), "a side is a run"),
+    ],
+)
+def test_errors(cli, call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_a_script_needs_no_guard(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    (tmp_path / "helper.py").write_text("def twice(x):\n    return 2 * x\n")
+    done = python("import runpy; runpy.run_path('script.py', run_name='__main__')", tmp_path)
+    first, same, changed = [line.split()[1:] for line in done.stdout.splitlines() if line.startswith("result")]
+    assert (first == same != changed, float(first[1])) == (True, 2 * float(first[0]))
+    assert (done.stdout.count("ran once"), done.stdout.count("The method changed, so 1 cell of mine")) == (1, 1)
+    assert "ZeroDivisionError: division by zero, at `return 1 / 0`" in done.stdout
+
+
+def test_the_example_notebook(tmp_path, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    notebook = nbformat.read(ROOT / "examples/new_method.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=200)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert (kinds.count("image/png"), "text/html" in kinds) == (2, True)
+    assert all(text in printed for text in ("[100%]", "The method changed", "& inner &"))

@@ -1,0 +1,97 @@
+"""Each kernel by itself, so that no other route can cover for it. `make test-kernels` adds the memory checks."""
+
+import re
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from gavebench import gallery
+from gavebench.linalg.compiling import GROUPS, has_kernels
+from gavebench.methods import Limits, row_by_row
+from gavebench.methods.screening import Screen
+from gavebench.solver.shortcut import solve_compiled
+from helpers import ROOT
+
+pytest.importorskip("numba")
+from gavebench.linalg.kernels import Entry, compressed, factorization, rows
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_every_group_compiles(group):
+    assert has_kernels(group)
+
+
+def test_no_kernel_can_hold_an_address_or_return_an_array():
+    for path in (ROOT / "bench/gavebench/linalg/kernels").glob("*.py"):
+        assert not re.search(r"\.ctypes|ExternalFunction|ptrtoint", path.read_text("utf-8")), path
+
+    def pair() -> tuple[int, int]:
+        return 1, 2
+
+    with pytest.raises(TypeError, match="a number or nothing"):
+        Entry(pair)
+
+
+@pytest.mark.parametrize("n", [4, 10, 30, 1000])
+@pytest.mark.parametrize("kind", ["nonsymmetric", "symmetric"])
+def test_the_dense_solver(n, kind):
+    random = np.random.default_rng(n)
+    M = random.standard_normal((n, n))
+    M = M if kind == "nonsymmetric" else (M + M.T) / 2
+    np.fill_diagonal(M, 2 * np.sqrt(n))
+    q = -abs(random.standard_normal(n)) * np.resize([1, 1, -1], n)
+    result = solve_compiled(M, q, None, None, Limits())
+    assert (result.backend, abs(np.minimum(result.z, M @ result.z + q)).max() < 1e-10) == ("lapack", True)
+
+
+@pytest.mark.parametrize(
+    "M", [gallery.tridiagonal_ave(n).A for n in (4, 5000)] + [gallery.example2(m, 0).M for m in (3, 40)]
+)
+@pytest.mark.parametrize("upper", [np.inf, 0.1])
+def test_the_banded_solver(M, upper):
+    n = M.shape[0]
+    q = np.sin(np.arange(n) / 3) - 0.2
+    z = solve_compiled(M, q, (np.zeros(n), np.full(n, upper)), None, Limits()).z
+    assert abs(z - np.clip(z - (M @ z + q), 0, upper)).max() < 1e-10
+
+
+@pytest.mark.parametrize("m", [1, 4, 30, 150])
+@pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
+def test_dissection_elimination_and_substitution(m, example):
+    matrix, x = example(m, 0.5).M, np.cos(np.arange(m * m))
+    transposed = matrix if example is gallery.example1 else matrix.T.tocsr()
+    solve, weak_pivots = factorization.factor(factorization.dissected(matrix), matrix, transposed)
+    assert (weak_pivots, abs(solve(matrix @ x) - x).max() < 1e-12) == (0, True)
+
+
+@pytest.mark.parametrize("m", [2, 80])
+def test_packing_cholmods_factor(m):
+    analysis = pytest.importorskip("gavebench.linalg.cholmod_analysis").Analysis(matrix := gallery.example1(m, 0.5).M)
+    assert analysis.cholesky(matrix)
+    nodes, values = factorization.Supernodes(*analysis.supernodes()), analysis.cholesky_values()
+    del analysis  # the values must outlive it
+    solve = factorization.packed_cholesky(nodes, values, matrix.diagonal())
+    np.testing.assert_allclose(solve(matrix @ np.ones(m * m)), 1)
+
+
+@pytest.mark.parametrize("m", [1, 60])
+@pytest.mark.parametrize("is_lower", [True, False])
+def test_the_row_kernels(m, is_lower):
+    problem, n = gallery.example2(m, 4), m * m
+    triangle, x = sp.csr_array((sp.tril if is_lower else sp.triu)(problem.M)), np.zeros(n)
+    rows.substitute(compressed(triangle), triangle.diagonal(), is_lower, triangle @ np.ones(n), x)
+    np.testing.assert_allclose(x, 1)
+
+    ours, plain, diagonals = np.cos(np.arange(n)), np.cos(np.arange(n)), (problem.A.diagonal(), problem.B.diagonal())
+    rows.relax(compressed(problem.A), compressed(problem.B), problem.b, *diagonals, is_lower, ours)
+    row_by_row._relax(problem, *diagonals, is_lower, plain)
+    np.testing.assert_allclose(ours, plain, atol=1e-13)
+
+
+@pytest.mark.parametrize("m", [2, 70])
+def test_the_screens_kernels(m):
+    problem = gallery.example2(m, 2)
+    x = -2 * sp.linalg.spsolve(problem.shifted(5.0).tocsc(), -problem.b)
+    (norms,) = Screen(problem).histories([(2.0, 5.0)], None, 1, 1e-12)
+    assert norms == pytest.approx([np.linalg.norm(problem.b), np.linalg.norm(problem.residual(x))])

@@ -1,0 +1,164 @@
+"""Tables in an article, figures as files, and the page in a browser."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from gavebench import load_run
+from gavebench.report.document import Picture, Sheet
+from gavebench.report.formats import html, terminal
+from gavebench.report.formats.latex_text import escape
+from gavebench.report.page import page as page_of
+from gavebench.store.folder import open_run
+from gavebench.store.rows import rows_of
+from helpers import ROOT, read_csv, typeset
+
+METHODS = (
+    "mn, ssmn, picard, gn, mgn, nj, ngs, nsor, dr, fpi, traub, {name: minimization, label: The last of twelve methods}"
+)
+MANY = f"""\
+tables:
+  - {{problem: tridiagonal-ave}}
+  - {{problem: tridiagonal-ave, layout: transposed, parameters: {{diagonal: [4, 1]}}}}
+  - {{problem: tridiagonal-ave, layout: parameter, methods: [mn, ssmn, nj, ngs, gn], omega: "0:0.25:12"}}
+sizes: [4, 5, 6, 7, 8, 9, 10, 11]
+methods: [{METHODS}]
+omega: [1, 1.25]
+stopping: {{max_iter: 30}}
+bold: true
+"""
+LABELS = [
+    "θ̂ and Ω̃",
+    "x₀² ≤ ‖A⁻¹‖₂",
+    "ℝⁿ → Émile’s",
+    r"a_b %&#\input{x} $1$ <|>",
+    "方法 😀",
+    "W" * 60,
+    "A very long label that goes on and on, as some do, until it wraps",
+]
+LABELLED = {
+    "tables": [
+        {"example": 1, "mu": [2, 4], "layout": layout, "caption": " ".join(LABELS)}
+        for layout in ("paper", "transposed", "parameter")
+    ],
+    "sizes": [4, 5],
+    "omega": [4, 5],
+    "methods": [{"name": "mn", "label": label} for label in LABELS]
+    + [{"name": "ssmn", "math": r"\mathrm{SSMN}(\hat\Omega)"}, {"name": "nj", "math": r"\text{NJ}_{α}^{\frac{1}{2}}"}],
+}
+
+
+def overfull_boxes(folder):
+    inputs = "\n".join(
+        rf"\input{{{path.relative_to(folder).as_posix()}}}" for path in sorted(folder.rglob("table-*.tex"))
+    )
+    found = []
+    for options in ("10pt", "12pt", "10pt,twocolumn", "12pt,twocolumn"):
+        article = rf"\documentclass[{options}]{{article}}\usepackage{{booktabs}}\begin{{document}}\input{{setup.tex}}"
+        (folder / "article.tex").write_text(f"{article}\n{inputs}\n\\end{{document}}\n")
+        log = typeset(folder / "article.tex")
+        found += [(options, box) for box in re.findall(r"Overfull.*|Float too large.*|.*multiply defined.*", log)]
+    assert "resizebox" not in "".join(path.read_text() for path in folder.rglob("table-*.tex"))
+    return found
+
+
+@pytest.fixture
+def paper(cli):
+    Path("paper run").mkdir()
+    for name in ("run.json", "records.jsonl"):
+        shutil.copy(ROOT / "results/reference" / name, "paper run")
+    return Path("paper run"), cli("report", "paper run")[1]
+
+
+def test_the_papers_run(paper):
+    folder, output = paper
+    assert len(output.splitlines()) < 24
+    setup = (folder / "setup.tex").read_text()
+    assert all(
+        text in setup for text in ("SciPy", "$x^0 = 0$", r"\le 10^{-7}", "5000 steps", "to $30$", "ties", "median")
+    )
+    assert overfull_boxes(folder) == []
+
+
+def test_twelve_methods_at_eight_sizes(run):
+    run(MANY)
+    assert overfull_boxes(Path("out")) == []
+    assert Path("out/tables/table-2.tex").read_text().count(r"\label") == 1
+
+
+@pytest.mark.renders
+def test_every_kind_of_label(run):
+    run(yaml.dump(LABELLED, allow_unicode=True))
+    assert r"$\mathrm{SSMN}(\hat\Omega)$" in Path("out/tables/table-2.tex").read_text()
+    assert overfull_boxes(Path("out")) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("θ̂", r"$\hat{\theta}$"),
+        ("x₁₂", r"x${}_{\mathrm{12}}$"),
+        ("μ = −4 at 100²", r"$\mu = -4$ at $100^2$"),
+        ("é --", r"\'{e} -{}-"),
+    ],
+)
+def test_labels_are_typeset(text, latex):
+    assert escape(text) == latex
+
+
+def test_no_number_is_broken_on_the_screen():
+    numbers = [f"{k}.2345e-08" for k in range(60)]
+    shown = terminal.as_text([Sheet("", ["n", *map(str, range(60))], [[["RES", *numbers]]], stubs=1)])
+    assert (re.findall(r"\d+\.\S+", shown), max(map(len, shown.splitlines())) <= 160) == (numbers, True)
+
+
+@pytest.mark.renders
+def test_figures(run):
+    config = "tables: {example: 1, mu: [2, 4]}\nsizes: [5, 6]\nomega: 2:0.5:25\n"
+    config += "figures: {width: 8.4cm, formats: [pdf, svg], sizes: 6}"
+    run(config)
+    pdf = Path("out/figures/sweep-1.pdf").read_bytes()
+    assert float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]) == pytest.approx(8.4 / 2.54 * 72)
+    assert (b"Type3" in pdf, b"FontFile2" in pdf, Path("out/figures/sweep-1.png").exists()) == (False, True, False)
+    for kind in ("sweep", "history", "cpu"):
+        assert {(line["case"], line["n"]) for line in read_csv(f"out/figures/{kind}-1.csv")} == {
+            ("mu=2", "36"),
+            ("mu=4", "36"),
+        }
+    assert list(read_csv("out/figures/profile.csv")[0]) == ["measure", "method", "ratio", "fraction"]
+
+    looks = set()
+    for kind in ("sweep", "history", "cpu", "profile"):
+        figure = load_run("out").figure(kind)
+        figure.draw_without_rendering()
+        lines = [line for axes in figure.axes for line in axes.lines if line.get_gid()]
+        looks |= {(line.get_gid(), line.get_color(), line.get_marker(), line.get_linestyle()) for line in lines}
+        assert not any(figure.legends[0].get_window_extent().overlaps(axes.get_window_extent()) for axes in figure.axes)
+        assert kind != "sweep" or [len(line.get_xdata()) for line in lines[::2]] == [47, 47]
+    assert len(looks) == 2
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_the_page_in_a_browser(width):
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=chromium).new_page(viewport={"width": width, "height": 700})
+        page.set_content(written_page())
+        verdict, table = page.locator(".answer").first, page.locator("table:visible").first
+        assert "Reproduced: 60 of 60" in verdict.inner_text()
+        assert verdict.bounding_box()["y"] < table.bounding_box()["y"] < 700
+        assert re.search(r"IT\s+paper\s+43.*ours\s+43", table.inner_text(), re.DOTALL)
+        page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+
+
+def written_page():
+    """By today's code, with one stored picture in the place of every figure."""
+    stored, png = open_run(ROOT / "results/reference"), (ROOT / "results/reference/figures/sweep-1.png").read_bytes()
+    return html.document(page_of(stored, rows_of(stored), lambda chart: Picture("", chart.caption, png)))

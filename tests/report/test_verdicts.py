@@ -1,0 +1,107 @@
+"""No verdict favours a method that solved less."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from gavebench import load_run
+from gavebench.report.claims import findings_of
+from gavebench.report.document import Marked
+from gavebench.report.figures.profiles import performance_ratios
+from gavebench.report.layouts.entries import entries
+from gavebench.report.writing import write_page, write_tables
+from gavebench.store.cells import Cell, MethodSpec, ProblemSpec, Stopping
+from gavebench.store.folder import Run
+from gavebench.store.records import Code, Machine, Records, RunInfo, Sample, Solution, TableInfo
+from gavebench.store.rows import rows_of
+from helpers import read_csv, results
+
+RANDOM = (
+    "tables: {problem: random-ave, parameters: {sigma_min: %s}}\nmethods: [gn, picard]\nstopping: {max_iter: 100}\n"
+)
+CLAIM = "claims: {text: It wins, test: wins, method: %s, against: %s}\n"
+
+
+def made_up(seed, instances, layout):
+    """A run of A and B at two sizes, and how many instances each has truly solved."""
+    random, cells, records, solved = np.random.default_rng(seed), [], [], {}
+    for n in (4, 9):
+        for label in "AB":
+            problem, method = (
+                ProblemSpec(family="f", size=n, n=n, instances=instances),
+                MethodSpec(name="m", label=label),
+            )
+            stopping = Stopping(test="step", tol=1e-7, max_iter=9)
+            cells.append(Cell(table=1, problem=problem, method=method, stopping=stopping, backend="", threads=1))
+            fates = random.choice(
+                ["solved", "far", "failed", "unfinished"], instances, p=random.dirichlet([2, 0.5, 0.5, 0.2])
+            )
+            solved[n, label] = None if "unfinished" in fates else int((fates == "solved").sum())
+            seconds = 10 ** random.uniform(-3, 0)
+            for instance in np.flatnonzero(fates != "unfinished").tolist():
+                fields = {"cell": cells[-1].key, "parameters": {}, "instance": instance, "res": 1e-8}
+                fields |= {"it": int(random.integers(1, 9)), "relative": 1e-8 if fates[instance] == "solved" else 1.0}
+                fields["status"] = "diverged" if fates[instance] == "failed" else "converged"
+                records.append(Solution(**fields, history=[1, 1e-8], error=0.0))
+                times = {"cpu": seconds, "factorization": 0, "iteration": seconds, "process": seconds}
+                records += [Sample(**fields, **times, round=10 * instance + k) for k in range(3)]
+    claims = [{"text": a, "test": "wins", "tables": [], "method": a, "against": [b]} for a, b in ("AB", "BA")]
+    claims.append({"text": "z*", "test": "reaches-solution", "tables": [], "method": None, "against": []})
+    tables = {1: TableInfo(caption="c", layout=layout, bold=True)}
+    info = RunInfo(config={"claims": claims}, tables=tables, cells=cells, machine=Machine(), code=Code(), starts=[])
+    return Run(info, Records(records)), solved
+
+
+@settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(0, 10**6), st.sampled_from([1, 4]), st.sampled_from(["paper", "transposed"]))
+def test_any_mix_of_results(cli, seed, instances, layout):
+    run, solved = made_up(seed, instances, layout)
+    rows = rows_of(run)
+    write_tables(run, rows, Path("out"))
+    write_page(run, rows, Path("out"))
+    *duels, limit = findings_of(run, rows)
+    texts = entries(rows, run.info.tables[1])
+    for finding, (own, rival) in zip(duels, ("AB", "BA"), strict=True):
+        behind = [n for n in (4, 9) if (solved[n, own] or 0) < (solved[n, rival] or 0)]
+        if behind or not (solved[4, own] or solved[9, own]):
+            assert ": holds" not in finding.verdict
+        for n in behind:
+            assert not any(isinstance(text, Marked) for text in texts[f"1/{n}/{own}"].values())
+    assert (limit.verdict == "holds") == (set(solved.values()) == {instances})
+    for label, ratios in performance_ratios(rows, "cpu").items():
+        assert len(ratios) == 2 * instances
+        if None not in (solved[4, label], solved[9, label]):
+            assert sum(map(math.isfinite, ratios)) == solved[4, label] + solved[9, label]
+
+
+@pytest.mark.renders
+def test_a_report_with_no_cell_wholly_solved(run):
+    status, output = run(RANDOM % 0.3 + "instances: 20\nsizes: [10, 20]")
+    assert (status, "0 of 4 cells converged" in output) == (1, True)
+    share = max(float(line["fraction"]) for line in read_csv("out/figures/profile.csv") if line["method"] == "GN")
+    assert share == sum(int(row["solved"]) for row in results("out") if row["method"] == "GN") / 40 > 0
+
+
+def test_a_method_that_solves_fewer_does_not_win(run):
+    run(RANDOM % [0.05, 1.05] + "instances: 10\nsizes: 30\n" + CLAIM % ("picard", "gn"))
+    assert load_run("out").claims["verdict"][0] == "IT: does not hold; CPU: does not hold"
+
+
+def test_a_method_that_has_not_moved_never_wins(run):
+    methods = "methods: [picard, {name: mn, omega: 1e9}, {name: sor-like, omega: [0, 0.5, 1]}]\n"
+    status, _ = run(
+        "tables: {problem: example1-ave, mu: 4}\nsizes: 10\nstopping: {test: step}\n"
+        + methods
+        + CLAIM % ("mn", "picard")
+    )
+    rows = results("out")
+    assert [(row["omega"], row["solved"]) for row in rows] == [("", "1"), ("1000000000.0", "0"), ("1.0", "1")]
+    assert (status, rows[1]["it"], load_run("out").claims["verdict"][0]) == (
+        1,
+        "1",
+        "IT: does not hold; CPU: does not hold",
+    )
