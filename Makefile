@@ -51,7 +51,7 @@ lock: .venv/.dev
 	@echo "Setting up .venv and compiling the kernels. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
-	$(PY) -c "from gavebench import gallery, linalg, solve_lcp; linalg.warm_up(); solve_lcp(gallery.obstacle(3).M, [-1] * 9)"
+	$(PY) -c "from gavebench import linalg; linalg.warm_up()"
 	@touch $@
 
 .venv/.dev .venv/.peers: .venv/.%: .venv/.runtime

@@ -66,6 +66,18 @@ def with_pivoting(lcp: Lcp, _: float) -> Vector:
     return z
 
 
+def with_jacobi(lcp: Lcp, _: float) -> Vector:
+    """Projected Jacobi, with the test that every answer must pass."""
+    M, q, z = lcp.M, lcp.q, np.zeros(lcp.n)
+    diagonal, enough = M.diagonal(), 1e-7 * np.linalg.norm(q)
+    for _step in range(1000):
+        w = M @ z + q
+        if np.linalg.norm(np.minimum(z, w)) <= enough:
+            break
+        z = np.maximum(z - w / diagonal, 0)
+    return z
+
+
 def policy_iteration(lcp: Lcp, z: Vector) -> Vector:
     """Howard's method on a tridiagonal solver."""
     M, q = lcp.M, lcp.q

@@ -6,6 +6,7 @@ Every answer is checked by the same residual. Each peer gets the loosest of its 
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from statistics import median
 from typing import Any
 
@@ -16,11 +17,13 @@ from threadpoolctl import threadpool_limits
 import peer_solvers as peers
 from common import print_table, timed
 from gavebench import Lcp, gallery, solve_gave, solve_lcp
+from gavebench.linalg import warm_up
 from gavebench.problems import Vector
 
 TOL = 1e-7
 PEER_TOLERANCES = (1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-12, 1e-14)
-Calls = dict[str, Callable[[], Any]]
+Calls = dict[str, Callable[[], Any] | None]
+"""None for a solver whose answer does not pass."""
 Peers = dict[str, Callable[[Lcp, float], Vector]]
 DENSE: Peers = {"QuantEcon": peers.with_lemke, "PIQP": peers.with_piqp, "pivoting": peers.with_pivoting}
 SPARSE: Peers = {"PIQP": peers.with_piqp, "OSQP": peers.with_osqp, "Clarabel": peers.with_clarabel}
@@ -43,13 +46,24 @@ def bearing(m: int) -> Lcp:
     return Lcp(M, np.tile(-0.8 * np.sin(step * np.arange(1, m + 1)), m))
 
 
+def contact(n: int, rank: int) -> Lcp:
+    """M = JJᵀ, and half of a planted z is zero."""
+    random = np.random.default_rng(n)
+    J, x = random.standard_normal((n, rank)), random.standard_normal(n)
+    return Lcp(J @ J.T, np.maximum(-x, 0) - J @ (J.T @ np.maximum(x, 0)))
+
+
+def shuffled(lcp: Lcp) -> Lcp:
+    order = np.random.default_rng(0).permutation(lcp.n)
+    return Lcp(lcp.M[order][:, order], lcp.q[order])
+
+
 def on_lcp(lcp: Lcp, rivals: Peers, z0: Vector | None = None) -> Calls:
-    calls: Calls = {"gavebench": partial(solve_lcp, lcp.M_operator, lcp.q, z0=z0)}
-    if lcp.complementarity(calls["gavebench"]().z) > TOL:
-        raise SystemExit("gavebench's answer does not pass")
+    ours = partial(solve_lcp, lcp.M_operator, lcp.q, z0=z0)
+    calls: Calls = {"gavebench": ours if lcp.complementarity(ours().z) <= TOL else None}
     for name, solver in rivals.items():
-        if tol := next((tol for tol in PEER_TOLERANCES if lcp.complementarity(solver(lcp, tol)) <= TOL), None):
-            calls[name] = partial(solver, lcp, tol)
+        tol = next((tol for tol in PEER_TOLERANCES if lcp.complementarity(solver(lcp, tol)) <= TOL), None)
+        calls[name] = None if tol is None else partial(solver, lcp, tol)
     return calls
 
 
@@ -64,18 +78,24 @@ def put(points: int) -> Calls:
     for _ in range(option.steps):
         steps.append((lcp := option.step(z), z))
         z = solve_lcp(lcp.M, lcp.q, z0=z).z
-    return {
-        "gavebench": lambda: [solve_lcp(lcp.M, lcp.q, z0=z0) for lcp, z0 in steps],
+
+    def passes(found: list[Vector]) -> bool:
+        return all(lcp.complementarity(z) <= TOL for (lcp, _), z in zip(steps, found, strict=True))
+
+    calls = {
+        "gavebench": lambda: [solve_lcp(lcp.M, lcp.q, z0=z0).z for lcp, z0 in steps],
         "policy iteration": lambda: [peers.policy_iteration(*step) for step in steps],
     }
+    return {name: call if passes(call()) else None for name, call in calls.items()}
 
 
 def equation(method: str) -> Calls:
     ave = gallery.random_ave(1000, seed=1)
-    ours = partial(solve_gave, ave.A_operator, None, ave.b, method=method)
-    if not ours().converged:
-        raise SystemExit("the dense AVE was not solved")
-    return {"gavebench": ours, "Newton loop": partial(peers.newton_loop, ave.A_operator, ave.b)}
+    calls = {
+        "gavebench": lambda: solve_gave(ave.A_operator, None, ave.b, method=method).x,
+        "Newton loop": lambda: peers.newton_loop(ave.A_operator, ave.b),
+    }
+    return {name: call if ave.is_solved_by(call(), TOL) else None for name, call in calls.items()}
 
 
 def cases() -> Iterator[tuple[str, float | None, Callable[[], Calls]]]:
@@ -96,30 +116,39 @@ def cases() -> Iterator[tuple[str, float | None, Callable[[], Calls]]]:
     yield "Warm: bearing, n = 150²", 10, lambda: moved(bearing(150))
     for points in (400, 4000):
         yield f"Warm: put, n = {points}, 200 steps", 1, partial(put, points)
-    yield "Example 1, μ = 4, n = 500²", 20, lambda: on_lcp(gallery.example1(500, 4), {"OSQP": peers.with_osqp})
+    for number, example in enumerate((gallery.example1, gallery.example2), 1):
+        yield f"Example {number}, μ = 4, n = 500²", 1.5, partial(on_lcp, example(500, 4), {"Jacobi": peers.with_jacobi})
+    for m in (40, 60):
+        yield f"Shuffled obstacle, n = {m}²", 1.5, partial(on_lcp, shuffled(gallery.obstacle(m)), PIQP)
+    for n, share in product((60, 200, 1000), (2, 3)):
+        rivals = PIQP | {"QuantEcon": peers.with_lemke}
+        yield f"Contact, n = {n}, rank n/{share}", 1, partial(on_lcp, contact(n, n // share), rivals)
 
 
-def compare(name: str, target: float | None, calls: Calls) -> dict[str, object]:
+def compare(name: str, target: float | None, given: Calls) -> dict[str, object]:
     """The solvers take turns. Each turn lasts at least 20 ms, and the median counts."""
+    calls = {label: call for label, call in given.items() if call is not None}
     counts = {label: int(0.02 / timed(call)[0]) + 1 for label, call in calls.items()}
     turns: dict[str, list[float]] = {label: [] for label in calls}
-    for _ in range(3 if min(counts.values()) == 1 else 9):
+    for _ in range(5 if min(counts.values(), default=1) == 1 else 9):
         for label, call in calls.items():
             turns[label].append(sum(timed(call)[0] for _ in range(counts[label])) / counts[label])
     ms = {label: 1e3 * median(times) for label, times in turns.items()}
-    ours, best = ms.pop("gavebench"), min(ms, key=lambda label: ms[label])
+    ours, best = ms.pop("gavebench", None), min(ms, key=lambda label: ms[label], default=None)
     return {
         "Problem": name,
         "Ours, ms": ours,
         "Best peer": best,
-        "Its ms": ms[best],
-        "Ratio": ms[best] / ours,
+        "Its ms": ms[best] if best else None,
+        "Ratio": ms[best] / ours if best and ours else None,
         "Target": target,
+        "Failed": ", ".join(label for label in given if label not in calls),
     }
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
+        warm_up()
         wanted = (case for case in cases() if any(word in case[0] for word in sys.argv[1:] or [""]))
         rows = [compare(name, target, calls()) for name, target, calls in wanted]
     print_table("Time to an answer with ‖min(z, Mz + q)‖ ≤ 1e-7‖q‖. The ratio is the best peer's time over ours.", rows)

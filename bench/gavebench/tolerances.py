@@ -20,3 +20,10 @@ NOISE = 1e-14
 
 # Block pivoting exchanges whole blocks so often without fewer wrong guesses, and then so many single variables.
 BLOCK_EXCHANGES, SINGLE_EXCHANGES = 3, 30
+
+# Jacobi's method is tried where it should gain this factor a step: eight digits in the steps that it is allowed.
+JACOBI_RATE, JACOBI_STEPS = 0.93, 250
+
+# A row with data of its own is let off only this far below the largest unknown, in the tail of a decay.
+VANISHED = 1e-40
+UNDERFLOW = 1e-290  # a number below this is about to lose its digits, and slows the processor down

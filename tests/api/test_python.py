@@ -37,17 +37,21 @@ for theta in (0.5, 0.5, 0.4):
 
 def test_a_run_as_an_object(cli):
     run = gavebench.run_study(
-        STUDY | {"claims": {"text": "It wins", "test": "wins", "method": "ssmn", "against": "mn"}}
+        STUDY
+        | {
+            "methods": ["mn", "ssmn", "gn"],
+            "claims": {"text": "It wins", "test": "wins", "method": "gn", "against": "mn"},
+        }
     )
     assert (list(Path().iterdir()), run.succeeded, run.claims["verdict"][0][:9]) == ([], True, "IT: holds")
     assert set(run.points["omega"]) == {k / 10 for k in range(140, 160)}
-    assert run.histories.groupby("method")["step"].max().tolist() == run.results["it"].tolist()
+    assert run.histories.groupby("method", sort=False)["step"].max().tolist() == run.results["it"].tolist()
     table = run.table(1)
     assert table.frame.iloc[1].tolist() == ["MN", "IT", str(run.results["it"][0])]
     assert all("SSMN" in text for text in (table.latex, table.markdown, repr(table), table._repr_html_()))
     assert run.figure("history", table=1)._repr_png_().startswith(b"\x89PNG")
     compared = gavebench.compare_runs(run, run)
-    assert (compared.overall["ratio"].tolist(), len(compared.cells), compared.setbacks) == ([1], 2, [])
+    assert (compared.overall["ratio"].tolist(), len(compared.cells), compared.setbacks) == ([1], 3, [])
 
 
 @pytest.mark.parametrize(

@@ -95,3 +95,32 @@ def test_the_screens_kernels(m):
     x = -2 * sp.linalg.spsolve(problem.shifted(5.0).tocsc(), -problem.b)
     (norms,) = Screen(problem).histories([(2.0, 5.0)], None, 1, 1e-12)
     assert norms == pytest.approx([np.linalg.norm(problem.b), np.linalg.norm(problem.residual(x))])
+
+
+@pytest.mark.parametrize("n", [6, 60, 400])
+@pytest.mark.parametrize("share", [2, 3])
+def test_the_semidefinite_solver(n, share):
+    random = np.random.default_rng(n)
+    J, x = random.standard_normal((n, n // share)), random.standard_normal(n) + 1
+    M, w = J @ J.T, np.maximum(-x, 0)
+    result = solve_compiled(M, w - M @ np.maximum(x, 0), None, None, Limits())
+    assert (result.method, abs(result.w - w).max() < 1e-6, result.z.min()) == ("interior-point", True, 0)
+
+
+@pytest.mark.parametrize("m", [45, 200])
+@pytest.mark.parametrize("upper", [np.inf, 1.5])
+def test_the_jacobi_solver(m, upper):
+    lcp = gallery.example2(m, 4)
+    result = solve_compiled(lcp.M, lcp.q, (np.zeros(lcp.n), np.full(lcp.n, upper)), None, Limits())
+    assert (result.method, abs(result.z - np.clip(result.z - lcp.w(result.z), 0, upper)).max() < 1e-5) == (
+        "jacobi",
+        True,
+    )
+
+
+def test_a_mesh_in_any_order_is_banded():
+    lcp, order = gallery.obstacle(40), np.random.default_rng(0).permutation(1600)
+    bounds, natural = (np.zeros(1600), np.linspace(0.1, 0.2, 1600)), lcp.M
+    expected = solve_compiled(natural, lcp.q, bounds, None, Limits()).z
+    found = solve_compiled(natural[order][:, order], lcp.q[order], (bounds[0], bounds[1][order]), None, Limits())
+    assert (found.backend, abs(found.z - expected[order]).max() < 1e-10) == ("banded", True)

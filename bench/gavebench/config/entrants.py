@@ -86,6 +86,7 @@ def _entrant(source: ConfigFile, index: int, at: Location, method: MethodConfig,
         digest=digests.get(entry.make, ""),
         math=method.math or "",
         may_fail=method.may_fail,
+        iterates_on_x=entry.kind.coordinates is Method.coordinates,
         has_conditions=entry.kind.theory_shift is not Method.theory_shift and not entry.accelerated,
     )
     return Entrant(at, spec, parameters, matrices, nearest_start(method.start, table.start, config.start))

@@ -11,14 +11,11 @@ import scipy.sparse as sp
 
 from gavebench.problems.arrays import Operator, Vector, diagonal
 from gavebench.problems.rounding import norm
-from gavebench.tolerances import EPS, LEAST_ROW_TOL, SCALED_NORM_ROOM, SWAMPED
+from gavebench.tolerances import EPS, LEAST_ROW_TOL, SCALED_NORM_ROOM, SWAMPED, UNDERFLOW, VANISHED
 
 # Where bᵢ = 0 and the row's unknowns should vanish, all its terms are noise. Like Arioli, Demmel and Duff we then
 # measure it by larger unknowns: each counts as at least this share of the size at which other rows would notice it.
 _QUIET = 1e-5
-# A row with data of its own gets that help only this far below the largest unknown, in the tail of a decay.
-_VANISHED = 1e-40
-_UNDERFLOW = 1e-290
 
 
 @dataclass(frozen=True)
@@ -40,19 +37,19 @@ def row_errors(residual: Vector, sizes: Operator, unknown: Vector, b: Vector, da
     with np.errstate(all="ignore"):
         unknown = np.abs(unknown)
         scales = sizes @ unknown + np.abs(b)
-        errors = np.abs(residual) / (scales + _UNDERFLOW)
+        errors = np.abs(residual) / (scales + UNDERFLOW)
         if (errors > LEAST_ROW_TOL).any():
             scales = scales + _floors(errors, scales, sizes, unknown, b)
-            errors = np.abs(residual) / (scales + _UNDERFLOW)
-        return RowErrors(np.where(np.isnan(errors), np.inf, errors), data / (scales + _UNDERFLOW))
+            errors = np.abs(residual) / (scales + UNDERFLOW)
+        return RowErrors(np.where(np.isnan(errors), np.inf, errors), data / (scales + UNDERFLOW))
 
 
 def _floors(errors: Vector, scales: Vector, sizes: Operator, unknown: Vector, b: Vector) -> Vector:
-    largest = np.where(unknown > 0, unknown.max(), 0.0)
-    ceilings = sizes @ largest
+    ceilings = sizes @ np.full(len(b), unknown.max())
     is_quiet = (b == 0) & (errors > LEAST_ROW_TOL) & (scales < _QUIET * ceilings)
     if not is_quiet.any():
-        return _VANISHED * ceilings
+        return VANISHED * ceilings
+    largest = np.where(unknown > 0, unknown.max(), 0.0)
     influence = (diagonal(np.where(b != 0, 1 / scales, 0.0)) @ sizes).max(axis=0)
     noticed = 1 / (influence.toarray().ravel() if sp.issparse(influence) else influence)
-    return _VANISHED * ceilings + np.where(is_quiet, _QUIET * (sizes @ np.minimum(noticed, largest)), 0.0)
+    return VANISHED * ceilings + np.where(is_quiet, _QUIET * (sizes @ np.minimum(noticed, largest)), 0.0)

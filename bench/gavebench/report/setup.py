@@ -27,6 +27,9 @@ def setup_paragraph(run: Run, rows: list[Row]) -> str:
         f"An iteration stops {_by_cell(cells, _stopping)}.",
         "IT is the number of steps.",
     ]
+    if others := [cell for cell in cells if not cell.method.iterates_on_x and not isinstance(cell.start, FromZ)]:
+        which = joined(list(dict.fromkeys(escape(named(cell.method), may_wrap=True) for cell in others)))
+        sentences.insert(2, f"For {which} that is the start of the method's own variable.")
     if any(cell.stopping.test in ("step", "error") for cell in cells):
         sentences.append("Here $v$ is $z$ for a linear complementarity problem, and $x$ otherwise.")
     sentences += _parameters(cells, rows)
@@ -111,7 +114,7 @@ def _parameters(cells: list[Cell], rows: list[Row]) -> list[str]:
     if swept := [cell for cell in cells if cell.swept]:
         grids = _by_cell(swept, lambda cell: joined([_values(name, cell.parameters[name]) for name in cell.swept]))
         most_solved = "solves the most instances, then " if any(cell.problem.instances > 1 for cell in swept) else ""
-        sentences.append(f"The parameters marked ``exp'' were chosen from {grids}.")
+        sentences.append(f"The parameters marked ``exp'' were swept: {grids}.")
         sentences.append(
             f"We kept the point that {most_solved}takes the fewest steps; ties went to the least final RES, "
             "and then to the first point in this order."

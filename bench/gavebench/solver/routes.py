@@ -18,10 +18,10 @@ from gavebench.solver.lemke import Lemke
 from gavebench.solver.lemke_howson import LemkeHowson, first_player
 from gavebench.solver.multilevel import Multilevel
 from gavebench.solver.smoothing import SmoothingNewton
+from gavebench.tolerances import JACOBI_RATE, JACOBI_STEPS
 
 _SMALL = 1500  # up to this size a factorization for each exchange is cheap
 _NARROW_BAND = 2
-_JACOBI_RATE = 0.93  # at this rate, the steps that Jacobi is allowed gain eight digits
 _DOMINANT_ROWS = 0.9  # a few other rows, as along a boundary, do not slow it much
 _POSITIVE_SHARE = 0.1  # of the negative entries: multigrid's coarsening ignores positive ones off the diagonal
 _MOST_EXCESS = 1.5  # of the negative entries over the diagonal. Far above 1 the matrix is indefinite
@@ -41,7 +41,7 @@ class Traits:
             return False
         entries = np.abs(self.matrix.diagonal())
         others = self.problem.sizes @ np.ones(self.problem.n) - entries
-        return bool((others < _JACOBI_RATE * entries).mean() > _DOMINANT_ROWS)
+        return bool((others < JACOBI_RATE * entries).mean() > _DOMINANT_ROWS)
 
     def is_mesh_like(self) -> bool:
         """Large, symmetric, and nearly an M-matrix by its signs."""
@@ -75,7 +75,7 @@ class Route(NamedTuple):
 FOR_DEFINITE_PROBLEMS = ("jacobi", "multilevel")  # which always have a solution
 ROUTES = (
     Route("lemke-howson", LemkeHowson, Traits.is_game),
-    Route("jacobi", NonlinearJacobi, Traits.is_dominant, 250),
+    Route("jacobi", NonlinearJacobi, Traits.is_dominant, JACOBI_STEPS),
     Route("multilevel", Multilevel, Traits.is_mesh_like, 60),
     Route("active-set", ActiveSet, Traits.has_cheap_exchanges, 40),
     Route("gn", GeneralizedNewton, lambda traits: not traits.is_lcp, 25),

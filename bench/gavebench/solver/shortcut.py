@@ -1,6 +1,7 @@
-"""The lean way to the compiled active-set method. Whatever it cannot solve, bad input too, goes the general way."""
+"""The lean way to the compiled solvers of LCPs. Whatever they cannot solve, bad input too, goes the general way."""
 
 from functools import cache
+from importlib import import_module
 from time import perf_counter
 from typing import Any
 
@@ -13,64 +14,90 @@ from gavebench.methods.result import LcpResult
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled
 from gavebench.statuses import Status
+from gavebench.tolerances import JACOBI_RATE, JACOBI_STEPS
 
 _MOST_STEPS = 400
 _SMALLEST = 4  # a toy problem is not worth loading numba for
-_SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _LARGEST_GAIN = 1e-3, 1e-5, 3000  # what the general way costs more
+_LARGEST_REORDERED = 7000  # no order makes the band of a larger mesh narrow enough
+_LEAST_FOR_JACOBI, _SAMPLED_ROWS = 2000, 16
+# About what the general way costs more, which decides when compiling is repaid.
+_SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _SECONDS_AN_ENTRY = 1e-3, 1e-5, 6e-8
 _NO_VECTOR, _NO_MATRIX, _NO_INDICES = np.empty(0), np.empty((0, 0)), np.empty(0, np.int32)
 _FLOAT, _CSR = np.dtype(np.float64), (sp.csr_array, sp.csr_matrix)
 
 
 def is_plain(M: Any, q: Any, z0: Any) -> bool:
-    """Whether these can go to the kernel as they are. It checks their entries itself."""
+    """Whether these can go to a kernel as they are. It checks their entries itself."""
     if type(q) is not np.ndarray or q.dtype != _FLOAT or q.ndim != 1:
         return False
     if z0 is not None and (type(z0) is not np.ndarray or z0.dtype != _FLOAT or z0.shape != q.shape):
         return False
     kind = type(M)
-    return (kind is np.ndarray or kind in _CSR) and M.dtype == _FLOAT and M.shape == q.shape * 2
+    return (kind is np.ndarray or kind in _CSR) and M.dtype == _FLOAT and M.shape == (len(q), len(q))
 
 
 def solve_compiled(
     M: Any, q: Vector, bounds: tuple[Vector, Vector] | None, z0: Vector | None, limits: Limits
 ) -> LcpResult | None:
-    started, is_dense = perf_counter(), type(M) is np.ndarray
-    # A zero on the diagonal is the mark of a game, which should not wait for the kernel to compile.
-    if len(q) < _SMALLEST or (is_dense and not (M[0, 0] > 0 and is_filled(M))):
+    if len(q) < _SMALLEST:
         return None
-    if not has_kernels("active_set", _SECONDS_A_CALL + _SECONDS_AN_UNKNOWN * min(len(q), _LARGEST_GAIN)):
+    vectors = _usable(q), _NO_MATRIX if bounds is None else np.array(bounds), _NO_VECTOR if z0 is None else _usable(z0)
+    return _solve_dense(M, vectors, limits) if type(M) is np.ndarray else _solve_sparse(M, vectors, limits)
+
+
+def _solve_dense(M: Vector, vectors: tuple[Vector, ...], limits: Limits) -> LcpResult | None:
+    started, saved = perf_counter(), _SECONDS_A_CALL + _SECONDS_AN_UNKNOWN * len(M)
+    # A zero on the diagonal is the mark of a game, which should not wait for a kernel to load.
+    if not (M[0, 0] > 0 and is_filled(M) and has_kernels("active_set", saved)):
         return None
-    if is_dense:
-        stored = _usable(M), _NO_INDICES, _NO_INDICES, _NO_VECTOR
-    elif M.data.size < 2**31 and len(M.indptr) == len(q) + 1 and 0 in M.indices[: M.indptr[1]].tolist():
-        stored = _NO_MATRIX, _usable(M.indptr, np.int32), _usable(M.indices, np.int32), _usable(M.data)
-    else:
+    stored = _usable(M), _NO_INDICES, _NO_INDICES, _NO_VECTOR
+    steps, work, history = _call("active_set", stored, vectors, limits)
+    if steps >= 0:
+        return _result("active-set", "lapack", steps, work, history, started)
+    is_symmetric = M[0, 1] == M[1, 0]  # the kernel looks at the rest
+    if steps == _module("active_set").FAILED and is_symmetric and has_kernels("interior_point", 20 * saved):
+        steps, work, history = _call("interior_point", stored, vectors, limits)
+        if steps >= 0:
+            return _result("interior-point", "lapack", steps, work, history, started)
+    return None
+
+
+def _solve_sparse(M: Any, vectors: tuple[Vector, ...], limits: Limits) -> LcpResult | None:
+    started, n = perf_counter(), M.shape[0]
+    if M.data.size >= 2**31 or len(M.indptr) != n + 1 or 0 not in M.indices[: M.indptr[1]].tolist():
         return None
-    sides = _NO_MATRIX if bounds is None else np.array(bounds)
-    start = _NO_VECTOR if z0 is None else _usable(z0)
-    kernel, work_rows = _kernel()
-    work, history = np.empty((work_rows, len(q))), np.empty(_MOST_STEPS + 1)
-    steps = kernel(*stored, _usable(q), sides, start, limits.tol, min(limits.max_iter, _MOST_STEPS), work, history)
-    if steps < 0:
+    if n >= _LEAST_FOR_JACOBI and _seems_dominant(M) and has_kernels("jacobi", _SECONDS_AN_ENTRY * M.data.size):
+        steps, work, history = _call("jacobi", _stored(M), vectors, limits, JACOBI_STEPS)
+        if steps >= 0:
+            return _result("jacobi", "", steps, work, history, started)
+    if not has_kernels("active_set", _SECONDS_A_CALL + _SECONDS_AN_UNKNOWN * min(n, _LEAST_FOR_JACOBI)):
         return None
-    answer = work[:4].copy()  # so that the result does not keep the scratch rows alive
-    backend = "lapack" if is_dense else "banded"
-    return LcpResult(
-        z=answer[0],
-        w=answer[1],
-        x=answer[2],
-        row_errors=answer[3],
-        counts={"factorizations": steps, "solves": steps},
-        status=Status.CONVERGED,
-        iterations=steps,
-        residual=history.item(steps),
-        history=history[: steps + 1].copy(),
-        method="active-set",
-        omega=None,
-        backend=backend if steps else "",
-        setup_seconds=0.0,
-        iteration_seconds=perf_counter() - started,
-    )
+    steps, work, history = _call("active_set", _stored(M), vectors, limits)
+    if steps == _module("active_set").TOO_WIDE and n <= _LARGEST_REORDERED:
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        order = reverse_cuthill_mckee(M)  # the unknowns of a mesh may come in any order
+        reordered = tuple(_usable(each[..., order]) if each.size else each for each in vectors)
+        steps, work, history = _call("active_set", _stored(M[order][:, order]), reordered, limits)
+        work[:, order] = work.copy()
+    return _result("active-set", "banded", steps, work, history, started) if steps >= 0 else None
+
+
+def _seems_dominant(M: Any) -> bool:
+    """By a few rows. A tridiagonal matrix is quicker solved directly."""
+    n = M.shape[0]
+    if M.data.size <= 3 * n:
+        return False
+    for row in range(n // (2 * _SAMPLED_ROWS), n, n // _SAMPLED_ROWS + 1):
+        entries = slice(M.indptr[row], M.indptr[row + 1])
+        sizes = np.abs(M.data[entries])
+        if not sizes.sum() < (1 + JACOBI_RATE) * sizes[M.indices[entries] == row].sum():
+            return False
+    return True
+
+
+def _stored(M: Any) -> tuple[Any, ...]:
+    return _NO_MATRIX, _usable(M.indptr, np.int32), _usable(M.indices, np.int32), _usable(M.data)
 
 
 def _usable(array: Any, kind: Any = np.float64) -> Any:
@@ -78,8 +105,39 @@ def _usable(array: Any, kind: Any = np.float64) -> Any:
     return array if array.flags.carray and array.dtype == kind else np.array(array, kind, order="C")
 
 
-@cache
-def _kernel() -> tuple[Any, int]:
-    from gavebench.linalg.kernels.active_set import WORK_ROWS, solve
+def _call(
+    group: str, stored: tuple[Any, ...], vectors: tuple[Vector, ...], limits: Limits, most_steps: int = _MOST_STEPS
+) -> tuple[int, Vector, Vector]:
+    module = _module(group)
+    work, history = np.empty((module.WORK_ROWS, len(vectors[0]))), np.empty(most_steps + 1)
+    steps = module.solve.compiled(*stored, *vectors, limits.tol, min(limits.max_iter, most_steps), work, history)
+    return steps, work, history
 
-    return solve.compiled, WORK_ROWS
+
+@cache
+def _module(group: str) -> Any:
+    return import_module(f"gavebench.linalg.kernels.{group}")
+
+
+def _result(method: str, backend: str, steps: int, work: Vector, history: Vector, started: float) -> LcpResult:
+    answer = work[:4].copy()  # so that the result does not keep the scratch rows alive
+    factorizations = steps if backend else 0
+    return LcpResult(
+        z=answer[0],
+        w=answer[1],
+        x=answer[2],
+        row_errors=answer[3],
+        counts={
+            "factorizations": factorizations,
+            "solves": 2 * steps if method == "interior-point" else factorizations,
+        },
+        status=Status.CONVERGED,
+        iterations=steps,
+        residual=history.item(steps),
+        history=history[: steps + 1].copy(),
+        method=method,
+        omega=None,
+        backend=backend if steps else "",
+        setup_seconds=0.0,
+        iteration_seconds=perf_counter() - started,
+    )

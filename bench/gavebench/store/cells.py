@@ -125,6 +125,7 @@ class MethodSpec(Model):
     """Of the user's code that defines the method."""
     math: str = ""
     may_fail: bool = False
+    iterates_on_x: bool = True
     has_conditions: bool = False
     """Whether the sufficient conditions are about it."""
 

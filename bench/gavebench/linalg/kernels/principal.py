@@ -10,9 +10,10 @@ from numpy import uint64
 
 from gavebench.linalg.kernels import ONE, Floats, Indices, bare_kernel, kernel
 from gavebench.linalg.kernels.fortran import LOWER, TRANSPOSED, dgetrf, dgetrs, dposv
+from gavebench.tolerances import UNDERFLOW
 
 Stored: TypeAlias = tuple[Any, Any, Any, Any]
-_LEAST_CHOLESKY = 25  # below this size, testing for symmetry costs more than Cholesky saves
+_LEAST_PIVOT = 1e-12  # of its diagonal entry. One below this is rounding, in a singular matrix
 _ROUNDING = 1e-15  # a product GᵀDG is symmetric only to this share of its diagonal
 
 
@@ -65,7 +66,7 @@ def survey(M: Stored, diagonal: Floats) -> int:
 
 @kernel
 def solve_principal(M: Stored, free: Indices, b: Floats) -> bool:
-    """Overwrite b with M[free, free]⁻¹b. False if that is singular."""
+    """Overwrite b with M[free, free]⁻¹b. False if that is singular, or dense, symmetric and not definite."""
     return _solve_banded(M, free, b) if len(M[1]) else _solve_dense(M[0], free, b)
 
 
@@ -73,12 +74,13 @@ def solve_principal(M: Stored, free: Indices, b: Floats) -> bool:
 def _solve_dense(dense: Floats, free: Indices, b: Floats) -> bool:
     k = len(free)
     part, pivots, status = np.empty((k, k)), np.empty(k, np.int32), np.empty(1, np.int32)
-    _gather(dense, free, part)
-    if k >= _LEAST_CHOLESKY and _is_symmetric(part):
+    gather(dense, free, part)
+    if is_symmetric(part):  # if it is not clearly definite, exchanges are the wrong method
         dposv((LOWER, k, 1, part, k, b, k, status))
-        if status[0] == 0:
-            return True
-        _gather(dense, free, part)
+        for i in range(k):
+            if not part[i, i] ** 2 > _LEAST_PIVOT * dense[free[i], free[i]]:
+                return False
+        return status[0] == 0
     dgetrf((k, k, part, k, pivots, status))  # of the transpose, as LAPACK sees it
     if status[0] != 0:
         return False
@@ -87,14 +89,14 @@ def _solve_dense(dense: Floats, free: Indices, b: Floats) -> bool:
 
 
 @bare_kernel
-def _gather(dense: Floats, free: Indices, part: Floats) -> None:
+def gather(dense: Floats, free: Indices, part: Floats) -> None:
     for i in range(len(free)):
         for j in range(uint64(len(free))):
             part[i, j] = dense[free[i], free[j]]
 
 
-@kernel
-def _is_symmetric(part: Floats) -> bool:
+@bare_kernel
+def is_symmetric(part: Floats) -> bool:
     for i in range(len(part)):
         for j in range(i):
             if abs(part[i, j] - part[j, i]) > _ROUNDING * min(part[i, i], part[j, j]):
@@ -160,7 +162,9 @@ def _solve_tridiagonal(M: Stored, free: Indices, place: Indices, b: Floats, rati
         if pivot == 0:
             return False
         ratios[i] = ratio = above / pivot
-        b[i] = known = (b[i] - below * known) / pivot
+        known = (b[i] - below * known) / pivot
+        b[i] = known = 0.0 if abs(known) < UNDERFLOW else known
     for i in range(len(free) - 2, -1, -1):
-        b[i] = known = b[i] - ratios[i] * known
+        known = b[i] - ratios[i] * known
+        b[i] = known = 0.0 if abs(known) < UNDERFLOW else known
     return True

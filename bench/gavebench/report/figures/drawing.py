@@ -17,6 +17,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocato
 
 from gavebench.report.document import Named
 from gavebench.report.figures.charts import Axis, Chart, Panel, Series, Style
+from gavebench.report.formats import latex_text
 from gavebench.report.formats.typesetting import pieces
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200")
@@ -24,7 +25,7 @@ _MARKERS = "os^vDPX<>ph*d"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 _MARKS = {"optimum": ("o", "best on the grid"), "published": ("s", "at the published value")}
 _GREY = "#999999"
-_LONGEST_LABEL = 36
+_HANDLE = 4.6  # ems of a legend's entry besides its text
 _MARKERS_A_LINE = 9
 _TWO_PANELS = 11.0  # centimetres, from which panels stand side by side
 _DOTS_PER_INCH = 200
@@ -54,9 +55,8 @@ def figure_of(chart: Chart, style: Style) -> Figure:
         width, em = style.width / 2.54, style.font_size / 72
         across = 2 if len(chart.panels) > 1 and style.width >= _TWO_PANELS else 1
         down = math.ceil(len(chart.panels) / across)
-        entries = _legend_entries(chart)
-        longest = max((_visible_length(label) for label in entries), default=0)
-        columns = max(min(int(width / (em * (0.47 * longest + 4.6))), len(entries)), 1)
+        entries = _legend_entries(chart, room=width / em - _HANDLE - 3)
+        columns = _legend_columns(list(entries), room=width / em)
         panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (2 * em if chart.panels[0].title else 0)
         figure = _ShownFigure(figsize=(width, down * panel_height + 1.4 * em * math.ceil(len(entries) / columns)))
         figure.style = style
@@ -106,11 +106,13 @@ def _looks(style: Style) -> Iterator[None]:
         yield
 
 
-def _text(text: str, math_form: str = "", longest: int = _LONGEST_LABEL) -> str:
+def _text(text: str, math_form: str = "", room: float = 14) -> str:
     """Matplotlib reads $…$ as mathematics, and leaves a label that starts with _ out of the legend."""
     text = " ".join(text.split())
-    if len(text) > longest:
-        text = text[: longest // 2] + "…" + text[-(longest // 2) :]
+    whole, half = text, len(text) // 2
+    while latex_text.width(text) > room and half > 2:  # `room` is in ems
+        half -= 1
+        text = f"{whole[:half]}…{whole[-half:]}"
     parts = [
         f"${each.text}$" if each.is_math else each.text.replace("$", r"\$") for each in pieces(Named(text, math_form))
     ]
@@ -118,8 +120,15 @@ def _text(text: str, math_form: str = "", longest: int = _LONGEST_LABEL) -> str:
     return f" {shown}" if shown.startswith("_") else shown
 
 
-def _visible_length(label: str) -> int:
-    return len(re.sub(r"\\math\w+|[${}^_]", "", re.sub(r"\\(?!math)[A-Za-z]+", "x", label)))
+def _legend_columns(labels: list[str], room: float) -> int:
+    """The most that fit. Matplotlib fills one column after another."""
+    visible = (re.sub(r"\\math\w+|[${}^_]", "", re.sub(r"\\(?!math)[A-Za-z]+", "x", label)) for label in labels)
+    widths = [latex_text.width(label) + _HANDLE for label in visible]
+    for rows in range(1, len(widths)):
+        columns = math.ceil(len(widths) / rows)
+        if sum(part.max() for part in np.array_split(np.array(widths), columns)) <= room:
+            return columns
+    return 1
 
 
 def _look(series: Series) -> dict[str, Any]:
@@ -142,7 +151,7 @@ def _look(series: Series) -> dict[str, Any]:
     return look
 
 
-def _legend_entries(chart: Chart) -> dict[str, Line2D]:
+def _legend_entries(chart: Chart, room: float) -> dict[str, Line2D]:
     """It stands below the axes, and names the methods first."""
     entries, marks = {}, {}
     for series in sorted((each for panel in chart.panels for each in panel.series), key=lambda each: each.look):
@@ -151,13 +160,13 @@ def _legend_entries(chart: Chart) -> dict[str, Line2D]:
             look["color"] = "#555555"
             marks[_MARKS[series.role][1]] = Line2D([], [], **look)
         elif series.label:
-            label = _text(series.label, series.math)
+            label = _text(series.label, series.math, room)
             entries[f"{label}, paper" if series.role == "printed" else label] = Line2D([], [], **_look(series))
     return entries | marks
 
 
 def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
-    axes.set_title("\n".join(_text(line, longest=int(1.7 * ems)) for line in panel.title.split("\n")))
+    axes.set_title("\n".join(_text(line, room=ems - 4) for line in panel.title.split("\n")))
     if panel.heat is not None:
         _draw_heat(axes, np.array(panel.heat))
     if panel.rule is not None:
@@ -167,7 +176,10 @@ def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
         if series.role == "steps":
             look["markevery"] = (0.02 * (series.look % 10), 0.2)
         elif series.role == "line" and (every := len(series.x) // _MARKERS_A_LINE) > 1:
-            look["markevery"] = (series.look * every // 3 % every, every)  # staggered, where curves coincide
+            look["markevery"] = (
+                every // 2 + series.look * every // 3 % every,
+                every,
+            )  # staggered, in case curves coincide
         if panel.heat is not None:
             look["color"] = "white"
         axes.plot(series.x, series.y, gid=series.label, **look)
@@ -189,7 +201,7 @@ def _draw_heat(axes: Axes, steps: Any) -> None:
 
 
 def _set_axis(drawn: Any, axis: Axis, most_ticks: int) -> None:
-    drawn.set_label_text(f"${axis.label}$" if axis.label == "n" else _text(axis.label, longest=60))
+    drawn.set_label_text(f"${axis.label}$" if axis.label == "n" else _text(axis.label, room=24))
     low, high = sorted(drawn.get_view_interval())
     if axis.ticks:
         places = _spaced(list(axis.ticks), axis.is_log, most_ticks)
@@ -198,7 +210,7 @@ def _set_axis(drawn: Any, axis: Axis, most_ticks: int) -> None:
     elif axis.is_log and high < 1000 * low:  # 0.5, 1, 2, and not powers
         drawn.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         if high < 4 * low:
-            drawn.set_major_locator(MaxNLocator(min(most_ticks, 5)))
+            drawn.set_major_locator(MaxNLocator(min(most_ticks, 5), steps=[1, 2.5, 5, 10]))
         drawn.set_major_formatter(StrMethodFormatter("{x:g}"))
         drawn.set_minor_formatter(NullFormatter())
     elif not axis.is_log:

@@ -79,7 +79,7 @@ class Charts:
                 series.append(self._series(row, list(range(len(history))), history))
             longest = max((row.solutions[0].it or 0 for row in own if row.solutions[0].met_test), default=0)
             highest = max(max(row.solutions[0].history) for row in own)
-            x = Axis("step", limits=(0, 1.05 * longest + 1) if longest else None, is_whole=True)
+            x = Axis("step", limits=(0, max(1.05 * longest + 1, 5)) if longest else None, is_whole=True)
             y = Axis("RES", is_log=True, limits=(tol / 30, min(max(3 * highest, 2), _HIGHEST_RES)))
             size = f"n = {own[0].cell.problem.size_label}" if len(sizes_of(traced)) > 1 else ""
             yield Panel(", ".join(filter(None, [case, size])), x, y, series, rule=tol), lines

@@ -73,7 +73,13 @@ def _curves(
                 lines.append(_line(row) | {name: value, "it": steps[value,]} | marks)
     top = min(_HEIGHT * max(row.merit.steps for row in rows), 1.05 * max(float(line["it"]) for line in lines))
     top = max(top, *(1.1 * max(each.y) for each in series if each.role != "line"))
-    x_axis = Axis(symbol(name), ticks={k: str(value) for k, value in enumerate(values)} if has_words else {})
+    low, high = min(map(place, values)), max(map(place, values))
+    margin = 0.03 * (high - low) or 0.5
+    x_axis = Axis(
+        symbol(name),
+        limits=(low - margin, high + margin),
+        ticks={k: str(value) for k, value in enumerate(values)} if has_words else {},
+    )
     return Panel(case, x_axis, Axis("IT", limits=(0, top + 1), is_whole=True), series), lines
 
 

@@ -17,11 +17,14 @@ _MOST_LINES = 33  # a float cannot break across pages
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
 _DECIMAL = re.compile(r"[-−]?\d+(\.\d+)?")
 _FAR_MARK = " †"
+_FAILURE, _MARKS = re.compile(r"– \([a-z ]+\)"), "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 
 
 def table(sheet: Sheet) -> str:
-    widths = _column_widths(sheet)
     room = max(_FONTS.values())
+    if sum(_column_widths(sheet)) > room:
+        sheet = _with_failures_as_marks(sheet)
+    widths = _column_widths(sheet)
     parts = splitting.by_columns(sheet, widths, room)
     widest = max(sum(widths[k] for k in columns) for columns in parts)
     font = next((name for name, fits in _FONTS.items() if widest <= fits), r"\footnotesize")
@@ -38,6 +41,21 @@ def table(sheet: Sheet) -> str:
             floats.append(_float(page, own_widths, kind, font, is_first=not floats))
     uses_ams = any(re.search(r"\\(mathbb|mathfrak|boldsymbol|binom)", each) for each in floats)
     return f"% Needs booktabs{', amsmath and amssymb' if uses_ams else ''}.\n" + "".join(floats)
+
+
+def _with_failures_as_marks(sheet: Sheet) -> Sheet:
+    """A reason in a cell is wider than any number. In a wide table it goes to the caption."""
+    cells = (cell for row in sheet.rows for cell in row[sheet.stubs :])
+    marks = dict(zip(dict.fromkeys(filter(_FAILURE.fullmatch, cells)), _MARKS, strict=False))
+    if not marks:
+        return sheet
+
+    def marked(row: list[str]) -> list[str]:
+        return row[: sheet.stubs] + [f"–{marks[cell]}" if cell in marks else cell for cell in row[sheet.stubs :]]
+
+    key = ", ".join(f"{mark}{cell[3:-1]}" for cell, mark in marks.items())
+    groups = [list(map(marked, group)) for group in sheet.groups]
+    return replace(sheet, groups=groups, caption=f"{sheet.caption.rstrip('.')}. No solution: {key}.")
 
 
 def _float(sheet: Sheet, widths: list[float], kind: str, font: str, is_first: bool) -> str:
@@ -58,8 +76,8 @@ def _float(sheet: Sheet, widths: list[float], kind: str, font: str, is_first: bo
     decimals = [_decimals([row[k] for row in sheet.rows]) for k in range(len(sheet.header))]
     for group in sheet.groups:
         lines.append(r"\midrule")
-        for row in group:
-            stubs = [_wrapped(cell, _WIDEST_CELL) for cell in row[: sheet.stubs]]
+        for position, row in enumerate(group):
+            stubs = [_stub(row[k], [below[k] for below in group[position + 1 :]]) for k in range(sheet.stubs)]
             entries = [_entry(row[k], decimals[k]) for k in range(sheet.stubs, len(row))]
             lines.append(" & ".join(stubs + entries) + r" \\")
     lines += [r"\bottomrule", r"\end{tabular}", rf"\end{{{kind}}}"]
@@ -75,6 +93,12 @@ def _spanning_header(sheet: Sheet, widths: list[float]) -> list[str]:
             rules += rf"\cmidrule(lr){{{column + 1}-{column + count}}}"
         column += count
     return [" & ".join(cells) + r" \\", rules] if cells else []
+
+
+def _stub(text: str, below: list[str]) -> str:
+    """A name that wraps runs down into the empty cells below it, if there are enough."""
+    wrapped, further = _wrapped(text, _WIDEST_CELL), _lines([text]) - 1
+    return rf"\smash{{{wrapped}}}" if 0 < further <= len(below) and not any(below[:further]) else wrapped
 
 
 def _heading(text: str) -> str:

@@ -1,0 +1,78 @@
+"""The projected Jacobi method as one kernel, for a sparse M whose diagonal dominates."""
+
+import numpy as np
+from numpy import uint64
+
+from gavebench.linalg.kernels import ONE, Entry, Floats, Indices, bare_kernel
+from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, RIGHT_SIDE, UPPER, WORK_ROWS, Z, begin, measure
+from gavebench.linalg.kernels.principal import Stored, survey
+from gavebench.tolerances import JACOBI_RATE
+
+_PATIENCE = 8  # steps, after which the residual must have fallen at `JACOBI_RATE` in about every step
+
+
+@Entry
+def solve(
+    dense: Floats, indptr: Indices, indices: Indices, data: Floats,
+    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, work: Floats, history: Floats,
+) -> int:  # fmt: skip
+    """As `active_set.solve`. Returns the steps taken, or −1."""
+    M = (dense, indptr, indices, data)
+    scale = begin(M, q, bounds, start, work) if survey(M, work[DIAGONAL]) >= 0 else np.nan
+    if np.isnan(scale):
+        return -1
+    z, other, is_swapped = work[Z], work[RIGHT_SIDE], False
+    for step in range(min(most_steps + 1, len(history))):
+        history[step] = _step(M, q, work, z, other, len(bounds) > 0) / scale
+        if history[step] <= tol:
+            if is_swapped:
+                _copy(z, work[Z])
+                z, other, is_swapped = other, z, False
+                _step(M, q, work, z, other, len(bounds) > 0)
+            history[step], is_solved = measure(M, q, work, scale, tol)
+            if is_solved:
+                return step
+        elif step >= _PATIENCE and not history[step] <= history[0] * JACOBI_RATE ** (step - _PATIENCE // 2):
+            break
+        z, other, is_swapped = other, z, not is_swapped
+    return -1
+
+
+@bare_kernel
+def _step(M: Stored, q: Floats, work: Floats, z: Floats, following: Floats, is_bounded: bool) -> float:
+    """Fill in the next z. Returns the norm of this one's residual."""
+    _, indptr, indices, data = M
+    diagonal, lower, upper = work[DIAGONAL], work[LOWER], work[UPPER]
+    low, high, squares, entry = 0.0, np.inf, 0.0, uint64(indptr[0])
+    for i in range(uint64(len(q))):
+        w, end = q[i], uint64(indptr[i + ONE])
+        while entry + ONE < end:  # two at a time: rows are too short for the compiler's own unrolling
+            w += data[entry] * z[uint64(indices[entry])] + data[entry + ONE] * z[uint64(indices[entry + ONE])]
+            entry += ONE + ONE
+        if entry < end:
+            w += data[entry] * z[uint64(indices[entry])]
+            entry += ONE
+        if is_bounded:
+            low, high = lower[i], upper[i]
+        following[i] = min(max(z[i] - w / diagonal[i], low), high)
+        if not ((z[i] <= low and w >= 0) or (z[i] >= high and w <= 0)):
+            squares += w * w
+    return np.sqrt(squares)
+
+
+@bare_kernel
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+ENTRIES = [solve]
+
+
+def rehearse() -> bool:
+    starts, columns, work = np.arange(2, dtype=np.int32), np.zeros(1, np.int32), np.empty((WORK_ROWS, 1))
+    nothing, M, q = np.empty((0, 0)), np.array([2.0]), np.array([-4.0])
+    return (
+        solve(nothing, starts, columns, M, q, nothing, np.empty(0), 1e-7, 9, work, np.empty(10)) == 1
+        and work[Z, 0] == 2
+    )
