@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce quick compare test lint benchmark clean test-wheel test-bare test-platforms test-oldest lock
+.PHONY: reproduce quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -22,6 +22,10 @@ compare: .venv/.runtime
 test: .venv/.dev
 	$(PY) -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
+# The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
+test-kernels: .venv/.dev
+	PYTHONMALLOC=debug NUMBA_BOUNDSCHECK=1 $(PY) -m pytest tests/linalg/test_kernels.py
+
 lint: .venv/.dev
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
@@ -33,6 +37,8 @@ benchmark: .venv/.peers
 	$(PY) benchmarks/whole_run.py
 	$(PY) benchmarks/false_alarms.py
 	$(PY) benchmarks/searches.py
+	$(PY) benchmarks/reruns.py
+	$(PY) benchmarks/first_call.py
 	$(PY) benchmarks/peers.py
 	$(PY) benchmarks/growth.py
 

@@ -1,4 +1,4 @@
-"""The guided search against brute force, over seeded studies. Its walks are forced, however cheap the whole grid."""
+"""Both searches against factoring at every point, over seeded studies. The guided one is made to walk."""
 
 import sys
 import tempfile
@@ -12,28 +12,38 @@ import pandas as pd
 
 import gavebench
 from common import print_table
+from gavebench.api.runs import LoadedRun
 from gavebench.cli import main
 from gavebench.study import sweep
 
 
 def study(seed: int) -> str:
+    """Sizes from 45 on are large enough to be screened."""
     random = np.random.default_rng(seed)
 
-    def sizes(largest: int) -> list[int]:
-        return sorted(random.choice(np.arange(largest // 3, largest), 3, replace=False).tolist())
+    def sizes(least: int, largest: int) -> list[int]:
+        return sorted(random.choice(np.arange(least, largest), 2, replace=False).tolist())
 
-    tables = [
-        f"{{example: {k}, mu: {mu}, sizes: {sizes(54)}}}" for k in (1, 2) for mu in random.choice([-4, -2, -1, 1, 4], 2)
-    ]
-    tables.append(f"{{example: 1, mu: -1, sizes: {sizes(30)}, methods: [mn+anderson, ssmn+anderson]}}")
-    tables.append(f"{{problem: obstacle, sizes: {sizes(16)}}}")
+    tables = []
+    for example in (1, 2):
+        for mu in random.choice(np.arange(-4, 6, 0.5), 2):
+            tables.append(f"{{example: {example}, mu: {mu}, sizes: {sizes(8, 30) + sizes(45, 70)}}}")
+    tables.append(f"{{example: 1, mu: -1, sizes: {sizes(10, 30)}, methods: [mn+anderson, ssmn+anderson]}}")
+    tables.append(f"{{problem: obstacle, sizes: {sizes(5, 16)}}}")
     return f"tables: [{', '.join(tables)}]\nstopping: {{max_iter: 120}}\nomega: {{stop: 20}}\ntiming: {{repeats: 1}}"
 
 
-def optima(config: Path, search: str) -> pd.DataFrame:
+def run(config: Path, search: str, name: str) -> LoadedRun:
     with redirect_stdout(StringIO()):
-        main(["run", str(config), "--search", search, "--out", str(config.with_suffix(f".{search}"))])
-    return gavebench.load_run(config.with_suffix(f".{search}")).results
+        main(["run", str(config), "--search", search, "--out", str(config.with_suffix(f".{name}"))])
+    return gavebench.load_run(config.with_suffix(f".{name}"))
+
+
+def differences(found: pd.DataFrame, factored: pd.DataFrame) -> int:
+    differ = found["parameters"] != factored["parameters"]
+    if differ.any():
+        print(found[differ][["table", "n", "method", "problem_parameters", "parameters", "it", "ruled_out"]])
+    return int(differ.sum())
 
 
 if __name__ == "__main__":
@@ -42,14 +52,19 @@ if __name__ == "__main__":
         for seed in range(3):
             config = Path(scratch, f"{seed}.yaml")
             config.write_text(study(seed))
+            exhaustive = run(config, "exhaustive", "screened")
             with patch.multiple(sweep, _CHEAP_CELL=0, _CHEAP_STUDY=0):
-                guided = optima(config, "guided")
+                guided = run(config, "guided", "walked").results
             with patch.object(sweep, "can_screen", lambda _: False):
-                factored = optima(config, "exhaustive")
-            differ = guided["parameters"] != factored["parameters"]
-            walked = int((~guided["ruled_out"]).sum())
-            rows.append({"Seed": seed, "Cells": len(guided), "Walked": walked, "Differ": int(differ.sum())})
-            print(rows[-1], file=sys.stderr, flush=True)
-            if differ.any():
-                print(study(seed), guided[differ][["table", "n", "method", "parameters", "it", "ruled_out"]], sep="\n")
-    print_table("Optima of the guided search that differ from those found by factoring at every point.", rows)
+                factored = run(config, "exhaustive", "factored").results
+            row = {
+                "Seed": seed,
+                "Cells": len(factored),
+                "Points screened": int((exhaustive.points["backend"] == "screen").sum()),
+                "Exhaustive differs": differences(exhaustive.results, factored),
+                "Cells walked": int((~guided["ruled_out"]).sum()),
+                "Guided differs": differences(guided, factored),
+            }
+            print(row, file=sys.stderr, flush=True)
+            rows.append(dict(row))
+    print_table("Optima that differ from those found by factoring at every point.", rows)

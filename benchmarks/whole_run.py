@@ -31,5 +31,5 @@ if __name__ == "__main__":
     yardstick = plain_pass()
     print(
         f"The whole run takes {seconds:.0f} s and a plain pass {yardstick:.0f} s: {seconds / yardstick:.2f} passes "
-        f"(target: {12 if 'exhaustive' in sys.argv else 3}). Its peak memory is {peak / 1e9:.2f} GB (target: 3)."
+        f"(target: 4). Its peak memory is {peak / 1e9:.2f} GB (target: 3)."
     )
