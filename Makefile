@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest lock
+.PHONY: reproduce quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -47,6 +47,9 @@ clean: .venv/.runtime
 
 test-wheel test-bare test-platforms test-oldest: test-%: .venv/.dev
 	$(PY) tests/installing.py $*
+
+api: .venv/.runtime
+	$(PY) docs/make_api.py
 
 lock: .venv/.dev
 	$(PY) -m uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \

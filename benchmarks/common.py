@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from math import isqrt
 from time import perf_counter
 from typing import TypeVar
@@ -28,10 +28,13 @@ class PaperCell:
 
 def published_cells() -> list[PaperCell]:
     with (SHIPPED / "published.csv").open() as stream:
-        return [
-            PaperCell(*(field.type(row[field.name]) for field in fields(PaperCell)))  # type: ignore[operator]
-            for row in csv.DictReader(stream)
-        ]
+        rows = list(csv.DictReader(stream))
+    return [
+        PaperCell(
+            int(row["table"]), int(row["example"]), float(row["mu"]), int(row["n"]), row["method"], float(row["omega"])
+        )
+        for row in rows
+    ]
 
 
 def problem_of(cell: PaperCell) -> gavebench.Gave:

@@ -72,7 +72,7 @@ def run(folder: Path, name: str, busy: int, slowdown: float = 1.0) -> None:
 def against(folder: Path, first: str, others: list[str]) -> list[dict[str, object]]:
     gavebench(folder, "compare", first, *others, "--out", "compared")
     with (folder / "compared/overall.csv").open() as stream:
-        return [{name: row[name] for name in row if name != "basis"} for row in csv.DictReader(stream)]
+        return [dict(row) for row in csv.DictReader(stream)]
 
 
 if __name__ == "__main__":
@@ -85,10 +85,9 @@ if __name__ == "__main__":
             run(folder, name, count)
         run(folder, "slowed", 0, slowdown=1.25)
         rows = [row for k, name in enumerate(busy, 1) for row in against(folder, name, [*list(busy)[k:], "slowed"])]
-    same, slowed = ([row for row in rows if (row["b"] == "slowed") is is_slowed] for is_slowed in (False, True))
-    alarms, seen = (
-        sum(row["verdict"] != "within noise" for row in same),
-        sum(row["verdict"] == "slower" for row in slowed),
-    )
+    same = [row for row in rows if row["b"] != "slowed"]
+    slowed = [row for row in rows if row["b"] == "slowed"]
+    alarms = sum(row["verdict"] != "within noise" for row in same)
+    seen = sum(row["verdict"] == "slower" for row in slowed)
     print_table(f"{alarms} of {len(same)} pairs of equal runs get a verdict (target: at most 1).", same)
     print_table(f"The slowed method is called slower against {seen} of {len(slowed)} (target: at least 5).", slowed)

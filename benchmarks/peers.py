@@ -130,7 +130,9 @@ def compare(name: str, target: float | None, given: Calls) -> dict[str, object]:
     calls = {label: call for label, call in given.items() if call is not None}
     counts = {label: int(0.02 / timed(call)[0]) + 1 for label, call in calls.items()}
     turns: dict[str, list[float]] = {label: [] for label in calls}
-    for _ in range(5 if min(counts.values(), default=1) == 1 else 9):
+    is_slow = min(counts.values(), default=1) == 1
+    rounds = 5 if is_slow else 9
+    for _ in range(rounds):
         for label, call in calls.items():
             turns[label].append(sum(timed(call)[0] for _ in range(counts[label])) / counts[label])
     ms = {label: 1e3 * median(times) for label, times in turns.items()}
@@ -149,6 +151,8 @@ def compare(name: str, target: float | None, given: Calls) -> dict[str, object]:
 if __name__ == "__main__":
     with threadpool_limits(1):
         warm_up()
-        wanted = (case for case in cases() if any(word in case[0] for word in sys.argv[1:] or [""]))
-        rows = [compare(name, target, calls()) for name, target, calls in wanted]
+        words, rows = sys.argv[1:] or [""], []
+        for name, target, calls in cases():
+            if any(word in name for word in words):
+                rows.append(compare(name, target, calls()))
     print_table("Time to an answer with ‖min(z, Mz + q)‖ ≤ 1e-7‖q‖. The ratio is the best peer's time over ours.", rows)

@@ -69,7 +69,7 @@ def against_memory() -> None:
             "analysis": (partial(dissected, matrix), 12 * matrix.nnz),
             "analysis and factorization": (
                 partial(factor_afresh, matrix),
-                factor_bytes * (1 + (name == "LU")),
+                2 * factor_bytes if name == "LU" else factor_bytes,
             ),
             "two triangular solves": (partial(factor_afresh(matrix), x), 2 * factor_bytes + 4 * x.nbytes),
             "residual": (partial(problem.residual, x), 12 * problem.M.nnz + 3 * x.nbytes),

@@ -1,13 +1,22 @@
 """The examples in the docs are run as they stand."""
 
+import doctest
 import re
+import runpy
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import gavebench
+from gavebench import gallery
+from gavebench.methods.registry import METHODS
+from gavebench.problems.families import FAMILIES
 from helpers import ROOT, results
 
+PUBLIC = [getattr(gavebench, name) for name in gavebench.__all__ if name != "gallery"]
+PUBLIC += [getattr(gallery, name) for name in gallery.__all__]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -17,14 +26,18 @@ def blocks(page, language):
 
 @pytest.mark.renders
 def test_from_a_method_to_its_table(cli):
-    method, family = blocks("docs/extending.md", "python")
-    Path("relaxed.py").write_text(method, "utf-8")
-    Path("relaxed.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
-    assert cli(*shlex.split(blocks("docs/extending.md", "sh")[0])[1:])[0] == 0
-    assert r"& $\theta_{\exp}$" in Path("results/relaxed/tables/table-1.tex").read_text()
+    method, from_python, family = blocks("docs/extending.md", "python")
+    command = shlex.split(blocks("docs/extending.md", "sh")[0])[1:]
+    Path("inexact.py").write_text(method, "utf-8")
+    Path("inexact.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
+    assert cli(*command, "--sizes", 10)[0] == 0
+    table = Path("results/inexact/tables/table-1.tex").read_text()
+    assert r"& $\eta_{\exp}$" in table
+    assert re.search(r"& inner & \d", table)
 
-    Path("relaxed.py").write_text(method.replace("1.5", "1.4"), "utf-8")
-    assert "its code differs" in cli("run", "relaxed.yaml", "--plugin", "relaxed.py")[1]
+    Path("script.py").write_text(method + from_python, "utf-8")
+    assert runpy.run_path("script.py")["run"].results["inner"][0] > 0
+    assert Path("history.pdf").read_bytes().startswith(b"%PDF")
 
     Path("chain.py").write_text(family)
     Path("chain.yaml").write_text("tables: {problem: chain, parameters: {diagonal: 5}}\nsizes: 30\nmethods: picard")
@@ -40,13 +53,35 @@ def test_the_short_config(cli):
 
 @pytest.mark.parametrize(
     ("page", "printed"),
-    [("README.md", ["True"]), ("docs/solving.md", ["True", "-0.5 and 0.5", "worth 6.08", "3 holds"])],
+    [
+        ("README.md", ["True", "Relaxed MN"]),
+        ("docs/solving.md", ["True", "-0.5 and 0.5", "worth 6.08", "iteration: converged", "3 holds"]),
+    ],
 )
-def test_python_examples(page, printed, capsys):
-    for code in blocks(page, "python"):
-        exec(code, {})
+def test_python_examples(page, printed, cli, capsys):
+    Path("examples.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    runpy.run_path("examples.py")
     output = capsys.readouterr().out
     assert all(text in output for text in printed), output
+
+
+@pytest.mark.parametrize("definition", PUBLIC, ids=lambda definition: definition.__name__)
+def test_every_public_name_has_an_example_that_runs(definition, cli):
+    text = definition.__doc__.replace('"results/reference"', repr(str(ROOT / "results/reference")))
+    names = {"gavebench": gavebench, "gallery": gallery, "np": np, "__name__": "example"}
+    example = doctest.DocTestParser().get_doctest(text, names, definition.__name__, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_reference_is_current():
+    assert (ROOT / "docs/api.md").read_text("utf-8") == runpy.run_path(ROOT / "docs/make_api.py")["page"](), "make api"
+
+
+def test_the_manual_names_every_method_and_family():
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("method.md", "solving.md"))
+    names = {*METHODS, *FAMILIES} - {"example1", "example2"}
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,11 +5,13 @@ import unicodedata
 
 from gavebench.errors import InputError
 
-GREEK = {
-    letter: "\\" + (name.capitalize() if letter.isupper() else name)
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-    for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
-}
+
+def _greek_command(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")  # as in GREEK SMALL LETTER ALPHA
+    return "\\" + (name.capitalize() if letter.isupper() else name)
+
+
+GREEK = {letter: _greek_command(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}
 SYMBOLS = GREEK | {
     character: "\\" + name
     for character, name in re.findall(

@@ -10,6 +10,7 @@ import psutil
 
 from gavebench.errors import InputError
 
+_ALWAYS_FITS = 1e7  # bytes. Asking the system would take longer than a small solve
 _SELF = Path("/proc/self")
 # A resource limit, and the field of psutil's memory_info that counts against it. SLURM may set RSS alone.
 _RESOURCE_LIMITS = {"RLIMIT_AS": "vms", "RLIMIT_DATA": "data", "RLIMIT_RSS": "rss"}
@@ -34,7 +35,7 @@ def free_memory() -> int:
 
 def require_memory(needed: float, what: str, advice: str = "") -> None:
     """Refuse, before anything is allocated, what cannot fit."""
-    if needed > 1e7 and needed > (free := free_memory()):
+    if needed > _ALWAYS_FITS and needed > (free := free_memory()):
         gigabytes = min(needed, 1e30) / 1e9
         raise InputError(f"{what} needs about {gigabytes:,.1f} GB of memory, and {free / 1e9:.1f} GB is free{advice}")
 
@@ -44,10 +45,12 @@ def usable_cores() -> int:
     with suppress(AttributeError, psutil.Error):  # macOS has no affinity
         limits.append(len(psutil.Process().cpu_affinity()))
     for folder in _cgroups("cpu"):
-        share = _numbers(folder / "cpu.max") or [
-            number for part in ("quota", "period") for number in _numbers(folder / f"cpu.cfs_{part}_us")
-        ]
-        limits += [math.ceil(share[0] / share[1])] if len(share) == 2 else []
+        share = _numbers(folder / "cpu.max")
+        if not share:  # version 1 has a file for each of the two numbers
+            share = _numbers(folder / "cpu.cfs_quota_us") + _numbers(folder / "cpu.cfs_period_us")
+        if len(share) == 2:
+            quota, period = share
+            limits.append(math.ceil(quota / period))
     return max(min(limits), 1)
 
 

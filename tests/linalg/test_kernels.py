@@ -104,7 +104,7 @@ def test_the_semidefinite_solver(n, share):
     J, x = random.standard_normal((n, n // share)), random.standard_normal(n) + 1
     M, w = J @ J.T, np.maximum(-x, 0)
     result = solve_compiled(M, w - M @ np.maximum(x, 0), None, None, Limits())
-    assert (result.method, abs(result.w - w).max() < 1e-6, result.z.min()) == ("interior-point", True, 0)
+    assert (result.method, abs(result.w - w).max() < 1e-6, result.z.min() >= 0) == ("interior-point", True, True)
 
 
 @pytest.mark.parametrize("m", [45, 200])

@@ -19,6 +19,7 @@ from gavebench.usercode.origins import describe_error
 
 # With one seed, a problem, its start and its chosen vector still get different numbers.
 _START_STREAM, _VECTOR_STREAM = 1, 2
+_FARTHEST_DEVIATIONS = 8.3  # from the mean: the generator reaches no further
 _BYTES_OF_A_MESH, _BYTES_OF_AN_ENTRY = 100.0, 50.0  # the first times n log₂ n, as measured by benchmarks/growth.py
 
 
@@ -36,7 +37,7 @@ def build_problem(spec: ProblemSpec) -> Gave:
 
 def _may_be_negative(entries: Entries) -> bool:
     if isinstance(entries, Normal):
-        return entries.mean < 8.3 * entries.deviation  # the generator reaches no further
+        return entries.mean < _FARTHEST_DEVIATIONS * entries.deviation
     return (entries.low if isinstance(entries, Uniform) else min(entries)) < 0
 
 

@@ -59,7 +59,7 @@ def cases_of(source: ConfigFile, index: int, sizes: Sequence[int], has_random_st
         name = (table.problem or f"example{table.example}").lower()
         family = find_family(name)
         given = table.parameters | ({} if table.mu is None else {"mu": table.mu})
-        axes = {key: [_plain(value) for value in listed(stored_values(values))] for key, values in given.items()}
+        axes = {key: _plain_values(values) for key, values in given.items()}
         is_seeded = "seed" in _parameter_names(name, axes)
         instances = _instances(table.instances, config.instances, is_seeded or has_random_vector, family.label)
         if instances > 1 and not all(isinstance(seed, int) for seed in axes.get("seed", ())):
@@ -75,6 +75,10 @@ def cases_of(source: ConfigFile, index: int, sizes: Sequence[int], has_random_st
         cases.append(Case(varying, *_at_sizes(source, index, spec, chosen, from_command_line=bool(sizes))))
     fixed = settings_text({key: values[0] for key, values in axes.items() if len(values) == 1})
     return (f"{family.label} with {fixed}" if fixed else family.label), cases
+
+
+def _plain_values(given: object) -> list[Value]:
+    return [_plain(value) for value in listed(stored_values(given))]
 
 
 def _plain(value: Value) -> Value:

@@ -50,17 +50,20 @@ def match(file: PrintedFile, cells: list[Cell], left_out: Callable[[PrintedRow],
             cause = f"({_describe(row)}) matches no cell; the nearest is {nearest.name}"
             if method not in {*names, *METHODS} and get_close_matches(method, names, cutoff=_LOOKS_ALIKE):
                 cause += f". If {row.method} is not a slip but another method, list it in published.other_methods"
-                matches.faulty += not file.is_shipped
+                matches.faulty += 1
             unmatched[cause].append(row)
         for cell in fitting:
             if other_protocol := _other_protocol(file, row, cell):
                 unmatched[f"is not replayed: {other_protocol}"].append(row)
             elif fault := _fault(row, cell, measured):
                 unmatched[f"is not replayed: {fault}"].append(row)
-                matches.faulty += not file.is_shipped
+                matches.faulty += 1
             else:
                 matches.by_cell[cell.key].append(_published(file, row, cell))
-    matches.notes = _on_shipped(file, unmatched) if file.is_shipped else _on_own(file, unmatched, cells)
+    if file.is_shipped:  # its rows were not typed in for this study, so they are no fault of it
+        matches.notes, matches.faulty = _on_shipped(file, unmatched), 0
+    else:
+        matches.notes = _on_own(file, unmatched, cells)
     return matches
 
 
@@ -84,8 +87,12 @@ def _on_shipped(file: PrintedFile, unmatched: dict[str, list[PrintedRow]]) -> li
 def _on_own(file: PrintedFile, unmatched: dict[str, list[PrintedRow]], cells: list[Cell]) -> list[str]:
     if not file.rows:
         return [f"{file.name} holds no printed values."]
-    notes = [f"{file.name}: {_lines(rows)} {cause}." for cause, rows in unmatched.items()][:_MOST_NAMED]
-    if rest := [row for rows in list(unmatched.values())[_MOST_NAMED:] for row in rows]:
+    causes = list(unmatched)
+    notes = [f"{file.name}: {_lines(unmatched[cause])} {cause}." for cause in causes[:_MOST_NAMED]]
+    rest: list[PrintedRow] = []
+    for cause in causes[_MOST_NAMED:]:
+        rest += unmatched[cause]
+    if rest:
         notes.append(f"{file.name}: {_lines(rest)} is not replayed either ({'; '.join(map(_describe, rest))}).")
     known = _DESCRIPTIVE.union(*(_known_names(cell) for cell in cells))
     if unused := sorted({name for row in file.rows for name in row.settings} - known):
@@ -99,8 +106,12 @@ def _fitting(row: PrintedRow, cells: list[Cell]) -> list[Cell]:
         return fitting
     labelled = [cell for cell in fitting if cell.method.label.lower() == row.method.lower()]
     fitting = labelled or [cell for cell in fitting if cell.method.name == row.method.lower()]
-    agreeing = [cell for cell in fitting if all(cell.fixed.get(k, v) == v for k, v in _own(row, cell).items())]
+    agreeing = [cell for cell in fitting if _agrees_with_fixed(row, cell)]
     return agreeing or fitting
+
+
+def _agrees_with_fixed(row: PrintedRow, cell: Cell) -> bool:
+    return all(cell.fixed.get(name, value) == value for name, value in _own(row, cell).items())
 
 
 def _is_about_problem(row: PrintedRow, cell: Cell) -> bool:
@@ -171,8 +182,16 @@ def _likeness(row: PrintedRow, cell: Cell) -> tuple[float, bool, bool, float]:
 
 def _describe(row: PrintedRow) -> str:
     problem = settings_text({name: value for name, value in row.settings.items() if name in ("example", "mu")})
-    parts = row.table and f"Table {row.table}", problem, row.n and f"n = {row.n}", row.method
-    return ", ".join(map(str, filter(None, parts)))
+    parts = []
+    if row.table:
+        parts.append(f"Table {row.table}")
+    if problem:
+        parts.append(problem)
+    if row.n:
+        parts.append(f"n = {row.n}")
+    if row.method:
+        parts.append(row.method)
+    return ", ".join(parts)
 
 
 def _lines(rows: list[PrintedRow]) -> str:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from gavebench.config.fields import to_value
@@ -26,6 +27,7 @@ _COLUMNS = {
     "solved": "solved|successes",
     **{name: f"({name}|{symbol(name)})(_?(exp|opt))?" for name in ("omega", "alpha", "beta", "gamma", "theta", "mu")},
 }
+_MOST_BYTES, _MOST_TITLE_LINES = 10_000_000, 50  # far more than anyone types in
 _MEASURES = ("it", "res", "cpu")
 _SHARE = re.compile(r"(?P<solved>\d+(\.\d+)?) *(?:(?:/|of) *(?P<of>[1-9]\d*)|(?P<percent>%))?")
 _NO_VALUE = re.compile(r"[-–—−*/†]+|f|fail\w*|div\w*\.?|n\.?c\.?|n/?a|nan|inf|∞|> *\d+", re.IGNORECASE)
@@ -80,7 +82,7 @@ def load_published(source: ConfigFile, methods: Collection[str] = ()) -> Printed
 
 
 def _read_rows(path: Path) -> list[PrintedRow]:
-    lines = read_text(path, 10_000_000, fallback="cp1252").replace("\xa0", " ").split("\n")
+    lines = read_text(path, _MOST_BYTES, fallback="cp1252").replace("\xa0", " ").split("\n")
     if not any(line.strip(' \t,;"') and not line.lstrip('" ').startswith(("sep=", "#")) for line in lines):
         return []
     first, delimiter, header = _header(lines)
@@ -92,18 +94,17 @@ def _read_rows(path: Path) -> list[PrintedRow]:
         line = first + 1 + reader.line_num
         if not any(map(str.strip, cells)) or cells[0].lstrip().startswith("#"):
             continue
-        if any(
-            text.strip() and not name for name, text in zip([*header, *[""] * len(cells)][1:], cells[1:], strict=False)
-        ):
-            raise InputError(f"line {line} has more cells than the header")
+        for name, text in zip_longest(header[1:], cells[1:], fillvalue=""):  # the first may be pandas' index
+            if text.strip() and not name:
+                raise InputError(f"line {line} has more cells than the header")
         rows.append(_row(line, {name: text.strip() for name, text in zip(header, cells, strict=False) if name}))
     return rows
 
 
 def _header(lines: list[str]) -> tuple[int, str, list[str]]:
     """The first line that names a measured value and something else. Above it may be a title, or `sep=`."""
-    for index, line in enumerate(lines[:50]):
-        for delimiter in sorted(",;\t| ", key=lambda mark: -line.count(mark) * (mark != " ")):
+    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        for delimiter in [*sorted(",;\t|", key=line.count, reverse=True), " "]:
             names = [_column(name) for name in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
             known = set(names) & _COLUMNS.keys()
             is_prose = delimiter == " " and len(known) < len(names) - 1
@@ -131,7 +132,7 @@ def _row(line: int, cells: dict[str, str]) -> PrintedRow:
         base, squared = re.subn(r" *(²|\^ *2)$", "", re.sub(r"(?i)^table *|(?<=\d)[ ,.](?=\d{3}\b)", "", text))
         if (number := to_number(base, decimal_comma="," in base)) is None or number % 1:
             raise InputError(f"line {line}, column {name}: {text!r} is not a whole number")
-        return int(number) ** (2 if squared and name == "n" else 1)
+        return int(number) ** 2 if squared and name == "n" else int(number)
 
     texts = {name: cells.pop(name, "") for name in _MEASURES}
     numbers = {name: digits(name, text) for name, text in texts.items() if text and not _NO_VALUE.fullmatch(text)}

@@ -49,7 +49,9 @@ def _from_colons(value: Any) -> Any:
 def _form(value: Any) -> str:
     if isinstance(value, dict | Model):
         keys = dict(value).keys()
-        return next((f"<{key}>" for key in ("formula", "file") if key in keys), "<grid>")
+        if "formula" in keys:
+            return "<formula>"
+        return "<file>" if "file" in keys else "<grid>"
     return "<list>" if isinstance(value, list) else "<fixed>"
 
 

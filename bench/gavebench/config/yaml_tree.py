@@ -44,7 +44,10 @@ def read_yaml(path: Path) -> tuple[Any, dict[Location, int]]:
 def _refuse_deep_nesting(text: str) -> None:
     depth = 0
     for event in yaml.parse(text, yaml.SafeLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         if depth > DEEPEST:
             line = event.start_mark.line + 1 if event.start_mark else 1
             raise InputError(f"line {line}: nested more than {DEEPEST} levels deep")

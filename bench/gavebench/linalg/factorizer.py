@@ -15,7 +15,7 @@ from gavebench.linalg.lapack import Lapack
 from gavebench.linalg.superlu import SuperLu, solve_with_positive_pivots
 from gavebench.linalg.supernodal import SupernodalLdl, SupernodalLu
 from gavebench.linalg.triangular import Diagonal, Triangular
-from gavebench.problems.arrays import Matrix, Operator, Vector, is_filled
+from gavebench.problems.arrays import Matrix, Operator, Vector, is_filled, same_pattern
 
 # "auto" takes the first of these that accepts the matrix.
 BACKENDS: dict[str, Callable[[], Backend]] = {
@@ -103,4 +103,4 @@ def is_positive_definite(symmetric: Matrix) -> bool:
 def _same(first: Operator, second: Operator) -> bool:
     if not (sp.issparse(first) and sp.issparse(second)):
         return type(first) is type(second) and np.array_equal(first, second)
-    return all(np.array_equal(getattr(first, part), getattr(second, part)) for part in ("data", "indices", "indptr"))
+    return same_pattern(first, second) and np.array_equal(first.data, second.data)

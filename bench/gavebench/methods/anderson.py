@@ -10,6 +10,8 @@ from gavebench.linalg import Factorize
 from gavebench.methods.base import Counts, Method, Step, as_method, prepared_step, split_step
 from gavebench.problems import Gave, Vector
 
+_DEPENDENT = 1e-12  # of the largest singular value of ΔFᵀΔF. A direction below this is rounding
+
 
 @dataclass(frozen=True)
 class Anderson(Method):
@@ -65,6 +67,6 @@ class Anderson(Method):
             last = g, f
             if not np.isfinite(projection := delta_f @ f).all():
                 return g, counts
-            return g - np.linalg.lstsq(gram, projection, rcond=1e-12)[0] @ delta_g, counts
+            return g - np.linalg.lstsq(gram, projection, rcond=_DEPENDENT)[0] @ delta_g, counts
 
         return step

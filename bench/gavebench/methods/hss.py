@@ -39,7 +39,10 @@ class HssLike(_Hss):
 @register_method("picard-hss", label="Picard-HSS")
 @dataclass(frozen=True)
 class PicardHss(_Hss):
-    """x⁺ = x + s. From s = 0, (Ω + H)t = (Ω − G)s − r and (Ω + G)s = (Ω − H)t − r repeat until ‖r + As‖ ≤ η‖r‖."""
+    """x⁺ = x + s. From s = 0, (Ω + H)t = (Ω − G)s − r and (Ω + G)s = (Ω − H)t − r repeat until ‖r + As‖ ≤ η‖r‖.
+
+    Salkuyeh, 2014.
+    """
 
     eta: float = 0.1
     inner_limit: int = 100

@@ -1,4 +1,4 @@
-"""The one iteration loop, with its stopping, history, counts and failures."""
+"""The iteration loop, with its stopping, history, counts and failures. Only `auto`'s kernels have their own."""
 
 import math
 from collections.abc import Callable
@@ -54,37 +54,37 @@ class Loop:
             x = observer.x(state)
             return is_accurate(x) and (not is_relative or problem.is_solved_by(x, limits.tol))
 
+        def reason_to_stop() -> Status | None:
+            if history[-1] <= limits.tol and is_certain():
+                return Status.CONVERGED
+            size = history[-1] * problem.scale if is_relative else norm(residual)
+            if not size <= largest:  # or is NaN
+                return Status.DIVERGED
+            if stop_requested:
+                return Status.STOPPED
+            if len(history) > limits.max_iter:
+                return Status.STEP_LIMIT
+            if limits.time_limit is not None and perf_counter() - started >= limits.time_limit:
+                return Status.TIME_LIMIT
+            return None
+
         with np.errstate(all="ignore"):
             residual = observer.residual(state)
             history = [measure(state, residual)]
             largest = _DIVERGENCE * max(norm(residual), problem.scale)
             stop_requested = False
             try:
-                while True:
-                    if history[-1] <= limits.tol and is_certain():
-                        status = Status.CONVERGED
-                    elif not (history[-1] * problem.scale if is_relative else norm(residual)) <= largest:
-                        status = Status.DIVERGED
-                    elif stop_requested:
-                        status = Status.STOPPED
-                    elif len(history) > limits.max_iter:
-                        status = Status.STEP_LIMIT
-                    elif limits.time_limit is not None and perf_counter() - started >= limits.time_limit:
-                        status = Status.TIME_LIMIT
-                    else:
-                        if step is None:  # not before it is needed: the start may already be a solution
-                            step = prepared_step(method, self.lent or problem, factorize)
-                            prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
-                        following, step_counts = split_step(step(state, residual))
-                        state = _as_state(following, problem.n)
-                        add_counts(counts, step_counts)
-                        residual = observer.residual(state)
-                        history.append(measure(state, residual))
-                        if limits.callback is not None:
-                            x = observer.x(state).copy()
-                            stop_requested = bool(limits.callback(len(history) - 1, x, history[-1]))
-                        continue
-                    break
+                while (status := reason_to_stop()) is None:
+                    if step is None:  # not before it is needed: the start may already be a solution
+                        step = prepared_step(method, self.lent or problem, factorize)
+                        prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
+                    following, step_counts = split_step(step(state, residual))
+                    state = _as_state(following, problem.n)
+                    add_counts(counts, step_counts)
+                    residual = observer.residual(state)
+                    history.append(measure(state, residual))
+                    if limits.callback is not None:
+                        stop_requested = bool(limits.callback(len(history) - 1, observer.x(state).copy(), history[-1]))
             except (SingularError, np.linalg.LinAlgError):
                 status = Status.SINGULAR
             except StalledError:

@@ -43,25 +43,25 @@ class ModulusJacobi(Jacobi):
 @register_method("mgs", label="MGS")
 @dataclass(frozen=True)
 class ModulusGaussSeidel(GaussSeidel, ModulusJacobi):
-    """As mj, with F = D − L."""
+    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D − L."""
 
 
 @register_method("msor", label="MSOR")
 @dataclass(frozen=True)
 class ModulusSor(Sor, ModulusJacobi):
-    """As mj, with F = D/α − L."""
+    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D/α − L."""
 
 
 @register_method("maor", label="MAOR")
 @dataclass(frozen=True)
 class ModulusAor(Aor, ModulusJacobi):
-    """As mj, with F = (D − βL)/α."""
+    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = (D − βL)/α."""
 
 
 @register_method("modulus", label="MM")
 @dataclass(frozen=True)
 class Modulus(ModulusJacobi):
-    """As mj, with F = M."""
+    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = M."""
 
     divides: ClassVar[bool] = False
 

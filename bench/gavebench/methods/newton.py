@@ -16,7 +16,7 @@ _REFINEMENTS = 3  # visits to one sign pattern that may still be mending roundin
 
 @register_method("gn", label="GN")
 class GeneralizedNewton(Method):
-    """(A − BS)x⁺ = b, with S = diag(sign x)."""
+    """(A − BS)x⁺ = b, with S = diag(sign x) (Mangasarian, 2009)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian, cycles = _Jacobian(problem.A_operator, problem.B_operator, factorize), Cycles()

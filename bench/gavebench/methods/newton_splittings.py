@@ -22,16 +22,16 @@ class NewtonJacobi(Jacobi):
 @register_method("ngs", label="NGS")
 @dataclass(frozen=True)
 class NewtonGaussSeidel(GaussSeidel, NewtonJacobi):
-    """As nj, with F = D − L."""
+    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D − L."""
 
 
 @register_method("nsor", label="NSOR")
 @dataclass(frozen=True)
 class NewtonSor(Sor, NewtonJacobi):
-    """As nj, with F = D/α − L."""
+    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D/α − L."""
 
 
 @register_method("naor", label="NAOR")
 @dataclass(frozen=True)
 class NewtonAor(Aor, NewtonJacobi):
-    """As nj, with F = (D − βL)/α."""
+    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = (D − βL)/α."""

@@ -10,12 +10,14 @@ from gavebench.statuses import Status
 
 _MOST_WORST_ROWS = 10
 _NEAR_WORST = 0.1  # of the largest error
-_FEASIBILITY = {
-    False: "No solution was found, and no solution exists: a linear program proves that no z within its bounds gives "
-    "Mz + q the signs that it needs.",
-    True: "No solution was found. The problem is feasible, but none found does not mean that none exists. "
-    "Try another start, or a looser tolerance.",
-}
+_INFEASIBLE = (
+    "No solution was found, and no solution exists: a linear program proves that no z within its bounds gives "
+    "Mz + q the signs that it needs."
+)
+_FEASIBLE = (
+    "No solution was found. The problem is feasible, but none found does not mean that none exists. "
+    "Try another start, or a looser tolerance."
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -97,7 +99,9 @@ class Result:
 
     @property
     def message(self) -> str:
-        return self.status.message if self.feasible is None else _FEASIBILITY[self.feasible]
+        if self.feasible is None:
+            return self.status.message
+        return _FEASIBLE if self.feasible else _INFEASIBLE
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,7 +11,7 @@ from gavebench.methods.registry import register_method
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import minus_scaled_columns
 
-_REFACTOR_EVERY = 50
+_REFACTOR_EVERY = 50  # updates, each of which adds to the cost and the rounding of a solve
 
 
 @register_method("sign-accord", label="Sign accord")
@@ -35,7 +35,9 @@ def _iterates(problem: Gave, s: Vector, factorize: Factorize) -> Iterator[Vector
             s[j] = -s[j]
             if len(updates) == _REFACTOR_EVERY:
                 break
-            u = solve(problem.B_operator @ (-2 * s[j] * (np.arange(problem.n) == j)))
+            change = np.zeros(problem.n)
+            change[j] = -2 * s[j]
+            u = solve(problem.B_operator @ change)
             for k, earlier in updates:
                 u -= earlier * u[k]
             if 1 + u[j] == 0:

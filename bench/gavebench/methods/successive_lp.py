@@ -19,7 +19,10 @@ _LARGEST_COST = 1e12  # HiGHS takes a much larger one for infinite
 @register_method("successive-lp", label="SLP")
 @dataclass(frozen=True)
 class SuccessiveLp(Method):
-    """(x⁺, t, s) minimises ε(eᵀt − sign(x)ᵀx⁺) + eᵀs, with −s ≤ Ax⁺ − Bt − b ≤ s and −t ≤ x⁺ ≤ t."""
+    """(x⁺, t, s) minimises ε(eᵀt − sign(x)ᵀx⁺) + eᵀs, with −s ≤ Ax⁺ − Bt − b ≤ s and −t ≤ x⁺ ≤ t.
+
+    Mangasarian, 2007.
+    """
 
     epsilon: float = 1e-3
 

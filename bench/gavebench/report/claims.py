@@ -66,9 +66,10 @@ def _verdict(outcomes: list[bool | None]) -> str:
 def _best_omega(claim: Claim, rows: list[Row]) -> Finding | None:
     swept = {row.cell.key: row for row in rows if row.source == "sweep" and row.solved_count}
     replays = grouped([row for row in published_rows(rows) if row.is_finished], lambda row: row.cell.key)
-    unsolved = [
-        key for key in swept.keys() & replays if max(row.solved_count for row in replays[key]) < swept[key].solved_count
-    ]
+    unsolved = []
+    for key in swept.keys() & replays:
+        if all(row.solved_count < swept[key].solved_count for row in replays[key]):
+            unsolved.append(key)
     if not (saved := steps_saved(rows)) and not unsolved:
         return None
     beaten = [steps for _, steps in saved if steps > 0]

@@ -12,9 +12,13 @@ def coverage(rows: list[Row], records: Records) -> str | None:
     """One sentence on how many of the solves that they are about a condition covers."""
     if not (checked := _checked(rows, records)):
         return None
-    verdicts = [{result.verdict for result in conditions.results} for _, conditions in checked]
-    covered = sum("holds" in found for found in verdicts)
-    undecided = sum("holds" not in found and "undecided" in found for found in verdicts)
+    covered = undecided = 0
+    for _, conditions in checked:
+        verdicts = {result.verdict for result in conditions.results}
+        if "holds" in verdicts:
+            covered += 1
+        elif "undecided" in verdicts:
+            undecided += 1
     about = {row.name for row in rows if row.cell.method.has_conditions and row.solutions}
     unchecked = about - {row.name for row, _ in checked}
     cases = count(len(checked), f"{checked[0][0].cell.method.label} case")

@@ -1,6 +1,7 @@
 """What a report is made of. Everything here is plain text; each format escapes it in its own way."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
 from typing import TypeAlias
 
@@ -84,6 +85,18 @@ class Sheet:
     @property
     def rows(self) -> list[list[str]]:
         return [row for group in self.groups for row in group]
+
+    def with_columns(self, columns: Sequence[int]) -> "Sheet":
+        def narrowed(row: list[str]) -> list[str]:
+            return [row[k] for k in columns]
+
+        groups = [list(map(narrowed, group)) for group in self.groups]
+        above = narrowed(self.above) if self.above else []
+        stubs = sum(k < self.stubs for k in columns)
+        return replace(self, header=narrowed(self.header), above=above, groups=groups, stubs=stubs)
+
+    def without_first_column(self) -> "Sheet":
+        return self.with_columns(range(1, len(self.header)))
 
 
 @dataclass(frozen=True)

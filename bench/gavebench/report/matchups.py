@@ -19,7 +19,9 @@ class Matchup:
     def between(cls, rows: list[Row], method: str, rival: str) -> "Matchup":
         ours, theirs = _rows_of(method, rows), _rows_of(rival, rows)
         pairs = [(ours[place], theirs[place]) for place in ours if place in theirs]
-        return cls(pairs if any(first.is_finished and second.is_finished for first, second in pairs) else [])
+        if not any(first.is_finished and second.is_finished for first, second in pairs):
+            return cls([])
+        return cls(pairs)
 
     @property
     def labels(self) -> tuple[str, str]:
@@ -71,7 +73,8 @@ class Matchup:
 def _rows_of(name: str, rows: list[Row]) -> dict[object, Row]:
     """By place. A label comes before a method's name."""
     labelled = [row for row in rows if row.cell.method.label.lower() == name.lower()]
-    return {row.cell.place: row for row in labelled or [row for row in rows if row.cell.method.name == name.lower()]}
+    named = [row for row in rows if row.cell.method.name == name.lower()]
+    return {row.cell.place: row for row in labelled or named}
 
 
 def _solves_more(ours: Row, theirs: Row) -> str | None:
@@ -86,7 +89,8 @@ def _takes_fewer_steps(ours: Row, theirs: Row) -> str | None:
     if ours.is_solved:
         our_steps, their_steps = ours.merit.steps, theirs.merit.steps
     elif common := ours.solved.keys() & theirs.solved.keys():
-        our_steps, their_steps = (fmean(row.solved[k].it or 0 for k in common) for row in (ours, theirs))
+        our_steps = fmean(ours.solved[k].it or 0 for k in common)
+        their_steps = fmean(theirs.solved[k].it or 0 for k in common)
     else:
         return None
     if our_steps == their_steps:

@@ -74,7 +74,10 @@ def _where(own: list[Cell], cells: list[Cell]) -> str:
         return f" for {labels}"
     if len(tables) == 1 or sum(cell.table in tables and cell.method.label in methods for cell in cells) == len(own):
         return f" for {labels} in {tables_text(tables)}"
-    return " and".join(_where([cell for cell in own if cell.table == table], cells) for table in tables)
+    phrases = []
+    for table in tables:
+        phrases.append(_where([cell for cell in own if cell.table == table], cells))
+    return " and".join(phrases)
 
 
 def _number(value: float) -> str:
@@ -112,7 +115,7 @@ def _stopping(cell: Cell) -> str:
 def _parameters(cells: list[Cell], rows: list[Row]) -> list[str]:
     sentences = []
     if swept := [cell for cell in cells if cell.swept]:
-        grids = _by_cell(swept, lambda cell: joined([_values(name, cell.parameters[name]) for name in cell.swept]))
+        grids = _by_cell(swept, lambda cell: _listed(cell, cell.swept))
         most_solved = "solves the most instances, then " if any(cell.problem.instances > 1 for cell in swept) else ""
         sentences.append(f"The parameters marked ``exp'' were swept: {grids}.")
         sentences.append(
@@ -122,11 +125,13 @@ def _parameters(cells: list[Cell], rows: list[Row]) -> list[str]:
         if doubtful := sum(row.ruled_out is False for row in rows):
             sentences.append(f"In {doubtful} of {count(len(swept), 'sweep')} not every point was ruled out.")
     if derived := [cell for cell in cells if cell.formulas]:
-        formulas = _by_cell(
-            derived, lambda cell: joined([_values(name, cell.parameters[name]) for name in cell.formulas]), cells
-        )
+        formulas = _by_cell(derived, lambda cell: _listed(cell, list(cell.formulas)), cells)
         sentences.append(f"We set {formulas}.")
     return sentences
+
+
+def _listed(cell: Cell, names: list[str]) -> str:
+    return joined([_values(name, cell.parameters[name]) for name in names])
 
 
 def _values(name: str, values: Values) -> str:
@@ -145,9 +150,10 @@ def _timing(timed: list[Row]) -> str:
     repeats = sorted({len(row.times()) for row in timed})
     runs = f"{repeats[0]} to {repeats[-1]} runs" if len(repeats) > 1 else f"{repeats[0]} runs"
     threads = sorted({row.cell.threads for row in timed})
-    on = count(threads[0], "thread") if len(threads) == 1 else f"{threads[0]} to {threads[-1]} threads"
+    thread_count = count(threads[0], "thread") if len(threads) == 1 else f"{threads[0]} to {threads[-1]} threads"
     taken = "from one run" if repeats == [1] else f"the median of {runs}"
     return (
-        f"CPU is the elapsed time in seconds of a whole solve, set-up and factorization included, {taken} on {on}. "
+        f"CPU is the elapsed time in seconds of a whole solve, set-up and factorization included, {taken} "
+        f"on {thread_count}. "
         "The solves ran one at a time after a warm-up, with nothing kept from one to the next."
     )

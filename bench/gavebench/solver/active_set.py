@@ -53,7 +53,7 @@ def sides_at(lcp: Lcp, z: Vector, w: Vector) -> NDArray[Any]:
     """−1 at the lower bound, 1 at the upper one, and 0 for a free variable, as one Jacobi step would have it."""
     entries = np.abs(lcp.M_operator.diagonal())
     target = z - w / np.where(entries > 0, entries, entries.max() or 1.0)
-    return np.where(target <= lcp.lower, -1, np.where(target >= lcp.upper, 1, 0))
+    return np.select([target <= lcp.lower, target >= lcp.upper], [-1, 1], default=0)
 
 
 def exchanges(lcp: Lcp, z: Vector, solve_free: SolveFree) -> Iterator[Vector]:
@@ -62,7 +62,7 @@ def exchanges(lcp: Lcp, z: Vector, solve_free: SolveFree) -> Iterator[Vector]:
     sides, noise = sides_at(lcp, z, lcp.w(z)), np.zeros(lcp.n)
     fewest, since_fewest = lcp.n + 1, 0
     while since_fewest <= BLOCK_EXCHANGES + SINGLE_EXCHANGES:
-        z, free = np.where(sides < 0, lower, np.where(sides > 0, upper, z)), sides == 0
+        z, free = np.select([sides < 0, sides > 0], [lower, upper], default=z), sides == 0
         if free.any():
             w = lcp.w(z)
             # The rounding of a huge row would keep an inexact solve from the small ones.

@@ -17,10 +17,17 @@ from gavebench.solver.remainder import FAR
 from gavebench.solver.robust import Pairs, RobustMethod
 from gavebench.tolerances import EPS, TOLERATED_NOISE
 
-MOST_ENTRIES = 300_000
+MOST_ENTRIES = 300_000  # beyond this a linear program takes too long to be run unasked
 _MOST_LEVELS = 4
 _SECONDS = 10.0  # for one program
+_PROGRAM_TOL = 1e-10  # the tightest that HiGHS takes
 _STARTS, _WORK = 60, 1.5e6  # random starts, and a cap on their number times the entries of M
+_POLISH_BELOW = 1e-6  # a gap this small shows which entries vanish
+_PROGRESS = 0.999  # a gap above this share of the last one is a local minimum
+_SHAKEN = 0.3  # the share of the weights that a new start draws afresh
+_ZERO, _TIGHT = 1e-12, 1e-9  # an entry of a certificate, and the slack of an inequality, that HiGHS means as zero
+_MOST_DENSE_ENTRIES = 4e6  # of the least-squares problem that refines a certificate
+_PRODUCT_ROUNDING = 8 * EPS  # the data's own, and that of scaling y back
 
 
 @register_method("vertex-search", label="Vertex search")
@@ -35,13 +42,13 @@ class VertexSearch(RobustMethod):
             while (found := _program(np.r_[share, 1 - share], A_eq=equations, b_eq=form.b)) is not None:
                 w, z = found[: form.n], found[form.n :]
                 gap = np.minimum(w, z).sum()
-                yield form.polish(w, z, factorize) if gap < 1e-6 else (w, z)
-                if not gap < 0.999 * least:
+                yield form.polish(w, z, factorize) if gap < _POLISH_BELOW else (w, z)
+                if not gap < _PROGRESS * least:
                     break
                 least, share = gap, np.where(w == z, 0.5, w < z)
             else:
                 return
-            share = np.where(random.random(form.n) < 0.3, random.random(form.n), share)
+            share = np.where(random.random(form.n) < _SHAKEN, random.random(form.n), share)
 
 
 def is_feasible(problem: Gave, tol: float) -> bool | None:
@@ -79,23 +86,27 @@ def _levels(sizes: Vector) -> Iterator[float]:
 def _program(costs: Vector, **constraints: Any) -> Vector | None:
     from scipy.optimize import linprog
 
-    options = {"time_limit": _SECONDS, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    options = {
+        "time_limit": _SECONDS,
+        "primal_feasibility_tolerance": _PROGRAM_TOL,
+        "dual_feasibility_tolerance": _PROGRAM_TOL,
+    }
     found = linprog(costs, **constraints, options=options)
     return found.x if found.success else None
 
 
 def _refinements(form: Horizontal, y: Vector) -> Iterator[Vector]:
     """y, and y with the inequalities that it nearly meets met to the last digits."""
-    yield (y := np.where(y > 1e-12, y, 0))
-    support, tight = y > 0, np.abs(form.Q.T @ y) < 1e-9
-    if 0 < support.sum() * tight.sum() <= 4e6:
+    yield (y := np.where(y > _ZERO, y, 0))
+    support, tight = y > 0, np.abs(form.Q.T @ y) < _TIGHT
+    if 0 < support.sum() * tight.sum() <= _MOST_DENSE_ENTRIES:
         part = form.Q[support][:, tight].toarray().T
-        y[support] -= np.linalg.lstsq(part, part @ y[support], rcond=1e-12)[0]
+        y[support] -= np.linalg.lstsq(part, part @ y[support], rcond=_ZERO)[0]
         yield np.maximum(y, 0)
 
 
 def _refutes(lcp: Lcp, y: Vector) -> bool:
     """Up to the rounding of M's and y's own entries."""
     columns = lcp.M.T.tocsr()
-    is_bounded = (exact_product(columns, y, np.zeros(lcp.n)) <= 8 * EPS * (abs(columns) @ y)).all()
-    return bool(is_bounded and lcp.q @ y < -1e-9 * (np.abs(lcp.q) @ y))
+    is_bounded = (exact_product(columns, y, np.zeros(lcp.n)) <= _PRODUCT_ROUNDING * (abs(columns) @ y)).all()
+    return bool(is_bounded and lcp.q @ y < -TOLERATED_NOISE * (np.abs(lcp.q) @ y))

@@ -9,12 +9,15 @@ from scipy.sparse.linalg import lsqr
 
 from gavebench.linalg import Factorize, SingularError
 from gavebench.problems import Gave, Lcp, Matrix, Vector
-from gavebench.problems.arrays import diagonal, is_symmetric
+from gavebench.problems.arrays import Mask, diagonal, is_symmetric
 from gavebench.problems.rounding import norm
 
-_BALANCING_PASSES = 12
+POLISH_BELOW = 1e-5  # a relative error at which it mostly shows which entries vanish
+_BALANCING_PASSES = 12  # each about halves the spread of the logarithms
 _WIDE_SPREAD = 4.0  # the deviation of the entries' logarithms: about two decades
 _MOST_FITTING_STEPS = 100
+# Ratios w/z beyond the precision pin one of each pair to zero, and keep the Newton matrix's pattern.
+_PINS_Z, _PINS_W = 1e16, 1e-15
 _BALANCED = 0.9  # the least largest entry of a row or column at which balancing stops
 
 
@@ -41,7 +44,7 @@ class Horizontal:
 
     def error(self, w: Vector, z: Vector) -> float:
         """The size of the residual once the smaller of wᵢ and zᵢ is set to zero."""
-        return norm(self.residual(np.maximum(w, 0) * (w > z), np.maximum(z, 0) * (w <= z)))
+        return norm(self.residual(*_complementary(w, z, keeps_w=w > z)))
 
     def newton_matrix(self, ratios: Vector) -> Matrix:
         """Q + P·diag(ratios). For a symmetric LCP it is symmetric, and its pattern never changes."""
@@ -49,14 +52,17 @@ class Horizontal:
 
     def polish(self, w: Vector, z: Vector, factorize: Factorize) -> tuple[Vector, Vector]:
         """The exact solution if (w, z) already tells which entries vanish; else (w, z) itself."""
-        # Ratios beyond the precision pin one of each pair to zero, and keep the Newton matrix's pattern.
-        ratios = np.where(w > z, 1e16, 1e-15)
+        ratios = np.where(w > z, _PINS_Z, _PINS_W)
         try:
             u = factorize(self.newton_matrix(ratios))(-self.b)
         except SingularError:
             return w, z
-        exact = np.maximum(-ratios * u, 0) * (w > z), np.maximum(u, 0) * (w <= z)
+        exact = _complementary(-ratios * u, u, keeps_w=w > z)
         return exact if self.error(*exact) < self.error(w, z) else (w, z)
+
+
+def _complementary(w: Vector, z: Vector, keeps_w: Mask) -> tuple[Vector, Vector]:
+    return np.where(keeps_w, np.maximum(w, 0), 0.0), np.where(keeps_w, 0.0, np.maximum(z, 0))
 
 
 def balanced_units(problem: Gave) -> tuple[Vector, Vector, Vector]:

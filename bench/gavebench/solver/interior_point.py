@@ -7,15 +7,14 @@ from gavebench.methods.base import StalledError
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
-from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.horizontal import POLISH_BELOW, Horizontal
 from gavebench.solver.robust import Pairs, RobustMethod
+from gavebench.tolerances import TO_BOUNDARY
 
 _START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown
 _MOST_STEPS = 200
 _PATIENCE = 15  # steps allowed without halving the distance from a solution
-_TO_BOUNDARY = 0.995
 _REGULARIZATION = 1e-13  # keeps the Newton matrix nonsingular where the solution is not unique
-_POLISH_BELOW = 1e-5
 
 
 @register_method("interior-point", label="Interior point")
@@ -32,10 +31,12 @@ def _descend(form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pa
     for _ in range(_MOST_STEPS):
         w, z = _predict_and_correct(form, w, z, factorize(form.newton_matrix(w / z + _REGULARIZATION)))
         error = form.error(w, z) / norm(form.b)
-        yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
+        yield form.polish(w, z, factorize) if error < POLISH_BELOW else (w, z)
 
         distance = norm(form.residual(w, z)) + float(np.sqrt(w @ z))
-        record, since_record = (distance, 0) if distance < record / 2 else (record, since_record + 1)
+        since_record += 1
+        if distance < record / 2:
+            record, since_record = distance, 0
         if since_record > _PATIENCE or not 0 < distance < np.inf:
             return
 
@@ -49,7 +50,7 @@ def _predict_and_correct(form: Horizontal, w: Vector, z: Vector, solve: Solve) -
         steepest = max((-dw / w).max(), (-dz / z).max())
         if not np.isfinite(steepest):
             raise StalledError
-        return dw, dz, _TO_BOUNDARY / max(steepest, _TO_BOUNDARY)
+        return dw, dz, TO_BOUNDARY / max(steepest, TO_BOUNDARY)
 
     dw, dz, length = direction(-w * z)
     centring = min(float((w + length * dw) @ (z + length * dz) / (w @ z)), 1.0) ** 3

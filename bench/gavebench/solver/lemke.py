@@ -11,10 +11,10 @@ from gavebench.solver.horizontal import Horizontal
 from gavebench.solver.robust import Pairs, RobustMethod
 
 _PATHS = 5  # covering vectors tried: all ones, then seeded random ones
-_PIVOTS_PER_UNKNOWN = 20
-_REFACTOR_EVERY = 30
-_SMALLEST_PIVOT = 1e-10
-_TIE = 1e-11
+_PIVOTS_PER_UNKNOWN = 20  # a path that ends mostly does so within a few
+_REFACTOR_EVERY = 30  # pivots, each of which adds to the cost and the rounding of a solve
+_SMALLEST_PIVOT = 1e-10  # of the column's largest entry. A smaller one may be rounding
+_TIE = 1e-11  # of the largest value: ratios that differ by less are equal
 
 
 @register_method("lemke", label="Lemke")

@@ -13,8 +13,11 @@ from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.solver.lemke import least_ratio
+from gavebench.tolerances import TOLERATED_NOISE
 
-_LARGEST = 4000
+_LARGEST = 4000  # the tableaus are dense
+_ZERO = 1e-12  # of the largest weight
+_SAME_SOLUTION = 1e-4  # a refinement that moves z further has found another point
 _PATH_LENGTHS = (2, 20, 500)  # pivots for each unknown. Some starting label nearly always has a short path
 
 
@@ -94,10 +97,10 @@ def _scaled(costs: Vector, first: Mask, weights: Vector) -> Vector:
     z = weights.copy()
     for own in (first, ~first):
         z[own] /= (costs @ weights)[~own].min() or np.inf
-    support = z > 1e-12 * z.max()
+    support = z > _ZERO * z.max()
     with suppress(np.linalg.LinAlgError):  # the tableau has gathered rounding errors, which one solve removes
         refined = np.zeros(len(z))
         refined[support] = np.linalg.solve(costs[np.ix_(support, support)], np.ones(support.sum()))
-        if np.allclose(refined, z, rtol=1e-4, atol=1e-9 * z.max()):
+        if np.allclose(refined, z, rtol=_SAME_SOLUTION, atol=TOLERATED_NOISE * z.max()):
             return np.maximum(refined, 0)
     return z

@@ -23,11 +23,13 @@ from gavebench.problems.bounded import BoundedLcp
 from gavebench.solver.active_set import ActiveSet, as_lcp, exchanges, principal_part
 from gavebench.solver.shortcut import solve_compiled
 
-_COARSEST, _COMPILED = 300, 3000
-_COARSE_STEPS, _COARSE_LIMITS = 3, Limits(max_iter=50)
+_COARSEST = 300  # unknowns. Below this a factorization is quicker than a cycle
+_COMPILED = 3000  # a level this small is solved outright by the compiled method, if that is at hand
+_COARSE_STEPS, _COARSE_LIMITS = 3, Limits(max_iter=50)  # a coarse level only gives a guess
 _NEARLY_RIGHT = 0.01  # a start whose residual is below this share of that at zero needs no coarse levels
 _LOOSE, _TIGHT = 0.05, 1e-3  # each solve's tolerance while the free set changes, and once it has settled
-_MOST_CYCLES, _STALE_CYCLES = 40, 6
+_MOST_CYCLES = 40
+_STALE_CYCLES = 6  # a solve that takes more shows that the hierarchy no longer fits the free set
 
 
 @register_method("multilevel", label="Multilevel")
@@ -97,6 +99,7 @@ class _FreeSolver:
         if failed and np.array_equal(known, np.flatnonzero(free)):
             raise StalledError
         self._last = free
-        if cycles > _STALE_CYCLES * (1 + is_settled):
+        usual_cycles = 2 * _STALE_CYCLES if is_settled else _STALE_CYCLES  # a tight solve takes more
+        if cycles > usual_cycles:
             self._built = None
         return y[free]

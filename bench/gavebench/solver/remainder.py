@@ -49,8 +49,7 @@ def _of_lcp(lcp: Lcp, z: Vector, far: float) -> Remainder | None:
         return Remainder(lcp, lambda x: x, False)
 
     # Each unknown is measured from a near bound, so that it can rest on that bound exactly.
-    origin = np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, z))
-    origin[~moves] = z[~moves]
+    origin = np.select([~moves, np.isfinite(lower), np.isfinite(upper)], [z, lower, upper], default=z)
     part = Lcp(lcp.M[moves][:, moves], (w + lcp.M @ (origin - z))[moves])
     box = BoundedLcp(part, (lower - origin)[moves], (upper - origin)[moves])
     form = StandardForm(box)
@@ -73,6 +72,6 @@ def _of_gave(problem: Gave, x: Vector, far: float) -> Remainder | None:
         return None
     is_large = np.abs(x) / np.where(x > 0, w_units, z_units) > far * np.abs(rows * residual).max()
     origin, small = np.where(is_large, x, 0.0), np.where(is_large, 0.0, x)
-    A, B = problem.A - problem.B @ diagonal(np.sign(origin)), problem.B @ diagonal(1.0 - is_large)
+    A, B = problem.A - problem.B @ diagonal(np.sign(origin)), problem.B @ diagonal(np.where(is_large, 0.0, 1.0))
     part = Gave(A, B, A @ small - B @ np.abs(small) - residual)
     return Remainder(part, lambda change: origin + change, bool(is_large.any()))

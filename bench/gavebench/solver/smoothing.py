@@ -8,7 +8,7 @@ from gavebench.linalg import Factorize
 from gavebench.methods.registry import register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
-from gavebench.solver.horizontal import Horizontal
+from gavebench.solver.horizontal import POLISH_BELOW, Horizontal
 from gavebench.solver.robust import Pairs, RobustMethod
 
 _RESTARTS = 4  # from seeded random points: without monotonicity, the start decides
@@ -16,8 +16,11 @@ _MOST_STEPS = 300
 _PATIENCE = 40  # steps allowed without halving the error
 _LINE_SEARCH = 0.5 ** np.arange(25)
 _RECENT = 5  # a step must beat the worst of this many merits: a non-monotone search leaves shallow valleys
-_REGULARIZATION = 1e-11
-_POLISH_BELOW = 1e-5
+_REGULARIZATION = 1e-11  # keeps the Newton matrix nonsingular where the solution is not unique
+_RESTART_EPSILON = 0.1  # beside entries of about 1, in balanced units
+_ARMIJO = 1e-4  # the usual share of the predicted fall that a step must achieve
+_SHORT_STEP = 1e-3  # shows that nothing more is to be gained at this ε
+_SHRINKING = 0.2  # of ε. Much faster, and Newton's method loses the path
 
 
 @register_method("smoothing-newton", label="Smoothing Newton")
@@ -28,7 +31,7 @@ class SmoothingNewton(RobustMethod):
         yield from _descend(form, (w - z) / 2, min(form.error(w, z) / np.sqrt(form.n), 1.0), factorize)
         random = np.random.default_rng(0)
         for _ in range(_RESTARTS):
-            yield from _descend(form, random.standard_normal(form.n), 0.1, factorize)
+            yield from _descend(form, random.standard_normal(form.n), _RESTART_EPSILON, factorize)
 
 
 def _descend(form: Horizontal, x: Vector, epsilon: float, factorize: Factorize) -> Pairs:
@@ -42,17 +45,19 @@ def _descend(form: Horizontal, x: Vector, epsilon: float, factorize: Factorize) 
         dx = -factorize(form.newton_matrix(w / z + _REGULARIZATION))(residual) * (w + z) / (2 * z)
         for length in _LINE_SEARCH:
             merit = norm(form.residual(*_smooth_pair(x + length * dx, epsilon)))
-            if merit <= (1 - 1e-4 * length) * max(merits):
+            if merit <= (1 - _ARMIJO * length) * max(merits):
                 x = x + length * dx
                 break
         w, z = np.abs(x) + x, np.abs(x) - x
         error = form.error(w, z) / norm(form.b)
-        yield form.polish(w, z, factorize) if error < _POLISH_BELOW else (w, z)
+        yield form.polish(w, z, factorize) if error < POLISH_BELOW else (w, z)
 
-        if merit <= epsilon * np.sqrt(form.n) or length < 1e-3:
-            epsilon *= 0.2
+        if merit <= epsilon * np.sqrt(form.n) or length < _SHORT_STEP:
+            epsilon *= _SHRINKING
             merits.clear()
-        record, since_record = (error, 0) if error < record / 2 else (record, since_record + 1)
+        since_record += 1
+        if error < record / 2:
+            record, since_record = error, 0
         if since_record > _PATIENCE or not np.isfinite(error):
             return
 

@@ -20,7 +20,7 @@ from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_shift
 from gavebench.solver.quantities import Quantities
 
-_TRIAL_STEPS = 50
+_TRIAL_STEPS = 50  # enough to tell the rates of our own guesses at ω apart
 
 
 def choices_of(problem: Gave, entry: Entry, omega: Any, parameters: Any) -> tuple[list[dict[str, Any]], bool]:

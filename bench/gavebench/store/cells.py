@@ -198,7 +198,10 @@ class Cell(Model):
     @property
     def quantities(self) -> list[str]:
         """The norms and eigenvalues that its formulas name."""
-        return [name for name in QUANTITIES if any(name in names_in(formula) for formula in self.formulas.values())]
+        used: set[str] = set()
+        for formula in self.formulas.values():
+            used |= names_in(formula)
+        return [name for name in QUANTITIES if name in used]
 
     def choices(self) -> list[Parameters]:
         return combinations({name: listed(values) for name, values in self.axes.items()})

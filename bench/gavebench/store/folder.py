@@ -181,7 +181,10 @@ def _read_info(folder: Path) -> RunInfo:
 
 def _read_records(path: Path) -> Iterator[Record]:
     whole, tail = _split_tail(path.read_bytes() if path.exists() else b"")
-    for number, line in enumerate([*whole.split(b"\n")[:-1], tail if _is_whole(tail) else b""], 1):
+    lines = whole.split(b"\n")[:-1]
+    if _is_whole(tail):
+        lines.append(tail)
+    for number, line in enumerate(lines, 1):
         try:
             if line.strip():
                 yield _ANY_FORMAT.validate_json(line)

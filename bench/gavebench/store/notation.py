@@ -48,7 +48,9 @@ def res_text(res: float | None) -> str:
 
 def it_text(it: float | None) -> str:
     """A count, or a mean over instances."""
-    return "–" if it is None else str(it) if isinstance(it, int) else f"{it:.2f}"
+    if it is None:
+        return "–"
+    return str(it) if isinstance(it, int) else f"{it:.2f}"
 
 
 def res_rounds_to(ours: float | None, printed: str) -> bool:

@@ -1,5 +1,6 @@
 """One row for each cell and source of its parameters, derived from the records."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -140,8 +141,11 @@ def over_instances(outcomes: Sequence[Outcome], tol: float) -> dict[str, Any]:
 
 
 def _means(mappings: list[dict[str, Any]]) -> dict[str, float]:
-    names = dict.fromkeys(name for mapping in mappings for name in mapping)
-    return {name: fmean(mapping.get(name, 0) for mapping in mappings) for name in names}
+    values = defaultdict(list)
+    for mapping in mappings:
+        for name, value in mapping.items():
+            values[name].append(value)
+    return {name: math.fsum(found) / len(mappings) for name, found in values.items()}
 
 
 def rows_of(run: Run) -> list[Row]:
@@ -183,11 +187,12 @@ def steps_saved(rows: list[Row]) -> list[tuple[Row, float]]:
     """Each swept row, with how many fewer steps it takes than the best of our runs at published parameters."""
     replays = [row for row in published_rows(rows) if row.is_solved and row.printed and row.printed.parameters]
     replayed = grouped(replays, lambda row: row.cell.key)
-    return [
-        (row, min(other.merit.steps for other in replayed[row.cell.key]) - row.merit.steps)
-        for row in rows
-        if row.source == "sweep" and row.is_solved and row.cell.key in replayed
-    ]
+    saved = []
+    for row in rows:
+        if row.source == "sweep" and row.is_solved and row.cell.key in replayed:
+            fewest = min(other.merit.steps for other in replayed[row.cell.key])
+            saved.append((row, fewest - row.merit.steps))
+    return saved
 
 
 def _rows(cell: Cell, records: Records) -> Iterator[Row]:

@@ -42,7 +42,8 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     changes = {"cells": cells, "shelved": shelved, "tables": tables, "starts": old.starts + new.starts}
     info = new.model_copy(update=changes | {"machine": new.machine.model_copy(update={"label": label})})
     is_rewritten = len(kept) < len(records) or any(key != heir.key for key, heir in heirs.items())
-    left = [cell for cell in shelved if any(cell is shown for shown in old.cells)]
+    shown_before = {cell.key for cell in old.cells}
+    left = [cell for cell in shelved if cell.key in shown_before]
     return Joined(Run(info, Records(kept)), is_rewritten, _notices(earlier, heirs, cells, left))
 
 
@@ -128,20 +129,20 @@ def _is_still_timed(record: Record, before: Cell, heir: Cell, points: dict[str, 
 
 
 def _notices(earlier: dict[str, Cell], heirs: dict[str, Cell], cells: list[Cell], left: list[Cell]) -> list[str]:
-    testators = {heir.key: earlier[key] for key, heir in heirs.items()}
+    """One for each cause, with the cells that it affects in place of the braces."""
+    predecessors = {heir.key: earlier[key] for key, heir in heirs.items()}
     affected: dict[str, list[Cell]] = defaultdict(list)
     for cell in cells:
-        if cell.key in testators:
-            before = testators[cell.key]
+        if cell.key in predecessors:
+            before = predecessors[cell.key]
             if before.parameters != cell.parameters:
                 affected["The parameters changed, so only the new points of {} are tried"].append(cell)
             if before.threads != cell.threads:
                 affected["The number of threads changed, so {} will be timed again"].append(cell)
         elif cell.key in earlier:
             changed = [what for what, value in cell.basis.items() if earlier[cell.key].basis[what] != value]
-            affected[f"{' and '.join(changed or ['the label']).capitalize()} changed, so {{}} will be redone"].append(
-                cell
-            )
+            cause = " and ".join(changed or ["the label"]).capitalize()
+            affected[cause + " changed, so {} will be redone"].append(cell)
     if left:
         affected["No longer in the config, and so not in the tables: {}"] = left
     return [text.format(_listing(own)) + "." for text, own in affected.items()]

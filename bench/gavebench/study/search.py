@@ -5,7 +5,7 @@ A point is known by its position among the cell's choices.
 
 import heapq
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import TypeAlias
 
@@ -14,14 +14,15 @@ import numpy as np
 from gavebench.statuses import CUT_SHORT, Status
 from gavebench.store.cells import Cell, Grid, listed
 from gavebench.store.records import Point
+from gavebench.tolerances import UNDERFLOW
 
 Tried: TypeAlias = Mapping[int, Point]
 MARGIN = 2  # a walk ends once this many grid points on each side of the best are worse
-_SURVEY_POINTS = 60
-_PROBES = 8
+_SURVEY_POINTS = 60  # enough to find the valley on a grid of a few hundred
+_PROBES = 8  # few, since each costs a factorization at the dearest sizes
 _NEAR_BEST = 1.25  # a valley counts if its floor is within this factor of the least steps
 _RIDGE = 1.002  # and if the way to it rises by this factor
-_FAR = 2.0
+_FAR = 2.0  # times the least steps: how much worse than that a point is does not matter
 _ALIKE = 1.12  # the steps at a point may differ by this factor from one size to the next
 
 
@@ -34,14 +35,22 @@ class Space:
         self._is_grid = [isinstance(values, Grid) for values in cell.axes.values()]
 
     def around(self, centre: int, radius: int) -> list[int]:
-        axes = zip(map(int, np.unravel_index(centre, self.shape)), self.shape, self._is_grid, strict=True)
-        ranges = (range(max(i - radius, 0), min(i + radius + 1, n)) if near else range(n) for i, n, near in axes)
-        return np.ravel_multi_index(np.array(list(product(*ranges))).T, self.shape).tolist()
+        axes = []
+        for at, length, is_grid in zip(np.unravel_index(centre, self.shape), self.shape, self._is_grid, strict=True):
+            near = range(max(int(at) - radius, 0), min(int(at) + radius + 1, length))
+            axes.append(near if is_grid else range(length))
+        return self._positions(axes)
 
     def spread(self, count: int) -> list[int]:
         """About `count` points, evenly over all axes."""
-        each = math.ceil(count ** (1 / max(sum(n > 1 for n in self.shape), 1)))
-        axes = (sorted({int((k + 0.5) * n / each) for k in range(each)}) for n in self.shape)
+        swept_axes = max(sum(length > 1 for length in self.shape), 1)
+        each, axes = math.ceil(count ** (1 / swept_axes)), []
+        for length in self.shape:
+            axes.append(sorted({int((k + 0.5) * length / each) for k in range(each)}))
+        return self._positions(axes)
+
+    def _positions(self, axes: Sequence[Sequence[int]]) -> list[int]:
+        """Of every combination of these places along the axes."""
         return np.ravel_multi_index(np.array(list(product(*axes))).T, self.shape).tolist()
 
     def survey(self) -> list[int]:
@@ -54,7 +63,7 @@ class Space:
             return math.inf
         if point.is_far(self.tol):
             return math.inf
-        return point.it * math.log(self.tol) / math.log(point.res or 1e-300)
+        return point.it * math.log(self.tol) / math.log(point.res or UNDERFLOW)
 
     def best_of(self, tried: Tried) -> int | None:
         """The first of the best. None if no point met the stopping test."""
@@ -86,15 +95,14 @@ def has_one_valley(space: Space, tried: Tried) -> bool:
     if (best := space.best_of(tried)) is None:
         return False
     # Steps that are extrapolated compare only with those from the same number of real steps.
-    alike = (
-        {index: point for index, point in tried.items() if point.status != CUT_SHORT},
-        {
-            index: point
-            for index, point in tried.items()
-            if point.it == tried[best].it or space.steps(point) == math.inf
-        },
-    )
-    return all(_has_no_ridge(space, best, {index: space.steps(p) for index, p in each.items()}) for each in alike)
+    finished, as_long_as_best = {}, {}
+    for index, point in tried.items():
+        steps = space.steps(point)
+        if point.status != CUT_SHORT:
+            finished[index] = steps
+        if point.it == tried[best].it or steps == math.inf:
+            as_long_as_best[index] = steps
+    return _has_no_ridge(space, best, finished) and _has_no_ridge(space, best, as_long_as_best)
 
 
 def _has_no_ridge(space: Space, best: int, steps: dict[int, float]) -> bool:
@@ -116,9 +124,15 @@ def is_alike(space: Space, tried: Tried, before: Tried) -> bool:
     best, last_best = space.best_of(tried), space.best_of(before)
     if best is None or last_best is None or best not in space.around(last_best, MARGIN + 1):
         return False
-    if not 1 / _ALIKE <= space.steps(tried[best]) / max(space.steps(before[last_best]), 1e-9) <= _ALIKE:
+    if not _are_near(space.steps(tried[best]), space.steps(before[last_best]), _ALIKE):
         return False
     # A probe's steps are extrapolated, so it gets more room, and any number of them that is far from the best.
     far = _FAR * space.steps(tried[best])
-    pairs = ((min(space.steps(side[index]), far) for side in (tried, before)) for index in probes(space, before))
-    return all(now <= _ALIKE**2 * then and then <= _ALIKE**2 * now for now, then in pairs)
+    for index in probes(space, before):
+        if not _are_near(min(space.steps(tried[index]), far), min(space.steps(before[index]), far), _ALIKE**2):
+            return False
+    return True
+
+
+def _are_near(now: float, then: float, factor: float) -> bool:
+    return now <= factor * then and then <= factor * now

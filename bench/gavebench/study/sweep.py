@@ -40,12 +40,16 @@ class _Open:
     """How many times the best point's steps a drawn point may take. None for no limit."""
     drawn: set[int]
     whole: bool
+    """Whether every point is to be ruled out."""
     tried: dict[int, Point] = field(default_factory=dict)
     best: int | None = None
     queue: dict[int, None] = field(default_factory=dict)
+    """The points of the present wave that wait, in order."""
     running: set[int] = field(default_factory=set)
     suspects: set[int] = field(default_factory=set)
+    """Points that were in a task whose worker died. Each is tried by itself."""
     screens: bool = False
+    """Whether the present wave is screened."""
     timeouts: int = 0
 
     def rival(self) -> Point | None:
@@ -57,7 +61,8 @@ class _Open:
 
     def most_steps(self, index: int, rival: Point) -> float:
         """For each instance, on average."""
-        return (rival.it or 0) * ((self.slack or 1) if index in self.drawn else 1)
+        steps = rival.it or 0
+        return steps * self.slack if self.slack and index in self.drawn else steps
 
 
 class Sweep:
@@ -99,9 +104,9 @@ class Sweep:
                 continue
             cell, is_suspect = state.cell, next(iter(state.queue)) in state.suspects
             batch = list(islice(state.queue, 1 if is_suspect else _batch_size(state)))
-            sharers = (
-                [state] if is_suspect else [each for each in list(self._open.values()) if self._joins(each, state)]
-            )
+            sharers = [state]
+            if not is_suspect:
+                sharers = [each for each in list(self._open.values()) if self._joins(each, state)]
             candidates = [self._start(other, index) for index in batch for other in sharers if index in other.queue]
             self._progress.announce(f"Sweeping Table {cell.table}, n = {cell.problem.size_label}")
             # A shared trial that fails is tried once more for each method, and a point may cost four workers in all.
@@ -121,7 +126,8 @@ class Sweep:
             state.best = state.space.best_of(
                 {i: state.tried[i] for i in (state.best, candidate.index) if i is not None}
             )
-            state.timeouts += point.status == Status.TIME_LIMIT
+            if point.status == Status.TIME_LIMIT:
+                state.timeouts += 1
             self._progress.advance(("sweep", point.cell), _cost(state.cell, screened=point.backend == SCREENED))
             if state.best is None and state.timeouts >= _MOST_TIMEOUTS:
                 self._close(state, status=Status.TIME_LIMIT.value)
@@ -271,8 +277,6 @@ def _slack(cell: Cell, line: list[Cell], drawn_sizes: list[int]) -> int | None:
     if cell.whole_curve:
         return None
     named = [other for other in line if other.problem.size in drawn_sizes]
-    if cell.problem.n > min(other.problem.n for other in named or line) or (
-        named and cell.problem.size not in drawn_sizes
-    ):
+    if cell.problem.n != min(other.problem.n for other in named or line):
         return 1
     return _CURVE_SLACK if len(cell.swept) == 1 else _MAP_SLACK

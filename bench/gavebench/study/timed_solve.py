@@ -75,7 +75,8 @@ class TimedSolve:
         if (key := (cell.method, cell.problem.identity if is_small else None)) in _warmed:
             return
         _warmed.add(key)
-        for small in [problem] if is_small else [gallery.example1(10, 4), gallery.example2(10, 4)]:
+        rehearsals = [problem] if is_small else [gallery.example1(10, 4), gallery.example2(10, 4)]
+        for small in rehearsals:
             with suppress(MemoryError):
                 attempt(small, self.setting, self.instance, 1, Factorizer(cell.backend))
         gc.freeze()  # the libraries' objects, which every collection would otherwise walk

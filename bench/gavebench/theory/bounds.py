@@ -17,7 +17,11 @@ from gavebench.problems.arrays import diagonal, is_symmetric
 from gavebench.problems.rounding import norm
 
 SMALL = 2000  # up to this size, the sharp forms are cheap enough to run to full precision
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # two sides that are closer than this, relatively, are too close to call
+_BESIDE_ONE = 10 * _ROUNDING
+_SMALL_BISECTIONS, _LARGE_BISECTIONS = 50, 8  # each may cost a factorization
+_SMALL_TOL, _LARGE_TOL = 1e-10, 1e-3  # of Lanczos' method
+_ARPACK_BASIS = 20  # vectors. It cannot take a matrix that is no larger
 
 
 @dataclass(frozen=True)
@@ -117,10 +121,16 @@ def splitting_radius(K: Matrix, N: Matrix, sharp: bool) -> Bounds:
     ratios = (N @ v) / (K @ v)  # Collatz and Wielandt
     low, high = float(ratios.min()), float(ratios.max())
     low = min(max(low, float(N.multiply(N.T).sqrt().sum()) / _symmetrized_sum(K)), high)
-    for _ in range((50 if K.shape[0] <= SMALL else 8) if sharp else 0):
+    if not sharp:
+        return Bounds(low, high)
+    bisections = _SMALL_BISECTIONS if K.shape[0] <= SMALL else _LARGE_BISECTIONS
+    for _ in range(bisections):
         # Look on either side of 1 first, since that decides the condition.
-        t = next((t for t in (1 - 1e-8, 1 + 1e-8) if low < t < high), (low + high) / 2)
-        low, high = (low, t) if is_m_matrix(t * K - N) else (t, high)
+        t = next((t for t in (1 - _BESIDE_ONE, 1 + _BESIDE_ONE) if low < t < high), (low + high) / 2)
+        if is_m_matrix(t * K - N):
+            high = t
+        else:
+            low = t
     return Bounds(low, high)
 
 
@@ -143,13 +153,13 @@ def _probes(matrix: Matrix) -> list[Vector]:
 
 def _top_eigenvalue(apply: Callable[[Vector], Vector], n: int) -> Bounds:
     """Of a positive semi-definite operator. The lower end is certain; the upper end is Lanczos' estimate."""
-    if n <= 20:  # fewer than ARPACK's basis vectors
+    if n <= _ARPACK_BASIS:
         columns = np.array([apply(column) for column in np.eye(n)])
         return exactly(float(np.linalg.eigvalsh(columns)[-1])) if np.isfinite(columns).all() else Bounds(0, math.inf)
     operator = LinearOperator((n, n), matvec=apply, dtype=np.float64)
     start = np.random.default_rng(0).standard_normal(n)
     try:
-        values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=1e-10 if n <= SMALL else 1e-3)
+        values, vectors = eigsh(operator, k=1, which="LA", v0=start, tol=_SMALL_TOL if n <= SMALL else _LARGE_TOL)
     except ArpackError:
         return Bounds(0.0, math.inf)
     return Bounds(float(values[0]), float(values[0]) + 2 * norm(apply(vectors[:, 0]) - values[0] * vectors[:, 0]))

@@ -18,6 +18,23 @@ _ONE, _TWO, _HALF = exactly(1.0), exactly(2.0), exactly(0.5)
 
 
 class Verdict(StrEnum):
+    """What is known of a `Condition`. Each member equals its text, such as ``"does not apply"``.
+
+    Attributes
+    ----------
+    HOLDS, FAILS
+        The bounds on the two sides settle the inequality.
+    DOES_NOT_APPLY
+        The problem does not meet the condition's assumptions.
+    UNDECIDED
+        The two sides are too close to call.
+
+    Examples
+    --------
+    >>> gavebench.check_conditions([[4, 1], [1, 4]], None, omega=4)[0].verdict == gavebench.Verdict.HOLDS
+    True
+    """
+
     HOLDS = "holds"
     FAILS = "fails"
     DOES_NOT_APPLY = "does not apply"
@@ -26,22 +43,55 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Condition:
-    """One condition, read as `left < right`. Each side is given as (lower bound, upper bound)."""
+    """One sufficient condition for SSMN to converge, read as `left < right`.
+
+    Attributes
+    ----------
+    name : str
+        "1", "2", "3", "4" or "4 repaired".
+    verdict : Verdict
+        Whether it holds.
+    statement : str
+        The inequality that was tested or, if the condition does not apply, the reason.
+    left, right : tuple of float, or None
+        A lower and an upper bound on each side.
+    omega_range : tuple of float, or None
+        Condition 3 holds for every ω in this open interval.
+
+    Examples
+    --------
+    >>> third = gavebench.check_conditions([[4, 1], [1, 4]], None, omega=4)[2]
+    >>> third.statement, round(third.omega_range[0], 6)
+    ('(λmax − λmin)/2 + ‖B‖ < ω', 2.0)
+    """
 
     name: str
     verdict: Verdict
     statement: str
-    """The inequality that was tested or, if the condition does not apply, the reason."""
     left: tuple[float, float] | None = None
     right: tuple[float, float] | None = None
     omega_range: tuple[float, float] | None = None
-    """Condition 3 holds for every ω in this open interval."""
 
 
 def check_conditions(A: Any, B: Any, omega: Any) -> list[Condition]:
-    """Conditions 1, 2, 3, 4 and the repaired 4, for SSMN on Ax − B|x| = b. `B=None` is the identity.
+    """Check the paper's sufficient conditions for SSMN to converge on Ax − B|x| = b.
 
-    For an LCP, pass A = M + I and B = M − I. `omega` is a number, a diagonal or a matrix.
+    Parameters
+    ----------
+    A, B : array_like or sparse matrix
+        ``B=None`` is the identity. For an LCP, pass A = M + I and B = M − I.
+    omega : float, array_like or sparse matrix
+        A number, a diagonal or a matrix.
+
+    Returns
+    -------
+    list of Condition
+        Conditions 1, 2, 3, 4 and the repaired 4.
+
+    Examples
+    --------
+    >>> [str(each.verdict) for each in gavebench.check_conditions([[4, 1], [1, 4]], None, omega=4)]
+    ['holds', 'fails', 'holds', 'fails', 'holds']
     """
     A = as_matrix(A, "A")
     return Checker(Gave(A, B, np.zeros(A.shape[0]))).check(omega)
@@ -133,7 +183,9 @@ def _not_applicable(name: str, reason: str) -> Condition:
 def _compare(
     name: str, statement: str, left: Bounds, right: Bounds = _ONE, omega_range: tuple[float, float] | None = None
 ) -> Condition:
-    verdict = {True: Verdict.HOLDS, False: Verdict.FAILS, None: Verdict.UNDECIDED}[left.below(right)]
+    verdict = Verdict.UNDECIDED
+    if (is_below := left.below(right)) is not None:
+        verdict = Verdict.HOLDS if is_below else Verdict.FAILS
     return Condition(name, verdict, statement, (left.low, left.high), (right.low, right.high), omega_range)
 
 

@@ -87,8 +87,11 @@ class Fingerprint:
         self._say(text)
         self._texts.add(text)
         if (name := text.lower().removesuffix("+anderson")) not in self.names:
-            named = [METHODS[name].make] if name in METHODS else []
-            named += [FAMILIES[name].build] if name in FAMILIES else []
+            named = []
+            if name in METHODS:
+                named.append(METHODS[name].make)
+            if name in FAMILIES:
+                named.append(FAMILIES[name].build)
             for definition in named:
                 if not is_built_in(definition):
                     self.names.add(name)

@@ -158,7 +158,9 @@ def _sources(name: str, folder: Path) -> Iterator[Source]:
     if (folder / f"{name}.py").is_file():
         yield Source(name, str(folder / f"{name}.py"), read_text(folder / f"{name}.py"))
         return
-    files = sorted((folder / name).rglob("*.py")) if name.isidentifier() else []
+    if not name.isidentifier():
+        return
+    files = sorted((folder / name).rglob("*.py"))
     packages = {parent for file in files for parent in file.parents if parent.is_relative_to(folder / name)}
     for file in sorted({*files, *(package / "__init__.py" for package in packages)}):
         parts = file.relative_to(folder).with_suffix("").parts

@@ -45,7 +45,9 @@ def gather(plugins: Iterable[Plugin], names: Iterable[str]) -> UserCode:
                 fingerprints.append(Fingerprint(definition))
                 waiting += fingerprints[-1].names
                 chosen[name] = registry[name]
-    entries = tuple({name: each for name, each in own.items() if not is_from_plugin(each)} for own in entries)
+    for chosen in entries:  # a plugin's travel as its text
+        for name in [name for name in chosen if is_from_plugin(chosen[name])]:
+            del chosen[name]
     code = UserCode(
         tuple(plugins),
         _pickled(entries, {name for each in fingerprints for name in each.modules}) if any(entries) else b"",

@@ -73,8 +73,10 @@ def _accelerate_threads(count: int) -> Iterator[None]:
     try:
         yield
     finally:
-        del os.environ[_ACCELERATE]
-        os.environ.update({} if before is None else {_ACCELERATE: before})
+        if before is None:
+            del os.environ[_ACCELERATE]
+        else:
+            os.environ[_ACCELERATE] = before
 
 
 @contextmanager

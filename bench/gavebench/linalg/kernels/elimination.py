@@ -88,7 +88,8 @@ def _extend_add(
 ) -> None:  # fmt: skip
     for j in range(done, child_height):
         source, column = j * child_height, places[j] * height
-        for i in range(j if is_symmetric else done, child_height):
+        first_row = j if is_symmetric else done
+        for i in range(first_row, child_height):
             front[column + places[i]] += child[source + i]
 
 

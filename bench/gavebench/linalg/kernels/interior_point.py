@@ -9,9 +9,9 @@ from gavebench.linalg.kernels import Entry, Floats, Indices, bare_kernel, kernel
 from gavebench.linalg.kernels.fortran import LOWER, dpotrf, dpotrs
 from gavebench.linalg.kernels.measuring import DIAGONAL, WORK_ROWS, Z, begin, measure
 from gavebench.linalg.kernels.principal import Stored, gather, is_symmetric, row_product, survey
+from gavebench.tolerances import TO_BOUNDARY
 
 _MOST_STEPS = 40
-_TO_BOUNDARY = 0.995
 _REGULARIZATION = 1e-11  # of the diagonal: Cholesky needs this much where M is singular
 _FINISH_BELOW = 1e-6  # of the first mean of wᵢzᵢ
 _REFINEMENTS = 3
@@ -86,7 +86,7 @@ def _direction(
     factor: Floats, status: Indices, z: Floats, w: Floats, residual: Floats, target: float, dz: Floats, dw: Floats
 ) -> float:
     """Newton's direction to wᵢzᵢ = target, corrected by the one that dz and dw hold. Returns the step's length."""
-    n, steepest = len(z), _TO_BOUNDARY
+    n, steepest = len(z), TO_BOUNDARY
     for i in range(n):
         dw[i] = (target - dw[i] * dz[i]) / z[i] - w[i]
         dz[i] = residual[i] + dw[i]
@@ -94,7 +94,7 @@ def _direction(
     for i in range(n):
         dw[i] -= w[i] / z[i] * dz[i]
         steepest = max(steepest, -dz[i] / z[i], -dw[i] / w[i])
-    return _TO_BOUNDARY / steepest
+    return TO_BOUNDARY / steepest
 
 
 @kernel

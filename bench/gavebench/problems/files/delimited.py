@@ -12,6 +12,8 @@ from gavebench.problems.files.request import Request, WrongShapeError
 _SAMPLE = 50  # lines looked at to find the separator
 _ONE_COMMA = re.compile(r'\s*"?[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?"?\s*')
 
+_MOST_LISTED = 10
+
 
 @dataclass(frozen=True)
 class Table:
@@ -87,7 +89,7 @@ def _note_skipped(lines: list[Line], what: str, request: Request) -> None:
     if len(lines) == 1:
         request.notes.append(f"line {lines[0].number} ({lines[0].text.strip()[:40]!r}) is taken for {what}")
     elif lines:
-        numbers = ", ".join(str(line.number) for line in lines[:10]) + f" and {len(lines) - 10} more" * (
-            len(lines) > 10
-        )
+        numbers = ", ".join(str(line.number) for line in lines[:_MOST_LISTED])
+        if len(lines) > _MOST_LISTED:
+            numbers += f" and {len(lines) - _MOST_LISTED} more"
         request.notes.append(f"lines {numbers} are each taken for {what}")

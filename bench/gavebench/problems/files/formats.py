@@ -61,7 +61,10 @@ def parse(stream: IO[bytes], request: Request, depth: int = 0) -> Any:
     if (reader := _binary_reader(start, depth)) is None:
         text = decode(read_all(stream))
         text = spell_infinities(text) if request.infinite else text
-        return next((read for fits, read in _TEXT_FORMATS.items() if fits(text)), read_numbers)(text, request)
+        for fits, read in _TEXT_FORMATS.items():
+            if fits(text):
+                return read(text, request)
+        return read_numbers(text, request)
     try:
         with warnings.catch_warnings(action="ignore"):
             array = reader(stream, request)

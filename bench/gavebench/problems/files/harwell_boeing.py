@@ -36,7 +36,8 @@ def read_harwell_boeing(text: str, request: Request) -> Matrix | Vector:
         raise InputError("the matrix is complex; only real problems can be solved")
     if kind[0] == "Q" or kind[2] == "E":
         raise InputError(f"line 3: type {kind} is unassembled or has its values elsewhere; save the assembled matrix")
-    if len(formats) < 2 + (kind[0] != "P"):
+    needed = 2 if kind[0] == "P" else 3  # a pattern has no values
+    if len(formats) < needed:
         raise InputError(f"line 4: {header[6].strip()!r} should give Fortran formats, like (16I5) (16I5) (4E20.12)")
     require_room((rows, columns), count)
 

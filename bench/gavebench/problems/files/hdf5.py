@@ -1,6 +1,6 @@
 """The HDF5 files of MATLAB (-v7.3) and Octave (-hdf5). Both list an array's axes in reverse."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import IO, Any
 
@@ -37,8 +37,9 @@ def _matlab_variables(group: Any, prefix: str) -> Iterator[tuple[str, Variable]]
         if "MATLAB_sparse" in node.attrs:
             shape = int(node.attrs["MATLAB_sparse"]), _stored_here(node, "jc").size - 1
             yield prefix + name, _sparse(node, shape, "ir", "jc")
-        elif hasattr(node, "keys"):
-            yield from _matlab_variables(node, f"{prefix}{name}.") if kind in ("", "struct") else ()
+        elif isinstance(node, Mapping):
+            if kind in ("", "struct"):
+                yield from _matlab_variables(node, f"{prefix}{name}.")
         elif kind.startswith(_MATLAB_NUMERIC) and not {"MATLAB_empty", "MATLAB_object_decode"} & set(node.attrs):
             yield prefix + name, Variable(node.shape[::-1], partial(_dense, node))
 
@@ -46,7 +47,8 @@ def _matlab_variables(group: Any, prefix: str) -> Iterator[tuple[str, Variable]]
 def _octave_variables(group: Any, prefix: str) -> Iterator[tuple[str, Variable]]:
     for name in group:
         node = _stored_here(group, name)
-        if not hasattr(node, "keys") or not {"type", "value"} <= set(node) or prefix.count(".") > DEEPEST_STRUCT:
+        is_variable = isinstance(node, Mapping) and {"type", "value"} <= set(node)
+        if not is_variable or prefix.count(".") > DEEPEST_STRUCT:
             continue
         kind, value = _text(_stored_here(node, "type")[()]), _stored_here(node, "value")
         if "OCTAVE_EMPTY_MATRIX" in (*node.attrs, *value.attrs):
@@ -71,7 +73,7 @@ def _stored_here(group: Any, name: str) -> Any:
 
     if isinstance(group.get(name, getlink=True), h5py.HardLink):
         node = group[name]
-        if not (getattr(node, "external", None) or getattr(node, "is_virtual", False)):
+        if not (isinstance(node, h5py.Dataset) and (node.external or node.is_virtual)):
             return node
     raise InputError(f"{name!r} links to data outside the file, which MATLAB and Octave never write")
 

@@ -31,7 +31,10 @@ def is_word(cell: str) -> bool:
 
 
 def counts_up(labels: list[str], bases: tuple[int, ...] = (0, 1)) -> bool:
-    return any(all(label == str(i + base) for i, label in enumerate(labels)) for base in bases)
+    for base in bases:
+        if labels == [str(number) for number in range(base, base + len(labels))]:
+            return True
+    return False
 
 
 def is_numbered(header: list[str]) -> bool:

@@ -15,6 +15,7 @@ from gavebench.problems.files.request import Request
 
 _CHOICES = ("dense", "triplets", "triplets0", "mtx", "decimal-comma")
 _ROLES = {"i": 0, "row": 0, "rows": 0, "j": 1, "col": 1, "cols": 1, "column": 1}  # any other name is the value
+_IN_WORDS = {2: "two", 3: "three", 4: "four"}
 
 
 def read_numbers(text: str, request: Request) -> Matrix | Vector:
@@ -91,17 +92,21 @@ def _are_triplets(table: Table) -> bool:
         return True
     if not from_one and not _could_count_from_zero(values):
         return False
-    size, count = {2: ("2×2", "two"), 3: ("3×3", "three"), 4: ("3×3", "four")}[rows]
+    matrix = "a 2×2 matrix" if rows == 2 else "a 3×3 matrix"
+    if is_numbered_matrix:
+        matrix += " with numbered rows or columns"
+    choice = "triplets" if from_one else "triplets0"
     raise InputError(
-        f"this could be a {size} matrix{' with numbered rows or columns' * (rows != 3)} or {count} i,j,value rows; "
-        f"add :dense or :triplets{'' if from_one else '0'} to the file name"
+        f"this could be {matrix} or {_IN_WORDS[rows]} i,j,value rows; add :dense or :{choice} to the file name"
     )
 
 
 def _could_count_from_zero(values: Vector) -> bool:
     """Triplets are mostly in order, or use every index and store no zero. A small dense matrix seldom does."""
     places = [(i, j) for i, j, _ in values.tolist()]
-    in_order = any(all(a[::way] < b[::way] for a, b in pairwise(places)) for way in (1, -1))
+    by_rows = all(first < second for first, second in pairwise(places))
+    by_columns = all(first[::-1] < second[::-1] for first, second in pairwise(places))
+    in_order = by_rows or by_columns
     covers = len(np.unique(values[:, :2])) == values[:, :2].max() + 1
     return (covers and in_order) or ((covers or in_order) and bool(values[:, 2].all()))
 
@@ -117,4 +122,5 @@ def _without_row_numbers(table: Table, request: Request) -> Vector:
 
 
 def _counts_up(values: Vector, either_base: bool = False) -> bool:
-    return np.array_equal(values - (either_base and values[0] == 1), np.arange(len(values)))
+    base = 1 if either_base and values[0] == 1 else 0
+    return np.array_equal(values, base + np.arange(len(values)))

@@ -23,7 +23,9 @@ def read_mat(stream: IO[bytes], request: Request) -> Any:
 
 def is_version_4(start: bytes) -> bool:
     """Version 4 has no mark, but starts with a type code, two sizes, a flag and a name."""
-    for order in "<>" if len(start) > 21 else "":
+    if len(start) <= 21:
+        return False
+    for order in "<>":
         code, rows, columns, imaginary, length = struct.unpack(f"{order}5i", start[:20])
         if 0 <= code < 1100 and min(rows, columns) >= 0 and imaginary in (0, 1) and 1 < length < 100:
             return start[20:21].isalpha()

@@ -45,8 +45,8 @@ def read_matrix_market(text: str, banner: str | None = None) -> Matrix | Vector:
         if symmetry != "general":
             raise InputError(f"line 1: a vector cannot be {symmetry}")
         return _read_vector(lines, sizes, layout, field == "pattern")
-    expected = "rows, columns and entries" if layout == "coordinate" else "rows and columns"
-    if len(sizes) != 2 + (layout == "coordinate") or (sizes % 1).any() or sizes.min() < 0:
+    how_many, expected = (3, "rows, columns and entries") if layout == "coordinate" else (2, "rows and columns")
+    if len(sizes) != how_many or (sizes % 1).any() or sizes.min() < 0:
         raise InputError(f"line {lines[0].number} should give the numbers of {expected}")
     shape, mirror = (int(sizes[0]), int(sizes[1])), _MIRROR[symmetry]
     if mirror and shape[0] != shape[1]:

@@ -46,7 +46,11 @@ class _Entry:
         """How many of the entries that follow belong to this one."""
         if self.kind == "cell":
             return math.prod(self.shape)
-        return 1 if self.kind == "lazy_index" else 0 if "string" in self.kind else int(self.keys.get("length", 0))
+        if self.kind == "lazy_index":
+            return 1
+        if "string" in self.kind:  # its length counts characters
+            return 0
+        return int(self.keys.get("length", 0))
 
 
 def is_octave(text: str) -> bool:
@@ -83,7 +87,8 @@ def _variables(entry: _Entry, rest: Iterator[_Entry], prefix: str, depth: int) -
     try:
         for child in islice(rest, entry.children):
             inside = list(_variables(child, rest, f"{name}.", depth + 1))
-            yield from inside if kind == "scalar struct" and depth < DEEPEST_STRUCT else ()
+            if kind == "scalar struct" and depth < DEEPEST_STRUCT:
+                yield from inside
         if kind == "lazy_index":
             yield from ((name, variable) for _, variable in inside)
         elif kind.endswith("range"):

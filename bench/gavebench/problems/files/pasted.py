@@ -72,7 +72,8 @@ def _rows(body: str, first_line: int, name: str | None) -> list[Line]:
         raise InputError(f"line {first_line}: {_SHORTENED}")
     pieces, line = [], first_line
     for piece in re.split(r"(?<=[;\n])", re.sub(r"\.\.\. *\n", "\v", body)):
-        pieces += [Line(line, piece.rstrip(";\n"))] if piece.strip(" \t\n\v;") else []
+        if piece.strip(" \t\n\v;"):
+            pieces.append(Line(line, piece.rstrip(";\n")))
         line += piece.count("\n") + piece.count("\v")
     rows = [_row(text, number) for number, text in pieces]
     wrapped = all(len(text) >= _WRAPPED_WIDTH or text.rstrip().endswith(",") for _, text in pieces[:-1])

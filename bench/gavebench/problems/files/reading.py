@@ -19,12 +19,59 @@ _LOG = logging.getLogger(__name__)
 
 
 def read_matrix(source: str | os.PathLike[str], n: int | None = None) -> Matrix:
-    """A square sparse matrix from FILE, or from FILE:NAME. Give `n` to have its size checked."""
+    """A square sparse matrix from a file, whose content decides its format.
+
+    Parameters
+    ----------
+    source : str or path
+        ``FILE``, or ``FILE:NAME`` to pick a variable, a sheet or a member of an archive.
+    n : int, optional
+        The size that it must have.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous. The message names the line, or the choice to make.
+
+    Examples
+    --------
+    >>> np.savetxt("M.txt", [[2, 0.5], [0.5, 2]])
+    >>> gavebench.read_matrix("M.txt").toarray()
+    array([[2. , 0.5],
+           [0.5, 2. ]])
+    """
     return read_array(os.fspath(source), Request(vector=False, n=n), Sources())
 
 
 def read_vector(source: str | os.PathLike[str], n: int | None = None) -> Vector:
-    """A vector from FILE, or from FILE:NAME. Give `n` to have its length checked."""
+    """A vector from a file, whose content decides its format.
+
+    Parameters
+    ----------
+    source : str or path
+        ``FILE``, or ``FILE:NAME`` to pick a variable, a sheet or a member of an archive.
+    n : int, optional
+        The length that it must have.
+
+    Returns
+    -------
+    ndarray
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous. The message names the line, or the choice to make.
+
+    Examples
+    --------
+    >>> np.savez("data.npz", q=[1, -2], z0=[0, 0])
+    >>> gavebench.read_vector("data.npz:q")
+    array([ 1., -2.])
+    """
     return read_array(os.fspath(source), Request(vector=True, n=n), Sources())
 
 

@@ -41,7 +41,9 @@ class Request:
 
 def pick_part(parts: Mapping[str, Callable[[Request], Any]], kind: str, request: Request) -> Any:
     """Read the named part of an archive or a workbook, or else the only part that can be meant."""
-    listing = ", ".join(list(parts)[:_MOST_TRIED]) + " and more" * (len(parts) > _MOST_TRIED)
+    listing = ", ".join(list(parts)[:_MOST_TRIED])
+    if len(parts) > _MOST_TRIED:
+        listing += " and more"
     if not parts:
         raise InputError(f"it holds no {kind} with data")
     names = list(parts)

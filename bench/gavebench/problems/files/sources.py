@@ -48,7 +48,8 @@ class Sources:
                     self._pipes[key] = _drain(name)
                 stream = io.BytesIO(self._pipes[key])
         except (OSError, ValueError) as error:
-            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+            cause = error.strerror if isinstance(error, OSError) else None
+            raise InputError(f"cannot be read: {cause or error}") from None
         with stream:
             yield stream
 

@@ -51,7 +51,9 @@ def _read_sheet(cells: dict[tuple[int, int], Any], formulas: Any, is_stale: bool
     columns = [column for row, column in cells if row in with_numbers]
     span = range(min(columns), max(columns) + 1)
     require_room((len(rows), len(span)))
-    lines = {row: "|".join(_text(cells.get((row, column))) for column in span) for row in rows}
+    lines = {}
+    for row in rows:
+        lines[row] = "|".join(_text(cells.get((row, column))) for column in span)
     for (row, column), cell in cells.items():
         if column not in span:  # a title beside the block, or numbers stored as text
             lines[row] = f"{_text(cell)}|{lines[row]}" if column < span[0] else f"{lines[row]}|{_text(cell)}"
@@ -59,5 +61,7 @@ def _read_sheet(cells: dict[tuple[int, int], Any], formulas: Any, is_stale: bool
 
 
 def _text(cell: Any) -> str:
-    value = "" if cell is None else int(cell.value) if isinstance(cell.value, bool) else cell.value
+    if cell is None:
+        return ""
+    value = int(cell.value) if isinstance(cell.value, bool) else cell.value
     return " ".join(str(value).replace("|", " ").replace(";", " ").split())

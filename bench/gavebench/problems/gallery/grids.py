@@ -11,13 +11,47 @@ from gavebench.resources import require_memory
 
 @register_problem("example1", label="Example 1", unknowns=lambda m: m * m)
 def example1(m: int, mu: float) -> Lcp:
-    """The symmetric example: M = M̂ + μI on an m×m grid, so n = m², with z* = (1, 2, 1, 2, …)."""
+    """The symmetric example: M = M̂ + μI on an m×m grid, so n = m², with z* = (1, 2, 1, 2, …).
+
+    Parameters
+    ----------
+    m : int
+        The grid is m×m.
+    mu : float
+        The shift μ. M is positive definite from μ = 0 on.
+
+    Returns
+    -------
+    Lcp
+
+    Examples
+    --------
+    >>> gallery.example1(2, mu=4).q
+    array([ -5., -13.,  -5., -13.])
+    """
     return _example(grid_matrix(m, below=-1.0, above=-1.0, mu=mu), mu)
 
 
 @register_problem("example2", label="Example 2", unknowns=lambda m: m * m)
 def example2(m: int, mu: float) -> Lcp:
-    """The nonsymmetric example: M̂ has −1.5 below the diagonal and −0.5 above it. n = m², and z* is the same."""
+    """The nonsymmetric example: M̂ has −1.5 below the diagonal and −0.5 above it. n = m², and z* is the same.
+
+    Parameters
+    ----------
+    m : int
+        The grid is m×m.
+    mu : float
+        The shift μ.
+
+    Returns
+    -------
+    Lcp
+
+    Examples
+    --------
+    >>> gallery.example2(2, mu=4).M.toarray()[1]
+    array([-1.5,  8. ,  0. , -0.5])
+    """
     return _example(grid_matrix(m, below=-1.5, above=-0.5, mu=mu), mu)
 
 

@@ -16,7 +16,28 @@ from gavebench.problems.gave import Lcp
 class AmericanPut:
     """An American put under Black–Scholes: central differences in the price, implicit Euler in time.
 
-    The unknown is z = value − payoff, at `points` prices from 0 up to `highest_price` (default: 4 strikes).
+    The unknown is z = value − payoff.
+
+    Parameters
+    ----------
+    points, steps : int, default 400 and 200
+        The numbers of prices and of time steps.
+    strike, rate, volatility, maturity : float, default 100, 0.05, 0.2 and 1
+        The option and the market.
+    highest_price : float, optional
+        The prices run from 0 up to this. The default is four strikes.
+
+    Attributes
+    ----------
+    prices, payoff : ndarray
+        At each point.
+
+    Examples
+    --------
+    >>> put = gallery.AmericanPut()
+    >>> values = put.values(lambda lcp, z0: gavebench.solve_lcp(lcp.M, lcp.q, z0=z0).z)
+    >>> round(float(np.interp(100, put.prices, values)), 2)
+    6.08
     """
 
     points: int = 400
@@ -29,8 +50,8 @@ class AmericanPut:
 
     def __post_init__(self) -> None:
         for name in ("points", "steps", "strike", "volatility", "maturity"):
-            if not getattr(self, name) > 0:
-                raise InputError(f"{name} must be positive, not {getattr(self, name)!r}")
+            if not (value := vars(self)[name]) > 0:
+                raise InputError(f"{name} must be positive, not {value!r}")
 
     @property
     def prices(self) -> Vector:
@@ -60,6 +81,23 @@ class AmericanPut:
 def american_put(
     points: int, steps: int = 200, rate: float = 0.05, volatility: float = 0.2, maturity: float = 1.0
 ) -> Lcp:
-    """The first time step back from maturity of `AmericanPut`."""
+    """The first time step back from maturity of `AmericanPut`.
+
+    Parameters
+    ----------
+    points : int
+        The number of prices, which is n.
+    steps, rate, volatility, maturity
+        As for `AmericanPut`.
+
+    Returns
+    -------
+    Lcp
+
+    Examples
+    --------
+    >>> gallery.american_put(50).n
+    50
+    """
     put = AmericanPut(points, steps, rate=rate, volatility=volatility, maturity=maturity)
     return put.step(np.zeros(points))

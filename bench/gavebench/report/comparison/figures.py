@@ -13,7 +13,8 @@ def comparison_charts(pairings: list[Pairing]) -> list[Chart]:
         name = "time relative to the yardstick" if pairing.basis == SAME_MACHINE else "real time"
         by_basis.setdefault(name, {})[look] = pairing
     base = pairings[0].base.name
-    cells, means = ([draw(basis, own, base) for basis, own in by_basis.items()] for draw in (_cells, _means))
+    cells = [_cells(basis, own, base) for basis, own in by_basis.items()]
+    means = [_means(basis, own, base) for basis, own in by_basis.items()]
     return [
         Chart("overall", f"Each side's time over that of {base}, by method, with its 95% interval.", means, []),
         Chart("ratios", f"Each cell's time over that of {base}, on the same basis.", cells, []),
@@ -50,6 +51,10 @@ def _means(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
 
 
 def _ratio_axis(series: list[Series], base: str) -> Axis:
-    values = [value for each in series for value in [*each.y, *(end for ends in each.ranges for end in ends)]]
+    values: list[float] = []
+    for each in series:
+        values += each.y
+        for ends in each.ranges:
+            values += ends
     limits = min(_LEAST_RANGE[0], min(values) / 1.1), max(_LEAST_RANGE[1], 1.1 * max(values))
     return Axis(f"ratio to {base}", is_log=True, limits=limits)

@@ -49,14 +49,18 @@ def details(pairings: list[Pairing]) -> list[Block]:
     notes += [caveat.replace(NAME, side.name) for side in sides for caveat in side.caveats]
     notes += [note for pairing in pairings for note in pairing.unpaired()]
     names = dict.fromkeys(name for side in sides for name in side.facts)
-    facts = [[name, *(side.facts.get(name, "") for side in sides)] for name in names]
+    facts = []
+    for name in names:
+        values = [side.facts.get(name, "") for side in sides]
+        if any(values):
+            facts.append([name, *values])
     return [
         Heading("Behind the ratios"),
         Paragraph(_READING),
         *map(_split, pairings),
         Heading("What differs"),
         Bullets(notes) if notes else Paragraph("The settings, the cells and their IT and RES all agree."),
-        Sheet("", ["", *(side.name for side in sides)], [[row for row in facts if any(row[1:])]], prose=True),
+        Sheet("", ["", *(side.name for side in sides)], [facts], prose=True),
         Heading("Cell by cell"),
         *(Fold(f"{pairing.other.name} against {pairing.base.name}", [_cell_table(pairing)]) for pairing in pairings),
     ]

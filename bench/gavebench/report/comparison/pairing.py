@@ -10,8 +10,11 @@ from gavebench.report.ratios import Ratio, geometric_mean, ratio_of
 from gavebench.store.notation import count, settings_text
 
 SAME_MACHINE, OTHER_MACHINE, NO_YARDSTICK = "relative time", "real time", "real time, no yardstick"
-# Half-widths on the logarithm. docs/method.md says where they come from.
-_DRIFT, _UNEXPLAINED, _ONE_CELL, _LONE_SAMPLE = 0.6, 0.09, 0.06, 0.3
+# Half-widths on the logarithm. docs/timing.md says where they come from.
+_DRIFT = 0.6  # of a machine's speed from one run to the next, where no yardstick shows it
+_UNEXPLAINED = 0.09  # between whole runs, once the yardstick is allowed for
+_ONE_CELL = 0.06  # the same for one cell, which averages out over many
+_LONE_SAMPLE = 0.3  # where neither samples nor cells show a spread
 _UNEVEN = 0.12  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
 
 
@@ -86,10 +89,8 @@ class Pairing:
             reasons.append(f"{', '.join(slower)} is slower in {other}")
         if fewer := sum(pair.other.solved < pair.base.solved for pair in self._common):
             reasons.append(f"{other} solves less in {count(fewer, 'cell')}")
-        solving = [
-            {each.cell.method.name for each in side.cells.values() if each.solved} for side in (self.base, self.other)
-        ]
-        if unpaired := (solving[0] & solving[1]) - {pair.base.cell.method.name for pair in self.pairs}:
+        solving_on_both = _methods_that_solve(self.base) & _methods_that_solve(self.other)
+        if unpaired := solving_on_both - {pair.base.cell.method.name for pair in self.pairs}:
             reasons.append(f"no cell of {', '.join(sorted(unpaired))} could be paired in {other}")
         return reasons
 
@@ -127,6 +128,10 @@ class Pairing:
         return notes
 
 
+def _methods_that_solve(side: Side) -> set[str]:
+    return {timed.cell.method.name for timed in side.cells.values() if timed.solved}
+
+
 def _listing(alone: list[Timed], paired_sizes: set[int]) -> str:
     """A size with no pair at all is named once, and the other cells one by one."""
     sizes = {
@@ -134,7 +139,9 @@ def _listing(alone: list[Timed], paired_sizes: set[int]) -> str:
         for timed in alone
         if timed.cell.problem.n not in paired_sizes
     }
-    groups = defaultdict(list, {"All of these sizes": [sizes[n] for n in sorted(sizes)]} if sizes else {})
+    groups = defaultdict(list)
+    if sizes:
+        groups["All of these sizes"] = [sizes[n] for n in sorted(sizes)]
     for timed in alone:
         if timed.cell.problem.n in paired_sizes:
             groups[f"Table {timed.cell.table}, {timed.cell.method.label}"].append(_where(timed))

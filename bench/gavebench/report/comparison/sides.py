@@ -15,6 +15,7 @@ from gavebench.store.rows import Row, rows_of
 PAPER = "paper"
 PARTS = ("cpu", "factorization", "iteration")
 RELATIVE = "relative"
+_BUSY = 0.75  # load for each core. Above it a timed solve may have had to share its core
 NAME = "<side>"  # in a caveat, since a name is settled only once all sides are known
 
 
@@ -65,7 +66,8 @@ def side_of_run(run: Run, name: str) -> Side:
     caveats = []
     if noisy := len({row.cell.key for row in rows if row.noisy}):
         caveats.append(f"The samples of {NAME} spread widely in {count(noisy, 'cell')}.")
-    if (load := max((start.load or 0 for start in info.starts), default=0)) > 0.75 * (info.machine.cores or 1):
+    load = max((start.load or 0 for start in info.starts), default=0)
+    if load > _BUSY * (info.machine.cores or 1):
         caveats.append(f"The machine of {NAME} was busy at the start, with a load of {load}.")
     speed = Speed.of(rows)
     facts = machine_facts(info) | {"Yardstick": str(speed or "")}

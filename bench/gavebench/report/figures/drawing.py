@@ -174,12 +174,10 @@ def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
     for series in panel.series:
         look = _look(series)
         if series.role == "steps":
-            look["markevery"] = (0.02 * (series.look % 10), 0.2)
+            look["markevery"] = (0.02 * (series.look % 10), 0.2)  # the first and the gap, in shares of the axes
         elif series.role == "line" and (every := len(series.x) // _MARKERS_A_LINE) > 1:
-            look["markevery"] = (
-                every // 2 + series.look * every // 3 % every,
-                every,
-            )  # staggered, in case curves coincide
+            stagger = (series.look * every // 3) % every  # in case curves coincide
+            look["markevery"] = (every // 2 + stagger, every)
         if panel.heat is not None:
             look["color"] = "white"
         axes.plot(series.x, series.y, gid=series.label, **look)

@@ -1,6 +1,7 @@
 """Dolan and Moré's performance profiles. Every instance is one problem, for all methods alike."""
 
 import math
+from bisect import bisect_right
 from statistics import median
 
 from gavebench.report.figures.charts import Axis, Chart, Panel, Series
@@ -22,7 +23,7 @@ def profile_chart(rows: list[Row], looks: dict[str, int]) -> Chart | None:
         end = 1.2 * max([2.0, *(ratio for ratios in profiles.values() for ratio in ratios if ratio < math.inf)])
         for label, ratios in profiles.items():
             taus = sorted({1.0, *(ratio for ratio in ratios if ratio < math.inf)})
-            shares = [sum(ratio <= tau for ratio in ratios) / len(ratios) for tau in taus]
+            shares = [bisect_right(ratios, tau) / len(ratios) for tau in taus]
             for tau, share in zip(taus, shares, strict=True):
                 lines.append({"measure": measure, "method": label, "ratio": tau, "fraction": share})
             series.append(
@@ -34,17 +35,18 @@ def profile_chart(rows: list[Row], looks: dict[str, int]) -> Chart | None:
 
 
 def performance_ratios(rows: list[Row], measure: str) -> dict[str, list[float]]:
-    """For each method and instance, its cost over the least of any method. Infinite where it has no solution."""
+    """For each method and instance, its cost over the least of any method, in rising order. Infinite if unsolved."""
     problems = {(row.cell.place, k) for row in rows for k in range(row.cell.problem.instances)}
     costs: dict[str, dict[object, float]] = {label: {} for label in by_method(rows)}
     for row in rows:
         for instance, cost in _costs(row, measure).items():
             costs[row.cell.method.label][row.cell.place, instance] = cost
-    least = {problem: min(own.get(problem, math.inf) for own in costs.values()) for problem in problems}
-    return {
-        label: sorted(own[problem] / least[problem] if problem in own else math.inf for problem in problems)
-        for label, own in costs.items()
-    }
+    ratios: dict[str, list[float]] = {label: [] for label in costs}
+    for problem in problems:
+        least = min(own.get(problem, math.inf) for own in costs.values())
+        for label, own in costs.items():
+            ratios[label].append(own[problem] / least if problem in own else math.inf)
+    return {label: sorted(own) for label, own in ratios.items()}
 
 
 def _costs(row: Row, measure: str) -> dict[int, float]:

@@ -88,11 +88,11 @@ def _heat_map(case: str, row: Row, records: Records) -> tuple[Panel, list[dict[s
     across, up = (listed(row.cell.parameters[name]) for name in names)
     steps, best = _best_steps(row, records, names), tuple(row.parameters[name] for name in names)
     steps.setdefault(best, row.merit.steps)
-    heat = [[steps.get((x, y), math.nan) for x in across] for y in up]
-    axes = [
-        Axis(symbol(name), ticks={k: number_text(value) for k, value in enumerate(values)})
-        for name, values in zip(names, (across, up), strict=True)
-    ]
+    heat = []
+    for y in up:
+        heat.append([steps.get((x, y), math.nan) for x in across])
+    x_axis = Axis(symbol(names[0]), ticks=dict(enumerate(map(number_text, across))))
+    y_axis = Axis(symbol(names[1]), ticks=dict(enumerate(map(number_text, up))))
     mark = Series(0, "", [across.index(best[0])], [up.index(best[1])], "optimum")
     lines = [
         _line(row) | {names[0]: x, names[1]: y, "it": steps[x, y], "optimum": int((x, y) == best)}
@@ -100,7 +100,7 @@ def _heat_map(case: str, row: Row, records: Records) -> tuple[Panel, list[dict[s
         if (x, y) in steps
     ]
     title = ", ".join(filter(None, [row.cell.method.label, case]))
-    return Panel(title, axes[0], axes[1], [mark], heat=heat), lines
+    return Panel(title, x_axis, y_axis, [mark], heat=heat), lines
 
 
 def _line(row: Row) -> dict[str, Any]:

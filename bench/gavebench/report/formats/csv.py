@@ -32,7 +32,10 @@ def _spelt(text: str) -> str:
 
 def records(rows: Sequence[Mapping[str, object]]) -> str:
     names = list(dict.fromkeys(name for row in rows for name in row))
-    return _text([names, *([row.get(name) for name in names] for row in rows)])
+    lines: list[list[object]] = [list(names)]
+    for row in rows:
+        lines.append([row.get(name) for name in names])
+    return _text(lines)
 
 
 def _text(rows: Iterable[Iterable[object]]) -> str:

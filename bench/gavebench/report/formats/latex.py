@@ -54,7 +54,10 @@ def _long_table(sheet: Sheet) -> str:
     widest = _row([max(column, key=len) for column in zip(sheet.header, *sheet.rows, strict=True)])
     caption = f"\\caption*{{{escape(sheet.caption)}}} \\\\\n" if sheet.caption else ""
     small = r"\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTcapwidth}{\linewidth}"
-    body = "\\midrule\n".join("".join(f"{_row(row)} \\\\\n" for row in group) for group in sheet.groups)
+    groups = []
+    for group in sheet.groups:
+        groups.append("".join(f"{_row(row)} \\\\\n" for row in group))
+    body = "\\midrule\n".join(groups)
     rows = f"\\toprule\n{_row(sheet.header)} \\\\\n\\midrule\\endhead\n{body}\\bottomrule\n"
     return f"{{{small}\n\\begin{{longtable}}{{{columns}}}\n{widest} \\kill\n{caption}{rows}\\end{{longtable}}}}"
 

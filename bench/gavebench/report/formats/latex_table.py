@@ -26,13 +26,13 @@ def table(sheet: Sheet) -> str:
         sheet = _with_failures_as_marks(sheet)
     widths = _column_widths(sheet)
     parts = splitting.by_columns(sheet, widths, room)
-    widest = max(sum(widths[k] for k in columns) for columns in parts)
+    widest = max(splitting.total(widths, columns) for columns in parts)
     font = next((name for name, fits in _FONTS.items() if widest <= fits), r"\footnotesize")
     kind = "table" if widest <= _ONE_OF_TWO_COLUMNS else "table*"
 
     floats: list[str] = []
     for columns in parts:
-        narrow, own_widths = splitting.with_columns(sheet, columns), [widths[k] for k in columns]
+        narrow, own_widths = sheet.with_columns(columns), [widths[k] for k in columns]
         heights = {id(row): _lines(row) for row in narrow.rows}
         headings = _lines(narrow.header) + _lines(narrow.above) + len(sheet.caption) // _CHARACTERS_A_LINE
         for page in splitting.by_rows(narrow, heights, max(_MOST_LINES - headings, 8)):
@@ -73,15 +73,19 @@ def _float(sheet: Sheet, widths: list[float], kind: str, font: str, is_first: bo
         *_spanning_header(sheet, widths),
         " & ".join(map(_heading, sheet.header)) + r" \\",
     ]
-    decimals = [_decimals([row[k] for row in sheet.rows]) for k in range(len(sheet.header))]
+    decimals = [_decimals(_column(sheet.rows, k)) for k in range(len(sheet.header))]
     for group in sheet.groups:
         lines.append(r"\midrule")
         for position, row in enumerate(group):
-            stubs = [_stub(row[k], [below[k] for below in group[position + 1 :]]) for k in range(sheet.stubs)]
+            stubs = [_stub(row[k], _column(group[position + 1 :], k)) for k in range(sheet.stubs)]
             entries = [_entry(row[k], decimals[k]) for k in range(sheet.stubs, len(row))]
             lines.append(" & ".join(stubs + entries) + r" \\")
     lines += [r"\bottomrule", r"\end{tabular}", rf"\end{{{kind}}}"]
     return "".join(f"{line}\n" for line in lines if line)
+
+
+def _column(rows: list[list[str]], k: int) -> list[str]:
+    return [row[k] for row in rows]
 
 
 def _spanning_header(sheet: Sheet, widths: list[float]) -> list[str]:

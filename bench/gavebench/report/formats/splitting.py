@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 from gavebench.report.document import Sheet
 
@@ -15,37 +16,37 @@ def by_columns(sheet: Sheet, widths: list[float], room: float) -> list[list[int]
     blocks: list[list[int]] = []
     for column in columns:
         is_joined = blocks and sheet.above and sheet.above[column] == sheet.above[column - 1]
-        if is_joined and sum(widths[k] for k in [*blocks[-1], column]) <= left:
+        if is_joined and total(widths, [*blocks[-1], column]) <= left:
             blocks[-1].append(column)
         else:
             blocks.append([column])
-    sizes = [sum(widths[k] for k in block) for block in blocks]
-    parts = [[k for index in part for k in blocks[index]] for part in _evenly(sizes, left)]
-    return [stubs + part for part in parts]
+    parts = []
+    for chosen in _evenly([total(widths, block) for block in blocks], left):
+        parts.append(stubs + list(chain.from_iterable(blocks[index] for index in chosen)))
+    return parts
 
 
-def with_columns(sheet: Sheet, columns: list[int]) -> Sheet:
-    return replace(
-        sheet,
-        header=[sheet.header[k] for k in columns],
-        above=[sheet.above[k] for k in columns] if sheet.above else [],
-        groups=[[[row[k] for k in columns] for row in group] for group in sheet.groups],
-    )
+def total(widths: list[float], columns: list[int]) -> float:
+    return sum(widths[k] for k in columns)
 
 
 def by_rows(sheet: Sheet, heights: dict[int, int], room: int) -> list[Sheet]:
     """`heights` has the lines of each row, by its id. A group is cut only if it is too long by itself."""
     pieces: list[list[list[str]]] = []
+    piece_heights = []
     for group in sheet.groups:
-        pieces += [[group[k] for k in part] for part in _evenly([heights[id(row)] for row in group], room - _RULE)]
-    parts = _evenly([sum(heights[id(row)] for row in piece) + _RULE for piece in pieces], room)
+        row_heights: list[float] = [heights[id(row)] for row in group]
+        for part in _evenly(row_heights, room - _RULE):
+            pieces.append([group[k] for k in part])
+            piece_heights.append(total(row_heights, part) + _RULE)
+    parts = _evenly(piece_heights, room)
     sheets, names = [], [""] * sheet.stubs
     for part in parts:
         groups = [list(pieces[k]) for k in part]
         if groups:  # its first row is named in full
             first = groups[0][0]
             groups[0][0] = [own or name for own, name in zip(first, names, strict=False)] + first[sheet.stubs :]
-        for row in (row for group in groups for row in group):
+        for row in chain.from_iterable(groups):
             names = [own or name for own, name in zip(row, names, strict=False)]
         sheets.append(replace(sheet, groups=groups))
     return sheets

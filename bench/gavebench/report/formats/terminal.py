@@ -120,7 +120,7 @@ def _show_sheet(console: Console, sheet: Sheet) -> None:
         widths[column] = max(widths[column], cell_len(text) + _GAP)
         column += count
     for columns in splitting.by_columns(sheet, widths, console.width):
-        table = _table(splitting.with_columns(sheet, columns))
+        table = _table(sheet.with_columns(columns))
         needed = console.measure(table, options=console.options.update_width(10_000)).maximum
         _wide_console(console, needed).print(table)
 

@@ -13,10 +13,11 @@ def paper_table(info: TableInfo, rows: list[Row], records: Records) -> Sheet:
         for position, own in enumerate(by_method(of_case).values()):
             columns = {row.cell.problem.n: texts[row.cell.key] for row in own}
             names = dict.fromkeys(name for column in columns.values() for name in column)
-            group = [["", "", name, *(columns.get(n, {}).get(name, "") for n in sizes)] for name in names]
+            group = []
+            for name in names:
+                group.append(["", "", name, *(columns.get(n, {}).get(name, "") for n in sizes)])
             group[0][:2] = Symbolic(case if position == 0 else ""), named(own[0].cell.method)
             groups.append(group)
     header = ["Case", "Method", "n", *map(Symbolic, sizes.values())]
-    if any(cases):
-        return Sheet(info.caption, header, groups, stubs=3)
-    return Sheet(info.caption, header[1:], [[line[1:] for line in group] for group in groups], stubs=2)
+    sheet = Sheet(info.caption, header, groups, stubs=3)
+    return sheet if any(cases) else sheet.without_first_column()

@@ -20,10 +20,10 @@ def parameter_table(info: TableInfo, rows: list[Row], records: Records) -> Sheet
     columns = [_column(row, name, records, info.bold, measures) for row in ordered]
     values = list(dict.fromkeys(value for column in columns for value in column))
     numbers = sorted(value for value in values if not isinstance(value, str))
-    lines = [
-        [number_text(value), *(column.get(value, "") for column in columns)]
-        for value in [*numbers, *(value for value in values if isinstance(value, str))]
-    ]
+    words = [value for value in values if isinstance(value, str)]
+    lines = []
+    for value in [*numbers, *words]:
+        lines.append([number_text(value), *(column.get(value, "") for column in columns)])
     above = [named(row.cell.method, f"{settings_text(row.cell.case)}, " if row.cell.case else "") for row in ordered]
     header: list[str] = [Symbolic(symbol(name)), *(Symbolic(f"n = {row.cell.problem.size_label}") for row in ordered)]
     shown = " / ".join(each.upper() if each in ("it", "res") else each for each in measures)

@@ -17,13 +17,11 @@ def transposed_table(info: TableInfo, rows: list[Row], records: Records) -> Shee
     groups = []
     for case, of_case in cases.items():
         found = {(row.cell.problem.n, row.cell.method.label): texts[row.cell.key] for row in of_case}
-        group = [
-            ["", Symbolic(size), *(found.get((n, label), {}).get(name, "") for label, name in columns)]
-            for n, size in sizes_of(of_case).items()
-        ]
+        group = []
+        for n, size in sizes_of(of_case).items():
+            group.append(["", Symbolic(size), *(found.get((n, label), {}).get(name, "") for label, name in columns)])
         group[0][0] = Symbolic(case)
         groups.append(group)
     header, above = ["Case", "n", *(name for _, name in columns)], ["", "", *(label for label, _ in columns)]
-    if any(cases):
-        return Sheet(info.caption, header, groups, stubs=2, above=above)
-    return Sheet(info.caption, header[1:], [[line[1:] for line in group] for group in groups], stubs=1, above=above[1:])
+    sheet = Sheet(info.caption, header, groups, stubs=2, above=above)
+    return sheet if any(cases) else sheet.without_first_column()
