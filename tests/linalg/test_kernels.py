@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from gavebench import gallery
+from gavebench import Gave, gallery
 from gavebench.linalg.compiling import GROUPS, has_kernels
 from gavebench.methods import Limits, row_by_row
 from gavebench.methods.screening import Screen
+from gavebench.problems.gallery.grids import grid_matrix
 from gavebench.solver.shortcut import solve_compiled
 from helpers import ROOT
 
@@ -90,8 +91,9 @@ def test_the_row_kernels(m, is_lower):
 
 
 @pytest.mark.parametrize("m", [2, 70])
-def test_the_screens_kernels(m):
-    problem = gallery.example2(m, 2)
+@pytest.mark.parametrize("example", [gallery.example1, gallery.example2])
+def test_the_screens_kernels(m, example):
+    problem = example(m, 2)
     x = -2 * sp.linalg.spsolve(problem.shifted(5.0).tocsc(), -problem.b)
     (norms,) = Screen(problem).histories([(2.0, 5.0)], None, 1, 1e-12)
     assert norms == pytest.approx([np.linalg.norm(problem.b), np.linalg.norm(problem.residual(x))])
@@ -124,3 +126,13 @@ def test_a_mesh_in_any_order_is_banded():
     expected = solve_compiled(natural, lcp.q, bounds, None, Limits()).z
     found = solve_compiled(natural[order][:, order], lcp.q[order], (bounds[0], bounds[1][order]), None, Limits())
     assert (found.backend, abs(found.z - expected[order]).max() < 1e-10) == ("banded", True)
+
+
+@pytest.mark.parametrize("below", [-1.0, -1.5, -2.0, -2.5])
+@pytest.mark.parametrize("accuracy", [1e-2, 1e-5])
+def test_the_screen_solves_to_its_accuracy(below, accuracy):
+    """With B = 0, the residual after a step is the solve's own."""
+    A = grid_matrix(40, below, -2 - below, mu=3 if below < -2 else 1)
+    problem = Gave(A, 0 * A, np.ones(1600) + np.cos(np.arange(1600) ** 2))
+    ((first, second),) = Screen(problem).histories([(1.0, 0.0)], None, 1, accuracy)
+    assert 1e-4 * accuracy < second / first <= accuracy

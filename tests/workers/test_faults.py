@@ -11,8 +11,19 @@ from pathlib import Path
 import psutil
 import pytest
 
-from gavebench.workers.local import _interrupts_held
-from helpers import GAVEBENCH, SLOW_PLUGIN, STUDY, numbers, records, results, run_capped, wait_for, wait_for_records
+from gavebench.workers.starting import interrupts_held
+from helpers import (
+    GAVEBENCH,
+    SLOW_PLUGIN,
+    STUDY,
+    numbers,
+    python,
+    records,
+    results,
+    run_capped,
+    wait_for,
+    wait_for_records,
+)
 
 pytestmark = [pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"), pytest.mark.processes]
 
@@ -35,7 +46,11 @@ def start(arguments):
 
 
 def workers_of(run):
-    return [child for child in run.children() if "spawn_main" in str(child.as_dict(["cmdline"]))]
+    """On Linux they are the children of a fork server."""
+    found = run.children(recursive=True)
+    if sys.platform == "linux":
+        return [child for child in found if child.as_dict(["ppid"])["ppid"] != run.pid]
+    return [child for child in found if "spawn_main" in str(child.as_dict(["cmdline"]))]
 
 
 def is_gone(process):
@@ -49,7 +64,7 @@ def test_an_interrupt_that_another_thread_receives_waits_for_a_worker_to_start()
     go, started = threading.Event(), False
     other = threading.Thread(target=lambda: go.wait() and signal.raise_signal(signal.SIGINT))
     other.start()
-    with pytest.raises(KeyboardInterrupt), _interrupts_held():
+    with pytest.raises(KeyboardInterrupt), interrupts_held():
         go.set()
         other.join()
         time.sleep(0.01)
@@ -89,10 +104,20 @@ def test_killed_workers_and_a_second_run(cli, unbroken):
     run.resume()
     assert (status, "in use by another run" in output) == (2, True)
     wait_for_records("out", "sample", 2)
-    workers_of(run)[0].kill()
+    worker = workers_of(run)[0]
+    (worker.parent() if sys.platform == "linux" else worker).kill()
     output = run.communicate(timeout=120)[0]
     assert run.returncode == 0, output
     assert numbers("out") == expected
+
+
+def test_workers_start_where_there_can_be_no_fork_server(study, tmp_path):
+    (temporary := tmp_path / ("long" * 40)).mkdir()
+    (tmp_path / "scipy.py").write_text("raise SystemExit('the working folder was searched')")
+    code = f"import gavebench; print(gavebench.run_study({str(study)!r}, sizes=6, jobs=1).succeeded)"
+    for folder in (temporary, tmp_path):
+        done = python(f"import sys; sys.path.remove(''); {code}", cwd=tmp_path, TMPDIR=str(folder))
+        assert done.stdout.endswith("True\n"), done.stderr
 
 
 def test_a_full_disk_leaves_half_a_record(cli, unbroken):

@@ -125,7 +125,7 @@ def run_study(
     >>> run = gavebench.run_study(study)  # doctest: +ELLIPSIS
     [...
     >>> run.results["it"].tolist()
-    [59, 2]
+    [74, 2]
     """
     chosen = {"tables": tables, "sizes": sizes, "methods": methods, "search": search, "plugin": plugin}
     timing = {"repeats": repeats, "threads": threads, "label": label, "retime": retime}

@@ -10,6 +10,7 @@ from importlib import import_module
 
 from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError
+from gavebench.workers.starting import start_server
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -20,6 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a legacy code page has no ω
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
+        if arguments.command == "run" and argv is None:
+            start_server()  # it loads the libraries while this process does
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
         with _notices_shown():

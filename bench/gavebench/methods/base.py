@@ -79,7 +79,7 @@ class Method:
     ...         solve = factorize(problem.A)
     ...         return lambda x, residual: (x - solve(residual), {"products": 2})
     >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method=Picard()).counts
-    {'factorizations': 1, 'solves': 14, 'products': 28}
+    {'factorizations': 1, 'solves': 15, 'products': 30}
     """
 
     takes_bounds: ClassVar[bool] = False

@@ -18,6 +18,7 @@ from gavebench.methods import Limits, Loop, Method, Result
 from gavebench.problems import Gave
 from gavebench.solver import find_method
 from gavebench.solver.running import run
+from gavebench.solver.solve import Callback
 from gavebench.statuses import ERROR, NO_VALUE, REFUSED, Status
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.records import Outcome
@@ -67,18 +68,25 @@ class _OverdueError(BaseException):
     """Not an Exception, so that a user's step cannot swallow it."""
 
 
-def attempt(problem: Gave, setting: Setting, instance: int, most_steps: int, factorize: Factorizer) -> Attempt:
+def attempt(
+    problem: Gave,
+    setting: Setting,
+    instance: int,
+    most_steps: int,
+    factorize: Factorizer,
+    watch: Callback | None = None,
+) -> Attempt:
     """A user's method may raise anything, or never return. Compiling never counts against the time limit."""
-    tried = groups_tried()
-    found = _attempt(problem, setting, instance, most_steps, factorize)
+    rule, tried = setting.cell.stopping, groups_tried()
+    limits = Limits(rule.tol, most_steps, rule.time_limit, watch, rule.test)
+    found = _attempt(problem, setting, instance, limits, factorize)
     if found.outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
-        return attempt(problem, setting, instance, most_steps, factorize)
+        return attempt(problem, setting, instance, most_steps, factorize, watch)
     return found
 
 
-def _attempt(problem: Gave, setting: Setting, instance: int, most_steps: int, factorize: Factorizer) -> Attempt:
+def _attempt(problem: Gave, setting: Setting, instance: int, limits: Limits, factorize: Factorizer) -> Attempt:
     cell, has_begun = setting.cell, False
-    limits = Limits(cell.stopping.tol, most_steps, cell.stopping.time_limit, test=cell.stopping.test)
     fields: dict[str, Any] = {"cell": cell.key, "parameters": setting.parameters}
     try:
         fields["derived"] = setting.derived(instance)

@@ -1,6 +1,7 @@
 """Rule out points of a sweep without factoring. These rules rest on margins, and not on a proof."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from gavebench.methods import Method
 from gavebench.methods.screening import Screen
 from gavebench.problems import Gave, Vector
 from gavebench.solver import find_method
+from gavebench.solver.solve import Callback
 from gavebench.statuses import CUT_SHORT
 from gavebench.store.cells import Cell
 from gavebench.study.attempt import Setting, finite
@@ -24,6 +26,8 @@ _ERRATIC = 1000.0  # times that, where the residual does not fall steadily: chao
 _LEAST_TOL = 1e-12  # below this, rounding decides which point is best
 # A candidate is hopeless if it would miss by the rough margin even at this multiple of its best recent rate.
 _SPEED_UP, _FIRST_LOOK, _RECENT_STEPS = 1.5, 6, 4
+# Of RES since the first step. To win from there takes about twice the best point's rate.
+_HOPELESS_GROWTH = 1e8
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ def ruled_out(problem: Gave, settings: dict[int, Setting], rival: Rival) -> dict
     scale = problem.scale if cell.stopping.test == "relative" else 1.0
     if not scale or not has_kernels("relaxation"):
         return {}
-    screen, lent = Screen(problem), find_method(cell.method.name).lend(problem) or problem
+    screen, lent = _screen_of(problem), find_method(cell.method.name).lend(problem) or problem
     waiting = {}
     for position, setting in settings.items():
         try:
@@ -61,11 +65,11 @@ def ruled_out(problem: Gave, settings: dict[int, Setting], rival: Rival) -> dict
     if not waiting:
         return {}
     x0, found = start_vector(cell.start, problem, Method(), instance=0), {}
+
+    def is_hopeless(norms: Vector) -> bool:
+        return _is_hopeless(norms / scale, rival, cell.stopping.tol)
+
     for accuracy, margin in _SCREENS:
-
-        def is_hopeless(norms: Vector) -> bool:
-            return _is_hopeless(norms / scale, rival, cell.stopping.tol)
-
         histories = screen.histories(list(waiting.values()), x0, rival.steps, accuracy, is_hopeless)
         for position, norms in zip(list(waiting), histories, strict=True):
             res = np.where(np.isnan(norms), np.inf, norms) / scale
@@ -79,6 +83,24 @@ def ruled_out(problem: Gave, settings: dict[int, Setting], rival: Rival) -> dict
             rounded = finite(float(f"{estimate:.3g}"))
             found[position] = {"status": CUT_SHORT, "it": rival.steps, "res": rounded, "backend": SCREENED}
     return found
+
+
+@lru_cache(maxsize=1)
+def _screen_of(problem: Gave) -> Screen:
+    """The next task is mostly on the same problem."""
+    return Screen(problem)
+
+
+def watch_for_growth() -> Callback:
+    """Stops the solve of a point that the screen could not take, once it has plainly left the race."""
+    first = None
+
+    def has_grown(step: int, x: Vector, res: float) -> bool:
+        nonlocal first
+        first = first or res
+        return res > _HOPELESS_GROWTH * first
+
+    return has_grown
 
 
 def _falls_steadily(res: Vector) -> bool:

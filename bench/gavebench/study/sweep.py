@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import IntEnum
 from itertools import islice
 
 from gavebench.linalg import KERNEL_SIZE
@@ -23,9 +25,19 @@ _TRIAL_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress 
 _BATCH, _SCREENED_BATCH = 8, 32
 # At the size that is drawn, a point may take this many times the best's steps: along a curve, and in a heat map.
 _CURVE_SLACK, _MAP_SLACK = 10, 3
-_CURVE_WORK, _LEAST_CURVE_POINTS, _VALLEY = 1e6, 60, 6  # a dear curve is thinned, but for the points around its best
+_CURVE_WORK, _LEAST_CURVE_POINTS, _VALLEY = 6e5, 60, 6  # a dear curve is thinned, but for the points around its best
 # Work is unknowns × points. A cell this cheap gets its whole grid, as do all sizes that fit the study's budget.
 _CHEAP_CELL, _CHEAP_STUDY = 1e7, 1.5e8
+
+
+class _Wave(IntEnum):
+    """The points of a sweep come in waves, in this order."""
+
+    SURVEY = 1
+    WALK = 2
+    DRAWN = 3
+    PROBES = 4
+    REST = 5
 
 
 @dataclass
@@ -43,6 +55,7 @@ class _Open:
     """Whether every point is to be ruled out."""
     tried: dict[int, Point] = field(default_factory=dict)
     best: int | None = None
+    wave: _Wave = _Wave.SURVEY
     queue: dict[int, None] = field(default_factory=dict)
     """The points of the present wave that wait, in order."""
     running: set[int] = field(default_factory=set)
@@ -100,7 +113,7 @@ class Sweep:
 
     def next_task(self) -> Trial | None:
         for state in list(self._open.values()):
-            if not self._refill(state):
+            if not self._refill(state) or self._waits(state):
                 continue
             cell, is_suspect = state.cell, next(iter(state.queue)) in state.suspects
             batch = list(islice(state.queue, 1 if is_suspect else _batch_size(state)))
@@ -167,48 +180,67 @@ class Sweep:
             if not is_beaten:
                 del state.tried[index]
 
+    def _waits(self, state: _Open) -> bool:
+        """A long wave waits for the other methods that will try its points, so that they share the factorizations."""
+        if state.wave not in (_Wave.DRAWN, _Wave.REST):
+            return False
+        for other in list(self._open.values()):
+            if _has_same_points(other, state):
+                self._refill(other)
+                if other.cell.key in self._open and other.wave < state.wave:
+                    return True
+        return False
+
     def _joins(self, other: _Open, state: _Open) -> bool:
-        """Whether another cell tries the same points on the same problem, and so can share the factorizations."""
         if other is state:
             return True
-        is_alike = other.cell.place == state.cell.place and other.space.choices == state.space.choices
-        return is_alike and self._refill(other) and not other.suspects
+        return _has_same_points(other, state) and self._refill(other) and not other.suspects
 
     def _refill(self, state: _Open) -> bool:
         """Whether the cell has a point to try now. Closes the cell when its search has ended."""
         if state.queue or state.running or (state.smaller is not None and state.smaller.key in self._open):
             return bool(state.queue)
-        state.queue = dict.fromkeys(self._next_wave(state))
+        state.wave, points = self._next_wave(state)
+        state.queue = dict.fromkeys(points)
         if not state.queue:
             self._conclude(state)
         return bool(state.queue)
 
-    def _next_wave(self, state: _Open) -> list[int]:
+    def _next_wave(self, state: _Open) -> tuple[_Wave, list[int]]:
         """First to a good point, so that the rest is cut short. Then the probes, or the whole grid."""
         space, tried = state.space, state.tried
+
+        def untried(points: Iterable[int]) -> list[int]:
+            return [index for index in points if index not in tried]
+
         before = self._stored(state.smaller, space) if state.smaller else {}
         start = space.best_of(before)
         state.screens = False
+        if start is not None:
+            if points := search.walk(space, start, tried):
+                return _Wave.WALK, points
+            if space.best_of({index: tried[index] for index in space.around(start, search.MARGIN)}) is None:
+                start = None  # the last size's optimum is no guide here
         if start is None:
-            if wave := [index for index in space.survey() if index not in tried]:
-                return wave
+            if points := untried(space.survey()):
+                return _Wave.SURVEY, points
             start = space.best_of({index: tried[index] for index in space.survey()})
-        if start is not None and (wave := search.walk(space, start, tried)):
-            return wave
+            if start is not None and (points := search.walk(space, start, tried)):
+                return _Wave.WALK, points
         if state.drawn and state.best is not None:
             state.drawn.update(space.around(state.best, _VALLEY))
-        if wave := [index for index in sorted(state.drawn) if index not in tried]:
-            return wave
+        if points := untried(sorted(state.drawn)):
+            return _Wave.DRAWN, points
         state.screens = state.rival() is not None and can_screen(state.cell)
         if not state.whole and search.has_one_valley(space, before):
-            if wave := [index for index in search.probes(space, before) if index not in tried]:
-                return wave
+            if points := untried(search.probes(space, before)):
+                return _Wave.PROBES, points
             if search.is_alike(space, tried, before) and search.has_one_valley(space, tried):
-                return []
+                return _Wave.REST, []
         if not state.whole:
             state.whole = True
             self._expect(state)
-        return [index for index in range(len(space.choices)) if index not in tried]
+        return _Wave.REST, untried(range(len(space.choices)))
 
     def _start(self, state: _Open, index: int) -> Candidate:
         del state.queue[index]
@@ -265,6 +297,10 @@ def _batch_size(state: _Open) -> int:
         return _SCREENED_BATCH
     is_quick = state.cell.problem.n < KERNEL_SIZE and state.best is not None and not state.cell.stopping.time_limit
     return _BATCH if is_quick or state.cell.problem.instances > 1 else 1
+
+
+def _has_same_points(state: _Open, other: _Open) -> bool:
+    return state.cell.place == other.cell.place and state.space.choices == other.space.choices
 
 
 def _is_same_line(cell: Cell, other: Cell) -> bool:

@@ -5,6 +5,7 @@ import math
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,9 @@ from gavebench.study.attempt import Attempt, Setting, attempt
 from gavebench.study.yardstick import yardstick
 from gavebench.workers.execution import ATTEMPTS
 
+_STILL_FRESH = 0.02  # seconds. The yardstick after one solve serves before the next, if that follows so soon
 _warmed: set[object] = set()
+_last_yardstick = {"ended": -math.inf, "seconds": 0.0}
 
 
 @dataclass(frozen=True)
@@ -65,9 +68,12 @@ class TimedSolve:
         cell = self.setting.cell
         problem.forget_by_products()
         gc.collect()
-        before = yardstick()
+        is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
+        before = _last_yardstick["seconds"] if is_fresh else yardstick()
         found = attempt(problem, self.setting, self.instance, cell.stopping.max_iter, Factorizer(cell.backend))
-        return found, math.sqrt(before * yardstick())
+        after = yardstick()
+        _last_yardstick.update(ended=perf_counter(), seconds=after)
+        return found, math.sqrt(before * after)
 
     def _warm_up(self, problem: Gave) -> None:
         """A step loads whatever the method needs. A small problem is its own best rehearsal."""

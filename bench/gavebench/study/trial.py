@@ -10,7 +10,7 @@ from gavebench.store.cells import ProblemSpec
 from gavebench.store.records import Outcome, Point, Record
 from gavebench.store.rows import over_instances
 from gavebench.study.attempt import Setting, attempt
-from gavebench.study.screening import Rival, ruled_out
+from gavebench.study.screening import Rival, ruled_out, watch_for_growth
 from gavebench.workers.execution import built, kept
 
 
@@ -67,7 +67,10 @@ def _solve(problem: Gave, candidate: Candidate, instance: int, earlier: list[Out
         most_steps = min(most_steps, max(candidate.most_steps - sum(int(each.it or 0) for each in earlier), 0))
     if cell.backend not in kept.factorizers:
         kept.factorizers[cell.backend] = Factorizer(cell.backend, remember=True)
-    outcome = attempt(problem, candidate.setting, instance, most_steps, kept.factorizers[cell.backend]).outcome
+    watch = None if candidate.rival is None else watch_for_growth()
+    outcome = attempt(problem, candidate.setting, instance, most_steps, kept.factorizers[cell.backend], watch).outcome
+    if outcome.status == Status.STOPPED:
+        return outcome.model_copy(update={"status": CUT_SHORT, "it": most_steps, "counts": {}})
     if outcome.status == Status.STEP_LIMIT and most_steps < cell.stopping.max_iter:
         return outcome.model_copy(update={"status": CUT_SHORT, "counts": {}})
     return outcome

@@ -1,6 +1,5 @@
 """Worker processes on this machine."""
 
-import ctypes
 import logging
 import multiprocessing
 import os
@@ -15,13 +14,14 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from gavebench.interrupts import signals_held
+import numpy as np
+
 from gavebench.store.records import Record
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
+from gavebench.workers.starting import context_for, end_with_parent, environment, interrupts_held
 
-_ACCELERATE = "VECLIB_MAXIMUM_THREADS"
-_PR_SET_PDEATHSIG = 1
+_ACCELERATE = "VECLIB_MAXIMUM_THREADS"  # Apple's BLAS is beyond threadpoolctl. It reads this as a process starts
 
 
 class LocalWorkers:
@@ -47,9 +47,9 @@ class LocalWorkers:
     def _submit(self, work: Callable[..., list[Record]], *arguments: Any) -> Future[list[Record]]:
         while True:
             pool = next((pool for pool, last in self._pools.items() if last.done()), None)
-            pool = pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+            pool = pool or ProcessPoolExecutor(1, context_for(self._threads), _start_worker, (dict(os.environ),))
             try:
-                with _interrupts_held(), _accelerate_threads(self._threads), _main_module_hidden():
+                with interrupts_held(), environment({_ACCELERATE: str(self._threads)}), _main_module_hidden():
                     future = self._pools[pool] = pool.submit(work, *arguments)
                 return future
             except BrokenProcessPool:
@@ -63,34 +63,6 @@ class LocalWorkers:
                 process.kill()
             pool.shutdown()
         self._pools.clear()
-
-
-@contextmanager
-def _accelerate_threads(count: int) -> Iterator[None]:
-    """Apple's BLAS is beyond threadpoolctl. It reads this variable once, as a process starts."""
-    before = os.environ.get(_ACCELERATE)
-    os.environ[_ACCELERATE] = str(count)
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ[_ACCELERATE]
-        else:
-            os.environ[_ACCELERATE] = before
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Ctrl-C hits neither a process that is started in here, while it loads, nor this one halfway through that."""
-    with signals_held():
-        if sys.platform == "win32":
-            yield
-            return
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # the new process inherits it
-        try:
-            yield
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -108,16 +80,19 @@ def _load(module: str) -> list[Record]:
     return []
 
 
-def _start_worker() -> None:
+def _start_worker(variables: dict[str, str]) -> None:
+    end_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A forked worker has the server's variables and random numbers.
+    os.environ.clear()
+    os.environ.update(variables)
+    np.random.seed()
     logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
     logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
-    if sys.platform == "linux":  # unlike the thread below, this needs no turn at Python's lock
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_watch_parent, daemon=True).start()
 
 
-def _end_with_parent() -> None:
+def _watch_parent() -> None:
     if (parent := multiprocessing.parent_process()) is not None:
         parent.join()
         os._exit(1)

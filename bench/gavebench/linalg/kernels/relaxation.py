@@ -6,10 +6,13 @@ Each array of values has a row for each unknown and a column for each shift.
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy import uint64
 
-from gavebench.linalg.kernels import ONE, Entry, Floats, Indices
+from gavebench.linalg.kernels import ONE, Entry, Floats, Indices, bare_kernel
 from gavebench.linalg.kernels.lanes import WIDTH, load, spread, store
+
+_GROUP = 4  # a row's entries are taken so many at a time: rows are too short for the compiler's own unrolling
 
 
 class Rows(NamedTuple):
@@ -20,6 +23,17 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, matrix: Any) -> "Rows":
         return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+
+    @classmethod
+    def padded(cls, matrix: Any) -> "Rows":
+        """With zeros that fill each row up to whole groups."""
+        lengths = np.diff(matrix.indptr)
+        padded = (lengths + _GROUP - 1) // _GROUP * _GROUP
+        starts = np.r_[0, np.cumsum(padded)]
+        columns, values = np.repeat(np.arange(len(lengths), dtype=np.uint32), padded), np.zeros(starts[-1])
+        places = np.arange(matrix.nnz) + np.repeat(starts[:-1] - matrix.indptr[:-1], lengths)
+        columns[places], values[places] = matrix.indices, matrix.data
+        return cls(starts.astype(np.uint32), columns, values)
 
 
 @Entry
@@ -39,38 +53,52 @@ def residuals(A: Rows, B: Rows, b: Floats, x: Floats, r: Floats, sums: Floats) -
 
 @Entry
 def correct(
-    off_diagonal: Rows, inverses: Floats, kinds: Indices, reach: int, sweeps: int, factors: Floats,
+    off_diagonal: Rows, inverses: Floats, kinds: Indices, reach: int, weights: Floats, factors: Floats,
     r: Floats, y: Floats, x: Floats,
 ) -> None:  # fmt: skip
-    """x −= factors·K⁻¹r, by `sweeps` Jacobi sweeps from zero. Row kinds[i] of `inverses` is 1/Kᵢᵢ.
+    """x −= factors·K⁻¹r, by a Jacobi sweep from zero for each row of `weights`. Row kinds[i] of `inverses` is 1/Kᵢᵢ.
+
+    A weight other than 1 extrapolates from the iterate before the last, as Chebyshev's method does.
 
     No entry lies further than `reach` from the diagonal. So each sweep can follow the one before it by one
     block of that many rows, which are then still in the cache.
     """
-    starts, columns, values = off_diagonal
-    n = len(kinds)
+    n, sweeps = len(kinds), len(weights)
     blocks = (n + reach - 1) // reach
     for front in range(blocks + sweeps - 1):
         for sweep in range(max(front - blocks + 1, 0), min(front + 1, sweeps)):
             old, new, first = y[sweep % 2], y[1 - sweep % 2], (front - sweep) * reach
+            weight = load(weights, sweep)
+            extrapolates = sweep > 1 and weights[sweep, 0] != 1
             for i in range(uint64(first), uint64(min(first + reach, n))):
                 total = load(r, i)
                 if sweep:
-                    for entry in range(starts[i], starts[i + ONE]):
-                        total = total - spread(values[entry]) * load(old, columns[entry])
-                total = total * load(inverses, kinds[i])
+                    total = _minus_product(total, off_diagonal, i, old)
+                total = total * (weight * load(inverses, kinds[i]))
+                if extrapolates:
+                    total = total + (spread(1.0) - weight) * load(new, i)
                 if sweep < sweeps - 1:
                     store(new, i, total)
                 else:
                     store(x, i, load(x, i) - load(factors, 0) * total)
 
 
+@bare_kernel(inline="always")
+def _minus_product(total: Any, matrix: Rows, i: uint64, y: Floats) -> Any:
+    entry, end = uint64(matrix.starts[i]), uint64(matrix.starts[i + ONE])
+    while entry < end:
+        for _ in range(_GROUP):
+            total = total - spread(matrix.values[entry]) * load(y, matrix.columns[entry])
+            entry += ONE
+    return total
+
+
 ENTRIES = [residuals, correct]
 
 
 def rehearse() -> bool:
-    one = Rows(np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32), np.ones(1))
+    one, ones = sp.csr_array([[1.0]]), np.ones((1, WIDTH))
     x, r, sums = np.zeros((3, 1, WIDTH))
-    residuals(one, one, np.ones(1), x, r, sums)
-    correct(one, np.ones((1, WIDTH)), np.zeros(1, np.uint32), 1, 1, np.ones((1, WIDTH)), r, np.zeros((2, 1, WIDTH)), x)
+    residuals(Rows.of(one), Rows.of(one), np.ones(1), x, r, sums)
+    correct(Rows.padded(one), ones, np.zeros(1, np.uint32), 1, ones, ones, r, np.zeros((2, 1, WIDTH)), x)
     return bool((x == 1).all())
