@@ -27,6 +27,3 @@ JACOBI_RATE, JACOBI_STEPS = 0.93, 250
 # A row with data of its own is let off only this far below the largest unknown, in the tail of a decay.
 VANISHED = 1e-40
 UNDERFLOW = 1e-290  # a number below this is about to lose its digits, and slows the processor down
-
-# An interior point method goes this share of the way to the boundary, so that it stays inside.
-TO_BOUNDARY = 0.995

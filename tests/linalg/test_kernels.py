@@ -11,6 +11,7 @@ from gavebench.linalg.compiling import GROUPS, has_kernels
 from gavebench.methods import Limits, row_by_row
 from gavebench.methods.screening import Screen
 from gavebench.problems.gallery.grids import grid_matrix
+from gavebench.solver import shortcut
 from gavebench.solver.shortcut import solve_compiled
 from helpers import ROOT
 
@@ -101,12 +102,17 @@ def test_the_screens_kernels(m, example):
 
 @pytest.mark.parametrize("n", [6, 60, 400])
 @pytest.mark.parametrize("share", [2, 3])
-def test_the_semidefinite_solver(n, share):
+@pytest.mark.parametrize("upper", [np.inf, 1.5])
+def test_the_semidefinite_solver(n, share, upper):
     random = np.random.default_rng(n)
     J, x = random.standard_normal((n, n // share)), random.standard_normal(n) + 1
-    M, w = J @ J.T, np.maximum(-x, 0)
-    result = solve_compiled(M, w - M @ np.maximum(x, 0), None, None, Limits())
-    assert (result.method, abs(result.w - w).max() < 1e-6, result.z.min() >= 0) == ("interior-point", True, True)
+    M, z = J @ J.T, np.clip(x, 0, upper)
+    vectors = z - x - M @ z, np.array([np.zeros(n), np.full(n, upper)]), shortcut._NO_VECTOR
+    stored = M, shortcut._NO_INDICES, shortcut._NO_INDICES, shortcut._NO_VECTOR
+    steps, (found, *_), _ = shortcut._call("proximal", stored, vectors, Limits(tol=1e-10))
+    assert (steps > 0, found.min() >= 0, found.max() <= upper) == (True, True, True)
+    np.testing.assert_allclose(M @ found, M @ z, atol=1e-5)  # z need not be unique, but w is
+    assert solve_compiled(M, vectors[0], vectors[1], None, Limits()).converged
 
 
 @pytest.mark.parametrize("m", [45, 200])

@@ -19,7 +19,7 @@ from gavebench.linalg.accelerators import has
 GROUPS = {
     "factorization": ("the sparse factorization", 10.0),
     "active_set": ("the solver of dense and banded LCPs", 8.0),
-    "interior_point": ("the solver of dense, semidefinite LCPs", 5.0),
+    "proximal": ("the solver of dense, semidefinite LCPs", 5.0),
     "jacobi": ("the solver of diagonally dominant LCPs", 2.0),
     "relaxation": ("the sweep's screen", 3.0),
     "rows": ("the row-by-row solves", 1.0),

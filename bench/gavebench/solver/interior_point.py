@@ -9,11 +9,11 @@ from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import POLISH_BELOW, Horizontal
 from gavebench.solver.robust import Pairs, RobustMethod
-from gavebench.tolerances import TO_BOUNDARY
 
 _START_SIZES = (1.0, 1e6)  # the start should exceed the solution, whose size is unknown
 _MOST_STEPS = 200
 _PATIENCE = 15  # steps allowed without halving the distance from a solution
+_TO_BOUNDARY = 0.995  # of the way, so that the iterate stays inside
 _REGULARIZATION = 1e-13  # keeps the Newton matrix nonsingular where the solution is not unique
 
 
@@ -50,7 +50,7 @@ def _predict_and_correct(form: Horizontal, w: Vector, z: Vector, solve: Solve) -
         steepest = max((-dw / w).max(), (-dz / z).max())
         if not np.isfinite(steepest):
             raise StalledError
-        return dw, dz, TO_BOUNDARY / max(steepest, TO_BOUNDARY)
+        return dw, dz, _TO_BOUNDARY / max(steepest, _TO_BOUNDARY)
 
     dw, dz, length = direction(-w * z)
     centring = min(float((w + length * dw) @ (z + length * dz) / (w @ z)), 1.0) ** 3

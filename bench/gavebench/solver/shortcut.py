@@ -22,6 +22,7 @@ _LARGEST_REORDERED = 7000  # no order makes the band of a larger mesh narrow eno
 _LEAST_FOR_JACOBI, _SAMPLED_ROWS = 2000, 16
 # About what the general way costs more, which decides when compiling is repaid.
 _SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _SECONDS_AN_ENTRY = 1e-3, 1e-5, 6e-8
+_GENERAL_STEPS = 20  # times that, for a semidefinite problem
 _NO_VECTOR, _NO_MATRIX, _NO_INDICES = np.empty(0), np.empty((0, 0)), np.empty(0, np.int32)
 _FLOAT, _CSR = np.dtype(np.float64), (sp.csr_array, sp.csr_matrix)
 
@@ -52,14 +53,10 @@ def _solve_dense(M: Vector, vectors: tuple[Vector, ...], limits: Limits) -> LcpR
         return None
     stored = _usable(M), _NO_INDICES, _NO_INDICES, _NO_VECTOR
     steps, work, history = _call("active_set", stored, vectors, limits)
-    if steps >= 0:
-        return _result("active-set", "lapack", steps, work, history, started)
     is_symmetric = M[0, 1] == M[1, 0]  # the kernel looks at the rest
-    if steps == _module("active_set").FAILED and is_symmetric and has_kernels("interior_point", 20 * saved):
-        steps, work, history = _call("interior_point", stored, vectors, limits)
-        if steps >= 0:
-            return _result("interior-point", "lapack", steps, work, history, started)
-    return None
+    if steps == _module("active_set").FAILED and is_symmetric and has_kernels("proximal", _GENERAL_STEPS * saved):
+        steps, work, history = _call("proximal", stored, vectors, limits)
+    return _result("active-set", "lapack", steps, work, history, started) if steps >= 0 else None
 
 
 def _solve_sparse(M: Any, vectors: tuple[Vector, ...], limits: Limits) -> LcpResult | None:
@@ -127,10 +124,7 @@ def _result(method: str, backend: str, steps: int, work: Vector, history: Vector
         w=answer[1],
         x=answer[2],
         row_errors=answer[3],
-        counts={
-            "factorizations": factorizations,
-            "solves": 2 * steps if method == "interior-point" else factorizations,
-        },
+        counts={"factorizations": factorizations, "solves": factorizations},
         status=Status.CONVERGED,
         iterations=steps,
         residual=history.item(steps),

@@ -47,12 +47,15 @@ class LocalWorkers:
     def _submit(self, work: Callable[..., list[Record]], *arguments: Any) -> Future[list[Record]]:
         while True:
             pool = next((pool for pool, last in self._pools.items() if last.done()), None)
-            pool = pool or ProcessPoolExecutor(1, context_for(self._threads), _start_worker, (dict(os.environ),))
             try:
                 with interrupts_held(), environment({_ACCELERATE: str(self._threads)}), _main_module_hidden():
+                    pool = pool or ProcessPoolExecutor(
+                        1, context_for(self._threads), _start_worker, (dict(os.environ),)
+                    )
                     future = self._pools[pool] = pool.submit(work, *arguments)
                 return future
             except BrokenProcessPool:
+                assert pool is not None
                 del self._pools[pool]
 
     def close(self) -> None:

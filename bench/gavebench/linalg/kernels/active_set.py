@@ -131,6 +131,8 @@ def _guess(M: Stored, q: Floats, work: Floats, sides: Indices, reach: int, is_wa
     trial, found = work[RIGHT_SIDE], work[X]  # both rows are set again before their use
     for i in range(n):
         sides[i] = _side(z[i] - w[i] / diagonal[i], lower[i], upper[i])
+        if not sweeps and not is_dense and w[i] == 0 and lower[i] < upper[i]:
+            sides[i] = _FREE  # or a decay would gain one such row a step
         trial[i], found[i] = z[i], sides[i]
     first_move, quiet = np.inf, 0
     for sweep in range(sweeps):

@@ -1,4 +1,7 @@
-"""The projected Jacobi method as one kernel, for a sparse M whose diagonal dominates."""
+"""The projected Jacobi method as one kernel, for a sparse M whose diagonal dominates.
+
+After a few steps it adds the momentum that is best for a real spectrum of the radius seen, for as long as that helps.
+"""
 
 import numpy as np
 from numpy import uint64
@@ -9,6 +12,7 @@ from gavebench.linalg.kernels.principal import Stored, survey
 from gavebench.tolerances import JACOBI_RATE
 
 _PATIENCE = 8  # steps, after which the residual must have fallen at `JACOBI_RATE` in about every step
+_PLAIN_STEPS = 3  # the last of them shows the radius. The momentum gets as many to show its gain
 
 
 @Entry
@@ -22,13 +26,20 @@ def solve(
     if np.isnan(scale):
         return -1
     z, other, is_swapped = work[Z], work[RIGHT_SIDE], False
+    radius = momentum = 0.0
+    for i in range(len(q)):
+        other[i] = z[i]
     for step in range(min(most_steps + 1, len(history))):
-        history[step] = _step(M, q, work, z, other, len(bounds) > 0) / scale
+        history[step] = _step(M, q, work, z, other, momentum, len(bounds) > 0) / scale
+        if step == _PLAIN_STEPS:
+            radius = min(history[step] / history[step - 1], JACOBI_RATE)
+            momentum = (radius / (1 + np.sqrt(1 - radius**2))) ** 2
+        elif step > 2 * _PLAIN_STEPS and history[step] > history[_PLAIN_STEPS] * radius ** (step - _PLAIN_STEPS):
+            momentum = 0.0
         if history[step] <= tol:
             if is_swapped:
-                _copy(z, work[Z])
+                _swap(z, other)
                 z, other, is_swapped = other, z, False
-                _step(M, q, work, z, other, len(bounds) > 0)
             history[step], is_solved = measure(M, q, work, scale, tol)
             if is_solved:
                 return step
@@ -39,8 +50,8 @@ def solve(
 
 
 @bare_kernel
-def _step(M: Stored, q: Floats, work: Floats, z: Floats, following: Floats, is_bounded: bool) -> float:
-    """Fill in the next z. Returns the norm of this one's residual."""
+def _step(M: Stored, q: Floats, work: Floats, z: Floats, other: Floats, momentum: float, is_bounded: bool) -> float:
+    """Replace the z before, in `other`, by the next one. Returns the norm of this one's residual."""
     _, indptr, indices, data = M
     diagonal, lower, upper = work[DIAGONAL], work[LOWER], work[UPPER]
     low, high, squares, entry = 0.0, np.inf, 0.0, uint64(indptr[0])
@@ -54,16 +65,17 @@ def _step(M: Stored, q: Floats, work: Floats, z: Floats, following: Floats, is_b
             entry += ONE
         if is_bounded:
             low, high = lower[i], upper[i]
-        following[i] = min(max(z[i] - w / diagonal[i], low), high)
+        target = z[i] - w / diagonal[i]
+        other[i] = min(max(target + momentum * (target - other[i]), low), high)
         if not ((z[i] <= low and w >= 0) or (z[i] >= high and w <= 0)):
             squares += w * w
     return np.sqrt(squares)
 
 
 @bare_kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
+def _swap(first: Floats, second: Floats) -> None:
+    for i in range(len(first)):
+        first[i], second[i] = second[i], first[i]
 
 
 ENTRIES = [solve]

@@ -47,7 +47,7 @@ def begin(M: Stored, q: Floats, bounds: Floats, start: Floats, work: Floats) -> 
 
 @bare_kernel
 def measure(M: Stored, q: Floats, work: Floats, scale: float, tol: float) -> tuple[float, bool]:
-    """Set w, x and the rows' errors. Returns RES, and whether z passes every test, with room for rounding.
+    """Set w. Returns RES, and whether z passes every test, with room for rounding.
 
     What is outside its bounds by less than its own row can tell is first put on them.
     """
@@ -62,14 +62,30 @@ def measure(M: Stored, q: Floats, work: Floats, scale: float, tol: float) -> tup
             if 0 < abs(inside - z[i]) * work[DIAGONAL, i] <= NOISE * terms:
                 z[i], has_moved = inside, True
 
-    squares = rounding = worst = error_squares = data_squares = 0.0
-    is_inside = True
+    squares = 0.0
     for i in range(len(q)):
-        w, terms = work[W, i], work[TERMS, i]
-        is_held = (z[i] <= lower[i] and w >= 0) or (z[i] >= upper[i] and w <= 0)
         outside = min(z[i] - lower[i], upper[i] - z[i], 0.0)
-        is_inside &= outside == 0
-        squares += outside**2 + 0.0 * terms  # NaN if M is not finite
+        unmet = 0.0 if _is_held(work, i) else work[W, i]
+        squares += outside**2 + unmet**2 + 0.0 * work[TERMS, i]  # NaN if M is not finite
+    res = np.sqrt(squares) / scale
+    return res, res <= tol and _meets_rows(q, work, largest, res, scale, tol)
+
+
+@bare_kernel(inline="always")
+def _is_held(work: Floats, i: int) -> bool:
+    z, w = work[Z, i], work[W, i]
+    return ((z <= work[LOWER, i]) & (w >= 0)) | ((z >= work[UPPER, i]) & (w <= 0))
+
+
+@bare_kernel
+def _meets_rows(q: Floats, work: Floats, largest: float, res: float, scale: float, tol: float) -> bool:
+    """The twin of `RowErrors.meet` and of the check on rounding. It sets x and the rows' errors."""
+    z = work[Z]
+    rounding = worst = error_squares = data_squares = 0.0
+    for i in range(len(q)):
+        if not work[LOWER, i] <= z[i] <= work[UPPER, i]:
+            return False
+        w, terms, is_held = work[W, i], work[TERMS, i], _is_held(work, i)
         if not is_held or abs(w) <= EPS * terms:
             rounding += terms * terms
         if is_held:
@@ -78,13 +94,11 @@ def measure(M: Stored, q: Floats, work: Floats, scale: float, tol: float) -> tup
             weight = 1 / (terms + abs(q[i]) + VANISHED * largest * work[DIAGONAL, i] + UNDERFLOW)
             error = abs(w) * weight
             work[X, i], work[ROW_ERRORS, i] = -z[i] / 2, error
-            squares += w * w
             worst = max(worst, error)
             error_squares += error * error
             data_squares += (q[i] * weight) ** 2
-    res = np.sqrt(squares) / scale
     has_room = res + EPS * np.sqrt(rounding) / scale <= max(tol, TOLERATED_NOISE)
     errors, data = np.sqrt(error_squares), np.sqrt(data_squares)
     meets_rows = worst <= LEAST_ROW_TOL or (worst <= tol and errors <= SCALED_NORM_ROOM * tol * data)
     is_swamped = data > 0 and errors + EPS > SWAMPED * data
-    return res, is_inside and res <= tol and has_room and meets_rows and not is_swamped
+    return has_room and meets_rows and not is_swamped
