@@ -1,6 +1,7 @@
 """Each kernel by itself, so that no other route can cover for it. `make test-kernels` adds the memory checks."""
 
 import re
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -44,6 +45,7 @@ def test_the_dense_solver(n, kind):
     np.fill_diagonal(M, 2 * np.sqrt(n))
     q = -abs(random.standard_normal(n)) * np.resize([1, 1, -1], n)
     result = solve_compiled(M, q, None, None, Limits())
+    assert vars(result).keys() == {field.name for field in fields(result)}
     assert (result.backend, abs(np.minimum(result.z, M @ result.z + q)).max() < 1e-10) == ("lapack", True)
 
 

@@ -6,7 +6,7 @@ from gavebench.linalg.accelerators import has
 from gavebench.linalg.base import Solve
 from gavebench.linalg.supernodal import is_worth_kernels
 from gavebench.problems import Matrix
-from gavebench.problems.arrays import is_symmetric, same_pattern
+from gavebench.problems.arrays import is_plainly_unsymmetric, is_symmetric, same_pattern
 
 if TYPE_CHECKING:
     from gavebench.linalg.cholmod_analysis import Analysis
@@ -17,7 +17,9 @@ class Cholmod:
         self._analysis: Analysis | None = None
 
     def factor(self, matrix: Matrix) -> Solve | None:
-        if not (matrix.diagonal() > 0).all() or not is_symmetric(matrix) or not has("cvxopt"):
+        if is_plainly_unsymmetric(matrix) or not (matrix.diagonal() > 0).all():
+            return None
+        if not is_symmetric(matrix) or not has("cvxopt"):
             return None
         if not matrix.data.all():  # stored zeros need not lie symmetrically
             matrix = matrix.copy()

@@ -10,7 +10,7 @@ from gavebench.linalg.base import KERNEL_SIZE, Solve
 from gavebench.linalg.compiling import has_kernels
 from gavebench.linalg.refinement import Refined
 from gavebench.problems import Matrix
-from gavebench.problems.arrays import same_pattern
+from gavebench.problems.arrays import is_plainly_unsymmetric, same_pattern
 
 if TYPE_CHECKING:
     from gavebench.linalg.kernels.layout import Supernodes
@@ -31,7 +31,7 @@ class SupernodalLdl:
         self._analysed: tuple[Matrix, Supernodes | None] | None = None
 
     def factor(self, matrix: Matrix) -> Solve | None:
-        if matrix.shape[0] < KERNEL_SIZE or not matrix.diagonal().all():
+        if matrix.shape[0] < KERNEL_SIZE or is_plainly_unsymmetric(matrix) or not matrix.diagonal().all():
             return None
         transposed = matrix.T.tocsr()
         if not same_pattern(matrix, transposed) or not np.array_equal(matrix.data, transposed.data):

@@ -17,7 +17,7 @@ _SECONDS_A_CALL, _SECONDS_AN_ENTRY = 2e-4, 3e-8  # of SciPy's solve
 
 class Diagonal:
     def factor(self, matrix: Operator) -> Solve | None:
-        if any(bandwidths(matrix)):
+        if _has_both_triangles(matrix) or any(bandwidths(matrix)):
             return None
         entries = matrix.diagonal().copy()
         if not entries.all():
@@ -27,6 +27,8 @@ class Diagonal:
 
 class Triangular:
     def factor(self, matrix: Operator) -> Solve | None:
+        if _has_both_triangles(matrix):
+            return None
         below, above = bandwidths(matrix)
         if below and above:
             return None
@@ -36,6 +38,13 @@ class Triangular:
         if isinstance(matrix, np.ndarray):
             return partial(solve_triangular, matrix, lower=not above, check_finite=False)
         return _Substitution(matrix, is_lower=not above)
+
+
+def _has_both_triangles(matrix: Operator) -> bool:
+    """True if the first and the last row show it, which spares most matrices a look at the others."""
+    if isinstance(matrix, np.ndarray):
+        return bool(matrix[0, 1:].any() and matrix[-1, :-1].any())
+    return bool(matrix.indptr[1] > 1 and matrix.indptr[-1] - matrix.indptr[-2] > 1)
 
 
 class _Substitution:

@@ -84,6 +84,17 @@ def is_symmetric(matrix: Operator) -> bool:
     return bool((matrix != transposed).nnz == 0)
 
 
+def is_plainly_unsymmetric(matrix: Matrix) -> bool:
+    """By one entry of the first row, which is far cheaper than a transpose. Its entries must be summed and sorted."""
+    last = matrix.indptr[1] - 1
+    if last < 0:
+        return False
+    row = matrix.indices[last]
+    first = matrix.indptr[row]
+    has_mirror = first < matrix.indptr[row + 1] and matrix.indices[first] == 0
+    return bool(matrix.data[last] != (matrix.data[first] if has_mirror else 0))
+
+
 def same_pattern(first: Matrix, second: Matrix) -> bool:
     return np.array_equal(first.indptr, second.indptr) and np.array_equal(first.indices, second.indices)
 

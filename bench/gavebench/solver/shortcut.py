@@ -119,7 +119,8 @@ def _module(group: str) -> Any:
 def _result(method: str, backend: str, steps: int, work: Vector, history: Vector, started: float) -> LcpResult:
     answer = work[:4].copy()  # so that the result does not keep the scratch rows alive
     factorizations = steps if backend else 0
-    return LcpResult(
+    result = object.__new__(LcpResult)  # a frozen class's own constructor takes as long as a small solve
+    vars(result).update(
         z=answer[0],
         w=answer[1],
         x=answer[2],
@@ -131,7 +132,10 @@ def _result(method: str, backend: str, steps: int, work: Vector, history: Vector
         history=history[: steps + 1].copy(),
         method=method,
         omega=None,
+        parameters={},
+        feasible=None,
         backend=backend if steps else "",
         setup_seconds=0.0,
         iteration_seconds=perf_counter() - started,
     )
+    return result

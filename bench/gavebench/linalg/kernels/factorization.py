@@ -15,7 +15,7 @@ from gavebench.linalg.kernels.structure import panel_rows
 from gavebench.linalg.kernels.substitution import pack, substitute
 
 ENTRIES = [dissect, panel_rows, eliminate, pack, substitute]
-_LEAF = 12  # vertices of a part that is not cut further
+_LEAF = 18  # vertices of a part that is not cut further. On meshes 16 to 24 are about equally fast
 _ROWS_PER_UNKNOWN = 8  # room for the supernodes' rows, enough on a plane mesh
 _IDENTITY = np.empty(0)
 
