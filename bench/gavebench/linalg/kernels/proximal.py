@@ -16,6 +16,7 @@ from gavebench.linalg.kernels.principal import is_symmetric, survey
 
 _MOST_STEPS = 200  # together about as dear as the interior point method, which comes next
 _FIRST_SHIFT, _LEAST_SHIFT = 0.1, 1e-10  # Cholesky needs the second where M is singular
+_SPARE = 1e-3  # of the tolerance. Above it one more step is taken, which is cheap and gains many digits
 # These took the fewest steps on random matrices of rank n/3 to n/2.
 _AFTER_NO_EXCHANGE, _AFTER_PROGRESS, _AFTER_STALLING, _PATIENCE = 0.1, 0.65, 4.0, 3
 
@@ -55,7 +56,7 @@ def solve(
             continue
         shift, stalls = max(shift * (_AFTER_PROGRESS if exchanges else _AFTER_NO_EXCHANGE), _LEAST_SHIFT), 0
         history[step] = _accept(work, y, w) / scale
-        if history[step] <= tol:
+        if max(history[step], history[step - 1]) <= tol or history[step] <= _SPARE * tol:
             history[step], is_solved = measure(M, q, work, scale, tol)
             if is_solved:
                 return step
