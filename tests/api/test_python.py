@@ -92,3 +92,9 @@ def test_the_example_notebook(tmp_path, monkeypatch):
     printed = "".join(output.get("text", "") for output in outputs)
     assert (kinds.count("image/png"), "text/html" in kinds) == (2, True)
     assert all(text in printed for text in ("[100%]", "The method changed", "& inner &"))
+
+
+def test_a_table_by_its_number():
+    run = gavebench.load_run(ROOT / "results/reference")
+    assert ("μ = −4" in run.table().markdown, "μ = −1" in run.table(2).markdown) == (True, True)
+    assert "| 4.3 " in run.table(1, published=True).markdown

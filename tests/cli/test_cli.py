@@ -27,6 +27,18 @@ def test_solve_a_gave(cli, files):
     np.testing.assert_allclose(np.loadtxt("x.txt"), [-7 / 32, -1 / 8], atol=1e-6)
 
 
+def test_the_solution_may_replace_its_start_but_not_a_bound(cli, files):
+    Path("z.txt").write_text("9\n9\n")
+    command = "solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt"
+    assert (cli(*command, "--upper", "z.txt")[0], cli(*command, "--z0", "z.txt")[0]) == (2, 0)
+
+
+@pytest.mark.parametrize(("method", "is_told"), [("gn", True), ("mn", False)])
+def test_an_omega_that_is_not_used_is_named(cli, files, method, is_told):
+    output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--method", method, "--omega", 2)[1]
+    assert ("--omega was not used" in output) is is_told
+
+
 def test_a_failed_solve_writes_nothing(cli, files):
     Path("M.csv").write_text("-1,0\n0,-1\n")
     status, output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt")

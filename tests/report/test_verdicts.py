@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gavebench import load_run
-from gavebench.report.claims import findings_of
+from gavebench.merit import is_far
+from gavebench.report.claims import findings_of, undecided_solves
 from gavebench.report.document import Marked
 from gavebench.report.figures.profiles import performance_ratios
 from gavebench.report.layouts.entries import entries
@@ -76,6 +77,48 @@ def test_any_mix_of_results(cli, seed, instances, layout):
         assert len(ratios) == 2 * instances
         if None not in (solved[4, label], solved[9, label]):
             assert sum(map(math.isfinite, ratios)) == solved[4, label] + solved[9, label]
+
+
+def duel(ours, theirs):
+    """The run of a claim that A beats B, from each one's steps on each instance (None for a failure) and seconds."""
+    cells, records = [], []
+    for label, (steps, seconds) in {"A": ours, "B": theirs}.items():
+        problem, method = ProblemSpec(family="f", size=4, n=4, instances=len(steps)), MethodSpec(name="m", label=label)
+        stopping = Stopping(tol=1e-7, max_iter=99)
+        cells.append(Cell(table=1, problem=problem, method=method, stopping=stopping, backend="", threads=1))
+        for instance, it in enumerate(steps):
+            fields = {"cell": cells[-1].key, "parameters": {}, "instance": instance, "res": 1e-8, "it": it}
+            fields["status"] = "converged" if it else "diverged"
+            times = {"cpu": seconds, "factorization": 0, "iteration": seconds, "process": seconds}
+            records += [Solution(**fields), *(Sample(**fields, **times, round=10 * instance + k) for k in range(3))]
+    config = {"claims": [{"text": "", "test": "wins", "tables": [], "method": "A", "against": ["B"]}]}
+    tables = {1: TableInfo(caption="c")}
+    info = RunInfo(config=config, tables=tables, cells=cells, machine=Machine(), code=Code(), starts=[])
+    return Run(info, Records(records))
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "verdict", "ratio", "evidence"),
+    [
+        (([5], 2), ([6], 4), "IT: holds; CPU: holds", "0.50", "IT: it wins in 1 of 1 table."),
+        (([5], 0.4), ([5], 0.2), "IT: does not hold; CPU: does not hold", "2.00", "0 of 1 table; not in Table 1."),
+        (([5], 2), ([6], 2.02), "IT: holds; CPU: undecided", "0.99", "undecided in Table 1."),
+        (([5, 90, None], 1), ([6, None, 1], 2), "IT: holds; CPU: holds", "0.50", ""),
+        (([90, 90], 9), ([1, None], 1), "IT: holds; CPU: holds", "–", ""),
+    ],
+)
+def test_who_wins(ours, theirs, verdict, ratio, evidence):
+    run = duel(ours, theirs)
+    (finding,) = findings_of(run, rows_of(run))
+    assert (finding.verdict, finding.details.rows[0][-1][:4], evidence in finding.evidence) == (verdict, ratio, True)
+    assert len(undecided_solves(run)) == (2 if "undecided" in verdict else 0)
+
+
+@pytest.mark.parametrize(
+    ("relative", "tol", "far"), [(9e-6, 1e-7, False), (2e-5, 1e-7, True), (0.4, 0.1, False), (0.6, 0.1, True)]
+)
+def test_how_far_is_far(relative, tol, far):
+    assert is_far(relative, tol) is far
 
 
 @pytest.mark.renders

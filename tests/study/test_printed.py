@@ -22,6 +22,10 @@ MEANS = (
         ("n,method,res\n100,MN,0", "", 1, "Not reproduced"),
         ("n,method,it\n100,MN,Fail\n144,MN,-", "stopping: {max_iter: 3}", 0, "Reproduced: 2 of 2"),
         ("n,method,it\n100,MN,Fail", "stopping: {max_iter: 3}", 1, "not solved: Table 1, n = 12², MN"),
+        ("n,method,it\n100,GN,1", "stopping: {max_iter: 1}", 1, "Not reproduced"),
+        ("n,method,solved\n100,GN,1", "", 0, "Reproduced: 1 of 1"),
+        ("n,method,solved\n100,GN,0", "", 1, "Not reproduced"),
+        ("n,method,it\n150,GN,2", "", 0, "the nearest is Table 1, n = 12², GN"),
         ("n,method,it\n100,GN,2\n100,IGN,5", "", 1, "list it in published.other_methods"),
         ("n,method,it\n100,GN,3\n144,GN,3", "", 1, "all 2 printed IT differ from ours by +1"),
     ],
@@ -48,3 +52,8 @@ def test_a_mean_is_consistent_or_not_and_never_reproduced(run, it, solved, fits)
 def test_may_fail_excuses_failures_alone(run):
     config = "tables: {example: 1, mu: -4}\nsizes: 5\nmethods: [{name: picard, may_fail: true}]"
     assert (run(config)[0], run(config.replace("true", "false"))[0]) == (0, 1)
+
+
+def test_the_nearest_cell_is_sought_in_the_rows_own_table(run):
+    config = STUDY.replace("{example: 1, mu: 4}", "[{example: 1, mu: 4}, {example: 2, mu: 4}]")
+    assert "the nearest is Table 2, n = 10², GN" in run(config, printed="table,n,method,it\n2,99,GN,2")[1]

@@ -15,6 +15,12 @@ from gavebench.config.plan import make_plan
 from gavebench.store.notation import rounds_to
 from helpers import FORMAT_1, ROOT, SLOW_PLUGIN, read_csv, records, results, typeset
 
+RELEASED_COLUMNS = (
+    "table,example,mu,n,method,omega_source,omega,it,res,cpu,status,problem,cpu_factorization,cpu_iteration,"
+    "cpu_process,samples,spread,noisy,backend,threads,error,complementarity,published_omega,published_it,published_res,"
+    "published_cpu,reproduces,message,problem_parameters,parameters,test,relative_residual,instances,solved,ruled_out,"
+    "yardstick"
+)
 MODULUS = """\
 tables: {example: 1, mu: 4}
 sizes: [10, 20, 30]
@@ -76,6 +82,7 @@ bold: true
     assert list(run.results.loc[0, ["it", "solved", "instances"]]) == [pytest.approx(np.mean(steps)), len(steps), 6]
     assert status == 1  # for the two cells that are marked
     assert list(run.results.columns) == list(results("results/study")[0])
+    assert ",".join(run.results.columns).startswith(RELEASED_COLUMNS)
 
     transposed = read_csv(tables / "table-2.csv")
     assert [(row["Case"], row["MN IT"], row["MN RES"][-1]) for row in transposed] == [
@@ -83,7 +90,8 @@ bold: true
         ("diagonal = 5", "1", "†"),
     ]
     assert "In 2 the stopping test was met far from a solution" in output
-    assert f"**{transposed[0]['GN IT']}**" in (tables / "table-2.md").read_text("utf-8")
+    markdown = (tables / "table-2.md").read_text("utf-8")
+    assert ("**3**" in markdown, "**1**" in markdown) == (True, False)  # GN is bold, and not the † with its one step
     by_alpha = {row["alpha"]: row["NSOR n = 9"] for row in read_csv(tables / "table-3.csv")}
     ave = gallery.tridiagonal_ave(9)
     least = [solve_gave(ave.A, None, ave.b, method="nsor", parameters={"omega": [0, 1], "alpha": a}) for a in (0.5, 1)]

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_lcp
+from gavebench.linalg import superlu
 from gavebench.methods.screening import Screen
 from gavebench.methods.shifts import ModifiedNewton
 from gavebench.store.cells import Cell, Grid, MethodSpec, ProblemSpec, Stopping
@@ -46,6 +47,33 @@ def test_the_walk_finds_the_bottom_of_any_valley(lengths, start, bottom, plateau
 )
 def test_valleys(steps, single):
     assert search.has_one_valley(space(5), dict(enumerate(map(point, steps)))) is single
+
+
+@pytest.mark.parametrize(
+    ("bottom", "floor", "steepness", "is_alike"),
+    [(20, 20, 1, True), (23, 20, 0.2, True), (24, 20, 0.2, False), (20, 24, 1, False), (20, 20, 5, False)],
+)
+def test_doubt_from_one_size_to_the_next(bottom, floor, steepness, is_alike):
+    def valley(bottom, floor, steepness):
+        return {index: point(floor + steepness * abs(index - bottom), 1e-7) for index in range(40)}
+
+    before = valley(20, 20, min(steepness, 1))
+    assert search.is_alike(space(40), valley(bottom, floor, steepness), before) is is_alike
+
+
+def test_methods_share_the_factorizations_of_a_grid(cli, study, monkeypatch):
+    factored, factor = [], superlu.SuperLu.factor
+    monkeypatch.setattr(superlu.SuperLu, "factor", lambda *given: factored.append(1) or factor(*given))
+    study.write_text("tables: {example: 2, mu: 4}\nsizes: 9")
+    assert cli("run", study, "--repeats", 1)[0] == 0
+    assert 300 <= len(factored) < 380  # of 600 points
+
+
+def test_a_misleading_smaller_size_leads_to_a_survey(cli, study):
+    study.write_text("tables: {example: 2, mu: -4}\nsizes: [8, 30]\nmethods: mn\nstopping: {max_iter: 200}")
+    assert cli("run", study, "--repeats", 1)[0] == 0
+    points = load_run("results/study").points.query("n == 900")
+    assert (points["status"] == "cut short").sum() > 200
 
 
 def brute_force(lcp, method, grid):

@@ -78,3 +78,8 @@ def test_nothing_else_does(old, new):
 def test_a_value_that_cannot_be_read_always_counts_as_changed():
     code, lock = "def method(): return lock", threading.Lock()
     assert digest(code, lock=lock) != digest(code, lock=lock)
+
+
+def test_indenting_a_line_is_a_change():
+    code = "def method(x):\n    if x:\n        x += 1\n    x *= 2\n    return x"
+    assert digest(code) != digest(code.replace("x *= 2", "    x *= 2"))

@@ -21,7 +21,7 @@ _KEY = (
     "IT counts the steps, RES is the left side of the stopping test, and CPU is the median elapsed time in seconds, "
     "factorization included."
 )
-_OWN_KEY = "A parameter marked _exp has the least IT among the points that its sweep tried."
+_OWN_KEY = "A parameter marked “exp” has the least IT among the points that its sweep tried."
 _REPLAY_KEY = "A value of ours that differs from the paper's is marked. CPU times are from different machines."
 
 
