@@ -7,9 +7,10 @@ from math import isqrt
 from time import perf_counter
 from typing import TypeVar
 
+import numpy as np
 from tabulate import tabulate
 
-import gavebench
+from gavebench import Gave, Lcp
 from gavebench.config.loading import SHIPPED
 from gavebench.problems import find_family
 
@@ -37,8 +38,20 @@ def published_cells() -> list[PaperCell]:
     ]
 
 
-def problem_of(cell: PaperCell) -> gavebench.Gave:
+def problem_of(cell: PaperCell) -> Gave:
     return find_family(f"example{cell.example}").build(isqrt(cell.n), cell.mu)
+
+
+def contact(n: int, rank: int) -> Lcp:
+    """M = JJᵀ, and half of a planted z is zero."""
+    random = np.random.default_rng(n)
+    J, x = random.standard_normal((n, rank)), random.standard_normal(n)
+    return Lcp(J @ J.T, np.maximum(-x, 0) - J @ (J.T @ np.maximum(x, 0)))
+
+
+def shuffled(lcp: Lcp) -> Lcp:
+    order = np.random.default_rng(0).permutation(lcp.n)
+    return Lcp(lcp.M[order][:, order], lcp.q[order])
 
 
 def timed(work: Callable[[], T]) -> tuple[float, T]:

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 import peer_solvers as peers
-from common import print_table, timed
+from common import contact, print_table, shuffled, timed
 from gavebench import Lcp, gallery, solve_gave, solve_lcp
 from gavebench.linalg import warm_up
 from gavebench.problems import Vector
@@ -44,18 +44,6 @@ def bearing(m: int) -> Lcp:
     along = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(m, m)) / across**2
     M = sp.kron(sp.eye_array(m), around) + sp.kron(along, sp.diags_array(nodes))
     return Lcp(M, np.tile(-0.8 * np.sin(step * np.arange(1, m + 1)), m))
-
-
-def contact(n: int, rank: int) -> Lcp:
-    """M = JJᵀ, and half of a planted z is zero."""
-    random = np.random.default_rng(n)
-    J, x = random.standard_normal((n, rank)), random.standard_normal(n)
-    return Lcp(J @ J.T, np.maximum(-x, 0) - J @ (J.T @ np.maximum(x, 0)))
-
-
-def shuffled(lcp: Lcp) -> Lcp:
-    order = np.random.default_rng(0).permutation(lcp.n)
-    return Lcp(lcp.M[order][:, order], lcp.q[order])
 
 
 def on_lcp(lcp: Lcp, rivals: Peers, z0: Vector | None = None) -> Calls:
@@ -144,6 +132,7 @@ def compare(name: str, target: float | None, given: Calls) -> dict[str, object]:
         "Its ms": ms[best] if best else None,
         "Ratio": ms[best] / ours if best and ours else None,
         "Target": target,
+        "Other peers": ", ".join(f"{label} {ms[label] / ours:.2g}" for label in ms if label != best) if ours else "",
         "Failed": ", ".join(label for label in given if label not in calls),
     }
 

@@ -15,6 +15,8 @@ SCALED_NORM_ROOM = 10.0
 # At a huge point every row is met to rounding, whatever its data. So error and rounding must stay below this
 # share of the data.
 SWAMPED = 1e-4
+# A row that misses by more than this share of its own qᵢ is met only thanks to its other terms.
+UNMET_DATA = 0.01
 # A sum that is below this share of its terms is rounding, and has no sign.
 NOISE = 1e-14
 

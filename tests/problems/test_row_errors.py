@@ -20,7 +20,7 @@ def test_only_a_row_without_data_is_measured_by_other_unknowns():
 
 
 def test_the_tail_of_a_decay_is_let_off():
-    A, b = np.diag([1, 1, 1]), [1, 0, 1e-60]
+    A, b = np.diag([4, 4, 4]), [4, 0, 4e-60]
     assert errors(A, b, [1, 1e-15, 0]).errors[2] == pytest.approx(1e-20, rel=1e-6, abs=0)
 
 

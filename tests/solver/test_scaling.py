@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from gavebench import gallery, solve_gave, solve_lcp
+from gavebench.methods import Limits
+from gavebench.solver.shortcut import solve_compiled
 
 SEEDS, SIZES = st.integers(0, 10**6), st.sampled_from([4, 9, 25, 64])
 KINDS = st.sampled_from(["definite", "nonsymmetric", "mesh", "scattered"])
@@ -107,3 +109,15 @@ def test_a_solution_that_decays_to_nothing_is_accepted(mu, width):
     bump = np.exp(-((np.arange(60) - 30.0) ** 2) / width)
     result = solve_lcp(gallery.example2(60, mu).M, -np.outer(bump, bump).ravel())
     assert (result.converged, result.iterations < 200) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(5, 240, 6))
+def test_opposed_contacts_in_any_units_have_no_solution(seed):
+    random = np.random.default_rng(seed)
+    n = int(random.integers(5, 70))
+    J = random.standard_normal((n, max(1, int(n * random.uniform(0.1, 0.9))))) * 10 ** random.uniform(-3, 3, (n, 1))
+    J[1] = -J[0]
+    sizes = np.linalg.norm(J, axis=1)
+    q = random.standard_normal(n) * sizes
+    q[:2] = -sizes[0] * 10 ** random.uniform(-4, 0)
+    assert solve_compiled(J @ J.T, q, None, None, Limits()) is None

@@ -16,9 +16,9 @@ from gavebench.solver.feasibility import is_feasible
 from gavebench.solver.routes import FOR_DEFINITE_PROBLEMS, ROUTES, Traits
 from gavebench.solver.shortcut import solve_compiled
 from gavebench.statuses import Status
+from gavebench.tolerances import UNMET_DATA
 
 _FINAL = (Status.CONVERGED, Status.STEP_LIMIT, Status.TIME_LIMIT, Status.STOPPED)
-_UNMET_DATA = 0.01  # of qᵢ. A row that misses by more is met only thanks to its other terms
 
 
 @register_method("auto")
@@ -95,7 +95,7 @@ def _is_refuted(problem: Gave, result: Result, tol: float) -> bool:
         return False
     z = problem.z(result.x)
     w = problem.w(z)
-    is_unmet = (np.abs(w) > _UNMET_DATA * np.abs(problem.q)) & (problem.q != 0) & ~problem.is_held(z, w)
+    is_unmet = (np.abs(w) > UNMET_DATA * np.abs(problem.q)) & (problem.q != 0) & ~problem.is_held(z, w)
     return bool(is_unmet.any()) and is_feasible(problem, tol) is False
 
 

@@ -65,14 +65,14 @@ def measure(M: Stored, q: Floats, work: Floats, scale: float, tol: float) -> tup
     squares = 0.0
     for i in range(len(q)):
         outside = min(z[i] - lower[i], upper[i] - z[i], 0.0)
-        unmet = 0.0 if _is_held(work, i) else work[W, i]
+        unmet = 0.0 if is_held(work, i) else work[W, i]
         squares += outside**2 + unmet**2 + 0.0 * work[TERMS, i]  # NaN if M is not finite
     res = np.sqrt(squares) / scale
     return res, res <= tol and _meets_rows(q, work, largest, res, scale, tol)
 
 
 @bare_kernel(inline="always")
-def _is_held(work: Floats, i: int) -> bool:
+def is_held(work: Floats, i: int) -> bool:
     z, w = work[Z, i], work[W, i]
     return ((z <= work[LOWER, i]) & (w >= 0)) | ((z >= work[UPPER, i]) & (w <= 0))
 
@@ -85,10 +85,10 @@ def _meets_rows(q: Floats, work: Floats, largest: float, res: float, scale: floa
     for i in range(len(q)):
         if not work[LOWER, i] <= z[i] <= work[UPPER, i]:
             return False
-        w, terms, is_held = work[W, i], work[TERMS, i], _is_held(work, i)
-        if not is_held or abs(w) <= EPS * terms:
+        w, terms, is_slack = work[W, i], work[TERMS, i], is_held(work, i)
+        if not is_slack or abs(w) <= EPS * terms:
             rounding += terms * terms
-        if is_held:
+        if is_slack:
             work[X, i], work[ROW_ERRORS, i] = (w - z[i]) / 2, 0.0
         else:
             weight = 1 / (terms + abs(q[i]) + VANISHED * largest * work[DIAGONAL, i] + UNDERFLOW)

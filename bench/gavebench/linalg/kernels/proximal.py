@@ -11,8 +11,9 @@ from numpy import uint64
 from gavebench.linalg.kernels import Entry, Floats, Indices, bare_kernel, kernel
 from gavebench.linalg.kernels.fortran import LOWER as LOWER_TRIANGLE
 from gavebench.linalg.kernels.fortran import dposv
-from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, measure
+from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, is_held, measure
 from gavebench.linalg.kernels.principal import is_symmetric, survey
+from gavebench.tolerances import UNMET_DATA
 
 _MOST_STEPS = 200  # together about as dear as the interior point method, which comes next
 _FIRST_SHIFT, _LEAST_SHIFT = 0.1, 1e-10  # Cholesky needs the second where M is singular
@@ -58,7 +59,7 @@ def solve(
         history[step] = _accept(work, y, w) / scale
         if max(history[step], history[step - 1]) <= tol or history[step] <= _SPARE * tol:
             history[step], is_solved = measure(M, q, work, scale, tol)
-            if is_solved:
+            if is_solved and _meets_data(q, work):
                 return step
     return -1
 
@@ -143,10 +144,18 @@ def _accept(work: Floats, y: Floats, w: Floats) -> float:
     squares = 0.0
     for i in range(len(y)):
         work[Z, i], work[W, i] = y[i], w[i]
-        is_held = (y[i] <= work[LOWER, i] and w[i] >= 0) or (y[i] >= work[UPPER, i] and w[i] <= 0)
-        if not is_held:
+        if not is_held(work, i):
             squares += w[i] * w[i]
     return np.sqrt(squares)
+
+
+@bare_kernel
+def _meets_data(q: Floats, work: Floats) -> bool:
+    """Where there is no solution, z drifts until a row's own data is lost in its terms."""
+    for i in range(len(q)):
+        if q[i] != 0 and not is_held(work, i) and abs(work[W, i]) > UNMET_DATA * abs(q[i]):
+            return False
+    return True
 
 
 ENTRIES = [solve]
