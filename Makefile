@@ -20,7 +20,7 @@ compare: .venv/.runtime
 	$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
 
 test: .venv/.dev
-	$(PY) -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
 test-kernels: .venv/.dev
@@ -60,6 +60,7 @@ lock: .venv/.dev
 	@echo "Setting up .venv and compiling the kernels. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
+	$(PY) -m compileall -q bench
 	$(PY) -c "from gavebench import linalg; linalg.warm_up()"
 	@touch $@
 

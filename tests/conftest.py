@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from gavebench.cli import main
 from gavebench.linalg.compiling import always_compile
@@ -13,6 +14,7 @@ from helpers import SHARED, STUDY
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 always_compile()  # so that no test depends on what is in the cache
+threadpool_limits(1)  # the tests run side by side
 
 
 class InlineWorkers:

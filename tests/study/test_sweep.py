@@ -139,3 +139,6 @@ def test_an_optimum_at_the_edge_is_reported(cli, study):
     output = cli("run", study, "--sizes", 6)[1]
     assert "SSMN, ω = 15.0: the best ω is at the edge" in output
     assert output.count("at the edge") == 1
+    study.write_text("tables: {problem: example2-ave, mu: 2}\nsizes: 20\nmethods: mn\nomega: '0:1:4'")
+    assert "at the edge" not in cli("run", study, "--out", "zero")[1]
+    assert results("zero")[0]["omega"] == "0.0"

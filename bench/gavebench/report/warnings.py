@@ -76,7 +76,11 @@ def _of_row(row: Row, records: Records) -> Iterator[str]:
 
 def _of_sweep(row: Row, records: Records) -> Iterator[str]:
     for name, grid in row.cell.parameters.items():
-        if isinstance(grid, Grid) and row.is_solved and row.parameters[name] in (listed(grid)[0], listed(grid)[-1]):
+        if not isinstance(grid, Grid) or not row.is_solved:
+            continue
+        best, values = row.parameters[name], listed(grid)
+        is_least_allowed = name == "omega" and best == 0
+        if best in (values[0], values[-1]) and not is_least_allowed:
             yield f"{row.name}: the best {symbol(name)} is at the edge of the grid; a wider one may hold a better."
     points = records.points[row.cell.key].values()
     lost = [each for each in points if each.status in (ERROR, Status.TIME_LIMIT) and (each.it or 0) < row.merit.steps]

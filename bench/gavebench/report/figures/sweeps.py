@@ -87,6 +87,9 @@ def _heat_map(case: str, row: Row, records: Records) -> tuple[Panel, list[dict[s
     names = row.cell.swept[:2]
     across, up = (listed(row.cell.parameters[name]) for name in names)
     steps, best = _best_steps(row, records, names), tuple(row.parameters[name] for name in names)
+    optimum = records.optima.get(row.cell.key)
+    if optimum is not None and (slack := optimum.slack or 0) > 1:  # the few slower ones were only tried early
+        steps = {at: count for at, count in steps.items() if count <= slack * row.merit.steps}
     steps.setdefault(best, row.merit.steps)
     heat = []
     for y in up:
