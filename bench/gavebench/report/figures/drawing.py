@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
+from PIL import Image
 
 from gavebench.report.document import Named
 from gavebench.report.figures.charts import Axis, Chart, Panel, Series, Style
@@ -72,11 +73,24 @@ def files_of(chart: Chart, style: Style, formats: list[str]) -> dict[str, bytes]
     figure, files = figure_of(chart, style), {}
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     for kind in formats:
-        stream = io.BytesIO()
-        figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=undated.get(kind))
+        if kind == "png":
+            files[kind] = _small_png(figure)
+        else:
+            stream = io.BytesIO()
+            figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=undated.get(kind))
+            files[kind] = stream.getvalue()
         figure.set_layout_engine("none")  # the layout is settled, and is a third of the cost
-        files[kind] = stream.getvalue()
     return files
+
+
+def _small_png(figure: Figure) -> bytes:
+    """With a palette of 256 colours a figure looks the same at a third of the size, and the page embeds them all."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 0})
+    with Image.open(full) as image:
+        reduced = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    reduced.save(small, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    return small.getvalue()
 
 
 @contextmanager
