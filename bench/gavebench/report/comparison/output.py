@@ -98,7 +98,7 @@ def _cautions(pairing: Pairing) -> list[str]:
     if differing := pairing.disagreements():
         cautions.append(f"Results differ between {other.name} and {base.name} in {count(len(differing), 'cell')}.")
     if alone := [f"{len(own)} of {side.name}" for side in (base, other) if (own := pairing.alone(side))]:
-        cautions.append(f"Cells with no partner, and so left out: {' and '.join(alone)}.")
+        cautions.append(f"Cells with no partner between {other.name} and {base.name}, left out: {' and '.join(alone)}.")
     return cautions
 
 
