@@ -9,7 +9,7 @@ from time import perf_counter
 
 from common import print_table, timed
 
-REPEATS = 3
+REPEATS = 5
 STUDY = """\
 tables: [{example: 2, mu: 4}]
 sizes: [20, 40]
@@ -47,10 +47,7 @@ def run(folder: Path, factor: str) -> tuple[float, float]:
 
 
 def import_report() -> None:
-    """All of it. The package itself loads the drawing code only when it has a figure to draw."""
-    subprocess.run(
-        [sys.executable, "-c", "import gavebench.report.writing, gavebench.report.figures.drawing"], check=True
-    )
+    subprocess.run([sys.executable, "-c", "import gavebench.report.writing"], check=True)
 
 
 if __name__ == "__main__":
