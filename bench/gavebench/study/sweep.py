@@ -1,6 +1,5 @@
 """The sweep: hand out trials, collect points, and close each cell with its optimum."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from gavebench.store.cells import Cell, Search
 from gavebench.store.folder import Journal
 from gavebench.store.notation import settings_text
 from gavebench.store.records import Optimum, Point, Record, key_of
-from gavebench.study import search
+from gavebench.study import curves, search
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.screening import SCREENED, Rival, can_screen
@@ -23,9 +22,6 @@ from gavebench.workers.execution import ATTEMPTS
 _MOST_TIMEOUTS = 8  # with nothing converged, this many mean that the time limit is too short for any point
 _TRIAL_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress bar
 _BATCH, _SCREENED_BATCH = 8, 32
-# At the size that is drawn, a point may take this many times the best's steps: along a curve, and in a heat map.
-_CURVE_SLACK, _MAP_SLACK = 10, 3
-_CURVE_WORK, _LEAST_CURVE_POINTS, _VALLEY = 6e5, 60, 6  # a dear curve is thinned, but for the points around its best
 # Work is unknowns × points. A cell this cheap gets its whole grid, as do all sizes that fit the study's budget.
 _CHEAP_CELL, _CHEAP_STUDY = 1e7, 1.5e8
 
@@ -97,7 +93,7 @@ class Sweep:
             work_by_size[cell.problem.n] += cell.problem.n * len(spaces[cell.key].choices)
         for cell in swept:
             line = [other for other in all_cells if _is_same_line(other, cell)]
-            slack = _slack(cell, line, drawn_sizes)
+            slack = curves.slack_of(cell, line, drawn_sizes)
             if self._is_swept(cell, slack):
                 continue
             space, smaller = spaces[cell.key], [other for other in line if other.problem.n < cell.problem.n]
@@ -106,7 +102,7 @@ class Sweep:
             whole = mode == "exhaustive" or not smaller or is_cheap or fits_budget or slack != 1
             before = max(smaller, key=lambda other: other.problem.n, default=None)
             state = self._open[cell.key] = _Open(
-                cell.without_published(), space, before, slack, _drawn(cell, space, slack), whole
+                cell.without_published(), space, before, slack, curves.drawn_points(cell, space, slack), whole
             )
             self._take_up(state)
             self._expect(state)
@@ -228,7 +224,7 @@ class Sweep:
             if start is not None and (points := search.walk(space, start, tried)):
                 return _Wave.WALK, points
         if state.drawn and state.best is not None:
-            state.drawn.update(space.around(state.best, _VALLEY))
+            state.drawn.update(space.around(state.best, curves.VALLEY))
         if points := untried(sorted(state.drawn)):
             return _Wave.DRAWN, points
         state.screens = state.rival() is not None and can_screen(state.cell)
@@ -276,17 +272,6 @@ class Sweep:
         self._progress.expect(("sweep", state.cell.key), expected)
 
 
-def _drawn(cell: Cell, space: search.Space, slack: int | None) -> set[int]:
-    """The points whose IT a figure or a table wants."""
-    everything = set(range(len(space.choices)))
-    if slack == 1:
-        return set()
-    if slack is None or len(cell.swept) > 1:
-        return everything
-    stride = math.ceil(len(everything) / max(_CURVE_WORK / cell.problem.n, _LEAST_CURVE_POINTS))
-    return {index for index in everything if index % stride == 0 or index == len(everything) - 1}
-
-
 def _cost(cell: Cell, screened: bool) -> float:
     return (_SCREENED_COST if screened else _TRIAL_COST) * cell.problem.n * cell.problem.instances
 
@@ -306,13 +291,3 @@ def _has_same_points(state: _Open, other: _Open) -> bool:
 def _is_same_line(cell: Cell, other: Cell) -> bool:
     """Whether they differ in size alone."""
     return (cell.table, cell.method.label, cell.case) == (other.table, other.method.label, other.case)
-
-
-def _slack(cell: Cell, line: list[Cell], drawn_sizes: list[int]) -> int | None:
-    """IT is drawn at the smallest size, of those that the config's `figures` name if it names any."""
-    if cell.whole_curve:
-        return None
-    named = [other for other in line if other.problem.size in drawn_sizes]
-    if cell.problem.n != min(other.problem.n for other in named or line):
-        return 1
-    return _CURVE_SLACK if len(cell.swept) == 1 else _MAP_SLACK
