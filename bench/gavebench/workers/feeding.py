@@ -1,7 +1,6 @@
 """The one loop that feeds any workers with the tasks of any stage."""
 
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Protocol
 
 from gavebench.store.records import Record
@@ -58,5 +57,4 @@ def drain(stage: Stage, workers: Workers) -> None:
             elif attempt < task.attempts:
                 again.append((task, attempt + 1))
             else:
-                died = isinstance(error, BrokenProcessPool | WorkerDiedError)
-                stage.fail(task, _DIED if died else describe_error(error))
+                stage.fail(task, _DIED if isinstance(error, WorkerDiedError) else describe_error(error))

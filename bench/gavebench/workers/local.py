@@ -1,35 +1,24 @@
 """Worker processes on this machine."""
 
-import logging
-import multiprocessing
-import os
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
-import numpy as np
-
+from gavebench.interrupts import signals_held
 from gavebench.store.records import Record
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
-from gavebench.workers.starting import context_for, end_with_parent, environment, interrupts_held
-
-_ACCELERATE = "VECLIB_MAXIMUM_THREADS"  # Apple's BLAS is beyond threadpoolctl. It reads this as a process starts
+from gavebench.workers.process import WorkerProcess
 
 
 class LocalWorkers:
-    """A pool for each process, so that one worker's death costs no other task. Processes start on demand."""
+    """Processes start on demand, and a thread waits for each. One worker's death costs no other task."""
 
     def __init__(self, count: int, code: UserCode, threads: int = 1) -> None:
         self._count, self._code, self._threads = count, code, threads
-        self._pools: dict[ProcessPoolExecutor, Future[list[Record]]] = {}
+        self._waiting = ThreadPoolExecutor(count)
+        self._last_calls: dict[WorkerProcess, Future[list[Record]]] = {}
         self._started: Future[list[Record]] | None = None
 
     def slots(self) -> int:
@@ -45,57 +34,28 @@ class LocalWorkers:
         return self._submit(execute, task, self._code, self._threads)
 
     def _submit(self, work: Callable[..., list[Record]], *arguments: Any) -> Future[list[Record]]:
-        while True:
-            pool = next((pool for pool, last in self._pools.items() if last.done()), None)
-            try:
-                with interrupts_held(), environment({_ACCELERATE: str(self._threads)}), _main_module_hidden():
-                    pool = pool or ProcessPoolExecutor(
-                        1, context_for(self._threads), _start_worker, (dict(os.environ),)
-                    )
-                    future = self._pools[pool] = pool.submit(work, *arguments)
-                return future
-            except BrokenProcessPool:
-                assert pool is not None
-                del self._pools[pool]
+        with signals_held():  # or `close` might not know of a new worker
+            worker = self._idle_worker() or WorkerProcess(self._threads)
+            self._last_calls[worker] = self._waiting.submit(worker.call, work, *arguments)
+        return self._last_calls[worker]
+
+    def _idle_worker(self) -> WorkerProcess | None:
+        for worker, last_call in list(self._last_calls.items()):
+            if last_call.done():
+                if worker.is_alive():
+                    return worker
+                worker.kill()
+                del self._last_calls[worker]
+        return None
 
     def close(self) -> None:
-        for pool in self._pools:
-            # A worker holds nothing that needs saving, and takes a while to end by itself.
-            # Before Python 3.14 an executor has no public way to do this.
-            for process in list(pool._processes.values()):
-                process.kill()
-            pool.shutdown()
-        self._pools.clear()
-
-
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """A new process would run the user's script again, unless that had a guard. Its classes travel by value."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
+        with signals_held():  # Python would wait at its exit for a worker that is left
+            for worker in self._last_calls:
+                worker.kill()
+        self._waiting.shutdown()
+        self._last_calls.clear()
 
 
 def _load(module: str) -> list[Record]:
     import_module(module)
     return []
-
-
-def _start_worker(variables: dict[str, str]) -> None:
-    end_with_parent()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A forked worker has the server's variables and random numbers.
-    os.environ.clear()
-    os.environ.update(variables)
-    np.random.seed()
-    logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
-    logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
-    threading.Thread(target=_watch_parent, daemon=True).start()
-
-
-def _watch_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        parent.join()
-        os._exit(1)

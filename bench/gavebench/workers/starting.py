@@ -4,25 +4,16 @@ Loading SciPy takes a new process about a second. On Linux one server does that 
 """
 
 import ctypes
-import multiprocessing
 import os
 import signal
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
-from typing import Any
 
 from gavebench.interrupts import signals_held
 
 _PR_SET_PDEATHSIG = 1
-
-
-def context_for(threads: int) -> Any:
-    """Several BLAS threads may hang after a fork."""
-    if threads == 1 and start_server():
-        return multiprocessing.get_context("forkserver")
-    return multiprocessing.get_context("spawn")
 
 
 def start_server() -> bool:
