@@ -103,6 +103,36 @@ def test_a_linear_program_with_a_big_enough_limit(seed, m, k, power):
     assert (result.converged, costs @ result.z[:k]) == (True, pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5))
 
 
+def program(seed, m, k):
+    """Minimise costs·x under Ax ≥ b and x ≥ 0, and the M of its optimality conditions."""
+    random = np.random.default_rng(seed)
+    A, b, costs = random.uniform(0.01, 1, (m, k)), random.uniform(0.5, 2, m), random.uniform(0.5, 2, k)
+    A[: m // 2 + 1, 0] = 0
+    return A, b, costs, np.block([[np.zeros((k, k)), -A.T], [A, np.zeros((m, m))]])
+
+
+@given(SEEDS, st.integers(3, 15), st.integers(2, 15), st.integers(4, 19), st.booleans())
+def test_a_linear_program_that_reaches_its_huge_limit(seed, m, k, power, as_bound):
+    A, b, costs, M = program(seed, m, k)
+    costs[0], limit = -1, 10.0**power
+    if as_bound:
+        result = solve_lcp(M, np.r_[costs, -b], upper=np.r_[limit, np.full(k + m - 1, np.inf)])
+    else:
+        first = np.eye(k + m, 1)
+        result = solve_lcp(np.block([[M, first], [-first.T, 0]]), np.r_[costs, -b, limit])
+    unmet = A[:, 0] == 0  # the first variable meets the other rows by itself
+    rest = linprog(costs[1:], -A[unmet, 1:], -b[unmet]).fun
+    assert result.converged
+    assert (result.z[0], costs[1:] @ result.z[1:k]) == pytest.approx((limit, rest), rel=1e-5)
+
+
+@given(SEEDS, st.integers(3, 15), st.integers(2, 15), st.integers(-20, 20))
+def test_a_linear_program_s_costs_may_be_in_any_unit(seed, m, k, power):
+    A, b, costs, M = program(seed, m, k)
+    result = solve_lcp(M, np.r_[costs * 10.0**power, -b])
+    assert (result.converged, costs @ result.z[:k]) == (True, pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5))
+
+
 @pytest.mark.parametrize("mu", [0.1, 4])
 @pytest.mark.parametrize("width", [1e-9, 4])
 def test_a_solution_that_decays_to_nothing_is_accepted(mu, width):

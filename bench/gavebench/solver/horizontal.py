@@ -5,6 +5,7 @@ The robust methods work in this form, so the units of the caller's data do not c
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import lsqr
 
 from gavebench.linalg import Factorize, SingularError
@@ -25,11 +26,11 @@ class Horizontal:
     def __init__(self, problem: Gave) -> None:
         P, Q = problem.horizontal()
         rows, w_units, z_units = balanced_units(problem)
-        self.n, self.rows, self.Q = problem.n, rows, _scaled(Q, rows, z_units)
+        self.n, self.Q = problem.n, _scaled(Q, rows, z_units)
         self.P = P if isinstance(problem, Lcp) else _scaled(P, rows, w_units)
-        size = np.abs(rows * problem.b).max()
-        self.b = rows * problem.b / size
-        self._w_units, self.z_units = w_units * size, z_units * size
+        w_sizes, z_sizes = _sizes_by_part(problem, np.abs(rows * problem.b))
+        self.rows, self.b = rows / w_sizes, rows * problem.b / w_sizes
+        self._w_units, self.z_units = w_units * w_sizes, z_units * z_sizes
 
     def split(self, x: Vector) -> tuple[Vector, Vector]:
         """The caller's x as a balanced pair (w, z)."""
@@ -63,6 +64,24 @@ class Horizontal:
 
 def _complementary(w: Vector, z: Vector, keeps_w: Mask) -> tuple[Vector, Vector]:
     return np.where(keeps_w, np.maximum(w, 0), 0.0), np.where(keeps_w, 0.0, np.maximum(z, 0))
+
+
+def _sizes_by_part(problem: Gave, data: Vector) -> tuple[Vector, Vector]:
+    """For each wᵢ and each zᵢ, the largest data among the equations that it is linked to.
+
+    A linear program's primal and dual equations share no unknown. So M leaves their relative size open, and one may
+    be 1e20 times the other. It takes a zero on the diagonal to part a wᵢ from its zᵢ.
+    """
+    n = problem.n
+    if not isinstance(problem, Lcp) or problem.M.diagonal().all():
+        return np.full(n, data.max()), np.full(n, data.max())
+    rows, columns = problem.M.nonzero()
+    links = sp.coo_array((np.ones(len(rows)), (rows, n + columns)), shape=(2 * n, 2 * n))
+    count, part_of = connected_components(links, directed=False)
+    sizes = np.zeros(count)
+    np.maximum.at(sizes, part_of[:n], data)
+    sizes[sizes == 0] = data.max()
+    return sizes[part_of[:n]], sizes[part_of[n:]]
 
 
 def balanced_units(problem: Gave) -> tuple[Vector, Vector, Vector]:
