@@ -133,6 +133,17 @@ def test_a_linear_program_s_costs_may_be_in_any_unit(seed, m, k, power):
     assert (result.converged, costs @ result.z[:k]) == (True, pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5))
 
 
+def test_unbounded_solutions_do_not_draw_the_interior_point_method_far_away():
+    n, largest = 100, []
+    for random in map(np.random.default_rng, range(20)):
+        J = sp.csr_array(random.standard_normal((n, n // 2)) * (random.random((n, n // 2)) < 4 / n))
+        x = random.standard_normal(n)
+        result = solve_lcp(J @ J.T, np.maximum(-x, 0) - J @ (J.T @ np.maximum(x, 0)), method="interior-point")
+        assert result.converged
+        largest.append(result.z.max())
+    assert np.median(largest) < 400  # it is about 1200 if the residual may fall faster than μ
+
+
 @pytest.mark.parametrize("mu", [0.1, 4])
 @pytest.mark.parametrize("width", [1e-9, 4])
 def test_a_solution_that_decays_to_nothing_is_accepted(mu, width):

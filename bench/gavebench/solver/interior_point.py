@@ -44,15 +44,16 @@ def _descend(form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pa
 def _predict_and_correct(form: Horizontal, w: Vector, z: Vector, solve: Solve) -> tuple[Vector, Vector]:
     residual = form.residual(w, z)
 
-    def direction(product_change: Vector) -> tuple[Vector, Vector, float]:
-        dz = solve(residual + form.P @ (product_change / z))
+    def direction(product_change: Vector, residual_share: float) -> tuple[Vector, Vector, float]:
+        dz = solve(residual_share * residual + form.P @ (product_change / z))
         dw = (product_change - w * dz) / z
         steepest = max((-dw / w).max(), (-dz / z).max())
         if not np.isfinite(steepest):
             raise StalledError
         return dw, dz, _TO_BOUNDARY / max(steepest, _TO_BOUNDARY)
 
-    dw, dz, length = direction(-w * z)
+    dw, dz, length = direction(-w * z, 1.0)
     centring = min(float((w + length * dw) @ (z + length * dz) / (w @ z)), 1.0) ** 3
-    dw, dz, length = direction(centring * (w @ z) / form.n - w * z - dw * dz)
+    # The residual falls no faster than μ. Else, where the solutions are unbounded, z would drift off to a huge one.
+    dw, dz, length = direction(centring * (w @ z) / form.n - w * z - dw * dz, 1 - centring)
     return w + length * dw, z + length * dz

@@ -20,7 +20,7 @@ from gavebench.solver.remainder import FAR, Remainder, remainder_at
 Pairs: TypeAlias = Iterator[tuple[Vector, Vector]]
 _MOST_ROUNDS = 8  # each resolves at least five more decades of the data
 _FINISHING_STEPS = 8  # from so near a solution, pivoting ends at once or not at all
-_SOLVED, _USEFUL = 1e-11, 1e-6  # a round's relative error at which it ends, and at which another is worth a try
+_SOLVED, _USEFUL = 1e-13, 1e-6  # a round's relative error at which it ends, and at which another is worth a try
 
 
 class RobustMethod(Method, ABC):
