@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gavebench import check_conditions, gallery
-from gavebench.linalg import KERNEL_SIZE, Factorizer, SingularError, is_positive_definite, spectra
+from gavebench.linalg import SMALL_SIZE, Factorizer, SingularError, is_positive_definite, spectra
 from gavebench.linalg.refinement import Refined
 from helpers import ACCELERATED, accelerated
 
@@ -32,7 +32,8 @@ def check_solves(matrix, backend, factorize=None):
         (gallery.example1(70, 1).M, "supernodal-ldl"),
         (gallery.example2(70, 1).M, "supernodal-lu"),
         (-gallery.example1(70, 1).M, "supernodal-ldl"),
-        (gallery.example2(5, 1).M, "superlu"),
+        (gallery.example2(34, 1).M, "superlu"),
+        (gallery.example2(35, 1).M, "supernodal-lu"),
         (gallery.example1(50, -4 + 1e-3).M, "supernodal-ldl"),
         (gallery.example1(50, -4).M + sp.eye_array(2500, k=7) + 0.3 * sp.eye_array(2500, k=-9), "superlu"),
     ],
@@ -44,7 +45,7 @@ def test_each_matrix_gets_the_first_back_end_that_is_safe(matrix, backend):
 @settings(max_examples=15)
 @given(st.integers(0, 10**6), st.floats(0.1, 2.5), st.booleans())
 def test_kernels_solve_on_any_pattern(seed, per_row, symmetric):
-    random, n = np.random.default_rng(seed), KERNEL_SIZE + seed % 100
+    random, n = np.random.default_rng(seed), SMALL_SIZE + seed % 100
     rows, columns = random.integers(n, size=(2, int(per_row * n)))
     one_way = sp.csr_array((random.standard_normal(len(rows)), (rows, columns)), shape=(n, n))
     matrix = one_way + one_way.T if symmetric else one_way - 0.5 * sp.triu(one_way.T, -n // 2)

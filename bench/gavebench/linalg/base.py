@@ -8,8 +8,11 @@ from gavebench.problems.arrays import Operator, Vector
 Solve: TypeAlias = Callable[[Vector], Vector]
 Factorize: TypeAlias = Callable[[Operator], Solve]
 
-# Below this size the compiled kernels save less time than loading them takes.
-KERNEL_SIZE = 2000
+# From this size on the compiled factorizations save milliseconds. Below it, SuperLU's results are worth more: they
+# agree with other people's SciPy code even where rounding decides.
+KERNEL_SIZE = 1200
+# Below this size a solve takes milliseconds, about as long as the work of handing it out or of ruling it out.
+SMALL_SIZE = 2000
 
 
 class SingularError(ArithmeticError):

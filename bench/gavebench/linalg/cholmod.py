@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gavebench.linalg.accelerators import has
-from gavebench.linalg.base import Solve
+from gavebench.linalg.base import SMALL_SIZE, Solve
 from gavebench.linalg.supernodal import is_worth_kernels
 from gavebench.problems import Matrix
 from gavebench.problems.arrays import is_plainly_unsymmetric, is_symmetric, same_pattern
@@ -24,7 +24,8 @@ class Cholmod:
         if not matrix.data.all():  # stored zeros need not lie symmetrically
             matrix = matrix.copy()
             matrix.eliminate_zeros()
-        with_kernels = is_worth_kernels(matrix, share=0.2)  # CHOLMOD by itself has most of the gain over SuperLU
+        # CHOLMOD by itself has most of the gain over SuperLU, and on a small matrix all of it.
+        with_kernels = matrix.shape[0] >= SMALL_SIZE and is_worth_kernels(matrix, share=0.2)
         if self._analysis is None or not same_pattern(matrix, self._analysis.pattern):
             self._analysis = _analyse(matrix, with_kernels)
         analysis = self._analysis

@@ -1,4 +1,4 @@
-"""Our compiled LDLᵀ and LU, for large matrices with a nearly symmetric pattern. Pivots stay on the diagonal."""
+"""Our compiled LDLᵀ and LU, for all but small matrices with a nearly symmetric pattern. Pivots stay on the diagonal."""
 
 from typing import TYPE_CHECKING
 

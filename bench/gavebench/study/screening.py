@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gavebench.config.building import start_vector
-from gavebench.linalg import KERNEL_SIZE
+from gavebench.linalg import SMALL_SIZE
 from gavebench.linalg.accelerators import has
 from gavebench.linalg.compiling import has_kernels
 from gavebench.methods import Method
@@ -39,7 +39,7 @@ class Rival:
 def can_screen(cell: Cell) -> bool:
     """Acceleration, for one, is sensitive to the last digits of a solve."""
     entry, stopping = find_method(cell.method.name), cell.stopping
-    if cell.problem.n < KERNEL_SIZE or cell.problem.instances > 1 or entry.accelerated:
+    if cell.problem.n < SMALL_SIZE or cell.problem.instances > 1 or entry.accelerated:
         return False
     is_on_residual = stopping.test in ("relative", "absolute") and stopping.tol >= _LEAST_TOL
     is_correction = entry.kind.correction is not Method.correction

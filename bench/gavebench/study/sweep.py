@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import islice
 
-from gavebench.linalg import KERNEL_SIZE
+from gavebench.linalg import SMALL_SIZE
 from gavebench.statuses import CUT_SHORT, ERROR, Status
 from gavebench.store.cells import Cell, Search
 from gavebench.store.folder import Journal
@@ -280,7 +280,7 @@ def _batch_size(state: _Open) -> int:
     """One point at a time keeps the best up to date, but a task on a small problem is mostly overhead."""
     if state.screens:
         return _SCREENED_BATCH
-    is_quick = state.cell.problem.n < KERNEL_SIZE and state.best is not None and not state.cell.stopping.time_limit
+    is_quick = state.cell.problem.n < SMALL_SIZE and state.best is not None and not state.cell.stopping.time_limit
     return _BATCH if is_quick or state.cell.problem.instances > 1 else 1
 
 

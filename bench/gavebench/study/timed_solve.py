@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gavebench.linalg import KERNEL_SIZE, Factorizer
+from gavebench.linalg import SMALL_SIZE, Factorizer
 from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Result
 from gavebench.problems import Gave, Lcp, gallery
@@ -77,7 +77,7 @@ class TimedSolve:
 
     def _warm_up(self, problem: Gave) -> None:
         """A step loads whatever the method needs. A small problem is its own best rehearsal."""
-        cell, is_small = self.setting.cell, problem.n < KERNEL_SIZE
+        cell, is_small = self.setting.cell, problem.n < SMALL_SIZE
         if (key := (cell.method, cell.problem.identity if is_small else None)) in _warmed:
             return
         _warmed.add(key)
