@@ -2,7 +2,7 @@
 
 Plain pivoting meets singular matrices there. So each step is one exchange for the definite problem with M + δD and
 q − δDc, where D is M's diagonal and c the best z so far. As in Levenberg and Marquardt's method, δ falls while
-½zᵀMz + qᵀz does, and rises when that stalls.
+½zᵀMz + qᵀz does, and rises when that stalls. Sweeps of projected Gauss–Seidel, which factor nothing, give the first c.
 """
 
 import numpy as np
@@ -16,9 +16,10 @@ from gavebench.linalg.kernels.principal import is_symmetric, survey
 from gavebench.tolerances import UNMET_DATA
 
 _MOST_STEPS = 200  # together about as dear as the interior point method, which comes next
-_FIRST_SHIFT, _LEAST_SHIFT = 0.1, 1e-10  # Cholesky needs the second where M is singular
+_FIRST_SHIFT, _LEAST_SHIFT = 0.005, 1e-10  # Cholesky needs the second where M is singular
 _SPARE = 1e-3  # of the tolerance. Above it one more step is taken, which is cheap and gains many digits
-# These took the fewest steps on random matrices of rank n/3 to n/2.
+# These took the least time on random matrices of rank n/3 to n/2.
+_SWEEPS, _RELAXATION, _MOST_MOMENTUM = 40, 0.75, 0.95
 _AFTER_NO_EXCHANGE, _AFTER_PROGRESS, _AFTER_STALLING, _PATIENCE = 0.1, 0.65, 4.0, 3
 
 
@@ -34,6 +35,7 @@ def solve(
     if np.isnan(scale) or not is_symmetric(dense):
         return -1
     history[0], _ = measure(M, q, work, scale, tol)
+    _sweep(dense, work)
     centre, lower, upper, diagonal = work[Z], work[LOWER], work[UPPER], work[DIAGONAL]
     y, w, is_free = np.empty(n), np.empty(n), np.empty(n, np.bool_)
     free, matrix = np.empty(n, np.uint64), np.empty(n * n)
@@ -70,6 +72,26 @@ def _add_row(dense: Floats, i: int, factor: float, w: Floats) -> None:
     if factor != 0:
         for j in range(uint64(len(w))):
             w[j] += factor * dense[i, j]
+
+
+@kernel
+def _sweep(dense: Floats, work: Floats) -> None:
+    """Move z and w towards a solution. Nesterov's momentum starts anew whenever ½zᵀMz + qᵀz rises."""
+    z, w, lower, upper, diagonal = work[Z], work[W], work[LOWER], work[UPPER], work[DIAGONAL]
+    last_z, last_w, falls = z.copy(), w.copy(), 0
+    for _ in range(_SWEEPS):
+        momentum = min(falls / (falls + 3), _MOST_MOMENTUM)
+        for i in range(len(z)):
+            z[i], last_z[i] = z[i] + momentum * (z[i] - last_z[i]), z[i]
+            w[i], last_w[i] = w[i] + momentum * (w[i] - last_w[i]), w[i]
+        for i in range(len(z)):
+            inside = min(max(z[i] - _RELAXATION * w[i] / diagonal[i], lower[i]), upper[i])
+            _add_row(dense, i, inside - z[i], w)
+            z[i] = inside
+        rise = 0.0
+        for i in range(len(z)):
+            rise += (z[i] - last_z[i]) * (w[i] + last_w[i])
+        falls = 0 if rise > 0 else falls + 1
 
 
 @kernel
