@@ -10,7 +10,7 @@ from importlib import import_module
 
 from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError
-from gavebench.workers.starting import start_server
+from gavebench.workers.starting import loading_for_good, start_server
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -23,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "run" and argv is None:
             start_server()  # it loads the libraries while this process does
+            with loading_for_good():
+                import_module("gavebench.cli.run")
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
         with _notices_shown():

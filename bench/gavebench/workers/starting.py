@@ -4,6 +4,7 @@ Loading SciPy takes a new process about a second. On Linux one server does that 
 """
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -37,6 +38,17 @@ def end_with_parent() -> None:
     """On Linux the system sees to that, even while compiled code holds Python's lock."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """What libraries make as they load is never garbage. Searching it would take a tenth of a process's start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager
