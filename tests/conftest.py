@@ -64,6 +64,7 @@ def cli(capsys, tmp_path, monkeypatch, request):
     if not request.node.get_closest_marker("processes"):
         monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
         monkeypatch.setattr("gavebench.study.timed_solve.yardstick", lambda: 0.004)
+        monkeypatch.setattr("gavebench.study.stopwatch._waited_so_far", lambda: 0.0)
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

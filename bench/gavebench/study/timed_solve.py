@@ -17,6 +17,7 @@ from gavebench.problems import Gave, Lcp, gallery
 from gavebench.store.cells import ProblemSpec
 from gavebench.store.records import Record, Sample, Solution
 from gavebench.study.attempt import Attempt, Setting, attempt
+from gavebench.study.stopwatch import Stopwatch
 from gavebench.study.yardstick import yardstick
 from gavebench.workers.execution import ATTEMPTS
 
@@ -64,16 +65,22 @@ class TimedSolve:
         return [solution, sample]
 
     def _time(self, problem: Gave) -> tuple[Attempt, float]:
-        """The solve, and the yardstick's time around it."""
+        """The solve, and the yardstick's time around it, had it waited for a core as much as the solve did.
+
+        Its own wait would not do. It is so short that it often slips between the turns of other processes, and
+        the solve would then be blamed for a busy machine.
+        """
         cell = self.setting.cell
         problem.forget_by_products()
         gc.collect()
         is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
         before = _last_yardstick["seconds"] if is_fresh else yardstick()
+        stopwatch = Stopwatch()
         found = attempt(problem, self.setting, self.instance, cell.stopping.max_iter, Factorizer(cell.backend))
+        lap = stopwatch.lap()
         after = yardstick()
         _last_yardstick.update(ended=perf_counter(), seconds=after)
-        return found, math.sqrt(before * after)
+        return found, math.sqrt(before * after) * lap.elapsed / lap.own
 
     def _warm_up(self, problem: Gave) -> None:
         """A step loads whatever the method needs. A small problem is its own best rehearsal."""

@@ -5,20 +5,22 @@ stored runs mean.
 """
 
 from functools import cache
-from time import perf_counter
 
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
+
+from gavebench.study.stopwatch import Stopwatch
 
 _GRID = 50
 
 
 def yardstick() -> float:
+    """Its seconds, without any wait for a core."""
     matrix = _matrix()
     splu(matrix)  # the solve before has emptied the caches
-    started = perf_counter()
+    stopwatch = Stopwatch()
     splu(matrix)
-    return perf_counter() - started
+    return stopwatch.lap().own
 
 
 @cache
