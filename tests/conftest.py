@@ -1,3 +1,4 @@
+import signal
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -15,6 +16,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 always_compile()  # so that no test depends on what is in the cache
 threadpool_limits(1)  # the tests run side by side
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
 
 class InlineWorkers:
