@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -47,10 +48,14 @@ def start(arguments):
 
 def workers_of(run):
     """On Linux they are the children of a fork server."""
-    found = run.children(recursive=True)
-    if sys.platform == "linux":
-        return [child for child in found if child.as_dict(["ppid"])["ppid"] != run.pid]
-    return [child for child in found if "spawn_main" in str(child.as_dict(["cmdline"]))]
+    workers = []
+    for child in run.children():
+        with suppress(psutil.NoSuchProcess):  # libraries start short-lived processes as they load
+            if sys.platform == "linux":
+                workers.extend(child.children())
+            elif "spawn_main" in str(child.as_dict(["cmdline"])):
+                workers.append(child)
+    return workers
 
 
 def is_gone(process):
