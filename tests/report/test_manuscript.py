@@ -89,11 +89,18 @@ def test_twelve_methods_at_eight_sizes(run):
     assert Path("out/tables/table-2.tex").read_text().count(r"\label") == 1
 
 
-@pytest.mark.renders
 def test_every_kind_of_label(run):
     run(yaml.dump(LABELLED, allow_unicode=True))
     assert r"$\mathrm{SSMN}(\hat\Omega)$" in Path("out/tables/table-2.tex").read_text()
     assert overfull_boxes(Path("out")) == []
+
+
+@pytest.mark.renders
+def test_every_kind_of_label_is_drawn(run):
+    one_case = {**LABELLED["tables"][0], "mu": 4}
+    run(yaml.dump({**LABELLED, "tables": [one_case]}, allow_unicode=True))
+    for kind in ("sweep-1", "history-1", "cpu-1", "profile"):
+        assert Path(f"out/figures/{kind}.pdf").read_bytes().startswith(b"%PDF")
 
 
 @pytest.mark.parametrize(
