@@ -97,8 +97,7 @@ def test_every_kind_of_label(run):
 
 @pytest.mark.renders
 def test_every_kind_of_label_is_drawn(run):
-    one_case = {**LABELLED["tables"][0], "mu": 4}
-    run(yaml.dump({**LABELLED, "tables": [one_case]}, allow_unicode=True))
+    run(yaml.dump({**LABELLED, "tables": LABELLED["tables"][:1]}, allow_unicode=True))
     for kind in ("sweep-1", "history-1", "cpu-1", "profile"):
         assert Path(f"out/figures/{kind}.pdf").read_bytes().startswith(b"%PDF")
 
