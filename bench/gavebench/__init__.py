@@ -39,13 +39,13 @@ if TYPE_CHECKING:
     from gavebench.api.runs import load_run
     from gavebench.api.studies import run_study
     from gavebench.errors import InputError
-    from gavebench.methods import Anderson, LcpResult, Method, Result, StalledError, register_method
-    from gavebench.problems import Gave, Lcp, gallery, read_matrix, read_vector, register_problem
+    from gavebench.files import read_matrix, read_vector
+    from gavebench.methods import Anderson, LcpResult, Method, Result, StalledError, Status, register_method
+    from gavebench.problems import Gave, Lcp, gallery, register_problem
     from gavebench.solver import solve_gave, solve_lcp, solve_nonlinear
-    from gavebench.statuses import Status
     from gavebench.theory import Condition, Verdict, check_conditions
 
-_LAYERS = ("errors", "statuses", "problems", "solver", "methods", "theory", "api.runs", "api.studies", "api.comparing")
+_LAYERS = ("errors", "problems", "files", "solver", "methods", "theory", "api.runs", "api.studies", "api.comparing")
 
 
 def __getattr__(name: str) -> Any:

@@ -3,7 +3,7 @@ import pytest
 from gavebench import InputError
 from gavebench.config.loading import load_config
 from gavebench.config.plan import make_plan
-from gavebench.grids import grid_values
+from gavebench.parameters.grids import grid_values
 from helpers import ROOT
 
 CLEAN = """\

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gavebench import load_run
-from gavebench.merit import is_far
+from gavebench.methods.merit import is_far
 from gavebench.report.claims import findings_of, undecided_solves
 from gavebench.report.document import Marked
 from gavebench.report.figures.profiles import performance_ratios

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from gavebench import InputError, resources, saving
+from gavebench import InputError
 from gavebench.store.locking import locked
+from gavebench.system import resources, saving
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_gave, solve_lcp
-from gavebench.formulas import work_out
+from gavebench.parameters.formulas import work_out
 from helpers import read_csv, results
 
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from gavebench.config.loading import shipped_configs
 from gavebench.errors import InputError, suggest
-from gavebench.saving import write_file
+from gavebench.system.saving import write_file
 
 
 def config(arguments: Namespace) -> bool:

@@ -4,9 +4,9 @@ import inspect
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 
-from gavebench.formulas import GRAMMAR, QUANTITIES
 from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
+from gavebench.parameters.formulas import GRAMMAR, QUANTITIES
 from gavebench.problems.families import FAMILIES
 from gavebench.report.document import Heading, Paragraph, Sheet
 from gavebench.report.formats.terminal import show

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.version import __version__
 
 _EXAMPLES = """\

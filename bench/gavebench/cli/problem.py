@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 
-from gavebench.problems import Gave, Lcp, read_problem
-from gavebench.problems.files.sources import Sources
+from gavebench.files import read_problem
+from gavebench.files.sources import Sources
+from gavebench.problems import Gave, Lcp
 
 
 def given_files(arguments: Namespace) -> dict[str, str]:

@@ -14,18 +14,18 @@ import numpy as np
 from gavebench.cli.problem import given_files, read_given
 from gavebench.config.fields import to_value
 from gavebench.errors import InputError
-from gavebench.merit import is_far
+from gavebench.files.numbers import spell_infinities, to_number
+from gavebench.files.reading import blaming, read_array
+from gavebench.files.request import Request
+from gavebench.files.sources import Sources, split_source
 from gavebench.methods import LcpResult, Result
+from gavebench.methods.merit import is_far
 from gavebench.problems import Gave, Lcp
-from gavebench.problems.files.numbers import spell_infinities, to_number
-from gavebench.problems.files.reading import blaming, read_array
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.sources import Sources, split_source
 from gavebench.report.document import Paragraph
 from gavebench.report.formats.terminal import show
-from gavebench.saving import require_writable, write_file
 from gavebench.solver import solve_gave, solve_lcp
 from gavebench.store.notation import count, settings_text
+from gavebench.system.saving import require_writable, write_file
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.plugins import Plugin, load_plugins
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from gavebench.errors import InputError
+from gavebench.files import read_problem
 from gavebench.linalg import Factorizer
 from gavebench.methods import Method
-from gavebench.problems import Gave, Lcp, Matrix, Vector, find_family, read_problem
+from gavebench.problems import Gave, Lcp, Matrix, Vector, find_family
 from gavebench.problems.seeded import Seeded
 from gavebench.solver.solve import start_from
 from gavebench.store.cells import Entries, FromZ, Normal, ProblemSpec, StartSpec, Uniform

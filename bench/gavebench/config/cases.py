@@ -13,12 +13,12 @@ from gavebench.config.loading import ConfigFile
 from gavebench.config.values import stored_values, stored_vector
 from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, is_built_in
-from gavebench.grids import combinations
+from gavebench.files.sources import is_stream, split_source
+from gavebench.parameters.grids import combinations
 from gavebench.problems import Gave, find_family
-from gavebench.problems.files.sources import is_stream, split_source
-from gavebench.resources import require_memory
 from gavebench.store.cells import Parameters, ProblemSpec, Value, is_random, listed
 from gavebench.store.notation import settings_text
+from gavebench.system.resources import require_memory
 from gavebench.usercode.fingerprint import Fingerprint
 
 _TRIAL_SIZE = 100  # a built-in family is built at no more than this size, to check what is asked of it

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from gavebench import formulas
 from gavebench.config.building import constants_of, digest_of_numbers, start_vector
 from gavebench.config.cases import Case
 from gavebench.config.loading import ConfigFile
@@ -12,10 +11,12 @@ from gavebench.config.schema import MethodConfig
 from gavebench.config.values import FileConfig, nearest_start, stored_values
 from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, is_built_in
-from gavebench.grids import combinations
+from gavebench.files import read_matrix
 from gavebench.linalg import SingularError
 from gavebench.methods import Method
-from gavebench.problems import Gave, Matrix, read_matrix
+from gavebench.parameters import formulas
+from gavebench.parameters.grids import combinations
+from gavebench.problems import Gave, Matrix
 from gavebench.solver import find_method
 from gavebench.store.cells import Cell, Formula, MethodSpec, StartSpec, Values, listed
 from gavebench.usercode.fingerprint import Fingerprint

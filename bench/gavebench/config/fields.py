@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from gavebench.grids import colon_range, grid_values
-from gavebench.problems.files.numbers import to_number
+from gavebench.files.numbers import to_number
+from gavebench.parameters.grids import colon_range, grid_values
 from gavebench.store.cells import Value
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from gavebench.config.fields import to_value
 from gavebench.config.loading import SHIPPED, ConfigFile
 from gavebench.errors import InputError, suggest
-from gavebench.problems.files.numbers import to_number
-from gavebench.problems.files.text import read_text
+from gavebench.files.numbers import to_number
+from gavebench.files.text import read_text
+from gavebench.parameters.tolerances import DEFAULT_TOL
 from gavebench.store.cells import Parameters, Published
 from gavebench.store.notation import symbol
-from gavebench.tolerances import DEFAULT_TOL
 
 _COLUMNS = {
     "table": "table|tab",

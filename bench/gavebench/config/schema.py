@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gavebench.config.fields import AnyCase, Number, OneOrMore, Size, Whole
+from gavebench.config.mathtext import checked_math
 from gavebench.config.values import OfMethod, OfProblem, Omega, OmegaGrid, Start, VectorConfig
-from gavebench.mathtext import checked_math
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.store.cells import Model, Search
-from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 _CENTIMETRES = {"cm": 1.0, "mm": 0.1, "in": 2.54, "pt": 2.54 / 72.27, "bp": 2.54 / 72}
 _COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iteration"}

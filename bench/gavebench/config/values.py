@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from gavebench.config.fields import AnyCase, Number, Parameter, Whole
-from gavebench.formulas import normal_form
-from gavebench.grids import colon_range, grid_values
+from gavebench.parameters.formulas import normal_form
+from gavebench.parameters.grids import colon_range, grid_values
 from gavebench.store.cells import Formula, FromZ, Grid, Model, Normal, StartSpec, Uniform, Values
 
 

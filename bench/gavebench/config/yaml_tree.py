@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import yaml
 
 from gavebench.errors import InputError
-from gavebench.problems.files.text import read_text
+from gavebench.files.text import read_text
 
 Location: TypeAlias = tuple[str | int, ...]
 _MOST_BYTES = 1_000_000

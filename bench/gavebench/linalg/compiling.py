@@ -12,8 +12,8 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-from gavebench.interrupts import signals_held
 from gavebench.linalg.accelerators import has
+from gavebench.system.interrupts import signals_held
 
 # What each group is for, and about how many seconds it takes to compile.
 GROUPS = {

@@ -13,9 +13,9 @@ import scipy.sparse as sp
 
 from gavebench.linalg.base import SingularError, Solve
 from gavebench.linalg.factorizer import Factorizer, definite_solve
+from gavebench.parameters.tolerances import EPS
 from gavebench.problems import Matrix, Vector
 from gavebench.problems.arrays import Operator, bandwidths, identity, is_symmetric
-from gavebench.tolerances import EPS
 
 _LARGEST_DENSE = 1000
 _ACCURACY = 1e-10

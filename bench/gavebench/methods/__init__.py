@@ -18,6 +18,7 @@ from gavebench.methods.base import Method, StalledError
 from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result
+from gavebench.methods.statuses import Status
 
 __all__ = [
     "Anderson",
@@ -27,6 +28,7 @@ __all__ = [
     "Method",
     "Result",
     "StalledError",
+    "Status",
     "find_method",
     "register_method",
 ]

@@ -11,12 +11,12 @@ from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
 from gavebench.methods.base import Counts, Method, StalledError, prepared_step, split_step
 from gavebench.methods.result import Result
+from gavebench.methods.statuses import Status
 from gavebench.methods.stopping import RELATIVE, TESTS, Observer
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Vector
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.problems.rounding import norm
-from gavebench.statuses import Status
-from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 _DIVERGENCE = 1e30  # times the first residual: far above any growth that an iteration comes back from
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gavebench.methods.statuses import Status
 from gavebench.problems import Vector
-from gavebench.statuses import Status
 
 _MOST_WORST_ROWS = 10
 _NEAR_WORST = 0.1  # of the largest error

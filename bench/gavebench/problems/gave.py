@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse as sp
 
+from gavebench.parameters.tolerances import EPS
 from gavebench.problems.arrays import Mask, Matrix, Operator, Vector, as_operator, as_shift, as_vector, identity
 from gavebench.problems.rounding import exact_product, meets, norm
 from gavebench.problems.row_errors import RowErrors, row_errors
-from gavebench.tolerances import EPS
 
 
 class Gave:

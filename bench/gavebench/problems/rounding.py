@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE
 from gavebench.problems.arrays import Matrix, Vector
-from gavebench.tolerances import EPS, TOLERATED_NOISE
 
 
 def norm(vector: Vector) -> float:

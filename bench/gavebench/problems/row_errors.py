@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from gavebench.parameters.tolerances import EPS, LEAST_ROW_TOL, SCALED_NORM_ROOM, SWAMPED, UNDERFLOW, VANISHED
 from gavebench.problems.arrays import Operator, Vector, diagonal
 from gavebench.problems.rounding import norm
-from gavebench.tolerances import EPS, LEAST_ROW_TOL, SCALED_NORM_ROOM, SWAMPED, UNDERFLOW, VANISHED
 
 # Where bᵢ = 0 and the row's unknowns should vanish, all its terms are noise. Like Arioli, Demmel and Duff we then
 # measure it by larger unknowns: each counts as at least this share of the size at which other rows would notice it.

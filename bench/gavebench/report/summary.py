@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
+from gavebench.methods.statuses import ERROR
 from gavebench.report.document import Block, Bullets, Paragraph, joined
 from gavebench.report.replays import replayed_symbol
-from gavebench.statuses import ERROR
 from gavebench.store.notation import count, it_text
 from gavebench.store.printed import agrees, is_consistent, it_agrees, plausible_means, reproduces
 from gavebench.store.records import RunInfo

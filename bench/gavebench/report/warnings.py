@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from gavebench.methods.statuses import ERROR, NO_VALUE, PARTLY_SOLVED, REFUSED, Status
 from gavebench.report.document import Block, Paragraph
 from gavebench.report.speed import Speed
-from gavebench.statuses import ERROR, NO_VALUE, PARTLY_SOLVED, REFUSED, Status
 from gavebench.store.cells import Grid, listed
 from gavebench.store.folder import Run
 from gavebench.store.notation import count, res_text, settings_text, symbol

@@ -8,10 +8,10 @@ from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
 from gavebench.report.setup import setup_paragraph
 from gavebench.report.tables import table_sets
-from gavebench.saving import write_file
 from gavebench.store.folder import Run, outputs_in, remove_empty_subfolders
 from gavebench.store.frames import result_lines
 from gavebench.store.rows import Row
+from gavebench.system.saving import write_file
 
 
 def write_tables(run: Run, rows: list[Row], folder: Path) -> None:

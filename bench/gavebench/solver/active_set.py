@@ -10,9 +10,9 @@ from gavebench.errors import InputError
 from gavebench.linalg import Factorize
 from gavebench.methods.base import Method, Step, steps_of
 from gavebench.methods.registry import register_method
+from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask, Operator
-from gavebench.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES
 
 SolveFree: TypeAlias = Callable[[Mask, Vector], Vector]
 """From the free variables and a right-hand side to their part of M's inverse, applied to it."""

@@ -10,13 +10,13 @@ from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, Loop, add_counts
 from gavebench.methods.registry import register_method
 from gavebench.methods.result import LcpResult, Result
+from gavebench.methods.statuses import Status
 from gavebench.methods.stopping import RELATIVE
+from gavebench.parameters.tolerances import UNMET_DATA
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.solver.feasibility import is_feasible
 from gavebench.solver.routes import FOR_DEFINITE_PROBLEMS, ROUTES, Traits
 from gavebench.solver.shortcut import solve_compiled
-from gavebench.statuses import Status
-from gavebench.tolerances import UNMET_DATA
 
 _FINAL = (Status.CONVERGED, Status.STEP_LIMIT, Status.TIME_LIMIT, Status.STOPPED)
 

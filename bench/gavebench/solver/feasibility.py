@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from gavebench.linalg import Factorize
 from gavebench.methods.registry import register_method
+from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.bounded import BoundedLcp, StandardForm
 from gavebench.problems.rounding import exact_product, norm
@@ -15,7 +16,6 @@ from gavebench.problems.row_errors import row_errors
 from gavebench.solver.horizontal import Horizontal
 from gavebench.solver.remainder import FAR
 from gavebench.solver.robust import Pairs, RobustMethod
-from gavebench.tolerances import EPS, TOLERATED_NOISE
 
 MOST_ENTRIES = 300_000  # beyond this a linear program takes too long to be run unasked
 _MOST_LEVELS = 4

@@ -9,11 +9,11 @@ from gavebench.errors import InputError
 from gavebench.linalg import Factorize
 from gavebench.methods.base import Method, Step, steps_of
 from gavebench.methods.registry import register_method
+from gavebench.parameters.tolerances import TOLERATED_NOISE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.solver.lemke import least_ratio
-from gavebench.tolerances import TOLERATED_NOISE
 
 _LARGEST = 4000  # the tableaus are dense
 _ZERO = 1e-12  # of the largest weight

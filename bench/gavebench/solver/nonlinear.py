@@ -11,11 +11,11 @@ from gavebench.linalg import Factorize, Factorizer
 from gavebench.methods.base import Method, Step
 from gavebench.methods.loop import Loop
 from gavebench.methods.result import Result
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_operator, as_vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.solve import Callback, checked_limits
-from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 Function = Callable[[Vector], Any]
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gavebench.parameters.tolerances import NOISE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import diagonal
 from gavebench.problems.bounded import BoundedLcp, StandardForm
 from gavebench.solver.horizontal import balanced_units
-from gavebench.tolerances import NOISE
 
 FAR = 1e5  # times the violation, in balanced units
 

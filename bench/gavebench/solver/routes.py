@@ -9,6 +9,7 @@ from gavebench.linalg.accelerators import has
 from gavebench.methods.base import Method
 from gavebench.methods.jacobi import NonlinearJacobi
 from gavebench.methods.newton import GeneralizedNewton
+from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Gave, Lcp
 from gavebench.problems.arrays import bandwidths, diagonal, is_symmetric
 from gavebench.solver.active_set import ActiveSet
@@ -18,7 +19,6 @@ from gavebench.solver.lemke import Lemke
 from gavebench.solver.lemke_howson import LemkeHowson, first_player
 from gavebench.solver.multilevel import Multilevel
 from gavebench.solver.smoothing import SmoothingNewton
-from gavebench.tolerances import JACOBI_RATE, JACOBI_STEPS
 
 _SMALL = 1500  # up to this size a factorization for each exchange is cheap
 _NARROW_BAND = 2

@@ -9,10 +9,10 @@ from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import find_method
 from gavebench.methods.result import Result
+from gavebench.methods.statuses import Status
 from gavebench.methods.stopping import RELATIVE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.bounded import BoundedLcp
-from gavebench.statuses import Status
 
 
 def run_method(

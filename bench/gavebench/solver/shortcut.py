@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from gavebench.linalg.compiling import has_kernels
 from gavebench.methods.loop import Limits
 from gavebench.methods.result import LcpResult
+from gavebench.methods.statuses import Status
+from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled
-from gavebench.statuses import Status
-from gavebench.tolerances import JACOBI_RATE, JACOBI_STEPS
 
 _MOST_STEPS = 400
 _SMALLEST = 4  # a toy problem is not worth loading numba for

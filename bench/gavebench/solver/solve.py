@@ -15,13 +15,13 @@ from gavebench.methods.base import Coordinates, Method, as_method
 from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import METHODS, find_method
 from gavebench.methods.result import LcpResult, Result
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
 from gavebench.problems.bounded import BoundedLcp, as_bounds
 from gavebench.solver.running import run
 from gavebench.solver.shortcut import is_plain
 from gavebench.solver.tuning import best_of, choices_of
-from gavebench.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 Callback: TypeAlias = Callable[[int, Vector, float], object]
 _USUAL = Limits()

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from gavebench import formulas
 from gavebench.errors import InputError
-from gavebench.grids import combinations, grid_values
 from gavebench.linalg import Factorizer
-from gavebench.merit import Merit, merit_of
 from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, Loop
+from gavebench.methods.merit import Merit, merit_of
 from gavebench.methods.registry import Entry
+from gavebench.parameters import formulas
+from gavebench.parameters.grids import combinations, grid_values
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_shift
 from gavebench.solver.quantities import Quantities

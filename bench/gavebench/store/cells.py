@@ -4,8 +4,8 @@ from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from gavebench.formulas import QUANTITIES, names_in
-from gavebench.grids import combinations, grid_values
+from gavebench.parameters.formulas import QUANTITIES, names_in
+from gavebench.parameters.grids import combinations, grid_values
 from gavebench.store.notation import settings_text
 
 Value: TypeAlias = bool | int | float | str

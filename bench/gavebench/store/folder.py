@@ -12,10 +12,10 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
-from gavebench.saving import UNFINISHED, cannot_write, write_file
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record
 from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
+from gavebench.system.saving import UNFINISHED, cannot_write, write_file
 
 INFO, RECORDS = "run.json", "records.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)

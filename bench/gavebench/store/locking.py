@@ -13,7 +13,7 @@ import psutil
 from filelock import FileLock, Timeout
 
 from gavebench.errors import InputError
-from gavebench.saving import cannot_write
+from gavebench.system.saving import cannot_write
 
 LOCK, _HOLDER = ".gavebench.lock", ".gavebench.holder"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)

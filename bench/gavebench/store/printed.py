@@ -3,7 +3,7 @@
 import math
 from statistics import fmean, stdev
 
-from gavebench.statuses import ERROR
+from gavebench.methods.statuses import ERROR
 from gavebench.store.notation import res_rounds_to, rounds_to
 from gavebench.store.rows import Row
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
-from gavebench.merit import Merit, is_far, merit_of
-from gavebench.statuses import PARTLY_SOLVED, Status
+from gavebench.methods.merit import Merit, is_far, merit_of
+from gavebench.methods.statuses import PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell, Model, Parameters, Published, Search
 
 FORMAT = 3

@@ -8,8 +8,8 @@ from functools import cached_property
 from statistics import fmean, median
 from typing import Any, TypeVar
 
-from gavebench.merit import Merit
-from gavebench.statuses import NOT_RUN, PARTLY_SOLVED, Status
+from gavebench.methods.merit import Merit
+from gavebench.methods.statuses import NOT_RUN, PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell, Parameters, Published
 from gavebench.store.folder import Run
 from gavebench.store.notation import settings_text

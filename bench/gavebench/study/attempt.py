@@ -11,15 +11,15 @@ from typing import Any
 
 from gavebench.config.building import constants_of, start_vector
 from gavebench.errors import InputError
-from gavebench.formulas import NoValueError, work_out
 from gavebench.linalg import Factorizer, SingularError
 from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Limits, Loop, Method, Result
+from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
+from gavebench.parameters.formulas import NoValueError, work_out
 from gavebench.problems import Gave
 from gavebench.solver import find_method
 from gavebench.solver.running import run
 from gavebench.solver.solve import Callback
-from gavebench.statuses import ERROR, NO_VALUE, REFUSED, Status
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.records import Outcome
 from gavebench.usercode.origins import describe_error

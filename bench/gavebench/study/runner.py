@@ -9,7 +9,6 @@ from typing import Protocol
 
 from gavebench.config.building import memory_to_solve
 from gavebench.config.plan import Plan
-from gavebench.resources import free_memory, usable_cores
 from gavebench.store import folder as stored
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import Journal, Run
@@ -22,6 +21,7 @@ from gavebench.study.resuming import join
 from gavebench.study.sweep import Sweep
 from gavebench.study.timed_solve import TimedSolve
 from gavebench.study.timing import Timing
+from gavebench.system.resources import free_memory, usable_cores
 from gavebench.usercode.plugins import Plugin
 from gavebench.usercode.shipping import gather
 from gavebench.workers.cluster import ClusterWorkers

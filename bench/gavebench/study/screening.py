@@ -12,10 +12,10 @@ from gavebench.linalg.accelerators import has
 from gavebench.linalg.compiling import has_kernels
 from gavebench.methods import Method
 from gavebench.methods.screening import Screen
+from gavebench.methods.statuses import CUT_SHORT
 from gavebench.problems import Gave, Vector
 from gavebench.solver import find_method
 from gavebench.solver.solve import Callback
-from gavebench.statuses import CUT_SHORT
 from gavebench.store.cells import Cell
 from gavebench.study.attempt import Setting, finite
 

@@ -11,10 +11,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from gavebench.statuses import CUT_SHORT, Status
+from gavebench.methods.statuses import CUT_SHORT, Status
+from gavebench.parameters.tolerances import UNDERFLOW
 from gavebench.store.cells import Cell, Grid, listed
 from gavebench.store.records import Point
-from gavebench.tolerances import UNDERFLOW
 
 Tried: TypeAlias = Mapping[int, Point]
 MARGIN = 2  # a walk ends once this many grid points on each side of the best are worse

@@ -7,7 +7,7 @@ from enum import IntEnum
 from itertools import islice
 
 from gavebench.linalg import SMALL_SIZE
-from gavebench.statuses import CUT_SHORT, ERROR, Status
+from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.store.cells import Cell, Search
 from gavebench.store.folder import Journal
 from gavebench.store.notation import settings_text

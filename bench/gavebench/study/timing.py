@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import TypeAlias
 
-from gavebench.statuses import ERROR
+from gavebench.methods.statuses import ERROR
 from gavebench.store.cells import Cell, Parameters
 from gavebench.store.folder import Journal
 from gavebench.store.records import Record, Retime, Solution, key_of

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gavebench.linalg import Factorizer
+from gavebench.methods.statuses import CUT_SHORT, Status
 from gavebench.problems import Gave
-from gavebench.statuses import CUT_SHORT, Status
 from gavebench.store.cells import ProblemSpec
 from gavebench.store.records import Outcome, Point, Record
 from gavebench.store.rows import over_instances

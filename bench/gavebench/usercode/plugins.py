@@ -12,9 +12,9 @@ from typing import Any
 
 import gavebench.solver  # noqa: F401  (the built-in methods come first)
 from gavebench.errors import InputError
+from gavebench.files.text import read_text
 from gavebench.methods.registry import METHODS
 from gavebench.problems.families import FAMILIES
-from gavebench.problems.files.text import read_text
 from gavebench.usercode.origins import describe_error, is_library_file, remember_source
 
 PREFIX = "gavebench_plugin_"

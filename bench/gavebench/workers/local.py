@@ -5,8 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from importlib import import_module
 from typing import Any
 
-from gavebench.interrupts import signals_held
 from gavebench.store.records import Record
+from gavebench.system.interrupts import signals_held
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
 from gavebench.workers.process import WorkerProcess

@@ -14,8 +14,8 @@ import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench.linalg.accelerators import ACCELERATORS, has
-from gavebench.resources import total_memory, usable_cores
 from gavebench.store.records import Code, Machine
+from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 
-from gavebench.interrupts import signals_held
+from gavebench.system.interrupts import signals_held
 
 _PR_SET_PDEATHSIG = 1
 

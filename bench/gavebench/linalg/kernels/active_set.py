@@ -20,7 +20,7 @@ from gavebench.linalg.kernels.measuring import (
     measure,
 )
 from gavebench.linalg.kernels.principal import Stored, row_product, solve_principal, survey
-from gavebench.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES, VANISHED
+from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES, VANISHED
 
 UNSUITED, FAILED, TOO_WIDE = -1, -2, -3
 _AT_LOWER, _FREE, _AT_UPPER = -1, 0, 1

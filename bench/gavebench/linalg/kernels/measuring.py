@@ -4,7 +4,7 @@ import numpy as np
 
 from gavebench.linalg.kernels import Floats, bare_kernel
 from gavebench.linalg.kernels.principal import Stored, row_product, row_sums
-from gavebench.tolerances import (
+from gavebench.parameters.tolerances import (
     EPS,
     LEAST_ROW_TOL,
     NOISE,

@@ -10,7 +10,7 @@ from numpy import uint64
 
 from gavebench.linalg.kernels import ONE, Floats, Indices, bare_kernel, kernel
 from gavebench.linalg.kernels.fortran import LOWER, TRANSPOSED, dgetrf, dgetrs, dposv
-from gavebench.tolerances import UNDERFLOW
+from gavebench.parameters.tolerances import UNDERFLOW
 
 Stored: TypeAlias = tuple[Any, Any, Any, Any]
 _LEAST_PIVOT = 1e-12  # of its diagonal entry. One below this is rounding, in a singular matrix

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from gavebench.problems.arrays import Matrix, identity
 from gavebench.problems.families import register_problem, require_size
 from gavebench.problems.gave import Lcp
-from gavebench.resources import require_memory
+from gavebench.system.resources import require_memory
 
 
 @register_problem("example1", label="Example 1", unknowns=lambda m: m * m)

@@ -12,7 +12,7 @@ from gavebench.problems.arrays import Matrix, Operator, diagonal
 from gavebench.problems.families import register_problem, require_size
 from gavebench.problems.gave import Gave, Lcp
 from gavebench.problems.seeded import Seeded
-from gavebench.resources import require_memory
+from gavebench.system.resources import require_memory
 
 _LARGEST_SVD = 1000
 _BYTES_AN_ENTRY = 50

@@ -11,8 +11,8 @@ from gavebench.report.document import Block, Bullets, Fold, Heading, Paragraph, 
 from gavebench.report.figures.charts import Style
 from gavebench.report.figures.saving import Gallery
 from gavebench.report.formats import csv, html, latex, markdown
-from gavebench.saving import write_file
 from gavebench.store.notation import count, settings_code, settings_text
+from gavebench.system.saving import write_file
 
 _READING = (
     "Ratios are geometric means over the cells. Each range is a 95% interval, widened for what samples cannot show."

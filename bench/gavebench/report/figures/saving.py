@@ -8,7 +8,7 @@ from pathlib import Path
 from gavebench.report.document import Picture
 from gavebench.report.figures.charts import Chart, Style
 from gavebench.report.formats import csv
-from gavebench.saving import write_file
+from gavebench.system.saving import write_file
 
 _LIST = ".drawn.json"
 

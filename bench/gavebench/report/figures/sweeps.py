@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+from gavebench.methods.statuses import CUT_SHORT
 from gavebench.report.figures.charts import Axis, Panel, Series
-from gavebench.statuses import CUT_SHORT
 from gavebench.store.cells import Value, listed
 from gavebench.store.notation import number_text, settings_code, symbol
 from gavebench.store.records import Point, Records

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gavebench.mathtext import SYMBOLS
+from gavebench.config.mathtext import SYMBOLS
 from gavebench.report.document import Named
 
 _MATH_ACCENTS = dict(

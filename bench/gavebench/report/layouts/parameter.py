@@ -1,8 +1,8 @@
 """IT for each value of one parameter, with a column for each method and size. Other parameters are at their best."""
 
+from gavebench.methods.statuses import NOT_RUN
 from gavebench.report.document import Marked, Sheet, Symbolic, joined, named
 from gavebench.report.layouts.entries import DASH, FAR_MARK, failure
-from gavebench.statuses import NOT_RUN
 from gavebench.store.cells import Cell, Value, listed
 from gavebench.store.notation import it_text, number_text, res_text, settings_text, symbol
 from gavebench.store.records import Outcome, Records, TableInfo

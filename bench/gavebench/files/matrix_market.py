@@ -3,8 +3,7 @@
 import numpy as np
 
 from gavebench.errors import InputError
-from gavebench.problems.arrays import Matrix, Vector
-from gavebench.problems.files.numbers import (
+from gavebench.files.numbers import (
     Line,
     content_lines,
     from_triplets,
@@ -13,6 +12,7 @@ from gavebench.problems.files.numbers import (
     parse_rows,
     require_room,
 )
+from gavebench.problems.arrays import Matrix, Vector
 
 _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")

@@ -13,7 +13,7 @@ from functools import partial
 from typing import IO, Any
 
 from gavebench.errors import InputError
-from gavebench.problems.files.sources import read_all
+from gavebench.files.sources import read_all
 
 Members = dict[str, Callable[[], IO[bytes]]]
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from gavebench.errors import InputError
+from gavebench.files.formats import parse
+from gavebench.files.request import Request
+from gavebench.files.sources import Sources, split_source
 from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_vector
-from gavebench.problems.files.formats import parse
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.sources import Sources, split_source
 from gavebench.problems.gave import Gave, Lcp
 
 _LOG = logging.getLogger(__name__)

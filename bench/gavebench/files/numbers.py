@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.problems.arrays import Matrix, Vector
-from gavebench.resources import require_memory
+from gavebench.system.resources import require_memory
 
 _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None, "\xa0": " "})
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

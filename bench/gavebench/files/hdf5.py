@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.variables import DEEPEST_STRUCT, Variable, pick
+from gavebench.files.request import Request
+from gavebench.files.variables import DEEPEST_STRUCT, Variable, pick
 
 _MATLAB_NUMERIC = ("double", "single", "logical", "int", "uint")
 

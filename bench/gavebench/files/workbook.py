@@ -6,10 +6,10 @@ from functools import partial
 from typing import IO, Any
 
 from gavebench.errors import InputError
-from gavebench.problems.files.layouts import read_numbers
-from gavebench.problems.files.numbers import require_room
-from gavebench.problems.files.request import Request, pick_part
-from gavebench.problems.files.sources import require_parsable
+from gavebench.files.layouts import read_numbers
+from gavebench.files.numbers import require_room
+from gavebench.files.request import Request, pick_part
+from gavebench.files.sources import require_parsable
 
 
 def read_workbook(stream: IO[bytes], request: Request) -> Any:

@@ -10,8 +10,8 @@ import scipy.io
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.variables import Variable, pick
+from gavebench.files.request import Request
+from gavebench.files.variables import Variable, pick
 
 _NUMERIC = ("double", "single", "logical", "sparse", "int", "uint")
 _HEADER_BYTES = 128

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
+from gavebench.files.numbers import Line, mirrored, require_room, to_number
+from gavebench.files.request import Request, WrongShapeError
 from gavebench.problems.arrays import Matrix, Vector
-from gavebench.problems.files.numbers import Line, mirrored, require_room, to_number
-from gavebench.problems.files.request import Request, WrongShapeError
 
 _HEADER = re.compile(r".*\n([ \d]+)\n *([RCPIQ][SUHZR][AE]) +(\d+) +(\d+) +(\d+).*\n( *\(.*)\n", re.IGNORECASE)
 _BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)")

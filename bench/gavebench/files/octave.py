@@ -12,10 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
+from gavebench.files.numbers import Line, from_triplets, parse_rows
+from gavebench.files.request import Request
+from gavebench.files.variables import DEEPEST_STRUCT, Variable, pick
 from gavebench.problems.arrays import Vector
-from gavebench.problems.files.numbers import Line, from_triplets, parse_rows
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.variables import DEEPEST_STRUCT, Variable, pick
 
 _START = re.compile(r"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
 _KEYWORD = re.compile(r"[#%] (\w+): *(.*?)\s*")

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.files.numbers import require_room
-from gavebench.problems.files.request import Request
-from gavebench.problems.files.variables import Variable, pick
+from gavebench.files.numbers import require_room
+from gavebench.files.request import Request
+from gavebench.files.variables import Variable, pick
 
 _NO_PICKLES = "holds pickled Python objects, which are never loaded; save a sparse matrix with scipy.sparse.save_npz"
 

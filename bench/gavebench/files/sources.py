@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gavebench.errors import InputError
-from gavebench.resources import free_memory
+from gavebench.system.resources import free_memory
 
 STANDARD_INPUT = "-"
 _CHUNK = 1 << 20

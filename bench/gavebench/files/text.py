@@ -4,8 +4,8 @@ import codecs
 from pathlib import Path
 
 from gavebench.errors import InputError
-from gavebench.problems.files.archives import decompressed
-from gavebench.problems.files.sources import Sources, read_all
+from gavebench.files.archives import decompressed
+from gavebench.files.sources import Sources, read_all
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,7 +2,7 @@
 
 import re
 
-from gavebench.problems.files.numbers import Line, is_error_value, to_number
+from gavebench.files.numbers import Line, is_error_value, to_number
 
 CORNERS = ("", "index", "unnamed: 0")  # what pandas writes above its index column
 _NOT_A_NAME = re.compile(

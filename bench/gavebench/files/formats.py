@@ -10,19 +10,19 @@ from typing import IO, Any
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.files.archives import Members, decompressed, tar_members, zip_members
-from gavebench.problems.files.harwell_boeing import is_harwell_boeing, read_harwell_boeing
-from gavebench.problems.files.hdf5 import read_hdf5
-from gavebench.problems.files.layouts import read_numbers
-from gavebench.problems.files.matlab import is_version_4, read_mat
-from gavebench.problems.files.numbers import spell_infinities
-from gavebench.problems.files.numpy_files import read_npy, read_npz
-from gavebench.problems.files.octave import is_octave, read_octave
-from gavebench.problems.files.pasted import is_pasted, read_pasted
-from gavebench.problems.files.request import Request, pick_part
-from gavebench.problems.files.sources import read_all
-from gavebench.problems.files.text import decode
-from gavebench.problems.files.workbook import read_workbook
+from gavebench.files.archives import Members, decompressed, tar_members, zip_members
+from gavebench.files.harwell_boeing import is_harwell_boeing, read_harwell_boeing
+from gavebench.files.hdf5 import read_hdf5
+from gavebench.files.layouts import read_numbers
+from gavebench.files.matlab import is_version_4, read_mat
+from gavebench.files.numbers import spell_infinities
+from gavebench.files.numpy_files import read_npy, read_npz
+from gavebench.files.octave import is_octave, read_octave
+from gavebench.files.pasted import is_pasted, read_pasted
+from gavebench.files.request import Request, pick_part
+from gavebench.files.sources import read_all
+from gavebench.files.text import decode
+from gavebench.files.workbook import read_workbook
 
 _BINARY_FORMATS: dict[bytes, Callable[[IO[bytes], Request], Any]] = {
     rb"MATLAB 7\.3 MAT|\x89HDF": read_hdf5,

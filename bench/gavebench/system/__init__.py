@@ -1,0 +1,1 @@
+"""The operating system: memory and cores, signals, and safe writing."""
