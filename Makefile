@@ -5,10 +5,13 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
+
+verify: .venv/.runtime
+	$(PY) -m gavebench verify paper $(ARGS)
 
 quick: .venv/.runtime
 	$(PY) reproduce.py --out results/quick --sizes 100 200 $(ARGS)
@@ -61,7 +64,7 @@ lock: .venv/.dev
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
 	$(PY) -m compileall -q bench
-	$(PY) -c "from gavebench import linalg; linalg.warm_up()"
+	$(PY) -c "import gavebench; gavebench.warm_up()"
 	@touch $@
 
 .venv/.dev .venv/.peers: .venv/.%: .venv/.runtime

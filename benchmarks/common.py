@@ -39,7 +39,7 @@ def published_cells() -> list[PaperCell]:
 
 
 def problem_of(cell: PaperCell) -> Gave:
-    return find_family(f"example{cell.example}").build(isqrt(cell.n), cell.mu)
+    return find_family(f"example{cell.example}").definition(isqrt(cell.n), cell.mu)
 
 
 def contact(n: int, rank: int) -> Lcp:

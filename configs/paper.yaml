@@ -21,7 +21,7 @@ stopping:
   max_iter: 5000
 
 timing:
-  repeats: 3  # CPU is their median
+  statistic: least  # of three samples or more. `repeats` fixes their number
   threads: 1
 
 conditions: true  # check the sufficient conditions for each SSMN cell

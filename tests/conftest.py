@@ -10,6 +10,7 @@ from gavebench.cli import main
 from gavebench.linalg.compiling import always_compile
 from gavebench.usercode.plugins import REGISTRIES, load_plugins
 from gavebench.workers.execution import execute
+from gavebench.workers.feeding import Job
 from helpers import SHARED, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -29,12 +30,10 @@ class InlineWorkers:
         return 1
 
     def submit(self, task):
-        future = Future()
-        future.set_result(execute(task, self.code, self.threads))
-        return future
-
-    def start(self, module):
-        pass
+        job = Job(task.name)
+        job.future = Future()
+        job.future.set_result(execute(task, self.code, self.threads))
+        return job
 
     def close(self):
         pass
@@ -62,7 +61,7 @@ def cli(capsys, tmp_path, monkeypatch, request):
     """Runs a command in an empty folder, and returns its exit status and all that it printed."""
     monkeypatch.chdir(tmp_path)
     if not request.node.get_closest_marker("renders"):  # rendering takes longer than most of these runs
-        monkeypatch.setattr("gavebench.report.figures.drawing.files_of", lambda *given: dict.fromkeys(given[2], b""))
+        monkeypatch.setattr("gavebench.report.figures.drawing.files_of", lambda _, formats: dict.fromkeys(formats, b""))
     if not request.node.get_closest_marker("processes"):
         monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
         monkeypatch.setattr("gavebench.study.timed_solve.yardstick", lambda: 0.004)

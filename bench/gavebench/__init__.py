@@ -26,26 +26,54 @@ __all__ = [
     "load_run",
     "read_matrix",
     "read_vector",
+    "register_measure",
     "register_method",
     "register_problem",
+    "register_test",
     "run_study",
     "solve_gave",
     "solve_lcp",
     "solve_nonlinear",
+    "verify_run",
+    "warm_up",
 ]
 
 if TYPE_CHECKING:
     from gavebench.api.comparing import compare_runs
     from gavebench.api.runs import load_run
     from gavebench.api.studies import run_study
+    from gavebench.api.verifying import verify_run
     from gavebench.errors import InputError
     from gavebench.files import read_matrix, read_vector
-    from gavebench.methods import Anderson, LcpResult, Method, Result, StalledError, Status, register_method
+    from gavebench.linalg import warm_up
+    from gavebench.methods import (
+        Anderson,
+        LcpResult,
+        Method,
+        Result,
+        StalledError,
+        Status,
+        register_measure,
+        register_method,
+        register_test,
+    )
     from gavebench.problems import Gave, Lcp, gallery, register_problem
     from gavebench.solver import solve_gave, solve_lcp, solve_nonlinear
     from gavebench.theory import Condition, Verdict, check_conditions
 
-_LAYERS = ("errors", "problems", "files", "solver", "methods", "theory", "api.runs", "api.studies", "api.comparing")
+_LAYERS = (
+    "errors",
+    "problems",
+    "files",
+    "solver",
+    "methods",
+    "linalg",
+    "theory",
+    "api.runs",
+    "api.studies",
+    "api.comparing",
+    "api.verifying",
+)
 
 
 def __getattr__(name: str) -> Any:

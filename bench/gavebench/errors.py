@@ -1,8 +1,7 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from difflib import get_close_matches
-from functools import partial
 
 
 class InputError(ValueError):
@@ -22,15 +21,3 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest := get_close_matches(word.lower(), known, n=1):
         return f"did you mean {known[nearest[0]]!r}?"
     return f"choose from {', '.join(known.values())}"
-
-
-def module_of(definition: Callable[..., object]) -> str:
-    """The name of the module that defines a method or a problem family."""
-    while isinstance(definition, partial):
-        definition = definition.func
-    return definition.__module__ or ""
-
-
-def is_built_in(definition: Callable[..., object]) -> bool:
-    """Whether a method or a problem family is gavebench's own, and not a user's."""
-    return module_of(definition).startswith("gavebench.")

@@ -2,8 +2,9 @@ import pytest
 
 from gavebench import InputError
 from gavebench.config.loading import load_config
-from gavebench.config.plan import make_plan
+from gavebench.config.schema import Selection
 from gavebench.parameters.grids import grid_values
+from gavebench.planning.plan import make_plan
 from helpers import ROOT
 
 CLEAN = """\
@@ -128,7 +129,7 @@ def test_the_papers_config():
     cells = make_plan(source).cells
     assert len(cells) == sum(len(cell.published) for cell in cells) == 60
     assert cells[0].choices() == [{"omega": k / 10} for k in range(1, 301)]
-    assert [cell.published for cell in make_plan(source, tables=[4], sizes=[30]).cells] == [[], []]
+    assert [cell.published for cell in make_plan(source, Selection(tables=[4], sizes=[30])).cells] == [[], []]
     assert len(make_plan(load_config(ROOT / "configs/baselines.yaml")).cells) == 6 * 2 * 8
 
 

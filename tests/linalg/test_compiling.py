@@ -33,6 +33,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits a
         ("", {"NUMBA_DISABLE_JIT": "1"}),
         ("import numba.core.caching as private; del private.FunctionCache", {}),
         ("import numba.extending as private; del private.get_cython_function_address", {}),
+        ("import scipy; scipy.__config__.CONFIG['Build Dependencies']['blas']['cython blas ilp64'] = True", {}),
     ],
 )
 def test_scipy_takes_over_with_one_notice(before, environment):
@@ -91,3 +92,13 @@ for attempt in range(60):
         caught += 1
 print(caught)""")
     assert (done.returncode, done.stdout) == (0, "60\n"), done.stderr
+
+
+@accelerated
+def test_each_kind_of_processor_has_its_own_cache_and_only_compiling_is_announced(tmp_path):
+    load = "from gavebench.linalg import compiling; compiling.has_kernels('jacobi')"
+    notices = [
+        python(load, NUMBA_CACHE_DIR=str(tmp_path), **processor).stderr.count("Compiling")
+        for processor in ({}, {"NUMBA_CPU_NAME": "generic"}, {})
+    ]
+    assert notices == [1, 1, 0]

@@ -18,6 +18,7 @@ from helpers import ROOT
 
 pytest.importorskip("numba")
 from gavebench.linalg.kernels import Entry, compressed, factorization, rows
+from gavebench.linalg.kernels.lanes import WIDTH
 
 
 @pytest.mark.parametrize("group", GROUPS)
@@ -98,7 +99,7 @@ def test_the_row_kernels(m, is_lower):
 def test_the_screens_kernels(m, example):
     problem = example(m, 2)
     x = -2 * sp.linalg.spsolve(problem.shifted(5.0).tocsc(), -problem.b)
-    (norms,) = Screen(problem).histories([(2.0, 5.0)], None, 1, 1e-12)
+    (norms,) = Screen(problem).lower_bounds([(2.0, 5.0)], None, 1, (1e-11, 1e-12), 1.0)
     assert norms == pytest.approx([np.linalg.norm(problem.b), np.linalg.norm(problem.residual(x))])
 
 
@@ -142,5 +143,6 @@ def test_the_screen_solves_to_its_accuracy(below, accuracy):
     """With B = 0, the residual after a step is the solve's own."""
     A = grid_matrix(40, below, -2 - below, mu=3 if below < -2 else 1)
     problem = Gave(A, 0 * A, np.ones(1600) + np.cos(np.arange(1600) ** 2))
-    ((first, second),) = Screen(problem).histories([(1.0, 0.0)], None, 1, accuracy)
+    screen = Screen(problem)
+    first, second = screen._norms([(1.0, 0.0)] * WIDTH, None, 1, screen._weights([0.0] * WIDTH, accuracy, 1), 1.0)[:, 0]
     assert 1e-4 * accuracy < second / first <= accuracy

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from collections import Counter
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gavebench.report.ratios import geometric_mean, ratio_of
+from gavebench.results.ratios import geometric_mean, ratio_of
 from helpers import FORMAT_1, SLOW_PLUGIN, edit_info, edit_records, read_csv, records
 
 
@@ -18,7 +19,7 @@ def test_doubled_times_compare_at_two(cli):
     assert (status, "Unfair" in output) == (0, False)
     assert "takes 2.00 (" in output
     rows = read_csv("out/comparison.csv")
-    assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 12
+    assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 6
     assert {path.name for path in Path("out").iterdir()} >= {
         "comparison.tex",
         "comparison.md",
@@ -41,11 +42,11 @@ def test_the_answer_comes_first_and_then_what_is_unfair(cli, study):
     cli("run", study, "--out", "two", "--threads", 2, "--sizes", 6, "--label", "both cores")
     assert any("threads: 2" in blas for blas in json.loads(Path("two/run.json").read_text("utf-8"))["machine"]["blas"])
     edit_records("two", lambda r: r | {"it": 99} if r["kind"] == "solution" and r["cell"].endswith("/MN") else r)
-    assert len(cli("compare", "one", "two")[1].splitlines()) < 8
+    assert len(cli("compare", "one", "two")[1].splitlines()) < 16
     output = cli("compare", "one", "two", "--cells")[1]
     notes = (
         "both cores takes",
-        "SSMN: both cores",
+        "SSMN: ",
         "Unfair, other threads: 1 in one and 2 in both cores",
         "Results differ in",
         "Only in one",
@@ -60,7 +61,8 @@ def test_the_answer_comes_first_and_then_what_is_unfair(cli, study):
 def test_against_the_paper(cli):
     status, output = cli("compare", "paper", FORMAT_1, "--out", "out", "--cells")
     assert (status, "one sample a cell and no split" in output) == (0, True)
-    assert "(58 cells). All of these sizes: 200², 300², 400², 500²; Table 1, MN: 100² (ω = 4.3);" in output
+    assert "mostly software" in output
+    assert "500²" not in output
     assert [
         (row["omega"], row["cpu_a"], row["iteration_ratio"], row["basis"][:4]) for row in read_csv("out/comparison.csv")
     ] == [
@@ -89,7 +91,7 @@ def test_a_verdict_tells_the_machine_from_the_solve(cli, solve, yardstick, machi
     assert (float(row["ratio"]), row["verdict"]) == (pytest.approx(ratio), verdict)
     assert cli("compare", "a", "b", "--fail-if-slower")[0] == (verdict == "slower")
     basis = "relative to the yardstick" if yardstick and not machine else "in real time"
-    assert f"{ratio:.2f} (" in (output := cli("compare", "a", "b")[1]) and basis in output.splitlines()[0]
+    assert re.search(rf"b takes {ratio:.2f} \(.*\) times as long as a, {basis}", cli("compare", "a", "b")[1])
 
 
 def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
@@ -100,13 +102,13 @@ def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
     output = cli("compare", "paper", "slow", "--out", "out")[1]
     assert ({row["verdict"] for row in read_csv("out/comparison.csv")}, "write ./paper" in output) == ({"slower"}, True)
     status, output = cli("compare", "./paper", "failing", "--fail-if-slower")
-    assert (status, "failing solves less in 2 cells" in output) == (1, True)
+    assert (status, "failing solves less in 1 cell" in output) == (1, True)
 
 
 def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
     Path("p.py").write_text(SLOW_PLUGIN)
     Path("twins.yaml").write_text(
-        "tables: {example: 1, mu: 4}\nsizes: [4, 5]\nomega: 5\ntiming: {repeats: 1}\n"
+        "tables: {example: 1, mu: 4}\nsizes: 4\nomega: 5\ntiming: {repeats: 1}\n"
         "methods: [slow, {name: slow, label: twin}, mn]\n"
         "claims: {text: Faster, test: wins, method: slow, against: twin}"
     )

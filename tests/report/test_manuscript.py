@@ -11,9 +11,10 @@ from gavebench import load_run
 from gavebench.report.document import Picture, Sheet
 from gavebench.report.formats import html, terminal
 from gavebench.report.formats.latex_text import escape
+from gavebench.report.formats.typesetting import SYMBOLS
 from gavebench.report.page import page as page_of
+from gavebench.results.frame import Results
 from gavebench.store.folder import open_run
-from gavebench.store.rows import rows_of
 from helpers import ROOT, read_csv, typeset
 
 METHODS = (
@@ -77,9 +78,7 @@ def test_the_papers_run(paper):
     folder, output = paper
     assert len(output.splitlines()) < 24
     setup = (folder / "setup.tex").read_text()
-    assert all(
-        text in setup for text in ("SciPy", "$x^0 = 0$", r"\le 10^{-7}", "5000 steps", "to $30$", "ties", "median")
-    )
+    assert all(text in setup for text in ("SciPy", "$x^0 = 0$", r"\le 10^{-7}", "5000 steps", "to $30$", "ties"))
     assert overfull_boxes(folder) == []
 
 
@@ -129,7 +128,7 @@ def test_figures(run):
     pdf = Path("out/figures/sweep-1.pdf").read_bytes()
     assert float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]) == pytest.approx(8.4 / 2.54 * 72)
     assert (b"Type3" in pdf, b"FontFile2" in pdf, Path("out/figures/sweep-1.png").exists()) == (False, True, False)
-    for kind in ("sweep", "history", "cpu"):
+    for kind in ("sweep", "history"):
         assert {(line["case"], line["n"]) for line in read_csv(f"out/figures/{kind}-1.csv")} == {
             ("mu=2", "36"),
             ("mu=4", "36"),
@@ -167,4 +166,45 @@ def test_the_page_in_a_browser(width):
 def written_page():
     """By today's code, with one stored picture in the place of every figure."""
     stored, png = open_run(ROOT / "results/reference"), (ROOT / "results/reference/figures/sweep-1.png").read_bytes()
-    return html.document(page_of(stored, rows_of(stored), lambda chart: Picture("", chart.caption, png)))
+    return html.document(page_of(Results(stored), lambda chart: Picture("", chart.caption, png)))
+
+
+@pytest.mark.renders
+def test_every_symbol_is_typeset_and_drawn(run):
+    symbols = list(SYMBOLS)
+    labels = [f"M {' '.join(symbols[first : first + 12])}" for first in range(0, len(symbols), 12)] + ["MN(√ω)"]
+    methods = [{"name": "gn", "label": label} for label in labels]
+    status, output = run(yaml.dump({"tables": {"example": 1, "mu": 4}, "sizes": 3, "methods": methods}))
+    assert status == 0, output
+    assert Path("out/figures/history-1.pdf").read_bytes().startswith(b"%PDF")
+    typeset(Path("out/tables.tex"))
+
+
+SEVEN = """\
+sizes: [5, 8]
+omega: "1:2:21"
+stopping: {max_iter: 150}
+layout: methods
+columns: [it(inner), cpu, res, speedup, rate]
+bold: true
+figures: {width: 8.4cm, font_size: 8}
+methods:
+  - {name: nsor, parameters: {alpha: "0.6:0.2:1.2"}}
+  - {name: picard-hss, may_fail: true}
+  - ssmn
+  - {name: mn, omega: {formula: "sqrt(abs(lambda_min * lambda_max))"}, may_fail: true}
+  - {name: picard, may_fail: true}
+  - gn
+  - {name: sor-like, omega: "0.2:0.4:1.8", may_fail: true}
+tables:
+  - {example: 1, mu: -1, layout: paper}
+  - {example: 2, mu: [2, 4], layout: transposed, columns: [it(inner), cpu]}
+  - {problem: example2-ave, mu: 2, sizes: 6, cases: [{label: loose, stopping: {tol: 1.0e-4}}, {label: far, start: 9}]}
+"""
+
+
+def test_a_paper_of_seven_methods_has_one_float_a_table(run):
+    run(SEVEN)
+    assert [path.read_text().count(r"\begin{table") for path in Path("out/tables").glob("*.tex")] == [1, 1, 1]
+    assert overfull_boxes(Path("out")) == []
+    assert not Path("out/figures/cpu-3.pdf").exists()

@@ -9,14 +9,15 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from gavebench.report.claims import claims_of, judge
+from gavebench.report.claims import evidence, verdict
 from gavebench.report.conditions import coverage
 from gavebench.report.document import Paragraph, Sheet
-from gavebench.report.figures.profiles import performance_ratios
 from gavebench.report.formats import latex, markdown
+from gavebench.results.claims import findings_of
+from gavebench.results.frame import Results
+from gavebench.results.profiles import profiles_of
+from gavebench.results.published import agrees
 from gavebench.store.folder import open_run
-from gavebench.store.printed import reproduces
-from gavebench.store.rows import own_rows, published_rows, rows_of
 from helpers import FORMAT_1, ROOT, edit_records, read_csv, results, typeset
 
 REFERENCE = ROOT / "results/reference"
@@ -55,8 +56,7 @@ def test_report_gives_the_same_files_each_time(cli, stored):
 
 def test_verdicts_follow_the_records(stored):
     def verdicts():
-        run = open_run(stored)
-        return [judge(claim, rows_of(run)).verdict for claim in claims_of(run)]
+        return list(map(verdict, findings_of(Results(open_run(stored)))))
 
     def timed(mn_seconds):
         return lambda r: r | {"cpu": mn_seconds if r["cell"].endswith("/MN") else 1} if "cpu" in r else r
@@ -65,7 +65,7 @@ def test_verdicts_follow_the_records(stored):
     assert verdicts() == ["IT: holds; CPU: holds", "holds", "holds"]
     edit_records(stored, timed(2))
     edit_records(stored, lambda r: r | {"error": 1.0, "it": 30 - (r["omega"] == 5.1)} if r["kind"] == "solution" else r)
-    assert verdicts() == ["IT: does not hold; CPU: does not hold", "holds in part", "does not hold"]
+    assert verdicts() == ["IT: does not hold; CPU: does not hold", "does not hold", "does not hold"]
 
 
 def test_widely_spread_samples_are_flagged(cli, stored):
@@ -76,22 +76,25 @@ def test_widely_spread_samples_are_flagged(cli, stored):
 
 
 def test_performance_ratios(stored):
-    assert performance_ratios(own_rows(rows_of(open_run(stored))), "it") == {"MN": [1], "SSMN": [16 / 11]}
+    def ratios():
+        (profile,) = profiles_of(Results(open_run(stored)).frame)
+        return profile.ratios["it"].to_dict("list")
+
+    assert ratios() == {"MN": [1], "SSMN": [16 / 11]}
     edit_records(stored, lambda r: r | {"status": "diverged"} if r["kind"] == "solution" and r["omega"] == 5.1 else r)
-    assert performance_ratios(own_rows(rows_of(open_run(stored))), "it") == {"MN": [math.inf], "SSMN": [1]}
+    assert ratios() == {"MN": [math.inf], "SSMN": [1]}
 
 
 def test_the_reference_run_arrives_at_the_findings():
-    run = open_run(REFERENCE)
-    rows = rows_of(run)
-    assert [reproduces(row) for row in published_rows(rows)] == [True] * 60
-    indefinite, definite, omega, limit = (judge(claim, rows) for claim in claims_of(run))
-    assert indefinite.verdict.startswith("IT: holds;")
-    assert definite.verdict.startswith("IT: holds;")
-    assert "Table 2 has SSMN slower at 400², 500²" in indefinite.evidence
-    assert "35 of 60" in omega.evidence
-    assert "another solution, to the same tolerance, in Tables 1, 2, 4, 5" in limit.evidence
-    assert re.search(r"holds in 0 of the \d+ SSMN cases checked\.", coverage(rows, run.records))
+    found = Results(open_run(REFERENCE))
+    assert [agrees(row) for row in found.published] == [True] * 60
+    indefinite, definite, omega, limit = findings_of(found)
+    assert verdict(indefinite).startswith("IT: holds;")
+    assert verdict(definite).startswith("IT: holds;")
+    assert "Table 2 has SSMN slower at 400², 500²" in evidence(indefinite)
+    assert "35 of 60" in evidence(omega)
+    assert "another solution, to the same tolerance, in Tables 1, 2, 4, 5" in evidence(limit)
+    assert re.search(r"holds in 0 of the \d+ SSMN cases checked\.", coverage(found.rows))
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
 
 

@@ -10,15 +10,17 @@ from hypothesis import strategies as st
 
 from gavebench import load_run
 from gavebench.methods.merit import is_far
-from gavebench.report.claims import findings_of, undecided_solves
-from gavebench.report.document import Marked
-from gavebench.report.figures.profiles import performance_ratios
+from gavebench.report import claims
+from gavebench.report.document import Text
 from gavebench.report.layouts.entries import entries
 from gavebench.report.writing import write_page, write_tables
+from gavebench.results.claims import Truth, findings_of, undecided_rows
+from gavebench.results.frame import Results
+from gavebench.results.profiles import profiles_of
 from gavebench.store.cells import Cell, MethodSpec, ProblemSpec, Stopping
 from gavebench.store.folder import Run
-from gavebench.store.records import Code, Machine, Records, RunInfo, Sample, Solution, TableInfo
-from gavebench.store.rows import rows_of
+from gavebench.store.info import Code, Machine, RunInfo, TableInfo
+from gavebench.store.records import Records, Sample, Solution
 from helpers import read_csv, results
 
 RANDOM = (
@@ -53,7 +55,14 @@ def made_up(seed, instances, layout):
     claims = [{"text": a, "test": "wins", "tables": [], "method": a, "against": [b]} for a, b in ("AB", "BA")]
     claims.append({"text": "z*", "test": "reaches-solution", "tables": [], "method": None, "against": []})
     tables = {1: TableInfo(caption="c", layout=layout, bold=True)}
-    info = RunInfo(config={"claims": claims}, tables=tables, cells=cells, machine=Machine(), code=Code(), starts=[])
+    info = RunInfo(
+        config={"tables": {"example": 1}, "sizes": [4, 9], "claims": claims},
+        tables=tables,
+        cells=cells,
+        machine=Machine(),
+        code=Code(),
+        starts=[],
+    )
     return Run(info, Records(records)), solved
 
 
@@ -61,22 +70,24 @@ def made_up(seed, instances, layout):
 @given(st.integers(0, 10**6), st.sampled_from([1, 4]), st.sampled_from(["paper", "transposed"]))
 def test_any_mix_of_results(cli, seed, instances, layout):
     run, solved = made_up(seed, instances, layout)
-    rows = rows_of(run)
-    write_tables(run, rows, Path("out"))
-    write_page(run, rows, Path("out"))
-    *duels, limit = findings_of(run, rows)
-    texts = entries(rows, run.info.tables[1])
+    found = Results(run)
+    write_tables(found, Path("out"))
+    write_page(found, Path("out"))
+    *duels, limit = findings_of(found)
+    texts = {row.cell.key: each for row, each in entries(found, found.rows).items()}
     for finding, (own, rival) in zip(duels, ("AB", "BA"), strict=True):
         behind = [n for n in (4, 9) if (solved[n, own] or 0) < (solved[n, rival] or 0)]
         if behind or not (solved[4, own] or solved[9, own]):
-            assert ": holds" not in finding.verdict
+            assert Truth.HOLDS not in finding.verdicts.values()
         for n in behind:
-            assert not any(isinstance(text, Marked) for text in texts[f"1/{n}/{own}"].values())
-    assert (limit.verdict == "holds") == (set(solved.values()) == {instances})
-    for label, ratios in performance_ratios(rows, "cpu").items():
-        assert len(ratios) == 2 * instances
-        if None not in (solved[4, label], solved[9, label]):
-            assert sum(map(math.isfinite, ratios)) == solved[4, label] + solved[9, label]
+            assert not any(Text(text).bold for text in texts[f"1/{n}/{own}"].values())
+    assert limit.holds == (set(solved.values()) == {instances})
+    whole = [n for n in (4, 9) if None not in (solved[n, "A"], solved[n, "B"])]
+    profiles = profiles_of(found.frame)
+    assert len(profiles) == bool(whole)
+    for label, ratios in profiles[0].ratios["cpu"].items() if whole else ():
+        assert len(ratios) == len(whole) * instances
+        assert sum(map(math.isfinite, ratios)) == sum(solved[n, label] for n in whole)
 
 
 def duel(ours, theirs):
@@ -91,7 +102,8 @@ def duel(ours, theirs):
             fields["status"] = "converged" if it else "diverged"
             times = {"cpu": seconds, "factorization": 0, "iteration": seconds, "process": seconds}
             records += [Solution(**fields), *(Sample(**fields, **times, round=10 * instance + k) for k in range(3))]
-    config = {"claims": [{"text": "", "test": "wins", "tables": [], "method": "A", "against": ["B"]}]}
+    claim = {"text": "A wins", "test": "wins", "tables": [], "method": "A", "against": ["B"]}
+    config = {"tables": {"example": 1}, "sizes": 4, "claims": [claim]}
     tables = {1: TableInfo(caption="c")}
     info = RunInfo(config=config, tables=tables, cells=cells, machine=Machine(), code=Code(), starts=[])
     return Run(info, Records(records))
@@ -108,10 +120,12 @@ def duel(ours, theirs):
     ],
 )
 def test_who_wins(ours, theirs, verdict, ratio, evidence):
-    run = duel(ours, theirs)
-    (finding,) = findings_of(run, rows_of(run))
-    assert (finding.verdict, finding.details.rows[0][-1][:4], evidence in finding.evidence) == (verdict, ratio, True)
-    assert len(undecided_solves(run)) == (2 if "undecided" in verdict else 0)
+    found = Results(duel(ours, theirs))
+    (finding,) = findings_of(found)
+    assert claims.verdict(finding) == verdict
+    assert claims.details(finding, found).rows[0][-1][:4] == ratio
+    assert evidence in claims.evidence(finding)
+    assert len(undecided_rows(found, 15)) == ("undecided" in verdict)
 
 
 @pytest.mark.parametrize(

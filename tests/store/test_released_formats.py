@@ -1,4 +1,7 @@
-"""Runs of every released format open whole, and give the tables that version 1.2.0 wrote for them."""
+"""Runs of every released format open whole, and give the tables that version 1.2.0 wrote for them.
+
+One pinned table differs from that version's: a method that failed takes one column, and no columns of dashes.
+"""
 
 import shutil
 from pathlib import Path

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_gave, solve_lcp
-from gavebench.parameters.formulas import work_out
+from gavebench.parameters.formulas import evaluate
 from helpers import read_csv, results
 
 
@@ -33,7 +33,7 @@ def test_theory_against_experiment(cli):
 
 @given(st.floats(0.1, 9), st.floats(0.1, 9))
 def test_formulas_follow_the_usual_rules(a, b):
-    found = work_out({"x": "-a^2 + y / 2 * max(a, b, pi)", "y": "sqrt(abs(a − b))"}, {"a": a, "b": b})
+    found = evaluate({"x": "-a^2 + y / 2 * max(a, b, pi)", "y": "sqrt(abs(a − b))"}, {"a": a, "b": b})
     assert found["x"] == pytest.approx(-(a**2) + abs(a - b) ** 0.5 / 2 * max(a, b, np.pi))
 
 
@@ -83,7 +83,7 @@ def test_columns(run):
         "columns: [inner, IT, factorizations, iner]"
     )[1]
     table = [list(row.values()) for row in read_csv("out/tables/table-1.csv")]
-    assert table[-4:] == [["GN", "inner", "–"], ["GN", "IT", "2"], ["GN", "factorizations", "2"], ["GN", "iner", "–"]]
+    assert table[4:] == [["GN", "IT", "2"], ["GN", "factorizations", "2"]]
     assert table[1] == ["Picard-HSS", "inner", results("out")[0]["inner"]]
     assert "no method has a count 'iner'" in output
 

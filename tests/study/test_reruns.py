@@ -58,6 +58,7 @@ class Other:
         return lambda x, residual: x - solve(residual)
 """,
 }
+OWN = {"mine", "other"}
 ALL = {"mine", "other", "SSMN"}
 
 
@@ -83,11 +84,11 @@ def edit(name, old, new):
 @pytest.mark.parametrize(
     ("name", "old", "new", "swept", "notice"),
     [
-        ("plugin.py", "x - weight *", "x - 0.9 * weight *", {"mine"}, "The method changed, so 2 cells of mine"),
-        ("plugin.py", "damping: float = 1.0", "damping: float = 0.9", {"mine"}, "The method changed"),
-        ("helper.py", "1.5", "1.4", {"mine"}, "The method changed"),
-        ("later.py", "1.0", "0.9", {"mine"}, "The method changed"),
-        ("weight.txt", "1.0", "0.9", {"mine"}, "The method changed"),
+        ("plugin.py", "x - weight *", "x - 0.9 * weight *", OWN, "The method changed, so 4 cells of mine, other"),
+        ("plugin.py", "damping: float = 1.0", "damping: float = 0.9", OWN, "The method changed"),
+        ("helper.py", "1.5", "1.4", OWN, "helper.py changed"),
+        ("later.py", "1.0", "0.9", None, "later.py changed"),
+        ("weight.txt", "1.0", "0.9", None, "weight.txt changed"),
         ("plugin.py", "DIAGONAL = 4", "DIAGONAL = 5", ALL, "The problem changed"),
         ("plugin.py", "        from later", '        """Set up."""\n\n        # Why.\n        from later', set(), ""),
         (
@@ -155,8 +156,8 @@ def test_unchanged_figures_are_not_drawn_again(rerun, monkeypatch):
     drawn = []
     monkeypatch.setattr(
         "gavebench.report.figures.drawing.files_of",
-        lambda chart, _, kinds: drawn.append(chart.name) or dict.fromkeys(kinds, b""),
+        lambda chart, kinds: drawn.append(chart.name) or dict.fromkeys(kinds, b""),
     )
     rerun()
     rerun("--retime")
-    assert drawn == ["cpu-1", "profile"]
+    assert drawn == ["cpu-1", "profile-cpu"]

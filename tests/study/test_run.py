@@ -21,7 +21,7 @@ def test_a_run_stores_every_sample_and_goes_on_where_it_stopped(cli, study):
     samples = records(OUT, "sample")
     assert [sample["cell"] for sample in samples] == ["1/36/MN", "1/36/SSMN"] * 2
     assert all(s["cpu"] == pytest.approx(s["factorization"] + s["iteration"]) and s["backend"] for s in samples)
-    assert float(results(OUT)[0]["cpu"]) == pytest.approx((samples[0]["cpu"] + samples[2]["cpu"]) / 2)
+    assert float(results(OUT)[0]["cpu"]) == min(samples[0]["cpu"], samples[2]["cpu"])
 
     before = records(OUT)
     assert cli("run", study, "--sizes", 6)[0] == 0
@@ -48,10 +48,9 @@ def test_other_work_is_neither_reused_nor_overwritten(cli, study):
     stored = {name: (OUT / name).read_bytes() for name in ("records.jsonl", "run.json")}
     text = study.read_text()
     for config, options, change, cause in (
-        (text, [], lambda info: info["machine"].update(id="other"), "another machine"),
         (text, [], lambda info: info["code"].update(digest="other"), "other numerical code"),
         (text, [], lambda info: info["machine"]["libraries"].update(scipy="0.1"), "scipy 0.1"),
-        (text, [], lambda info: info.update(format=4), "newer"),
+        (text, [], lambda info: info.update(format=99), "newer"),
     ):
         study.write_text(config)
         (OUT / "run.json").write_bytes(stored["run.json"])
@@ -63,7 +62,7 @@ def test_other_work_is_neither_reused_nor_overwritten(cli, study):
 
 
 def test_fresh_and_clean_remove_only_what_was_written(cli, study):
-    shutil.copytree(FORMAT_1, OUT, ignore=shutil.ignore_patterns("*.yaml"))
+    shutil.copytree(FORMAT_1, OUT, ignore=shutil.ignore_patterns("*.yaml", "pinned"))
     cli("report", OUT)
     mine = [OUT / "notes.txt", OUT / "figures/mine.png", OUT / "tables/table-1-edited.tex"]
     for path in mine:

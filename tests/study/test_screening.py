@@ -1,31 +1,80 @@
-"""The margins by which points are ruled out without factoring."""
+"""The screen by itself: a point that could win must survive it."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_lcp
-from gavebench.study.screening import Rival, _is_hopeless, watch_for_growth
-from helpers import accelerated
+from gavebench.methods.screening import Screen
+from gavebench.methods.shifts import ModifiedNewton
+from gavebench.planning.building import build_problem
+from gavebench.store.folder import open_run
+from gavebench.store.records import Point
+from gavebench.study.attempt import Setting
+from gavebench.study.screening import _cannot_win, screen_points
+from helpers import accelerated, results
+
+pytestmark = accelerated
+OMEGAS = [round(omega, 1) for omega in np.arange(3, 9, 0.2)]
 
 
 @pytest.mark.parametrize(
-    ("rate", "steps", "is_hopeless"),
-    [(0.7, 6, True), (0.6, 6, False), (0.6, 19, True), (0.7, 5, False), (0.4, 10, False), (1.1, 10, False)],
+    ("least_res", "cannot_win"),
+    [
+        ([1, 1e-3, 9e-8], True),
+        ([1, 1e-3, 5.1e-8], False),  # within rounding of the best RES
+        ([1, 1e-3, 3e-8], False),
+        ([1, 1.04e-7, 1], False),  # it may have met the test a step earlier
+        ([1, np.nan, 1], False),
+    ],
 )
-def test_a_point_is_dropped_early_only_if_half_as_fast_again_would_not_do(rate, steps, is_hopeless):
-    assert _is_hopeless(rate ** np.arange(steps + 1), Rival(20, 9e-8), tol=1e-7) is is_hopeless
+def test_the_margin(least_res, cannot_win):
+    assert _cannot_win(np.array(least_res), tol=1e-7, best_res=5e-8) is cannot_win
 
 
-def test_growth_is_measured_from_the_first_step():
-    has_grown = watch_for_growth()
-    assert [has_grown(step, None, res) for step, res in enumerate([100, 1, 9e9, 2e10], 1)] == [False] * 3 + [True]
+@pytest.mark.parametrize("start", [0, 5, 10, 100])
+def test_whichever_point_is_the_best_so_far_all_better_ones_survive(run, start):
+    run(f"{{tables: {{example: 1, mu: 4}}, sizes: 45, start: {start}, methods: MN, omega: 5}}")
+    (cell,) = open_run(Path("out")).info.cells
+    lcp, x0 = gallery.example1(45, 4), np.full(45**2, float(start))
+    solves = [solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, x0=x0) for omega in OMEGAS]
+    ranked = sorted(range(len(OMEGAS)), key=lambda k: (solves[k].iterations, solves[k].residual))
+    points = {k: Setting(cell, {"omega": omega}, {}) for k, omega in enumerate(OMEGAS)}
+    for rank in (0, 1, 5, 20):
+        so_far = solves[ranked[rank]]
+        best = Point(cell="", parameters={}, status="converged", it=so_far.iterations, res=so_far.residual)
+        dropped = screen_points(build_problem(cell.problem), points, best)
+        assert not dropped.keys() & set(ranked[: rank + 1])
+        assert len(dropped) > (len(OMEGAS) - rank) / 2
 
 
-@accelerated
-def test_a_screened_point_has_an_estimate_of_its_residual(run):
-    run("tables: {example: 1, mu: 4}\nsizes: [8, 45]\nmethods: mn\nomega: {start: 1, stop: 30, step: 0.25}")
+@settings(max_examples=25)
+@given(
+    st.sampled_from([gallery.example1, gallery.example2]),
+    st.sampled_from([-1, 1, 4]),
+    st.sampled_from([0, 1, 100]),
+    st.sampled_from(["identity", "diagonal"]),
+    st.sampled_from([((1e-2, 1e-3), 0.01), ((1e-2, 1e-3), 0.1), ((1e-3, 1e-5), 1.0)]),
+)
+def test_the_bounds_lie_below_the_factored_iteration(family, mu, size, shift, accuracy_and_share):
+    lcp, omegas = family(33, mu), [2.0, 3.5, 5.0, 12.0]
+    x0 = size * np.random.default_rng(0).normal(size=33**2)
+    corrections = [ModifiedNewton(omega, shift).correction(lcp) for omega in omegas]
+    for omega, bounds in zip(omegas, Screen(lcp).lower_bounds(corrections, x0, 8, *accuracy_and_share), strict=True):
+        exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, parameters={"shift": shift}, x0=x0, max_iter=8, tol=0)
+        ratios = bounds / np.linalg.norm(lcp.q) / exact.history
+        assert ratios.max() < 1.01
+        assert accuracy_and_share[1] < 1 or ratios.min() > 0.8
+
+
+def test_the_optimum_from_a_far_start(run):
+    run("{tables: {example: 1, mu: 4}, sizes: [10, 45], start: 10, methods: MN, search: exhaustive}")
+    assert [results("out")[1][name] for name in ("omega", "it", "ruled_out")] == ["5.6", "21", "True"]
     screened = load_run("out").points.query("backend == 'screen'").set_index("omega")
-    assert set(screened["status"]) == {"cut short"}
+    assert len(screened) > 200
     lcp = gallery.example1(45, 4)
-    true = solve_lcp(lcp.M, lcp.q, method="mn", omega=30, max_iter=int(screened["it"][30.0])).residual
-    assert true / 4 < screened["res"][30.0] < true  # it goes by the best recent rate
+    true = solve_lcp(lcp.M, lcp.q, method="mn", omega=30, x0=np.full(45**2, 10.0), max_iter=int(screened["it"][30.0]))
+    assert 0 < screened["res"][30.0] <= true.residual

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import gavebench
 from gavebench import gallery, solve_gave
 from gavebench.config.loading import load_config
-from gavebench.config.plan import make_plan
-from gavebench.store.notation import rounds_to
+from gavebench.planning.plan import make_plan
+from gavebench.results.published import rounds_to
 from helpers import FORMAT_1, ROOT, SLOW_PLUGIN, read_csv, records, results, typeset
 
 RELEASED_COLUMNS = (
@@ -122,7 +122,13 @@ def printed(tmp_path, content, config=MODULUS):
 def test_printed_values_as_people_type_them(tmp_path, content):
     plan = printed(tmp_path, content)
     (row,) = plan.cells[0].published
-    assert (row.parameters, row.it, float(row.res), row.cpu, plan.notes) == ({"omega": 6.5}, "11", 8.3e-8, None, [])
+    assert (row.parameters, row.it, float(row.res), row.cpu, plan.matches.notes) == (
+        {"omega": 6.5},
+        "11",
+        8.3e-8,
+        None,
+        [],
+    )
 
 
 @pytest.mark.parametrize(
@@ -139,7 +145,7 @@ def test_printed_values_as_people_type_them(tmp_path, content):
     ],
 )
 def test_no_printed_row_is_dropped_in_silence(tmp_path, content, note):
-    assert note in " ".join(printed(tmp_path, content).notes)
+    assert note in " ".join(printed(tmp_path, content).matches.notes)
 
 
 def test_printed_failures_and_misspelt_methods(cli, tmp_path):

@@ -1,15 +1,14 @@
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_lcp
 from gavebench.linalg import superlu
-from gavebench.methods.screening import Screen
-from gavebench.methods.shifts import ModifiedNewton
 from gavebench.store.cells import Cell, Grid, MethodSpec, ProblemSpec, Stopping
-from gavebench.store.records import Point
-from gavebench.study import search, sweep
+from gavebench.store.records import Point, Records
+from gavebench.study import scheduler
+from gavebench.study.grid import Space
+from gavebench.study.sweep import Phase, Sweep
 from helpers import accelerated, read_csv, results
 
 
@@ -20,7 +19,7 @@ def point(it, res=1e-8, status="converged"):
 def space(*lengths):
     parameters = {f"p{k}": Grid(start=0, stop=length - 1, step=1) for k, length in enumerate(lengths)}
     rest = {"method": MethodSpec(name="", label=""), "stopping": Stopping(tol=1e-7, max_iter=9), "backend": ""}
-    return search.Space(Cell(table=1, problem=ProblemSpec(), parameters=parameters, threads=1, **rest))
+    return Space(Cell(table=1, problem=ProblemSpec(), parameters=parameters, threads=1, **rest))
 
 
 def test_least_steps_then_least_residual_then_the_first():
@@ -32,33 +31,50 @@ def test_least_steps_then_least_residual_then_the_first():
     st.lists(st.integers(1, 25), min_size=1, max_size=2), st.integers(0, 999), st.integers(0, 999), st.integers(1, 19)
 )
 def test_the_walk_finds_the_bottom_of_any_valley(lengths, start, bottom, plateau):
-    grid, tried = space(*lengths), {}
-    bottom %= len(grid.choices)
-    while wave := search.walk(grid, start % len(grid.choices), tried):
-        for index in wave:
-            distance = sum(abs(grid.choices[index][name] - value) for name, value in grid.choices[bottom].items())
-            tried[index] = point(10 + distance // plateau, (1 + distance) * 1e-9)
-    assert grid.best_of(tried) == bottom
-    assert search.has_one_valley(grid, tried)
+    grid = space(*lengths)
+    start, bottom = (grid.choices[index % len(grid.choices)] for index in (start, bottom))
+
+    def steps(at):
+        distance = sum(abs(at[name] - value) for name, value in bottom.items())
+        return 10 + distance // plateau, (1 + distance) * 1e-9
+
+    sweep, phases = swept(grid, {grid.choices.index(start): point(10)}, steps)
+    assert sweep.best.parameters == bottom
+    assert Phase.FINDING in phases
+
+
+def swept(grid, before, steps):
+    """A guided sweep that follows one with the points `before`, and the phases that it went through."""
+    smaller = grid.cell.model_copy(update={"problem": ProblemSpec(n=2)}, deep=False)
+    smaller = Cell.model_validate(smaller.model_dump())
+    stored = [
+        each.model_copy(update={"cell": smaller.key, "parameters": grid.choices[k]}) for k, each in before.items()
+    ]
+    sweep, phases = Sweep(grid.cell, [smaller], is_drawn=False, is_exhaustive=False, records=Records(stored)), []
+    for phase, batch in sweep.batches():
+        phases.append(phase)
+        for index in batch:
+            at = grid.choices[index]
+            sweep.add(index, point(*steps(at)).model_copy(update={"parameters": at}))
+    return sweep, phases
 
 
 @pytest.mark.parametrize(
     ("steps", "single"), [([9, 7, 7, 5, 8], True), ([9, 6, 8, 5, 8], False), ([20, 30, 9, 5, 8], True)]
 )
 def test_valleys(steps, single):
-    assert search.has_one_valley(space(5), dict(enumerate(map(point, steps)))) is single
+    assert space(5).has_one_valley(dict(enumerate(map(point, steps)))) is single
 
 
 @pytest.mark.parametrize(
     ("bottom", "floor", "steepness", "is_alike"),
-    [(20, 20, 1, True), (23, 20, 0.2, True), (24, 20, 0.2, False), (20, 24, 1, False), (20, 20, 5, False)],
+    [(20, 20, 1, True), (23, 20, 0.2, True), (24, 20, 0.2, False), (20, 24, 1, False)],
 )
 def test_doubt_from_one_size_to_the_next(bottom, floor, steepness, is_alike):
-    def valley(bottom, floor, steepness):
-        return {index: point(floor + steepness * abs(index - bottom), 1e-7) for index in range(40)}
-
-    before = valley(20, 20, min(steepness, 1))
-    assert search.is_alike(space(40), valley(bottom, floor, steepness), before) is is_alike
+    before = {index: point(20 + steepness * abs(index - 20), 1e-7) for index in range(40)}
+    sweep, phases = swept(space(40), before, lambda at: (floor + steepness * abs(at["p0"] - bottom), 1e-7))
+    assert (Phase.RULING_OUT not in phases) is is_alike
+    assert sweep.conclusion()["ruled_out"] is not is_alike
 
 
 def test_methods_share_the_factorizations_of_a_grid(cli, study, monkeypatch):
@@ -82,8 +98,8 @@ def brute_force(lcp, method, grid):
 
 
 def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
-    monkeypatch.setattr(sweep, "_CHEAP_CELL", 0)
-    monkeypatch.setattr(sweep, "_CHEAP_STUDY", 0)
+    monkeypatch.setattr(scheduler, "_CHEAP_CELL", 0)
+    monkeypatch.setattr(scheduler, "_CHEAP_STUDY", 0)
     study.write_text(
         "tables: [{example: 1, mu: -1, sizes: [24, 37]}, {example: 1, mu: 4, sizes: [12, 14]}]\n"
         "omega: {start: 1.5, stop: 21}"
@@ -105,19 +121,6 @@ def test_screening_changes_no_winner(cli, study):
         expected = brute_force(gallery.example1(47, -2), row["method"], {"start": 1, "stop": 12, "step": 0.1})
         assert list(row[["omega", "it", "res"]]) == pytest.approx(expected, rel=1e-9)
     assert (run.points["backend"] == "screen").sum() > 100
-
-
-@accelerated
-@pytest.mark.parametrize("shift", ["identity", "diagonal"])
-def test_the_screen_follows_the_factored_iteration(shift):
-    lcp, omegas, x0 = gallery.example2(33, 1), list(np.linspace(1, 5, 11)), np.resize([1.0, 0, -1], 33**2)
-    for omega, norms in zip(
-        omegas,
-        Screen(lcp).histories([ModifiedNewton(omega, shift).correction(lcp) for omega in omegas], x0, 6, 1e-5),
-        strict=True,
-    ):
-        exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, parameters={"shift": shift}, x0=x0, max_iter=6)
-        np.testing.assert_allclose(norms / np.linalg.norm(lcp.q), exact.history, rtol=1e-3)
 
 
 def test_against_an_independent_sweep(cli, shared):

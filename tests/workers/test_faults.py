@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from gavebench.workers.starting import interrupts_held
+from gavebench.system.interrupts import signals_held
 from helpers import (
     GAVEBENCH,
     SLOW_PLUGIN,
@@ -69,7 +69,7 @@ def test_an_interrupt_that_another_thread_receives_waits_for_a_worker_to_start()
     go, started = threading.Event(), False
     other = threading.Thread(target=lambda: go.wait() and signal.raise_signal(signal.SIGINT))
     other.start()
-    with pytest.raises(KeyboardInterrupt), interrupts_held():
+    with pytest.raises(KeyboardInterrupt), signals_held():
         go.set()
         other.join()
         time.sleep(0.01)
@@ -127,11 +127,11 @@ def test_workers_start_where_there_can_be_no_fork_server(study, tmp_path):
 
 def test_a_full_disk_leaves_half_a_record(cli, unbroken):
     arguments, expected = unbroken
-    done = run_capped(arguments, ".", "RLIMIT_FSIZE", 6000)
+    done = run_capped(arguments, ".", "RLIMIT_FSIZE", 8000)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "cannot write out/records.jsonl" in done.stderr
     whole = Path("out/records.jsonl").read_bytes().rpartition(b"\n")[0]
-    assert 5500 < len(whole) < 6000
+    assert 7500 < len(whole) < 8000
     assert cli(*arguments)[0] == 0
     assert Path("out/records.jsonl").read_bytes().startswith(whole)
     assert numbers("out") == expected

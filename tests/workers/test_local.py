@@ -52,10 +52,10 @@ from gavebench.workers.local import LocalWorkers
 
 with closing(LocalWorkers(1, UserCode())) as workers:
     def call(work):
-        return workers._submit(work).result(60)
+        return workers._submit("", work).future.result(60)
 
     def error_of(work):
-        return workers._submit(work).exception(60)
+        return workers._submit("", work).future.exception(60)
 
     worker = psutil.Process(*call(tasks.own_pid))
     server = worker.parent()

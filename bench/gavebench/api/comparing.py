@@ -1,26 +1,30 @@
 """Compare the timings of runs."""
 
 import os
+from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from math import isqrt
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from gavebench.api.runs import LoadedRun, frame, load_run, stored_run
-from gavebench.config.loading import load_config, shipped_configs
-from gavebench.config.published import load_published
+import pandas as pd
+
+from gavebench.api.runs import LoadedRun, load_run, results_of
+from gavebench.config.loading import load_config
+from gavebench.config.published import read_published
 from gavebench.errors import InputError
-from gavebench.report.comparison import output
-from gavebench.report.comparison.pairing import Pairing
-from gavebench.report.comparison.sides import PAPER, Side, side_of_paper, side_of_run, with_distinct_names
+from gavebench.planning.matching import PAPERS_VALUES
+from gavebench.report.comparison import files, text
 from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import html, terminal
-from gavebench.store.cells import Cell, MethodSpec, ProblemSpec, Stopping
-from gavebench.store.folder import INFO
+from gavebench.results.comparisons import Pairing, Side
+from gavebench.results.frame import Results
+from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
+from gavebench.store.folder import INFO, Run
+from gavebench.store.info import Code, Machine, RunInfo, TableInfo
+from gavebench.store.records import Records, Sample, Solution
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
+PAPER = "paper"
 Given = str | os.PathLike[str] | LoadedRun
 
 
@@ -41,16 +45,16 @@ class Comparison:
         self._pairings, self._notes = pairings, notes
 
     @cached_property
-    def overall(self) -> "DataFrame":
-        return frame(output.overall_lines(self._pairings))
+    def overall(self) -> pd.DataFrame:
+        return pd.DataFrame(files.overall_lines(self._pairings))
 
     @cached_property
-    def cells(self) -> "DataFrame":
-        return frame(output.cell_lines(self._pairings))
+    def cells(self) -> pd.DataFrame:
+        return pd.DataFrame(files.cell_lines(self._pairings))
 
     @property
     def setbacks(self) -> list[str]:
-        return [reason for pairing in self._pairings for reason in pairing.setbacks()]
+        return [reason for pairing in self._pairings for reason in text.setbacks(pairing)]
 
     def __repr__(self) -> str:
         return terminal.as_text(blocks_of(self)).strip()
@@ -60,8 +64,8 @@ class Comparison:
 
 
 def blocks_of(comparison: Comparison, *, with_cells: bool = False) -> list[Block]:
-    blocks = [*output.answer(comparison._pairings), *(Paragraph(note, "mixed") for note in comparison._notes)]
-    return [*blocks, *output.details(comparison._pairings)] if with_cells else blocks
+    blocks = [*text.answer(comparison._pairings), *(Paragraph(note, "mixed") for note in comparison._notes)]
+    return [*blocks, *text.details(comparison._pairings)] if with_cells else blocks
 
 
 def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] | None = None) -> Comparison:
@@ -82,7 +86,7 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     Raises
     ------
     InputError
-        If a folder holds no run, or two sides have no timed cell in common.
+        If a folder holds no run, or two sides have no cell in common.
 
     Examples
     --------
@@ -90,14 +94,20 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     ['faster']
     """
     given = [a, b, *more]
-    base, *others = with_distinct_names(list(map(_side, given)))
-    pairings, notes = [Pairing(base, other) for other in others], []
+    sides = list(map(_side, given))
+    uses = Counter(side.name for side in sides)
+    base, *others = [
+        replace(side, name=f"{side.name} ({k})") if uses[side.name] > 1 else side for k, side in enumerate(sides, 1)
+    ]
+    # The least of one side's samples would be unfair to the median of another's.
+    statistics = {side.results.info.config.timing.statistic for side in sides}
+    pairings, notes = [Pairing(base, other, "median" if "median" in statistics else "least") for other in others], []
     if PAPER in given and Path(PAPER, INFO).exists():
         notes.append(
             f"'{PAPER}' stands for the published timings. For the run in the folder of that name, write ./{PAPER}"
         )
     if out is not None:
-        output.write_comparison(pairings, Path(out))
+        files.write_comparison(pairings, Path(out))
     return Comparison(pairings, notes)
 
 
@@ -105,27 +115,38 @@ def _side(given: Given) -> Side:
     if not isinstance(given, str | os.PathLike | LoadedRun):
         raise InputError(f"a side is a run or its folder, not {type(given).__name__}")
     if given == PAPER:
-        return _paper()
+        return Side(PAPER, Results(_published_run()), is_paper=True)
     run = given if isinstance(given, LoadedRun) else load_run(given)
-    return side_of_run(stored_run(run), run.folder.resolve().name if run.folder else "run")
+    name = run.folder.resolve().name if run.folder else "run"
+    return Side(results_of(run).info.machine.label or ("this run" if name == PAPER else name), results_of(run))
 
 
-def _paper() -> Side:
-    """From the printed rows, and not from a plan: this machine need not have the memory for them."""
-    source = load_config(shipped_configs()[PAPER])
-    file, about = load_published(source), source.config.published
-    assert file and about
-    printed = []
-    for row in file.rows:
-        family, n, label = f"example{row.settings['example']}", row.n or 0, row.method or ""
+def _published_run() -> Run:
+    """Li and Yin's values as a run. It is not made from a plan: this machine need not have the memory for them."""
+    config, cells, records = load_config(PAPERS_VALUES.with_name("paper.yaml")).config, [], Records()
+    for row in read_published(PAPERS_VALUES):
+        family, n, label, values = f"example{row.settings['example']}", row.n or 0, row.method or "", row.values
         cell = Cell(
             table=row.table or 0,
             problem=ProblemSpec(family=family, size=isqrt(n), parameters={"mu": row.settings["mu"]}, n=n),
             method=MethodSpec(name=label.lower(), label=label),
-            stopping=Stopping(**source.config.stopping.model_dump()),
+            parameters={"omega": float(row.settings["omega"])},
+            stopping=config.stopping,
             backend="",
             threads=0,
         )
-        result, omega = f"IT {row.values.it}, RES {row.values.res}", float(row.settings["omega"])
-        printed.append((cell, {"omega": omega}, result, float(row.values.cpu or 0)))
-    return side_of_paper(printed, about.machine)  # type: ignore[arg-type]
+        cells.append(cell)
+        result = {
+            "cell": cell.key,
+            "parameters": cell.fixed,
+            "status": "converged",
+            "it": int(values.it or 0),
+            "res": values.res,
+        }
+        records.add(Solution.model_validate(result))
+        records.add(
+            Sample.model_validate(result | {"cpu": values.cpu, "factorization": 0, "iteration": 0, "process": 0})
+        )
+    tables = {cell.table: TableInfo(caption=f"Table {cell.table} of the paper") for cell in cells}
+    machine = Machine(cpu=config.published.machine if config.published else "")
+    return Run(RunInfo(config=config, tables=tables, cells=cells, machine=machine, code=Code(), starts=[]), records)

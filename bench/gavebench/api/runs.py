@@ -1,32 +1,28 @@
 """A run as an object: its data frames, tables and figures."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from gavebench.errors import InputError, suggest
-from gavebench.report import screen, summary
-from gavebench.report.claims import findings_of
+from gavebench.report import claims, summary
 from gavebench.report.document import Sheet
-from gavebench.report.figures.of_run import KINDS, Charts
+from gavebench.report.figures import KINDS, charts_of, profile
 from gavebench.report.formats import csv, html, latex_table, markdown, terminal
 from gavebench.report.tables import own_table, published_table
-from gavebench.store import frames
-from gavebench.store.folder import Run, open_run
+from gavebench.results import exports
+from gavebench.results.claims import findings_of
+from gavebench.results.faults import faults_of
+from gavebench.results.frame import Results
+from gavebench.store.folder import open_run
 from gavebench.store.records import Outcome, Point, Sample
-from gavebench.store.rows import Row, by_table, published_rows, rows_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-
-def frame(lines: Any, columns_if_empty: list[str] | None = None) -> "DataFrame":
-    import pandas as pd  # the command line has no use for it, and it takes a while to load
-
-    lines = list(lines)
-    return pd.DataFrame(lines, columns=None if lines else columns_if_empty)
 
 
 class Table:
@@ -52,9 +48,7 @@ class Table:
         return markdown.table(self._sheet)
 
     @property
-    def frame(self) -> "DataFrame":
-        import pandas as pd
-
+    def frame(self) -> pd.DataFrame:
         header, *rows = csv.cells(self._sheet)
         return pd.DataFrame([list(map(str, row)) for row in rows], columns=header)
 
@@ -86,36 +80,37 @@ class LoadedRun:
         Where it is stored.
     """
 
-    def __init__(self, stored: Run, folder: Path | None) -> None:
-        self._stored, self._rows, self.folder = stored, rows_of(stored), folder
+    def __init__(self, results: Results, folder: Path | None) -> None:
+        self._results, self.folder = results, folder
 
     @cached_property
-    def results(self) -> "DataFrame":
-        return frame(frames.result_lines(self._stored, self._rows))
+    def results(self) -> pd.DataFrame:
+        return pd.DataFrame(exports.result_lines(self._results))
 
     @cached_property
-    def points(self) -> "DataFrame":
-        points = self._stored.records.points
-        return _records(Point, [(cell, each) for cell in self._stored.info.cells for each in points[cell.key].values()])
+    def points(self) -> pd.DataFrame:
+        return _records(Point, [(row.cell, point) for row in self._results.own for point in row.points])
 
     @cached_property
-    def samples(self) -> "DataFrame":
-        samples = self._stored.records.samples
-        return _records(Sample, [(cell, each) for cell in self._stored.info.cells for each in samples[cell.key]])
+    def samples(self) -> pd.DataFrame:
+        samples = self._results.run.records.samples
+        return _records(Sample, [(cell, each) for cell in self._results.info.cells for each in samples[cell.key]])
 
     @cached_property
-    def histories(self) -> "DataFrame":
-        return frame(frames.history_lines(self._rows), [*frames.PLACE, "instance", "step", "res"])
+    def histories(self) -> pd.DataFrame:
+        lines = list(exports.history_lines(self._results.rows))
+        return pd.DataFrame(lines, columns=None if lines else [*exports.PLACE, "instance", "step", "res"])
 
     @cached_property
-    def claims(self) -> "DataFrame":
-        findings = findings_of(self._stored, self._rows)
-        lines = ({"claim": each.claim, "verdict": each.verdict, "evidence": each.evidence} for each in findings)
-        return frame(lines, ["claim", "verdict", "evidence"])
+    def claims(self) -> pd.DataFrame:
+        lines = [
+            (each.claim.text, str(claims.verdict(each)), claims.evidence(each)) for each in findings_of(self._results)
+        ]
+        return pd.DataFrame(lines, columns=["claim", "verdict", "evidence"])
 
     @property
     def succeeded(self) -> bool:
-        return not summary.faults(self._rows, self._stored.info)
+        return not faults_of(self._results)
 
     def table(self, number: int | None = None, *, published: bool = False) -> Table:
         """One of the run's tables.
@@ -132,10 +127,10 @@ class LoadedRun:
         Table
             With `latex`, `markdown` and `frame`.
         """
-        rows = self._rows_of(number)
-        if published and not published_rows(rows):
-            raise InputError(f"Table {rows[0].cell.table} has no published values")
-        return Table(published_table(self._stored, rows) if published else own_table(self._stored, rows))
+        number = self._number(number)
+        if published and all(row.cell.table != number for row in self._results.published):
+            raise InputError(f"Table {number} has no published values")
+        return Table((published_table if published else own_table)(self._results, number))
 
     def figure(self, kind: str, table: int | None = None) -> "Figure":
         """One of the run's figures.
@@ -155,30 +150,30 @@ class LoadedRun:
 
         if kind not in (*KINDS, "profile"):
             raise InputError(f"unknown figure {kind!r}; {suggest(str(kind), [*KINDS, 'profile'])}")
-        charts, number = Charts(self._stored, self._rows), self._rows_of(table)[0].cell.table
-        chart = charts.profile(table) if kind == "profile" else charts.whole(kind, number)
-        if chart is None:
-            needs = {"profile": "two methods", "sweep": "a swept parameter and a solution"}.get(kind, "a timed solve")
-            raise InputError(f"there is no {kind} figure to draw, since that needs {needs}")
-        return figure_of(chart, charts.style)
+        number = self._number(table)
+        charts = profile.charts(self._results, table) if kind == "profile" else charts_of(self._results, kind, number)
+        if not charts:
+            needs = {"profile": "two methods", "sweep": "a swept parameter and a solution", "cpu": "two timed sizes"}
+            raise InputError(f"there is no {kind} figure to draw, since that needs {needs.get(kind, 'a solve')}")
+        return figure_of(replace(charts[0], panels=[panel for chart in charts for panel in chart.panels]))
 
-    def _rows_of(self, number: int | None) -> list[Row]:
-        tables = by_table(self._rows)
+    def _number(self, number: int | None) -> int:
+        tables = list(self._results.tables())
         if number is not None and number not in tables:
             raise InputError(f"the run has no table {number!r}; it has {', '.join(map(str, tables))}")
-        return tables[min(tables) if number is None else number]
+        return tables[0] if number is None else number
 
     def __repr__(self) -> str:
-        return terminal.as_text(screen.conclusion(self._stored, self._rows)).strip()
+        return terminal.as_text(summary.conclusion(self._results)).strip()
 
 
-def _records(kind: type[Outcome], found: list[Any]) -> "DataFrame":
+def _records(kind: type[Outcome], found: list[Any]) -> pd.DataFrame:
     names = [name for name in kind.model_fields if name not in ("kind", "counts", "derived")]
-    return frame(frames.record_lines(found), [*frames.PLACE, *names])
+    return pd.DataFrame(list(exports.record_lines(found)), columns=None if found else [*exports.PLACE, *names])
 
 
-def stored_run(run: LoadedRun) -> Run:
-    return run._stored
+def results_of(run: LoadedRun) -> Results:
+    return run._results
 
 
 def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
@@ -207,6 +202,6 @@ def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
     60
     """
     try:
-        return LoadedRun(open_run(Path(folder)), Path(folder))
+        return LoadedRun(Results(open_run(Path(folder))), Path(folder))
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None

@@ -2,27 +2,28 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field, ValidationError
 
 from gavebench.api.runs import LoadedRun
-from gavebench.config.fields import AnyCase, Size
-from gavebench.config.loading import ConfigFile, describe, load_config
-from gavebench.config.plan import make_plan
+from gavebench.config.loading import ConfigFile, describe, load_config, shipped_configs
+from gavebench.config.schema import Search, Selection
+from gavebench.config.values import Model, Size
 from gavebench.errors import InputError
-from gavebench.report import screen, summary
-from gavebench.report.claims import undecided_solves
-from gavebench.report.formats.terminal import ProgressDisplay, show
+from gavebench.planning.plan import make_plan
+from gavebench.report import summary
+from gavebench.report.formats.terminal import ProgressDisplay, say, show
 from gavebench.report.writing import write_page, write_tables
-from gavebench.store.cells import Model, Search
-from gavebench.store.folder import Run, claim
-from gavebench.store.rows import Row, rows_of
-from gavebench.study.runner import Options, conduct
+from gavebench.results.faults import Faults, faults_of
+from gavebench.results.frame import Results
+from gavebench.store.folder import held, open_run
+from gavebench.study.inputs import code_files, unpacked
+from gavebench.study.runner import Options, run_plan
 from gavebench.usercode.plugins import Plugin, load_plugins
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -44,7 +45,7 @@ class Request(Model):
     tables: Annotated[list[int], _Several] = []
     sizes: Annotated[list[Size], _Several] = []
     methods: Annotated[list[str], _Several] = []
-    search: Annotated[Search, AnyCase] | None = None
+    search: Search | None = None
     repeats: int | None = Field(default=None, ge=1, le=10_000)
     jobs: int | None = Field(default=None, ge=1, le=10_000)
     threads: int | None = Field(default=None, ge=1, le=1024)
@@ -53,13 +54,20 @@ class Request(Model):
     retime: bool = False
     plugin: Annotated[list[Path], _Several] = []
     scheduler: str | None = None
+    run_code: bool = False
 
+    @property
+    def selection(self) -> Selection:
+        return Selection(tables=self.tables, sizes=self.sizes, methods=self.methods)
 
-@dataclass(frozen=True)
-class Finished:
-    run: Run
-    rows: list[Row]
-    """Those that were asked for."""
+    @property
+    def options(self) -> Options:
+        return Options(self.jobs, self.fresh, self.retime, self.label, self.scheduler, keeps_inputs=bool(self.out))
+
+    def applied_to(self, source: ConfigFile) -> ConfigFile:
+        config, given = source.config, self.model_dump(include={"repeats", "threads"}, exclude_none=True)
+        changes = {"timing": config.timing.model_copy(update=given), "search": self.search or config.search}
+        return replace(source, config=config.model_copy(update=changes))
 
 
 def run_study(
@@ -78,6 +86,7 @@ def run_study(
     retime: bool = False,
     plugin: PathLike | Iterable[PathLike] | None = None,
     scheduler: str | None = None,
+    run_code: bool = False,
 ) -> LoadedRun:
     """Sweep and time a study, as ``gavebench run`` does.
 
@@ -86,7 +95,8 @@ def run_study(
     Parameters
     ----------
     config : str, path or dict, default "paper"
-        A YAML file, the name of a config that comes with gavebench, or the same keys as a dictionary.
+        A YAML file, the name of a config that comes with gavebench, or the same keys as a dictionary. Or a run's
+        folder, whose study is then done again from the inputs that it holds.
     out : str or path, optional
         The run's folder. Work in it is kept for as long as what it depends on is unchanged. Without a folder
         nothing is kept, and nothing is written to the working folder.
@@ -97,7 +107,7 @@ def run_study(
     search : {"guided", "exhaustive"}, optional
         In place of the config's.
     repeats, threads : int, optional
-        Timing samples for each cell, and BLAS threads in a timed solve.
+        Timing samples for each cell, which by default the run chooses, and BLAS threads in a timed solve.
     jobs : int, optional
         Workers for the sweep. The default is one for each core.
     label : str, optional
@@ -108,6 +118,8 @@ def run_study(
         Python files that register methods or families.
     scheduler : str, optional
         The address of a Dask cluster to sweep on. Timing stays on this machine.
+    run_code : bool, default False
+        Run the Python files in a run's folder. Without it, such a folder is refused.
 
     Returns
     -------
@@ -117,7 +129,7 @@ def run_study(
     Raises
     ------
     InputError
-        For a bad config or argument, or a folder that holds another machine's work.
+        For a bad config or argument, or a folder that holds the work of other numerical code.
 
     Examples
     --------
@@ -129,14 +141,16 @@ def run_study(
     """
     chosen = {"tables": tables, "sizes": sizes, "methods": methods, "search": search, "plugin": plugin}
     timing = {"repeats": repeats, "threads": threads, "label": label, "retime": retime}
-    request = checked_request(out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, **chosen, **timing)
+    request = checked_request(
+        out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, run_code=run_code, **chosen, **timing
+    )
     try:
-        finished = perform(load_config(config), request)
+        results, faults = perform(config, request)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
-    if summary.faults(finished.rows, finished.run.info):
-        show(screen.conclusion(finished.run, finished.rows))
-    return LoadedRun(finished.run, request.out)
+    if faults:
+        show(summary.conclusion(results))
+    return LoadedRun(results, request.out)
 
 
 def checked_request(**given: Any) -> Request:
@@ -150,31 +164,63 @@ def checked_request(**given: Any) -> Request:
     return request
 
 
-def perform(source: ConfigFile, request: Request, on_tables: Callable[[Finished], None] = lambda _: None) -> Finished:
+def perform(
+    given: PathLike | Mapping[str, Any], request: Request, on_tables: Callable[[Results], None] = lambda _: None
+) -> tuple[Results, Faults]:
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
-    plugins = tuple(map(Plugin.read, request.plugin))
-    options = Options(request.jobs, request.fresh, request.retime, request.label, request.scheduler, plugins)
+    folder, paths = request.out, list(request.plugin)
     with ExitStack() as stack:
-        stack.callback(load_plugins, [])
-        load_plugins(plugins)
-        plan = make_plan(_with_options(source, request), request.tables, request.sizes, request.methods)
-        folder = request.out or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-")))
-        stack.enter_context(claim(folder))
+        if isinstance(given, str | os.PathLike) and is_run_folder(given):
+            folder, paths = folder and folder.absolute(), [path.absolute() for path in paths]
+            source, kept_plugins = stack.enter_context(_study_in(Path(given), request))
+            paths += kept_plugins
+        else:
+            source = load_config(given)
+        plan = make_plan(request.applied_to(source), request.selection, stack.enter_context(plugins_loaded(paths)))
+        folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-")))
+        stack.enter_context(held(folder))
         with ProgressDisplay() as display:
-            for note in plan.notes:
+            for note in plan.matches.notes:
                 display.say(note)
-            run = conduct(plan, folder, options, display, undecided_solves)
-        rows, asked = rows_of(run), {cell.key for cell in plan.cells}
-        finished = Finished(run, [row for row in rows if row.cell.key in asked])
+            results = Results(run_plan(plan, folder, request.options, display))
         if request.out:
-            write_tables(run, rows, folder)
-            on_tables(finished)
-            write_page(run, rows, folder)
-    return finished
+            write_tables(results, folder)
+            on_tables(results)
+            write_page(results, folder)
+    return results, faults_of(results, {cell.key for cell in plan.cells})
 
 
-def _with_options(source: ConfigFile, request: Request) -> ConfigFile:
-    config = source.config
-    given = request.model_dump(include={"repeats", "threads"}, exclude_none=True)
-    changes = {"timing": config.timing.model_copy(update=given), "search": request.search or config.search}
-    return replace(source, config=config.model_copy(update=changes))
+def is_run_folder(given: PathLike) -> bool:
+    """The name of a config that comes with gavebench is not one."""
+    return Path(given).is_dir() and given not in shipped_configs()
+
+
+def refuse_to_write_into(folder: Path, out: Path | None) -> None:
+    if out is not None and out.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"--out {out} lies in {folder}, which is left as it is; choose another folder")
+
+
+@contextmanager
+def plugins_loaded(paths: Iterable[Path]) -> Iterator[tuple[Plugin, ...]]:
+    plugins = tuple(map(Plugin.read, paths))
+    try:
+        load_plugins(plugins)
+        yield plugins
+    finally:
+        load_plugins([])
+
+
+@contextmanager
+def _study_in(folder: Path, request: Request) -> Iterator[tuple[ConfigFile, list[Path]]]:
+    """The config and the plugins that a run has kept."""
+    info = open_run(folder).info
+    refuse_to_write_into(folder, request.out)
+    if code_files(info) and not request.run_code:
+        names = ", ".join(code_files(info))
+        raise InputError(f"{folder} holds its author's code. Read these files first: {names}. Then add --run-code")
+    with unpacked(info, folder) as inputs:
+        for name in inputs.changed:
+            say(f"inputs/{name} is not the file that the run copied.")
+        source = load_config(inputs.config)
+        inputs.check(source.config)
+        yield source, inputs.plugins

@@ -10,7 +10,7 @@ from importlib import import_module
 
 from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError
-from gavebench.workers.starting import loading_for_good, start_server
+from gavebench.system.encoding import SPELL_OUT, without_controls
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -18,13 +18,15 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no ω
+            stream.reconfigure(errors=SPELL_OUT)  # a legacy code page has no ω
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
-        if arguments.command == "run" and argv is None:
+        if arguments.command in ("run", "verify") and argv is None:
+            from gavebench.workers.starting import start_server, without_garbage_collection
+
             start_server()  # it loads the libraries while this process does
-            with loading_for_good():
-                import_module("gavebench.cli.run")
+            with without_garbage_collection():
+                import_module(f"gavebench.cli.{arguments.command}")
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
         with _notices_shown():
@@ -44,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except MemoryError:
         cause = "there is not enough memory for this problem"
-    print(f"error: {cause}", file=sys.stderr)
+    print(f"error: {without_controls(cause)}", file=sys.stderr)
     return BAD_INPUT
 
 
@@ -58,7 +60,7 @@ class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._said or record.levelno > logging.INFO:
             self._said.add(text)
-            print(text, flush=True)
+            print(without_controls(text), flush=True)
 
 
 @contextmanager

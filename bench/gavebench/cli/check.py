@@ -7,7 +7,7 @@ from gavebench.report.conditions import CONDITION_HEADER, condition_line
 from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.formats.terminal import show
 from gavebench.solver import solve_gave
-from gavebench.study.condition_check import check_at
+from gavebench.study.tasks import conditions_at
 from gavebench.theory import Checker
 
 
@@ -16,7 +16,7 @@ def check(arguments: Namespace) -> bool:
     if omega is None:
         omega = solve_gave(problem.A, problem.B, problem.b, method="ssmn", max_iter=50).omega
         print(f"No --omega was given. SSMN would choose ω = {omega:.6g}.")
-    results = list(check_at(Checker(problem), omega))
+    results = list(conditions_at(Checker(problem), omega))
     holding = [result.name for result in results if result.verdict == "holds"]
     conclusion = (
         f"SSMN converges from any start, by condition {', '.join(holding)}."

@@ -5,7 +5,7 @@ from argparse import Namespace
 from gavebench.api.comparing import blocks_of, compare_runs
 from gavebench.report.document import unfolded
 from gavebench.report.formats.terminal import show
-from gavebench.report.screen import status_line
+from gavebench.report.summary import status_line
 
 
 def compare(arguments: Namespace) -> bool:

@@ -2,8 +2,9 @@
 
 import inspect
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
+from gavebench.methods.measures import MEASURES
 from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.parameters.formulas import GRAMMAR, QUANTITIES
@@ -23,27 +24,28 @@ _FORMS = {
     "A parameter": "A value, a list, {start, stop, step}, start:step:stop, or {formula: …}",
     "formula": f"It may have {GRAMMAR}. The names are the method's and the problem's parameters, n, m, "
     f"{', '.join(QUANTITIES)}",
-    "columns": "it, cpu, res, solved, error, cpu_factorization, cpu_iteration, factorizations, solves, and any count "
-    "of a method, such as inner",
+    "columns": "it, cpu, res, solved, error, cpu_factorization, cpu_iteration, speedup, rate, it(inner), "
+    "factorizations, solves, a measure, and any count of a method, such as inner",
     "may_fail, it_offset": "A method's failures are results; a number that is added to our IT to meet a printed one",
 }
 
 
 def list(arguments: Namespace) -> bool:
     load_plugins(map(Plugin.read, arguments.plugin))
-    methods = [[name, _parameters(entry.defaults.items()), _summary(entry.make)] for name, entry in METHODS.items()]
+    methods = [[name, _parameters(entry.defaults.items()), entry.summary] for name, entry in METHODS.items()]
+    checks = [[name, entry.summary] for name, entry in (*TESTS.items(), *MEASURES.items())]
     problems = []
     for name, family in FAMILIES.items():
-        size, *others = inspect.signature(family.build).parameters.values()
-        problems.append([name, size.name, _parameters((p.name, p.default) for p in others), _summary(family.build)])
+        size, *others = family.signature.parameters.values()
+        problems.append([name, size.name, _parameters((p.name, p.default) for p in others), family.summary])
     show(
         [
             Heading("Methods"),
             Sheet("", ["Name", "Parameters", "Step"], [methods], prose=True),
             Heading("Problems"),
             Sheet("", ["Name", "Size", "Parameters", "Problem"], [problems], prose=True),
-            Heading("Stopping tests"),
-            Sheet("", ["Name", "RES"], [[[name, test.formula] for name, test in TESTS.items()]], prose=True),
+            Heading("Stopping tests and measures" if MEASURES else "Stopping tests"),
+            Sheet("", ["Name", "Value"], [checks], prose=True),
             Heading("Forms in a config"),
             Sheet("", ["Key", "Forms"], [[[key, forms] for key, forms in _FORMS.items()]], prose=True),
             Paragraph(_NOTATION),
@@ -54,7 +56,3 @@ def list(arguments: Namespace) -> bool:
 
 def _parameters(defaults: Iterable[tuple[str, object]]) -> str:
     return ", ".join(name if value is inspect.Parameter.empty else f"{name}={value}" for name, value in defaults)
-
-
-def _summary(definition: Callable[..., object]) -> str:
-    return " ".join((definition.__doc__ or "").strip().split("\n\n")[0].split())

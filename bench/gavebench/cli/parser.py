@@ -11,13 +11,14 @@ from gavebench.version import __version__
 _EXAMPLES = """\
 examples:
   gavebench run                        reproduce the paper's Tables 1-6
+  gavebench verify paper               check its 60 published cells, in seconds
   gavebench run --sizes 100            a first look
   gavebench config > study.yaml        a config to edit
   gavebench compare results/paper paper
   gavebench solve --M M.mtx --q q.mtx --out z.txt
 
-exit status: 0 done; 1 a solve failed, a printed value did not reproduce or a comparison was too slow;
-2 bad input; 130 interrupted"""
+exit status: 0 done; 1 a solve failed, a value did not reproduce or was not checked, or a comparison was too
+slow; 2 bad input; 130 interrupted"""
 _FILES = """
 
 files: Matrix Market, Harwell-Boeing, MATLAB, Octave, NumPy, .xlsx, delimited or pasted text, also
@@ -66,6 +67,12 @@ def build_parser() -> argparse.ArgumentParser:
         command("run", "sweep the parameters, time the solves, write the tables and the report", *examples)
     )
 
+    summary = "solve each reported cell once, and say whether its IT and RES agree"
+    verify = command("verify", summary, "paper", "results/theirs --run-code", "results/reference --out results/here")
+    verify.add_argument("source", metavar="DIR|CONFIG", help="a run's folder, or a config with published values")
+    verify.add_argument("--out", metavar="DIR", type=Path, help="also time the cells, and store them here as a run")
+    _add_study_options(verify)
+
     report = command("report", "rebuild a run's tables, figures and report from its records", "results/paper")
     report.add_argument("folder", metavar="DIR", type=Path)
     _add_tables_option(report)
@@ -79,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--fail-if-slower",
         action="store_true",
-        help="exit with 1 if a later side is slower beyond noise, or solves less",
+        help="exit with 1 if a later side is slower beyond noise, solves less or lacks a cell",
     )
 
     examples = "--M M.mtx --q q.csv --out z.txt", "--A data.mat:A --b data.mat:b --method ssmn --omega 6.1"
@@ -128,31 +135,20 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
         "config",
         metavar="CONFIG",
         nargs="?",
-        type=Path,
-        help="a YAML file, or a name of `gavebench config` (default: paper)",
+        help="a YAML file, a name of `gavebench config` (default: paper), or a run's folder to do again",
     )
     run.add_argument("--out", metavar="DIR", type=Path, help="the run's folder (default: results/<config's name>)")
-    run.add_argument("--tables", metavar="N", nargs="+", type=int, default=[], help="only these tables")
-    run.add_argument(
-        "--sizes", metavar="M", nargs="+", type=_size, default=[], help="m, where n = m^2; replaces the config's"
-    )
-    run.add_argument("--methods", metavar="NAME", nargs="+", default=[], help="only these of the config's methods")
+    _add_study_options(run)
     run.add_argument(
         "--search",
         type=str.lower,
         choices=["guided", "exhaustive"],
         help="exhaustive rules out every point of each grid",
     )
-    run.add_argument(
-        "--repeats", metavar="N", type=_up_to(10_000), help="timing samples a cell; more are added to a stored run"
-    )
-    run.add_argument("--jobs", metavar="N", type=_up_to(10_000), help="workers for the sweep (default: one a core)")
     run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
-    run.add_argument("--label", metavar="TEXT", default="", help="a name for this machine in comparisons")
     again = run.add_mutually_exclusive_group()
     again.add_argument("--fresh", action="store_true", help="set the folder's whole run aside, and start again")
     again.add_argument("--retime", action="store_true", help="time the chosen cells again, without sweeping again")
-    _add_plugin_option(run)
     _add_tables_option(run)
     run.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster; timing stays here")
 
@@ -170,8 +166,20 @@ def _add_tables_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--print-tables", action="store_true", help="even if a whole paper is replayed")
 
 
+def _add_study_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--tables", metavar="N", nargs="+", type=int, default=[], help="only these tables")
+    add("--sizes", metavar="M", nargs="+", type=_size, default=[], help="m, where n = m^2; replaces the config's")
+    add("--methods", metavar="NAME", nargs="+", default=[], help="only these of the config's methods")
+    add("--repeats", metavar="N", type=_up_to(10_000), help="timing samples a cell (default: 3, and more where needed)")
+    add("--jobs", metavar="N", type=_up_to(10_000), help="workers for all but the timing (default: one a core)")
+    add("--label", metavar="TEXT", default="", help="a name for this machine in comparisons")
+    add("--run-code", action="store_true", help="run the Python files in a run's folder; read them first")
+    _add_plugin_option(parser)
+
+
 def _add_plugin_option(parser: argparse.ArgumentParser) -> None:
-    text = "a Python file that registers methods or problems; may be repeated"
+    text = "a Python file that registers methods, problems, tests or measures; may be repeated"
     parser.add_argument("--plugin", metavar="FILE", type=Path, action="append", default=[], help=text)
 
 

@@ -3,19 +3,18 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gavebench.report import screen
+from gavebench.report import summary
 from gavebench.report.formats.terminal import show
 from gavebench.report.writing import write_page, write_tables
+from gavebench.results.frame import Results
 from gavebench.store.folder import open_run
-from gavebench.store.rows import rows_of
 
 
 def report(arguments: Namespace) -> bool:
-    run = open_run(arguments.folder)
-    rows = rows_of(run)
-    write_tables(run, rows, arguments.folder)
-    show([*screen.tables(run, rows, arguments.print_tables), *screen.conclusion(run, rows)])
-    write_page(run, rows, arguments.folder)
+    results = Results(open_run(arguments.folder))
+    write_tables(results, arguments.folder)
+    show([*summary.terminal_tables(results, arguments.print_tables), *summary.conclusion(results)])
+    write_page(results, arguments.folder)
     print_files(arguments.folder)
     return True
 

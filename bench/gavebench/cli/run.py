@@ -3,24 +3,27 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gavebench.api.studies import Finished, Request, checked_request, perform
+from gavebench.api.studies import Request, checked_request, is_run_folder, perform
 from gavebench.cli.report import print_files
-from gavebench.config.loading import load_config, shipped_configs
-from gavebench.report import screen, summary
+from gavebench.config.loading import shipped_configs
+from gavebench.errors import InputError
+from gavebench.report import summary
 from gavebench.report.formats.terminal import show
+from gavebench.results.frame import Results
 
 
 def run(arguments: Namespace) -> bool:
-    source = load_config(arguments.config or shipped_configs()["paper"])
-    folder = arguments.out or Path("results", source.path.stem.lstrip(".") or "run")
+    given, folder = arguments.config or shipped_configs()["paper"], arguments.out
+    if folder is None and not is_run_folder(given):
+        folder = Path("results", Path(given).stem.lstrip(".") or "run")
+    elif folder is None:
+        raise InputError(f"{given} is a run's folder, and is left as it is. Give --out for the new run")
     flags = {name: value for name, value in vars(arguments).items() if name in Request.model_fields}
 
-    def show_results(finished: Finished) -> None:
-        show(screen.tables(finished.run, finished.rows, arguments.print_tables))
-        show(screen.conclusion(finished.run, finished.rows))
+    def show_results(results: Results) -> None:
+        show([*summary.terminal_tables(results, arguments.print_tables), *summary.conclusion(results)])
 
-    finished = perform(source, checked_request(**flags | {"out": folder}), show_results)
+    _, faults = perform(given, checked_request(**flags | {"out": folder}), show_results)
     print_files(folder)
-    faults = summary.faults(finished.rows, finished.run.info)
-    show(screen.status_line(faults))
+    show(summary.status_line(summary.reasons(faults)))
     return not faults

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gavebench.cli.problem import given_files, read_given
-from gavebench.config.fields import to_value
+from gavebench.config.values import to_value
 from gavebench.errors import InputError
 from gavebench.files.numbers import spell_infinities, to_number
 from gavebench.files.reading import blaming, read_array
@@ -20,11 +20,11 @@ from gavebench.files.request import Request
 from gavebench.files.sources import Sources, split_source
 from gavebench.methods import LcpResult, Result
 from gavebench.methods.merit import is_far
+from gavebench.parameters.notation import count, settings_text
 from gavebench.problems import Gave, Lcp
 from gavebench.report.document import Paragraph
 from gavebench.report.formats.terminal import show
 from gavebench.solver import solve_gave, solve_lcp
-from gavebench.store.notation import count, settings_text
 from gavebench.system.saving import require_writable, write_file
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.plugins import Plugin, load_plugins
@@ -50,8 +50,12 @@ def solve(arguments: Namespace) -> bool:
 
 
 def _is_standard_output(path: Path) -> bool:
+    if str(path) == "-":
+        return True
     try:
-        return str(path) == "-" or (str(path) != os.devnull and os.path.samestat(path.stat(), os.fstat(1)))
+        # Windows gives every device, such as NUL, the same number 0.
+        is_device = str(path).lower() == os.devnull or not path.stat().st_ino
+        return not is_device and os.path.samestat(path.stat(), os.fstat(1))
     except OSError:
         return False
 

@@ -1,1 +1,1 @@
-"""From YAML, plugins and printed values to a plan of cells."""
+"""The one schema of a study, for the user's YAML and for storage, and the file of published values."""

@@ -33,6 +33,11 @@ _ALLOWED = {*GREEK.values(), *SYMBOLS.values()} | {
 _COMMAND = re.compile(r"\\(?:[A-Za-z]+|.?)")
 
 
+def for_matplotlib(math: str) -> str:
+    """Its mathtext has no command for these signs, but takes the signs themselves."""
+    return math.replace(r"\surd", "√")
+
+
 def checked_math(given: str) -> str:
     """Without its dollar signs, and with commands for its Greek letters."""
     text = " ".join(given.split())
@@ -49,7 +54,7 @@ def checked_math(given: str) -> str:
     from matplotlib.mathtext import MathTextParser
 
     try:
-        MathTextParser("path").parse(f"${text}$")
+        MathTextParser("path").parse(f"${for_matplotlib(text)}$")
     except (ValueError, RecursionError) as error:
         raise InputError(f"matplotlib's mathtext cannot parse it: {str(error).strip().splitlines()[-1]}") from None
     return text

@@ -1,23 +1,38 @@
-"""The config file's schema."""
+"""A config's keys."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, field_serializer, model_validator
 
-from gavebench.config.fields import AnyCase, Number, OneOrMore, Size, Whole
 from gavebench.config.mathtext import checked_math
-from gavebench.config.values import OfMethod, OfProblem, Omega, OmegaGrid, Start, VectorConfig
+from gavebench.config.values import (
+    OMEGA_GRID,
+    AnyCase,
+    Entries,
+    Model,
+    Number,
+    OfMethod,
+    OfProblem,
+    Omega,
+    OneOrMore,
+    Size,
+    Start,
+    Whole,
+)
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
-from gavebench.store.cells import Model, Search
 
+M = TypeVar("M", bound=Model)
 _CENTIMETRES = {"cm": 1.0, "mm": 0.1, "in": 2.54, "pt": 2.54 / 72.27, "bp": 2.54 / 72}
 _COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iteration"}
+_LEAST_REPEATS = 3
 
 
 def _column(name: str) -> str:
     """A count keeps its letter case."""
-    is_usual = name.lower() in ("it", "cpu", "res", "solved", "error")
+    if found := re.fullmatch(r"(?i:it) *\((.+)\)", name):
+        return f"it({found[1].strip()})"
+    is_usual = name.lower() in ("it", "cpu", "res", "solved", "error", "speedup", "rate")
     return name.lower() if is_usual else _COLUMN_NAMES.get(name, name)
 
 
@@ -31,27 +46,67 @@ def _length(text: Any) -> float:
     return length
 
 
-Columns = Annotated[
-    list[Annotated[str, Field(min_length=1, max_length=60), AfterValidator(_column)]],
-    Field(min_length=1, max_length=30),
-    OneOrMore,
-]
-Layout = Annotated[Literal["paper", "transposed", "parameter"], AnyCase]
+def _count(name: str) -> str:
+    if name.lower() in ("res", "time") or name.lower().startswith("cpu"):
+        raise ValueError(f"the sweep minimises IT or a count, such as inner, and not {name}")
+    return "it" if name.lower() == "it" else name
 
 
-class StoppingConfig(Model):
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Names = Annotated[list[Name], OneOrMore]
+Numbers = Annotated[list[Whole], OneOrMore]
+Sizes = Annotated[list[Size], Field(max_length=100), OneOrMore]
+Count = Annotated[Name, AfterValidator(_count)]
+Search = Annotated[Literal["guided", "exhaustive"], AnyCase]
+Statistic = Annotated[Literal["least", "median"], AnyCase]
+
+
+class Section(Model):
+    """A key with no value counts as not given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
+
+
+class Stopping(Model):
     test: Annotated[str, AnyCase] = "relative"
     tol: Number = Field(default=DEFAULT_TOL, gt=0, lt=1)
     max_iter: Whole = Field(default=DEFAULT_MAX_ITER, ge=1, le=10_000_000)
     time_limit: Number | None = Field(default=None, gt=0, le=1e7)
 
 
-class MethodConfig(Model):
+class Timing(Section):
+    repeats: Whole | None = Field(default=None, ge=1, le=10_000)
+    """None lets the run choose."""
+    threads: Whole = Field(default=1, ge=1, le=1024)
+    statistic: Statistic = "least"
+
+    @property
+    def least_repeats(self) -> int:
+        return self.repeats or _LEAST_REPEATS
+
+
+class Figures(Section):
+    width: Annotated[float, BeforeValidator(_length), PlainSerializer(lambda width: f"{width}cm")] = 11.5
+    font_size: Annotated[Number, BeforeValidator(lambda size: str(size).removesuffix("pt"))] = Field(
+        default=9.0, ge=4, le=30
+    )
+    formats: Annotated[list[Annotated[Literal["pdf", "png", "svg", "eps"], AnyCase]], OneOrMore] = ["pdf", "png"]
+    sizes: Sizes = []
+    methods: Names = []
+
+
+class MethodConfig(Section):
     name: str
-    label: str | None = Field(default=None, min_length=1, max_length=200)
+    label: Name | None = None
     omega: Omega | None = None
     parameters: dict[str, OfMethod] = {}
     start: Start | None = None
+    minimize: Count | None = None
     math: Annotated[str, Field(max_length=200), AfterValidator(checked_math)] | None = None
     may_fail: bool = False
 
@@ -65,70 +120,107 @@ class MethodConfig(Model):
         return {"name": value} if isinstance(value, str) else value
 
 
-Sizes = Annotated[list[Size], Field(min_length=1, max_length=100), OneOrMore]
-Methods = Annotated[list[MethodConfig], Field(min_length=1, max_length=100), OneOrMore]
+class Presentation(Section):
+    """How a table and its figures look."""
+
+    layout: Annotated[Literal["paper", "transposed", "methods", "parameter"], AnyCase] = "paper"
+    rows: str | None = None
+    bold: bool = False
+    columns: Annotated[list[Annotated[Name, AfterValidator(_column)]], Field(max_length=30), OneOrMore] = []
+    baseline: Name | None = None
+    figures: Figures = Figures()
+    float: bool = True
 
 
-class TableConfig(Model):
-    number: Whole | None = Field(default=None, ge=1, le=9999)
-    caption: str | None = Field(default=None, max_length=1000)
-    example: Whole | None = Field(default=None, ge=1, le=2)
+class Settings(Presentation):
+    """The keys that both a study and a table may have."""
+
+    sizes: Sizes = []
+    methods: Annotated[list[MethodConfig], Field(min_length=1, max_length=100), OneOrMore] = [
+        MethodConfig(name="mn"),
+        MethodConfig(name="ssmn"),
+    ]
+    omega: Omega = OMEGA_GRID
+    minimize: Count = "it"
+    instances: Whole = Field(default=1, ge=1, le=10_000)
+    start: Start | None = None
+    stopping: Stopping = Stopping()
+
+
+class ProblemData(Section):
+    """The keys on the problem that both a table and a case may have."""
+
     mu: OfProblem | None = None
-    problem: str | None = None
     parameters: dict[str, OfProblem] = {}
     files: dict[str, str] = {}
-    solution: VectorConfig | None = None
-    rhs: VectorConfig | None = None
-    sizes: Sizes | None = None
-    methods: Methods | None = None
-    omega: Omega | None = None
-    instances: Whole | None = Field(default=None, ge=1, le=10_000)
-    start: Start | None = None
-    stopping: StoppingConfig | None = None
-    layout: Layout | None = None
-    rows: str | None = None
-    bold: bool | None = None
-    columns: Columns | None = None
+    solution: Entries | None = None
+    rhs: Entries | None = None
 
     @model_validator(mode="after")
-    def _check_problem(self) -> Self:
-        if [self.example is not None, self.problem is not None, bool(self.files)].count(True) != 1:
-            raise ValueError("give exactly one of example, problem and files")
-        if self.files and (self.mu is not None or self.parameters or self.sizes):
+    def _check_data(self) -> Self:
+        if self.files and (self.mu is not None or self.parameters):
             raise ValueError("a problem from files takes no mu, parameters or sizes")
         if self.solution is not None and self.rhs is not None:
             raise ValueError("give solution or rhs, not both: each decides the right-hand side")
         return self
 
 
-class Timing(Model):
-    repeats: Whole = Field(default=3, ge=1, le=10_000)
-    threads: Whole = Field(default=1, ge=1, le=1024)
+class CaseConfig(ProblemData):
+    label: Name
+    start: Start | None = None
+    stopping: Stopping = Stopping()
 
 
-class PublishedSource(Model):
+class TableConfig(Settings, ProblemData):
+    number: Whole | None = Field(default=None, ge=1, le=9999)
+    caption: str | None = Field(default=None, max_length=1000)
+    example: Whole | None = Field(default=None, ge=1, le=2)
+    problem: str | None = None
+    cases: Annotated[list[CaseConfig], Field(max_length=1000), OneOrMore] = []
+
+    @model_validator(mode="after")
+    def _check_problem(self) -> Self:
+        kinds = [self.example is not None, self.problem is not None, bool(self.files)].count(True)
+        if kinds > 1 or not (kinds or (self.cases and all(case.files for case in self.cases))):
+            raise ValueError("give exactly one of example, problem and files")
+        if self.files and self.sizes:
+            raise ValueError("a problem from files takes no mu, parameters or sizes")
+        if len({case.label for case in self.cases}) < len(self.cases):
+            raise ValueError("two cases have the same label")
+        return self
+
+    @property
+    def family(self) -> str | None:
+        if self.files:
+            return None
+        return f"example{self.example}" if self.example else self.problem and self.problem.lower()
+
+    def in_case(self, case: CaseConfig) -> "TableConfig":
+        """This table as one of its cases has it."""
+        changes = {name: _merged(vars(self)[name], vars(case)[name]) for name in case.model_fields_set - {"label"}}
+        if case.solution is not None or case.rhs is not None:
+            changes |= {"solution": case.solution, "rhs": case.rhs}
+        if "mu" in case.parameters:
+            changes["mu"] = case.mu
+        if (case.files.keys() | self.files.keys()) >= {"M", "A"}:
+            changes["files"] = case.files
+        return self.model_copy(update=changes)
+
+
+class PublishedSource(Section):
     file: str
     tol: Number | None = None
     machine: str = ""
     it_offset: Whole | dict[str, Whole] = 0
-    other_methods: Annotated[list[str], OneOrMore] = []
+    other_methods: Names = []
 
 
-class Figures(Model):
-    width: Annotated[float, BeforeValidator(_length)] = 12.0
-    font_size: Annotated[Number, BeforeValidator(lambda size: str(size).removesuffix("pt"))] = Field(
-        default=9.0, ge=4, le=30
-    )
-    formats: Annotated[list[Annotated[Literal["pdf", "png", "svg", "eps"], AnyCase]], OneOrMore] = ["pdf", "png"]
-    sizes: Sizes | None = None
-
-
-class Claim(Model):
+class Claim(Section):
     text: str
     test: Annotated[Literal["wins", "best-omega", "reaches-solution"], AnyCase]
-    tables: Annotated[list[Whole], OneOrMore] = []
+    tables: Numbers = []
     method: str | None = None
-    against: Annotated[list[str], OneOrMore] = []
+    against: Names = []
 
     @model_validator(mode="after")
     def _check_rivals(self) -> Self:
@@ -137,23 +229,53 @@ class Claim(Model):
         return self
 
 
-class Config(Model):
+class Selection(Section):
+    """A part of a study, as the flags of these names choose it. Its sizes replace the config's."""
+
+    tables: Numbers = []
+    sizes: Sizes = []
+    methods: Names = []
+
+
+class Config(Settings):
     title: str = Field(default="Numerical results", max_length=1000)
     tables: Annotated[list[TableConfig], Field(min_length=1, max_length=1000), OneOrMore]
-    sizes: Sizes | None = None
-    methods: Methods = [MethodConfig(name="mn"), MethodConfig(name="ssmn")]
-    omega: Omega = OmegaGrid()
-    search: Annotated[Search, AnyCase] = "guided"
-    instances: Whole = Field(default=1, ge=1, le=10_000)
-    start: Start | None = None
-    stopping: StoppingConfig = StoppingConfig()
-    layout: Layout = "paper"
-    rows: str | None = None
-    bold: bool = False
-    columns: Columns | None = None
-    figures: Figures = Figures()
+    search: Search = "guided"
     timing: Timing = Timing()
     backend: Annotated[str, AnyCase] = "auto"
     conditions: bool = False
     published: PublishedSource | None = None
     claims: Annotated[list[Claim], OneOrMore] = []
+    only: Annotated[list[Selection], OneOrMore] = []
+
+    @field_serializer("tables")
+    def _only_given_keys(self, tables: list[TableConfig]) -> list[dict[str, Any]]:
+        """A table's default would hide the study's value."""
+        return [table.model_dump(mode="json", exclude_unset=True, warnings=False) for table in tables]
+
+    @property
+    def numbers(self) -> list[int]:
+        return [table.number or position for position, table in enumerate(self.tables, 1)]
+
+    def table(self, number: int) -> TableConfig:
+        """With the study's value for each key that the table does not give."""
+        table = self.tables[self.numbers.index(number)]
+        changes = {name: vars(self)[name] for name in Settings.model_fields}
+        for name in table.model_fields_set & changes.keys():
+            changes[name] = _merged(changes[name], vars(table)[name])
+        return table.model_copy(update=changes)
+
+
+def _merged(outer: Any, inner: Any) -> Any:
+    """The inner value wins. In a set of keys, such as `stopping`, it wins key by key."""
+    if isinstance(inner, Section | Stopping):
+        return outer.model_copy(update={name: vars(inner)[name] for name in inner.model_fields_set})
+    return outer | inner if isinstance(inner, dict) else inner
+
+
+def labels_matching(name: str, methods: dict[str, str]) -> list[str]:
+    """The labels that a name in a config may mean, from each label's method. A label comes before a method's name."""
+    by_label = [label for label in methods if label.lower() == name.lower()]
+    if name in by_label:
+        return [name]
+    return by_label or [label for label, method in methods.items() if method == name.lower()]

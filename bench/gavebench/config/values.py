@@ -1,43 +1,99 @@
-"""The forms that a config gives a parameter or a vector in."""
+"""The values in a config, in the forms that people type them. A stored run holds the same types."""
 
-from typing import Annotated, Any, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
-from gavebench.config.fields import AnyCase, Number, Parameter, Whole
+from gavebench.files.numbers import to_number
 from gavebench.parameters.formulas import normal_form
 from gavebench.parameters.grids import colon_range, grid_values
-from gavebench.store.cells import Formula, FromZ, Grid, Model, Normal, StartSpec, Uniform, Values
+
+Value: TypeAlias = bool | int | float | str
+Parameters: TypeAlias = dict[str, Value]
 
 
-class GridConfig(Model):
-    start: Number
-    stop: Number
-    step: Number = Field(gt=0)
-
-    @model_validator(mode="after")
-    def _check_extent(self) -> Self:
-        grid_values(self.start, self.stop, self.step)
-        return self
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-class OmegaGrid(GridConfig):
-    start: Number = Field(default=0.1, ge=0)
-    stop: Number = 30.0
-    step: Number = Field(default=0.1, gt=0)
+def _number(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if (number := to_number(value)) is None:
+        advice = "; write it with a point and no comma" if "," in value else ""
+        raise ValueError(f"{value!r} is not a number{advice}")
+    return number
 
 
-class FormulaConfig(Model):
-    formula: str
-
-    @field_validator("formula", mode="before")
-    @classmethod
-    def _check_grammar(cls, formula: Any) -> str:
-        return normal_form(str(formula))
+def _size(value: Any) -> Any:
+    """100² and 100^2 are how the tables head the size m = 100."""
+    return _number(re.sub(r"\s*(²|\^\s*2|\*\*\s*2)$", "", value) if isinstance(value, str) else value)
 
 
-class FileConfig(Model):
+def to_value(value: Any) -> Value:
+    """−4 and −4.0 are one value."""
+    if isinstance(value, str):
+        number = to_number(value)
+        value = {"true": True, "false": False}.get(value.lower(), value) if number is None else number
+    if not isinstance(value, bool | int | float | str):
+        raise ValueError("must be one number or word")
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+
+
+def _as_list(value: Any) -> Any:
+    if isinstance(value, str) and (parts := colon_range(value)):
+        return grid_values(**{name: _number(text) for name, text in parts.items()})
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Size = Annotated[int, Field(ge=1), BeforeValidator(_size)]
+OneOrMore = BeforeValidator(_as_list)
+AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+
+
+class Grid(Model):
+    start: Annotated[int | float, BeforeValidator(_number)]
+    stop: Annotated[int | float, BeforeValidator(_number)]
+    step: Annotated[int | float, BeforeValidator(_number)]
+
+
+class Formula(Model):
+    formula: Annotated[str, BeforeValidator(lambda text: normal_form(str(text)))]
+
+
+class File(Model):
     file: str
+
+
+Values: TypeAlias = Grid | Formula | list[Value] | Value
+OMEGA_GRID = Grid(start=0.1, stop=30.0, step=0.1)
+
+
+def listed(values: Values) -> list[Value]:
+    """A formula has no values until a problem and a point are known."""
+    if isinstance(values, Grid):
+        return list(grid_values(values.start, values.stop, values.step))
+    if isinstance(values, Formula):
+        return []
+    return values if isinstance(values, list) else [values]
+
+
+def _checked_grid(grid: Grid) -> Grid:
+    """A grid of whole numbers gives integers, since a parameter may be a count."""
+    listed(grid)
+    is_whole = all(number % 1 == 0 for _, number in grid)
+    return Grid(**{name: int(number) if is_whole else float(number) for name, number in grid})
+
+
+def _checked_omega_grid(grid: Grid) -> Grid:
+    if grid.start < 0:
+        raise ValueError(f"start must be at least 0, but {grid.start:g} is given")
+    return Grid(**{name: float(number) for name, number in _checked_grid(grid)})
 
 
 def _from_colons(value: Any) -> Any:
@@ -47,52 +103,47 @@ def _from_colons(value: Any) -> Any:
 
 
 def _form(value: Any) -> str:
-    if isinstance(value, dict | Model):
-        keys = dict(value).keys()
-        if "formula" in keys:
-            return "<formula>"
-        return "<file>" if "file" in keys else "<grid>"
-    return "<list>" if isinstance(value, list) else "<fixed>"
+    if not isinstance(value, dict | Model):
+        return "<list>" if isinstance(value, list) else "<fixed>"
+    return next((f"<{key}>" for key in ("formula", "file") if key in dict(value)), "<grid>")
 
 
-def _forms(allowed: str) -> Discriminator:
-    return Discriminator(_form, custom_error_type="form", custom_error_message=f"must be {allowed}")
+def _vector_form(value: Any) -> str:
+    if not isinstance(value, dict | Model):
+        return "<list>" if isinstance(value, list) else "<inverse>"
+    if "z" in dict(value):
+        return "<z>"
+    return "<normal>" if dict(value).keys() & {"normal", "mean"} else "<uniform>"
 
 
+def _one_of(form: Any, allowed: str) -> Discriminator:
+    return Discriminator(form, custom_error_type="form", custom_error_message=f"must be {allowed}")
+
+
+_Distinct = AfterValidator(lambda values: list(dict.fromkeys(values)))
 _Shift = Annotated[Number, Field(ge=0)]
+_Formula = Annotated[Formula, Tag("<formula>")]
+_WithOmegaDefaults = BeforeValidator(lambda given: dict(OMEGA_GRID) | dict(given))
 Omega = Annotated[
-    Annotated[OmegaGrid, Tag("<grid>")]
-    | Annotated[FormulaConfig, Tag("<formula>")]
-    | Annotated[list[_Shift], Field(min_length=1), Tag("<list>")]
+    Annotated[Grid, _WithOmegaDefaults, AfterValidator(_checked_omega_grid), Tag("<grid>")]
+    | _Formula
+    | Annotated[list[_Shift], Field(min_length=1), _Distinct, Tag("<list>")]
     | Annotated[_Shift, Tag("<fixed>")],
-    _forms("a number, a list, a grid or a formula"),
+    _one_of(_form, "a number, a list, a grid or a formula"),
     BeforeValidator(_from_colons),
 ]
-_Grid = Annotated[GridConfig, Tag("<grid>")]
-_List = Annotated[list[Parameter], Field(min_length=1), Tag("<list>")]
-_Fixed = Annotated[Parameter, Tag("<fixed>")]
-OfProblem = Annotated[_Grid | _List | _Fixed, _forms("a value, a list or a grid"), BeforeValidator(_from_colons)]
+_Value = Annotated[Value, BeforeValidator(to_value)]
+_Grid = Annotated[Grid, AfterValidator(_checked_grid), Tag("<grid>")]
+_List = Annotated[list[_Value], Field(min_length=1), _Distinct, Tag("<list>")]
+_Fixed = Annotated[_Value, Tag("<fixed>")]
+OfProblem = Annotated[
+    _Grid | _List | _Fixed, _one_of(_form, "a value, a list or a grid"), BeforeValidator(_from_colons)
+]
 OfMethod = Annotated[
-    _Grid | _List | _Fixed | Annotated[FormulaConfig, Tag("<formula>")] | Annotated[FileConfig, Tag("<file>")],
+    _Grid | _List | _Fixed | _Formula | Annotated[File, Tag("<file>")],
     Discriminator(_form),
     BeforeValidator(_from_colons),
 ]
-
-
-def stored_values(given: Any) -> Values:
-    """A grid of whole numbers gives integers, since a parameter may be a count. ω never is."""
-    match given:
-        case GridConfig():
-            ends = given.model_dump()
-            is_whole = not isinstance(given, OmegaGrid) and all(number.is_integer() for number in ends.values())
-            return Grid(**{name: int(number) if is_whole else number for name, number in ends.items()})
-        case FormulaConfig():
-            return Formula(formula=given.formula)
-        case FileConfig():
-            return given.file.replace("\\", "/")
-        case list():
-            return list(dict.fromkeys(given))
-    return given
 
 
 def _from_pair(value: Any, key: str, names: tuple[str, str], example: str) -> Any:
@@ -103,7 +154,7 @@ def _from_pair(value: Any, key: str, names: tuple[str, str], example: str) -> An
     return dict(zip(names, pair, strict=True)) | {name: given for name, given in value.items() if name != key}
 
 
-class UniformConfig(Model):
+class Uniform(Model):
     low: Number
     high: Number
     seed: Whole = Field(default=0, ge=0)
@@ -120,7 +171,7 @@ class UniformConfig(Model):
         return self
 
 
-class NormalConfig(Model):
+class Normal(Model):
     mean: Number
     deviation: Number = Field(ge=0)
     seed: Whole = Field(default=0, ge=0)
@@ -131,54 +182,29 @@ class NormalConfig(Model):
         return _from_pair(value, "normal", ("mean", "deviation"), "a mean and a deviation, such as [0, 1]")
 
 
-def _vector_form(value: Any) -> str:
-    if not isinstance(value, dict | Model):
-        return "<list>" if isinstance(value, list) else "<inverse>"
-    keys = dict(value).keys()
-    if "z" in keys:
-        return "<z>"
-    return "<normal>" if keys & {"normal", "mean"} else "<uniform>"
-
-
 def _as_pattern(value: Any) -> Any:
     return value if isinstance(value, dict | list | Model) or str(value).lower() == "inverse" else [value]
 
 
-def _vector_forms(allowed: str) -> Discriminator:
-    return Discriminator(_vector_form, custom_error_type="form", custom_error_message=f"must be {allowed}")
-
-
 _Pattern = Annotated[list[Number], Field(min_length=1), Tag("<list>")]
-_Uniform = Annotated[UniformConfig, Tag("<uniform>")]
-_Normal = Annotated[NormalConfig, Tag("<normal>")]
+_Uniform = Annotated[Uniform, Tag("<uniform>")]
+_Normal = Annotated[Normal, Tag("<normal>")]
 _Inverse = Annotated[Literal["inverse"], AnyCase, Tag("<inverse>")]
-_ENTRIES = "a number, a pattern, {random: …} or {normal: …}"
-VectorConfig = Annotated[_Pattern | _Uniform | _Normal, _vector_forms(_ENTRIES), BeforeValidator(_as_pattern)]
+_VECTOR_FORMS = _one_of(_vector_form, "a number, a pattern, {random: …} or {normal: …}")
+Entries = Annotated[_Pattern | _Uniform | _Normal, _VECTOR_FORMS, BeforeValidator(_as_pattern)]
+"""Of a vector: a pattern that repeats, or random numbers."""
 
 
-class ZConfig(Model):
-    z: Annotated[_Pattern | _Uniform | _Normal | _Inverse, _vector_forms(_ENTRIES), BeforeValidator(_as_pattern)]
+class FromZ(Model):
+    z: Annotated[_Pattern | _Uniform | _Normal | _Inverse, _VECTOR_FORMS, BeforeValidator(_as_pattern)]
 
 
 Start = Annotated[
-    _Pattern | _Uniform | _Normal | _Inverse | Annotated[ZConfig, Tag("<z>")],
+    _Pattern | _Uniform | _Normal | _Inverse | Annotated[FromZ, Tag("<z>")],
     Discriminator(_vector_form),
     BeforeValidator(_as_pattern),
 ]
 
 
-def stored_vector(given: Any) -> Any:
-    match given:
-        case UniformConfig():
-            return Uniform(**given.model_dump())
-        case NormalConfig():
-            return Normal(**given.model_dump())
-        case ZConfig():
-            return FromZ(z=stored_vector(given.z))
-    return given
-
-
-def nearest_start(*nearest_first: Any) -> StartSpec | None:
-    """None stands for zero."""
-    start = next((start for start in nearest_first if start is not None), None)
-    return None if isinstance(start, list) and not any(start) else stored_vector(start)
+def is_random(vector: Start | None) -> bool:
+    return isinstance(vector.z if isinstance(vector, FromZ) else vector, Uniform | Normal)

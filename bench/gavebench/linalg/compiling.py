@@ -1,7 +1,7 @@
 """When to use the compiled kernels: if they are in the cache, or once the work repays compiling them.
 
 Kernels come in groups. Each is a module of `kernels/` with the list `ENTRIES` of those that Python calls, and a
-function `rehearse` that compiles them on a tiny problem and returns whether the answer was right.
+function `self_test` that compiles them on a tiny problem and returns whether the answer was right.
 """
 
 import logging
@@ -10,7 +10,6 @@ import threading
 from collections import defaultdict
 from functools import cache
 from importlib import import_module
-from types import ModuleType
 
 from gavebench.linalg.accelerators import has
 from gavebench.system.interrupts import signals_held
@@ -26,6 +25,7 @@ GROUPS = {
 }
 _REPAID_AT = 0.5  # of the time to compile, since the cache serves later processes too
 _SILENT_SECONDS = 1.5
+_COMPILING = "Compiling %s, which takes about %.0f s and is kept for next time if the cache can be written."
 _LOG = logging.getLogger(__name__)
 _LOCK = threading.Lock()
 
@@ -59,7 +59,15 @@ def groups_tried() -> int:
 
 
 def warm_up() -> None:
-    """Compile or load every kernel."""
+    """Compile or load every kernel, so that no later solve goes without them or waits for them.
+
+    The first call takes about half a minute, and its result is kept on disk for later processes. Without numba it
+    does nothing.
+
+    Examples
+    --------
+    >>> gavebench.warm_up()
+    """
     for group in GROUPS:
         has_kernels(group)
 
@@ -70,22 +78,15 @@ def _load_if_worth_it(group: str) -> None:
     with signals_held():
         try:
             module = import_module(f"gavebench.linalg.kernels.{group}")
-            if is_repaid or all(entry.is_cached() for entry in module.ENTRIES):
-                _usable[group] = _rehearse(module, *GROUPS[group])
+            is_cached = all(entry.is_cached() for entry in module.ENTRIES)
+            if is_repaid and not is_cached and GROUPS[group][1] > _SILENT_SECONDS:
+                _LOG.warning(_COMPILING, *GROUPS[group])
+            if is_repaid or is_cached:
+                _usable[group] = bool(module.self_test())
         except Exception:  # numba fails in many ways, and SciPy can do it all
             _usable[group] = False
     if _usable.get(group) is False:
         _tell_of_failure()
-
-
-def _rehearse(module: ModuleType, purpose: str, seconds: float) -> bool:
-    notice = "Compiling %s, which takes about %.0f s and is kept for next time if the cache can be written."
-    timer = threading.Timer(_SILENT_SECONDS, _LOG.warning, (notice, purpose, max(seconds, 3)))
-    timer.start()
-    try:
-        return bool(module.rehearse())
-    finally:
-        timer.cancel()
 
 
 @cache

@@ -15,7 +15,7 @@ from gavebench.linalg.lapack import Lapack
 from gavebench.linalg.superlu import SuperLu, solve_with_positive_pivots
 from gavebench.linalg.supernodal import SupernodalLdl, SupernodalLu
 from gavebench.linalg.triangular import Diagonal, Triangular
-from gavebench.problems.arrays import Matrix, Operator, Vector, is_filled, same_pattern
+from gavebench.problems.arrays import Matrix, Operator, Vector, is_filled, require_real, same_pattern
 
 # "auto" takes the first of these that accepts the matrix.
 BACKENDS: dict[str, Callable[[], Backend]] = {
@@ -56,6 +56,7 @@ class Factorizer:
         self._factorizations += 1
         try:
             matrix = matrix if sp.issparse(matrix) else np.asarray(matrix)
+            require_real(matrix, "the matrix to factor")
             return partial(self._solve, self._factor(matrix), matrix.shape[0])
         finally:
             self.seconds += perf_counter() - started
@@ -64,6 +65,7 @@ class Factorizer:
         # The kernels check no bounds, and users' methods call this too. Another layout would compile them again.
         if np.shape(b) != (n,):
             raise ValueError(f"solve takes a vector of shape ({n},), not {np.shape(b)}")
+        require_real(b, "the vector of a solve")
         self._solves += 1
         return solve(np.require(b, np.float64, ["C", "A", "W"]))
 
@@ -71,7 +73,9 @@ class Factorizer:
         if is_filled(matrix) and _DENSE in self._backends:
             entries = matrix = np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, dtype=np.float64)
         else:
-            matrix = sp.csr_array(matrix, dtype=np.float64)
+            # Sorting works in place, and a change of type alone would still share the caller's indices.
+            is_ready = sp.issparse(matrix) and matrix.format == "csr" and matrix.has_canonical_format
+            matrix = sp.csr_array(matrix, dtype=np.float64, copy=not is_ready)
             matrix.sum_duplicates()
             entries = matrix.data
         if self._last is not None and _same(matrix, self._last[0]):

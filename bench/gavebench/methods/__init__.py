@@ -8,17 +8,21 @@ from gavebench.methods import (  # noqa: F401
     newton,
     newton_splittings,
     picard,
+    projected,
     row_by_row,
     shifts,
     sign_accord,
     successive_lp,
 )
 from gavebench.methods.anderson import Anderson
-from gavebench.methods.base import Method, StalledError
+from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, Loop
+from gavebench.methods.measures import register_measure
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.statuses import Status
+from gavebench.methods.steps import StalledError
+from gavebench.methods.stopping import register_test
 
 __all__ = [
     "Anderson",
@@ -30,5 +34,7 @@ __all__ = [
     "StalledError",
     "Status",
     "find_method",
+    "register_measure",
     "register_method",
+    "register_test",
 ]

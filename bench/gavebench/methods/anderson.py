@@ -7,7 +7,8 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Counts, Method, Step, as_method, prepared_step, split_step
+from gavebench.methods.base import Method, as_method
+from gavebench.methods.steps import Counts, Step, prepared_step, split_step
 from gavebench.problems import Gave, Vector
 
 _DEPENDENT = 1e-12  # of the largest singular value of ΔFᵀΔF. A direction below this is rounding
@@ -57,7 +58,7 @@ class Anderson(Method):
 
         def step(x: Vector, residual: Vector) -> tuple[Vector, Counts]:
             nonlocal last, oldest
-            g, counts = split_step(plain_step(x, residual))
+            g, counts = split_step(plain_step(x, residual), problem.n)
             f = g - x
             if last is not None and 0 < (size := np.linalg.norm(f - last[1])) < np.inf:
                 # Unit columns keep the normal equations as well conditioned as they can be.

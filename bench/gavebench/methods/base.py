@@ -1,61 +1,18 @@
 """The contract between a method and everything that runs it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
+from gavebench.methods.loop import Limits, Loop
+from gavebench.methods.result import LcpResult, Result
+from gavebench.methods.steps import Coordinates, Step
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator
 
-if TYPE_CHECKING:
-    from gavebench.methods.loop import Limits, Loop
-    from gavebench.methods.result import LcpResult, Result
-
-Counts: TypeAlias = Mapping[str, float]
-Step: TypeAlias = Callable[[Vector, Vector], Vector | tuple[Vector, Counts]]
-
 _SHIFTS = (1.0, 0.5, 2.0, 0.25, 4.0, 0.1, 0.0)  # times the size of the matrices
 RELAXATIONS = (1.0, 0.75, 0.5, 1.25, 0.25)
-
-
-class StalledError(Exception):
-    """Raised by a step that can get no further. The solve then ends with the status ``"stalled"``.
-
-    Examples
-    --------
-    >>> class GivesUp(gavebench.Method):
-    ...     def prepare(self, problem, factorize):
-    ...         raise gavebench.StalledError
-    >>> print(gavebench.solve_gave([[2]], None, [1], method=GivesUp()).status)
-    stalled
-    """
-
-
-class Coordinates:
-    """What a method iterates on, its state, and how the problem's own quantities follow from that.
-
-    Here the state is x. A subclass overrides `x`, and the others where it has a better way.
-    """
-
-    def __init__(self, problem: Gave) -> None:
-        self.problem = problem
-
-    def x(self, state: Vector) -> Vector:
-        """The x of Ax − B|x| = b."""
-        return state
-
-    def residual(self, state: Vector) -> Vector:
-        """What the step is handed."""
-        return self.problem.residual(self.x(state))
-
-    def unknown(self, state: Vector) -> Vector:
-        """z for an LCP, and x otherwise."""
-        return self.problem.unknown(self.x(state))
-
-    def state_at(self, z: Vector, w: Vector) -> Vector:
-        """The state that starts an LCP from this z, where w = Mz + q."""
-        return (w - z) / 2
 
 
 class Method:
@@ -132,11 +89,11 @@ class Method:
         size = float((abs(problem.A_operator).sum(axis=1) + abs(problem.B_operator).sum(axis=1)).mean()) / 2
         return [size * shift for shift in _SHIFTS]
 
-    def shortcut(self, M: Any, q: Vector, bounds: Any, z0: Vector | None, limits: "Limits") -> "LcpResult | None":
+    def shortcut(self, M: Any, q: Vector, bounds: Any, z0: Vector | None, limits: Limits) -> LcpResult | None:
         """An LCP's solution, found without the loop and its overhead. Default: None, which leaves it to the loop."""
         return None
 
-    def drive(self, loop: "Loop") -> "Result":
+    def drive(self, loop: Loop) -> Result:
         """The whole solve, for a method that is made of others. Default: ``loop.run(self)``."""
         return loop.run(self)
 
@@ -159,32 +116,3 @@ def as_method(given: Any) -> Method:
     if "prepare" not in dir(given):
         raise InputError(f"a method is a name or an object with prepare(problem, factorize), not {given!r}")
     return PlainMethod(given)
-
-
-def split_step(returned: Any) -> tuple[Any, Counts]:
-    """What a step returned, as the next state and its counts."""
-    if isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Mapping):
-        return returned
-    return returned, {}
-
-
-def prepared_step(method: Method, problem: Gave, factorize: Factorize) -> Step:
-    step = method.prepare(problem, factorize)
-    if not callable(step):
-        got = "nothing" if step is None else f"a {type(step).__name__}"
-        raise InputError(f"prepare returned {got}. It must return its step(x, residual): end it with `return step`")
-    return step
-
-
-def steps_of(iterates: Callable[[Vector], Iterator[Vector]]) -> Step:
-    """The step of a method that is written as a generator from its start. When that runs out, it has stalled."""
-    running: Iterator[Vector] | None = None
-
-    def step(x: Vector, residual: Vector) -> Vector:
-        nonlocal running
-        running = running or iterates(x)
-        if (following := next(running, None)) is None:
-            raise StalledError
-        return following
-
-    return step

@@ -6,9 +6,9 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.base import Counts, Step
 from gavebench.methods.registry import register_method
 from gavebench.methods.splitting import Shifted
+from gavebench.methods.steps import Counts, Step
 from gavebench.problems import Gave, Vector
 from gavebench.problems.rounding import norm
 

@@ -5,8 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Method, Step
+from gavebench.methods.base import Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import Step
 from gavebench.problems import Gave, Vector
 from gavebench.problems.bounded import BoundedLcp
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
-from gavebench.methods.base import Counts, Method, StalledError, prepared_step, split_step
 from gavebench.methods.result import Result
 from gavebench.methods.statuses import Status
+from gavebench.methods.steps import Counts, Iteration, StalledError, prepared_step, split_step
 from gavebench.methods.stopping import RELATIVE, TESTS, Observer
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Vector
@@ -28,6 +28,8 @@ class Limits:
     time_limit: float | None = None
     callback: Callable[[int, Vector, float], object] | None = None
     test: str = RELATIVE
+    is_over_budget: Callable[[int, Counts], bool] | None = None
+    """From the steps and the counts so far: whether a sweep has no more use for this solve."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Loop:
     lent: Gave | None = None
     """A copy of the problem, which the method gets in its place."""
 
-    def run(self, method: Method, is_accurate: Callable[[Vector], bool] = lambda x: True) -> Result:
+    def run(self, method: Iteration, is_accurate: Callable[[Vector], bool] = lambda x: True) -> Result:
         """Step from the start until RES ≤ tol and x `is_accurate`, or until something ends the solve."""
         problem, limits, factorize = self.problem, self.limits, self.factorize
         started, factored_before, calls_before = perf_counter(), factorize.seconds, factorize.counts()
@@ -49,6 +51,11 @@ class Loop:
         measure, is_relative = TESTS[limits.test].prepare(observer), limits.test == RELATIVE
         state, step, prepare_seconds = self._first_state(), None, 0.0
         counts: dict[str, float] = {}
+
+        def all_counts() -> dict[str, float]:
+            totals: dict[str, float] = {name: calls - calls_before[name] for name, calls in factorize.counts().items()}
+            add_counts(totals, counts)
+            return totals
 
         def is_certain() -> bool:
             x = observer.x(state)
@@ -64,6 +71,8 @@ class Loop:
                 return Status.STOPPED
             if len(history) > limits.max_iter:
                 return Status.STEP_LIMIT
+            if limits.is_over_budget is not None and limits.is_over_budget(len(history) - 1, all_counts()):
+                return Status.STOPPED
             if limits.time_limit is not None and perf_counter() - started >= limits.time_limit:
                 return Status.TIME_LIMIT
             return None
@@ -78,8 +87,7 @@ class Loop:
                     if step is None:  # not before it is needed: the start may already be a solution
                         step = prepared_step(method, self.lent or problem, factorize)
                         prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
-                    following, step_counts = split_step(step(state, residual))
-                    state = _as_state(following, problem.n)
+                    state, step_counts = split_step(step(state, residual), problem.n)
                     add_counts(counts, step_counts)
                     residual = observer.residual(state)
                     history.append(measure(state, residual))
@@ -90,10 +98,10 @@ class Loop:
             except StalledError:
                 status = Status.STALLED
             x = observer.x(state)
-            relative = history[-1] if is_relative else TESTS[RELATIVE].prepare(observer)(state, residual)
+            relative = (
+                history[-1] if is_relative else norm(observer.true_residual(state, residual)) / (problem.scale or 1.0)
+            )
 
-        all_counts: dict[str, float] = {name: calls - calls_before[name] for name, calls in factorize.counts().items()}
-        add_counts(all_counts, counts)
         setup_seconds = prepare_seconds + factorize.seconds - factored_before
         return Result(
             x=x,
@@ -101,7 +109,7 @@ class Loop:
             iterations=len(history) - 1,
             residual=relative,
             history=np.array(history),
-            counts=all_counts,
+            counts=all_counts(),
             method="",
             omega=None,
             backend=factorize.last_backend,
@@ -121,13 +129,3 @@ def add_counts(totals: dict[str, float], counts: Counts) -> None:
         if not isinstance(name, str) or not isinstance(number, int | float) or not math.isfinite(number):
             raise InputError(f"a step's counts must be finite numbers by name, not {name!r}: {count!r}")
         totals[name] = totals.get(name, 0) + number
-
-
-def _as_state(x: Vector | None, n: int) -> Vector:
-    if x is None:
-        raise InputError("the step returned nothing. It must return the next x")
-    if isinstance(x, tuple) and len(x) == 2 and np.ndim(x[0]) == 1:
-        raise InputError('a step returns its counts by name, as in `return x, {"inner": steps}`')
-    if np.shape(x) != (n,):
-        raise InputError(f"a step must return a vector of shape ({n},), not {np.shape(x)}")
-    return np.asarray(x, dtype=np.float64)

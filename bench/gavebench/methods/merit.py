@@ -8,16 +8,19 @@ _NO_HEADWAY = 0.5  # a relative residual above this has hardly left that of x = 
 
 
 class Merit(NamedTuple):
-    """The lesser is the better: more instances solved, then fewer steps, then the lesser RES."""
+    """The lesser is the better: more instances solved, then the lesser count, fewer steps and the lesser RES."""
 
     minus_solved: int
+    minimized: float
+    """The count that a sweep minimises in place of IT, or 0."""
     steps: float
     res: float
 
 
-def merit_of(solved: int, steps: float | None, res: float | None) -> Merit:
+def merit_of(solved: int, steps: float | None, res: float | None, minimized: float = 0) -> Merit:
     """`steps` is None unless the stopping test was met. So a result far from a solution beats only a failure."""
-    return Merit(-solved, math.inf if steps is None else steps, math.inf if res is None else res)
+    res = math.inf if res is None else res
+    return Merit(-solved, math.inf, math.inf, res) if steps is None else Merit(-solved, minimized, steps, res)
 
 
 def is_far(relative: float | None, tol: float) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Coordinates, Step
 from gavebench.methods.registry import register_method
 from gavebench.methods.splitting import Aor, GaussSeidel, Jacobi, Sor
+from gavebench.methods.steps import Coordinates, Step
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import Operator
 
@@ -67,6 +67,37 @@ class Modulus(ModulusJacobi):
 
     def F(self, K: Operator) -> Operator:
         return K
+
+
+@dataclass(frozen=True)
+class _TwoStep(ModulusJacobi):
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        M, Omega, moduli = self.split_matrix(problem), self.Omega(problem), self.coordinates(problem)
+        forward, backward = factorize(self.F(M) + Omega), factorize(self.F(M.T).T + Omega)
+
+        def step(u: Vector, residual: Vector) -> Vector:
+            half = u - forward(residual)
+            return half - backward(moduli.residual(half))
+
+        return step
+
+
+@register_method("tmgs", label="TMGS")
+@dataclass(frozen=True)
+class TwoStepGaussSeidel(GaussSeidel, _TwoStep):
+    """Two-step modulus-based Gauss–Seidel: a step of mgs, and then one with U in place of L."""
+
+
+@register_method("tmsor", label="TMSOR")
+@dataclass(frozen=True)
+class TwoStepSor(Sor, _TwoStep):
+    """Two-step modulus-based SOR: a step of msor, and then one with U in place of L."""
+
+
+@register_method("tmaor", label="TMAOR")
+@dataclass(frozen=True)
+class TwoStepAor(Aor, _TwoStep):
+    """Two-step modulus-based AOR: a step of maor, and then one with U in place of L."""
 
 
 class _Moduli(Coordinates):

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.base import Method, StalledError, Step
+from gavebench.methods.base import Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import StalledError, Step
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator, identity, minus_scaled_columns
 

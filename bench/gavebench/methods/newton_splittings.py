@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Step
 from gavebench.methods.registry import register_method
 from gavebench.methods.splitting import Aor, GaussSeidel, Jacobi, Sor
+from gavebench.methods.steps import Step
 from gavebench.problems import Gave
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import RELAXATIONS, Method, Step
+from gavebench.methods.base import RELAXATIONS, Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import Step
 from gavebench.problems import Gave, Vector
 
 

@@ -1,51 +1,38 @@
 """Methods by name, with the parameters that each declares."""
 
-import inspect
-import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 
-from gavebench.errors import InputError, is_built_in, suggest
+from gavebench.errors import InputError
 from gavebench.methods.anderson import Anderson
 from gavebench.methods.base import Method, as_method
 from gavebench.problems import Gave
+from gavebench.registry import REQUIRED, Definition, Registered, Registry
 
-Make = TypeVar("Make", bound=Callable[..., Any])
-REQUIRED = inspect.Parameter.empty
 _ACCELERATED = "+anderson"
-_LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Entry:
-    name: str
-    label: str
-    make: Callable[..., Any]
-    defaults: Mapping[str, Any]
-    """Of each parameter, or REQUIRED."""
+class RegisteredMethod(Registered):
     accelerated: bool = False
 
-    @property
+    @cached_property
     def kind(self) -> type[Method]:
         """The class whose hooks apply, as far as that is known without an instance."""
-        return self.make if isinstance(self.make, type) and issubclass(self.make, Method) else Method
-
-    @cached_property
-    def has_own_shortcut(self) -> bool:
-        """Whether it has a shortcut that may be handed the caller's own arrays, and believed."""
-        return is_built_in(self.make) and self.kind.shortcut is not Method.shortcut
+        made = self.definition.func if isinstance(self.definition, partial) else self.definition
+        return made if isinstance(made, type) and issubclass(made, Method) else Method
 
     def build(self, parameters: Mapping[str, Any]) -> Method:
-        method = as_method(self.make(**parameters))
+        method = as_method(self.definition(**parameters))
         return Anderson(method) if self.accelerated else method
 
-    def lend(self, problem: Gave) -> Gave | None:
-        """A copy for a user's method, which may change it."""
-        if is_built_in(self.make):
+    def private_copy(self, problem: Gave) -> Gave | None:
+        """A copy of the problem for a user's method, which may change it."""
+        if self.is_built_in:
             return None
         _ = problem.A, problem.B  # these are its inputs, so they are formed once and before any clock starts
         return problem.copy()
@@ -68,7 +55,7 @@ class Entry:
         """Refuse a problem that the method cannot take with any of these parameters."""
         if self.kind.check is Method.check:
             return
-        refusal, lent = None, self.lend(problem) or problem
+        refusal, lent = None, self.private_copy(problem) or problem
         for parameters in choices:
             try:
                 self.build(parameters).check(lent)
@@ -79,10 +66,10 @@ class Entry:
             raise InputError(f"{self.label}: {refusal}")
 
 
-METHODS: dict[str, Entry] = {}
+METHODS = Registry[RegisteredMethod]("method")
 
 
-def register_method(name: str, *, label: str | None = None) -> Callable[[Make], Make]:
+def register_method(name: str, *, label: str | None = None) -> Callable[[Definition], Definition]:
     """Register a method, so that a config or a solver can name it.
 
     It decorates a subclass of `Method`, or any class with ``prepare``. The constructor's arguments are the
@@ -109,31 +96,13 @@ def register_method(name: str, *, label: str | None = None) -> Callable[[Make], 
     >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method="richardson").converged
     True
     """
-    if not isinstance(name, str):
-        raise InputError('register_method needs a name: write @gavebench.register_method("mine")')
-
-    def register(make: Make) -> Make:
-        key = name.lower()
-        if key in METHODS and is_built_in(METHODS[key].make):
-            _LOG.warning("Your method %r takes the place of the built-in one.", name)
-        defaults = {
-            parameter.name: parameter.default
-            for parameter in inspect.signature(make).parameters.values()
-            if parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
-        }
-        METHODS[key] = Entry(key, label or name, make, defaults)
-        return make
-
-    return register
+    return METHODS.decorator(name, label, RegisteredMethod)
 
 
-def find_method(name: str) -> Entry:
+def find_method(name: str) -> RegisteredMethod:
     """The method `name`, in any letter case. `name+anderson` is its accelerated form."""
     plain = name.lower().removesuffix(_ACCELERATED)
-    if plain not in METHODS:
-        own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
-        raise InputError(f"unknown method {name!r}; {suggest(plain, METHODS)}\n{own}")
-    entry = METHODS[plain]
+    entry = METHODS.find(name[: len(plain)])
     if plain == name.lower():
         return entry
     return replace(entry, name=name.lower(), label=f"{entry.label}+Anderson", accelerated=True)

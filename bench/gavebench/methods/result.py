@@ -1,12 +1,12 @@
 """How a solve ended."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from gavebench.methods.statuses import Status
-from gavebench.problems import Vector
+from gavebench.problems import Lcp, Vector
 
 _MOST_WORST_ROWS = 10
 _NEAR_WORST = 0.1  # of the largest error
@@ -124,3 +124,9 @@ class LcpResult(Result):
 
     z: Vector = field(repr=False)
     w: Vector = field(repr=False)
+
+
+def with_lcp_vectors(result: Result, lcp: Lcp) -> LcpResult:
+    with np.errstate(all="ignore"):
+        z = lcp.z(result.x)
+        return LcpResult(**{each.name: vars(result)[each.name] for each in fields(Result)}, z=z, w=lcp.w(z))

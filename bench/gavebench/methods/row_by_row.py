@@ -5,11 +5,12 @@ import numpy as np
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize, SingularError
 from gavebench.linalg.compiling import has_kernels
-from gavebench.methods.base import Method, Step
+from gavebench.methods.base import Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import Step
 from gavebench.problems import Gave, Vector
 
-_SECONDS_A_ROW = 6e-6  # in Python
+SECONDS_A_ROW = 6e-6  # in Python
 
 
 @register_method("ggs", label="GGS")
@@ -42,7 +43,7 @@ def _sweep(problem: Gave, is_exact: bool) -> Step:
         if not is_exact and not (A_ii - B_ii * np.sign(x)).all():
             raise SingularError
         x = x.copy()
-        if has_kernels("rows", _SECONDS_A_ROW * problem.n):
+        if has_kernels("rows", SECONDS_A_ROW * problem.n):
             from gavebench.linalg.kernels import compressed
             from gavebench.linalg.kernels.rows import relax
 
@@ -56,7 +57,7 @@ def _sweep(problem: Gave, is_exact: bool) -> Step:
 
 
 def _relax(problem: Gave, A_ii: Vector, B_ii: Vector, is_exact: bool, x: Vector) -> None:
-    """The twin of the kernel `rows.relax`."""
+    """The same as the kernel `rows.relax`, for use without numba."""
     A, B = problem.A, problem.B
     for i in range(problem.n):
         in_A, in_B = slice(A.indptr[i], A.indptr[i + 1]), slice(B.indptr[i], B.indptr[i + 1])

@@ -1,15 +1,18 @@
 """Run x⁺ = x − c(Ω + A)⁻¹r for many ω without factoring, to learn which of them are worth a factorization.
 
-Jacobi sweeps stand in for the solve. They keep every symmetry of the problem, which Gauss–Seidel sweeps or single
+Jacobi sweeps replace the solve. They keep every symmetry of the problem, which Gauss–Seidel sweeps or single
 precision would not: an indefinite problem can amplify a broken symmetry until it changes IT.
+
+A sweep carries a value along one edge of the matrix's graph. So the residual in the rows near one unknown follows
+from a part of the problem, and its norm is a lower bound on the whole residual's.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from gavebench.problems import Gave, Matrix, Vector
 from gavebench.problems.arrays import bandwidths, diagonal
@@ -17,77 +20,103 @@ from gavebench.problems.arrays import bandwidths, diagonal
 _SLOWEST_RATE = 0.9  # beyond this the sweeps cost as much as factoring
 _SHORTEST_BLOCK = 256  # rows, so that the loops over them are not mostly overhead
 _ROUND = 0.9  # an ellipse as round as this is not worth extrapolating for
-
+_ERROR_FACTOR = 2  # the error of the finer run is taken as this many times its difference from the rougher one
+_GROWN = 1e6  # times the first norm. Two runs that have both grown so far agree
 
 Correction: TypeAlias = tuple[float, float | Vector]
 """c, and the diagonal of Ω."""
 
 
 class Screen:
+    """It holds the problem with its unknowns in the order of their distance from one of them."""
+
     def __init__(self, problem: Gave) -> None:
-        self._problem, self._diagonal = problem, problem.A.diagonal()
-        self._off_diagonal = problem.A - diagonal(self._diagonal)
-        self._row_sums, self._skewness = abs(self._off_diagonal).sum(axis=1), _skewness(self._off_diagonal)
+        from gavebench.linalg.kernels.relaxation import Rows
+
+        graph = abs(problem.A) + abs(problem.B)
+        distances = dijkstra(graph, directed=False, indices=np.diff(graph.indptr).argmin(), unweighted=True)
+        self._order = order = np.argsort(distances, kind="stable")
+        self._distances, self._b = distances[order], problem.b[order]
+        A, B = (matrix[order][:, order].sorted_indices() for matrix in (problem.A, problem.B))
+        self._diagonal, self._reach = A.diagonal(), max(*bandwidths(A), _SHORTEST_BLOCK)
+        self._distinct_entries = np.unique(self._diagonal, return_inverse=True)
+        off_diagonal = A - diagonal(self._diagonal)
+        self._rows = Rows.of(A), Rows.of(B), Rows.padded(off_diagonal)
+        self._row_sums, self._skewness = abs(off_diagonal).sum(axis=1), _skewness(off_diagonal)
         if self._skewness < _ROUND:  # the ellipse rests on the symmetric part's sums
-            symmetric_sums = abs(self._off_diagonal + self._off_diagonal.T).sum(axis=1) / 2
-            self._row_sums = np.maximum(self._row_sums, symmetric_sums)
+            self._row_sums = np.maximum(self._row_sums, abs(off_diagonal + off_diagonal.T).sum(axis=1) / 2)
+
+    def rate(self, shift: float | Vector) -> float:
+        """The greatest sum of a row of Ω + A off the diagonal, over its diagonal entry."""
+        pivots = np.abs(self._diagonal + self._ordered(shift))
+        return float((self._row_sums / pivots).max()) if pivots.all() else math.inf
 
     def takes(self, shift: float | Vector) -> bool:
-        """Whether Ω + A is diagonally dominant enough."""
-        return self._rate(shift) <= _SLOWEST_RATE
+        return self.rate(shift) <= _SLOWEST_RATE
 
-    def histories(
+    def lower_bounds(
         self,
         corrections: Sequence[Correction],
         x0: Vector | None,
         steps: int,
-        accuracy: float,
-        is_hopeless: Callable[[Vector], bool] = lambda norms: False,
+        accuracies: Sequence[float],
+        share: float,
     ) -> Iterator[Vector]:
-        """For each correction, ‖Ax − B|x| − b‖₂ at the start and after each step, or until it `is_hopeless`.
+        """For each correction, a lower bound on ‖Ax − B|x| − b‖₂ at the start and after each step.
 
-        `accuracy` is each solve's relative error.
+        It is the norm in this `share` of the rows, less the error that the inexact solves cause. A rough and a fine
+        run, with solves of these two `accuracies`, show that error.
         """
         from gavebench.linalg.kernels.lanes import WIDTH
-        from gavebench.linalg.kernels.relaxation import correct, residuals
 
-        problem = self._problem
-        A, B, off_diagonal = self._rows
-        reach = max(*bandwidths(problem.A), _SHORTEST_BLOCK)
-        work, squares = np.empty((4, problem.n, WIDTH)), np.empty((1, WIDTH))
-        x, r, y = work[0], work[1], work[2:]
         for first in range(0, len(corrections), WIDTH):
             batch = corrections[first : first + WIDTH]
             lanes = [batch[k % len(batch)] for k in range(WIDTH)]
-            factors = np.array([[float(factor) for factor, _ in lanes]])
-            inverses, kinds = self._inverses([shift for _, shift in lanes])
-            weights = self._weights([shift for _, shift in lanes], accuracy)
-            x[:] = 0 if x0 is None else x0[:, None]
-            norms = np.empty((steps + 1, WIDTH))
-            for step in range(steps + 1):
-                if step:
-                    correct(off_diagonal, inverses, kinds, reach, weights, factors, r, y, x)
-                residuals(A, B, problem.b, x, r, squares)
-                norms[step] = np.sqrt(squares[0])
-                histories = norms[: step + 1].T[: len(batch)]
-                if all(map(is_hopeless, histories)):
-                    break
-            yield from histories
+            shifts = [shift for _, shift in lanes]
+            rough_weights = self._weights(shifts, accuracies[0], least_sweeps=1)
+            fine_weights = self._weights(shifts, accuracies[1], least_sweeps=len(rough_weights) + 1)
+            rough, fine = (self._norms(lanes, x0, steps, weights, share) for weights in (rough_weights, fine_weights))
+            rough, fine = (np.fmin(norms, _GROWN * norms[0]) for norms in (rough, fine))
+            yield from (fine - _ERROR_FACTOR * np.abs(fine - rough)).T[: len(batch)]
 
-    def _weights(self, shifts: list[float | Vector], accuracy: float) -> Vector:
-        """Chebyshev's, with a row for each sweep that this accuracy takes.
+    def _norms(self, lanes: list[Correction], x0: Vector | None, steps: int, weights: Vector, share: float) -> Vector:
+        """A row for each step, and a column for each correction."""
+        from gavebench.linalg.kernels.relaxation import correct, residuals
+
+        (A, B, off_diagonal), n, width = self._rows, len(self._b), len(lanes)
+        counted = math.ceil(share * n)
+        # The rows that can still affect the counted ones, at each step.
+        distances = self._distances[counted - 1] + len(weights) * np.arange(steps, -1, -1)
+        needed = np.searchsorted(self._distances, distances, side="right")
+        held = np.searchsorted(self._distances, distances[0] + 1, side="right")
+        work, squares = np.zeros((4, held, width)), np.empty((steps + 1, 1, width))
+        x, r, y = work[0], work[1], work[2:]
+        if x0 is not None:
+            x[:] = x0[self._order[:held], None]
+        factors = np.array([[float(factor) for factor, _ in lanes]])
+        inverses, kinds = self._inverses([shift for _, shift in lanes])
+        for step, rows in enumerate(needed):
+            residuals(A, B, self._b[:rows], x, r, counted, squares[step])
+            if step < steps:
+                correct(off_diagonal, inverses, kinds[:rows], self._reach, weights, factors, r, y, x)
+        return np.sqrt(squares[:, 0])
+
+    def _weights(self, shifts: list[float | Vector], accuracy: float, least_sweeps: int) -> Vector:
+        """Chebyshev's, with a row for each sweep that a solve of this relative accuracy takes.
 
         The field of values of Jacobi's matrix lies in an ellipse, with the half-axes `rate` and `skewness · rate`.
         If that is a circle, all weights are 1.
         """
-        rate = max(*map(self._rate, shifts), accuracy)
-        is_positive = all((self._diagonal + shift).min() > 0 for shift in shifts)
+        rate = max(*map(self.rate, shifts), accuracy)
+        is_positive = all((self._diagonal + self._ordered(shift)).min() > 0 for shift in shifts)
         if self._skewness >= _ROUND or not is_positive:
-            return np.ones((math.ceil(math.log(accuracy, rate)), len(shifts)))
+            return np.ones((max(math.ceil(math.log(accuracy, rate)), least_sweeps), len(shifts)))
         focus = rate * math.sqrt(1 - self._skewness**2)
         on_ellipse, at_one = math.acosh(rate / focus), math.acosh(1 / focus)
         weights, following = [1.0], 1 / (1 - focus**2 / 2)
-        while math.cosh(len(weights) * on_ellipse) > accuracy * math.cosh(len(weights) * at_one):
+        while (sweeps := len(weights)) < least_sweeps or (
+            math.cosh(sweeps * on_ellipse) > accuracy * math.cosh(sweeps * at_one)
+        ):
             weights.append(following)
             following = 1 / (1 - focus**2 * following / 4)
         return np.outer(weights, np.ones(len(shifts)))
@@ -97,23 +126,11 @@ class Screen:
         if all(np.ndim(shift) == 0 for shift in shifts):
             entries, kinds = self._distinct_entries
         else:
-            entries, kinds = self._diagonal, np.arange(self._problem.n, dtype=np.uint32)
-        return 1 / np.stack([entries + shift for shift in shifts], axis=1), kinds
+            entries, kinds = self._diagonal, np.arange(len(self._b))
+        return 1 / np.stack([entries + self._ordered(shift) for shift in shifts], axis=1), kinds.astype(np.uint32)
 
-    @cached_property
-    def _rows(self) -> tuple[Any, Any, Any]:
-        from gavebench.linalg.kernels.relaxation import Rows
-
-        return Rows.of(self._problem.A), Rows.of(self._problem.B), Rows.padded(self._off_diagonal)
-
-    @cached_property
-    def _distinct_entries(self) -> tuple[Vector, Any]:
-        entries, kinds = np.unique(self._diagonal, return_inverse=True)
-        return entries, kinds.astype(np.uint32)
-
-    def _rate(self, shift: float | Vector) -> float:
-        pivots = np.abs(self._diagonal + shift)
-        return float((self._row_sums / pivots).max()) if pivots.all() else math.inf
+    def _ordered(self, shift: float | Vector) -> float | Vector:
+        return shift[self._order] if isinstance(shift, np.ndarray) and shift.ndim else shift
 
 
 def _skewness(matrix: Matrix) -> float:

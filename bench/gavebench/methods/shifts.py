@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Step
 from gavebench.methods.registry import register_method
 from gavebench.methods.splitting import Shifted
+from gavebench.methods.steps import Step
 from gavebench.problems import Gave, Matrix, Vector
 from gavebench.problems.arrays import bandwidths
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Method, Step, steps_of
+from gavebench.methods.base import Method
 from gavebench.methods.newton import Cycles
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import Step, steps_of
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import minus_scaled_columns
 

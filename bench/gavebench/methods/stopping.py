@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
 
-from gavebench.errors import InputError, suggest
-from gavebench.methods.base import Coordinates
+from gavebench.errors import InputError
+from gavebench.methods.steps import Coordinates
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.rounding import norm
+from gavebench.registry import Definition, Registered, Registry
 
 Measure: TypeAlias = Callable[[Vector, Vector], float]
 """RES, from the iterate and the residual that its step is handed."""
@@ -31,21 +34,70 @@ class Observer:
 
 
 @dataclass(frozen=True)
-class StoppingTest:
-    formula: str
-    prepare: Callable[[Observer], Measure]
+class StoppingTest(Registered):
+    def prepare(self, observer: Observer) -> Measure:
+        """A built-in test works on the solve's own state. A user's gets copies, which it may change."""
+        if self.is_built_in:
+            return self.definition(observer)
+        problem = _copy_of(observer.problem)
+
+        def measure(state: Vector, _: Vector) -> float:
+            res = self.definition(problem, observer.x(state).copy())
+            if not isinstance(res, Real) or isinstance(res, bool) or float(res) < 0:
+                raise InputError(f"the test {self.name!r} must return RES, a number of at least 0, not {res!r:.60}")
+            return float(res)
+
+        return measure
 
 
+TESTS = Registry[StoppingTest]("test")
+
+
+def register_test(name: str) -> Callable[[Definition], Definition]:
+    """Register a stopping test, so that a config can name it as ``stopping: {test: NAME}``.
+
+    It decorates ``test(problem, x)``, which returns RES. A solve stops at RES ≤ tol, and the start is tested too.
+
+    Parameters
+    ----------
+    name : str
+        For configs, in any letter case.
+
+    Returns
+    -------
+    callable
+        The decorator.
+
+    Examples
+    --------
+    >>> @gavebench.register_test("largest")
+    ... def largest(problem, x):
+    ...     return np.abs(problem.residual(x)).max()
+    """
+    return TESTS.decorator(name, None, StoppingTest)
+
+
+@lru_cache(maxsize=1)
+def _copy_of(problem: Gave) -> Gave:
+    return problem.copy()
+
+
+@register_test("relative")
 def _relative(observer: Observer) -> Measure:
+    """‖Ax − B|x| − b‖₂/‖b‖₂"""
     scale = observer.problem.scale or 1.0
     return lambda state, residual: norm(observer.true_residual(state, residual)) / scale
 
 
+@register_test("absolute")
 def _absolute(observer: Observer) -> Measure:
+    """‖Ax − B|x| − b‖₂"""
     return lambda state, residual: norm(observer.true_residual(state, residual))
 
 
+@register_test("complementarity")
 def _complementarity(observer: Observer) -> Measure:
+    """‖min(z, Mz + q)‖₂"""
     lcp = observer.problem
     if not isinstance(lcp, Lcp):
         raise InputError("the test 'complementarity' needs an LCP, and this problem is not one")
@@ -57,7 +109,9 @@ def _complementarity(observer: Observer) -> Measure:
     return measure
 
 
+@register_test("step")
 def _step(observer: Observer) -> Measure:
+    """‖v⁺ − v‖₂"""
     last: Vector | None = None
 
     def measure(state: Vector, _: Vector) -> float:
@@ -68,7 +122,9 @@ def _step(observer: Observer) -> Measure:
     return measure
 
 
+@register_test("error")
 def _error(observer: Observer) -> Measure:
+    """‖v − v*‖₂/‖v*‖₂"""
     solution = observer.problem.solution
     if solution is None or not solution.any():
         raise InputError("the test 'error' needs a known solution other than zero, and this problem has none")
@@ -76,16 +132,8 @@ def _error(observer: Observer) -> Measure:
     return lambda state, _: norm(observer.unknown(state) - solution) / scale
 
 
-TESTS = {
-    RELATIVE: StoppingTest("‖Ax − B|x| − b‖₂/‖b‖₂", _relative),
-    "absolute": StoppingTest("‖Ax − B|x| − b‖₂", _absolute),
-    "complementarity": StoppingTest("‖min(z, Mz + q)‖₂", _complementarity),
-    "step": StoppingTest("‖v⁺ − v‖₂", _step),
-    "error": StoppingTest("‖v − v*‖₂/‖v*‖₂", _error),
-}
-
-
 def check_test(name: str, problem: Gave) -> None:
-    if name not in TESTS:
-        raise InputError(f"unknown test {name!r}; {suggest(name, TESTS)}")
-    TESTS[name].prepare(Observer(problem))
+    """Raise an error if the test cannot be made on this problem."""
+    x = np.zeros(problem.n)
+    with np.errstate(all="ignore"):
+        TESTS.find(name).prepare(Observer(problem))(x, problem.residual(x))

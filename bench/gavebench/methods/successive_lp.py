@@ -8,8 +8,9 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Method, StalledError, Step
+from gavebench.methods.base import Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import StalledError, Step
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import diagonal, identity
 

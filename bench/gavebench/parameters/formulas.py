@@ -40,12 +40,12 @@ class NoValueError(InputError):
 
 def names_in(formula: str) -> set[str]:
     """Raises `InputError` for anything outside the grammar."""
-    return _names(_parse(formula))
+    return _names(parse(formula))
 
 
 def normal_form(formula: str) -> str:
     """The same for formulas that differ only in their spaces and idle brackets."""
-    return ast.unparse(_parse(formula)).replace("**", "^")
+    return ast.unparse(parse(formula)).replace("**", "^")
 
 
 def in_order(formulas: Mapping[str, str]) -> list[str]:
@@ -62,18 +62,18 @@ def check_names(formula: str, known: Collection[str]) -> None:
         raise InputError(f"unknown name {name!r} in the formula; {suggest(name, known)}")
 
 
-def work_out(formulas: Mapping[str, str], known: Mapping[str, Any]) -> dict[str, float]:
+def evaluate(formulas: Mapping[str, str], known: Mapping[str, Any]) -> dict[str, float]:
     values: dict[str, float] = {}
     for name in in_order(formulas):
         try:
-            values[name] = _value(_parse(formulas[name]), {**known, **values})
+            values[name] = _value(parse(formulas[name]), {**known, **values})
         except NoValueError as error:
             raise NoValueError(f"{name} = {formulas[name]} has no finite value: {error}") from None
     return values
 
 
 @cache
-def _parse(formula: str) -> ast.expr:
+def parse(formula: str) -> ast.expr:
     if len(formula) > _LONGEST:
         raise InputError(f"the formula is longer than {_LONGEST} characters")
     text = " ".join(formula.translate(_TYPED).split())

@@ -1,5 +1,6 @@
 """Turn whatever the user passes into checked float64 arrays of our own."""
 
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -113,6 +114,11 @@ def minus_scaled_columns(C: Operator, B: Operator, factors: Vector) -> Operator:
     return C + (B * -factors if isinstance(B, np.ndarray) else B @ diagonal(-factors))
 
 
+def require_real(array: Any, name: str) -> None:
+    if np.iscomplexobj(array):
+        raise InputError(f"{name} has complex entries; only real problems can be solved")
+
+
 def _square(value: Any, name: str, n: int | None) -> Any:
     array = _real(value, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1] or array.shape[0] == 0:
@@ -129,8 +135,9 @@ def _real(value: Any, name: str) -> Any:
         array = value if sp.issparse(value) else np.asarray(value)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths") from None
-    if array.dtype.kind == "c":
-        raise InputError(f"{name} has complex entries; only real problems can be solved")
+    if array.dtype.kind == "O" and all(isinstance(entry, Real) for entry in array.flat):
+        array = array.astype(np.float64)  # as from a data frame with pandas' own number types
+    require_real(array, name)
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold numbers, but holds {array.dtype.name} entries")
     return array

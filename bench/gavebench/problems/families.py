@@ -1,30 +1,25 @@
 """The registry of problem families: functions from a size to a problem."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TypeVar
 
-from gavebench.errors import InputError, is_built_in, suggest
-from gavebench.problems.gave import Gave
-
-Build = TypeVar("Build", bound=Callable[..., Gave])
+from gavebench.errors import InputError
+from gavebench.registry import Definition, Registered, Registry
 
 
 @dataclass(frozen=True)
-class Family:
-    build: Callable[..., Gave]
-    label: str
+class Family(Registered):
     unknowns: Callable[[int], int] | None
 
 
-FAMILIES: dict[str, Family] = {}
+FAMILIES = Registry[Family]("problem")
+find_family = FAMILIES.find
 
 
 def register_problem(
     name: str, *, label: str | None = None, unknowns: Callable[[int], int] | None = None
-) -> Callable[[Build], Build]:
+) -> Callable[[Definition], Definition]:
     """Register a family of problems, so that a config can name it.
 
     It decorates ``build(size, **parameters)``, which returns a `Gave` or an `Lcp`, and the same one in every
@@ -50,21 +45,7 @@ def register_problem(
     ... def diagonal(size, entry=3):
     ...     return gavebench.Gave(entry * np.eye(size), None, np.ones(size))
     """
-
-    def register(build: Build) -> Build:
-        if name.lower() in FAMILIES and is_built_in(FAMILIES[name.lower()].build):
-            logging.getLogger(__name__).warning("Your problem %r takes the place of the built-in one.", name)
-        FAMILIES[name.lower()] = Family(build, label or name, unknowns)
-        return build
-
-    return register
-
-
-def find_family(name: str) -> Family:
-    if name.lower() not in FAMILIES:
-        own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
-        raise InputError(f"unknown problem {name!r}; {suggest(name, FAMILIES)}\n{own}")
-    return FAMILIES[name.lower()]
+    return FAMILIES.decorator(name, label, Family, unknowns=unknowns)
 
 
 def require_size(size: object, name: str) -> None:

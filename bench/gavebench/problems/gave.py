@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse as sp
 
+from gavebench.errors import InputError
 from gavebench.parameters.tolerances import EPS
 from gavebench.problems.arrays import Mask, Matrix, Operator, Vector, as_operator, as_shift, as_vector, identity
 from gavebench.problems.rounding import exact_product, meets, norm
@@ -274,3 +275,9 @@ class Lcp(Gave):
 
     def with_solution(self, x: Vector) -> "Lcp":
         return self.with_right_side(-(self.M @ x), x)
+
+
+def as_lcp(problem: Gave) -> Lcp:
+    if not isinstance(problem, Lcp):
+        raise InputError("this method needs an LCP, and this problem is not one")
+    return problem

@@ -1,40 +1,52 @@
 """What a report is made of. Everything here is plain text; each format escapes it in its own way."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from gavebench.store.cells import MethodSpec
 
-
-class Marked(str):
-    """A cell that stands out."""
-
-
-class Symbolic(str):
-    """Our own notation, which CSV spells in ASCII."""
+K = TypeVar("K")
+T = TypeVar("T")
 
 
-class Named(str):
-    """A method's label, perhaps after some text. LaTeX and the figures set `math` in the label's place."""
+class Text(str):
+    """A text with what the formats need to know of it, so that none has to read it."""
 
-    before: str
-    math: str
+    bold = False
+    symbolic = False
+    """Whether it is our own notation, which CSV spells in ASCII."""
+    math = ""
+    """LaTeX and the figures set this in place of all that follows `before`."""
+    before = ""
+    decimals: int | None = None
+    """Of a plain number, whose point can be lined up with others."""
+    is_number = False
+    failure = ""
+    """The status of a result that has no numbers."""
+    mark = ""
+    """A sign at its end, which may hang out of the column."""
+    verdicts: Sequence[tuple[str, str]] = ()
+    """Its parts, each with a tone."""
 
-    def __new__(cls, label: str, math: str = "", before: str = "") -> "Named":
-        text = super().__new__(cls, before + label)
-        text.before, text.math = before, math
-        return text
+    def __new__(cls, text: str, **facts: Any) -> "Text":
+        made = super().__new__(cls, text)
+        vars(made).update(vars(text) if isinstance(text, Text) else {}, **facts)
+        return made
 
 
-class Verdict(str):
-    """One verdict, or several joined by semicolons."""
+def bold(text: str, is_bold: bool = True) -> Text:
+    return Text(text, bold=is_bold)
 
-    def parts(self) -> list[tuple[str, str]]:
-        """Each with its tone."""
-        tones = {"holds": "good", "holds in part": "mixed", "does not hold": "bad"}
-        return [(part, tones.get(part.rpartition(": ")[2], "open")) for part in self.split("; ")]
+
+def symbolic(text: str) -> Text:
+    return Text(text, symbolic=True)
+
+
+def named(method: MethodSpec, before: str = "") -> Text:
+    return Text(before + method.label, math=method.math, before=before)
 
 
 @dataclass(frozen=True)
@@ -68,10 +80,23 @@ class Sheet:
     """Whether the cells are sentences, which may wrap."""
     stubs: int = 0
     """How many columns name a row. An empty one there continues the one above."""
+    filled: int | None = None
+    """How many of those continue so, if not all."""
     above: list[str] = field(default_factory=list)
     """A header over the header. Equal neighbours are one cell."""
     label: str = ""
     """What LaTeX refers to it by."""
+    remarks: tuple[str, ...] = ()
+    """Sentences that follow the caption."""
+    is_float: bool = True
+
+    @property
+    def whole_caption(self) -> str:
+        return (
+            " ".join([self.caption.rstrip(".") + ".", *self.remarks]).removeprefix(". ")
+            if self.remarks
+            else self.caption
+        )
 
     @property
     def spans(self) -> list[tuple[str, int]]:
@@ -93,10 +118,8 @@ class Sheet:
         groups = [list(map(narrowed, group)) for group in self.groups]
         above = narrowed(self.above) if self.above else []
         stubs = sum(k < self.stubs for k in columns)
-        return replace(self, header=narrowed(self.header), above=above, groups=groups, stubs=stubs)
-
-    def without_first_column(self) -> "Sheet":
-        return self.with_columns(range(1, len(self.header)))
+        filled = self.filled and sum(k < self.filled for k in columns)
+        return replace(self, header=narrowed(self.header), above=above, groups=groups, stubs=stubs, filled=filled)
 
 
 @dataclass(frozen=True)
@@ -125,14 +148,25 @@ def unfolded(blocks: list[Block]) -> list[Block]:
     return flat
 
 
-def named(method: MethodSpec, before: str = "") -> Named:
-    return Named(method.label, method.math, before)
+def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
 
 
-def tables_text(numbers: list[int]) -> str:
-    return f"{'Table' if len(numbers) == 1 else 'Tables'} {', '.join(map(str, numbers))}"
+def tables_text(numbers: Iterable[int]) -> str:
+    distinct = sorted(set(numbers))
+    return f"{'Table' if len(distinct) == 1 else 'Tables'} {', '.join(map(str, distinct))}"
 
 
-def joined(words: list[str]) -> str:
+def joined(words: Iterable[str]) -> str:
     """a, b and c."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    *first, last = list(words) or [""]
+    return " and ".join(filter(None, [", ".join(first), last]))
+
+
+def some_of(names: Iterable[str], most: int = 3) -> str:
+    """a; b; c; and 4 more."""
+    distinct = list(dict.fromkeys(names))
+    return "; ".join(distinct[:most]) + (f"; and {len(distinct) - most} more" if len(distinct) > most else "")

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
-from gavebench.report.document import joined, named, tables_text
+from gavebench.config.values import Entries, FromZ, Grid, Normal, Start, Uniform, Values
+from gavebench.parameters.notation import count, symbol, value_text
+from gavebench.report.document import grouped, joined, named, tables_text
+from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
-from gavebench.store.cells import Cell, Formula, FromZ, Grid, Normal, StartSpec, Uniform, Values
-from gavebench.store.folder import Run
-from gavebench.store.notation import count, symbol, value_text
-from gavebench.store.rows import Row, own_rows
+from gavebench.results.frame import Results
+from gavebench.store.cells import Cell
+from gavebench.store.info import RunInfo
 
 _RESIDUALS = {
     "relative": r"\|Ax - B|x| - b\|_2 / \|b\|_2",
@@ -17,143 +19,216 @@ _RESIDUALS = {
     "error": r"\|v - v^*\|_2 / \|v^*\|_2",
 }
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba"}
+_RATE = r"The rate is $(\mathrm{RES}_k / \mathrm{RES}_j)^{1/(k - j)}$, where $k$ is IT and $j = \lfloor k/2 \rfloor$."
+_MOST_ROWS = 8  # of one tabular, which cannot break across columns
 
 
-def setup_paragraph(run: Run, rows: list[Row]) -> str:
-    cells = [row.cell for row in own_rows(rows)]
-    sentences = [
-        _machine(run),
-        f"The start is {_by_cell(cells, lambda cell: _start(cell.start))}.",
-        f"An iteration stops {_by_cell(cells, _stopping)}.",
-        "IT is the number of steps.",
-    ]
+def setup_paragraph(results: Results) -> str:
+    cells, info = [row.cell for row in results.own], results.info
+    sentences = [_machine(info), f"The start is {_by_cell(cells, lambda cell: _start(cell.start))}."]
     if others := [cell for cell in cells if not cell.method.iterates_on_x and not isinstance(cell.start, FromZ)]:
-        which = joined(list(dict.fromkeys(escape(named(cell.method), may_wrap=True) for cell in others)))
-        sentences.insert(2, f"For {which} that is the start of the method's own variable.")
+        sentences.append(f"For {_labels(others)} that is the start of the method's own variable.")
+    sentences += [f"An iteration stops {_stopping(cells)}.", "IT is the number of steps."]
     if any(cell.stopping.test in ("step", "error") for cell in cells):
         sentences.append("Here $v$ is $z$ for a linear complementarity problem, and $x$ otherwise.")
-    sentences += _parameters(cells, rows)
+    if any("rate" in table.columns for table in info.tables.values()):
+        sentences.append(_RATE)
+    if described := [cell for cell in cells if _problem(cell)]:
+        sentences.append(f"The problems have {_by_cell(described, _problem, cells)}.")
     if random := [cell for cell in cells if cell.problem.instances > 1]:
-        instances = _by_cell(random, lambda cell: f"{cell.problem.instances} random instances", among=cells)
-        sentences.append(f"Entries are means over the solved ones of {instances}.")
-    if timed := [row for row in rows if row.times()]:
-        sentences.append(_timing(timed))
-    return "\\begin{sloppypar}\n" + "\n".join(sentences) + "\n\\end{sloppypar}\n"
+        instances = _by_cell(random, lambda cell: f"{cell.problem.instances} random instances", cells)
+        sentences.append(f"Entries are means over the solved ones of {instances}; each instance has the next seed.")
+    grids, table = _grids(cells)
+    sentences += [*grids, *_choice(results), *_timing(results)]
+    if table:
+        sentences.append("The parameters are as follows, where $a:h:b$ runs from $a$ to $b$ in steps of $h$.")
+    return "\\begin{sloppypar}\n" + "\n".join(sentences) + "\n\\end{sloppypar}\n" + table
 
 
-def _machine(run: Run) -> str:
-    machine = run.info.machine
+def _machine(info: RunInfo) -> str:
+    machine = info.machine
     parts = [count(machine.cores, "core")] if machine.cores else []
     if machine.memory:
         parts.append(f"{machine.memory / 2**30:.0f} GiB of memory")
     hardware = f"{machine.cpu or 'an unnamed processor'} ({', '.join(parts)})".removesuffix(" ()")
-    software = [f"gavebench {run.info.code.version}", machine.python]
+    software = [f"gavebench {info.code.version}", machine.python]
     software += [f"{_LIBRARIES.get(name, name)} {each}" for name, each in machine.libraries.items() if each != "absent"]
     system = f" under {machine.system}" if machine.system else ""
-    return escape(
-        f"The experiments ran on {hardware}{system}, with {joined(list(filter(None, software)))}.", may_wrap=True
-    )
+    return escape(f"The experiments ran on {hardware}{system}, with {joined(filter(None, software))}.", may_wrap=True)
 
 
 def _by_cell(cells: list[Cell], describe: Callable[[Cell], str], among: list[Cell] | None = None) -> str:
-    """One phrase if it holds for all cells, and else each phrase with where it holds."""
-    groups: dict[str, list[Cell]] = {}
-    for cell in cells:
-        groups.setdefault(describe(cell), []).append(cell)
-    return "; ".join(f"{text}{_where(own, among or cells)}" for text, own in groups.items())
+    """Each phrase with where it holds. One that holds for most cells comes first, and needs no place."""
+    groups = sorted(grouped(cells, describe).items(), key=lambda group: -len(group[1]))
+    if among is None and len(groups) > 1 and len(groups[0][1]) > len(cells) / 2:
+        return f"{groups[0][0]}, but " + joined(f"{text}{_where(own, cells)}" for text, own in groups[1:])
+    return "; ".join(f"{text}{_where(own, among or cells)}" for text, own in groups)
 
 
 def _where(own: list[Cell], cells: list[Cell]) -> str:
+    tables, cases = {cell.table for cell in own}, {cell.case_text: None for cell in own}
+    labels = {cell.method.label for cell in own}
+    in_tables = [cell for cell in cells if cell.table in tables]
+    in_cases = [cell for cell in in_tables if cell.case_text in cases]
     if len(own) == len(cells):
         return ""
-    tables, methods = sorted({cell.table for cell in own}), {cell.method.label: cell.method for cell in own}
-    if sum(cell.table in tables for cell in cells) == len(own):
+    if len(own) == len(in_tables):
         return f" in {tables_text(tables)}"
-    labels = joined([escape(named(method), may_wrap=True) for method in methods.values()])
-    if sum(cell.method.label in methods for cell in cells) == len(own):
-        return f" for {labels}"
-    if len(tables) == 1 or sum(cell.table in tables and cell.method.label in methods for cell in cells) == len(own):
-        return f" for {labels} in {tables_text(tables)}"
-    phrases = []
-    for table in tables:
-        phrases.append(_where([cell for cell in own if cell.table == table], cells))
-    return " and".join(phrases)
+    if len(own) == sum(cell.method.label in labels for cell in cells):
+        return f" for {_labels(own)}"
+    if len(own) == sum(cell.method.label in labels for cell in in_tables):
+        return f" for {_labels(own)} in {tables_text(tables)}"
+    if len(tables) > 1:
+        return " and".join(_where([cell for cell in own if cell.table == table], cells) for table in sorted(tables))
+    methods = "" if len(own) == len(in_cases) else f" for {_labels(own)}"
+    return f"{methods} in {tables_text(tables)} ({escape('; '.join(cases), may_wrap=True)})"
 
 
-def _number(value: float) -> str:
-    digits, _, exponent = f"{value:.10g}".partition("e")
-    if not exponent:
-        return digits
-    power = f"10^{{{int(exponent)}}}"
-    return power if digits == "1" else rf"{digits} \times {power}"
+def _labels(cells: list[Cell]) -> str:
+    return joined(dict.fromkeys(escape(named(cell.method), may_wrap=True) for cell in cells))
 
 
-def _start(start: StartSpec | None, name: str = "x") -> str:
-    match start:
-        case None:
-            return "$x^0 = 0$"
-        case FromZ():
-            return _start(start.z, "z")
+def _start(start: Start | None) -> str:
+    if isinstance(start, FromZ):
+        return _vector("z^0", start.z)
+    return "$x^0 = 0$" if start is None else _vector("x^0", start)
+
+
+def _vector(name: str, given: Entries | str) -> str:
+    match given:
         case Uniform():
-            return f"${name}^0$ uniform in $[{_number(start.low)}, {_number(start.high)}]$ from seed {start.seed}"
+            return f"${name}$ uniform in $[{number(given.low)}, {number(given.high)}]$ from seed {given.seed}"
         case Normal():
-            moments = f"mean ${_number(start.mean)}$ and standard deviation ${_number(start.deviation)}$"
-            return f"${name}^0$ normal with {moments} from seed {start.seed}"
+            moments = f"mean ${number(given.mean)}$ and standard deviation ${number(given.deviation)}$"
+            return f"${name}$ normal with {moments} from seed {given.seed}"
         case list():
-            entries = r",\allowbreak ".join(map(_number, start * 2 if len(start) < 4 else start))
-            return rf"${name}^0 = ({entries}, \ldots)^T$"
-    return f"${name}^0 = A^{{-1}}b$"
+            entries = r",\allowbreak ".join(map(number, given * 2 if len(given) < 4 else given))
+            return rf"${name} = ({entries}, \ldots)^T$"
+    return f"${name} = A^{{-1}}b$"
 
 
-def _stopping(cell: Cell) -> str:
-    rule = cell.stopping
-    residual = _RESIDUALS.get(rule.test, rf"\mbox{{{escape(rule.test)}}}")
-    limit = f"{rule.max_iter} steps" + (f" or {rule.time_limit:g}~s" if rule.time_limit else "")
-    return rf"when $\mathrm{{RES}} = {residual} \le {_number(rule.tol)}$, or after {limit}"
+def _stopping(cells: list[Cell]) -> str:
+    def residual(cell: Cell) -> str:
+        rule = cell.stopping
+        if cell.test_digest or rule.test not in _RESIDUALS:
+            return rf"RES, by the test ``{escape(rule.test)}'', is at most ${number(rule.tol)}$"
+        is_known = len({each.stopping.test for each in cells}) == 1 and rule.tol != usual_tol
+        return rf"$\mathrm{{RES}} {'' if is_known else f'= {_RESIDUALS[rule.test]} '}\le {number(rule.tol)}$"
+
+    def limit(cell: Cell) -> str:
+        rule = cell.stopping
+        return f"{rule.max_iter} steps" + (f" or {rule.time_limit:g}~s" if rule.time_limit else "")
+
+    usual_tol = max(grouped(cells, lambda cell: cell.stopping.tol).items(), key=lambda group: len(group[1]))[0]
+    return f"when {_by_cell(cells, residual)}, or after {_by_cell(cells, limit)}"
 
 
-def _parameters(cells: list[Cell], rows: list[Row]) -> list[str]:
-    sentences = []
-    if swept := [cell for cell in cells if cell.swept]:
-        grids = _by_cell(swept, lambda cell: _listed(cell, cell.swept))
-        most_solved = "solves the most instances, then " if any(cell.problem.instances > 1 for cell in swept) else ""
-        sentences.append(f"The parameters marked ``exp'' were swept: {grids}.")
-        sentences.append(
-            f"We kept the point that {most_solved}takes the fewest steps; ties went to the least final RES, "
-            "and then to the first point in this order."
-        )
-        if doubtful := sum(row.ruled_out is False for row in rows):
-            sentences.append(f"In {doubtful} of {count(len(swept), 'sweep')} not every point was ruled out.")
-    if derived := [cell for cell in cells if cell.formulas]:
-        formulas = _by_cell(derived, lambda cell: _listed(cell, list(cell.formulas)), cells)
-        sentences.append(f"We set {formulas}.")
+def _problem(cell: Cell) -> str:
+    """All that the caption may not show."""
+    problem, is_captioned = cell.problem, ("mu",) if cell.problem.family in ("example1", "example2") else ()
+    values = {name: each for name, each in problem.parameters.items() if name not in (*cell.case, *is_captioned)}
+    parts = [_values(name, each) for name, each in (values | problem.defaults).items()]
+    if problem.solution is not None:
+        parts.append("the solution " + _vector("v^*", problem.solution))
+    if problem.rhs is not None:
+        parts.append(_vector("b", problem.rhs))
+    return joined(parts)
+
+
+def _grids(cells: list[Cell]) -> tuple[list[str], str]:
+    """One grid makes a sentence, and anything more a table."""
+
+    def parameters(cell: Cell) -> str:
+        given = cell.axes | cell.method.defaults
+        formulas = [f"{_letter(name)}~$= {formula(text)}$" for name, text in cell.formulas.items()]
+        return ", ".join([*(_values(name, values) for name, values in given.items()), *formulas])
+
+    with_parameters = [cell for cell in cells if parameters(cell)]
+    if not with_parameters:
+        return [], ""
+    first = with_parameters[0]
+    if len(grouped(with_parameters, parameters)) == 1 and first.swept == [*first.parameters, *first.method.defaults]:
+        grids = joined(_values(name, values, in_words=True) for name, values in first.parameters.items())
+        return [f"The parameters marked ``exp'' were swept: {grids}."], ""
+    lines = []
+    for text, own in grouped(with_parameters, parameters).items():
+        for tables, same in grouped(grouped(own, lambda cell: cell.method.label).values(), _table_numbers).items():
+            lines.append(rf"{_labels([each[0] for each in same])} & {tables} & {text} \tabularnewline")
+    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.24, 0.14, 0.52))
+    start = [
+        r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\toprule",
+    ]
+    parts = []
+    for top in range(0, len(lines), _MOST_ROWS):
+        rows = [r"\raggedright " + line.replace(" & ", r" & \raggedright ") for line in lines[top : top + _MOST_ROWS]]
+        parts += [
+            *start,
+            r"Method & Tables & Parameters \\",
+            r"\midrule",
+            *rows,
+            r"\bottomrule",
+            r"\end{tabular}\end{center}",
+        ]
+    return [], "\n".join(parts) + "\n"
+
+
+def _table_numbers(cells: list[Cell]) -> str:
+    return ", ".join(map(str, sorted({cell.table for cell in cells})))
+
+
+def _letter(name: str) -> str:
+    return escape(symbol(name), may_wrap=True)
+
+
+def _values(name: str, values: Values, in_words: bool = False) -> str:
+    if isinstance(values, Grid):
+        start, step, stop = number(values.start), number(values.step), number(values.stop)
+        if in_words:
+            return f"{_letter(name)} from ${start}$ to ${stop}$ in steps of ${step}$"
+        return f"{_letter(name)}~$= {start}{{:}}{step}{{:}}{stop}$"
+    texts = [_value(each) for each in (values if isinstance(values, list) else [values])]
+    return (
+        rf"{_letter(name)}~in \{{{', '.join(texts)}\}}"
+        if isinstance(values, list)
+        else f"{_letter(name)}~$=$ {texts[0]}"
+    )
+
+
+def _value(value: object) -> str:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return f"${number(float(str(value)))}$" if is_number else escape(value_text(value), may_wrap=True)
+
+
+def _choice(results: Results) -> list[str]:
+    if not (swept := [row for row in results.own if row.cell.swept]):
+        return []
+    most_solved = "solves the most instances, then " if any(row.cell.problem.instances > 1 for row in swept) else ""
+    sentences = [
+        f"We kept the point that {most_solved}takes the fewest steps; ties went to the least final RES, "
+        "and then to the first point in this order."
+    ]
+    by_count = [row.cell for row in swept if row.cell.minimize in row.outcome.counts]
+    for name, own in grouped(by_count, lambda cell: cell.minimize).items():
+        sentences.append(f"For {_labels(own)} the least count ``{escape(name)}'' came before the fewest steps.")
+    if doubtful := sum(not row.ruled_out for row in swept):
+        sentences.append(f"In {doubtful} of {count(len(swept), 'sweep')} not every point was ruled out.")
     return sentences
 
 
-def _listed(cell: Cell, names: list[str]) -> str:
-    return joined([_values(name, cell.parameters[name]) for name in names])
-
-
-def _values(name: str, values: Values) -> str:
-    letter = escape(symbol(name), may_wrap=True)
-    if isinstance(values, Formula):
-        return rf"{letter} $=$ \texttt{{{escape(values.formula, may_wrap=True)}}}"
-    if isinstance(values, Grid):
-        return (
-            f"{letter} from ${_number(values.start)}$ to ${_number(values.stop)}$ in steps of ${_number(values.step)}$"
-        )
-    assert isinstance(values, list)
-    return rf"{letter} in \{{{', '.join(escape(value_text(value)) for value in values)}\}}"
-
-
-def _timing(timed: list[Row]) -> str:
-    repeats = sorted({len(row.times()) for row in timed})
+def _timing(results: Results) -> list[str]:
+    if not (timed := [row for row in results.rows if row.repeats]):
+        return []
+    repeats, threads = sorted({len(row.repeats) for row in timed}), sorted({row.cell.threads for row in timed})
     runs = f"{repeats[0]} to {repeats[-1]} runs" if len(repeats) > 1 else f"{repeats[0]} runs"
-    threads = sorted({row.cell.threads for row in timed})
     thread_count = count(threads[0], "thread") if len(threads) == 1 else f"{threads[0]} to {threads[-1]} threads"
-    taken = "from one run" if repeats == [1] else f"the median of {runs}"
-    return (
+    taken = "from one run" if repeats == [1] else f"the {timed[0].statistic} of {runs}"
+    sentences = [
         f"CPU is the elapsed time in seconds of a whole solve, set-up and factorization included, {taken} "
         f"on {thread_count}. "
         "The solves ran one at a time after a warm-up, with nothing kept from one to the next."
-    )
+    ]
+    if any(table.bold for table in results.info.tables.values()):
+        sentences.append("Bold type marks the least IT and CPU, and any time within noise of the least.")
+    return sentences

@@ -1,14 +1,15 @@
-"""A run's tables: one set at our parameters, and one at the published ones."""
+"""A run's tables: one set at our parameters, one at the published ones, and our values beside the published."""
 
 from dataclasses import dataclass, replace
 
-from gavebench.report.document import Sheet
+from gavebench.parameters.notation import settings_text, symbol
+from gavebench.report.document import Sheet, bold, grouped, named, symbolic
 from gavebench.report.layouts import lay_out
-from gavebench.report.replays import has_one_each, listing, replayed_symbol
-from gavebench.store.folder import Run
-from gavebench.store.notation import symbol
-from gavebench.store.records import TableInfo
-from gavebench.store.rows import Row, by_table, own_rows, published_rows
+from gavebench.report.layouts.entries import DASH, measure_texts, parameter_texts
+from gavebench.results.frame import Results
+from gavebench.results.measures import MEASURES
+from gavebench.results.published import agreement
+from gavebench.results.rows import Row, Source
 
 
 @dataclass(frozen=True)
@@ -18,34 +19,108 @@ class TableSet:
     sheets: dict[int, Sheet]
 
 
-def table_sets(run: Run, rows: list[Row]) -> list[TableSet]:
-    own = TableSet(_capitalised(_own_words(rows)), "tables", {})
-    replayed = TableSet(_capitalised(_published_words(rows)), "tables/published-omega", {})
-    for number, of_table in by_table(rows).items():
-        own.sheets[number] = own_table(run, of_table)
-        if published_rows(of_table):
-            replayed.sheets[number] = published_table(run, of_table)
-    return [each for each in (own, replayed) if each.sheets]
+def table_sets(results: Results) -> list[TableSet]:
+    own = {number: own_table(results, number) for number in results.tables()}
+    published = {row.cell.table: None for row in results.published}
+    sets = [TableSet("A" + _own_words(results.rows)[1:], "tables", own)]
+    if published:
+        sheets = {number: published_table(results, number) for number in published}
+        sets.append(TableSet("A" + _published_words(results.rows)[1:], "tables/published-omega", sheets))
+    return sets
 
 
-def own_table(run: Run, rows: list[Row]) -> Sheet:
-    """`rows` are all those of one table."""
-    number = rows[0].cell.table
-    info = _captioned(run, number, _own_words(rows)) if published_rows(rows) else run.info.tables[number]
-    return replace(lay_out(info, own_rows(rows), run.records), label=f"tab:results-{number}")
+def own_table(results: Results, number: int) -> Sheet:
+    rows = [row for row in results.own if row.cell.table == number]
+    sheet = replace(lay_out(results, rows), label=f"tab:results-{number}")
+    return _captioned(sheet, _own_words(rows)) if any(row.cell.published for row in rows) else sheet
 
 
-def published_table(run: Run, rows: list[Row]) -> Sheet:
-    number, replayed = rows[0].cell.table, published_rows(rows)
-    info = _captioned(run, number, _published_words(rows))
-    fits_layout = has_one_each(replayed) and info.layout != "parameter"
-    sheet = lay_out(info, replayed, run.records) if fits_layout else listing(info.caption, replayed)
-    return replace(sheet, label=f"tab:published-{number}")
+def published_table(results: Results, number: int) -> Sheet:
+    rows, info = [row for row in results.published if row.cell.table == number], results.info.tables[number]
+    fits_layout = _has_one_each(rows) and info.layout != "parameter"
+    sheet = lay_out(results, rows) if fits_layout else replace(_listing(results, rows), caption=info.caption)
+    return replace(_captioned(sheet, _published_words(rows)), label=f"tab:published-{number}", is_float=info.float)
 
 
-def _captioned(run: Run, number: int, words: str) -> TableInfo:
-    info = run.info.tables[number]
-    return info.model_copy(update={"caption": f"{info.caption.rstrip('.')}, {words}"})
+def published_symbol(rows: list[Row]) -> str:
+    """What the paper prints of the parameters: ω, or several, or none."""
+    names = {
+        name for row in rows if row.source is Source.PUBLISHED and row.published for name in row.published.parameters
+    }
+    if len(names) > 1:
+        return "parameters"
+    return symbol(names.pop()) if names else ""
+
+
+def beside_the_paper(results: Results, rows: list[Row]) -> Sheet:
+    """Each published value above ours. Differences are marked."""
+    if not _has_one_each(rows) or rows[0].cell.case_text:
+        return _listing(results, rows)
+    sizes, groups = dict(sorted((row.cell.problem.n, row.cell.problem.size_label) for row in rows)), []
+    for own in grouped(rows, lambda row: row.cell.method.label).values():
+        columns, group = [next((row for row in own if row.cell.problem.n == n), None) for n in sizes], []
+        for heading in parameter_texts(own[0]):
+            group.append(["", heading, "", *(parameter_texts(row).get(heading, "") if row else "" for row in columns)])
+        for name in ["it", "cpu", "res", *_solved_if_means(own)]:
+            theirs = [_theirs(row).get(name, "") if row else "" for row in columns]
+            ours, heading = [_ours(results, row, name) if row else "" for row in columns], MEASURES[name].heading
+            group += (
+                [["", heading, "paper", *theirs], ["", "", "ours", *ours]]
+                if any(theirs)
+                else [["", heading, "ours", *ours]]
+            )
+        group[0][0] = named(own[0].cell.method)
+        groups.append(group)
+    return Sheet("", ["Method", "", "n", *sizes.values()], groups, stubs=3)
+
+
+def _listing(results: Results, rows: list[Row]) -> Sheet:
+    """A line for each published row."""
+    names = ["it", "res", *_solved_if_means(rows)]
+
+    def line(row: Row) -> list[str]:
+        place = ", ".join(filter(None, [row.cell.case_text, row.cell.problem.size_label]))
+        values = [text for name in names for text in (_theirs(row).get(name, ""), _ours(results, row, name))]
+        stubs = named(row.cell.method), symbolic(place), symbolic(settings_text(row.parameters))
+        return [*stubs, *values, _ours(results, row, "cpu")]
+
+    groups = [list(map(line, own)) for own in grouped(rows, lambda row: row.cell.method.label).values()]
+    headings = [text for name in names for text in (f"{MEASURES[name].heading}, paper", MEASURES[name].heading)]
+    return Sheet("", ["Method", "n", "Parameters", *headings, "CPU"], groups, stubs=3, filled=2)
+
+
+def _theirs(row: Row) -> dict[str, str]:
+    if (published := row.published) is None:
+        return {}
+    texts = {"it": f"{DASH} (failed)" if published.failed else published.it, "cpu": published.cpu, "res": published.res}
+    if published.solved:
+        texts["solved"] = f"{published.solved[0]:g}/{published.solved[1]}"
+    return {name: text for name, text in texts.items() if text}
+
+
+def _ours(results: Results, row: Row, name: str) -> str:
+    text = measure_texts(results, row, ["it", "cpu", "res", "solved"])[name]
+    if (
+        name == "it"
+        and row.published
+        and row.published.it
+        and (offset := row.published.it_offset)
+        and row.outcome.met_test
+    ):
+        text += f" {'+' if offset > 0 else '−'} {abs(offset)}"
+    return bold(text, agreement(row).get(name) is False)
+
+
+def _solved_if_means(rows: list[Row]) -> list[str]:
+    return ["solved"] if any(row.cell.problem.instances > 1 for row in rows) else []
+
+
+def _has_one_each(rows: list[Row]) -> bool:
+    return len({row.cell.key for row in rows}) == len(rows)
+
+
+def _captioned(sheet: Sheet, words: str) -> Sheet:
+    return replace(sheet, caption=f"{sheet.caption.rstrip('.')}, {words}")
 
 
 def _own_words(rows: list[Row]) -> str:
@@ -56,8 +131,4 @@ def _own_words(rows: list[Row]) -> str:
 
 
 def _published_words(rows: list[Row]) -> str:
-    return f"at the published {replayed_symbol(rows) or 'settings'}"
-
-
-def _capitalised(text: str) -> str:
-    return text[0].upper() + text[1:]
+    return f"at the published {published_symbol(rows) or 'settings'}"

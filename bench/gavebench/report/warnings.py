@@ -2,91 +2,103 @@
 
 from collections.abc import Iterator
 
-from gavebench.methods.statuses import ERROR, NO_VALUE, PARTLY_SOLVED, REFUSED, Status
-from gavebench.report.document import Block, Paragraph
-from gavebench.report.speed import Speed
-from gavebench.store.cells import Grid, listed
-from gavebench.store.folder import Run
-from gavebench.store.notation import count, res_text, settings_text, symbol
-from gavebench.store.records import Records
-from gavebench.store.rows import WIDE_SPREAD, Row, by_table
+from gavebench.parameters.notation import count, res_text, settings_text, symbol
+from gavebench.report.document import Block, Paragraph, grouped, joined, some_of, tables_text
+from gavebench.report.machines import yardstick_text
+from gavebench.results import cautions
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row, Source, State
+from gavebench.results.steadiness import Yardstick
 
-_STEADY = 1.15  # the yardstick's range, high over low
-_FEW_NOISY = 0.1  # of the cells
+_UNSURE = {"least": "no second sample is within 5% of the least", "median": "the samples spread by over 25%"}
 
 
-def warnings(run: Run, rows: list[Row]) -> list[str]:
-    found = list(dict.fromkeys(text for row in rows for text in _of_row(row, run.records)))
-    for table, own in by_table(rows).items():
-        known = list(dict.fromkeys(name for row in own for name in row.measurements))
-        for name in run.info.tables[table].columns:
-            if name not in known and any(row.solutions for row in own) and not _is_counted(name, rows):
+def warnings(results: Results) -> list[str]:
+    """Like warnings are gathered into one line."""
+    found = []
+    causes = [(cause, row) for row in results.rows for cause in _causes(row)]
+    for cause, own in grouped(causes, lambda pair: pair[0]).items():
+        found.append(f"{_places([row for _, row in own])}: {cause}.")
+    if ends := [(row, name) for row in results.own for name in cautions.parameters_at_an_end(row)]:
+        found.append(_on_ends(ends))
+    counted = {name for values in results.values.values() for name in values}
+    for table, own_rows in results.tables().items():
+        known = list(dict.fromkeys(name for row in own_rows for name in results.values[row]))
+        for name in (name.removeprefix("it(").removesuffix(")") for name in results.info.tables[table].columns):
+            if name not in counted and any(row.solutions for row in own_rows):
                 found.append(f"Table {table}: no method has a count {name!r}. The columns are {', '.join(known)}.")
-    if unfinished := sum(not row.is_finished or (row.outcome.met_test and not row.samples) for row in rows):
-        found.append(f"{count(unfinished, 'result')} still to come: run again on this folder to go on.")
-    if noisy := {row.cell.key for row in rows if row.noisy}:
-        found.append(
-            f"Timing samples spread by over {WIDE_SPREAD:.0%} in {count(len(noisy), 'cell')}, marked noisy in "
-            "results.csv. Add samples with --repeats, or use --retime."
-        )
+    for name in {row.cell.minimize for row in results.own if row.solved} - counted:
+        found.append(f"No method has a count {name!r} to minimise, so the sweeps minimised IT.")
+    if unfinished := sum(not row.is_run or not row.is_timed for row in results.rows):
+        found.append(f"{count(unfinished, 'result')} still to come: run again on this folder, with the flags for them.")
+    if disturbed := {row.cell.key for row in results.rows if row.was_disturbed}:
+        advice = "Run again with --retime on an idle machine"
+        found.append(f"Other processes took the cores while {count(len(disturbed), 'cell')} were timed. {advice}.")
+    if noisy := {row.cell.key for row in results.rows if row.is_noisy} - disturbed:
+        cause = _UNSURE[results.info.config.timing.statistic]
+        advice = "Such a cell is marked noisy in results.csv. Add samples with --repeats, or use --retime"
+        found.append(f"The CPU is unsure, since {cause} in {count(len(noisy), 'cell')}. {advice}.")
     return found
 
 
-def on_timings(rows: list[Row]) -> list[Block]:
-    if not (timed := [row for row in rows if row.times()]):
+def on_timings(results: Results) -> list[Block]:
+    if not (timed := [row for row in results.rows if row.repeats]):
         return [Paragraph("Nothing has been timed.", "mixed")]
-    cells, noisy = {row.cell.key for row in timed}, {row.cell.key for row in timed if row.noisy}
-    fewest, speed = min(len(row.times()) for row in timed), Speed.of(timed)
-    spread = (
-        f"Each time is the median of at least {count(fewest, 'sample')}. "
-        f"They spread by over {WIDE_SPREAD:.0%} in {len(noisy)} of {count(len(cells), 'cell')}."
-    )
+    cells, noisy = {row.cell.key for row in timed}, {row.cell.key for row in timed if row.is_noisy}
+    fewest, yardstick = min(len(row.repeats) for row in timed), Yardstick.of(timed)
     if fewest < 2:
         answer = Paragraph("Unknown: one sample says nothing of the noise.", "mixed")
-    elif speed is None:
+    elif any(row.was_disturbed for row in timed):
+        answer = Paragraph("No: other processes took the cores.", "bad")
+    elif yardstick is None:
         answer = Paragraph("Unknown: with no yardstick, a change in the machine's speed would not show.", "mixed")
-    elif speed.high > _STEADY * speed.low or len(noisy) > _FEW_NOISY * len(cells):
+    elif not yardstick.is_steady or noisy:
         answer = Paragraph("Trust ratios more than seconds: the machine's speed varied.", "mixed")
     else:
         answer = Paragraph("Yes: the machine kept a steady speed.", "good")
-    measured = f" A fixed piece of work beside each solve, the yardstick, took {speed}." if speed else ""
-    return [answer, Paragraph(spread + measured)]
+    text = f"Each time is the {timed[0].statistic} of at least {count(fewest, 'sample')}."
+    text += f" It is unsure in {len(noisy)} of {count(len(cells), 'cell')}." if fewest > 1 else ""
+    if yardstick:
+        text += f" A fixed piece of work beside each solve, the yardstick, took {yardstick_text(yardstick)}."
+    return [answer, Paragraph(text)]
 
 
-def _is_counted(name: str, rows: list[Row]) -> bool:
-    return any(name in row.measurements for row in rows)
+def _places(rows: list[Row]) -> str:
+    names = list(dict.fromkeys(row.name for row in rows))
+    if len(names) <= 3:
+        return "; ".join(names)
+    labels = joined(dict.fromkeys(row.cell.method.label for row in rows))
+    cells = count(len({row.cell.key for row in rows}), "cell")
+    return f"{cells} of {labels} in {tables_text(row.cell.table for row in rows)}"
 
 
-def _of_row(row: Row, records: Records) -> Iterator[str]:
-    cell, outcome = row.cell, row.outcome
-    if row.is_far:
-        yield f"{row.name}: the test was met, but the true relative residual is {res_text(outcome.relative)}."
-    elif outcome.status == PARTLY_SOLVED:
+def _on_ends(ends: list[tuple[Row, str]]) -> str:
+    advice = "is at the edge of the grid or list; a wider one may hold a better."
+    if len(ends) == 1:
+        return f"{ends[0][0].name}: the best {symbol(ends[0][1])} {advice}"
+    parts = [
+        f"{symbol(name)} of {label} in {tables_text(row.cell.table for row, _ in own)}"
+        for (label, name), own in grouped(ends, lambda end: (end[0].cell.method.label, end[1])).items()
+    ]
+    return f"In {count(len({row for row, _ in ends}), 'cell')} the best value ({some_of(parts, 20)}) {advice}"
+
+
+def _causes(row: Row) -> Iterator[str]:
+    outcome = row.outcome
+    if row.state is State.FAR:
+        yield f"the test was met, but the true relative residual is {res_text(outcome.relative)}"
+    elif row.state is State.PARTLY_SOLVED:
         cause = next((f" ({each.message})" for each in row.solutions if each.message), "")
-        yield f"{row.name}: only {row.solved_count} of {cell.problem.instances} instances were solved{cause}."
-    elif row.is_finished and not row.is_solved:
-        where = " at any point tried" if row.source == "sweep" and outcome.parameters is None else ""
-        yield f"{row.name}: no solution{where} ({': '.join(filter(None, [outcome.status, outcome.message]))})."
-    steps = {solution.instance: solution.it for solution in row.solutions}
-    if row.is_solved and any(sample.it != steps.get(sample.instance) for sample in row.samples):
-        yield f"{row.name}: the repeats did not all take the same number of steps."
-    if row.source == "sweep" and outcome.met_test:
-        yield from _of_sweep(row, records)
-
-
-def _of_sweep(row: Row, records: Records) -> Iterator[str]:
-    for name, grid in row.cell.parameters.items():
-        if not isinstance(grid, Grid) or not row.is_solved:
-            continue
-        best, values = row.parameters[name], listed(grid)
-        is_least_allowed = name == "omega" and best == 0
-        if best in (values[0], values[-1]) and not is_least_allowed:
-            yield f"{row.name}: the best {symbol(name)} is at the edge of the grid; a wider one may hold a better."
-    points = records.points[row.cell.key].values()
-    lost = [each for each in points if each.status in (ERROR, Status.TIME_LIMIT) and (each.it or 0) < row.merit.steps]
-    if lost:
-        cause = lost[0].message or lost[0].status
-        yield f"{row.name}: {count(len(lost), 'other point')} could not be judged ({cause})."
-    if barred := [each for each in points if each.status in (NO_VALUE, REFUSED)]:
+        yield f"only {row.solved_count} of {row.cell.problem.instances} instances were solved{cause}"
+    elif row.state is State.FAILED:
+        where = " at every point tried" if row.source is Source.SWEEP and outcome.parameters is None else ""
+        yield f"the method failed{where} ({': '.join(filter(None, [outcome.status, outcome.message]))})"
+    if cautions.has_unequal_repeats(row):
+        yield "the repeats did not all take the same number of steps"
+    if lost := cautions.unjudged_points(row):
+        yield f"{count(len(lost), 'other point')} could not be judged ({lost[0].message or lost[0].status})"
+    if barred := cautions.barred_points(row):
         first = f"{settings_text(barred[0].parameters)} ({barred[0].message})"
-        yield f"{row.name}: {count(len(barred), 'other point')} failed before any step, as at {first}."
+        yield f"{count(len(barred), 'other point')} failed before any step, as at {first}"
+    if message := next((each.message for each in row.measured if each.message), ""):
+        yield f"a measure failed ({message})"

@@ -6,13 +6,14 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Method, Step, steps_of
+from gavebench.methods.base import Method
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import Step, steps_of
 from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask, Operator
+from gavebench.problems.gave import as_lcp
 
 SolveFree: TypeAlias = Callable[[Mask, Vector], Vector]
 """From the free variables and a right-hand side to their part of M's inverse, applied to it."""
@@ -37,12 +38,6 @@ def pivoting(lcp: Lcp, x: Vector, factorize: Factorize) -> Iterator[Vector]:
         return factorize(principal_part(lcp.M_operator, free))(b)
 
     return map(lcp.x_at, exchanges(lcp, lcp.z(x), solve_free))
-
-
-def as_lcp(problem: Gave) -> Lcp:
-    if not isinstance(problem, Lcp):
-        raise InputError("this method needs an LCP, and this problem is not one")
-    return problem
 
 
 def principal_part(M: Operator, chosen: Mask) -> Operator:

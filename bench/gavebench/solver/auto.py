@@ -28,7 +28,7 @@ class Auto(Method):
     takes_bounds: ClassVar[bool] = True
 
     def shortcut(self, M: Any, q: Vector, bounds: Any, z0: Vector | None, limits: Limits) -> LcpResult | None:
-        if limits.time_limit is not None or limits.callback is not None or limits.test != RELATIVE:
+        if limits.callback is not None or limits.test != RELATIVE:
             return None
         return solve_compiled(M, q, bounds, z0, limits)
 

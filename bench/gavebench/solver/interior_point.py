@@ -3,8 +3,8 @@
 import numpy as np
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.base import StalledError
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import StalledError
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import POLISH_BELOW, Horizontal

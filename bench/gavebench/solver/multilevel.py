@@ -14,13 +14,14 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from gavebench.linalg import Factorize, Solve
 from gavebench.linalg.multigrid import Multigrid, coarsen
-from gavebench.methods.base import StalledError, Step, steps_of
 from gavebench.methods.loop import Limits
 from gavebench.methods.registry import register_method
+from gavebench.methods.steps import StalledError, Step, steps_of
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import Mask
 from gavebench.problems.bounded import BoundedLcp
-from gavebench.solver.active_set import ActiveSet, as_lcp, exchanges, principal_part
+from gavebench.problems.gave import as_lcp
+from gavebench.solver.active_set import ActiveSet, exchanges, principal_part
 from gavebench.solver.shortcut import solve_compiled
 
 _COARSEST = 300  # unknowns. Below this a factorization is quicker than a cycle

@@ -8,9 +8,10 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize, Factorizer
-from gavebench.methods.base import Method, Step
+from gavebench.methods.base import Method
 from gavebench.methods.loop import Loop
 from gavebench.methods.result import Result
+from gavebench.methods.steps import Step
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_operator, as_vector

@@ -25,7 +25,7 @@ def run_method(
 ) -> Result:
     """By a method's name, with parameters that have been checked."""
     entry = find_method(name)
-    return run(entry.build(parameters), Loop(problem, factorize, limits, x0, entry.lend(problem)))
+    return run(entry.build(parameters), Loop(problem, factorize, limits, x0, entry.private_copy(problem)))
 
 
 def run(method: Method, loop: Loop, *, try_shortcut: bool = True) -> Result:

@@ -52,10 +52,10 @@ def _solve_dense(M: Vector, vectors: tuple[Vector, ...], limits: Limits) -> LcpR
     if not (M[0, 0] > 0 and is_filled(M) and has_kernels("active_set", saved)):
         return None
     stored = _usable(M), _NO_INDICES, _NO_INDICES, _NO_VECTOR
-    steps, work, history = _call("active_set", stored, vectors, limits)
+    steps, work, history = _call("active_set", stored, vectors, limits, started)
     is_symmetric = M[0, 1] == M[1, 0]  # the kernel looks at the rest
     if steps == _module("active_set").FAILED and is_symmetric and has_kernels("proximal", _GENERAL_STEPS * saved):
-        steps, work, history = _call("proximal", stored, vectors, limits)
+        steps, work, history = _call("proximal", stored, vectors, limits, started)
     return _result("active-set", "lapack", steps, work, history, started) if steps >= 0 else None
 
 
@@ -64,18 +64,18 @@ def _solve_sparse(M: Any, vectors: tuple[Vector, ...], limits: Limits) -> LcpRes
     if M.data.size >= 2**31 or len(M.indptr) != n + 1 or 0 not in M.indices[: M.indptr[1]].tolist():
         return None
     if n >= _LEAST_FOR_JACOBI and _seems_dominant(M) and has_kernels("jacobi", _SECONDS_AN_ENTRY * M.data.size):
-        steps, work, history = _call("jacobi", _stored(M), vectors, limits, JACOBI_STEPS)
+        steps, work, history = _call("jacobi", _stored(M), vectors, limits, started, JACOBI_STEPS)
         if steps >= 0:
             return _result("jacobi", "", steps, work, history, started)
     if not has_kernels("active_set", _SECONDS_A_CALL + _SECONDS_AN_UNKNOWN * min(n, _LEAST_FOR_JACOBI)):
         return None
-    steps, work, history = _call("active_set", _stored(M), vectors, limits)
+    steps, work, history = _call("active_set", _stored(M), vectors, limits, started)
     if steps == _module("active_set").TOO_WIDE and n <= _LARGEST_REORDERED:
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         order = reverse_cuthill_mckee(M)  # the unknowns of a mesh may come in any order
         reordered = tuple(_usable(each[..., order]) if each.size else each for each in vectors)
-        steps, work, history = _call("active_set", _stored(M[order][:, order]), reordered, limits)
+        steps, work, history = _call("active_set", _stored(M[order][:, order]), reordered, limits, started)
         work[:, order] = work.copy()
     return _result("active-set", "banded", steps, work, history, started) if steps >= 0 else None
 
@@ -103,11 +103,18 @@ def _usable(array: Any, kind: Any = np.float64) -> Any:
 
 
 def _call(
-    group: str, stored: tuple[Any, ...], vectors: tuple[Vector, ...], limits: Limits, most_steps: int = _MOST_STEPS
+    group: str,
+    stored: tuple[Any, ...],
+    vectors: tuple[Vector, ...],
+    limits: Limits,
+    started: float,
+    most_steps: int = _MOST_STEPS,
 ) -> tuple[int, Vector, Vector]:
     module = _module(group)
     work, history = np.empty((module.WORK_ROWS, len(vectors[0]))), np.empty(most_steps + 1)
-    steps = module.solve.compiled(*stored, *vectors, limits.tol, min(limits.max_iter, most_steps), work, history)
+    most_steps = min(limits.max_iter, most_steps)
+    deadline = np.inf if limits.time_limit is None else started + limits.time_limit
+    steps = module.solve.compiled(*stored, *vectors, limits.tol, most_steps, deadline, work, history)
     return steps, work, history
 
 

@@ -1,20 +1,23 @@
 """The public solvers: check the arguments, pick the method, run the loop."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from numbers import Integral, Real
 from time import perf_counter
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from gavebench.errors import InputError, is_built_in
+from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods.base import Coordinates, Method, as_method
+from gavebench.methods import Anderson
+from gavebench.methods.base import Method, as_method
 from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import METHODS, find_method
-from gavebench.methods.result import LcpResult, Result
+from gavebench.methods.result import LcpResult, Result, with_lcp_vectors
+from gavebench.methods.steps import Coordinates
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
@@ -152,7 +155,7 @@ def solve_lcp(
     is_direct = type(method) is str and not parameters and x0 is None and is_plain(M, q, z0) and _has_shortcut(method)
     if is_direct:
         bounds = as_bounds(lower, upper, len(q)) if is_bounded else None
-        if found := METHODS[str(method)].make().shortcut(M, q, bounds, z0, limits):
+        if found := METHODS[str(method)].definition().shortcut(M, q, bounds, z0, limits):
             return found
 
     problem = Lcp(M, q)
@@ -173,16 +176,16 @@ def solve_lcp(
             return start_from(problem, problem.rest, chosen)
         return x
 
-    result = _solve(problem, method, omega, parameters, limits, start, try_shortcut=not is_direct)
-    with np.errstate(all="ignore"):
-        found_z = problem.z(result.x)
-        shared = {field.name: vars(result)[field.name] for field in fields(Result)}
-        return LcpResult(**shared, z=found_z, w=problem.w(found_z))
+    return with_lcp_vectors(_solve(problem, method, omega, parameters, limits, start, not is_direct), problem)
 
 
 def start_from(problem: Lcp, z: Vector, method: Method) -> Vector:
     """The state in which a method starts from this z."""
-    coordinates = method.coordinates(problem if is_built_in(type(method)) else problem.copy())
+    coordinates = method.coordinates(
+        problem
+        if type(method).__module__.startswith("gavebench.methods") and not isinstance(method, Anderson)
+        else problem.copy()
+    )
     if coordinates is None and method.takes_bounds:
         return problem.x_at(np.clip(z, problem.lower, problem.upper))
     return (coordinates or Coordinates(problem)).state_at(z, problem.w(z))
@@ -190,7 +193,7 @@ def start_from(problem: Lcp, z: Vector, method: Method) -> Vector:
 
 def _has_shortcut(name: str) -> bool:
     entry = METHODS.get(name)
-    return entry is not None and entry.has_own_shortcut
+    return entry is not None and entry.is_built_in and entry.kind.shortcut is not Method.shortcut
 
 
 def _solve(
@@ -206,10 +209,12 @@ def _solve(
     started, lent = perf_counter(), None
     if isinstance(method, str):
         entry = find_method(method)
+        if not entry.is_built_in:
+            sys.audit("gavebench.method", entry.name)  # in a study, one user's method may call another
         choices, is_guessed = choices_of(problem, entry, omega, {} if parameters is None else parameters)
         entry.check_problem(problem, choices)
         chosen = best_of(choices, entry, problem, limits, start, briefly=is_guessed)
-        built, lent = entry.build(chosen), entry.lend(problem)
+        built, lent = entry.build(chosen), entry.private_copy(problem)
         name, omega = entry.name, chosen.get("omega")
     else:
         if parameters:

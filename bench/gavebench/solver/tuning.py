@@ -1,6 +1,5 @@
 """Choose a method's parameters: the best of those that the caller lists, and an ω if the caller gives none."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from time import perf_counter
@@ -12,8 +11,8 @@ from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
 from gavebench.methods.base import Method
 from gavebench.methods.loop import Limits, Loop
-from gavebench.methods.merit import Merit, merit_of
-from gavebench.methods.registry import Entry
+from gavebench.methods.merit import merit_of
+from gavebench.methods.registry import RegisteredMethod
 from gavebench.parameters import formulas
 from gavebench.parameters.grids import combinations, grid_values
 from gavebench.problems import Gave, Vector
@@ -23,7 +22,9 @@ from gavebench.solver.quantities import Quantities
 _TRIAL_STEPS = 50  # enough to tell the rates of our own guesses at ω apart
 
 
-def choices_of(problem: Gave, entry: Entry, omega: Any, parameters: Any) -> tuple[list[dict[str, Any]], bool]:
+def choices_of(
+    problem: Gave, entry: RegisteredMethod, omega: Any, parameters: Any
+) -> tuple[list[dict[str, Any]], bool]:
     """Every combination of the parameters, ω first, and whether the values of ω are our own guesses."""
     if not isinstance(parameters, Mapping):
         raise InputError(f"parameters must be a dictionary, not {parameters!r}")
@@ -46,7 +47,7 @@ def choices_of(problem: Gave, entry: Entry, omega: Any, parameters: Any) -> tupl
 
 def best_of(
     choices: list[dict[str, Any]],
-    entry: Entry,
+    entry: RegisteredMethod,
     problem: Gave,
     limits: Limits,
     start: Callable[[Method], Vector | None],
@@ -58,11 +59,11 @@ def best_of(
         return choices[0]
     started, factorize = perf_counter(), Factorizer(remember=True)
     trial = Limits(limits.tol, min(limits.max_iter, _TRIAL_STEPS) if briefly else limits.max_iter)
-    best, least = choices[0], Merit(0, math.inf, math.inf)
+    best, least = choices[0], merit_of(0, None, None)
     for parameters in choices:
         if limits.time_limit is not None:
             trial = replace(trial, time_limit=limits.time_limit / 2 - (perf_counter() - started))
-        method, lent = entry.build(parameters), entry.lend(problem)
+        method, lent = entry.build(parameters), entry.private_copy(problem)
         try:
             method.check(lent or problem)
         except InputError:  # it takes the problem with other parameters
@@ -81,7 +82,7 @@ def _is_formula(given: Any) -> bool:
 
 
 def _with_formulas(
-    choices: list[dict[str, Any]], by_formula: dict[str, str], problem: Gave, entry: Entry
+    choices: list[dict[str, Any]], by_formula: dict[str, str], problem: Gave, entry: RegisteredMethod
 ) -> list[dict[str, Any]]:
     for formula in by_formula.values():
         formulas.check_names(formula, [*entry.defaults, "n", *formulas.QUANTITIES])
@@ -91,7 +92,7 @@ def _with_formulas(
     complete, failure = [], None
     for choice in choices:
         try:
-            complete.append(choice | formulas.work_out(by_formula, known | {"n": problem.n, **entry.defaults} | choice))
+            complete.append(choice | formulas.evaluate(by_formula, known | {"n": problem.n, **entry.defaults} | choice))
         except formulas.NoValueError as error:
             failure = error
     if failure and not complete:

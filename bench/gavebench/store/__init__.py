@@ -1,1 +1,1 @@
-"""What a run keeps: cells, records and its folder. It knows nothing of a config's schema."""
+"""What a run keeps: cells, records, inputs and its folder. Nothing here judges a result."""

@@ -1,76 +1,15 @@
 """A cell: one method on one problem of one size, with every setting that decides its result."""
 
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
+from gavebench.config.published import PublishedValues
+from gavebench.config.schema import Stopping
+from gavebench.config.values import Entries, Formula, Grid, Model, Parameters, Start, Values, is_random, listed
 from gavebench.parameters.formulas import QUANTITIES, names_in
-from gavebench.parameters.grids import combinations, grid_values
-from gavebench.store.notation import settings_text
-
-Value: TypeAlias = bool | int | float | str
-Parameters: TypeAlias = dict[str, Value]
-Search: TypeAlias = Literal["guided", "exhaustive"]
-
-
-class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-
-
-class Grid(Model):
-    start: int | float
-    stop: int | float
-    step: int | float
-
-
-class Formula(Model):
-    formula: str
-
-
-Values: TypeAlias = Grid | Formula | list[Value] | Value
-
-
-def listed(values: Values) -> list[Value]:
-    """A formula has no values until a problem and a point are known."""
-    if isinstance(values, Grid):
-        return list(grid_values(values.start, values.stop, values.step))
-    if isinstance(values, Formula):
-        return []
-    return values if isinstance(values, list) else [values]
-
-
-class Uniform(Model):
-    low: float
-    high: float
-    seed: int
-
-
-class Normal(Model):
-    mean: float
-    deviation: float
-    seed: int
-
-
-Entries: TypeAlias = list[float] | Uniform | Normal
-"""Of a vector: a pattern that repeats, or random numbers."""
-
-
-class FromZ(Model):
-    z: Entries | Literal["inverse"]
-
-
-StartSpec: TypeAlias = Entries | Literal["inverse"] | FromZ
-
-
-def is_random(vector: StartSpec | None) -> bool:
-    return isinstance(vector.z if isinstance(vector, FromZ) else vector, Uniform | Normal)
-
-
-class Stopping(Model):
-    test: str = "relative"
-    tol: float
-    max_iter: int
-    time_limit: float | None = None
+from gavebench.parameters.grids import combinations
+from gavebench.parameters.notation import settings_text
 
 
 class ProblemSpec(Model):
@@ -79,19 +18,21 @@ class ProblemSpec(Model):
     family: str | None = None
     size: int | None = None
     parameters: Parameters = {}
+    defaults: Parameters = {}
+    """Of the family's other parameters."""
     files: dict[str, str] = {}
     solution: Entries | None = None
     rhs: Entries | None = None
     digest: str = ""
-    """Of the files' numbers, or of the user's code that defines the family."""
+    """Of the data, if that comes from files or from a user's family."""
     n: int = 0
     instances: int = 1
     """Each has the next seed: of the family if it is `seeded`, and of any random vector."""
     seeded: bool = True
     index: int = Field(default=0, exclude=True)
     """Which instance this is."""
-    folder: str = Field(default="", exclude=True)
-    """What `files` are relative to. Never stored: results name no path of the machine."""
+    paths: dict[str, str] = Field(default={}, exclude=True)
+    """Where `files` are. Never stored: results name no path of the machine."""
 
     @property
     def identity(self) -> tuple[Any, ...]:
@@ -122,7 +63,9 @@ class MethodSpec(Model):
     name: str
     label: str
     digest: str = ""
-    """Of the user's code that defines the method."""
+    """Of the user's code that defines the method. Empty for a built-in one."""
+    defaults: Parameters = {}
+    """Of the parameters that the config does not give."""
     math: str = ""
     may_fail: bool = False
     iterates_on_x: bool = True
@@ -130,22 +73,9 @@ class MethodSpec(Model):
     """Whether the sufficient conditions are about it."""
 
 
-class Published(Model):
-    """One printed row. Its numbers stay text, since their digits say how closely they are to be met."""
-
-    parameters: Parameters = {}
-    it: str | None = None
-    res: str | None = None
-    cpu: str | None = None
-    failed: bool = False
-    solved: tuple[float, int] | None = None
-    """So many of so many instances."""
-    it_offset: int = 0
-    line: int = 0
-
-
 class Cell(Model):
     table: int
+    case_label: str = ""
     case: Parameters = {}
     """The problem's parameters that vary within the table."""
     problem: ProblemSpec
@@ -155,28 +85,42 @@ class Cell(Model):
     matrix_digests: dict[str, str] = {}
     """Of the parameters whose value is a file's name."""
     matrices: dict[str, Any] = Field(default={}, exclude=True, repr=False)
-    start: StartSpec | None = None
+    start: Start | None = None
     stopping: Stopping
+    test_digest: str = ""
+    measure_digests: dict[str, str] = {}
+    """Of the user's measures that its table shows."""
+    minimize: str = "it"
     backend: str
     threads: int
+    repeats: int = 1
+    """The fewest timing samples that it is to have."""
     whole_curve: bool = False
     """Whether a table shows IT at every point, so that none may be cut short."""
-    published: list[Published] = []
+    published: list[PublishedValues] = []
 
     @property
     def key(self) -> str:
+        label = f"{self.case_label!r}/" if self.case_label else ""
         case = "".join(f"{name}={value}/" for name, value in self.case.items())
-        return f"{self.table}/{case}{self.problem.n}/{self.method.label}"
+        return f"{self.table}/{label}{case}{self.problem.n}/{self.method.label}"
+
+    @property
+    def case_text(self) -> str:
+        return ", ".join(filter(None, [self.case_label, settings_text(self.case)]))
 
     @property
     def place(self) -> tuple[int, str, int]:
         """The same for all methods on one problem."""
-        return self.table, settings_text(self.case), self.problem.n
+        return self.table, self.case_text, self.problem.n
 
     @property
     def name(self) -> str:
-        parts = f"Table {self.table}", settings_text(self.case), f"n = {self.problem.size_label}", self.method.label
+        parts = f"Table {self.table}", self.case_text, f"n = {self.problem.size_label}", self.method.label
         return ", ".join(filter(None, parts))
+
+    def name_at(self, parameters: Parameters | None) -> str:
+        return ", ".join(filter(None, [self.name, settings_text(parameters)]))
 
     @property
     def axes(self) -> dict[str, Values]:
@@ -198,16 +142,23 @@ class Cell(Model):
     @property
     def quantities(self) -> list[str]:
         """The norms and eigenvalues that its formulas name."""
-        used: set[str] = set()
-        for formula in self.formulas.values():
-            used |= names_in(formula)
+        used = set().union(*map(names_in, self.formulas.values()))
         return [name for name in QUANTITIES if name in used]
+
+    @property
+    def steps_use_user_code(self) -> bool:
+        return bool(self.method.digest or self.test_digest)
+
+    @property
+    def solves_use_user_code(self) -> bool:
+        return self.steps_use_user_code or bool(self.problem.family and self.problem.digest)
+
+    @property
+    def uses_user_code(self) -> bool:
+        return self.solves_use_user_code or bool(self.measure_digests)
 
     def choices(self) -> list[Parameters]:
         return combinations({name: listed(values) for name, values in self.axes.items()})
-
-    def without_published(self) -> Self:
-        return self.model_copy(update={"published": []})
 
     @property
     def basis(self) -> dict[str, Any]:
@@ -218,6 +169,7 @@ class Cell(Model):
             "a formula": self.formulas,
             "a parameter's file": self.matrix_digests,
             "the start": self.start,
-            "the stopping rule": self.stopping,
+            "the stopping rule": (*dict(self.stopping).values(), self.test_digest),
+            "the count to minimise": self.minimize,
             "the back end": self.backend,
         }

@@ -1,5 +1,6 @@
 """A run's folder: read it, write to it safely, and remove what gavebench put there."""
 
+import hashlib
 import json
 import os
 import re
@@ -12,22 +13,18 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from gavebench.errors import InputError
+from gavebench.store.info import FORMAT, RunInfo
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record
-from gavebench.store.records import FORMAT, Point, Record, Records, RunInfo
-from gavebench.system.saving import UNFINISHED, cannot_write, write_file
+from gavebench.store.outputs import INPUTS, outputs_in, remove_outputs
+from gavebench.store.records import Point, Reads, Record, Records
+from gavebench.system.saving import cannot_write, rename, replace_file, require_writable
 
 INFO, RECORDS = "run.json", "records.jsonl"
+DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
+_PENDING = ".gavebench-records-*.jsonl"
 _RECORD: TypeAdapter[Record] = TypeAdapter(Record)
 _ANY_FORMAT: TypeAdapter[Record] = TypeAdapter(Annotated[Record, BeforeValidator(upgrade_record)])
-DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
-_SUBFOLDERS = ("tables/published-omega", "tables", "figures", "comparison")
-_IMAGE = r"\.(pdf|png|svg|eps|csv)"
-_OUTPUT = re.compile(
-    r"results\.csv|tables\.tex|setup\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
-    rf"|figures/(\.drawn\.json|\.?((sweep|history|cpu)-\d+(-\d+)?|profile){_IMAGE})"
-    rf"|comparison/(comparison\.(tex|csv|md|html)|(ratios|overall){_IMAGE})"
-)
 
 
 @dataclass(frozen=True)
@@ -38,87 +35,110 @@ class Run:
 
 def open_run(folder: Path) -> Run:
     info = _read_info(folder)
-    return Run(info, Records(_read_records(folder / RECORDS)))
-
-
-def outputs_in(folder: Path) -> list[Path]:
-    """The files that have the names of a report's files."""
-    paths = (path for sub in ("", *_SUBFOLDERS) for path in (folder / sub).glob("*"))
-    return [path for path in paths if _OUTPUT.fullmatch(path.relative_to(folder).as_posix())]
+    return Run(info, Records(_read_records(_records_file(folder))))
 
 
 @contextmanager
-def claim(folder: Path) -> Iterator[None]:
+def held(folder: Path) -> Iterator[None]:
     """Hold the folder for this process alone."""
     if folder.resolve().parts[-2:] == ("results", "reference") and (folder / INFO).exists():
         raise InputError(f"{folder} is the reference run, which is never changed or removed; choose another folder")
     with locked(folder):
-        if not (folder / INFO).exists() and (strays := [*outputs_in(folder), *folder.glob(RECORDS)]):
+        if (folder / INFO).exists():
+            _read_json(folder / INFO)  # some other program's run.json is not ours to touch
+            _finish_replacing(folder)
+        elif strays := [*outputs_in(folder), *folder.glob(RECORDS)]:
             raise InputError(
                 f"{folder} holds {strays[0].name} but no {INFO}, so it is left alone; choose another folder"
             )
         yield
 
 
-def extent(folder: Path) -> tuple[int, int]:
-    """How many cells have work, and how many records there are. It reads a damaged file too."""
-    path = folder / RECORDS
-    keys = re.findall(rb'"cell": ?("(?:[^"\\]|\\.)*")', path.read_bytes() if path.exists() else b"")
+def save_info(folder: Path, info: RunInfo) -> None:
+    replace_file(folder / INFO, _as_json(info))
+
+
+def save_run(folder: Path, run: Run) -> None:
+    _replace_both(folder, _as_json(run.info), b"".join(map(_line, run.records.in_order)))
+
+
+def set_aside(folder: Path, subfolder: str) -> tuple[int, int]:
+    """Copy the stored work, even a damaged one, to a run of its own. Returns how many cells and records it has."""
+    records, target = (folder / RECORDS).read_bytes() if (folder / RECORDS).exists() else b"", folder / subfolder
+    if records:
+        if (target / RECORDS).exists() and not (target / INFO).exists():
+            raise InputError(f"{target} holds {RECORDS} but no {INFO}, so it is left alone; move it away")
+        if (target / INFO).exists():
+            _read_json(target / INFO)
+            remove_outputs(target)
+        _replace_both(target, (folder / INFO).read_bytes(), records)
+    keys = re.findall(rb'"cell": ?("(?:[^"\\]|\\.)*")', records)
     return len(set(keys)), len(keys)
 
 
-def set_aside(folder: Path, subfolder: str) -> None:
-    """Keep a copy of the stored work, as a run of its own that `gavebench report` opens."""
-    _read_json(folder / INFO)  # some other program's run.json is not ours to touch
-    if (folder / RECORDS).exists() and (records := (folder / RECORDS).read_bytes()):
-        _erase_own(folder / subfolder, must=True)
-        write_file(folder / subfolder / INFO, (folder / INFO).read_bytes())
-        write_file(folder / subfolder / RECORDS, records)
+def _replace_both(folder: Path, info: bytes, records: bytes) -> None:
+    """Wherever this stops, the folder holds the old run or the new one.
+
+    The new records are first written under a name that only the new run.json leads to. So the one step that
+    replaces run.json replaces the whole run.
+    """
+    for name in (INFO, RECORDS):
+        require_writable(folder / name)
+    replace_file(_pending_file(folder, info), records)
+    replace_file(folder / INFO, info)
+    _finish_replacing(folder)
 
 
-def erase(folder: Path) -> None:
-    """Remove a claimed folder's run, and leave every other file."""
-    if (folder / INFO).exists():
-        _read_json(folder / INFO)
-    # run.json goes last: as long as it is there, the rest is known to be ours.
-    unfinished = [path for sub in ("", *_SUBFOLDERS) for path in (folder / sub).glob(UNFINISHED)]
-    for path in [*outputs_in(folder), *unfinished, folder / RECORDS, folder / INFO]:
-        path.unlink(missing_ok=True)
-    remove_empty_subfolders(folder)
+def _pending_file(folder: Path, info: bytes) -> Path:
+    return folder / _PENDING.replace("*", hashlib.sha256(info).hexdigest()[:16])
 
 
-def remove_empty_subfolders(folder: Path) -> None:
-    for sub in _SUBFOLDERS:
-        with suppress(OSError):  # it holds files
-            (folder / sub).rmdir()
+def _records_file(folder: Path) -> Path:
+    pending = _pending_file(folder, (folder / INFO).read_bytes())
+    return pending if pending.exists() else folder / RECORDS
+
+
+def _finish_replacing(folder: Path) -> None:
+    try:
+        if (current := _records_file(folder)).name != RECORDS:
+            rename(current, folder / RECORDS)
+        for abandoned in folder.glob(_PENDING):
+            abandoned.unlink()
+    except OSError as error:
+        raise cannot_write(folder / RECORDS, error) from None
+
+
+def stored_inputs(folder: Path) -> list[str]:
+    """The names of the copies that the folder's run has made, even if that run is damaged."""
+    with suppress(InputError, TypeError, KeyError):
+        return list(map(str, _read_json(folder / INFO)["inputs"]["files"]))
+    return []
+
+
+def remove_inputs(folder: Path, names: list[str]) -> None:
+    top = (folder / INPUTS).resolve()
+    for path in (top / name for name in names):
+        if path.resolve().is_relative_to(top) and not (folder / INPUTS).is_symlink():
+            path.unlink(missing_ok=True)
+            with suppress(OSError):  # it holds other files
+                for parent in (parent for parent in path.parents if parent.is_relative_to(top)):
+                    parent.rmdir()
 
 
 def remove_run(folder: Path) -> None:
-    with claim(folder):
-        erase(folder)
-        for subfolder in (DISCARDED, SUPERSEDED):
-            _erase_own(folder / subfolder, must=False)
+    """Every other file stays."""
+    with held(folder):
+        for own in (folder / DISCARDED, folder / SUPERSEDED, folder):
+            if (own / INFO).exists():
+                _read_json(own / INFO)
+                remove_outputs(own)
+                remove_inputs(own, stored_inputs(own))
+                # run.json goes last: as long as it is there, the rest is known to be ours.
+                for path in [*own.glob(_PENDING), own / RECORDS, own / INFO]:
+                    path.unlink(missing_ok=True)
+                with suppress(OSError):
+                    own.rmdir()
     (folder / LOCK).unlink(missing_ok=True)
-
-
-def _erase_own(folder: Path, must: bool) -> None:
-    if (folder / INFO).exists():
-        erase(folder)
-        with suppress(OSError):
-            folder.rmdir()
-    elif must and (folder / RECORDS).exists():
-        raise InputError(f"{folder} holds {RECORDS} but no {INFO}, so it is left alone; move it away")
-
-
-def save_info(folder: Path, info: RunInfo) -> None:
-    write_file(folder / INFO, info.model_dump_json(indent=1) + "\n")
-
-
-def replace_run(folder: Path, run: Run) -> None:
-    """In this order, no kill can leave records beside a run.json that they do not belong to."""
-    (folder / RECORDS).unlink(missing_ok=True)
-    save_info(folder, run.info)
-    write_file(folder / RECORDS, b"".join(map(_line, run.records.in_order)))
 
 
 class Journal:
@@ -126,19 +146,21 @@ class Journal:
 
     def __init__(self, folder: Path, records: Records) -> None:
         self.records, self._path = records, folder / RECORDS
-        self._tail_mended = False
+        self._is_tail_repaired = False
 
     def add(self, record: Record) -> None:
+        if isinstance(record, Reads) and self.records.reads[record.cell] >= set(record.files.items()):
+            return
         line = _line(record)
         try:
             with self._path.open("ab+") as stream:
-                if not self._tail_mended:
+                if not self._is_tail_repaired:
                     stream.seek(0)
                     whole, tail = _split_tail(stream.read())
                     stream.truncate(len(whole))
                     if _is_whole(tail):
                         line = tail + b"\n" + line
-                    self._tail_mended = True
+                    self._is_tail_repaired = True
                 stream.write(line)
                 if not isinstance(record, Point):  # points are many, and cheap to compute again
                     stream.flush()
@@ -146,6 +168,10 @@ class Journal:
         except OSError as error:
             raise cannot_write(self._path, error, ". Finished work is kept: run again to go on") from None
         self.records.add(record)
+
+
+def _as_json(info: RunInfo) -> bytes:
+    return info.model_dump_json(indent=1, warnings=False).encode() + b"\n"
 
 
 def _line(record: Record) -> bytes:

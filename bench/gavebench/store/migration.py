@@ -14,12 +14,33 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
             method = cell["method"]
             method["has_conditions"] = method["name"] == "ssmn" and not method.get("digest")
         info = info | {"format": 3}
+    if info["format"] == 3:
+        info = info | {"format": 4, "config": _upgrade_config(info)}
+        for table in info["tables"].values():
+            table["figures"] = info["config"]["figures"]
     return info
+
+
+def _upgrade_config(info: dict[str, Any]) -> dict[str, Any]:
+    """Until format 4 the stored config had its own forms, and every time was a median."""
+    config = info["config"]
+    figures = {"width": 12.0} | config.get("figures", {})
+    config["figures"] = figures | {"width": f"{figures['width']}cm"}
+    config["timing"] = config["timing"] | {"statistic": "median"}
+    for position, table in enumerate(config["tables"], 1):
+        if table.get("stopping"):  # it had the defaults filled in, which hid the study's values
+            own = (cell["stopping"] for cell in info["cells"] if cell["table"] == (table["number"] or position))
+            table["stopping"] = next(own, table["stopping"])
+    return config
 
 
 def upgrade_record(record: Any) -> Any:
     """Each line tells its own format, since a later release may have appended to the file."""
-    if not isinstance(record, dict) or "omega" not in record or "parameters" in record:
+    if not isinstance(record, dict):
+        return record
+    if record.get("kind") == "optimum" and "slack" in record:
+        record["max_iter_factor"] = record.pop("slack")
+    if "omega" not in record or "parameters" in record:
         return record
     upgraded = {name: value for name, value in record.items() if name != "omega"}
     if record.get("kind") in ("point", "solution"):

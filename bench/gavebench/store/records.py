@@ -1,74 +1,25 @@
-"""The stored results. docs/results-format.md describes every field."""
+"""records.jsonl: the stored results. docs/results-format.md describes every field."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from statistics import fmean
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
+from gavebench.config.published import PublishedValues
+from gavebench.config.schema import Search
+from gavebench.config.values import Model, Parameters
 from gavebench.methods.merit import Merit, is_far, merit_of
 from gavebench.methods.statuses import PARTLY_SOLVED, Status
-from gavebench.store.cells import Cell, Model, Parameters, Published, Search
+from gavebench.store.cells import Cell
 
-FORMAT = 3
 Key: TypeAlias = frozenset[tuple[str, object]]
 
 
 def key_of(parameters: Parameters | None) -> Key:
     return frozenset((parameters or {}).items())
-
-
-class Machine(Model):
-    label: str = ""
-    id: str = ""
-    cpu: str = ""
-    cores: int | None = None
-    memory: int | None = None
-    system: str = ""
-    python: str = ""
-    libraries: dict[str, str] = {}
-    blas: list[str] = []
-
-
-class Code(Model):
-    version: str = ""
-    commit: str = ""
-    digest: str = ""
-
-
-class Start(Model):
-    time: str
-    load: float | None
-    workers: int
-
-
-class TableInfo(Model):
-    caption: str
-    layout: str = "paper"
-    rows: str | None = None
-    """The parameter whose values are the rows of a parameter table."""
-    bold: bool = False
-    columns: list[str] = []
-    """The measurements that a cell shows. Empty for the usual ones."""
-
-
-class RunInfo(Model):
-    """run.json."""
-
-    format: int = FORMAT
-    config: dict[str, Any]
-    tables: dict[int, TableInfo]
-    cells: list[Cell]
-    shelved: list[Cell] = []
-    """Cells that have left the config. Their work is kept in case they come back."""
-    notes: list[str] = []
-    """On printed values that were not used."""
-    printed_rows: int = 0
-    faulty_rows: int = 0
-    """Printed rows that seem meant for a cell, and cannot be checked."""
-    machine: Machine
-    code: Code
-    starts: list[Start]
 
 
 class Outcome(Model):
@@ -92,20 +43,46 @@ class Outcome(Model):
         """On at least one instance, so that it has an IT and a RES."""
         return self.status in (Status.CONVERGED, PARTLY_SOLVED)
 
-    def is_far(self, tol: float) -> bool:
-        return self.met_test and is_far(self.relative, tol)
-
-    def solved_count(self, tol: float) -> int:
-        if not self.met_test or self.is_far(tol):
+    def solved_count(self, cell: Cell) -> int:
+        if not self.met_test or is_far(self.relative, cell.stopping.tol):
             return 0
         return 1 if self.solved is None else self.solved
 
-    def merit(self, tol: float) -> Merit:
-        return merit_of(self.solved_count(tol), self.it if self.met_test else None, self.res)
+    def merit(self, cell: Cell) -> Merit:
+        steps = self.it if self.met_test else None
+        return merit_of(self.solved_count(cell), steps, self.res, self.counts.get(cell.minimize, 0))
 
     def shared_fields(self) -> dict[str, Any]:
         """Those that every kind of outcome has."""
         return {name: value for name, value in self if name in Outcome.model_fields}
+
+
+def over_instances(outcomes: Sequence[Outcome], cell: Cell) -> Outcome:
+    """One outcome for all instances. The means are over those solved or, if there are none, those that met the test."""
+    if len(outcomes) == 1:
+        return Outcome(**outcomes[0].shared_fields())
+    solved = [outcome for outcome in outcomes if outcome.solved_count(cell)]
+    shown = solved or [outcome for outcome in outcomes if outcome.met_test]
+    if not shown:
+        status, message = Counter((each.status, each.message) for each in outcomes).most_common(1)[0][0]
+        return Outcome(cell=cell.key, parameters=outcomes[0].parameters, status=status, message=message, solved=0)
+    return Outcome(
+        cell=cell.key,
+        parameters=outcomes[0].parameters,
+        status=Status.CONVERGED.value if len(shown) == len(outcomes) else PARTLY_SOLVED,
+        solved=len(solved),
+        it=fmean(each.it or 0 for each in shown),
+        res=fmean(each.res or 0 for each in shown),
+        relative=max((each.relative for each in shown if each.relative is not None), default=None),
+        backend=shown[0].backend,
+        counts=_means([each.counts for each in shown]),
+        derived=_means([each.derived for each in shown]),
+    )
+
+
+def _means(mappings: list[dict[str, Any]]) -> dict[str, float]:
+    names = dict.fromkeys(name for mapping in mappings for name in mapping)
+    return {name: math.fsum(mapping.get(name, 0) for mapping in mappings) / len(mappings) for name in names}
 
 
 class Point(Outcome):
@@ -121,12 +98,12 @@ class Optimum(Outcome):
     search: Search
     ruled_out: bool | None = None
     """Whether every other point is known to be worse. None where that was not recorded."""
-    slack: int | None = 1
-    """How many times the best point's steps the others were allowed. None if there was no limit."""
+    max_iter_factor: int | None = 1
+    """How many times the best point's steps the drawn points were allowed. None if there was no limit."""
 
 
 class Solution(Outcome):
-    """What a timed solve found."""
+    """What a solve to the end found."""
 
     kind: Literal["solution"] = "solution"
     instance: int = 0
@@ -149,6 +126,8 @@ class Sample(Outcome):
     iteration: float
     process: float
     yardstick: float | None = Field(default=None, gt=0)
+    waited: float | None = None
+    """For a core, while other processes had them."""
 
 
 class Retime(Model):
@@ -159,12 +138,34 @@ class Retime(Model):
 
 
 class Quantities(Model):
-    """The norms and eigenvalues that the cell's formulas name. None stands for infinity."""
+    """The norms and eigenvalues that the cell's formulas name."""
 
     kind: Literal["quantities"] = "quantities"
     cell: str
     instance: int
     values: dict[str, float | None]
+    message: str = ""
+    """Why one has no value."""
+
+
+class Measured(Model):
+    """The user's measures of one solve."""
+
+    kind: Literal["measured"] = "measured"
+    cell: str
+    parameters: Parameters
+    instance: int
+    values: dict[str, int | float | None]
+    message: str = ""
+
+
+class Reads(Model):
+    """The files that users' code had read when it worked on the cell, each with a digest."""
+
+    kind: Literal["reads"] = "reads"
+    cell: str
+    files: dict[str, str]
+    uses_working_folder: bool = False
 
 
 class CheckedCondition(Model):
@@ -184,7 +185,8 @@ class Conditions(Model):
 
 
 Record: TypeAlias = Annotated[
-    Point | Optimum | Solution | Sample | Retime | Quantities | Conditions, Field(discriminator="kind")
+    Point | Optimum | Solution | Sample | Retime | Quantities | Measured | Reads | Conditions,
+    Field(discriminator="kind"),
 ]
 
 
@@ -198,6 +200,8 @@ class Records:
         self.optima: dict[str, Optimum] = {}
         self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
         self.samples: dict[str, list[Sample]] = defaultdict(list)
+        self.measured: dict[str, dict[tuple[Key, int], Measured]] = defaultdict(dict)
+        self.reads: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self.conditions: dict[str, dict[Key, Conditions]] = defaultdict(dict)
         self.next_round = 0
         for record in records:
@@ -220,15 +224,20 @@ class Records:
                 self.solutions.pop(record.cell, None)
             case Quantities():
                 self.quantities[record.cell][record.instance] = record
+            case Measured():
+                self.measured[record.cell][key_of(record.parameters), record.instance] = record
+            case Reads():
+                self.reads[record.cell].update(record.files.items())
             case Conditions():
                 self.conditions[record.cell][key_of(record.parameters)] = record
 
+    def solutions_at(self, cell: Cell, parameters: Parameters) -> list[Solution]:
+        """One for each instance that has been solved."""
+        found = (self.solutions[cell.key].get((key_of(parameters), k)) for k in range(cell.problem.instances))
+        return list(filter(None, found))
+
     def samples_at(self, cell: Cell, parameters: Parameters | None) -> list[Sample]:
         return [sample for sample in self.samples[cell.key] if sample.parameters == parameters]
-
-    def known_quantities(self, cell: Cell) -> dict[int, dict[str, float | None]]:
-        """By instance."""
-        return {instance: record.values for instance, record in self.quantities[cell.key].items()}
 
     def own_parameters(self, cell: Cell) -> Parameters | None:
         """None until a sweep has found some."""
@@ -236,13 +245,14 @@ class Records:
             return cell.fixed
         return optimum.parameters if (optimum := self.optima.get(cell.key)) else None
 
-    def replayed_parameters(self, cell: Cell, printed: Published) -> Parameters | None:
+    def published_parameters(self, cell: Cell, published: PublishedValues) -> Parameters | None:
         """What the paper prints, with our own values for what it does not."""
-        known = (self.own_parameters(cell) or cell.fixed) | printed.parameters
+        known = (self.own_parameters(cell) or cell.fixed) | published.parameters
         if not known.keys() >= set(cell.swept):
             return None
         return {name: known[name] for name in [*cell.axes, *known]}
 
-    def parameters_to_time(self, cell: Cell) -> list[Parameters]:
-        wanted = [self.own_parameters(cell), *(self.replayed_parameters(cell, row) for row in cell.published)]
+    def shown_parameters(self, cell: Cell) -> list[Parameters]:
+        """Those of each of the cell's results in the tables."""
+        wanted = [self.own_parameters(cell), *(self.published_parameters(cell, row) for row in cell.published)]
         return list({key_of(each): each for each in wanted if each is not None}.values())

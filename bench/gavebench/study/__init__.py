@@ -1,1 +1,1 @@
-"""The runner and its stages: sweep, check, time. Each stage has its own task."""
+"""The runner and its stages: check stored work, sweep, measure, time."""

@@ -3,26 +3,30 @@
 import math
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter, process_time
 from typing import Any
 
-from gavebench.config.building import constants_of, start_vector
+import numpy as np
+
+from gavebench.config.values import Parameters
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
 from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Limits, Loop, Method, Result
 from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
-from gavebench.parameters.formulas import NoValueError, work_out
-from gavebench.problems import Gave
+from gavebench.methods.steps import Counts
+from gavebench.parameters.formulas import NoValueError, evaluate
+from gavebench.planning.building import constants_of, start_vector
+from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
 from gavebench.solver.running import run
-from gavebench.solver.solve import Callback
-from gavebench.store.cells import Cell, Parameters
-from gavebench.store.records import Outcome
+from gavebench.store.cells import Cell
+from gavebench.store.records import Outcome, Quantities, Records, Solution
 from gavebench.usercode.origins import describe_error
+from gavebench.usercode.reads import note_file
 
 _OVERRUN, _GRACE_SECONDS = 1.5, 0.5  # the loop's own check of the time limit comes first
 
@@ -33,27 +37,43 @@ class Setting:
 
     cell: Cell
     parameters: Parameters
-    quantities: dict[int, dict[str, float | None]]
+    quantities: dict[int, Quantities]
     """By instance: what its formulas need."""
 
+    @classmethod
+    def of(cls, cell: Cell, parameters: Parameters, records: Records) -> "Setting":
+        return cls(cell.model_copy(update={"published": []}), parameters, records.quantities[cell.key])
+
+    @property
+    def name(self) -> str:
+        return self.cell.name_at(self.parameters)
+
     def derived(self, instance: int) -> dict[str, float]:
-        """The formulas' values. A printed value takes a formula's place."""
+        """The formulas' values. A published value takes a formula's place."""
         cell = self.cell
         if not (formulas := {name: text for name, text in cell.formulas.items() if name not in self.parameters}):
             return {}
-        measured = self.quantities.get(instance, {})
-        if missing := [name for name in cell.quantities if name not in measured]:
-            raise RuntimeError(f"{missing[0]} could not be worked out")
-        known = constants_of(cell.problem.instance(instance)) | dict(find_method(cell.method.name).defaults)
-        known |= {name: math.inf if value is None else value for name, value in measured.items()}
-        return work_out(formulas, known | self.parameters)
+        known = constants_of(cell.problem.instance(instance)) | find_method(cell.method.name).defaults
+        if cell.quantities:
+            if (found := self.quantities.get(instance)) is None:
+                raise RuntimeError(f"{cell.quantities[0]} could not be computed")
+            if None in found.values.values():
+                raise NoValueError(found.message or "a norm or an eigenvalue has no value")
+            known |= found.values
+        return evaluate(formulas, known | self.parameters)
 
-    def method(self, derived: dict[str, float]) -> Method:
-        entry = find_method(self.cell.method.name)
+    def arguments(self, derived: dict[str, float]) -> dict[str, Any]:
+        defaults = find_method(self.cell.method.name).defaults
         matrices = {name: matrix.copy() for name, matrix in self.cell.matrices.items()}
         # A count by formula stays a count.
-        counts = {name: int(v) for name, v in derived.items() if type(entry.defaults[name]) is int and v.is_integer()}
-        return entry.build({**self.parameters, **derived, **counts, **matrices})
+        counts = {name: int(v) for name, v in derived.items() if type(defaults[name]) is int and v.is_integer()}
+        return {**self.parameters, **derived, **counts, **matrices}
+
+    def method(self, derived: dict[str, float]) -> Method:
+        for name, value in self.parameters.items():
+            if name not in self.cell.matrices:
+                note_file(value)  # compiled code may open it unobserved
+        return find_method(self.cell.method.name).build(self.arguments(derived))
 
 
 @dataclass(frozen=True)
@@ -62,6 +82,18 @@ class Attempt:
     result: Result | None = None
     seconds: float = 0.0
     process_seconds: float = 0.0
+
+    def solution(self, problem: Gave, instance: int) -> Solution:
+        fields, result = self.outcome.shared_fields() | {"instance": instance}, self.result
+        if result is not None:
+            fields["history"] = [float(f"{value:.6g}") if value < 1e300 else 0.0 for value in result.history]
+        if result is not None and result.converged:
+            found = problem.unknown(result.x)
+            if problem.solution is not None:
+                fields["error"] = finite(float(np.abs(found - problem.solution).max()))
+            if isinstance(problem, Lcp):
+                fields["complementarity"] = finite(problem.complementarity(found))
+        return Solution.model_validate(fields)
 
 
 class _OverdueError(BaseException):
@@ -72,16 +104,17 @@ def attempt(
     problem: Gave,
     setting: Setting,
     instance: int,
-    most_steps: int,
     factorize: Factorizer,
-    watch: Callback | None = None,
+    most_steps: int | None = None,
+    is_over_budget: Callable[[int, Counts], bool] | None = None,
 ) -> Attempt:
     """A user's method may raise anything, or never return. Compiling never counts against the time limit."""
     rule, tried = setting.cell.stopping, groups_tried()
-    limits = Limits(rule.tol, most_steps, rule.time_limit, watch, rule.test)
+    max_iter = rule.max_iter if most_steps is None else min(most_steps, rule.max_iter)
+    limits = Limits(rule.tol, max_iter, rule.time_limit, None, rule.test, is_over_budget)
     found = _attempt(problem, setting, instance, limits, factorize)
     if found.outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
-        return attempt(problem, setting, instance, most_steps, factorize, watch)
+        return attempt(problem, setting, instance, factorize, most_steps, is_over_budget)
     return found
 
 
@@ -90,9 +123,9 @@ def _attempt(problem: Gave, setting: Setting, instance: int, limits: Limits, fac
     fields: dict[str, Any] = {"cell": cell.key, "parameters": setting.parameters}
     try:
         fields["derived"] = setting.derived(instance)
-        method, lent = setting.method(fields["derived"]), find_method(cell.method.name).lend(problem)
-        method.check(lent or problem)
-        loop = Loop(problem, factorize, limits, start_vector(cell.start, problem, method, instance), lent)
+        method, copy = setting.method(fields["derived"]), find_method(cell.method.name).private_copy(problem)
+        method.check(copy or problem)
+        loop = Loop(problem, factorize, limits, start_vector(cell.start, problem, method, instance), copy)
         has_begun = True
         with _alarm(limits.time_limit):
             started, process_started = perf_counter(), process_time()
@@ -123,9 +156,9 @@ def _attempt(problem: Gave, setting: Setting, instance: int, limits: Limits, fac
 
 @contextmanager
 def _alarm(time_limit: float | None) -> Iterator[None]:
-    """The loop checks the time only between steps. This breaks into a step that overruns."""
-    can_ring = hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
-    if time_limit is None or not can_ring:
+    """The loop checks the time only between steps. This interrupts a step that overruns."""
+    has_alarm = hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
+    if time_limit is None or not has_alarm:
         yield
         return
 

@@ -1,18 +1,24 @@
 """How far a run has come, in units of work that grow with n."""
 
-from collections.abc import Callable
+from typing import Protocol
+
+
+class Display(Protocol):
+    def say(self, notice: str) -> None: ...
+
+    def progress(self, text: str, share_done: float) -> None: ...
 
 
 class Progress:
-    """Calls `show(text, share_done)`. Each piece of work has an expected cost, which it never exceeds."""
+    """Each piece of work has an expected cost, which it never exceeds."""
 
-    def __init__(self, show: Callable[[str, float], None]) -> None:
-        self._show = show
+    def __init__(self, display: Display) -> None:
+        self._display = display
         self._left: dict[object, float] = {}
         self._total = self._done = 0.0
 
     def expect(self, piece: object, cost: float) -> None:
-        self._total += cost - self._left.get(piece, 0.0)
+        self._total += cost
         self._left[piece] = cost
 
     def advance(self, piece: object, cost: float = float("inf")) -> None:
@@ -21,9 +27,5 @@ class Progress:
         self._left[piece] = self._left.get(piece, 0.0) - cost
         self._done += cost
 
-    def lower(self, piece: object, most: float) -> None:
-        """The piece has turned out to cost no more than this."""
-        self.expect(piece, min(most, self._left.get(piece, 0.0)))
-
     def announce(self, text: str) -> None:
-        self._show(text, self._done / self._total if self._total else 0.0)
+        self._display.progress(text, self._done / self._total if self._total else 0.0)

@@ -1,36 +1,40 @@
-"""A whole run: take up the folder's work, measure, sweep, check the conditions, then time."""
+"""A whole run: take up the folder's work, sweep, measure, then time."""
 
-from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import Any
 
-from gavebench.config.building import memory_to_solve
-from gavebench.config.plan import Plan
+from gavebench.parameters.notation import count
+from gavebench.planning.building import memory_to_solve
+from gavebench.planning.plan import Plan
 from gavebench.store import folder as stored
-from gavebench.store.cells import Cell, Parameters
+from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal, Run
-from gavebench.store.notation import count
-from gavebench.store.records import Records, Retime, RunInfo, Start
-from gavebench.study.checking import Checking
-from gavebench.study.measuring import Measuring
-from gavebench.study.progress import Progress
-from gavebench.study.resuming import join
-from gavebench.study.sweep import Sweep
-from gavebench.study.timed_solve import TimedSolve
-from gavebench.study.timing import Timing
+from gavebench.store.info import Launch, RunInfo
+from gavebench.store.outputs import INPUTS, remove_outputs
+from gavebench.store.records import Records, Retime
+from gavebench.study.inputs import Origin, copy_inputs
+from gavebench.study.progress import Display, Progress
+from gavebench.study.resuming import Joined, join
+from gavebench.study.scheduler import SweepStage
+from gavebench.study.staleness import drop_stale_work
+from gavebench.study.tasks import missing_conditions, missing_measures, missing_quantities
+from gavebench.study.timing import TimingStage
 from gavebench.system.resources import free_memory, usable_cores
-from gavebench.usercode.plugins import Plugin
-from gavebench.usercode.shipping import gather
+from gavebench.usercode.shipping import UserCode, gather
 from gavebench.workers.cluster import ClusterWorkers
-from gavebench.workers.feeding import drain
+from gavebench.workers.feeding import Stage, Workers, run_stage
 from gavebench.workers.local import LocalWorkers
 from gavebench.workers.machine import describe_code, describe_machine, load_average
+from gavebench.workers.starting import stop_server
 
 _IDLE_WORKER_BYTES = 250e6
 _SWEEPING_ROOM = 1.5  # a sweeping worker keeps a second problem, and both back ends' analyses
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -40,53 +44,122 @@ class Options:
     retime: bool = False
     label: str = ""
     scheduler: str | None = None
-    plugins: tuple[Plugin, ...] = ()
+    keeps_inputs: bool = True
 
 
-class Display(Protocol):
-    def say(self, notice: str) -> None: ...
-
-    def progress(self, text: str, share_done: float) -> None: ...
-
-
-def conduct(
-    plan: Plan,
-    folder: Path,
-    options: Options,
-    display: Display,
-    undecided: Callable[[Run], list[tuple[Cell, Parameters]]],
-) -> Run:
-    """Do whatever the plan asks that `folder`, which the caller has claimed, does not hold yet.
-
-    `undecided` names the solves that need more samples before a claim can be judged.
-    """
-    config = plan.config
-    names = {name for cell in plan.cells for name in (cell.method.name.partition("+")[0], cell.problem.family or "")}
-    code = gather(options.plugins, names | {cell.method.name for cell in plan.cells})
-    worker_bytes = _SWEEPING_ROOM * max(memory_to_solve(cell.problem) for cell in plan.cells) + _IDLE_WORKER_BYTES
-    workers: ClusterWorkers | LocalWorkers
-    if options.scheduler:
-        workers = ClusterWorkers(options.scheduler, code, worker_bytes)
-    else:
-        workers = LocalWorkers(worker_count(worker_bytes, options.jobs), code)
-    # Timing gets a fresh process on this machine, and begins after every other worker has gone.
-    with closing(LocalWorkers(1, code, config.timing.threads)) as timer:
-        with closing(workers):
-            run = _begin(plan, folder, options, workers.slots(), display)
-            journal, progress = Journal(folder, run.records), Progress(display.progress)
+def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Run:
+    """Do whatever the plan asks that `folder`, which the caller holds, does not have yet."""
+    info, progress = describe_plan(plan, options), Progress(display)
+    joined, before = Joined(Run(info, Records()), set(), {}), None
+    if (folder / stored.INFO).exists() and not options.fresh:
+        before = stored.open_run(folder)
+        joined = join(before, plan, info, folder)
+        display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
+    code = gather(joined.run.info.cells, plan.plugins, plan.places)
+    origin = origin_of(plan) if options.keeps_inputs else None
+    with server_stopped():
+        with closing(workers_for(plan.cells, code, options)) as workers:
+            run_here = partial(run_stage, workers=workers, announce=progress.announce)
+            drop_stale_work(joined, plan.places, run_here)
+            for notice in joined.notices():
+                display.say(notice)
+            run = begin(joined.run, before, origin, folder, display)
+            journal = Journal(folder, run.records)
             for cell in plan.cells:
                 if options.retime and run.records.solutions[cell.key]:
                     journal.add(Retime(cell=cell.key))
-            timing = Timing(plan.cells, config.timing.repeats, journal, progress, lambda: undecided(run))
-            if timing.has_work():
-                timer.start(TimedSolve.__module__)
-            drain(Measuring(plan.cells, journal, progress), workers)
-            sweep = Sweep(plan.cells, run.info.cells, config.search, config.figures.sizes or [], journal, progress)
-            drain(sweep, workers)
-            if config.conditions:
-                drain(Checking(plan.cells, journal, progress), workers)
-        drain(timing, timer)
+            timing = TimingStage(run, plan.cells, journal, progress)
+            run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
+            run_here(SweepStage(run, plan.cells, journal, progress))
+            run_here(Stage(missing_measures(plan.cells, run.records), journal.add))
+            if plan.config.conditions:
+                run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
+        time_run(timing, code, plan.config.timing.threads, progress)
+    return end(run, origin, folder, display)
+
+
+def time_run(timing: TimingStage, code: UserCode, threads: int, progress: Progress) -> None:
+    """In a fresh process on this machine, after every other worker has gone."""
+    with closing(LocalWorkers(1, code, threads)) as timer:
+        run_stage(timing, timer, progress.announce)
+
+
+def origin_of(plan: Plan) -> Origin:
+    path = plan.source.path
+    return Origin(path.name if path.is_file() else "study.yaml", plan.places, plan.plugins)
+
+
+def describe_plan(plan: Plan, options: Options) -> RunInfo:
+    return RunInfo(
+        config=plan.config,
+        tables=plan.tables,
+        cells=plan.cells,
+        notes=plan.matches.notes,
+        printed_rows=plan.matches.rows,
+        faulty_rows=plan.matches.faulty,
+        **describe_launch(plan.cells, options),
+    )
+
+
+def describe_launch(cells: list[Cell], options: Options) -> dict[str, Any]:
+    """The fields of a `RunInfo` that tell where and when."""
+    now, workers = datetime.now(UTC).isoformat(timespec="seconds"), worker_count(_worker_bytes(cells), options.jobs)
+    return {
+        "machine": describe_machine(options.label, cells[0].threads),
+        "code": describe_code(),
+        "starts": [Launch(time=now, load=load_average(), workers=workers)],
+    }
+
+
+def begin(run: Run, before: Run | None, origin: Origin | None, folder: Path, display: Display) -> Run:
+    """Store the run's start. `before` is the stored run that it goes on from, and any other one is set aside."""
+    own_before = stored.stored_inputs(folder)
+    if before is not None and run.records.in_order[: len(before.records.in_order)] == before.records.in_order:
+        stored.save_info(folder, run.info)
+        journal = Journal(folder, before.records)
+        for record in run.records.in_order[len(before.records.in_order) :]:
+            journal.add(record)
+    elif before is not None:
+        stored.set_aside(folder, stored.SUPERSEDED)
+        stored.save_run(folder, run)
+    else:
+        cells, records = stored.set_aside(folder, stored.DISCARDED) if (folder / stored.INFO).exists() else (0, 0)
+        stored.save_run(folder, run)
+        remove_outputs(folder)
+        if records:
+            display.say(
+                f"--fresh set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
+                f"It stays in {folder / stored.DISCARDED} until the next --fresh, or gavebench clean."
+            )
+    return _with_inputs(run, origin, folder, own_before)[0]
+
+
+def end(run: Run, origin: Origin | None, folder: Path, display: Display) -> Run:
+    """Copy the files that the workers have read since the start."""
+    run, notices = _with_inputs(run, origin, folder, stored.stored_inputs(folder))
+    if run.info.inputs is not None:
+        names = list(run.info.inputs.files)
+        more = f", and {len(names) - _MOST_NAMED} more that run.json lists" if len(names) > _MOST_NAMED else ""
+        display.say(f"Copied into {folder / INPUTS}: {', '.join(names[:_MOST_NAMED])}{more}.")
+    for notice in notices:
+        display.say(notice)
     return run
+
+
+def _with_inputs(run: Run, origin: Origin | None, folder: Path, own_before: list[str]) -> tuple[Run, list[str]]:
+    if origin is None:
+        return run, []
+    inputs, notices = copy_inputs(run, origin, folder, own_before)
+    stored.remove_inputs(folder, [name for name in own_before if name not in inputs.files])
+    run = replace(run, info=run.info.model_copy(update={"inputs": inputs}))
+    stored.save_info(folder, run.info)
+    return run, notices
+
+
+def workers_for(cells: list[Cell], code: UserCode, options: Options) -> Workers:
+    if options.scheduler:
+        return ClusterWorkers(options.scheduler, code, _worker_bytes(cells))
+    return LocalWorkers(worker_count(_worker_bytes(cells), options.jobs), code)
 
 
 def worker_count(worker_bytes: float, jobs: int | None) -> int:
@@ -94,42 +167,14 @@ def worker_count(worker_bytes: float, jobs: int | None) -> int:
     return max(min(jobs or usable_cores(), int(free_memory() / worker_bytes)), 1)
 
 
-def _begin(plan: Plan, folder: Path, options: Options, workers: int, display: Display) -> Run:
-    info = RunInfo(
-        config=plan.config.model_dump(mode="json", warnings=False),
-        tables=plan.tables,
-        notes=plan.notes,
-        printed_rows=plan.printed_rows,
-        faulty_rows=plan.faulty_rows,
-        cells=plan.cells,
-        machine=describe_machine(options.label, plan.config.timing.threads),
-        code=describe_code(),
-        starts=[Start(time=datetime.now(UTC).isoformat(timespec="seconds"), load=load_average(), workers=workers)],
-    )
-    if options.fresh and (folder / stored.INFO).exists():
-        _discard(folder, display)
-    if not (folder / stored.INFO).exists():
-        stored.save_info(folder, info)
-        return Run(info, Records())
-
-    joined = join(stored.open_run(folder), plan, info, folder)
-    display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
-    for notice in joined.notices:
-        display.say(notice)
-    if joined.is_rewritten:
-        stored.set_aside(folder, stored.SUPERSEDED)
-        stored.replace_run(folder, joined.run)
-    else:
-        stored.save_info(folder, joined.run.info)
-    return joined.run
+def _worker_bytes(cells: list[Cell]) -> float:
+    return _SWEEPING_ROOM * max(memory_to_solve(cell.problem) for cell in cells) + _IDLE_WORKER_BYTES
 
 
-def _discard(folder: Path, display: Display) -> None:
-    cells, records = stored.extent(folder)
-    stored.set_aside(folder, stored.DISCARDED)
-    stored.erase(folder)
-    if records:
-        display.say(
-            f"--fresh set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
-            f"It stays in {folder / stored.DISCARDED} until the next --fresh, or gavebench clean."
-        )
+@contextmanager
+def server_stopped() -> Iterator[None]:
+    """A study leaves no process behind."""
+    try:
+        yield
+    finally:
+        stop_server()

@@ -36,6 +36,15 @@ def write_file(path: Path, content: str | bytes) -> None:
         raise cannot_write(path, error) from None
 
 
+def replace_file(path: Path, data: bytes) -> None:
+    """In one step, even if that parts the file from its other names."""
+    require_writable(path)
+    try:
+        _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
 def require_writable(path: Path) -> None:
     try:
         mode = path.stat().st_mode
@@ -63,7 +72,7 @@ def _replace(path: Path, data: bytes) -> None:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        _rename(unfinished, path)
+        rename(unfinished, path)
     finally:
         with suppress(OSError):
             unfinished.unlink()
@@ -76,7 +85,7 @@ def _copy_access(old: os.stat_result, path: Path) -> None:
         path.chmod(stat.S_IMODE(old.st_mode))
 
 
-def _rename(source: Path, target: Path) -> None:
+def rename(source: Path, target: Path) -> None:
     """Windows refuses while a viewer or a virus scanner holds the target."""
     for pause in (0.0, *_RETRY_SECONDS):
         time.sleep(pause)

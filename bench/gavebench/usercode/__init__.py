@@ -1,1 +1,1 @@
-"""Users' methods and families: load them, tell when they have changed, and take them to the workers."""
+"""Users' code: load it, send it to the workers, and observe what it is made of and what it reads."""

@@ -1,4 +1,4 @@
-"""Users' Python files, which register methods and problems. A config can never name one."""
+"""Users' Python files, which register methods, problems, tests and measures. A config can never name one."""
 
 import ast
 import sys
@@ -13,17 +13,20 @@ from typing import Any
 import gavebench.solver  # noqa: F401  (the built-in methods come first)
 from gavebench.errors import InputError
 from gavebench.files.text import read_text
+from gavebench.methods.measures import MEASURES
 from gavebench.methods.registry import METHODS
+from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
+from gavebench.registry import Registered, Registry
 from gavebench.usercode.origins import describe_error, is_library_file, remember_source
 
-PREFIX = "gavebench_plugin_"
-REGISTRIES: tuple[dict[str, Any], ...] = METHODS, FAMILIES
+REGISTRIES: tuple[Registry[Any], ...] = METHODS, FAMILIES, TESTS, MEASURES
+_PREFIX = "gavebench_plugin_"
 
 
 @dataclass(frozen=True)
 class Source:
-    """A module's text. It travels with each task, so a worker needs no copy of the file and never sees an old one."""
+    """A module's text. It is sent to the workers, since those of a cluster have no copy of the file."""
 
     name: str
     path: str
@@ -35,92 +38,112 @@ class Plugin:
     path: str
     text: str
     beside: tuple[Source, ...]
-    """The modules in its folder that it imports."""
+    """The modules in its folder that its import statements name."""
 
     @classmethod
     def read(cls, path: Path) -> "Plugin":
         try:
-            text = read_text(path)
-            return cls(str(path), text, tuple(modules_imported(text, path.parent)))
+            text, whole = read_text(path), path.absolute()
+            return cls(str(whole), text, tuple(modules_imported(text, whole.parent)))
         except InputError as error:
             raise InputError(f"--plugin {path}: {error}") from None
 
 
 class _Importer(MetaPathFinder, Loader):
+    """Runs users' modules from their source. Python's cache of bytecode misses an edit within the same second."""
+
     def __init__(self) -> None:
         self.sources: dict[str, Source] = {}
+        self.folders: list[str] = []
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self.sources:
-            return None
-        return ModuleSpec(name, self, is_package=Path(self.sources[name].path).name == "__init__.py")
+            if name.partition(".")[0] in sys.stdlib_module_names:
+                return None
+            found = PathFinder.find_spec(name, path or [*sys.path, *self.folders])
+            if found is None or found.origin is None or is_library_file(found.origin):
+                return found if found and found.origin is None and not PathFinder.find_spec(name, path) else None
+            if not found.origin.endswith(".py"):
+                return found
+            self.sources[name] = Source(name, found.origin, read_text(Path(found.origin)))
+        file = Path(self.sources[name].path)
+        spec = ModuleSpec(name, self, origin=str(file))
+        spec.submodule_search_locations = [str(file.parent)] if file.name == "__init__.py" else None
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
         source = self.sources[module.__name__]
         module.__file__ = source.path
         remember_source(source.path, source.text)
+        is_folder_alone = not source.text and not Path(source.path).exists()
+        if not source.name.startswith(_PREFIX) and not is_folder_alone:
+            sys.audit("gavebench.module", source.path, source.text)
         exec(compile(source.text, source.path, "exec"), vars(module))
 
 
 _IMPORTER = _Importer()
 _hidden_modules: dict[str, ModuleType] = {}
-_registered: list[tuple[dict[str, Any], str, Any, Any]] = []  # a registry, a name, its entry before, and the plugin's
+_registered: list[tuple[Registry[Any], Registered, Registered | None, Plugin | None]] = []  # each with what it hides
 
 
-def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[Source] = ()) -> None:
+def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[Source] | None = None) -> None:
     """Make these the plugins in force, in place of any earlier ones."""
     _unload()
     plugins = list(dict.fromkeys(plugins))
-    own = [Source(f"{PREFIX}{k}", plugin.path, plugin.text) for k, plugin in enumerate(plugins)]
-    for source in [*more_modules, *(source for plugin in plugins for source in plugin.beside), *own]:
+    own = [Source(f"{_PREFIX}{k}", plugin.path, plugin.text) for k, plugin in enumerate(plugins)]
+    for source in [*(more_modules or ()), *(source for plugin in plugins for source in plugin.beside), *own]:
         if _IMPORTER.sources.setdefault(source.name, source).text != source.text:
             raise InputError(f"two plugins import different modules named {source.name}; rename one of them")
         if source.name in sys.modules:
             _hidden_modules[source.name] = sys.modules.pop(source.name)
-    if _IMPORTER.sources and _IMPORTER not in sys.meta_path:
+    _IMPORTER.folders = [str(Path(plugin.path).parent) for plugin in plugins]
+    if plugins or more_modules is not None:
         sys.meta_path.insert(0, _IMPORTER)
-    before = [dict(registry) for registry in REGISTRIES]
-    try:
-        for source in own:
-            try:
-                __import__(source.name)
-            except (Exception, SystemExit) as error:
-                raise InputError(f"--plugin {source.path}: {describe_error(error)}") from None
-    finally:
-        for registry, earlier in zip(REGISTRIES, before, strict=True):
-            added = [name for name, entry in registry.items() if entry is not earlier.get(name)]
-            _registered.extend((registry, name, earlier.get(name), registry[name]) for name in added)
+        PathFinder.invalidate_caches()
+    for plugin, source in zip(plugins, own, strict=True):
+        before = [dict(registry) for registry in REGISTRIES]
+        try:
+            __import__(source.name)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"--plugin {source.path}: {describe_error(error)}") from None
+        finally:
+            for registry, earlier in zip(REGISTRIES, before, strict=True):
+                added = [entry for name, entry in registry.items() if entry is not earlier.get(name)]
+                _registered.extend((registry, entry, earlier.get(entry.name), plugin) for entry in added)
 
 
-def is_from_plugin(entry: Any) -> bool:
-    return any(entry is registered for *_, registered in _registered)
+def register_until_unloaded(registry: Registry[Any], entry: Registered) -> None:
+    _registered.append((registry, entry, registry.get(entry.name), None))
+    registry[entry.name] = entry
 
 
-def served_text(module_name: str) -> str | None:
+def plugin_of(entry: Registered) -> Plugin | None:
+    return next((plugin for _, each, _, plugin in _registered if each.definition is entry.definition), None)
+
+
+def plugin_text(module_name: str) -> str | None:
+    """Of a plugin, or of a module that one has imported."""
     return _IMPORTER.sources[module_name].text if module_name in _IMPORTER.sources else None
 
 
-def served_sources() -> list[Source]:
-    """The modules beside the plugins."""
-    return [source for source in _IMPORTER.sources.values() if not source.name.startswith(PREFIX)]
-
-
 def _unload() -> None:
-    for registry, name, before, entry in _registered:
-        if registry.get(name) is entry:
-            del registry[name]
+    for registry, entry, before, _ in reversed(_registered):
+        if registry.get(entry.name) is entry:
+            del registry[entry.name]
             if before is not None:
-                registry[name] = before
+                registry[entry.name] = before
     for name in _IMPORTER.sources:
         sys.modules.pop(name, None)
     sys.modules.update(_hidden_modules)
+    if _IMPORTER in sys.meta_path:
+        sys.meta_path.remove(_IMPORTER)
     _hidden_modules.clear()
     _registered.clear()
     _IMPORTER.sources.clear()
 
 
 def modules_imported(text: str, folder: Path) -> list[Source]:
-    """Those of the folder's modules and packages that this code imports, however indirectly."""
+    """Those of the folder's modules and packages that this code's statements import, however indirectly."""
     found: dict[str, Source] = {}
     waiting = [text]
     while waiting:

@@ -1,61 +1,90 @@
-"""Take the user's code to a worker: plugins as text, and what a notebook or a script defined by value."""
+"""Send the user's code to a worker: plugins as text, and what a notebook or a script defined by value."""
 
-import io
-import marshal
+import ast
+import linecache
 import pickle
 import secrets
-import sys
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from types import CodeType
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-import cloudpickle
-
-from gavebench.errors import InputError, is_built_in
-from gavebench.methods.registry import Entry
-from gavebench.usercode.fingerprint import Fingerprint
+from gavebench.errors import InputError
+from gavebench.methods.registry import METHODS
+from gavebench.registry import Registered
+from gavebench.store.cells import Cell
+from gavebench.usercode import reads
+from gavebench.usercode.identity import Digests, syntax_node
 from gavebench.usercode.origins import remember_source
-from gavebench.usercode.plugins import REGISTRIES, Plugin, Source, is_from_plugin, load_plugins
+from gavebench.usercode.pickling import dumps
+from gavebench.usercode.places import Places
+from gavebench.usercode.plugins import (
+    REGISTRIES,
+    Plugin,
+    Source,
+    load_plugins,
+    modules_imported,
+    plugin_of,
+    register_until_unloaded,
+)
 
 _LOCK = threading.Lock()  # a Dask worker runs tasks in several threads
 _installed: str | None = None
-_replaced: list[tuple[dict[str, Any], str, Any]] = []
 
 
 @dataclass(frozen=True)
 class UserCode:
+    """Empty for a study that has none."""
+
+    places: Places | None = None
     plugins: tuple[Plugin, ...] = ()
-    definitions: bytes = b""
+    definitions: tuple[tuple[int, bytes, bool], ...] = ()
+    """Each with the position of its registry, and whether a cell names it."""
     modules: tuple[Source, ...] = ()
     sources: dict[str, str] = field(default_factory=dict)
+    """Of the definitions, so that an exception can show its line."""
+    method_digests: dict[str, str] = field(default_factory=dict)
     token: str = field(default_factory=secrets.token_hex)
 
 
-def gather(plugins: Iterable[Plugin], names: Iterable[str]) -> UserCode:
-    """All that the methods and families of these names need. In this process it is in force already."""
-    global _installed
-    entries: tuple[dict[str, Any], ...] = {}, {}
-    fingerprints, waiting = [], list(names)
-    while waiting:
-        name = waiting.pop()
-        for registry, chosen in zip(REGISTRIES, entries, strict=True):
-            if name in registry and name not in chosen and not is_built_in(definition := _definition(registry[name])):
-                fingerprints.append(Fingerprint(definition))
-                waiting += fingerprints[-1].names
-                chosen[name] = registry[name]
-    for chosen in entries:  # a plugin's travel as its text
-        for name in [name for name in chosen if is_from_plugin(chosen[name])]:
-            del chosen[name]
-    code = UserCode(
-        tuple(plugins),
-        _pickled(entries, {name for each in fingerprints for name in each.modules}) if any(entries) else b"",
-        tuple(source for each in fingerprints for source in each.imported_later),
-        {file: text for each in fingerprints for file, text in each.sources.items()},
-    )
-    _installed = code.token
-    return code
+def names_in(cell: Cell) -> list[tuple[int, str]]:
+    """Its method, problem, test and measures, each with the position of its registry."""
+    names = cell.method.name.removesuffix("+anderson"), cell.problem.family or "", cell.stopping.test
+    return [*enumerate(names), *((len(names), name.lower()) for name in cell.measure_digests)]
+
+
+def entries_named(cells: Iterable[Cell]) -> list[tuple[int, Registered]]:
+    """Those that are the user's own."""
+    names = {name for cell in cells for name in names_in(cell)}
+    found = [(position, REGISTRIES[position].get(name)) for position, name in sorted(names)]
+    return [(position, entry) for position, entry in found if entry is not None and not entry.is_built_in]
+
+
+def gather(cells: Iterable[Cell], plugins: Iterable[Plugin], places: Places) -> UserCode:
+    """All of the user's that is registered, since one method may call another by its name."""
+    if not (named := [entry for _, entry in entries_named(cells)]):
+        return UserCode()
+    definitions, modules, sources = [], [], {}
+    for position, registry in enumerate(REGISTRIES):
+        for entry in registry.values():
+            if entry.is_built_in or plugin_of(entry):
+                continue
+            is_named = any(entry is each for each in named)
+            try:
+                pickled, functions = dumps(replace(entry))  # without what it has cached
+            except Exception as error:  # pickling runs the objects' own code
+                if not is_named:
+                    continue
+                advice = "Make that object inside prepare, or put the code in a plugin's file"
+                raise InputError(f"{entry.name!r} cannot be sent to the workers: {error}. {advice}") from None
+            definitions.append((position, pickled, is_named))
+            for code in (function.__code__ for function in functions):
+                if (node := syntax_node(code)) is not None:
+                    sources[code.co_filename] = "".join(linecache.getlines(code.co_filename))
+                    modules += modules_imported(ast.unparse(node), Path(code.co_filename).absolute().parent)
+    digests = {name: Digests().of(entry) for name, entry in METHODS.items() if not entry.is_built_in}
+    return UserCode(places, tuple(plugins), tuple(definitions), tuple(modules), sources, digests)
 
 
 def install(code: UserCode) -> None:
@@ -64,56 +93,15 @@ def install(code: UserCode) -> None:
     with _LOCK:
         if _installed == code.token:
             return
-        while _replaced:
-            registry, name, before = _replaced.pop()
-            registry.pop(name, None)
-            if before is not None:
-                registry[name] = before
-        load_plugins(code.plugins, code.modules)
-        for file, text in code.sources.items():
-            remember_source(file, text)
-        if code.definitions:
-            for registry, entries in zip(REGISTRIES, pickle.loads(code.definitions), strict=True):
-                _replaced.extend((registry, name, registry.get(name)) for name in entries)
-                registry.update(entries)
+        if code.places is None:
+            load_plugins([])
+        else:
+            reads.start_observing()
+            with reads.observing():
+                load_plugins(code.plugins, code.modules)
+                for position, pickled, is_named in code.definitions:
+                    with suppress(*[] if is_named else [Exception]):
+                        register_until_unloaded(REGISTRIES[position], pickle.loads(pickled))
+            for file, text in code.sources.items():
+                remember_source(file, text)
         _installed = code.token
-
-
-def _definition(entry: Any) -> Any:
-    return entry.make if isinstance(entry, Entry) else entry.build
-
-
-class _Pickler(cloudpickle.Pickler):
-    """cloudpickle's own form of a function forgets its file, and so the lines that an exception should show."""
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType):
-            return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
-
-
-def _dumps(value: Any) -> bytes:
-    stream = io.BytesIO()
-    _Pickler(stream).dump(value)
-    return stream.getvalue()
-
-
-def _pickled(entries: tuple[dict[str, Any], ...], module_names: set[str]) -> bytes:
-    """The user's own modules go by value too if they can, since a worker may lack them or see another version."""
-    names = module_names - cloudpickle.list_registry_pickle_by_value()
-    modules = [sys.modules[name] for name in names]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return _dumps(entries)
-    except Exception:  # pickling runs the objects' own code
-        pass
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    try:
-        return _dumps(entries)
-    except Exception as error:
-        which = ", ".join(repr(name) for own in entries for name in own)
-        advice = "Make that object inside prepare, or put the code in a plugin's file"
-        raise InputError(f"{which} cannot be sent to the workers: {error}. {advice}") from None

@@ -12,12 +12,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from gavebench.config.building import build_problem
 from gavebench.errors import InputError
+from gavebench.planning.building import build_problem
 from gavebench.store.records import Record
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
-from gavebench.workers.feeding import NotStartedError, WorkerDiedError
+from gavebench.workers.feeding import Job, NotStartedError, WorkerDiedError
 from gavebench.workers.machine import fingerprint
 
 _LOG = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ class ClusterWorkers:
                 announced = True
             time.sleep(_POLL_SECONDS)
 
-    def submit(self, task: Task) -> Future[list[Record]]:
+    def submit(self, task: Task) -> Job:
         self._sent = [sent for sent in self._sent if not sent.future.done()]
         busy = Counter(sent.worker for sent in self._sent)
         worker = max(self._threads, key=lambda name: self._threads[name] - busy[name])
@@ -89,10 +89,10 @@ class ClusterWorkers:
         except Exception:  # the worker or the scheduler has just gone: the next poll tells which
             self._polled = -_POLL_SECONDS
             future.set_exception(NotStartedError())
-            return future
+            return Job(task.name, future)
         self._sent.append(_Sent(worker, remote, future))
         remote.add_done_callback(lambda _: self._settle(remote, future))
-        return future
+        return Job(task.name, future)
 
     def close(self) -> None:
         self._client.close()

@@ -1,56 +1,107 @@
 """What every worker does with a task."""
 
+import sys
 import threading
-from functools import cache
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from threadpoolctl import ThreadpoolController
 
-from gavebench.config.building import build_problem
 from gavebench.linalg import Factorizer
 from gavebench.linalg.compiling import always_compile
+from gavebench.planning.building import build_problem
 from gavebench.problems import Gave
-from gavebench.store.cells import ProblemSpec
-from gavebench.store.records import Record
+from gavebench.store.cells import Cell, ProblemSpec
+from gavebench.store.records import Reads, Record
+from gavebench.usercode import reads
 from gavebench.usercode.shipping import UserCode, install
 
 ATTEMPTS = 3
 _KEPT_PROBLEMS = 2  # a worker often alternates between the end of one table and the start of the next
 
 
-class Task(Protocol):
-    @property
-    def problem(self) -> ProblemSpec: ...
+class Task:
+    """Some work on one problem."""
+
+    attempts: int = ATTEMPTS
+    """How many workers may die on it."""
 
     @property
-    def attempts(self) -> int:
-        """How many workers may die on it."""
+    def cells(self) -> Sequence[Cell]:
+        raise NotImplementedError
 
-    def run(self, problem: Gave) -> list[Record]: ...
+    @property
+    def problem(self) -> ProblemSpec:
+        return self.cells[0].problem
+
+    @property
+    def name(self) -> str:
+        """What it does, for the log."""
+        raise NotImplementedError
+
+    def run(self, problem: Gave) -> list[Record]:
+        raise NotImplementedError
+
+    def failed(self, cause: str) -> list[Record]:
+        """What to record if it could not be done. With nothing, the next run tries again."""
+        return []
 
 
-class _Kept(threading.local):
+class _Worker(threading.local):
     """What a worker keeps from one task to the next."""
 
     def __init__(self) -> None:
         self.problems: dict[object, Gave] = {}
         self.factorizers: dict[str, Factorizer] = {}
+        self.threads = 1
+        self.token = ""
+        self.announce: Callable[[str], None] = lambda text: None
+        """Tells the main process which part of a task is running."""
 
 
-kept = _Kept()
-_thread_pools = cache(ThreadpoolController)
+this_worker = _Worker()
 
 
 def execute(task: Task, code: UserCode, threads: int, shared: Gave | None = None) -> list[Record]:
     install(code)
     always_compile()
-    _thread_pools().limit(limits=threads)
-    return task.run(built(task.problem.instance(0)) if shared is None else shared)
+    if this_worker.token != code.token:
+        this_worker.problems.clear()  # so that building them is observed
+    this_worker.threads, this_worker.token = threads, code.token
+    with reads.observing(code.places is not None):
+        problem = built(task.problem.instance(0)) if shared is None else shared
+        limit_threads()
+        records = task.run(problem)
+    if code.places is None:
+        return records
+    files, uses_working_folder = reads.files_read(code.places)
+    for name in files:
+        if name.startswith(reads.METHOD):
+            files[name] = code.method_digests.get(name.removeprefix(reads.METHOD).partition("+")[0], "")
+    keys = dict.fromkeys(cell.key for cell in task.cells if cell.uses_user_code)
+    return [*(Reads(cell=key, files=files, uses_working_folder=uses_working_folder) for key in keys), *records]
+
+
+def limit_threads() -> None:
+    _thread_pools(len(sys.modules)).limit(limits=this_worker.threads)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """A controller knows only the libraries that were loaded before it was made."""
+    return ThreadpoolController()
 
 
 def built(spec: ProblemSpec) -> Gave:
-    if spec.identity not in kept.problems:
-        if len(kept.problems) >= _KEPT_PROBLEMS:
-            del kept.problems[next(iter(kept.problems))]
-        kept.problems[spec.identity] = build_problem(spec)
-    return kept.problems[spec.identity]
+    problems = this_worker.problems
+    if spec.identity not in problems:
+        if len(problems) >= _KEPT_PROBLEMS:
+            del problems[next(iter(problems))]
+        if spec.family is None:
+            with reads.observing(False):  # the config names these files, and not the user's code
+                problems[spec.identity] = build_problem(spec)
+        else:
+            for value in spec.parameters.values():
+                reads.note_file(value)
+            problems[spec.identity] = build_problem(spec)
+    return problems[spec.identity]

@@ -1,15 +1,16 @@
 """Worker processes on this machine."""
 
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from importlib import import_module
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from gavebench.store.records import Record
 from gavebench.system.interrupts import signals_held
 from gavebench.usercode.shipping import UserCode
-from gavebench.workers.execution import Task, execute
-from gavebench.workers.process import WorkerProcess
+from gavebench.workers.execution import Task
+from gavebench.workers.feeding import Job
+from gavebench.workers.process import WorkerProcess, execute_here
 
 
 class LocalWorkers:
@@ -18,44 +19,33 @@ class LocalWorkers:
     def __init__(self, count: int, code: UserCode, threads: int = 1) -> None:
         self._count, self._code, self._threads = count, code, threads
         self._waiting = ThreadPoolExecutor(count)
-        self._last_calls: dict[WorkerProcess, Future[list[Record]]] = {}
-        self._started: Future[list[Record]] | None = None
+        self._last_jobs: dict[WorkerProcess, Job] = {}
 
     def slots(self) -> int:
         return self._count
 
-    def start(self, module: str) -> None:
-        """Have a worker load this module of tasks, while something else goes on."""
-        self._started = self._submit(_load, module)
+    def submit(self, task: Task) -> Job:
+        return self._submit(task.name, execute_here, task)
 
-    def submit(self, task: Task) -> Future[list[Record]]:
-        if self._started is not None:
-            wait([self._started])
-        return self._submit(execute, task, self._code, self._threads)
-
-    def _submit(self, work: Callable[..., list[Record]], *arguments: Any) -> Future[list[Record]]:
+    def _submit(self, activity: str, work: Callable[..., list[Record]], *arguments: Any) -> Job:
         with signals_held():  # or `close` might not know of a new worker
-            worker = self._idle_worker() or WorkerProcess(self._threads)
-            self._last_calls[worker] = self._waiting.submit(worker.call, work, *arguments)
-        return self._last_calls[worker]
+            worker = self._idle_worker() or WorkerProcess(self._code, self._threads)
+            job = self._last_jobs[worker] = Job(activity)
+            job.future = self._waiting.submit(worker.call, partial(setattr, job, "activity"), work, *arguments)
+        return job
 
     def _idle_worker(self) -> WorkerProcess | None:
-        for worker, last_call in list(self._last_calls.items()):
-            if last_call.done():
+        for worker, last_job in list(self._last_jobs.items()):
+            if last_job.future.done():
                 if worker.is_alive():
                     return worker
                 worker.kill()
-                del self._last_calls[worker]
+                del self._last_jobs[worker]
         return None
 
     def close(self) -> None:
-        with signals_held():  # Python would wait at its exit for a worker that is left
-            for worker in self._last_calls:
+        with signals_held():
+            for worker in self._last_jobs:
                 worker.kill()
         self._waiting.shutdown()
-        self._last_calls.clear()
-
-
-def _load(module: str) -> list[Record]:
-    import_module(module)
-    return []
+        self._last_jobs.clear()

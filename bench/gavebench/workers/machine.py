@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -14,14 +15,14 @@ import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench.linalg.accelerators import ACCELERATORS, has
-from gavebench.store.records import Code, Machine
+from gavebench.store.info import Code, Machine
 from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 
 T = TypeVar("T")
 _PACKAGE = Path(__file__).parents[1]
 # All the package decides results or timings, but for what only shows them.
-_PRESENTATION = ("report", "cli", "api")
+_PRESENTATION = ("results", "report", "cli", "api")
 
 
 def describe_machine(label: str, threads: int) -> Machine:
@@ -32,6 +33,7 @@ def describe_machine(label: str, threads: int) -> Machine:
         label=label,
         id=hashlib.sha256(fingerprint.encode()).hexdigest()[:12],
         cpu=cpu,
+        processor=_or_none(_processor) or {},
         cores=usable_cores(),
         memory=_or_none(total_memory),
         system=f"{platform.system()} {platform.release().split('-')[0]} {platform.machine()}",
@@ -91,6 +93,27 @@ def _cpu_model() -> str:
         return _output("sysctl", "-n", "machdep.cpu.brand_string")
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     return next(line.split(":", 1)[1].strip() for line in lines if line.startswith("model name"))
+
+
+def _processor() -> dict[str, str]:
+    """Cloud machines of different generations often have one name for their processor."""
+    if sys.platform == "win32":
+        found = re.search(
+            r"Family (?P<family>\d+) Model (?P<model>\d+) Stepping (?P<stepping>\d+)", platform.processor()
+        )
+        return found.groupdict() if found else {}
+    if sys.platform == "darwin":
+        keys = {"family": "cpufamily", "model": "model", "L1d cache": "l1dcachesize", "L2 cache": "l2cachesize"}
+        return {name: _output("sysctl", "-n", f"hw.{key}") for name, key in keys.items()}
+    first = Path("/proc/cpuinfo").read_text().split("\n\n")[0]
+    known = dict(re.findall(r"^(.*?)\s*: (.*)$", first, re.MULTILINE))
+    keys = {"family": ("cpu family", "CPU implementer"), "model": ("model", "CPU part"), "stepping": ("stepping",)}
+    facts = {name: known[key] for name, spellings in keys.items() for key in spellings if key in known}
+    for folder in sorted(Path("/sys/devices/system/cpu/cpu0/cache").glob("index*")):
+        level, kind, size = (_or_none((folder / name).read_text) or "" for name in ("level", "type", "size"))
+        if size and not kind.startswith("Instruction"):
+            facts[f"L{level.strip()} cache"] = size.strip()
+    return facts
 
 
 def _blas(threads: int) -> list[str]:

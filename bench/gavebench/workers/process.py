@@ -1,87 +1,110 @@
 """One worker process, and the pipe to it.
 
-It and the server that forks it may die at any moment, as when memory runs out. The standard library's pool waits for
-ever on a worker that dies halfway through its answer, so this is built on a plain process.
+It may die at any moment, as when memory runs out. The standard library's pool waits for ever on a worker that dies
+halfway through its answer, so this is built on a plain process.
 """
 
 import logging
-import multiprocessing
 import os
 import pickle
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, wait
-from types import ModuleType
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing import Pipe
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from gavebench.errors import InputError
 from gavebench.store.records import Record
 from gavebench.usercode.origins import describe_error
+from gavebench.usercode.shipping import UserCode
+from gavebench.workers.execution import Task, execute, this_worker
 from gavebench.workers.feeding import WorkerDiedError
-from gavebench.workers.starting import end_with_parent, environment, interrupts_held, start_server
+from gavebench.workers.starting import start_worker, worker_environment
 
-_ACCELERATE = "VECLIB_MAXIMUM_THREADS"  # Apple's BLAS is beyond threadpoolctl. It reads this as a process starts
+
+@dataclass(frozen=True)
+class _Settings:
+    """A worker's first message. One that was forked has those of its server until then."""
+
+    variables: dict[str, str]
+    folder: Path
+    path: list[str]
+    code: UserCode
+    threads: int
+
+
+@dataclass(frozen=True)
+class _Activity:
+    text: str
+
+
+_settings: _Settings
 
 
 class WorkerProcess:
-    def __init__(self, threads: int) -> None:
-        with interrupts_held(), environment({_ACCELERATE: str(threads)}), _main_module_hidden():
-            if threads == 1 and start_server():  # several BLAS threads may hang after a fork
-                with suppress(EOFError, OSError):  # the server has just died. The next worker gets a new one
-                    self._start("forkserver")
-                    return
-            self._start("spawn")
-
-    def _start(self, method: str) -> None:
-        context: Any = multiprocessing.get_context(method)
-        self._pipe, far_end = context.Pipe()
+    def __init__(self, code: UserCode, threads: int) -> None:
+        path = [str(Path(entry).absolute()) for entry in sys.path]
+        self._unsent: _Settings | None = _Settings(worker_environment(threads), Path.cwd(), path, code, threads)
+        self._pipe, far_end = Pipe()
         with far_end:  # once the worker alone holds it, its death closes the pipe
-            self._process = context.Process(target=_serve, args=(far_end, dict(os.environ)))
-            self._process.start()
+            self._process = start_worker(far_end, threads)
 
-    def call(self, work: Callable[..., list[Record]], *arguments: Any) -> list[Record]:
+    def call(
+        self, on_activity: Callable[[str], None], work: Callable[..., list[Record]], *arguments: Any
+    ) -> list[Record]:
         """Have the worker do this, and wait for it."""
-        answer: list[Record] | str | None = None
         with suppress(EOFError, OSError):
+            if self._unsent is not None:
+                self._pipe.send(self._unsent)
+                self._unsent = None
             self._pipe.send((work, arguments))
             # A process that the user's method started may keep a dead worker's pipe open.
-            if self._pipe in wait([self._pipe, self._process.sentinel]):
-                answer = self._pipe.recv()
-        if answer is None:
-            self._pipe.close()
-            raise WorkerDiedError
-        if isinstance(answer, str):
-            raise InputError(answer)
-        return answer
+            while (has_message := self._pipe.poll(1)) or self.is_alive():
+                if not has_message:
+                    continue
+                if not isinstance(answer := self._pipe.recv(), _Activity):
+                    if isinstance(answer, str):
+                        raise InputError(answer)
+                    return answer
+                on_activity(answer.text)
+        self._pipe.close()
+        raise WorkerDiedError
 
     def is_alive(self) -> bool:
-        return not self._pipe.closed and self._process.is_alive()
+        with suppress(psutil.Error):
+            return not self._pipe.closed and self._process.is_running() and self._process.status() != "zombie"
+        return False
 
     def kill(self) -> None:
         """A worker holds nothing that needs saving, and takes a while to end by itself."""
-        self._process.kill()
-        self._process.join()
+        with suppress(psutil.Error):
+            self._process.kill()
+            if isinstance(self._process, psutil.Popen):  # the server waits for the others
+                self._process.wait()
 
 
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """A new process would run the user's script again, unless that had a guard. Its classes travel by value."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = main
+def execute_here(task: Task) -> list[Record]:
+    return execute(task, _settings.code, _settings.threads)
 
 
-def _serve(pipe: Connection, variables: dict[str, str]) -> None:
+def serve(pipe: Any) -> None:
     """The life of a worker."""
-    _settle_in(variables)
+    global _settings
+    logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
+    logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
+    np.random.seed()  # a forked worker has its server's random numbers
+    this_worker.announce = lambda text: pipe.send(_Activity(text))
     with suppress(EOFError, OSError):  # the main process has gone
+        _settings = pipe.recv()
+        os.environ.clear()
+        os.environ.update(_settings.variables)
+        os.chdir(_settings.folder)
+        sys.path[:] = _settings.path
         while True:
             pipe.send(_answer(pipe.recv_bytes()))
 
@@ -94,21 +117,3 @@ def _answer(request: bytes) -> list[Record] | str:
     except BaseException as error:  # the user's code may call sys.exit
         return describe_error(error)
     return records
-
-
-def _settle_in(variables: dict[str, str]) -> None:
-    end_with_parent()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A forked worker has the server's variables and random numbers.
-    os.environ.clear()
-    os.environ.update(variables)
-    np.random.seed()
-    logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
-    logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
-    threading.Thread(target=_watch_parent, daemon=True).start()
-
-
-def _watch_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        parent.join()
-        os._exit(1)

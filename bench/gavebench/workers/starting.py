@@ -1,47 +1,91 @@
 """How a local worker's process is made. This file loads nothing heavy, so that it can act before the rest is loaded.
 
-Loading SciPy takes a new process about a second. On Linux one server does that once, and workers are forked from it.
+Loading SciPy takes a new process about a second. On Linux one server does that once for a study, and workers are
+forked from it. `multiprocessing` is not used for this, since its server and its settings are the calling program's too.
 """
 
-import ctypes
 import gc
 import os
-import signal
+import socket
+import subprocess
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from multiprocessing import resource_tracker
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
-from gavebench.system.interrupts import signals_held
+import psutil
 
-_PR_SET_PDEATHSIG = 1
+# A library reads its own as it loads. Apple's BLAS can be limited in no other way.
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
-def start_server() -> bool:
-    """Whether there can be one. It returns at once, and the server then lasts as long as this process."""
-    if sys.platform != "linux":  # other systems cannot fork safely
-        return False
-    from multiprocessing import forkserver
+class _Server(threading.local):
+    """Of the study that this thread runs."""
 
-    forkserver.set_forkserver_preload(["gavebench.workers.server"])
+    process: psutil.Popen | None = None
+    channel: socket.socket
+
+
+_server = _Server()
+
+
+def start_server() -> None:
+    """It returns at once."""
+    if sys.platform == "linux" and _server.process is None:  # other systems cannot fork safely
+        _server.channel, far_end = socket.socketpair()
+        with far_end:
+            _server.process = _start("server", far_end.fileno(), threads=1)
+
+
+def stop_server() -> None:
+    if _server.process is not None:
+        process, _server.process = _server.process, None
+        _server.channel.close()
+        with suppress(psutil.Error):
+            process.kill()
+        process.wait()
+
+
+def start_worker(pipe: Any, threads: int) -> psutil.Process:
+    if sys.platform == "linux" and threads == 1:  # several BLAS threads may hang after a fork
+        start_server()
+        try:
+            socket.send_fds(_server.channel, [b"."], [pipe.fileno()])
+            return psutil.Process(int(_server.channel.recv(32)))
+        except (OSError, ValueError, psutil.Error):  # the server has died. The next worker gets a new one
+            stop_server()
+    return _start("worker", pipe.fileno(), threads)
+
+
+def worker_environment(threads: int) -> dict[str, str]:
+    return os.environ | dict.fromkeys(_THREAD_LIMITS, str(threads))
+
+
+def _start(role: str, handle: int, threads: int) -> psutil.Popen:
+    """In a process group of its own, which Ctrl-C does not reach."""
+    options: dict[str, Any]
+    if sys.platform == "win32":
+        os.set_handle_inheritable(handle, True)
+        inherited = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})
+        options = {"startupinfo": inherited, "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    else:
+        options = {"pass_fds": [handle], "process_group": 0}
     # It must find the modules that this process finds, and no others in the working folder.
-    paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONSAFEPATH": "1"}
-    try:
-        with interrupts_held(), environment(paths):
-            forkserver.ensure_running()
-    except OSError:  # it needs a socket in the temporary folder, whose name may be too long for that
-        return False
-    return True
-
-
-def end_with_parent() -> None:
-    """On Linux the system sees to that, even while compiled code holds Python's lock."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    path = {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+    command = [sys.executable, "-P", "-u", "-m", "gavebench.workers", role, str(handle), str(os.getpid())]
+    return psutil.Popen(command, env=worker_environment(threads) | path, stdin=subprocess.DEVNULL, **options)
 
 
 @contextmanager
-def loading_for_good() -> Iterator[None]:
+def without_garbage_collection() -> Iterator[None]:
     """What libraries make as they load is never garbage. Searching it would take a tenth of a process's start."""
     gc.disable()
     try:
@@ -49,33 +93,3 @@ def loading_for_good() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-@contextmanager
-def environment(changes: Mapping[str, str]) -> Iterator[None]:
-    """For the processes that are started in here."""
-    before = {name: os.environ.get(name) for name in changes}
-    os.environ.update(changes)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
-
-
-@contextmanager
-def interrupts_held() -> Iterator[None]:
-    """Ctrl-C hits neither a process that is started in here, while it loads, nor this one halfway through that."""
-    with signals_held():
-        if sys.platform == "win32":
-            yield
-            return
-        resource_tracker.ensure_running()  # starting that lets Ctrl-C through again
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # the new process inherits it
-        try:
-            yield
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)

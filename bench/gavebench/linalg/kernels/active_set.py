@@ -6,6 +6,7 @@ It is the twin of `solver/active_set.py`, for problems on which Python's overhea
 import numpy as np
 
 from gavebench.linalg.kernels import Entry, Floats, Indices, bare_kernel
+from gavebench.linalg.kernels.clock import has_passed
 from gavebench.linalg.kernels.measuring import (
     DIAGONAL,
     LOWER,
@@ -33,7 +34,8 @@ _DENSE_RELAXATION = 1.25  # gave the best first guesses on random definite matri
 @Entry
 def solve(
     dense: Floats, indptr: Indices, indices: Indices, data: Floats,
-    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, work: Floats, history: Floats,
+    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, deadline: float,
+    work: Floats, history: Floats,
 ) -> int:  # fmt: skip
     """Returns the steps taken, or why there is no solution. `history` gets RES at each of them.
 
@@ -57,6 +59,8 @@ def solve(
         if is_solved:
             return step
         if not history[step] < np.inf or since_fewest > BLOCK_EXCHANGES + SINGLE_EXCHANGES or step == most_steps:
+            break
+        if has_passed(deadline):
             break
         if step == 0:
             _guess(M, q, work, sides, reach if len(indptr) else n, len(start) > 0)
@@ -173,8 +177,8 @@ def _exchange(work: Floats, sides: Indices, most: int) -> tuple[int, int]:
 ENTRIES = [solve]
 
 
-def rehearse() -> bool:
+def self_test() -> bool:
     no_indices, nothing, work = np.empty(0, np.int32), np.empty(0), np.empty((WORK_ROWS, 2))
     M, q = np.array([[2.0, 1.0], [0.0, 2.0]]), np.array([-4.0, -4.0])
-    steps = solve(M, no_indices, no_indices, nothing, q, np.empty((0, 0)), nothing, 1e-7, 9, work, np.empty(10))
+    steps = solve(M, no_indices, no_indices, nothing, q, np.empty((0, 0)), nothing, 1e-7, 9, np.inf, work, np.empty(10))
     return steps > 0 and np.allclose(work[Z], [1, 2])

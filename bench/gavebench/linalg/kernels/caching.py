@@ -1,7 +1,7 @@
 """The kernels' cache on disk. numba stamps a kernel with its own file alone, though others' code goes into it.
 
-So the name of each cached file holds a digest of all that code. Other code then has other files, and no upgrade
-or failed write can leave it in use.
+So the name of each cached file holds a digest of all that code, and of the processor. Other code then has
+other files, and no upgrade or failed write can leave it in use.
 """
 
 import hashlib
@@ -15,13 +15,15 @@ from typing import Any
 import numba
 import scipy
 from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^from (gavebench[\w.]*) import", re.MULTILINE)
 
 
 def cached_name(function: Callable[..., Any]) -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {scipy.__version__} {numba.config.BOUNDSCHECK}".encode())
+    processor = cpu_target.target_context.codegen().magic_tuple()  # machines of two kinds may share a home folder
+    digest = hashlib.sha256(f"{numba.__version__} {scipy.__version__} {numba.config.BOUNDSCHECK} {processor}".encode())
     for path in sorted(_files_behind(Path(function.__code__.co_filename))):
         digest.update(path.read_bytes())
     return f"{function.__name__}_{digest.hexdigest()[:16]}"

@@ -64,7 +64,7 @@ def _solve(order: Indices, L: Triangle, inverse_D: Floats, U: Triangle, b: Float
     return x
 
 
-def rehearse() -> bool:
+def self_test() -> bool:
     n = 3 * _LEAF
     matrix = sp.csr_array(4 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1))
     if (nodes := dissected(matrix)) is None:

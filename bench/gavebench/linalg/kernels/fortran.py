@@ -7,10 +7,14 @@ inside the call, while the array is an argument and so alive.
 from typing import Any
 
 import llvmlite.binding
+import scipy
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
+
+if scipy.__config__.CONFIG.get("Build Dependencies", {}).get("blas", {}).get("cython blas ilp64"):
+    raise ImportError("this SciPy's LAPACK takes 64-bit integers, and the kernels pass 32-bit ones")
 
 # Fortran's one-letter options.
 LOWER, PLAIN, TRANSPOSED = b"LNT"

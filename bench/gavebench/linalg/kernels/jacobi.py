@@ -7,6 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from gavebench.linalg.kernels import ONE, Entry, Floats, Indices, bare_kernel
+from gavebench.linalg.kernels.clock import has_passed
 from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, RIGHT_SIDE, UPPER, WORK_ROWS, Z, begin, measure
 from gavebench.linalg.kernels.principal import Stored, survey
 from gavebench.parameters.tolerances import JACOBI_RATE
@@ -18,7 +19,8 @@ _PLAIN_STEPS = 3  # the last of them shows the radius. The momentum gets as many
 @Entry
 def solve(
     dense: Floats, indptr: Indices, indices: Indices, data: Floats,
-    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, work: Floats, history: Floats,
+    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, deadline: float,
+    work: Floats, history: Floats,
 ) -> int:  # fmt: skip
     """As `active_set.solve`. Returns the steps taken, or −1."""
     M = (dense, indptr, indices, data)
@@ -44,6 +46,8 @@ def solve(
             if is_solved:
                 return step
         elif step >= _PATIENCE and not history[step] <= history[0] * JACOBI_RATE ** (step - _PATIENCE // 2):
+            break
+        if has_passed(deadline):
             break
         z, other, is_swapped = other, z, not is_swapped
     return -1
@@ -81,10 +85,10 @@ def _swap(first: Floats, second: Floats) -> None:
 ENTRIES = [solve]
 
 
-def rehearse() -> bool:
+def self_test() -> bool:
     starts, columns, work = np.arange(2, dtype=np.int32), np.zeros(1, np.int32), np.empty((WORK_ROWS, 1))
     nothing, M, q = np.empty((0, 0)), np.array([2.0]), np.array([-4.0])
     return (
-        solve(nothing, starts, columns, M, q, nothing, np.empty(0), 1e-7, 9, work, np.empty(10)) == 1
+        solve(nothing, starts, columns, M, q, nothing, np.empty(0), 1e-7, 9, np.inf, work, np.empty(10)) == 1
         and work[Z, 0] == 2
     )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from gavebench.linalg.kernels import Entry, Floats, Indices, bare_kernel, kernel
+from gavebench.linalg.kernels.clock import has_passed
 from gavebench.linalg.kernels.fortran import LOWER as LOWER_TRIANGLE
 from gavebench.linalg.kernels.fortran import dposv
 from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, is_held, measure
@@ -26,7 +27,8 @@ _AFTER_NO_EXCHANGE, _AFTER_PROGRESS, _AFTER_STALLING, _PATIENCE = 0.1, 0.65, 4.0
 @Entry
 def solve(
     dense: Floats, indptr: Indices, indices: Indices, data: Floats,
-    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, work: Floats, history: Floats,
+    q: Floats, bounds: Floats, start: Floats, tol: float, most_steps: int, deadline: float,
+    work: Floats, history: Floats,
 ) -> int:  # fmt: skip
     """As `active_set.solve`. Returns the steps taken, or −1."""
     M, n = (dense, indptr, indices, data), len(q)
@@ -45,7 +47,7 @@ def solve(
 
     shift, stalls = _FIRST_SHIFT, 0
     for step in range(1, min(most_steps, _MOST_STEPS) + 1):
-        if not _solve_free(dense, q, work, shift, is_free, free, matrix, y, w):
+        if has_passed(deadline) or not _solve_free(dense, q, work, shift, is_free, free, matrix, y, w):
             return -1
         exchanges = _exchange(dense, work, shift, is_free, y, w)
         history[step] = history[step - 1]
@@ -183,8 +185,10 @@ def _meets_data(q: Floats, work: Floats) -> bool:
 ENTRIES = [solve]
 
 
-def rehearse() -> bool:
+def self_test() -> bool:
     no_indices, nothing, work = np.empty(0, np.int32), np.empty(0), np.empty((WORK_ROWS, 2))
     M, q = np.ones((2, 2)), -np.ones(2)
-    steps = solve(M, no_indices, no_indices, nothing, q, np.empty((0, 0)), nothing, 1e-7, 30, work, np.empty(31))
+    steps = solve(
+        M, no_indices, no_indices, nothing, q, np.empty((0, 0)), nothing, 1e-7, 30, np.inf, work, np.empty(31)
+    )
     return steps > 0 and np.isclose(work[Z].sum(), 1)

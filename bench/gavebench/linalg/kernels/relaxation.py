@@ -37,8 +37,8 @@ class Rows(NamedTuple):
 
 
 @Entry
-def residuals(A: Rows, B: Rows, b: Floats, x: Floats, r: Floats, sums: Floats) -> None:
-    """r = Ax − B|x| − b. The one row of `sums` gets the sum of squares of each column."""
+def residuals(A: Rows, B: Rows, b: Floats, x: Floats, r: Floats, counted: int, sums: Floats) -> None:
+    """r = Ax − B|x| − b. The one row of `sums` gets the sum of squares of each column, in the first `counted` rows."""
     squares = spread(0.0)
     for i in range(uint64(len(b))):
         total = spread(-b[i])
@@ -47,7 +47,8 @@ def residuals(A: Rows, B: Rows, b: Floats, x: Floats, r: Floats, sums: Floats) -
         for entry in range(B.starts[i], B.starts[i + ONE]):
             total = total - spread(B.values[entry]) * abs(load(x, B.columns[entry]))
         store(r, i, total)
-        squares = squares + total * total
+        if i < uint64(counted):
+            squares = squares + total * total
     store(sums, 0, squares)
 
 
@@ -96,9 +97,9 @@ def _minus_product(total: Any, matrix: Rows, i: uint64, y: Floats) -> Any:
 ENTRIES = [residuals, correct]
 
 
-def rehearse() -> bool:
+def self_test() -> bool:
     one, ones = sp.csr_array([[1.0]]), np.ones((1, WIDTH))
     x, r, sums = np.zeros((3, 1, WIDTH))
-    residuals(Rows.of(one), Rows.of(one), np.ones(1), x, r, sums)
+    residuals(Rows.of(one), Rows.of(one), np.ones(1), x, r, 1, sums)
     correct(Rows.padded(one), ones, np.zeros(1, np.uint32), 1, ones, ones, r, np.zeros((2, 1, WIDTH)), x)
     return bool((x == 1).all())

@@ -35,12 +35,24 @@ def relax(A: Compressed, B: Compressed, b: Floats, A_ii: Floats, B_ii: Floats, i
             x[i] -= residual / (A_ii[i] - B_ii[i] * np.sign(x[i]))
 
 
-ENTRIES = [substitute, relax]
+@Entry
+def project(M: Compressed, q: Floats, step_lengths: Floats, lower: Floats, upper: Floats, z: Floats) -> None:
+    """One sweep of projected relaxation."""
+    indptr, indices, data = M
+    for i in range(uint64(len(q))):
+        w = q[i]
+        for entry in range(indptr[i], indptr[i + ONE]):
+            w += data[entry] * z[indices[entry]]
+        z[i] = min(max(z[i] - step_lengths[i] * w, lower[i]), upper[i])
 
 
-def rehearse() -> bool:
+ENTRIES = [substitute, relax, project]
+
+
+def self_test() -> bool:
     starts, columns, one = np.arange(2, dtype=np.uint64), np.zeros(1, np.uint32), np.ones(1)
-    x, y = np.zeros(1), np.zeros(1)
+    x, y, z = np.zeros(1), np.zeros(1), np.zeros(1)
     substitute((starts, columns, 2 * one), 2 * one, True, one, x)
     relax((starts, columns, 3 * one), (starts, columns, one), one, 3 * one, one, True, y)
-    return bool(x[0] == y[0] == 0.5)
+    project((starts, columns, 2 * one), -one, one / 2, 0 * one, one, z)
+    return bool(x[0] == y[0] == z[0] == 0.5)

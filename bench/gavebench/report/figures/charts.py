@@ -3,20 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gavebench.store.records import RunInfo
-
-
-@dataclass(frozen=True)
-class Style:
-    width: float = 12.0
-    """In centimetres."""
-    font_size: float = 9.0
-    formats: list[str] = field(default_factory=lambda: ["pdf", "png"])
-    sizes: list[int] | None = None
-
-    @classmethod
-    def of(cls, info: RunInfo) -> "Style":
-        return cls(**info.config.get("figures", {}))
+from gavebench.config.schema import Figures
+from gavebench.parameters.notation import settings_code
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row
 
 
 @dataclass(frozen=True)
@@ -27,7 +17,7 @@ class Series:
     x: list[float]
     y: list[float]
     role: str = "line"
-    """Or "steps", "points", "printed" for a paper's values, or the marks "optimum" and "published"."""
+    """Or "steps", "points", "printed" (a paper's), or a mark: "optimum", "published", "failed", "cut short"."""
     ranges: list[tuple[float, float]] = field(default_factory=list)
     math: str = ""
 
@@ -50,7 +40,13 @@ class Panel:
     rule: float | None = None
     """The height of a thin line: a tolerance, or a ratio of 1."""
     heat: list[list[float]] | None = None
-    """IT by row and column, for a heat map."""
+    """By row and column, for a heat map."""
+    heat_label: str = "IT"
+    subject: str = field(default="", repr=False)
+    """What tells it from the other panels of its kind."""
+    caption: str = field(default="", repr=False)
+    lines: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """Its data, for the CSV file."""
 
 
 @dataclass(frozen=True)
@@ -59,4 +55,26 @@ class Chart:
     caption: str
     panels: list[Panel]
     lines: list[dict[str, Any]]
-    """Its data, for the CSV file."""
+    style: Figures
+
+
+def drawn_rows(results: Results, rows: list[Row], style: Figures) -> list[Row]:
+    """Those of the methods that `figures` names, if it names any."""
+    labels = {results.label_of(name, rows) for name in style.methods}
+    return [row for row in rows if not style.methods or row.cell.method.label in labels]
+
+
+def at_sizes(rows: list[Row], style: Figures) -> list[Row]:
+    """Empty unless `figures` names some of their sizes."""
+    return [row for row in rows if row.cell.problem.size in style.sizes]
+
+
+def series_of(results: Results, row: Row, x: list[float], y: list[float], **more: Any) -> Series:
+    """A method has one look in every figure of a run."""
+    method = row.cell.method
+    return Series(results.labels.index(method.label), method.label, x, y, math=method.math, **more)
+
+
+def line_of(row: Row) -> dict[str, Any]:
+    case = ";".join(filter(None, [row.cell.case_label, settings_code(row.cell.case)]))
+    return {"case": case, "n": row.cell.problem.n, "method": row.cell.method.label}

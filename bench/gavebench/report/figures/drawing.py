@@ -16,15 +16,19 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator, StrMethodFormatter
 from PIL import Image
 
-from gavebench.report.document import Named
-from gavebench.report.figures.charts import Axis, Chart, Panel, Series, Style
+from gavebench.config.mathtext import for_matplotlib
+from gavebench.config.schema import Figures
+from gavebench.report.document import Text
+from gavebench.report.figures.charts import Axis, Chart, Panel, Series
 from gavebench.report.formats import latex_text
 from gavebench.report.formats.typesetting import pieces
+from gavebench.system.encoding import without_controls
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200")
 _MARKERS = "os^vDPX<>ph*d"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 _MARKS = {"optimum": ("o", "best on the grid"), "published": ("s", "at the published value")}
+_MISSING = {"failed": "x", "cut short": "."}  # the marks on a heat map where it has no value
 _GREY = "#999999"
 _HANDLE = 4.6  # ems of a legend's entry besides its text
 _MARKERS_A_LINE = 9
@@ -35,7 +39,7 @@ _DOTS_PER_INCH = 200
 class _ShownFigure(Figure):
     """Shows itself in a notebook, and keeps its fonts wherever it is drawn."""
 
-    style: Style
+    style: Figures
 
     def draw(self, renderer: Any) -> None:
         with _looks(self.style):
@@ -51,7 +55,8 @@ class _ShownFigure(Figure):
         return stream.getvalue()
 
 
-def figure_of(chart: Chart, style: Style) -> Figure:
+def figure_of(chart: Chart) -> Figure:
+    style = chart.style
     with _looks(style):
         width, em = style.width / 2.54, style.font_size / 72
         across = 2 if len(chart.panels) > 1 and style.width >= _TWO_PANELS else 1
@@ -69,8 +74,8 @@ def figure_of(chart: Chart, style: Style) -> Figure:
     return figure
 
 
-def files_of(chart: Chart, style: Style, formats: list[str]) -> dict[str, bytes]:
-    figure, files = figure_of(chart, style), {}
+def files_of(chart: Chart, formats: list[str]) -> dict[str, bytes]:
+    figure, files = figure_of(chart), {}
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     for kind in formats:
         if kind == "png":
@@ -94,7 +99,7 @@ def _small_png(figure: Figure) -> bytes:
 
 
 @contextmanager
-def _looks(style: Style) -> Iterator[None]:
+def _looks(style: Figures) -> Iterator[None]:
     settings = {
         "font.family": ["STIXGeneral", "DejaVu Serif"],  # both come with matplotlib
         "mathtext.fontset": "stix",
@@ -122,13 +127,14 @@ def _looks(style: Style) -> Iterator[None]:
 
 def _text(text: str, math_form: str = "", room: float = 14) -> str:
     """Matplotlib reads $…$ as mathematics, and leaves a label that starts with _ out of the legend."""
-    text = " ".join(text.split())
+    text = " ".join(without_controls(text).split())
     whole, half = text, len(text) // 2
     while latex_text.width(text) > room and half > 2:  # `room` is in ems
         half -= 1
         text = f"{whole[:half]}…{whole[-half:]}"
     parts = [
-        f"${each.text}$" if each.is_math else each.text.replace("$", r"\$") for each in pieces(Named(text, math_form))
+        f"${for_matplotlib(each.text)}$" if each.is_math else each.text.replace("$", r"\$")
+        for each in pieces(Text(text, math=math_form))
     ]
     shown = "".join(parts).replace(r"\exp}", r"\mathrm{exp}}")
     return f" {shown}" if shown.startswith("_") else shown
@@ -152,6 +158,14 @@ def _look(series: Series) -> dict[str, Any]:
         "linestyle": _DASHES[series.look % len(_DASHES)],
     }
     match series.role:
+        case "failed" | "cut short":
+            return {
+                "color": "#333333",
+                "marker": _MISSING[series.role],
+                "linestyle": "",
+                "markersize": 3,
+                "markeredgewidth": 0.6,
+            }
         case "printed":
             return look | {"markerfacecolor": "white", "linewidth": 0.5, "markeredgewidth": 0.6}
         case "points":
@@ -173,6 +187,8 @@ def _legend_entries(chart: Chart, room: float) -> dict[str, Line2D]:
             look = _look(series)
             look["color"] = "#555555"
             marks[_MARKS[series.role][1]] = Line2D([], [], **look)
+        elif series.role in _MISSING:
+            marks[series.role] = Line2D([], [], **_look(series))
         elif series.label:
             label = _text(series.label, series.math, room)
             entries[f"{label}, paper" if series.role == "printed" else label] = Line2D([], [], **_look(series))
@@ -182,7 +198,7 @@ def _legend_entries(chart: Chart, room: float) -> dict[str, Line2D]:
 def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
     axes.set_title("\n".join(_text(line, room=ems - 4) for line in panel.title.split("\n")))
     if panel.heat is not None:
-        _draw_heat(axes, np.array(panel.heat))
+        _draw_heat(axes, np.array(panel.heat), panel.heat_label)
     if panel.rule is not None:
         axes.axhline(panel.rule, color=_GREY, linewidth=0.5)
     for series in panel.series:
@@ -192,7 +208,7 @@ def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
         elif series.role == "line" and (every := len(series.x) // _MARKERS_A_LINE) > 1:
             stagger = (series.look * every // 3) % every  # in case curves coincide
             look["markevery"] = (every // 2 + stagger, every)
-        if panel.heat is not None:
+        if panel.heat is not None and series.role == "optimum":
             look["color"] = "white"
         axes.plot(series.x, series.y, gid=series.label, **look)
         if series.ranges:
@@ -203,13 +219,13 @@ def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
     _set_axis(axes.yaxis, panel.y, most_ticks=6)
 
 
-def _draw_heat(axes: Axes, steps: Any) -> None:
+def _draw_heat(axes: Axes, steps: Any, label: str) -> None:
     least, greatest = np.nanmin(steps), np.nanmax(steps)
     top = max(min(greatest, 3 * least), least + 1)
     image = axes.imshow(steps, origin="lower", aspect="auto", vmin=least, vmax=top, interpolation="none")
     axes.set_facecolor("#dddddd")
     ticks, extend = MaxNLocator(5, integer=True), "max" if greatest > top else "neither"
-    axes.figure.colorbar(image, ax=axes, label="IT", ticks=ticks, extend=extend)
+    axes.figure.colorbar(image, ax=axes, label=_text(label), ticks=ticks, extend=extend)
 
 
 def _set_axis(drawn: Any, axis: Axis, most_ticks: int) -> None:

@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
-from gavebench.report.document import Sheet, Symbolic
+from gavebench.parameters.notation import in_ascii
+from gavebench.report.document import Sheet, Text
+from gavebench.system.encoding import without_controls
 
 
 def table(sheet: Sheet) -> str:
@@ -18,16 +19,14 @@ def cells(sheet: Sheet) -> list[list[str]]:
     """The header and the rows. Each row is named in full, since CSV has no rules to group rows by."""
     header = [f"{top} {_spelt(text)}".strip() for top, text in zip_longest(sheet.above, sheet.header, fillvalue="")]
     rows = [list(map(_spelt, row)) for row in sheet.rows]
+    filled = sheet.filled or sheet.stubs
     for above, row in pairwise(rows):
-        row[: sheet.stubs] = [own or inherited for own, inherited in zip(row[: sheet.stubs], above, strict=False)]
+        row[:filled] = [own or inherited for own, inherited in zip(row[:filled], above, strict=False)]
     return [header, *rows]
 
 
 def _spelt(text: str) -> str:
-    if not isinstance(text, Symbolic):
-        return text
-    named = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), text)
-    return named.replace("²", "^2").replace("−", "-").replace("lamda", "lambda")
+    return in_ascii(text) if Text(text).symbolic else text
 
 
 def records(rows: Sequence[Mapping[str, object]]) -> str:
@@ -48,7 +47,7 @@ def _inert(cell: object) -> object:
     """A spreadsheet runs text that starts like a formula, unless an apostrophe leads it."""
     if not isinstance(cell, str):
         return cell
-    text = " ".join(cell.split())
+    text = " ".join(without_controls(cell).split())
     return (
         f"'{text}" if text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-[\d.]+(e[-+]\d+)?", text) else text
     )

@@ -1,6 +1,6 @@
 """Whole LaTeX documents, which pdflatex compiles with its standard packages."""
 
-from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Picture, Sheet, unfolded
+from gavebench.report.document import Block, Bullets, Heading, Paragraph, Picture, Sheet, bold, unfolded
 from gavebench.report.formats.latex_text import escape
 
 _FLOATS_BETWEEN_BREAKS = 6
@@ -36,7 +36,7 @@ def _block(block: Block) -> str:
         case Heading():
             return f"\\{'sub' * min(block.level - 1, 2)}section*{{{escape(block.text)}}}"
         case Paragraph():
-            return escape(Marked(block.text) if block.tone else block.text, may_wrap=True)
+            return escape(bold(block.text, bool(block.tone)), may_wrap=True)
         case Bullets():
             items = "".join(f"\\item {escape(item, may_wrap=True)}\n" for item in block.items)
             return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{items}\\end{{itemize}}"
@@ -52,7 +52,7 @@ def _long_table(sheet: Sheet) -> str:
     columns = (wrapping if sheet.prose else "l") * len(sheet.header)
     # An unseen row of the widest cells lines the header up at the first pass of pdflatex.
     widest = _row([max(column, key=len) for column in zip(sheet.header, *sheet.rows, strict=True)])
-    caption = f"\\caption*{{{escape(sheet.caption)}}} \\\\\n" if sheet.caption else ""
+    caption = f"\\caption*{{{escape(sheet.whole_caption)}}} \\\\\n" if sheet.caption else ""
     small = r"\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\LTcapwidth}{\linewidth}"
     groups = []
     for group in sheet.groups:

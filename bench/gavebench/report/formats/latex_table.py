@@ -4,94 +4,110 @@ import math
 import re
 from dataclasses import replace
 
-from gavebench.report.document import Sheet
+from gavebench.report.document import Sheet, Text
 from gavebench.report.formats import splitting
 from gavebench.report.formats.latex_text import escape, width
 
-# The room in ems of each font, in the tightest of the standard article's layouts.
-_ONE_OF_TWO_COLUMNS = 19.3
-_FONTS = {"": 32.5, r"\small": 35.0, r"\footnotesize": 38.5}
-_GAP = 0.9  # between two columns
+# For each font, the room in the tightest of the standard article's layouts: the width in ems, and a line in points.
+_FONTS = {"": (32.5, 14.5), r"\small": (35.0, 13.6), r"\footnotesize": (38.5, 12.0)}
+_ONE_OF_TWO_COLUMNS, _PAGE_POINTS = 19.3, 505
+_GAPS = (0.9, 0.6)  # between two columns, in ems. The second is for a table that it keeps in one piece
 _WIDEST_CELL = 11.0  # a wider one wraps
-_MOST_LINES = 33  # a float cannot break across pages
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
-_DECIMAL = re.compile(r"[-−]?\d+(\.\d+)?")
-_FAR_MARK = " †"
-_FAILURE, _MARKS = re.compile(r"– \([a-z ]+\)"), "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
+_MARKS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 
 
 def table(sheet: Sheet) -> str:
-    room = max(_FONTS.values())
-    if sum(_column_widths(sheet)) > room:
+    """One float, with the parts of a wide table stacked. Only a table that no page holds goes on in further floats."""
+    room = _FONTS[r"\footnotesize"][0]
+    if sheet.is_float and sum(_column_widths(sheet, _GAPS[0])) > room:
         sheet = _with_failures_as_marks(sheet)
-    widths = _column_widths(sheet)
-    parts = splitting.by_columns(sheet, widths, room)
-    widest = max(splitting.total(widths, columns) for columns in parts)
-    font = next((name for name, fits in _FONTS.items() if widest <= fits), r"\footnotesize")
-    kind = "table" if widest <= _ONE_OF_TWO_COLUMNS else "table*"
+    gap = next((gap for gap in _GAPS if sum(_column_widths(sheet, gap)) <= room), _GAPS[0])
+    widths = _column_widths(sheet, gap)
+    chosen = splitting.by_columns(sheet, widths, room) if sheet.is_float else [list(range(len(widths)))]
+    parts = [(sheet.with_columns(columns), [widths[k] for k in columns]) for columns in chosen]
+    if not sheet.is_float:
+        return _with_packages(_tabular(*parts[0], gap))
 
-    floats: list[str] = []
-    for columns in parts:
-        narrow, own_widths = sheet.with_columns(columns), [widths[k] for k in columns]
-        heights = {id(row): _lines(row) for row in narrow.rows}
-        headings = _lines(narrow.header) + _lines(narrow.above) + len(sheet.caption) // _CHARACTERS_A_LINE
-        for page in splitting.by_rows(narrow, heights, max(_MOST_LINES - headings, 8)):
-            if floats:
-                page = replace(page, caption=f"{sheet.caption.partition('. ')[0].rstrip('.')} (continued)", label="")
-            floats.append(_float(page, own_widths, kind, font, is_first=not floats))
-    uses_ams = any(re.search(r"\\(mathbb|mathfrak|boldsymbol|binom)", each) for each in floats)
-    return f"% Needs booktabs{', amsmath and amssymb' if uses_ams else ''}.\n" + "".join(floats)
+    widest, caption = max(sum(own) for _, own in parts), 14.5 * (1 + len(sheet.whole_caption) // _CHARACTERS_A_LINE)
+    lines = sum(_height(part) for part, _ in parts)
+    fitting = [name for name, (ems, line) in _FONTS.items() if widest <= ems and lines * line + caption <= _PAGE_POINTS]
+    font, kind = fitting[0] if fitting else r"\footnotesize", "table" if widest <= _ONE_OF_TWO_COLUMNS else "table*"
+    pages = [parts] if fitting else _pages(parts, max((_PAGE_POINTS - caption) / _FONTS[font][1], 12))
+    found = []
+    for number, page in enumerate(pages):
+        found += [rf"\begin{{{kind}}}[!htbp]", r"\centering\setlength{\emergencystretch}{5em}"]
+        if number == 0:
+            found += [
+                rf"\caption{{{escape(sheet.whole_caption, may_wrap=True)}}}",
+                sheet.label and rf"\label{{{sheet.label}}}",
+            ]
+        else:  # it has the first one's number, and no line in the list of tables
+            found.append(
+                r"\addtocounter{table}{-1}"
+                rf"\caption[]{{{escape(sheet.caption.rstrip('.'), may_wrap=True)} (continued)}}"
+            )
+        found.append(rf"\smallskip{font}\setlength{{\tabcolsep}}{{{gap / 2}em}}")
+        for position, part in enumerate(page):
+            found += [r"\par\medskip" if position else "", *_tabular(*part, gap)]
+        found.append(rf"\end{{{kind}}}")
+    return _with_packages(found)
+
+
+def _with_packages(lines: list[str]) -> str:
+    text = "".join(f"{line}\n" for line in lines if line)
+    uses_ams = re.search(r"\\(mathbb|mathfrak|boldsymbol|binom)", text)
+    return f"% Needs booktabs{', amsmath and amssymb' if uses_ams else ''}.\n{text}"
+
+
+def _pages(parts: list[tuple[Sheet, list[float]]], room: float) -> list[list[tuple[Sheet, list[float]]]]:
+    pages: list[list[tuple[Sheet, list[float]]]] = [[]]
+    for part, widths in parts:
+        heights = {id(row): _lines(row) for row in part.rows}
+        for piece in splitting.by_rows(part, heights, room - _height(replace(part, groups=[]))):
+            if pages[-1] and sum(_height(each) for each, _ in pages[-1]) + _height(piece) > room:
+                pages.append([])
+            pages[-1].append((piece, widths))
+    return pages
+
+
+def _height(sheet: Sheet) -> float:
+    """In lines, with its rules and the space above it."""
+    rules = splitting.RULE * (len(sheet.groups) + (4 if sheet.above else 3))
+    return sum(map(_lines, [sheet.above, sheet.header, *sheet.rows])) + rules
 
 
 def _with_failures_as_marks(sheet: Sheet) -> Sheet:
     """A reason in a cell is wider than any number. In a wide table it goes to the caption."""
-    cells = (cell for row in sheet.rows for cell in row[sheet.stubs :])
-    marks = dict(zip(dict.fromkeys(filter(_FAILURE.fullmatch, cells)), _MARKS, strict=False))
-    if not marks:
+    statuses = dict.fromkeys(Text(cell).failure for row in sheet.rows for cell in row)
+    if not (marks := dict(zip(filter(None, statuses), _MARKS, strict=False))):
         return sheet
 
     def marked(row: list[str]) -> list[str]:
-        return row[: sheet.stubs] + [f"–{marks[cell]}" if cell in marks else cell for cell in row[sheet.stubs :]]
+        return [f"–{marks[status]}" if (status := Text(cell).failure) in marks else cell for cell in row]
 
-    key = ", ".join(f"{mark}{cell[3:-1]}" for cell, mark in marks.items())
-    groups = [list(map(marked, group)) for group in sheet.groups]
-    return replace(sheet, groups=groups, caption=f"{sheet.caption.rstrip('.')}. No solution: {key}.")
+    key = "No result of the method: " + ", ".join(f"{mark}{status}" for status, mark in marks.items()) + "."
+    return replace(sheet, groups=[list(map(marked, group)) for group in sheet.groups], remarks=(*sheet.remarks, key))
 
 
-def _float(sheet: Sheet, widths: list[float], kind: str, font: str, is_first: bool) -> str:
+def _tabular(sheet: Sheet, widths: list[float], gap: float) -> list[str]:
     alignment = "l" * sheet.stubs + "r" * (len(sheet.header) - sheet.stubs)
-    caption = escape(sheet.caption, may_wrap=True)
-    lines = [
-        rf"\begin{{{kind}}}[!htbp]",
-        r"\centering\setlength{\emergencystretch}{5em}",
-        # A later part has the first one's number, and no line in the list of tables.
-        rf"\caption{{{caption}}}" if is_first else rf"\addtocounter{{table}}{{-1}}\caption[]{{{caption}}}",
-        rf"\label{{{sheet.label}}}" if sheet.label else "",
-        rf"\smallskip{font}\setlength{{\tabcolsep}}{{{_GAP / 2}em}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        *_spanning_header(sheet, widths),
-        " & ".join(map(_heading, sheet.header)) + r" \\",
-    ]
-    decimals = [_decimals(_column(sheet.rows, k)) for k in range(len(sheet.header))]
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", *_spanning_header(sheet, widths, gap)]
+    lines.append(" & ".join("$n$" if text == "n" else _wrapped(text, _WIDEST_CELL) for text in sheet.header) + r" \\")
+    decimals = [_decimals([row[k] for row in sheet.rows]) for k in range(len(sheet.header))]
     for group in sheet.groups:
         lines.append(r"\midrule")
         for position, row in enumerate(group):
-            stubs = [_stub(row[k], _column(group[position + 1 :], k)) for k in range(sheet.stubs)]
-            entries = [_entry(row[k], decimals[k]) for k in range(sheet.stubs, len(row))]
+            stubs = [_stub(row[k], [below[k] for below in group[position + 1 :]]) for k in range(sheet.stubs)]
+            entries = [_entry(Text(row[k]), decimals[k]) for k in range(sheet.stubs, len(row))]
             lines.append(" & ".join(stubs + entries) + r" \\")
-    lines += [r"\bottomrule", r"\end{tabular}", rf"\end{{{kind}}}"]
-    return "".join(f"{line}\n" for line in lines if line)
+    return [*lines, r"\bottomrule", r"\end{tabular}"]
 
 
-def _column(rows: list[list[str]], k: int) -> list[str]:
-    return [row[k] for row in rows]
-
-
-def _spanning_header(sheet: Sheet, widths: list[float]) -> list[str]:
+def _spanning_header(sheet: Sheet, widths: list[float], gap: float) -> list[str]:
     cells, rules, column = [], "", 0
     for text, count in sheet.spans:
-        room = sum(widths[column : column + count]) - _GAP
+        room = sum(widths[column : column + count]) - gap
         cells.append(rf"\multicolumn{{{count}}}{{c}}{{{_wrapped(text, room, centred=True)}}}")
         if text:
             rules += rf"\cmidrule(lr){{{column + 1}-{column + count}}}"
@@ -105,10 +121,6 @@ def _stub(text: str, below: list[str]) -> str:
     return rf"\smash{{{wrapped}}}" if 0 < further <= len(below) and not any(below[:further]) else wrapped
 
 
-def _heading(text: str) -> str:
-    return "$n$" if text == "n" else _wrapped(text, _WIDEST_CELL)
-
-
 def _wrapped(text: str, room: float, centred: bool = False) -> str:
     if width(text) <= room + 0.01:
         return escape(text)
@@ -117,23 +129,19 @@ def _wrapped(text: str, room: float, centred: bool = False) -> str:
 
 
 def _decimals(column: list[str]) -> int:
-    """The most digits after a point, if the column has one kind of plain number. Then the points line up."""
-    numbers = [cell for cell in column if any(map(str.isdigit, cell))]
-    if not all(map(_DECIMAL.fullmatch, numbers)):
-        return 0
-    return max((len(cell.partition(".")[2]) for cell in numbers), default=0)
+    """The most digits after a point, if all the column's numbers are plain. Then the points line up."""
+    found = [text.decimals for text in map(Text, column) if text.is_number]
+    return 0 if None in found else max(filter(None, found), default=0)
 
 
-def _entry(cell: str, decimals: int) -> str:
-    if cell.endswith(_FAR_MARK):  # the mark hangs, so that the digits still line up
-        return escape(cell.removesuffix(_FAR_MARK)) + r"\rlap{$^\dagger$}"
-    if not _DECIMAL.fullmatch(cell):
+def _entry(cell: Text, decimals: int) -> str:
+    if cell.mark:  # it hangs, so that the digits still line up
+        return escape(cell.removesuffix(f" {cell.mark}")) + r"\rlap{$^\dagger$}"
+    if cell.decimals is None:
         return _wrapped(cell, _WIDEST_CELL)
-    padding = "0" * (decimals - len(cell.partition(".")[2]))
-    if padding and "." not in cell:
-        padding = "." + padding
-    text = escape(type(cell)(cell.replace("-", "−")))
-    return text + rf"\phantom{{{padding}}}" if padding else text
+    padding = "0" * (decimals - cell.decimals)
+    text = escape(Text(cell.replace("-", "−"), bold=cell.bold))
+    return text + rf"\phantom{{{'' if cell.decimals else '.'}{padding}}}" if padding else text
 
 
 def _lines(row: list[str]) -> int:
@@ -143,18 +151,22 @@ def _lines(row: list[str]) -> int:
     )
 
 
-def _column_widths(sheet: Sheet) -> list[float]:
+def _column_widths(sheet: Sheet, gap: float) -> list[float]:
     """Each with its gap. Columns grow to hold the heading over them, up to the width at which that wraps."""
     widths = []
     for heading, *cells in zip(sheet.header, *sheet.rows, strict=True):
-        widest = max([width(heading), *map(width, cells)])
-        if decimals := _decimals(cells):
-            whole_parts = [type(cell)(cell.partition(".")[0]) for cell in cells if _DECIMAL.fullmatch(cell)]
-            widest = max(widest, max(map(width, whole_parts)) + width("." + "0" * decimals))
-        widths.append(min(widest, _WIDEST_CELL) + _GAP)
+        decimals = _decimals(cells)
+        padding = [
+            0.0
+            if each.decimals is None
+            else 0.5 * max(decimals - each.decimals, 0) + 0.28 * (decimals > 0 == each.decimals)
+            for each in map(Text, cells)
+        ]
+        widest = max([width(heading), *(width(cell) + more for cell, more in zip(cells, padding, strict=True))])
+        widths.append(min(widest, _WIDEST_CELL) + gap)
     column = 0
     for text, count in sheet.spans:
-        lacking = min(width(text), _WIDEST_CELL) + _GAP - sum(widths[column : column + count])
+        lacking = min(width(text), _WIDEST_CELL) + gap - sum(widths[column : column + count])
         widths[column + count - 1] += max(lacking, 0)
         column += count
     return widths

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from gavebench.report.document import Marked
+from gavebench.report.document import Text
 from gavebench.report.formats.typesetting import pieces
 
 _ESCAPES = {
@@ -50,7 +50,7 @@ def escape(text: str, *, may_wrap: bool = False) -> str:
         else:
             parts.append(" ".join(_word(word, may_wrap) for word in piece.text.split(" ")))
     escaped = "".join(parts).strip()
-    return rf"\textbf{{{escaped}}}" if isinstance(text, Marked) else escaped
+    return rf"\textbf{{{escaped}}}" if Text(text).bold else escaped
 
 
 def width(text: str) -> float:
@@ -61,7 +61,7 @@ def width(text: str) -> float:
             total += _math_width(piece.text)
         else:
             total += _sum_of_widths("".join(each if _is_known(each) else _code_point(each) for each in piece.text))
-    return total * _BOLD if isinstance(text, Marked) else total
+    return total * _BOLD if Text(text).bold else total
 
 
 def _sum_of_widths(text: str) -> float:

@@ -6,7 +6,7 @@ from itertools import chain
 
 from gavebench.report.document import Sheet
 
-_RULE = 0.4  # of a row's height
+RULE = 0.4  # of a row's height
 
 
 def by_columns(sheet: Sheet, widths: list[float], room: float) -> list[list[int]]:
@@ -20,6 +20,8 @@ def by_columns(sheet: Sheet, widths: list[float], room: float) -> list[list[int]
             blocks[-1].append(column)
         else:
             blocks.append([column])
+    if left < max(widths[sheet.stubs :], default=0) or not blocks:
+        return [list(range(len(widths)))]  # no part would fit either
     parts = []
     for chosen in _evenly([total(widths, block) for block in blocks], left):
         parts.append(stubs + list(chain.from_iterable(blocks[index] for index in chosen)))
@@ -30,22 +32,22 @@ def total(widths: list[float], columns: list[int]) -> float:
     return sum(widths[k] for k in columns)
 
 
-def by_rows(sheet: Sheet, heights: dict[int, int], room: int) -> list[Sheet]:
+def by_rows(sheet: Sheet, heights: dict[int, int], room: float) -> list[Sheet]:
     """`heights` has the lines of each row, by its id. A group is cut only if it is too long by itself."""
     pieces: list[list[list[str]]] = []
     piece_heights = []
     for group in sheet.groups:
         row_heights: list[float] = [heights[id(row)] for row in group]
-        for part in _evenly(row_heights, room - _RULE):
+        for part in _evenly(row_heights, room - RULE):
             pieces.append([group[k] for k in part])
-            piece_heights.append(total(row_heights, part) + _RULE)
+            piece_heights.append(total(row_heights, part) + RULE)
     parts = _evenly(piece_heights, room)
-    sheets, names = [], [""] * sheet.stubs
+    sheets, names = [], [""] * (sheet.filled or sheet.stubs)
     for part in parts:
         groups = [list(pieces[k]) for k in part]
         if groups:  # its first row is named in full
             first = groups[0][0]
-            groups[0][0] = [own or name for own, name in zip(first, names, strict=False)] + first[sheet.stubs :]
+            groups[0][0] = [own or name for own, name in zip(first, names, strict=False)] + first[len(names) :]
         for row in chain.from_iterable(groups):
             names = [own or name for own, name in zip(row, names, strict=False)]
         sheets.append(replace(sheet, groups=groups))

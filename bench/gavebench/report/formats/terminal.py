@@ -3,47 +3,61 @@
 import sys
 import time
 from collections.abc import Iterable
-from contextlib import redirect_stdout
-from io import StringIO
+from io import BytesIO, TextIOWrapper
 from itertools import zip_longest
 from types import TracebackType
 from typing import Self
 
 from rich import box
-from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rich.table import Column, Table
 from rich.text import Text
 
-from gavebench.report.document import Block, Bullets, Heading, Marked, Paragraph, Sheet
+from gavebench.report import document
+from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet
 from gavebench.report.formats import splitting
+from gavebench.system.encoding import output_encoding, printable
 
 _PIPED_WIDTH, _GAP = 160, 2
 _SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_DRAWINGS = 5, 0.1
+_ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 _STYLES = {"good": "bold green", "mixed": "bold", "bad": "bold red"}
 
 
 def show(blocks: Iterable[Block]) -> None:
-    console = _console()
-    for block in blocks:
-        match block:
-            case Heading():
-                console.print(Text(f"\n{block.text}", "bold underline"), soft_wrap=True)
-            case Paragraph():
-                console.print(Text(block.text, _STYLES.get(block.tone, "")), soft_wrap=True)
-            case Bullets():
-                console.print(Text("\n".join(f"- {item}" for item in block.items)), soft_wrap=True)
-            case Sheet():
-                if block.caption:
-                    console.print(Text(block.caption), soft_wrap=True)
-                _show_sheet(console, block)
+    _show(blocks, _console())
 
 
 def as_text(blocks: Iterable[Block]) -> str:
-    with redirect_stdout(StringIO()) as stream:
-        show(blocks)
-    return stream.getvalue()
+    """Which `print` can write, whatever the encoding of the output."""
+    stream = TextIOWrapper(BytesIO(), output_encoding(), newline="")
+    _show(blocks, Console(file=stream, highlight=False, force_jupyter=False, force_terminal=False, width=_PIPED_WIDTH))
+    stream.seek(0)
+    return stream.read()
+
+
+def say(text: str) -> None:
+    print(printable(text), flush=True)
+
+
+def _show(blocks: Iterable[Block], console: Console) -> None:
+    for block in blocks:
+        match block:
+            case Heading():
+                console.print(_text(f"\n{block.text}", "bold underline"), soft_wrap=True)
+            case Paragraph():
+                console.print(_text(block.text, _STYLES.get(block.tone, "")), soft_wrap=True)
+            case Bullets():
+                console.print(_text("\n".join(f"- {item}" for item in block.items)), soft_wrap=True)
+            case Sheet():
+                if block.caption:
+                    console.print(_text(block.whole_caption), soft_wrap=True)
+                _show_sheet(console, block)
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
 
 
 class ProgressDisplay:
@@ -56,7 +70,7 @@ class ProgressDisplay:
 
     def __enter__(self) -> Self:
         if (console := _console()).is_terminal and not self._is_notebook:
-            case = TextColumn("{task.description}", markup=False, table_column=Column(width=36, no_wrap=True))
+            case = TextColumn("{task.description}", markup=False, table_column=Column(width=60, no_wrap=True))
             columns = case, BarColumn(None), TaskProgressColumn(), TextColumn("{task.fields[left]}")
             # Drawn only between tasks: a drawing thread would run during the timed solves.
             self._bar = Progress(*columns, console=console, transient=True, auto_refresh=False, expand=True)
@@ -73,13 +87,13 @@ class ProgressDisplay:
 
     def say(self, notice: str) -> None:
         self._end_line()
-        print(notice, flush=True)
+        say(notice)
 
     def progress(self, text: str, share_done: float) -> None:
         is_redrawn = self._bar is not None or self._is_notebook
         if time.monotonic() - self._last_shown < (_SECONDS_BETWEEN_DRAWINGS if is_redrawn else _SECONDS_BETWEEN_LINES):
             return
-        self._last_shown, left = time.monotonic(), self._time_left(share_done)
+        self._last_shown, left, text = time.monotonic(), self._time_left(share_done), printable(text)
         if self._bar is not None:
             self._bar.update(self._task, description=text, completed=share_done, left=left, refresh=True)
         elif self._is_notebook:
@@ -114,31 +128,35 @@ def _show_sheet(console: Console, sheet: Sheet) -> None:
     if sheet.prose:
         console.print(_table(sheet))
         return
-    widths = [float(max(map(cell_len, column)) + _GAP) for column in zip(sheet.header, *sheet.rows, strict=True)]
+    widths = [
+        float(max(_text(cell).cell_len for cell in column) + _GAP)
+        for column in zip(sheet.header, *sheet.rows, strict=True)
+    ]
     column = 0
     for text, count in sheet.spans:
-        widths[column] = max(widths[column], cell_len(text) + _GAP)
+        widths[column] = max(widths[column], _text(text).cell_len + _GAP)
         column += count
     for columns in splitting.by_columns(sheet, widths, console.width):
         table = _table(sheet.with_columns(columns))
-        needed = console.measure(table, options=console.options.update_width(10_000)).maximum
-        _wide_console(console, needed).print(table)
-
-
-def _wide_console(console: Console, needed: int) -> Console:
-    return console if needed <= console.width else Console(highlight=False, force_jupyter=False, width=needed)
+        table.width = console.measure(table, options=console.options.update_width(10_000)).maximum
+        console.print(table, crop=False)
 
 
 def _table(sheet: Sheet) -> Table:
-    table = Table(box=box.HORIZONTALS, pad_edge=False, collapse_padding=True, show_edge=not sheet.prose)
+    table = Table(
+        box=box.HORIZONTALS if printable("─") == "─" else _ASCII_RULES,
+        pad_edge=False,
+        collapse_padding=True,
+        show_edge=not sheet.prose,
+    )
     tops = []
     for text, count in sheet.spans:
         tops += [text, *[""] * (count - 1)]
     for position, (top, text) in enumerate(zip_longest(tops, sheet.header)):
-        heading = Text(text if top is None else f"{top}\n{text}")
+        heading = _text(text if top is None else f"{top}\n{text}")
         table.add_column(heading, overflow="fold", justify="right" if 0 < sheet.stubs <= position else "left")
     for group in sheet.groups:
         for row in group:
-            table.add_row(*(Text(cell, "bold" if isinstance(cell, Marked) else "") for cell in row))
+            table.add_row(*(_text(cell, "bold" if document.Text(cell).bold else "") for cell in row))
         table.add_section()
     return table

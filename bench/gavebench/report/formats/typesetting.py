@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gavebench.config.mathtext import SYMBOLS
-from gavebench.report.document import Named
+from gavebench.report.document import Text
 
 _MATH_ACCENTS = dict(
     zip(
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
 
 def pieces(text: str) -> list[Piece]:
     """Neighbouring pieces of one kind are joined. Mathematics holds only commands that are named in this package."""
-    if isinstance(text, Named) and text.math:
+    if isinstance(text, Text) and text.math:
         return [*pieces(text.before), Piece(text.math, True)]
     joined: list[Piece] = []
     for piece in _pieces(re.sub(r"\s+", " ", unicodedata.normalize("NFC", text))):

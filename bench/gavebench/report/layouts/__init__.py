@@ -1,29 +1,25 @@
-"""A table's layouts, a file for each."""
+"""A table's layouts. Each is the function `table` in the file of its name."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 
-from gavebench.report.document import Sheet
+from gavebench.report.document import Sheet, Text
 from gavebench.report.layouts.entries import FAR_MARK
-from gavebench.report.layouts.paper import paper_table
-from gavebench.report.layouts.parameter import parameter_table
-from gavebench.report.layouts.transposed import transposed_table
-from gavebench.store.records import Records, TableInfo
-from gavebench.store.rows import Row
-
-LAYOUTS: dict[str, Callable[[TableInfo, list[Row], Records], Sheet]] = {
-    "paper": paper_table,
-    "transposed": transposed_table,
-    "parameter": parameter_table,
-}
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row
 
 
-def lay_out(info: TableInfo, rows: list[Row], records: Records) -> Sheet:
+def lay_out(results: Results, rows: list[Row]) -> Sheet:
     """With what its numbers mean added to the caption, where that is not the usual."""
-    sheet = LAYOUTS.get(info.layout, paper_table)(info, rows, records)
-    remarks = []
-    if (instances := rows[0].cell.problem.instances) > 1:
-        remarks.append(f"Means over those of {instances} instances that were solved.")
-    if any(FAR_MARK in cell for row in sheet.rows for cell in row[sheet.stubs :]):
+    info = results.info.tables[rows[0].cell.table]
+    sheet: Sheet = import_module(f"{__name__}.{info.layout}").table(results, rows)
+    remarks = list(sheet.remarks)
+    if instances := sorted({row.cell.problem.instances for row in rows} - {1}):
+        remarks.append(f"Means over those of {' or '.join(map(str, instances))} instances that were solved.")
+    if "speedup" in info.columns and info.layout != "parameter":
+        remarks.append(f"The speed-up is over {info.baseline}.")
+    if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
         remarks.append(f"{FAR_MARK} Not solved: the test was met, but the true residual is far above the tolerance.")
-    return replace(sheet, caption=" ".join([sheet.caption.rstrip(".") + ".", *remarks])) if remarks else sheet
+    if not any(row.cell.case_text for row in rows) and sheet.header[0] == "Case":
+        sheet = sheet.with_columns(range(1, len(sheet.header)))
+    return replace(sheet, caption=info.caption, remarks=tuple(remarks), is_float=info.float)

@@ -2,84 +2,107 @@
 
 import math
 
-from gavebench.report.document import Marked, Symbolic
-from gavebench.store.notation import it_text, number_text, res_text, symbol
-from gavebench.store.records import TableInfo
-from gavebench.store.rows import Row, grouped
+from gavebench.parameters.notation import number_text, res_text, symbol
+from gavebench.report.document import Text, bold, symbolic
+from gavebench.results.best import best_entries
+from gavebench.results.frame import Results
+from gavebench.results.measures import MEASURES
+from gavebench.results.rows import Row, State
 
 DASH, FAR_MARK = "–", "†"
-_HEADINGS = {
-    "it": "IT",
-    "cpu": "CPU",
-    "res": "RES",
-    "solved": "Solved",
-    "error": "Error",
-    "cpu_factorization": "CPU, set-up",
-    "cpu_iteration": "CPU, steps",
-    "cpu_process": "CPU, process",
-}
-_SMALL_NUMBERS = ("res", "error", "complementarity", "relative_residual")
 _PAPERS_DECIMALS, _MOST_DECIMALS = 4, 6
+Entries = dict[Row, dict[str, str]]
+"""For each row, its texts by heading."""
+
+
+def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) -> Entries:
+    """Times get as many decimals as give the least of them two digits."""
+    info = results.info.tables[rows[0].cell.table]
+    least = min((seconds for row in rows if (seconds := row.seconds())), default=1.0)
+    decimals = min(max(1 - math.floor(math.log10(least)), _PAPERS_DECIMALS), _MOST_DECIMALS)
+    best = best_entries(results.frame[results.frame["row"].isin(rows)]) if info.bold else set()
+    has_means = any(row.cell.problem.instances > 1 for row in rows)
+    columns = info.columns or ["it", "cpu", "res", *(["solved"] if has_means else [])]
+    found: Entries = {}
+    for row in rows:
+        found[row] = parameter_texts(row) if with_parameters else {}
+        for name, text in measure_texts(results, row, columns, decimals).items():
+            found[row][_heading(name, info.headings)] = bold(text, (row, name.partition("(")[0]) in best)
+    return found
+
+
+def without_dashes(texts: Entries, rows: list[Row]) -> list[str]:
+    """The headings that say something of these rows. Where all of them failed, that is the one with the reason."""
+    headings = list(dict.fromkeys(heading for row in rows for heading in texts[row]))
+    if not any(row.outcome.met_test for row in rows):
+        return [heading for heading in headings if Text(texts[rows[0]].get(heading, "")).failure]
+    return [heading for heading in headings if any(texts[row].get(heading, DASH) != DASH for row in rows)]
 
 
 def parameter_texts(row: Row) -> dict[str, str]:
-    cell = row.cell
-    known = cell.fixed | row.parameters
-    return {parameter_heading(row, name): number_text(known.get(name, DASH)) for name in [*cell.parameters, *known]}
+    cell, known = row.cell, row.cell.fixed | row.parameters
+    headings = {
+        name: symbolic(symbol(name) + ("_exp" if name in cell.swept else "")) for name in [*cell.parameters, *known]
+    }
+    return {heading: value(known[name]) if name in known else DASH for name, heading in headings.items()}
 
 
-def parameter_heading(row: Row, name: str) -> str:
-    return Symbolic(f"{symbol(name)}_exp" if name in row.cell.swept else symbol(name))
-
-
-def measurement_texts(row: Row, columns: list[str] | None = None, decimals: int = _PAPERS_DECIMALS) -> dict[str, str]:
-    """By heading. `decimals` are those of a time."""
-    if not columns:
-        columns = ["it", "cpu", "res", "solved"] if row.cell.problem.instances > 1 else ["it", "cpu", "res"]
-    texts = {name: _text(row, name, decimals) for name in columns}
-    # Whichever columns are shown, a failure gives its reason and a result far from a solution its mark.
+def measure_texts(results: Results, row: Row, columns: list[str], decimals: int = _PAPERS_DECIMALS) -> dict[str, str]:
+    """By column. Whichever are shown, a failure gives its reason and a result far from a solution its mark."""
+    texts = {name: _text(results, row, name, decimals) for name in columns}
+    first = next((name for name in columns if name.partition("(")[0] == "it"), columns[0])
     if not row.outcome.met_test:
-        texts["it" if "it" in texts else columns[0]] = failure(row.outcome.status)
-    elif row.is_far:
-        texts["res" if "res" in texts else columns[0]] += f" {FAR_MARK}"
-    elif not row.is_solved and "solved" not in texts:
-        texts[columns[0]] += f" ({row.solved_count} solved)"
-    return {_HEADINGS.get(name, name): text for name, text in texts.items()}
-
-
-def _text(row: Row, name: str, decimals: int) -> str:
-    value = row.measurements.get(name)
-    if name == "solved":
-        return f"{value}/{row.cell.problem.instances}" if row.is_finished else DASH
-    if value is None or not row.outcome.met_test:
-        return DASH
-    if name.startswith("cpu"):
-        return f"{value:.{decimals}f}"
-    return res_text(value) if name in _SMALL_NUMBERS or 0 < abs(value) < 0.01 else it_text(value)
-
-
-def failure(status: str) -> str:
-    return f"{DASH} ({status})"
-
-
-def entries(rows: list[Row], info: TableInfo) -> dict[str, dict[str, str]]:
-    """The texts of each cell, by heading. Times get as many decimals as give the least of them two digits."""
-    least = min((seconds for row in rows if (seconds := row.median())), default=1.0)
-    decimals = min(max(1 - math.floor(math.log10(least)), _PAPERS_DECIMALS), _MOST_DECIMALS)
-    texts = {row.cell.key: parameter_texts(row) | measurement_texts(row, info.columns, decimals) for row in rows}
-    if info.bold:
-        for rivals in grouped(rows, lambda row: row.cell.place).values():
-            _mark_least(rivals, texts, decimals)
+        texts[first] = failure(row.outcome.status)
+    elif row.state is State.FAR:
+        marked = "res" if "res" in texts else columns[0]
+        texts[marked] = far(texts[marked])
+    elif row.state is State.PARTLY_SOLVED and "solved" not in texts:
+        texts[columns[0]] = Text(f"{texts[columns[0]]} ({row.solved_count} solved)", is_number=True)
     return texts
 
 
-def _mark_least(rivals: list[Row], texts: dict[str, dict[str, str]], decimals: int) -> None:
-    """The least IT and CPU as they are printed, among the methods that solve the most."""
-    most = max(row.solved_count for row in rivals)
-    leaders = [row for row in rivals if row.solved_count == most > 0]
-    for name in ("it", "cpu"):
-        printed = {row.cell.key: _text(row, name, decimals) for row in leaders}
-        values = {key: float(text) for key, text in printed.items() if text != DASH}
-        for key, value in values.items():
-            if value == min(values.values()) and _HEADINGS[name] in texts[key]:
-                texts[key][_HEADINGS[name]] = Marked(texts[key][_HEADINGS[name]])
+def failure(status: str) -> Text:
+    return Text(f"{DASH} ({status})", failure=status)
+
+
+def far(text: str) -> Text:
+    return Text(f"{text} {FAR_MARK}", mark=FAR_MARK, is_number=True)
+
+
+def value(given: object) -> Text:
+    """A parameter's."""
+    text = number_text(given)
+    if isinstance(given, str | bool):
+        return Text(text)
+    return Text(text, is_number=True, decimals=None if "e" in text else len(text.partition(".")[2]))
+
+
+def number(given: float, form: str = "count") -> Text:
+    """A count is whole, or a mean over instances. A number that its form would show as zero gets an exponent."""
+    decimals = (0 if isinstance(given, int) else 2) if form == "count" else int(form[1:-1])
+    if form.endswith("e") or 0 < abs(given) < 10.0**-decimals:
+        return Text(res_text(given), is_number=True)
+    return Text(f"{given:.{decimals}f}", is_number=True, decimals=decimals)
+
+
+def _text(results: Results, row: Row, name: str, decimals: int) -> str:
+    found = results.values[row].get(name)
+    if name == "solved":
+        return Text(f"{found}/{row.cell.problem.instances}", is_number=True) if row.is_run else DASH
+    if name.startswith("it(") and row.outcome.met_test:
+        steps, count = _text(results, row, "it", decimals), _text(results, row, name[3:-1], decimals)
+        return steps if count == DASH else Text(f"{steps} ({count})", is_number=True)
+    if found is None or not row.outcome.met_test:
+        return DASH
+    if name in row.cell.measure_digests:
+        return number(found, "count" if isinstance(found, int) else ".4f" if 0.01 <= abs(found) < 1e4 else ".2e")
+    form = MEASURES[name].form if name in MEASURES else "count"
+    if form == "time":
+        return Text(f"{found:.{decimals}f}", is_number=True, decimals=decimals)
+    return number(found, form)
+
+
+def _heading(name: str, users: dict[str, str]) -> str:
+    if name.startswith("it("):
+        return f"IT ({name[3:-1]})"
+    return users.get(name) or (MEASURES[name].heading if name in MEASURES else name)

@@ -1,60 +1,61 @@
 """IT for each value of one parameter, with a column for each method and size. Other parameters are at their best."""
 
+from gavebench.config.values import Value, listed
 from gavebench.methods.statuses import NOT_RUN
-from gavebench.report.document import Marked, Sheet, Symbolic, joined, named
-from gavebench.report.layouts.entries import DASH, FAR_MARK, failure
-from gavebench.store.cells import Cell, Value, listed
-from gavebench.store.notation import it_text, number_text, res_text, settings_text, symbol
-from gavebench.store.records import Outcome, Records, TableInfo
-from gavebench.store.rows import Row, by_case, by_method
+from gavebench.parameters.notation import symbol
+from gavebench.report.document import Sheet, Text, bold, grouped, joined, named, symbolic
+from gavebench.report.layouts.entries import DASH, failure, far, number, value
+from gavebench.results.best import best_points
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row, State, state_of
+from gavebench.store.cells import Cell
+from gavebench.store.records import Outcome
 
 _ANY = "any"  # the row of the methods that lack the parameter
 
 
-def parameter_table(info: TableInfo, rows: list[Row], records: Records) -> Sheet:
+def table(results: Results, rows: list[Row]) -> Sheet:
+    info = results.info.tables[rows[0].cell.table]
     name = info.rows or ""
     # A point of a sweep is not timed, so of the table's columns it has only these.
-    counts = {count for row in rows for point in records.points[row.cell.key].values() for count in point.counts}
-    measures = [each for each in info.columns if each in ("it", "res", *counts)] or ["it"]
-    ordered = [row for of_case in by_case(rows).values() for own in by_method(of_case).values() for row in own]
-    columns = [_column(row, name, records, info.bold, measures) for row in ordered]
-    values = list(dict.fromkeys(value for column in columns for value in column))
-    numbers = sorted(value for value in values if not isinstance(value, str))
-    words = [value for value in values if isinstance(value, str)]
-    lines = []
-    for value in [*numbers, *words]:
-        lines.append([number_text(value), *(column.get(value, "") for column in columns)])
-    above = [named(row.cell.method, f"{settings_text(row.cell.case)}, " if row.cell.case else "") for row in ordered]
-    header: list[str] = [Symbolic(symbol(name)), *(Symbolic(f"n = {row.cell.problem.size_label}") for row in ordered)]
-    shown = " / ".join(each.upper() if each in ("it", "res") else each for each in measures)
-    caption = f"{info.caption.rstrip('.')}. The entries are {shown}"
+    counts = {count for row in rows for point in row.points for count in point.counts}
+    asked = [part for each in info.columns for part in (["it", each[3:-1]] if each.startswith("it(") else [each])]
+    measures = [each for each in asked if each in ("it", "res", *counts)] or ["it"]
+    ordered = [
+        row for own in grouped(rows, lambda row: (row.cell.case_text, row.cell.method.label)).values() for row in own
+    ]
+    columns = [_column(row, name, info.bold, measures) for row in ordered]
+    values = list(dict.fromkeys(each for column in columns for each in column))
+    values = [
+        *sorted(each for each in values if not isinstance(each, str)),
+        *(each for each in values if isinstance(each, str)),
+    ]
+    lines = [[value(each), *(column.get(each, "") for column in columns)] for each in values]
+    above = [named(row.cell.method, f"{row.cell.case_text}, " if row.cell.case_text else "") for row in ordered]
+    header: list[str] = [symbolic(symbol(name)), *(symbolic(f"n = {row.cell.problem.size_label}") for row in ordered)]
+    remark = "The entries are " + " / ".join(each.upper() if each in ("it", "res") else each for each in measures)
     if others := list(dict.fromkeys(symbol(other) for row in rows for other in row.cell.swept if other != name)):
-        caption += f", at the best {joined(others)}"
-    return Sheet(caption + ".", header, [lines], stubs=1, above=["", *above])
+        remark += f", at the best {joined(others)}"
+    return Sheet("", header, [lines], stubs=1, above=["", *above], remarks=(remark + ".",))
 
 
-def _column(row: Row, name: str, records: Records, bold: bool, measures: list[str]) -> dict[Value, str]:
-    cell, tol = row.cell, row.cell.stopping.tol
+def _column(row: Row, name: str, is_bold: bool, measures: list[str]) -> dict[Value, str]:
+    cell = row.cell
     if name not in cell.swept:
         return {cell.fixed.get(name, _ANY): _text(row.outcome, cell, measures)}
-    worst_first = sorted(records.points[cell.key].values(), key=lambda point: point.merit(tol), reverse=True)
-    best = {(point.parameters or {})[name]: point for point in worst_first}
-    column = dict.fromkeys(listed(cell.parameters[name]), failure(NOT_RUN))
-    for value, point in best.items():
-        merit, least = point.merit(tol), worst_first[-1].merit(tol)
-        is_least = point.solved_count(tol) and (merit.minus_solved, merit.steps) == (least.minus_solved, least.steps)
-        text = _text(point, cell, measures)
-        column[value] = Marked(text) if bold and is_least else text
+    column: dict[Value, str] = dict.fromkeys(listed(cell.parameters[name]), failure(NOT_RUN))
+    for (at,), (point, is_least) in best_points(row, [name]).items():
+        column[at] = bold(_text(point, cell, measures), is_bold and is_least)
     return column
 
 
 def _text(outcome: Outcome, cell: Cell, measures: list[str]) -> str:
     if not outcome.met_test:
         return failure(outcome.status)
-    known = {name: it_text(count) for name, count in outcome.counts.items()}
-    known |= {"it": it_text(outcome.it), "res": res_text(outcome.res)}
-    text = " / ".join(known.get(name, DASH) for name in measures)
-    if outcome.is_far(cell.stopping.tol):
-        return f"{text} {FAR_MARK}"
-    solved = outcome.solved_count(cell.stopping.tol)
-    return text if solved == cell.problem.instances else f"{text} ({solved} solved)"
+    known = {name: number(count) for name, count in outcome.counts.items()}
+    known |= {"it": number(outcome.it or 0), "res": number(outcome.res or 0, ".2e")}
+    parts = [known.get(name, DASH) for name in measures]
+    text = parts[0] if len(parts) == 1 else Text(" / ".join(parts), is_number=True)
+    if (state := state_of(outcome, cell)) is State.FAR:
+        return far(text)
+    return text if state is State.SOLVED else Text(f"{text} ({outcome.solved_count(cell)} solved)", is_number=True)

@@ -1,27 +1,23 @@
-"""A row for each case and size, and for each method its measurements, after the parameters that vary."""
+"""A row for each case and size, and for each method its measures, after the parameters that vary."""
 
-from gavebench.report.document import Sheet, Symbolic, named
-from gavebench.report.layouts.entries import entries
-from gavebench.store.notation import symbol
-from gavebench.store.records import Records, TableInfo
-from gavebench.store.rows import Row, by_case, by_method, sizes_of
+from gavebench.parameters.notation import symbol
+from gavebench.report.document import Sheet, grouped, named, symbolic
+from gavebench.report.layouts.entries import entries, without_dashes
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row
 
 
-def transposed_table(info: TableInfo, rows: list[Row], records: Records) -> Sheet:
-    texts, cases = entries(rows, info), by_case(rows)
-    columns = []
-    for own in by_method(rows).values():
-        cell = own[0].cell
-        fixed = [symbol(name) for name in cell.fixed]
-        columns += [(named(cell.method), name) for name in texts[cell.key] if name not in fixed]
-    groups = []
-    for case, of_case in cases.items():
-        found = {(row.cell.problem.n, row.cell.method.label): texts[row.cell.key] for row in of_case}
-        group = []
-        for n, size in sizes_of(of_case).items():
-            group.append(["", Symbolic(size), *(found.get((n, label), {}).get(name, "") for label, name in columns)])
-        group[0][0] = Symbolic(case)
+def table(results: Results, rows: list[Row]) -> Sheet:
+    texts, columns, groups = entries(results, rows), [], []
+    for own in grouped(rows, lambda row: row.cell.method.label).values():
+        fixed = [symbol(name) for name in own[0].cell.fixed]
+        columns += [(named(own[0].cell.method), name) for name in without_dashes(texts, own) if name not in fixed]
+    for case, of_case in grouped(rows, lambda row: row.cell.case_text).items():
+        group: list[list[str]] = []
+        for size, beside in grouped(of_case, lambda row: row.cell.problem.size_label).items():
+            found = {row.cell.method.label: texts[row] for row in beside}
+            stubs = [symbolic("" if group else case), symbolic(size)]
+            group.append([*stubs, *(found.get(label, {}).get(name, "") for label, name in columns)])
         groups.append(group)
     header, above = ["Case", "n", *(name for _, name in columns)], ["", "", *(label for label, _ in columns)]
-    sheet = Sheet(info.caption, header, groups, stubs=2, above=above)
-    return sheet if any(cases) else sheet.without_first_column()
+    return Sheet("", header, groups, stubs=2, above=above)

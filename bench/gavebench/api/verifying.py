@@ -1,0 +1,183 @@
+"""Check a run's results, or published ones, by solving each cell once."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gavebench.api.studies import (
+    PathLike,
+    Request,
+    checked_request,
+    is_run_folder,
+    plugins_loaded,
+    refuse_to_write_into,
+)
+from gavebench.config.loading import load_config
+from gavebench.errors import InputError
+from gavebench.planning.matching import describe_row
+from gavebench.planning.plan import make_plan
+from gavebench.report import verification as words
+from gavebench.report.document import Block
+from gavebench.report.formats import html, terminal
+from gavebench.report.writing import write_page, write_tables
+from gavebench.results.frame import Results
+from gavebench.results.verification import Agreement, Check, Obstacle, check_csv, check_published, check_stored
+from gavebench.store.folder import Run, held, open_run
+from gavebench.study import verifying
+from gavebench.study.inputs import Origin, code_files, unpacked
+from gavebench.study.runner import origin_of, server_stopped
+from gavebench.usercode.places import Places
+
+
+class Verification:
+    """What `verify_run` returns. It shows its answer in a notebook and at the prompt.
+
+    Attributes
+    ----------
+    succeeded : bool
+        Whether every cell that was asked for agrees.
+    cells : pandas.DataFrame
+        A line for each cell. Its `verdict` is "agrees", "differs" or "not checked", and `reason` says why.
+    """
+
+    def __init__(self, checks: list[Check], unmatched: list[tuple[str, str]], notes: list[str]) -> None:
+        self._checks, self._unmatched, self._notes = checks, unmatched, notes
+
+    @property
+    def succeeded(self) -> bool:
+        return {check.verdict for check in self._checks} == {Agreement.AGREES} and not self._unmatched
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return pd.DataFrame(words.lines(self._checks, self._unmatched))
+
+    def __repr__(self) -> str:
+        return terminal.as_text(blocks_of(self)).strip()
+
+    def _repr_html_(self) -> str:
+        return html.fragment(blocks_of(self))
+
+
+def blocks_of(verification: Verification) -> list[Block]:
+    return words.conclusion(verification._checks, verification._unmatched, verification._notes)
+
+
+def verify_run(
+    source: PathLike | Mapping[str, Any] = "paper",
+    out: PathLike | None = None,
+    *,
+    tables: int | Iterable[int] | None = None,
+    sizes: int | Iterable[int] | None = None,
+    methods: str | Iterable[str] | None = None,
+    run_code: bool = False,
+    plugin: PathLike | Iterable[PathLike] | None = None,
+    repeats: int | None = None,
+    jobs: int | None = None,
+    label: str = "",
+) -> Verification:
+    """Solve each reported cell once, at its stored parameters, as ``gavebench verify`` does.
+
+    IT must be equal, and RES equal to the three digits that a table shows, unless both are at the level of rounding.
+
+    Parameters
+    ----------
+    source : str, path or dict, default "paper"
+        A run's folder, into which nothing is written. Or a config with published values, and then only those are
+        checked.
+    out : str or path, optional
+        Also time the cells, and store them here as a run that `compare_runs` takes.
+    tables, sizes, methods : optional
+        Only these.
+    run_code : bool, default False
+        Run the Python files in the folder. Without it, the cells that need them are not checked.
+    plugin : str, path or a list of them, optional
+        Python files of your own, for a config or for a run that holds none.
+    repeats, jobs, label : optional
+        As for `run_study`.
+
+    Returns
+    -------
+    Verification
+        With `succeeded` and `cells`.
+
+    Raises
+    ------
+    InputError
+        For a bad folder, config or argument.
+
+    Examples
+    --------
+    >>> checked = gavebench.verify_run("results/reference", tables=3, sizes=100)  # doctest: +ELLIPSIS
+    [...
+    >>> checked.succeeded, checked.cells["verdict"].tolist()
+    (True, ['agrees', 'agrees'])
+    """
+    chosen = {"tables": tables, "sizes": sizes, "methods": methods, "plugin": plugin, "run_code": run_code}
+    request = checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
+    try:
+        with server_stopped():
+            if isinstance(source, str | os.PathLike) and is_run_folder(source):
+                return _of_folder(Path(source), request)
+            return _of_config(source, request)
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
+
+
+def _of_folder(folder: Path, request: Request) -> Verification:
+    stored = Results(open_run(folder))
+    refuse_to_write_into(folder, request.out)
+    rows, out = verifying.chosen_rows(stored, request.selection), request.out and request.out.absolute()
+    own_plugins, edited = [path.absolute() for path in request.plugin], (folder / "results.csv").absolute()
+    with ExitStack() as stack:
+        inputs = stack.enter_context(unpacked(stored.info, folder))
+        plugins = stack.enter_context(plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins]))
+        origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins)
+        cells, obstacles = verifying.runnable_cells(rows, inputs, plugins)
+        with terminal.ProgressDisplay() as display:
+            again = verifying.solve_again(stored, rows, cells, origin, request.options, display)
+        checks = check_csv(check_stored(stored, rows, again, obstacles), stored, edited)
+        notes = [f"inputs/{name} is not the file that the run copied." for name in inputs.changed]
+        if Obstacle.NEEDS_CODE in obstacles.values():
+            notes.append(f"Read these files first: {', '.join(code_files(stored.info))}. Then add --run-code.")
+        if out and cells:
+            notes.append(_time(verifying.without_timings(stored.run, cells), origin, out, request))
+    return Verification(checks, [], notes)
+
+
+def _of_config(config: PathLike | Mapping[str, Any], request: Request) -> Verification:
+    source = request.applied_to(load_config(config))
+    if source.config.published is None:
+        raise InputError(f"{source.path} has no published values to check. Give a run's folder, or add `published`")
+    with plugins_loaded(request.plugin) as plugins:
+        plan = make_plan(source, request.selection, plugins)
+        with terminal.ProgressDisplay() as display:
+            run = verifying.solve_published(plan, request.options, display)
+        checks = list(check_published(Results(run)))
+        unmatched = [
+            (f"line {row.values.line} ({describe_row(row)})", f"it {cause}")
+            for cause, rows in plan.matches.unmatched.items()
+            for row in rows
+        ]
+        if not checks and not unmatched:
+            raise InputError(f"{source.path}: no published value is about the cells that were asked for")
+        cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
+        notes = (
+            [_time(verifying.without_timings(run, cells), origin_of(plan), request.out, request)]
+            if request.out and cells
+            else []
+        )
+    return Verification(checks, unmatched, notes)
+
+
+def _time(run: Run, origin: Origin, out: Path, request: Request) -> str:
+    with held(out):
+        with terminal.ProgressDisplay() as display:
+            results = Results(verifying.time_cells(run, origin, out, request.repeats, request.options, display))
+        write_tables(results, out)
+        write_page(results, out)
+    return f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}"

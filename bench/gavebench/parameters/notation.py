@@ -1,0 +1,85 @@
+"""How names and numbers are written, in keys, messages and tables alike."""
+
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+_TYPED_DIGITS = 9
+_SPELLINGS = {
+    **dict.fromkeys("−–—─", "-"),
+    **{"×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "∞": "inf", "‖": "||", "√": "sqrt", "†": "(+)", "→": "->"},
+    **{"←": "<-", "‘": "'", "’": "'", "“": '"', "”": '"', "′": "'", "⟨": "<", "⟩": ">", "±": "+/-", "⊗": "(x)"},
+    **{"\u0302": "-hat", "\ufffd": "?"},
+}
+
+
+def symbol(name: str) -> str:
+    """ω for omega, and so on. Any other name stays as it is."""
+    try:
+        is_word = name.isalpha() and name.islower()
+        return unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}") if is_word else name
+    except KeyError:
+        return name
+
+
+def value_text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    text = number_text(value)
+    return "−" + text[1:] if text.startswith("-") else text
+
+
+def number_text(value: object) -> str:
+    """A value as it was typed, and one that was worked out to five digits."""
+    if isinstance(value, float) and float(f"{value:.{_TYPED_DIGITS}g}") != value:
+        return f"{value:.5g}"
+    return str(value)
+
+
+def settings_text(parameters: Mapping[str, object] | None) -> str:
+    """ω = 4.3, α = 1.1"""
+    return ", ".join(f"{symbol(name)} = {value_text(value)}" for name, value in (parameters or {}).items())
+
+
+def settings_code(parameters: Mapping[str, object] | None) -> str:
+    """omega=4.3;alpha=1.1"""
+    pairs = (parameters or {}).items()
+    return ";".join(f"{name}={value:.12g}" if isinstance(value, float) else f"{name}={value}" for name, value in pairs)
+
+
+def res_text(res: float | None) -> str:
+    return "–" if res is None else f"{res:.2e}"
+
+
+def it_text(it: float | None) -> str:
+    """A count, or a mean over instances."""
+    if it is None:
+        return "–"
+    return str(it) if isinstance(it, int) else f"{it:.2f}"
+
+
+def count(number: float, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:.10g} {noun}s"
+
+
+def outcome_text(outcome: Any) -> str:
+    """IT and RES as a table prints them, or why there are none."""
+    return f"IT {it_text(outcome.it)}, RES {res_text(outcome.res)}" if outcome.met_test else outcome.status
+
+
+def in_ascii(text: str) -> str:
+    """mu = -4 for μ = −4. A character that has no such spelling stays."""
+    return "".join(map(_spelt, text))
+
+
+def _spelt(character: str) -> str:
+    if character.isascii() or character in _SPELLINGS:
+        return _SPELLINGS.get(character, character)
+    name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKD", character)
+    if name.startswith("GREEK") and " LETTER " in name:
+        word = name.split(" WITH ")[0].split()[-1].lower().replace("lamda", "lambda")
+        return word.capitalize() if character.isupper() else word
+    sign = {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(character).partition(" ")[0], "")
+    if plain == character:
+        return character
+    return sign + in_ascii("".join(each for each in plain if not unicodedata.combining(each)))

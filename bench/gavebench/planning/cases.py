@@ -1,0 +1,186 @@
+"""A table's problems: one case for each entry of `cases` and each combination of its parameters, at each size."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt
+
+from gavebench.config.loading import ConfigFile
+from gavebench.config.schema import TableConfig
+from gavebench.config.values import Parameters, is_random, listed, to_value
+from gavebench.config.yaml_tree import Location
+from gavebench.errors import InputError
+from gavebench.files.sources import is_stream, split_source
+from gavebench.parameters.grids import combinations
+from gavebench.parameters.notation import settings_text
+from gavebench.planning.building import build_problem, memory_to_solve, with_file_digest
+from gavebench.problems import Gave, find_family
+from gavebench.problems.families import Family
+from gavebench.store.cells import ProblemSpec
+from gavebench.system.resources import require_memory
+from gavebench.usercode.identity import value_digest
+from gavebench.usercode.places import Places
+
+_TRIAL_SIZE = 100  # a built-in family is built at no more than this size, to check what is asked of it
+_CHEAP_TO_BUILD = 50e6  # bytes. A method's own check sees every size up to this
+_MOST_CASES, _SILENT_SECONDS = 1000, 20
+_LOG = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Case:
+    """Nothing is built until `problems` or `trials` is asked for."""
+
+    source: ConfigFile
+    at: Location
+    table: TableConfig
+    """With this case's own settings."""
+    label: str
+    varying: Parameters
+    spec: ProblemSpec
+    sizes: list[int]
+    """Empty for a problem from files."""
+    sizes_at: Location | None
+    """None if they come from a flag."""
+
+    @cached_property
+    def problems(self) -> list[ProblemSpec]:
+        if self.spec.family is None:
+            with self.source.blaming((*self.at, "files")):
+                return [with_file_digest(self.spec)]
+        family = find_family(self.spec.family)
+        specs = [self.spec.model_copy(update={"size": size}) for size in self.sizes]
+        if family.unknowns:
+            specs = [spec.model_copy(update={"n": family.unknowns(spec.size or 0)}) for spec in specs]
+            if family.is_built_in:
+                self._build(self.spec.model_copy(update={"size": min(self.sizes[0], _TRIAL_SIZE)}).instance(0))
+            self._require_memory(specs[-1])
+        if not family.is_built_in or not family.unknowns:
+            specs = list(map(self._observed, specs))
+            self._require_memory(specs[-1])
+        if len({spec.n for spec in specs}) < len(specs):
+            raise self.source.error(self.at, "two of the sizes give the same n")
+        return specs
+
+    @cached_property
+    def trials(self) -> list[Gave]:
+        """For the checks before any work: a small problem, and the study's other sizes that are cheap to build."""
+        first = self.problems[0]
+        if not first.digest and (first.size or 0) > _TRIAL_SIZE:
+            first = first.model_copy(update={"size": _TRIAL_SIZE, "n": 0})
+        cheap = [spec for spec in self.problems if spec.n != first.n and memory_to_solve(spec) <= _CHEAP_TO_BUILD]
+        return [self._build(spec.instance(0)) for spec in [first, *cheap]]
+
+    def _build(self, spec: ProblemSpec) -> Gave:
+        with self.source.blaming(self.at):
+            return build_problem(spec)
+
+    def _observed(self, spec: ProblemSpec) -> ProblemSpec:
+        """A user's problem is known by its data, whatever code and files made that."""
+        digests, n, last_notice = [], 0, time.monotonic()
+        for instance in range(spec.instances if spec.seeded else 1):
+            problem = self._build(spec.instance(instance))
+            digests.append(value_digest(problem))
+            n = n or problem.n
+            if time.monotonic() - last_notice > _SILENT_SECONDS:
+                _LOG.warning("Building %s at size %s: instance %d.", spec.family, spec.size, instance + 1)
+                last_notice = time.monotonic()
+        is_built_in = find_family(spec.family or "").is_built_in
+        return spec.model_copy(update={"n": n, "digest": "" if is_built_in else value_digest(digests)})
+
+    def _require_memory(self, spec: ProblemSpec) -> None:
+        size, n = spec.size or 0, spec.n
+        advice = f". A size is m, where n = m²: for n = {size:,}, give {isqrt(size)}" if n == size**2 else ""
+        try:
+            require_memory(memory_to_solve(spec), f"size {size} (n = {n:,})", advice)
+        except InputError as error:
+            raise (
+                self.source.error(self.sizes_at, error) if self.sizes_at else InputError(f"--sizes: {error}")
+            ) from None
+
+
+def cases_of(source: ConfigFile, number: int, sizes: Sequence[int], places: Places) -> Iterator[Case]:
+    index, whole = source.config.numbers.index(number), source.config.table(number)
+    own_keys = source.config.tables[index].model_fields_set
+    sizes_at = None if sizes else ("tables", index, "sizes") if "sizes" in own_keys else ("sizes",)
+    parts: list[tuple[Location, str, TableConfig]] = [
+        (("tables", index, "cases", position), case.label, whole.in_case(case))
+        for position, case in enumerate(whole.cases)
+    ]
+    for at, label, table in parts or [(("tables", index), "", whole)]:
+        chosen = [] if table.files else sorted(set(sizes or table.sizes))
+        with source.blaming(at):
+            if not table.files and not chosen:
+                raise InputError("sizes is missing; give it here or at the top level")
+            specs = _of_files(table, places) if table.files else _of_family(table)
+            is_random_case = specs[0].seeded or _has_random_vector(table)
+            if table.instances > 1 and "instances" in own_keys and not is_random_case and not whole.cases:
+                subject = find_family(table.family).label if table.family else "a problem from files"
+                raise InputError(f"instances need a random problem, start or solution, and {subject} takes no seed")
+        for spec in specs:
+            varying = {key: value for key, value in spec.parameters.items() if len(_axes(table)[key]) > 1}
+            vectors = {"solution": table.solution, "rhs": table.rhs}
+            spec = spec.model_copy(update=vectors | {"instances": table.instances if is_random_case else 1})
+            yield Case(source, at, table, label, varying, spec, chosen, sizes_at)
+
+
+def subject_of(cases: list[Case]) -> str:
+    """What a table is about, in words."""
+    specs = [case.spec for case in cases]
+    if specs[0].family is None or any(spec.family is None for spec in specs):
+        names = {spec.files.get("M") or spec.files.get("A") for spec in specs}
+        return str(names.pop()) if len(names) == 1 else f"{len(specs)} problems"
+    shared = {
+        key: value
+        for key, value in specs[0].parameters.items()
+        if all(spec.parameters.get(key) == value for spec in specs)
+    }
+    label = find_family(specs[0].family).label
+    return f"{label} with {settings_text(shared)}" if shared else label
+
+
+def _has_random_vector(table: TableConfig) -> bool:
+    starts = [table.start if method.start is None else method.start for method in table.methods]
+    return any(map(is_random, [*starts, table.solution, table.rhs]))
+
+
+def _axes(table: TableConfig) -> dict[str, list[bool | int | float | str]]:
+    given = table.parameters | ({} if table.mu is None else {"mu": table.mu})
+    return {key: list(map(to_value, listed(values))) for key, values in given.items()}
+
+
+def _of_files(table: TableConfig, places: Places) -> list[ProblemSpec]:
+    paths = {role: str(places.path(name)) for role, name in table.files.items()}
+    for role, name in table.files.items():
+        if name.partition(":")[0] == "-" or is_stream(split_source(paths[role])[0]):
+            raise InputError(f"{name} is a stream, and a study reads its files more than once; save it first")
+    vector = table.files.get("b") or table.files.get("q")
+    if vector and (table.solution is not None or table.rhs is not None):
+        _LOG.warning("The vector in %s is not used, since the table sets the right-hand side itself.", vector)
+    return [ProblemSpec(files=table.files, paths=paths, seeded=False)]
+
+
+def _of_family(table: TableConfig) -> list[ProblemSpec]:
+    family, axes = find_family(table.family or ""), _axes(table)
+    is_seeded = "seed" in _parameter_names(family, list(axes))
+    if table.instances > 1 and not all(isinstance(seed, int) for seed in axes.get("seed", ())):
+        raise InputError("seed must be a whole number")
+    if len(choices := combinations(axes)) > _MOST_CASES:
+        raise InputError(f"the parameters make {len(choices):,} cases, and the limit is {_MOST_CASES:,}")
+    defaults = family.plain_defaults(given=axes)
+    if is_seeded and table.instances > 1 and "seed" not in axes:
+        defaults["seed"] = 0
+    return [ProblemSpec(family=family.name, parameters=each, defaults=defaults, seeded=is_seeded) for each in choices]
+
+
+def _parameter_names(family: Family, given: list[str]) -> list[str]:
+    """The family's. Raises `InputError` unless it takes those given."""
+    names = list(family.signature.parameters)[1:]
+    try:
+        family.signature.bind(1, **dict.fromkeys(given))
+    except TypeError as error:
+        known = f"its parameters are {', '.join(names)}" if names else "it has no parameters"
+        raise InputError(f"{family.label}: {error}; {known}") from None
+    return names

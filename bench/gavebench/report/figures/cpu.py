@@ -1,0 +1,38 @@
+"""CPU against n."""
+
+from collections.abc import Iterator
+
+from gavebench.config.schema import Figures
+from gavebench.report.document import grouped
+from gavebench.report.figures.charts import Axis, Panel, at_sizes, line_of, series_of
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row, Source
+
+_CAPTION = "CPU against n at our own parameters. The bars span the fastest to the slowest sample."
+
+
+def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
+    """One size makes no curve. So `figures.sizes` narrows these only if it names several."""
+    if len({row.cell.problem.n for row in at_sizes(rows, style)}) > 1:
+        rows = at_sizes(rows, style)
+    timed = [row for row in rows if row.source is not Source.PUBLISHED and row.repeats and row.solved_count]
+    for case, of_case in grouped(timed, lambda row: row.cell.case_text).items():
+        if len(sizes := {float(row.cell.problem.n): row.cell.problem.size_label for row in of_case}) < 2:
+            continue
+        series, lines = [], []
+        for own in grouped(of_case, lambda row: row.cell.method.label).values():
+            n, times = [float(row.cell.problem.n) for row in own], [row.seconds() or 0 for row in own]
+            ranges = [(min(row.times()), max(row.times())) for row in own]
+            series.append(series_of(results, own[0], n, times, ranges=ranges))
+            printed = {
+                float(row.cell.problem.n): float(row.published.cpu)
+                for row in own
+                if row.published and row.published.cpu
+            }
+            if printed:
+                series.append(series_of(results, own[0], list(printed), list(printed.values()), role="printed"))
+            for row, (fastest, slowest) in zip(own, ranges, strict=True):
+                shown = {"cpu": row.seconds(), "fastest": fastest, "slowest": slowest}
+                lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
+        x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
+        yield Panel(case, x, Axis("CPU (s)", is_log=True), series, subject=case, caption=_CAPTION, lines=lines)

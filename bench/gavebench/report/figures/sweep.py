@@ -1,0 +1,149 @@
+"""IT over a sweep: the curves of methods with a like parameter in one figure, and heat maps for two parameters."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gavebench.config.schema import Figures
+from gavebench.config.values import Value, listed
+from gavebench.methods.statuses import CUT_SHORT
+from gavebench.parameters.notation import number_text, symbol
+from gavebench.report.document import grouped, joined
+from gavebench.report.figures.charts import Axis, Panel, Series, at_sizes, line_of, series_of
+from gavebench.results.best import best_points
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row, Source
+from gavebench.store.records import Outcome
+
+_HEIGHT = 5  # times the largest of the curves' least IT: further up they would hide their valleys
+_LEAST_SHARE = 1 / 3  # of a shared axis, which each method's range must fill
+
+
+def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
+    for case, of_case in grouped(at_sizes(rows, style) or rows, lambda row: row.cell.case_text).items():
+        smallest = min(row.cell.problem.n for row in of_case)
+        at_size = [row for row in of_case if row.cell.problem.n == smallest and row.solved_count]
+        swept = [row for row in at_size if row.source is Source.SWEEP]
+        for own in _sharing_an_axis(swept):
+            if any(len(row.cell.swept) == 1 for row in own):
+                yield _curves(results, case, own, [row for row in at_size if row.source is Source.PUBLISHED])
+        yield from (_heat_map(case, row) for row in swept if len(row.cell.swept) > 1)
+
+
+def _sharing_an_axis(rows: list[Row]) -> list[list[Row]]:
+    groups: list[list[Row]] = []
+    for row in rows:
+        if group := next((group for group in groups if _are_alike([*group, row])), None):
+            group.append(row)
+        else:
+            groups.append([row])
+    return groups
+
+
+def _are_alike(rows: list[Row]) -> bool:
+    if len({(row.cell.swept[0], _measure(row)) for row in rows}) > 1:
+        return False
+    values = [listed(row.cell.parameters[row.cell.swept[0]]) for row in rows]
+    if any(isinstance(value, str | bool) for own in values for value in own):
+        return all(own == values[0] for own in values)
+    lows, highs = [float(min(own)) for own in values], [float(max(own)) for own in values]
+    return all(high - low >= _LEAST_SHARE * (max(highs) - min(lows)) for low, high in zip(lows, highs, strict=True))
+
+
+def _measure(row: Row) -> str:
+    """What its sweep minimised."""
+    return row.cell.minimize if row.cell.minimize in row.outcome.counts else "it"
+
+
+def _height(row: Row, point: Outcome) -> float:
+    """NaN unless the point solves as much as the best."""
+    if point.solved_count(row.cell) < row.solved_count:
+        return math.nan
+    return point.counts.get(_measure(row), point.it or 0)
+
+
+def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Panel:
+    name, measure = rows[0].cell.swept[0], _measure(rows[0])
+    values = list(dict.fromkeys(value for row in rows for value in listed(row.cell.parameters[name])))
+    has_words = any(isinstance(value, str | bool) for value in values)
+
+    def place(value: Value) -> float:
+        return values.index(value) if has_words else float(value)
+
+    series, lines = [], []
+    for row in rows:
+        # A line joins the points that have an IT, and breaks where one failed.
+        tried = best_points(row, [name])
+        ended: dict[Value, Outcome] = {at: point for (at,), (point, _) in tried.items() if point.status != CUT_SHORT}
+        curve = {at: _height(row, point) for at, point in (ended or {row.parameters[name]: row.outcome}).items()}
+        shown = sorted(curve, key=place)
+        series.append(line := series_of(results, row, list(map(place, shown)), [curve[at] for at in shown]))
+        printed = [
+            each
+            for each in published
+            if each.cell.key == row.cell.key and each.published and name in each.published.parameters
+        ]
+        printed = [each for each in printed if not has_words or each.parameters[name] in values]
+        for role, marked in (("optimum", [row]), ("published", printed)):
+            if marked:
+                x, y = (
+                    [place(each.parameters[name]) for each in marked],
+                    [_height(each, each.outcome) for each in marked],
+                )
+                series.append(replace(line, label="", x=x, y=y, role=role))
+        for at in (at for at in shown if not math.isnan(curve[at])):
+            marks = {
+                "optimum": int(at == row.parameters[name]),
+                "published": sum(each.parameters[name] == at for each in printed),
+            }
+            lines.append(line_of(row) | {name: at, measure: curve[at]} | marks)
+    marked_top = max(max(each.y) for each in series if each.role != "line")
+    top = min(
+        _HEIGHT * max(_height(row, row.outcome) for row in rows),
+        1.05 * max((float(line[measure]) for line in lines), default=0),
+    )
+    low, high = min(map(place, values)), max(map(place, values))
+    margin, ticks = 0.03 * (high - low) or 0.5, {float(k): str(value) for k, value in enumerate(values) if has_words}
+    x_axis = Axis(symbol(name), limits=(low - margin, high + margin), ticks=ticks)
+    y_axis = Axis("IT" if measure == "it" else measure, limits=(0, max(top, 1.1 * marked_top) + 1), is_whole=True)
+    caption = (
+        f"{y_axis.label} over the sweep at n = {rows[0].cell.problem.size_label}, "
+        "with any further parameter at its best. "
+        f"There is no {y_axis.label} where a point failed, or was cut short far above the best."
+    )
+    subject = f"{case} {name} {joined(row.cell.method.label for row in rows) if len(rows) < 3 else ''}"
+    return Panel(case, x_axis, y_axis, series, subject=subject, caption=caption, lines=lines)
+
+
+def _heat_map(case: str, row: Row) -> Panel:
+    names, measure, optimum = row.cell.swept[:2], _measure(row), row.optimum
+    across, up = (listed(row.cell.parameters[name]) for name in names)
+    best, points = tuple(row.parameters[name] for name in names), best_points(row, names)
+    # The few points above this were only tried before the best was known.
+    highest = _height(row, row.outcome) * (optimum.max_iter_factor or math.inf if optimum else math.inf)
+    heat, lines = [[math.nan] * len(across) for _ in up], []
+    marks = {role: Series(0, "", [], [], role) for role in ("optimum", "failed", "cut short")}
+    outcomes: dict[tuple[Value, ...], Outcome] = {at: point for at, (point, _) in points.items()}
+    for (x, y), point in (outcomes or {best: row.outcome}).items():
+        height, column, line = _height(row, point), across.index(x), up.index(y)
+        role = (
+            "optimum" if (x, y) == best else "cut short" if point.status == CUT_SHORT or height > highest else "failed"
+        )
+        if height <= highest or (x, y) == best:
+            heat[line][column] = height
+            lines.append(line_of(row) | {names[0]: x, names[1]: y, measure: height, "optimum": int((x, y) == best)})
+        if role == "optimum" or not height <= highest:
+            marks[role].x.append(column)
+            marks[role].y.append(line)
+    x_axis, y_axis = (
+        Axis(symbol(name), ticks=dict(enumerate(map(number_text, own))))
+        for name, own in zip(names, (across, up), strict=True)
+    )
+    label, title = "IT" if measure == "it" else measure, ", ".join(filter(None, [row.cell.method.label, case]))
+    caption = f"{label} of {row.cell.method.label} over its sweep at n = {row.cell.problem.size_label}. "
+    caption += "A point is cut short far above the best."
+    shown = [series for series in marks.values() if series.x]
+    subject = f"{case} {row.cell.method.label} {' '.join(names)}"
+    return Panel(
+        title, x_axis, y_axis, shown, heat=heat, heat_label=label, subject=subject, caption=caption, lines=lines
+    )

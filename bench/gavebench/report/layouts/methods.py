@@ -1,0 +1,26 @@
+"""A row for each method, in a block for each case and size. Its parameters stand in one cell."""
+
+from gavebench.parameters.notation import settings_text
+from gavebench.report.document import Sheet, grouped, named, symbolic
+from gavebench.report.layouts.entries import DASH, entries, without_dashes
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row
+
+
+def table(results: Results, rows: list[Row]) -> Sheet:
+    texts = entries(results, rows, with_parameters=False)
+    headings, groups, last_case = without_dashes(texts, rows), [], None
+    for (_, case, _), beside in grouped(rows, lambda row: row.cell.place).items():
+        group = [
+            ["", "", named(row.cell.method), _parameters(row), *map(texts[row].__getitem__, headings)] for row in beside
+        ]
+        group[0][:2] = symbolic("" if case == last_case else case), symbolic(beside[0].cell.problem.size_label)
+        groups.append(group)
+        last_case = case
+    return Sheet("", ["Case", "n", "Method", "Parameters", *headings], groups, stubs=4, filled=3)
+
+
+def _parameters(row: Row) -> str:
+    if row.outcome.parameters is None:
+        return DASH
+    return symbolic(settings_text(row.parameters | row.cell.method.defaults))

@@ -1,0 +1,256 @@
+"""The timings of two runs: an outer join of their frames, and what follows from it."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from gavebench.errors import InputError
+from gavebench.results.frame import Results
+from gavebench.results.published import is_same_res, rounding_level
+from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of
+from gavebench.results.rows import Row, Source
+from gavebench.results.steadiness import Yardstick
+from gavebench.store.records import key_of
+
+PARTS, RELATIVE = ("cpu", "factorization", "iteration"), "relative"
+# Half-widths on the logarithm. docs/timing.md says where they come from.
+_UNEXPLAINED = 0.09  # between whole runs, once the yardstick is allowed for
+_ONE_CELL = 0.06  # the same for one cell, which averages out over many
+_LONE_SAMPLE = 0.3  # where neither samples nor cells show a spread
+_UNEVEN = 0.12  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
+_BUSY = 0.75  # load for each core. Above it a timed solve may have had to share its core
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    name: str
+    results: Results
+    is_paper: bool = False
+
+    @cached_property
+    def yardstick(self) -> Yardstick | None:
+        return Yardstick.of(self.results.rows)
+
+    @property
+    def busy_load(self) -> float | None:
+        """The load at a start of the run, if that was high."""
+        info = self.results.info
+        load = max((start.load or 0 for start in info.starts), default=0)
+        return load if load > _BUSY * (info.machine.cores or 1) else None
+
+
+@dataclass(frozen=True)
+class Pair:
+    base: Row
+    other: Row
+    statistic: str
+
+    @property
+    def is_comparable(self) -> bool:
+        """Times compare only where both sides did the same job."""
+        return (
+            bool(self.base.repeats and self.other.repeats)
+            and self.base.solved.keys() == self.other.solved.keys() != set()
+        )
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether the two sweeps found different optima."""
+        return self.base.outcome.parameters != self.other.outcome.parameters
+
+    @property
+    def is_same_result(self) -> bool:
+        ours, theirs = self.base.outcome, self.other.outcome
+        if not (ours.met_test and theirs.met_test):
+            return ours.status == theirs.status
+        noise = rounding_level(
+            self.base.solutions[0].history if self.base.solutions else [], self.base.cell.stopping.tol
+        )
+        is_same_res_ = is_same_res(ours.res, theirs.res, noise)
+        return is_same_res_ and (ours.it, self.base.solved_count) == (theirs.it, self.other.solved_count)
+
+    def ratio(self, part: str = "cpu") -> Ratio | None:
+        if part == RELATIVE:
+            times, baseline = self.other.times(relative=True), self.base.times(relative=True)
+            return ratio_of(times, baseline) if times and baseline else None
+        times, baseline = self.other.times(part), self.base.times(part)
+        if not min(times + baseline) > 0:
+            return None
+        ours, theirs = self.base.seconds(part, self.statistic) or 1, self.other.seconds(part, self.statistic) or 1
+        return Ratio(theirs / ours, ratio_of(times, baseline).noise)
+
+
+@dataclass(frozen=True)
+class Setbacks:
+    """Why the later side cannot pass as no slower than the first."""
+
+    is_slower: bool
+    slower_methods: list[str]
+    solves_less: list[Row]
+    lacking: list[Row]
+    """The first side's solved rows whose cell has no timed partner."""
+
+    def __bool__(self) -> bool:
+        return bool(self.is_slower or self.slower_methods or self.solves_less or self.lacking)
+
+
+class Pairing:
+    def __init__(self, base: Side, other: Side, statistic: str) -> None:
+        self.base, self.other, self.statistic = base, other, statistic
+        joined = _jobs(base).merge(_jobs(other), on="job", how="outer").dropna()
+        matches = [Pair(ours, theirs, statistic) for ours, theirs in zip(joined["row_x"], joined["row_y"], strict=True)]
+        self._matches = _one_to_one(matches, base.results.rows)
+        self.common = _best_of_each_cell(self._matches)
+        """One pair for each cell that both sides ran, or one for each of its published rows."""
+        self.pairs = [pair for pair in self.common if pair.is_comparable]
+        if not self.common:
+            raise InputError(
+                f"{base.name} and {other.name} have no timed cell in common: "
+                "none with the same problem, method, parameters, start and test"
+            )
+
+    @property
+    def has_yardsticks(self) -> bool:
+        return bool(self.base.yardstick and self.other.yardstick)
+
+    @property
+    def machine_differences(self) -> list[str]:
+        return self.base.results.info.machine.differences(self.other.results.info.machine)
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether the verdict rests on times relative to the yardstick, as it does on one machine."""
+        is_known = self.base.results.info.machine.id and self.other.results.info.machine.id
+        return self.has_yardsticks and bool(is_known) and not self.machine_differences
+
+    def mean(self, part: str = "cpu", pairs: list[Pair] | None = None) -> Ratio | None:
+        ratios = [ratio for pair in pairs or self.pairs if (ratio := pair.ratio(part))]
+        return geometric_mean(ratios) if ratios else None
+
+    @cached_property
+    def machine_part(self) -> float | None:
+        """The real ratio over the relative one: how much slower the second machine was beside these solves."""
+        real, relative = self.mean(), self.mean(RELATIVE)
+        return real.value / relative.value if real and relative and self.has_yardsticks else None
+
+    def judged(self, pairs: list[Pair] | None = None) -> Ratio:
+        """The ratio that the verdict rests on, with room for all that the samples do not show."""
+        if (ratio := self.mean(RELATIVE if self.is_relative else "cpu", pairs)) is None:
+            return Ratio(math.nan, None)
+        if ratio.noise is None:
+            ratio = Ratio(ratio.value, (), _LONE_SAMPLE)
+        if not (self.base.yardstick and self.other.yardstick):
+            return ratio.allowing(DRIFT)
+        if not self.is_relative:
+            return ratio.allowing(_UNEXPLAINED, self.base.yardstick.movement, self.other.yardstick.movement)
+        shift = math.log(self.machine_part or 1)
+        return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(len(pairs or self.pairs)), _UNEVEN * shift)
+
+    @cached_property
+    def by_method(self) -> dict[str, list[Pair]]:
+        labels = dict.fromkeys(pair.base.cell.method.label for pair in self.pairs)
+        return {label: [pair for pair in self.pairs if pair.base.cell.method.label == label] for label in labels}
+
+    def setbacks(self) -> Setbacks:
+        is_slower = self.judged().verdict is Speed.SLOWER
+        slower = [label for label, own in self.by_method.items() if self.judged(own).verdict is Speed.SLOWER]
+        worse = [pair.base for pair in self._matches if _solves_less(pair)]
+        seen = {pair.base.cell.key for pair in self.common if pair.other.is_timed} | {row.cell.key for row in worse}
+        lacking = {row.cell.key: row for row in self.base.results.rows if row.solved_count and row.cell.key not in seen}
+        return Setbacks(is_slower, [] if is_slower else slower, worse, list(lacking.values()))
+
+    def without_partner(self, side: Side) -> list[Row]:
+        """One for each of its cells that was run, and that the other side lacks."""
+        paired = {(pair.base if side is self.base else pair.other).cell.key for pair in self.common}
+        return [row for row in side.results.own if row.is_run and row.cell.key not in paired]
+
+    def unequal_settings(self) -> Counter[tuple[str, object, object]]:
+        """Each setting that makes the comparison unfair, with both its values, and in how many cells."""
+        found = Counter[tuple[str, object, object]]()
+        for pair in self.pairs:
+            ours, theirs = _settings(pair.base, self.base), _settings(pair.other, self.other)
+            found.update(
+                (name, ours[name], theirs[name]) for name in ours if theirs.get(name, ours[name]) != ours[name]
+            )
+        return found
+
+
+def shared_seconds(pairings: list[Pairing]) -> tuple[int, list[float]]:
+    """How many cells all sides have timed, and each side's total on them.
+
+    The first side's total is at the parameters that the first pairing compares.
+    """
+    keys = set.intersection(*({pair.base.cell.key for pair in pairing.pairs} for pairing in pairings))
+    shared = [[pair for pair in pairing.pairs if pair.base.cell.key in keys] for pairing in pairings]
+    rows = [[pair.base for pair in shared[0]], *([pair.other for pair in pairs] for pairs in shared)]
+    return len(keys), [sum(row.seconds("cpu", pairings[0].statistic) or 0 for row in own) for own in rows]
+
+
+def _jobs(side: Side) -> pd.DataFrame:
+    """A row has a job for its parameters and, if it is swept, one for its sweep. Rows with equal jobs may pair."""
+    jobs: list[tuple[tuple[object, ...], Row]] = []
+    for row in (row for row in side.results.rows if row.is_run):
+        cell = row.cell
+        # A formula counts by its text, since the last digits of its value depend on the machine.
+        common = (
+            cell.problem.description,
+            cell.method.name,
+            key_of({**cell.formulas}),
+            repr(cell.start),
+            cell.stopping.test,
+        )
+        if row.outcome.parameters is not None:
+            jobs.append(((*common, key_of(row.outcome.parameters)), row))
+        if row.source is Source.SWEEP:
+            jobs.append(((*common, key_of(cell.fixed), frozenset(cell.swept)), row))
+    return pd.DataFrame(jobs, columns=["job", "row"])
+
+
+def _distance(pair: Pair) -> tuple[bool, ...]:
+    """Where a study has one job in several cells, the most alike pair up."""
+    ours, theirs = pair.base.cell, pair.other.cell
+    return (
+        ours.stopping.tol != theirs.stopping.tol,
+        ours.method.label != theirs.method.label,
+        ours.place != theirs.place,
+        pair.base.source is not pair.other.source,
+        pair.base.source is Source.PUBLISHED or pair.other.source is Source.PUBLISHED,
+    )
+
+
+def _one_to_one(matches: list[Pair], order: list[Row]) -> list[Pair]:
+    position, taken, used = {row: k for k, row in enumerate(order)}, dict[Row, Pair](), set[Row]()
+    for pair in sorted(matches, key=lambda pair: (_distance(pair), position[pair.base])):
+        if pair.base not in taken and pair.other not in used:
+            taken[pair.base] = pair
+            used.add(pair.other)
+    return sorted(taken.values(), key=lambda pair: position[pair.base])
+
+
+def _best_of_each_cell(pairs: list[Pair]) -> list[Pair]:
+    """A cell's own row stands for it. Only where that has no partner do its published rows."""
+    with_own = {pair.base.cell.key for pair in pairs if pair.base.source is not Source.PUBLISHED}
+    return [pair for pair in pairs if pair.base.source is not Source.PUBLISHED or pair.base.cell.key not in with_own]
+
+
+def _solves_less(pair: Pair) -> bool:
+    is_known = len(pair.other.solutions) == pair.other.cell.problem.instances
+    return pair.other.solved_count < pair.base.solved_count or (
+        is_known and not pair.base.solved.keys() <= pair.other.solved.keys()
+    )
+
+
+def _settings(row: Row, side: Side) -> dict[str, object]:
+    cell = row.cell
+    if side.is_paper:
+        return {"tolerance": cell.stopping.tol}
+    return {
+        "threads": cell.threads,
+        "back end": row.outcome.backend or "none",
+        "tolerance": cell.stopping.tol,
+        "numerical code": f"{side.results.info.code.digest} {cell.method.digest}".strip(),
+        "data of the problem": cell.problem.digest,
+    }

@@ -1,0 +1,109 @@
+"""Two methods in one table, problem by problem. One that solves fewer instances of a problem never wins."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from statistics import fmean
+
+from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, paired_ratio, ratio_of
+from gavebench.results.rows import Row
+
+_ORDER_BIAS = 0.03  # the second of two neighbours finds the memory and the caches as the first left them
+
+
+class Winner(Enum):
+    METHOD = auto()
+    RIVAL = auto()
+    NEITHER = auto()
+    UNDECIDED = auto()
+
+
+@dataclass(frozen=True)
+class Matchup:
+    table: int
+    is_published: bool
+    """Whether it is at the published parameters."""
+    pairs: list[tuple[Row, Row]]
+    """The method's row and the rival's, wherever both were run."""
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return self.pairs[0][0].cell.method.label, self.pairs[0][1].cell.method.label
+
+    @property
+    def level_pairs(self) -> list[tuple[Row, Row]]:
+        """Those in which both solve equally many, and some."""
+        return [(ours, theirs) for ours, theirs in self.pairs if ours.solved_count == theirs.solved_count > 0]
+
+    @property
+    def is_timed(self) -> bool:
+        return all(row.is_timed for pair in self.level_pairs for row in pair)
+
+    @property
+    def winner_in_steps(self) -> Winner:
+        """The one that is better on every problem: it solves more or else takes fewer steps."""
+        winners = {_solves_more(*pair) or _takes_fewer_steps(*pair) for pair in self.pairs}
+        return winners.pop() if len(winners) == 1 else Winner.NEITHER
+
+    @cached_property
+    def time_ratio(self) -> Ratio | None:
+        """The geometric mean over the problems on which they are level."""
+        if not self.level_pairs or not self.is_timed:
+            return None
+        ratios, allowance = [], _ORDER_BIAS
+        for ours, theirs in self.level_pairs:
+            if side_by_side := neighbours(ours, theirs):
+                ratios.append(paired_ratio(side_by_side))
+            else:  # they were timed in separate runs, so the machine's speed may have changed in between
+                ratios.append(ratio_of(ours.times(), theirs.times()))
+                allowance = DRIFT
+        return geometric_mean(ratios).allowing(allowance)
+
+    @property
+    def winner_in_time(self) -> Winner:
+        winners = {winner for pair in self.pairs if (winner := _solves_more(*pair))}
+        if any(not ours.solved_count and not theirs.solved_count for ours, theirs in self.pairs):
+            winners.add(Winner.NEITHER)  # or a method would gain by failing where it is slow
+        if self.level_pairs and len(winners) < 2:
+            if self.time_ratio is None or self.time_ratio.verdict not in (Speed.FASTER, Speed.SLOWER):
+                return Winner.UNDECIDED if winners <= {Winner.METHOD} else Winner.NEITHER
+            winners.add(Winner.METHOD if self.time_ratio.verdict is Speed.FASTER else Winner.RIVAL)
+        return winners.pop() if len(winners) == 1 else Winner.NEITHER
+
+    @property
+    def slower_in_the_paper(self) -> list[Row]:
+        """The method's rows in which the paper's own CPU times have it slower."""
+        printed = [(ours, ours.published, theirs.published) for ours, theirs in self.pairs]
+        return [row for row, a, b in printed if a and b and float(a.cpu or 0) > float(b.cpu or math.inf)]
+
+
+def neighbours(ours: Row, theirs: Row) -> list[float]:
+    """The time ratios of the samples taken side by side. Format 1 marks none, but took them in turn."""
+
+    def by_round(row: Row) -> dict[object, float]:
+        samples = [sample for repeat in row.repeats for sample in repeat]
+        return {(k,) if sample.round is None else sample.round: sample.cpu for k, sample in enumerate(samples)}
+
+    first, second = by_round(ours), by_round(theirs)
+    return [first[key] / second[key] for key in first if key in second]
+
+
+def _solves_more(ours: Row, theirs: Row) -> Winner | None:
+    if ours.solved_count == theirs.solved_count:
+        return None
+    return Winner.METHOD if ours.solved_count > theirs.solved_count else Winner.RIVAL
+
+
+def _takes_fewer_steps(ours: Row, theirs: Row) -> Winner:
+    """Of two that solve equally many. If that is only some, they are judged on those that both solve."""
+    if ours.is_solved:
+        our_steps, their_steps = ours.merit.steps, theirs.merit.steps
+    elif common := ours.solved.keys() & theirs.solved.keys():
+        our_steps = fmean(ours.solved[k].it or 0 for k in common)
+        their_steps = fmean(theirs.solved[k].it or 0 for k in common)
+    else:
+        return Winner.NEITHER
+    if our_steps == their_steps:
+        return Winner.NEITHER
+    return Winner.METHOD if our_steps < their_steps else Winner.RIVAL

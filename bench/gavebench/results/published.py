@@ -1,0 +1,130 @@
+"""Judge a row against the values that a paper prints."""
+
+import math
+from decimal import Decimal
+from statistics import fmean, stdev
+
+from gavebench.methods.statuses import ERROR
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row, Source
+
+_CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
+_PRINTED_ZERO = 1e-15  # a paper prints 0 for a residual like this
+_MOST_TYPED_DIGITS = 8  # a number with more was written by a program, and is judged as a table would show it
+_ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
+
+
+def agreement(row: Row) -> dict[str, bool]:
+    """For each published value that can be judged, whether ours agrees. For a mean that is: could have given it."""
+    published, is_mean = row.published, row.cell.problem.instances > 1
+    if published is None or row.source is not Source.PUBLISHED or not row.is_run:
+        return {}
+    checks = {}
+    if published.it is not None:
+        checks["it"] = row.outcome.met_test and _it_agrees(row, published.it)
+    if is_mean and (published.solved is not None or published.failed):
+        checks["solved"] = _solved_agrees(row)
+    elif published.failed:
+        checks["it"] = not row.is_solved and row.outcome.status != ERROR
+    elif not is_mean:
+        if published.res is not None:
+            checks["res"] = row.outcome.met_test and _res_agrees(row, published.res)
+        if published.solved is not None:
+            checks["solved"] = row.is_solved == (published.solved[0] > 0)
+    return checks
+
+
+def agrees(row: Row) -> bool | None:
+    """None if nothing was judged."""
+    return all(checks.values()) if (checks := agreement(row)) else None
+
+
+def rounds_to(ours: float | None, printed: str) -> bool:
+    """Whether `ours` rounds to the printed number, at the digits printed. A tie may have gone either way."""
+    if ours is None:
+        return False
+    theirs = Decimal(printed)
+    _, digits, exponent = theirs.as_tuple()
+    if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
+        exponent = Decimal(ours).adjusted() - len(digits) + 1
+    return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)
+
+
+def rounding_level(history: list[float], tol: float) -> float:
+    """A RES below this is rounding. It follows the size of the first RES, as of an absolute test."""
+    return min(_ROUNDING * max(1.0, *history[:2]) if history else _ROUNDING, tol)
+
+
+def is_same_res(ours: float | None, theirs: float | None, noise: float) -> bool:
+    """To the three digits that a table shows. Two numbers on either side of a rounding boundary agree too."""
+    if ours is None or theirs is None:
+        return ours == theirs
+    return (
+        f"{ours:.2e}" == f"{theirs:.2e}"
+        or max(ours, theirs) <= noise
+        or abs(ours - theirs) <= max(noise / 100, 1e-4 * theirs)
+    )
+
+
+def plausible_means(row: Row) -> tuple[float, float]:
+    """Student's interval for the mean IT of as many other instances."""
+    from scipy.special import stdtrit
+
+    steps = [(each.it or 0) + (row.published.it_offset if row.published else 0) for each in row.shown.values()]
+    if (count := len(steps)) < 2:
+        return 0.0, math.inf
+    # Where all ours are equal, one instance in as many may still differ by a step.
+    deviation = max(stdev(steps), count**-0.5)
+    half = float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2)) * deviation * math.sqrt(2 / count)
+    return fmean(steps) - half, fmean(steps) + half
+
+
+def steps_saved(results: Results) -> dict[Row, float]:
+    """For each swept row, how many fewer steps it takes than the best of our solves at published parameters."""
+    fewest: dict[str, float] = {}
+    for row in results.published:
+        if row.is_solved and row.published and row.published.parameters:
+            fewest[row.cell.key] = min(fewest.get(row.cell.key, math.inf), row.merit.steps)
+    swept = [row for row in results.own if row.source is Source.SWEEP and row.is_solved and row.cell.key in fewest]
+    return {row: fewest[row.cell.key] - row.merit.steps for row in swept}
+
+
+def common_offset(rows: list[Row]) -> int | None:
+    """The one number by which all of these published IT differ from ours, if there is one."""
+    printed = [(row, float(row.published.it)) for row in rows if row.published and row.published.it]
+    gaps = {it - row.merit.steps for row, it in printed}
+    if len(printed) < 2 or len(gaps) > 1 or any(agreement(row).get("it") for row, _ in printed):
+        return None
+    return int(gap) if (gap := gaps.pop()).is_integer() else None
+
+
+def _it_agrees(row: Row, printed: str) -> bool:
+    if rounds_to((row.outcome.it or 0) + (row.published.it_offset if row.published else 0), printed):
+        return True
+    if row.cell.problem.instances == 1:
+        return False
+    low, high = plausible_means(row)
+    return rounds_to(min(max(float(printed), low), high), printed)
+
+
+def _res_agrees(row: Row, printed: str) -> bool:
+    """A printed 0 says that nothing was left. Only a row of zeros, such as 0.0000, is a rounded number."""
+    ours, noise = (
+        row.outcome.res or 0,
+        rounding_level(row.solutions[0].history if row.solutions else [], row.cell.stopping.tol),
+    )
+    if float(printed) == 0 and ("e" in printed or len(printed.partition(".")[2]) < 4):
+        return ours <= _PRINTED_ZERO
+    if len(Decimal(printed).as_tuple().digits) > _MOST_TYPED_DIGITS:
+        return is_same_res(ours, float(printed), noise)
+    return rounds_to(ours, printed) or max(ours, float(printed)) <= noise
+
+
+def _solved_agrees(row: Row) -> bool:
+    """By Fisher's exact test."""
+    from scipy.stats import fisher_exact
+
+    instances = row.cell.problem.instances
+    solved, out_of = row.published.solved if row.published and row.published.solved else (0, instances)
+    table = [[row.solved_count, instances - row.solved_count], [round(solved), out_of - round(solved)]]
+    return bool(fisher_exact(table)[1] >= 1 - _CONFIDENCE)

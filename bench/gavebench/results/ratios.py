@@ -1,0 +1,85 @@
+"""Ratios of times with 95% intervals, worked out on logarithms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from statistics import fmean, median, variance
+
+DRIFT = 0.6  # of a machine's speed from one run to the next, on the logarithm, where no yardstick shows it
+
+
+class Speed(StrEnum):
+    FASTER = "faster"
+    SLOWER = "slower"
+    WITHIN_NOISE = "within noise"
+    UNKNOWN = "noise unknown"
+
+
+@dataclass(frozen=True)
+class Ratio:
+    value: float
+    noise: tuple[tuple[float, int], ...] | None
+    """The independent parts of the variance of log(value), each with its degrees of freedom; None if unknown."""
+    allowance: float = 0.0
+    """For what no sample shows, as a half-width on the logarithm."""
+
+    def allowing(self, *parts: float) -> "Ratio":
+        return replace(self, allowance=math.hypot(self.allowance, *parts))
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        if self.noise is None:
+            return None
+        factor = math.exp(min(math.hypot(_half_width(self.noise), self.allowance), 50))
+        return self.value / factor, self.value * factor
+
+    @property
+    def verdict(self) -> Speed:
+        if self.interval is None:
+            return Speed.UNKNOWN
+        low, high = self.interval
+        if low > 1:
+            return Speed.SLOWER
+        return Speed.FASTER if high < 1 else Speed.WITHIN_NOISE
+
+    def __str__(self) -> str:
+        if self.interval is None:
+            return f"{self.value:.2f}"
+        return f"{self.value:.2f} ({self.interval[0]:.2f}–{self.interval[1]:.2f})"
+
+
+def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
+    """The ratio of the medians, with Welch's interval. One sample says nothing about the noise."""
+    value = median(times) / median(baseline)
+    if min(len(times), len(baseline)) < 2:
+        return Ratio(value, None)
+    return Ratio(value, tuple(_variance_of_mean(side) for side in (times, baseline)))
+
+
+def paired_ratio(ratios: Sequence[float]) -> Ratio:
+    """From the ratios of neighbouring samples, in which the machine's speed cancels."""
+    return Ratio(math.exp(fmean(map(math.log, ratios))), (_variance_of_mean(ratios),) if len(ratios) > 1 else None)
+
+
+def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:
+    """Its noise is that of the samples within the cells or, where a cell has only one, the spread between them."""
+    noise: tuple[tuple[float, int], ...] | None = None
+    if all(ratio.noise is not None for ratio in ratios):
+        noise = tuple((part / len(ratios) ** 2, freedom) for ratio in ratios for part, freedom in ratio.noise or ())
+    elif len(ratios) > 1:
+        noise = (_variance_of_mean([ratio.value for ratio in ratios]),)
+    return Ratio(math.exp(fmean(math.log(ratio.value) for ratio in ratios)), noise)
+
+
+def _variance_of_mean(values: Sequence[float]) -> tuple[float, int]:
+    return variance(map(math.log, values)) / len(values), len(values) - 1
+
+
+def _half_width(noise: tuple[tuple[float, int], ...]) -> float:
+    from scipy.special import stdtrit
+
+    if (total := sum(part for part, _ in noise)) < 1e-24:
+        return 1e-12
+    freedom = total**2 / sum(part**2 / freedom for part, freedom in noise)  # Welch and Satterthwaite
+    return float(stdtrit(freedom, 0.975)) * math.sqrt(total)

@@ -1,0 +1,170 @@
+"""A row of the frame: one cell, at its own parameters or at published ones."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum, auto
+from functools import cached_property
+from statistics import fmean, median
+
+from gavebench.config.published import PublishedValues
+from gavebench.config.values import Parameters
+from gavebench.methods.merit import Merit
+from gavebench.methods.statuses import NOT_RUN
+from gavebench.store.cells import Cell
+from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
+
+# A time is unsure if the next samples lie further from it than this.
+_LEAST_GAP, _MEDIAN_GAP = 0.05, 0.25
+_DISTURBED = 0.05  # of a sample's time, spent waiting for a core
+
+
+class Source(StrEnum):
+    """Where a row's parameters come from."""
+
+    SWEEP = "sweep"
+    FIXED = "fixed"
+    PUBLISHED = "published"
+
+
+class State(Enum):
+    NOT_RUN = auto()
+    FAILED = auto()
+    FAR = auto()
+    """The stopping test was met far from a solution."""
+    PARTLY_SOLVED = auto()
+    SOLVED = auto()
+
+
+def state_of(outcome: Outcome, cell: Cell) -> State:
+    if not outcome.met_test:
+        return State.NOT_RUN if outcome.status == NOT_RUN else State.FAILED
+    if not (solved := outcome.solved_count(cell)):
+        return State.FAR
+    return State.SOLVED if solved == cell.problem.instances else State.PARTLY_SOLVED
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    cell: Cell
+    source: Source
+    outcome: Outcome
+    statistic: str
+    published: PublishedValues | None = None
+    solutions: list[Solution] = field(default_factory=list)
+    samples: list[Sample] = field(default_factory=list)
+    measured: list[Measured] = field(default_factory=list)
+    conditions: list[CheckedCondition] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    optimum: Optimum | None = None
+
+    @property
+    def name(self) -> str:
+        return self.cell.name_at(self.parameters)
+
+    @property
+    def parameters(self) -> Parameters:
+        """With the values of the formulas, in the config's order."""
+        known = {**(self.outcome.parameters or {}), **self.outcome.derived}
+        return {name: known[name] for name in [*self.cell.parameters, *known] if name in known}
+
+    @cached_property
+    def state(self) -> State:
+        return state_of(self.outcome, self.cell)
+
+    @property
+    def is_run(self) -> bool:
+        return self.state is not State.NOT_RUN
+
+    @property
+    def is_solved(self) -> bool:
+        """On every instance."""
+        return self.state is State.SOLVED
+
+    @property
+    def solved_count(self) -> int:
+        return self.outcome.solved_count(self.cell)
+
+    @property
+    def merit(self) -> Merit:
+        return self.outcome.merit(self.cell)
+
+    @property
+    def repeats_its_sweep(self) -> bool:
+        """Whether the timed solve took the steps that the sweep saw at this point."""
+        return self.optimum is None or self.optimum.it == self.outcome.it
+
+    @property
+    def ruled_out(self) -> bool | None:
+        """Whether every other point of the sweep is known to be worse. None unless a sweep has ended."""
+        if self.optimum is None:
+            return None
+        if self.optimum.ruled_out is None:  # format 1 did not record it
+            return self.repeats_its_sweep and len(self.points) >= len(self.cell.choices())
+        return self.repeats_its_sweep and self.optimum.ruled_out
+
+    @cached_property
+    def solved(self) -> dict[int, Solution]:
+        """By instance."""
+        return {each.instance: each for each in self.solutions if each.solved_count(self.cell)}
+
+    @cached_property
+    def shown(self) -> dict[int, Solution]:
+        """The instances that its numbers are of: those solved or, if there are none, those that met the test."""
+        return self.solved or {each.instance: each for each in self.solutions if each.met_test}
+
+    @cached_property
+    def repeats(self) -> list[tuple[Sample, ...]]:
+        """Each has a sample of every instance that is shown."""
+        by_instance = defaultdict(list)
+        for sample in self.samples:
+            if sample.met_test:
+                by_instance[sample.instance].append(sample)
+        return list(zip(*(by_instance[instance] for instance in self.shown), strict=False))
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether it has all the samples that it is to have. A failure needs none."""
+        return self.state is State.FAILED or len(self.repeats) >= self.cell.repeats
+
+    def times(self, part: str = "cpu", *, relative: bool = False) -> list[float]:
+        """One for each repeat: the mean over the instances. `relative` counts in yardsticks."""
+        if not relative:
+            return [fmean(vars(sample)[part] for sample in samples) for samples in self.repeats]
+        measured = [samples for samples in self.repeats if all(sample.yardstick for sample in samples)]
+        return [fmean(sample.cpu / (sample.yardstick or 1) for sample in samples) for samples in measured]
+
+    @property
+    def yardsticks(self) -> list[float]:
+        """One for each repeat that has them."""
+        repeats = [[sample.yardstick or 0.0 for sample in samples] for samples in self.repeats]
+        return [fmean(each) for each in repeats if all(each)]
+
+    def seconds(self, part: str = "cpu", statistic: str | None = None) -> float | None:
+        """The time that is shown. The parts of a least time are those of that same repeat."""
+        if not self.repeats:
+            return None
+        if (statistic or self.statistic) == "median":
+            return median(self.times(part))
+        return min(zip(self.times(), self.times(part), strict=True))[1]
+
+    @property
+    def spread(self) -> float | None:
+        times = self.times()
+        return (max(times) - min(times)) / median(times) if len(times) > 1 else None
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether the time that is shown is unsure. One sample says nothing of that."""
+        if len(times := sorted(self.times())) < 2:
+            return False
+        if self.statistic == "least":
+            return times[1] > (1 + _LEAST_GAP) * times[0] or self.was_disturbed
+        # On each side, these do not move the median. Runs before format 4 keep their marks, which count all samples.
+        outer = 0 if self.samples[0].waited is None else (len(times) - 1) // 4
+        return times[-1 - outer] - times[outer] > _MEDIAN_GAP * median(times)
+
+    @property
+    def was_disturbed(self) -> bool:
+        """Whether other processes took its core, in the time that is shown."""
+        shares = sorted(fmean((sample.waited or 0) / sample.cpu for sample in samples) for samples in self.repeats)
+        return bool(shares) and (shares[0] if self.statistic == "least" else median(shares)) > _DISTURBED

@@ -1,0 +1,87 @@
+"""run.json: what a run is of, and where it was made. docs/results-format.md describes every field."""
+
+from gavebench.config.schema import Config, Presentation
+from gavebench.config.values import Model
+from gavebench.store.cells import Cell
+
+FORMAT = 4
+
+
+class Machine(Model):
+    label: str = ""
+    id: str = ""
+    cpu: str = ""
+    processor: dict[str, str] = {}
+    """Its family, model, stepping and caches."""
+    cores: int | None = None
+    memory: int | None = None
+    system: str = ""
+    python: str = ""
+    libraries: dict[str, str] = {}
+    blas: list[str] = []
+
+    def differences(self, other: "Machine") -> list[str]:
+        """The facts that are known of both, and differ. With none, they count as one machine."""
+        ours, theirs = self._facts(), other._facts()
+        return [name for name, value in ours.items() if value and theirs.get(name) and theirs[name] != value]
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "host name": self.id,
+            "processor": self.cpu,
+            **{f"processor's {name}": value for name, value in self.processor.items()},
+            "number of cores": self.cores,
+            "memory": self.memory,
+            "system": self.system,
+            "Python": self.python,
+            "libraries": self.libraries,
+            "BLAS": {each.partition(", threads")[0] for each in self.blas},  # the threads are a setting of the run
+        }
+
+
+class Code(Model):
+    version: str = ""
+    commit: str = ""
+    digest: str = ""
+
+
+class Launch(Model):
+    time: str
+    load: float | None
+    workers: int
+
+
+class TableInfo(Presentation):
+    caption: str
+    headings: dict[str, str] = {}
+    """Of the columns that are a user's measures."""
+
+
+class Inputs(Model):
+    """The copies in the folder `inputs`. Every name is relative to that folder."""
+
+    config: str
+    plugins: list[str] = []
+    working_folder: str = "."
+    module_folders: list[str] = []
+    files: dict[str, str] = {}
+    """The SHA-256 digest of each."""
+    not_copied: dict[str, str] = {}
+
+
+class RunInfo(Model):
+    format: int = FORMAT
+    config: Config
+    tables: dict[int, TableInfo]
+    cells: list[Cell]
+    shelved: list[Cell] = []
+    """Cells that have left the config. Their work is kept in case they come back."""
+    notes: list[str] = []
+    """For the verdict, as on published values that were not used."""
+    printed_rows: int = 0
+    faulty_rows: int = 0
+    """Published rows that seem meant for a cell, and cannot be checked."""
+    inputs: Inputs | None = None
+    machine: Machine
+    code: Code
+    starts: list[Launch]

@@ -1,0 +1,152 @@
+"""Solve reported cells once more, with no sweep, and time them if that is asked."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from gavebench.config.schema import Selection
+from gavebench.config.values import Parameters
+from gavebench.errors import InputError, suggest
+from gavebench.files import read_matrix
+from gavebench.files.sources import split_source
+from gavebench.planning.building import digest_of_numbers
+from gavebench.planning.plan import Plan
+from gavebench.results.frame import Results
+from gavebench.results.rows import Row
+from gavebench.results.verification import Obstacle, reported_outcomes
+from gavebench.store.cells import Cell
+from gavebench.store.folder import Journal, Run
+from gavebench.store.records import Conditions, Measured, Optimum, Quantities, Record, Records, key_of
+from gavebench.study.attempt import Setting
+from gavebench.study.inputs import Origin, Unpacked
+from gavebench.study.progress import Display, Progress
+from gavebench.study.runner import Options, begin, describe_launch, describe_plan, end, time_run, workers_for
+from gavebench.study.tasks import SolveTask, missing_quantities
+from gavebench.study.timing import TimingStage
+from gavebench.usercode.plugins import REGISTRIES, Plugin, plugin_of
+from gavebench.usercode.shipping import UserCode, gather, names_in
+from gavebench.workers.feeding import Stage, run_stage
+
+
+def chosen_rows(results: Results, chosen: Selection) -> list[Row]:
+    """Raises `InputError` for a table, size or method that the run lacks."""
+    rows, wanted = results.rows, {name.lower() for name in chosen.methods}
+    names = {name for row in rows for name in (row.cell.method.name, row.cell.method.label.lower())}
+    for name in sorted(wanted - names):
+        raise InputError(f"--methods: the run has no {name!r}; {suggest(name, sorted(names))}")
+    rows = [row for row in rows if not wanted or wanted & {row.cell.method.name, row.cell.method.label.lower()}]
+    for flag, asked, value_of in (
+        ("tables", chosen.tables, lambda row: row.cell.table),
+        ("sizes", chosen.sizes, lambda row: row.cell.problem.size or row.cell.problem.n),
+    ):
+        known = sorted(set(map(value_of, rows)))
+        for value in sorted(set(asked).difference(known)):
+            raise InputError(f"--{flag}: the chosen cells have no {value}; they have {', '.join(map(str, known))}")
+        rows = [row for row in rows if not asked or value_of(row) in asked]
+    return rows
+
+
+def runnable_cells(
+    rows: list[Row], inputs: Unpacked, plugins: tuple[Plugin, ...]
+) -> tuple[dict[str, Cell], dict[str, Obstacle]]:
+    """By key: the cells with their files at hand, and why each other one cannot be solved here."""
+    cells, obstacles = {}, {}
+    has_unread_code = bool(set(map(str, inputs.plugins)) - {plugin.path for plugin in plugins})
+    for cell in {row.cell.key: row.cell for row in rows if reported_outcomes(row)}.values():
+        paths = {role: str(inputs.require_inside(name)) for role, name in cell.problem.files.items()}
+        matrix_paths = {name: str(inputs.require_inside(str(cell.parameters[name]))) for name in cell.matrix_digests}
+        if not _has_code(cell):
+            obstacles[cell.key] = Obstacle.NEEDS_CODE if has_unread_code else Obstacle.CODE_NOT_KEPT
+        elif not all(Path(split_source(path)[0]).is_file() for path in [*paths.values(), *matrix_paths.values()]):
+            obstacles[cell.key] = Obstacle.FILES_NOT_KEPT
+        else:
+            matrices = {name: read_matrix(path) for name, path in matrix_paths.items()}
+            if {name: digest_of_numbers([matrix]) for name, matrix in matrices.items()} != cell.matrix_digests:
+                obstacles[cell.key] = Obstacle.FILES_NOT_KEPT
+                continue
+            problem = cell.problem.model_copy(update={"paths": paths})
+            cells[cell.key] = cell.model_copy(update={"problem": problem, "matrices": matrices})
+    return cells, obstacles
+
+
+def _has_code(cell: Cell) -> bool:
+    """What was built in must be so still, and what was the author's must come from a plugin."""
+    digests = cell.method.digest, cell.problem.digest, cell.test_digest
+    for (position, name), digest in zip(names_in(cell), digests, strict=False):
+        entry = REGISTRIES[position].get(name)
+        if name and (entry is None or not (plugin_of(entry) or (entry.is_built_in and not digest))):
+            return False
+    return True
+
+
+def solve_again(
+    stored: Results, rows: list[Row], cells: dict[str, Cell], origin: Origin, options: Options, display: Display
+) -> Records:
+    solves = [
+        (cells[row.cell.key], each.parameters or {})
+        for row in rows
+        if row.cell.key in cells
+        for each in reported_outcomes(row)
+    ]
+    again = Records(record for record in stored.run.records.in_order if isinstance(record, Quantities))
+    _solve(solves, again, gather(cells.values(), origin.plugins, origin.places), options, display)
+    return again
+
+
+def solve_published(plan: Plan, options: Options, display: Display) -> Run:
+    """A run of the cells that have published values, each fixed at the first of those."""
+    cells, records = [], Records()
+    for cell in (cell for cell in plan.cells if cell.published):
+        first = records.published_parameters(cell, cell.published[0])
+        is_whole = all(records.published_parameters(cell, each) is not None for each in cell.published)
+        cells.append(cell.model_copy(update={"parameters": cell.parameters | first}) if first and is_whole else cell)
+    solves = [(cell, each) for cell in cells for each in records.shown_parameters(cell)]
+    _solve(solves, records, gather(cells, plan.plugins, plan.places), options, display)
+    return Run(describe_plan(plan, options).model_copy(update={"cells": cells}), records)
+
+
+def _solve(
+    solves: list[tuple[Cell, Parameters]], records: Records, code: UserCode, options: Options, display: Display
+) -> None:
+    distinct = {(cell.key, key_of(parameters)): (cell, parameters) for cell, parameters in solves}
+    if not (cells := list({cell.key: cell for cell, _ in solves}.values())):
+        return
+    progress = Progress(display)
+    progress.expect("solves", sum(cell.problem.n * cell.problem.instances for cell, _ in distinct.values()))
+
+    def tasks() -> Iterable[SolveTask]:
+        """The largest come first, so that the workers end together."""
+        for cell, parameters in sorted(distinct.values(), key=lambda solve: -solve[0].problem.n):
+            for instance in range(cell.problem.instances):
+                yield SolveTask(Setting.of(cell, parameters, records), instance)
+                progress.advance("solves", cell.problem.n)
+
+    with closing(workers_for(cells, code, options)) as workers:
+        run_stage(Stage(missing_quantities(cells, records), records.add), workers, progress.announce)
+        run_stage(Stage(tasks(), records.add), workers, progress.announce)
+
+
+def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
+    """These cells with their parameters. A sweep was not seen here, so it counts as unconfirmed."""
+    kept: list[Record] = []
+    for record in (record for record in run.records.in_order if record.cell in cells):
+        if isinstance(record, Optimum):
+            kept.append(record.model_copy(update={"ruled_out": False, "search": "guided", "max_iter_factor": 0}))
+        elif isinstance(record, Quantities | Measured | Conditions):
+            kept.append(record)
+    notes = ["The parameters are taken from another run or from published values, and were not swept here."]
+    tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}
+    changes = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes, "inputs": None}
+    return Run(run.info.model_copy(update=changes), Records(kept))
+
+
+def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, options: Options, display: Display) -> Run:
+    """On this machine, as a new run in `folder`."""
+    timing = run.info.config.timing.model_copy(update={"repeats": repeats} if repeats else {})
+    cells = [cell.model_copy(update={"repeats": timing.least_repeats}) for cell in run.info.cells]
+    changes = {"cells": cells, "config": run.info.config.model_copy(update={"timing": timing})}
+    info = run.info.model_copy(update=changes | describe_launch(cells, options))
+    run, progress = begin(Run(info, run.records), None, origin, folder, display), Progress(display)
+    stage = TimingStage(run, cells, Journal(folder, run.records), progress)
+    time_run(stage, gather(cells, origin.plugins, origin.places), cells[0].threads, progress)
+    return end(run, origin, folder, display)

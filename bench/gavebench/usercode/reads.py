@@ -1,0 +1,140 @@
+"""Observe the files that users' code opens and imports in a worker.
+
+A module is imported once, and data may be kept from one solve to the next. So all that has been read in a worker
+counts for every cell that it then works on.
+"""
+
+import hashlib
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import wraps
+from importlib import import_module
+from importlib.util import source_from_cache
+from pathlib import Path
+from typing import Any
+
+from gavebench.methods.registry import METHODS
+from gavebench.usercode.identity import Digests, syntax_digest
+from gavebench.usercode.origins import is_library_file
+from gavebench.usercode.places import Places
+
+METHOD = "method:"  # before the name of a method that another one has called
+_SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/etc", "/usr", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
+_CACHES = ".nbi", ".nbc"  # numba's
+# These hand a file's name to compiled code, which Python's audit hook does not see.
+_COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._hl.files": "make_fid"}
+
+
+class _Seen(threading.local):
+    def __init__(self) -> None:
+        self.is_observing = False
+
+
+_seen = _Seen()
+_files: dict[tuple[Path, int, int], str | None] = {}  # by path, size and time. A digest is taken after the task
+_texts: dict[Path, str] = {}
+_methods: set[str] = set()
+_relative_paths: set[Path] = set()
+_is_hooked = False
+
+
+def start_observing() -> None:
+    """From now on, and with nothing seen so far."""
+    global _is_hooked
+    for found in (_files, _texts, _methods, _relative_paths):
+        found.clear()
+    if not _is_hooked:
+        _is_hooked = True
+        sys.addaudithook(_on_event)
+        for module_name, name in _COMPILED_READERS.items():
+            with suppress(ImportError, AttributeError):
+                module = import_module(module_name)
+                setattr(module, name, _noting_its_file(getattr(module, name)))
+
+
+@contextmanager
+def observing(is_on: bool = True) -> Iterator[None]:
+    before, _seen.is_observing = _seen.is_observing, is_on
+    try:
+        yield
+    finally:
+        _seen.is_observing = before
+
+
+def note_file(given: Any) -> None:
+    """It is quick, since it runs within timed solves."""
+    if not _seen.is_observing or not isinstance(given, str | bytes | os.PathLike):
+        return
+    with suppress(OSError, ValueError):
+        name = os.fsdecode(given)
+        path = Path(source_from_cache(name) if "__pycache__" in name and name.endswith(".pyc") else name).absolute()
+        if not is_library_file(str(path)) and path.suffix not in _CACHES and path.is_file():
+            _files.setdefault(_stamp(path), None)
+            if not Path(name).is_absolute():
+                _relative_paths.add(path)
+
+
+def files_read(places: Places) -> tuple[dict[str, str], bool]:
+    """The digest of each by its name, and whether any was opened from the working folder.
+
+    A file that has changed meanwhile gets an empty digest, which no file has.
+    """
+    digests: dict[str, str] = {}
+    with observing(False):
+        for stamp in list(_files):
+            path = stamp[0]
+            if _files[stamp] is None:
+                _files[stamp] = file_digest(path) if path.is_file() and _stamp(path) == stamp else ""
+            if not _is_systems(path, places):
+                name, digest = places.name(path), _files[stamp] or ""
+                digests[name] = digest if digests.get(name, digest) == digest else ""
+        digests |= {places.name(path): syntax_digest(text) for path, text in _texts.items()}
+    return digests | dict.fromkeys((METHOD + name for name in _methods), ""), bool(_relative_paths)
+
+
+def present_digest(name: str, places: Places) -> str | None:
+    if name.startswith(METHOD):
+        entry = METHODS.get(name.removeprefix(METHOD).partition("+")[0])
+        return None if entry is None else Digests().of(entry)
+    return file_digest(path) if (path := places.path(name)).is_file() else None
+
+
+def file_digest(path: Path) -> str:
+    if path.suffix == ".py":
+        return syntax_digest(path.read_bytes())
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+
+
+def _stamp(path: Path) -> tuple[Path, int, int]:
+    facts = path.stat()
+    return path, facts.st_size, facts.st_mtime_ns
+
+
+def _is_systems(path: Path, places: Places) -> bool:
+    """Libraries read their settings, fonts and caches. Those are not the study's, and may be private."""
+    hidden = [folder for folder in (path, *path.parents) if folder.parent == Path.home() and folder.name[:1] == "."]
+    outside = [folder for folder in [*hidden, *map(Path, _SYSTEM_FOLDERS)] if path.is_relative_to(folder)]
+    return any(not places.base.is_relative_to(folder) for folder in outside)
+
+
+def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "open":
+        if not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+            note_file(arguments[0])
+    elif event == "gavebench.module" and _seen.is_observing:
+        _texts[Path(arguments[0])] = arguments[1]
+    elif event == "gavebench.method" and _seen.is_observing:
+        _methods.add(arguments[0])
+
+
+def _noting_its_file(read: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(read)
+    def noting(source: Any, *arguments: Any, **options: Any) -> Any:
+        note_file(source)
+        return read(source, *arguments, **options)
+
+    return noting
