@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 from common import print_table, timed
@@ -19,10 +20,24 @@ SOLVES = {
     "SSMN, n = 100²": "p = gallery.example2(100, -4); r = solve_lcp(p.M, p.q, method='ssmn', omega=6.1)",
     "SSMN, n = 300²": "p = gallery.example2(300, -4); r = solve_lcp(p.M, p.q, method='ssmn', omega=6.1)",
 }
+WITHOUT_KERNELS = """
+import sys; sys.path.insert(0, FOLDER)
+from common import timed
+from gavebench import gallery, solve_lcp
+from peer_solvers import with_jacobi
+lcp = gallery.example2(450, 5)
+pairs = [(timed(lambda: with_jacobi(lcp, 0))[0], timed(lambda: solve_lcp(lcp.M, lcp.q))[0]) for _ in range(7)]
+plain, ours = map(min, zip(*pairs))
+print(f"With no kernel, plain projected Jacobi takes {plain / ours:.2f} times our time (target: 1).")
+""".replace("FOLDER", repr(str(Path(__file__).parent)))
 
 
 def run(code: str, cache: str) -> None:
-    subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+    subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | {"NUMBA_CACHE_DIR": cache, "OPENBLAS_NUM_THREADS": "1"},
+        check=True,
+    )
 
 
 def compare(name: str, solve: str, full_cache: str) -> dict[str, object]:
@@ -36,6 +51,8 @@ def compare(name: str, solve: str, full_cache: str) -> dict[str, object]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
-        run("from gavebench import linalg; linalg.warm_up()", cache)
+        run("import gavebench; gavebench.warm_up()", cache)
         rows = [compare(name, solve, cache) for name, solve in SOLVES.items()]
+        with tempfile.TemporaryDirectory() as empty_cache:
+            run(WITHOUT_KERNELS, empty_cache)
     print_table("A process with an empty cache over one with a full cache (target: at most 2).", rows)

@@ -29,7 +29,7 @@ def solving(lcp: Lcp, expected: Status = Status.CONVERGED, **options: object) ->
 
 
 def screening(lcp: Lcp) -> Callable[[], object]:
-    return lambda: list(Screen(lcp).histories([(1.0, 8 + k / 10) for k in range(8)], None, 10, 1e-2))
+    return lambda: list(Screen(lcp).lower_bounds([(1.0, 8 + k / 10) for k in range(8)], None, 10, (1e-2, 1e-3), 1))
 
 
 # The two sizes, and the work.

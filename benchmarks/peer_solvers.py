@@ -10,7 +10,7 @@ from quantecon.optimize import lcp_lemke
 from scipy.linalg import lapack
 
 from gavebench import Lcp
-from gavebench.problems import Vector
+from gavebench.problems import Matrix, Vector
 
 TIME_LIMIT = 60.0
 
@@ -38,6 +38,16 @@ def with_piqp(lcp: Lcp, tol: float) -> Vector:
     solver.setup(lcp.M_operator.T if is_dense else sp.csc_matrix(lcp.M), lcp.q, x_l=np.zeros(lcp.n))
     solver.solve()
     return np.array(solver.result.x)
+
+
+def quadratic_program(P: Matrix, c: Vector, A: Matrix, b: Vector, tol: float) -> Vector:
+    """By PIQP: x, and then the multipliers of Ax = b."""
+    solver = piqp.SparseSolver()
+    for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
+        setattr(solver.settings, name, tol)
+    solver.setup(sp.csc_matrix(P).sorted_indices(), c, sp.csc_matrix(A).sorted_indices(), b, x_l=np.zeros(len(c)))
+    solver.solve()
+    return np.r_[solver.result.x, -np.array(solver.result.y)]
 
 
 def with_clarabel(lcp: Lcp, tol: float) -> Vector:

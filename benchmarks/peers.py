@@ -86,6 +86,22 @@ def equation(method: str) -> Calls:
     return {name: call if ave.is_solved_by(call(), TOL) else None for name, call in calls.items()}
 
 
+def quadratic_program(n: int) -> Calls:
+    """Minimise ½xᵀPx + cᵀx with Ax = b and x ≥ 0. Ours is the LCP of its optimality conditions."""
+    random, m = np.random.default_rng(0), n // 3
+    A, G = (sp.random_array((rows, n), density=4 / n, rng=random) + sp.eye_array(rows, n) for rows in (m, n // 2))
+    P, c, b = G.T @ G, random.random(n) - 0.3, A @ random.random(n)
+    M, q = sp.block_array([[P, -A.T], [A, None]], format="csr"), np.r_[c, -b]
+    lower = np.r_[np.zeros(n), np.full(m, -np.inf)]
+
+    def passes(z: Vector) -> bool:
+        return bool(np.linalg.norm(np.minimum(z - lower, M @ z + q)) <= TOL * np.linalg.norm(q))
+
+    ours = partial(solve_lcp, M, q, lower=lower)
+    theirs = (partial(peers.quadratic_program, P, c, A, b, tol) for tol in PEER_TOLERANCES)
+    return {"gavebench": ours if passes(ours().z) else None, "PIQP": next((f for f in theirs if passes(f())), None)}
+
+
 def cases() -> Iterator[tuple[str, float | None, Callable[[], Calls]]]:
     """The name, the target for the best peer's time over ours, and the calls."""
     for n, target in ((10, 0.2), (100, 1), (800, 2), (1000, 2)):
@@ -111,6 +127,7 @@ def cases() -> Iterator[tuple[str, float | None, Callable[[], Calls]]]:
     for n, share in product((60, 200, 1000), (2, 3)):
         rivals = PIQP | {"QuantEcon": peers.with_lemke}
         yield f"Contact, n = {n}, rank n/{share}", 1, partial(on_lcp, contact(n, n // share), rivals)
+    yield "Quadratic program, 150 unknowns, 50 equations", None, partial(quadratic_program, 150)
 
 
 def compare(name: str, target: float | None, given: Calls) -> dict[str, object]:

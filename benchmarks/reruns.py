@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
-from common import print_table, timed
+from common import print_table
 
 REPEATS = 5
 STUDY = """\
@@ -46,19 +46,14 @@ def run(folder: Path, factor: str) -> tuple[float, float]:
     return to_table, perf_counter() - started
 
 
-def import_report() -> None:
-    subprocess.run([sys.executable, "-c", "import gavebench.report.writing"], check=True)
-
-
 if __name__ == "__main__":
-    first, edited, unchanged, imports = [], [], [], []
+    first, edited, unchanged = [], [], []
     for _ in range(REPEATS):
         with tempfile.TemporaryDirectory() as scratch:
             Path(scratch, "study.yaml").write_text(STUDY)
             first.append(run(Path(scratch), "1.2"))
             edited.append(run(Path(scratch), "1.3"))
             unchanged.append(run(Path(scratch), "1.3"))
-            imports.append(timed(import_report)[0])
     rows: list[dict[str, object]] = []
     for name, times in (("First run", first), ("After an edit", edited), ("No change", unchanged)):
         to_table, to_end = zip(*times, strict=True)
@@ -67,5 +62,3 @@ if __name__ == "__main__":
     edit_to_table = median(times[0] for times in edited)
     print(f"From an edit to the table: {edit_to_table / median(times[1] for times in first):.2f} of the first run,")
     print(f"and {edit_to_table / median(times[0] for times in first):.2f} of its time to the table (target: 1/3).")
-    ratio = median(times[1] for times in unchanged) / median(imports)
-    print(f"A rerun with no change: {ratio:.2f} times the {median(imports):.2f} s to import the report (target: 2).")

@@ -146,3 +146,10 @@ def test_the_screen_solves_to_its_accuracy(below, accuracy):
     screen = Screen(problem)
     first, second = screen._norms([(1.0, 0.0)] * WIDTH, None, 1, screen._weights([0.0] * WIDTH, accuracy, 1), 1.0)[:, 0]
     assert 1e-4 * accuracy < second / first <= accuracy
+
+
+def test_a_mesh_in_three_dimensions_is_dissected():
+    line = sp.diags_array([-1.5, 2.0, -0.5], offsets=[-1, 0, 1], shape=(22, 22))
+    matrix, x = sp.csr_array(sp.kronsum(sp.kronsum(line, line), line)).sorted_indices(), np.cos(np.arange(22**3))
+    solve, _ = factorization.factor(factorization.dissected(matrix), matrix, matrix.T.tocsr())
+    np.testing.assert_allclose(solve(matrix @ x), x, atol=1e-10)

@@ -25,7 +25,7 @@ def is_worth_kernels(matrix: Matrix, share: float = 1.0) -> bool:
 
 
 class SupernodalLdl:
-    """For a symmetric matrix on a graph like a plane mesh. On others CHOLMOD, with its ordering, is faster."""
+    """For a symmetric matrix on a graph like a regular mesh. On others CHOLMOD, with its ordering, is faster."""
 
     def __init__(self) -> None:
         self._analysed: tuple[Matrix, Supernodes | None] | None = None

@@ -1,7 +1,8 @@
-"""The iteration loop, with its stopping, history, counts and failures. Only `auto`'s kernels have their own."""
+"""The iteration loop, with its stopping, history, counts and failures. Only `auto`'s shortcut has its own."""
 
 import math
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -19,6 +20,7 @@ from gavebench.problems.bounded import BoundedLcp
 from gavebench.problems.rounding import norm
 
 _DIVERGENCE = 1e30  # times the first residual: far above any growth that an iteration comes back from
+_DEADLINE = ContextVar("deadline", default=math.inf)
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,14 @@ class Loop:
     factorize: Factorizer
     limits: Limits
     start: Vector | None = None
-    lent: Gave | None = None
+    private_copy: Gave | None = None
     """A copy of the problem, which the method gets in its place."""
 
     def run(self, method: Iteration, is_accurate: Callable[[Vector], bool] = lambda x: True) -> Result:
         """Step from the start until RES ≤ tol and x `is_accurate`, or until something ends the solve."""
         problem, limits, factorize = self.problem, self.limits, self.factorize
         started, factored_before, calls_before = perf_counter(), factorize.seconds, factorize.counts()
-        observer = Observer(problem, method.coordinates(self.lent or problem))
+        observer = Observer(problem, method.coordinates(self.private_copy or problem))
         measure, is_relative = TESTS[limits.test].prepare(observer), limits.test == RELATIVE
         state, step, prepare_seconds = self._first_state(), None, 0.0
         counts: dict[str, float] = {}
@@ -82,10 +84,11 @@ class Loop:
             history = [measure(state, residual)]
             largest = _DIVERGENCE * max(norm(residual), problem.scale)
             stop_requested = False
+            before = _DEADLINE.set(math.inf if limits.time_limit is None else started + limits.time_limit)
             try:
                 while (status := reason_to_stop()) is None:
                     if step is None:  # not before it is needed: the start may already be a solution
-                        step = prepared_step(method, self.lent or problem, factorize)
+                        step = prepared_step(method, self.private_copy or problem, factorize)
                         prepare_seconds, factored_before = perf_counter() - started, factorize.seconds
                     state, step_counts = split_step(step(state, residual), problem.n)
                     add_counts(counts, step_counts)
@@ -96,7 +99,9 @@ class Loop:
             except (SingularError, np.linalg.LinAlgError):
                 status = Status.SINGULAR
             except StalledError:
-                status = Status.STALLED
+                status = Status.STALLED if seconds_left() else Status.TIME_LIMIT
+            finally:
+                _DEADLINE.reset(before)
             x = observer.x(state)
             relative = (
                 history[-1] if is_relative else norm(observer.true_residual(state, residual)) / (problem.scale or 1.0)
@@ -121,6 +126,11 @@ class Loop:
         # With b = 0 no relative test can be met but by x = 0, which is a solution.
         is_zero = self.limits.test == RELATIVE and self.problem.scale == 0 and not isinstance(self.problem, BoundedLcp)
         return np.zeros(self.problem.n) if self.start is None or is_zero else self.start.copy()
+
+
+def seconds_left() -> float:
+    """Of the present solve's time limit, for a step that may take long."""
+    return max(_DEADLINE.get() - perf_counter(), 0.0)
 
 
 def add_counts(totals: dict[str, float], counts: Counts) -> None:

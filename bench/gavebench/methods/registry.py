@@ -55,10 +55,10 @@ class RegisteredMethod(Registered):
         """Refuse a problem that the method cannot take with any of these parameters."""
         if self.kind.check is Method.check:
             return
-        refusal, lent = None, self.private_copy(problem) or problem
+        refusal, private_copy = None, self.private_copy(problem) or problem
         for parameters in choices:
             try:
-                self.build(parameters).check(lent)
+                self.build(parameters).check(private_copy)
                 return
             except InputError as error:
                 refusal = refusal or error

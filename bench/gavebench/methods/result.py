@@ -80,6 +80,7 @@ class Result:
     setup_seconds: float
     iteration_seconds: float
     feasible: bool | None = None
+    note: str = field(default="", repr=False)
     counts: dict[str, float] = field(default_factory=dict)
     row_errors: Vector = field(default_factory=lambda: np.empty(0), repr=False)
 
@@ -99,8 +100,8 @@ class Result:
 
     @property
     def message(self) -> str:
-        if self.feasible is None:
-            return self.status.message
+        if self.note or self.feasible is None:
+            return self.note or self.status.message
         return _FEASIBLE if self.feasible else _INFEASIBLE
 
 

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
 from gavebench.methods.base import Method
+from gavebench.methods.loop import seconds_left
 from gavebench.methods.registry import register_method
 from gavebench.methods.steps import StalledError, Step
 from gavebench.problems import Gave, Vector
@@ -37,7 +38,7 @@ class SuccessiveLp(Method):
         # The same program in half the rows: x⁺ = p − m, t = p + m and s = over + under, all four at least 0.
         n, A, B = problem.n, problem.A, problem.B
         # HiGHS's tolerances are absolute, so it gets each row, and then the unknowns, in units near 1.
-        rows = _power_of_two(problem.sizes @ np.ones(n) / np.maximum((problem.sizes != 0) @ np.ones(n), 1))
+        rows = _power_of_two(problem.abs_matrix @ np.ones(n) / np.maximum((problem.abs_matrix != 0) @ np.ones(n), 1))
         unit = _power_of_two(np.abs(problem.b / rows).max())
         equations = sp.hstack(
             [diagonal(1 / rows) @ sp.hstack([A - B, -A - B]), -identity(n), identity(n)], format="csc"
@@ -55,7 +56,8 @@ class SuccessiveLp(Method):
                 repeated, last = last, None  # once more, so that the test on the step sees the fixed point
                 return repeated
             seen.add(pattern)
-            found = linprog(np.r_[1 - s, 1 + s, penalties, penalties], A_eq=equations, b_eq=problem.b / rows / unit)
+            costs, options = np.r_[1 - s, 1 + s, penalties, penalties], {"time_limit": seconds_left()}
+            found = linprog(costs, A_eq=equations, b_eq=problem.b / rows / unit, options=options)
             if not found.success:
                 raise StalledError
             last = unit * (found.x[:n] - found.x[n : 2 * n])

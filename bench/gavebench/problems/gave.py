@@ -75,9 +75,11 @@ class Gave:
         return self.A_operator
 
     @cached_property
-    def sizes(self) -> Operator:
+    def abs_matrix(self) -> Operator:
         """Times |unknown|, it gives the sum of the sizes of each row's terms."""
         return abs(self.A_operator) + abs(self.B_operator)
+
+    sizes = property(lambda self: self.abs_matrix)  # its name in version 1.2
 
     @cached_property
     def scale(self) -> float:
@@ -114,10 +116,10 @@ class Gave:
         def exactly() -> Vector:
             return exact_product(sp.hstack([self.A, self.B], format="csr"), np.r_[x, -np.abs(x)], -self.b)
 
-        return meets(self.residual(x), self.sizes @ np.abs(x), exactly, self.scale or 1.0, tol)
+        return meets(self.residual(x), self.abs_matrix @ np.abs(x), exactly, self.scale or 1.0, tol)
 
     def row_errors(self, x: Vector) -> RowErrors:
-        return row_errors(self.residual(x), self.sizes, x, self.b, self.b)
+        return row_errors(self.residual(x), self.abs_matrix, x, self.b, self.b)
 
     def with_right_side(self, b: Vector, solution: Vector | None = None) -> "Gave":
         problem = Gave(self.A_operator, self.B_operator, b, solution=solution)
@@ -128,9 +130,9 @@ class Gave:
         """The same matrices, with the right side that makes this a solution."""
         return self.with_right_side(self.A @ x - self.B @ np.abs(x), x)
 
-    def forget_by_products(self) -> None:
+    def forget_derived_values(self) -> None:
         """So that each timed solve pays for them itself."""
-        vars(self).pop("sizes", None)
+        vars(self).pop("abs_matrix", None)
         vars(self).pop("scale", None)
 
     def copy(self) -> Self:
@@ -197,7 +199,7 @@ class Lcp(Gave):
         return self.M_operator
 
     @cached_property
-    def sizes(self) -> Operator:
+    def abs_matrix(self) -> Operator:
         return abs(self.M_operator)
 
     @property
@@ -234,11 +236,13 @@ class Lcp(Gave):
     def x_at(self, z: Vector) -> Vector:
         """The x of a z within the bounds. It keeps all of z, where (w − z)/2 would mix their units."""
         w = self.w(z)
-        return (np.where(self.is_held(z, w), w, 0) - z) / 2
+        return (np.where(self.is_active(z, w), w, 0) - z) / 2
 
-    def is_held(self, z: Vector, w: Vector) -> Mask:
+    def is_active(self, z: Vector, w: Vector) -> Mask:
         """The variables that w presses against a bound. Their rows are slack."""
         return ((z <= self.lower) & (w > 0)) | ((z >= self.upper) & (w < 0))
+
+    is_held = is_active  # its name in version 1.2
 
     def violation(self, z: Vector, w: Vector) -> Vector:
         return np.minimum(z, w)
@@ -252,7 +256,7 @@ class Lcp(Gave):
 
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         z = self.z(x)
-        w, terms = self.w(z), self.sizes @ np.abs(z)
+        w, terms = self.w(z), self.abs_matrix @ np.abs(z)
         terms[self.violation(z, w - EPS * terms) == self.violation(z, w + EPS * terms)] = 0  # rounding changes nothing
 
         def exactly() -> Vector:
@@ -263,10 +267,10 @@ class Lcp(Gave):
     def row_errors(self, x: Vector) -> RowErrors:
         z = self.z(x)
         w = self.w(z)
-        is_held, data = self.is_held(z, w), np.abs(self.q)
-        if z[is_held].any():  # a bound drives the other rows as q does
-            data = data + self.sizes @ np.where(is_held, np.abs(z), 0.0)
-        return row_errors(np.where(is_held, 0.0, w), self.sizes, z, self.q, np.where(is_held, 0.0, data))
+        active, data = self.is_active(z, w), np.abs(self.q)
+        if z[active].any():  # a bound drives the other rows as q does
+            data = data + self.abs_matrix @ np.where(active, np.abs(z), 0.0)
+        return row_errors(np.where(active, 0.0, w), self.abs_matrix, z, self.q, np.where(active, 0.0, data))
 
     def with_right_side(self, b: Vector, solution: Vector | None = None) -> "Lcp":
         problem = Lcp(self.M_operator, b, solution=solution)

@@ -32,24 +32,24 @@ class RowErrors:
         return bool(worst <= LEAST_ROW_TOL or (worst <= tol and errors <= SCALED_NORM_ROOM * tol * data))
 
 
-def row_errors(residual: Vector, sizes: Operator, unknown: Vector, b: Vector, data: Vector) -> RowErrors:
-    """`sizes` is the matrix's absolute value, and `data` what drives each row."""
+def row_errors(residual: Vector, abs_M: Operator, unknown: Vector, b: Vector, data: Vector) -> RowErrors:
+    """`abs_M` is the matrix's absolute value, and `data` what drives each row."""
     with np.errstate(all="ignore"):
         unknown = np.abs(unknown)
-        scales = sizes @ unknown + np.abs(b)
+        scales = abs_M @ unknown + np.abs(b)
         errors = np.abs(residual) / (scales + UNDERFLOW)
         if (errors > LEAST_ROW_TOL).any():
-            scales = scales + _floors(errors, scales, sizes, unknown, b)
+            scales = scales + _floors(errors, scales, abs_M, unknown, b)
             errors = np.abs(residual) / (scales + UNDERFLOW)
         return RowErrors(np.where(np.isnan(errors), np.inf, errors), data / (scales + UNDERFLOW))
 
 
-def _floors(errors: Vector, scales: Vector, sizes: Operator, unknown: Vector, b: Vector) -> Vector:
-    ceilings = sizes @ np.full(len(b), unknown.max())
+def _floors(errors: Vector, scales: Vector, abs_M: Operator, unknown: Vector, b: Vector) -> Vector:
+    ceilings = abs_M @ np.full(len(b), unknown.max())
     is_quiet = (b == 0) & (errors > LEAST_ROW_TOL) & (scales < _QUIET * ceilings)
     if not is_quiet.any():
         return VANISHED * ceilings
     largest = np.where(unknown > 0, unknown.max(), 0.0)
-    influence = (diagonal(np.where(b != 0, 1 / scales, 0.0)) @ sizes).max(axis=0)
+    influence = (diagonal(np.where(b != 0, 1 / scales, 0.0)) @ abs_M).max(axis=0)
     noticed = 1 / (influence.toarray().ravel() if sp.issparse(influence) else influence)
-    return VANISHED * ceilings + np.where(is_quiet, _QUIET * (sizes @ np.minimum(noticed, largest)), 0.0)
+    return VANISHED * ceilings + np.where(is_quiet, _QUIET * (abs_M @ np.minimum(noticed, largest)), 0.0)

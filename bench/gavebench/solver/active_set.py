@@ -14,10 +14,13 @@ from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHA
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask, Operator
 from gavebench.problems.gave import as_lcp
+from gavebench.problems.rounding import exact_product, norm
 
 SolveFree: TypeAlias = Callable[[Mask, Vector], Vector]
 """From the free variables and a right-hand side to their part of M's inverse, applied to it."""
 _ROUNDING_SHARE = 0.05  # of the noise: about two rounding errors
+_FEW_UNKNOWNS = 200
+_REFINEMENT_RATE = 0.7  # of a correction over the one before. Above it, refinement gains no more digits
 
 
 @register_method("active-set", label="Active set")
@@ -33,48 +36,62 @@ class ActiveSet(Method):
         return steps_of(lambda x: pivoting(as_lcp(problem), x, factorize))
 
 
-def pivoting(lcp: Lcp, x: Vector, factorize: Factorize) -> Iterator[Vector]:
+class QuickActiveSet(ActiveSet):
+    """For `auto`. Single exchanges seldom finish a large sparse problem, so it leaves that to the next method."""
+
+    def prepare(self, problem: Gave, factorize: Factorize) -> Step:
+        lcp = as_lcp(problem)
+        is_large = lcp.n > _FEW_UNKNOWNS and not isinstance(lcp.M_operator, np.ndarray)
+        return steps_of(lambda x: pivoting(lcp, x, factorize, 0 if is_large else SINGLE_EXCHANGES))
+
+
+def pivoting(lcp: Lcp, x: Vector, factorize: Factorize, singles: int = SINGLE_EXCHANGES) -> Iterator[Vector]:
     def solve_free(free: Mask, b: Vector) -> Vector:
         return factorize(principal_part(lcp.M_operator, free))(b)
 
-    return map(lcp.x_at, exchanges(lcp, lcp.z(x), solve_free))
+    return map(lcp.x_at, exchanges(lcp, lcp.z(x), solve_free, singles))
 
 
 def principal_part(M: Operator, chosen: Mask) -> Operator:
     return M[chosen][:, chosen]
 
 
-def sides_at(lcp: Lcp, z: Vector, w: Vector) -> NDArray[Any]:
+def active_set_at(lcp: Lcp, z: Vector, w: Vector) -> NDArray[Any]:
     """−1 at the lower bound, 1 at the upper one, and 0 for a free variable, as one Jacobi step would have it."""
     entries = np.abs(lcp.M_operator.diagonal())
     target = z - w / np.where(entries > 0, entries, entries.max() or 1.0)
     return np.select([target <= lcp.lower, target >= lcp.upper], [-1, 1], default=0)
 
 
-def exchanges(lcp: Lcp, z: Vector, solve_free: SolveFree) -> Iterator[Vector]:
+def exchanges(lcp: Lcp, z: Vector, solve_free: SolveFree, singles: int = SINGLE_EXCHANGES) -> Iterator[Vector]:
     """z after each solve, within the bounds. A solve may be inexact: the next one goes on from it."""
     lower, upper, entries = lcp.lower, lcp.upper, np.abs(lcp.M_operator.diagonal())
-    sides, noise = sides_at(lcp, z, lcp.w(z)), np.zeros(lcp.n)
-    fewest, since_fewest = lcp.n + 1, 0
-    while since_fewest <= BLOCK_EXCHANGES + SINGLE_EXCHANGES:
-        z, free = np.select([sides < 0, sides > 0], [lower, upper], default=z), sides == 0
-        if free.any():
+    active_set, noise = active_set_at(lcp, z, lcp.w(z)), np.zeros(lcp.n)
+    fewest, since_fewest, refinements, last_change = lcp.n + 1, 0, 0, np.inf
+    while since_fewest <= BLOCK_EXCHANGES + singles or 0 < refinements < SINGLE_EXCHANGES:
+        z, free = np.select([active_set < 0, active_set > 0], [lower, upper], default=z), active_set == 0
+        if free.any() and refinements > 1:  # in a stiff problem, the rounding of w is what keeps z wrong
+            change = solve_free(free, exact_product(lcp.M, z, lcp.q)[free])
+            if not 0 < norm(change) < _REFINEMENT_RATE * last_change:
+                return
+            z[free] -= change
+            last_change = norm(change)
+        elif free.any():
             w = lcp.w(z)
             # The rounding of a huge row would keep an inexact solve from the small ones.
             w[np.abs(w) <= _ROUNDING_SHARE * noise] = 0
             z[free] -= solve_free(free, w[free])
-        w, noise = lcp.w(z), NOISE * (lcp.sizes @ np.abs(z))
+        w, noise = lcp.w(z), NOISE * (lcp.abs_matrix @ np.abs(z))
         inside = np.clip(z, lower, upper)
         yield inside
 
         is_outside = (np.abs(z - inside) * entries > noise) | ((z != inside) & (entries == 0))
         right = np.where(is_outside, np.sign(z - inside), 0)
-        wrong = np.flatnonzero(np.where(free, is_outside, (sides * w > noise) & (lower < upper)))
+        wrong = np.flatnonzero(np.where(free, is_outside, (active_set * w > noise) & (lower < upper)))
         # Where wrong guesses only ever leave a bound, as they do for an M-matrix, no cycle is possible.
         is_progress = len(wrong) < fewest or (len(wrong) > 0 and not free[wrong].any() and since_fewest == 0)
         fewest = min(fewest, len(wrong))
         since_fewest = 0 if is_progress else since_fewest + 1
-        if not len(wrong) and since_fewest > BLOCK_EXCHANGES:
-            return  # further solves mend no more rounding
+        refinements, last_change = (0, np.inf) if len(wrong) else (refinements + 1, last_change)
         chosen = wrong if since_fewest <= BLOCK_EXCHANGES else wrong[-1:]  # Murty's rule ends on any P-matrix
-        sides[chosen] = right[chosen]
+        active_set[chosen] = right[chosen]

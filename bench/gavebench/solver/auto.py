@@ -12,13 +12,16 @@ from gavebench.methods.registry import register_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.statuses import Status
 from gavebench.methods.stopping import RELATIVE
-from gavebench.parameters.tolerances import UNMET_DATA
-from gavebench.problems import Gave, Lcp, Vector
-from gavebench.solver.feasibility import is_feasible
-from gavebench.solver.routes import FOR_DEFINITE_PROBLEMS, ROUTES, Traits
+from gavebench.problems import Lcp, Vector
+from gavebench.solver import accuracy
+from gavebench.solver.feasibility import MOST_SECONDS, is_definite, is_feasible
+from gavebench.solver.routes import ROUTES, Route, Traits
 from gavebench.solver.shortcut import solve_compiled
 
 _FINAL = (Status.CONVERGED, Status.STEP_LIMIT, Status.TIME_LIMIT, Status.STOPPED)
+_LEAST_CHECK_SECONDS = 0.5  # a linear program that only saves work gets this, or else as long as the methods took
+_ROUNDING = "The residual meets the tolerance. These rows, counted from 0, are met only up to rounding errors: {}."
+_FLOOR = "The residual is at the level of rounding errors, and cannot reach the tolerance. Use a larger tolerance."
 
 
 @register_method("auto")
@@ -34,77 +37,125 @@ class Auto(Method):
 
     def drive(self, loop: Loop) -> Result:
         """The limits and the counts cover all the methods together."""
-        started, problem, limits = perf_counter(), loop.problem, loop.limits
+        problem = loop.problem
         if loop.start is None and isinstance(problem, Lcp) and (problem.q >= 0).all():
             loop = replace(loop, start=problem.x_at(problem.rest))
-        attempts = _attempts(loop)
-        last = attempts[-1]
-        closest = last if last.converged else min(attempts, key=lambda each: np.nan_to_num(each.residual, nan=np.inf))
-        status, feasible = (last.status if last.status in _FINAL else Status.STALLED), None
-        if status is Status.STALLED or (status is Status.STEP_LIMIT and len(attempts) > 2):
-            feasible = is_feasible(problem, limits.tol)
-        elif last.converged and _is_refuted(problem, last, limits.tol):
-            status, feasible = Status.STALLED, False
+        attempts = _Attempts(loop)
+        with np.errstate(all="ignore"):
+            result = attempts.by_each_route()
+            if result.status is Status.STALLED and result.note != _FLOOR and isinstance(problem, Lcp):
+                result = attempts.up_to_rounding(problem) or result
+        return attempts.summed(result)
 
+
+class _Attempts:
+    def __init__(self, loop: Loop) -> None:
+        self._loop, self._started, self._results = loop, perf_counter(), list[Result]()
+        self._unfinished: Vector | None = None
+        """An iterate that meets every test, though its active set is not yet right."""
+
+    def by_each_route(self) -> Result:
+        problem, start, feasible = self._loop.problem, self._loop.start, None
+        traits = Traits(problem, is_warm=start is not None and bool(start.any()))
+        for route in (route for route in ROUTES if route.suits(traits)):
+            last = self._run(route)
+            if last.converged and not route.is_for_definite and accuracy.may_have_drifted(problem, last.x):
+                is_refuted = self._is_feasible(max(self._seconds(), _LEAST_CHECK_SECONDS)) is False
+                return replace(last, status=Status.STALLED, feasible=False) if is_refuted else last
+            if last.status in _FINAL:
+                break
+            if self._unfinished is not None and not route.finds_active_set:
+                break
+            if self._unfinished is None and accuracy.is_at_floor(problem, last):
+                return replace(last, status=Status.STALLED, note=_FLOOR)
+            if route.suggests_infeasibility:
+                feasible = self._is_feasible(max(self._seconds(), _LEAST_CHECK_SECONDS))
+                if feasible is False:
+                    break
+        if last.converged:
+            return last
+        if self._unfinished is not None and last.status not in _FINAL:
+            return self._at(self._unfinished, last)
+        status = last.status if last.status in _FINAL else Status.STALLED
+        if feasible is None and (status is Status.STALLED or (status is Status.STEP_LIMIT and len(self._results) > 2)):
+            feasible = self._is_feasible(MOST_SECONDS)
+        closest = min(self._results, key=lambda each: np.nan_to_num(each.residual, nan=np.inf))
+        return replace(closest, status=status, feasible=feasible)
+
+    def up_to_rounding(self, lcp: Lcp) -> Result | None:
+        """A solution of the problem without the entries of q that may be rounding errors, if it serves for this one."""
+        found = [each for each in self._results if each.residual <= self._loop.limits.tol]
+        cleaned = accuracy.without_rounding_errors(lcp)
+        if cleaned is not None:
+            others = _Attempts(replace(self._loop, problem=cleaned, private_copy=None, limits=self._limits_left()))
+            found.insert(0, others.by_each_route())
+            self._results += others._results
+        for each in found:
+            x = lcp.x_at(lcp.z(each.x))
+            if (rows := accuracy.rows_unmet_by_rounding(lcp, x, self._loop.limits.tol)) is not None:
+                named = ", ".join(map(str, rows[:10])) + (f" and {len(rows) - 10} more" if len(rows) > 10 else "")
+                result = replace(self._at(x, each), note=_ROUNDING.format(named) if rows else "")
+                return result if result.converged else None
+        return None
+
+    def summed(self, result: Result) -> Result:
         counts: dict[str, float] = {}
-        for attempt in attempts:
-            add_counts(counts, attempt.counts)
-        setup_seconds = sum(attempt.setup_seconds for attempt in attempts)
-        return replace(
-            closest,
-            status=status,
-            feasible=feasible,
-            iterations=sum(attempt.iterations for attempt in attempts),
-            history=np.concatenate([last.history[:1], *(attempt.history[1:] for attempt in attempts)]),
-            counts=counts,
-            setup_seconds=setup_seconds,
-            iteration_seconds=perf_counter() - started - setup_seconds,
-        )
+        for each in self._results:
+            add_counts(counts, each.counts)
+        history = np.concatenate([self._results[0].history[:1], *(each.history[1:] for each in self._results)])
+        if result.converged:
+            history[-1] = result.history[-1]
+        setup_seconds = sum(each.setup_seconds for each in self._results)
+        result = replace(result, setup_seconds=setup_seconds, iteration_seconds=self._seconds() - setup_seconds)
+        return replace(result, iterations=len(history) - 1, history=history, counts=counts)
 
+    def _run(self, route: Route) -> Result:
+        problem, left, errors = self._loop.problem, self._limits_left(), np.empty(0)
+        needs_active_set = route.finds_active_set or self._unfinished is not None
 
-def _attempts(loop: Loop) -> list[Result]:
-    started, attempts = perf_counter(), list[Result]()
-    traits = Traits(loop.problem, is_warm=loop.start is not None and bool(loop.start.any()))
-    errors = np.empty(0)
+        def is_accurate(x: Vector) -> bool:
+            nonlocal errors
+            errors = (measured := problem.row_errors(x)).errors
+            if not accuracy.meets_rows(problem, x, measured, left.tol):
+                return False
+            inexact_tol = left.tol if route.is_for_definite else 0.0
+            if needs_active_set and not accuracy.has_right_active_set(problem, x, errors, inexact_tol):
+                self._unfinished = x if problem.is_solved_by(x, left.tol) else self._unfinished
+                return False
+            return True
 
-    def meets_every_row(x: Vector) -> bool:
-        nonlocal errors
-        measured = loop.problem.row_errors(x)
-        errors = measured.errors
-        return measured.meet(loop.limits.tol)
-
-    for route in ROUTES:
-        if not route.suits(traits):
-            continue
-        left = _remaining(loop.limits, sum(attempt.iterations for attempt in attempts), perf_counter() - started)
         own = replace(left, max_iter=min(left.max_iter, route.most_steps or left.max_iter))
-        attempt = replace(replace(loop, limits=own).run(route.method(), meets_every_row), method=route.name)
-        if attempt.converged:
-            attempt = replace(attempt, row_errors=errors)
-        elif attempt.status is Status.STEP_LIMIT and own.max_iter < left.max_iter:
-            attempt = replace(attempt, status=Status.STALLED)  # it gives way
-        attempts.append(attempt)
-        if attempt.status in _FINAL:
-            break
-    return attempts
+        result = replace(replace(self._loop, limits=own).run(route.method(), is_accurate), method=route.name)
+        if result.converged:
+            result = replace(result, row_errors=errors)
+        elif result.status is Status.STEP_LIMIT and own.max_iter < left.max_iter:
+            result = replace(result, status=Status.STALLED)  # the next route takes over
+        self._results.append(result)
+        return result
 
+    def _at(self, x: Vector, source: Result) -> Result:
+        """The stopping test's own verdict on x, which the source's method has found."""
+        limits = replace(self._loop.limits, max_iter=0, callback=None)
+        result = replace(self._loop, start=x, limits=limits).run(Method())
+        return replace(result, method=source.method, status=result.status if result.converged else Status.STALLED)
 
-def _is_refuted(problem: Gave, result: Result, tol: float) -> bool:
-    """Iterates that drift away from an infeasible problem end up where its data is lost in their terms."""
-    if not isinstance(problem, Lcp) or result.method in FOR_DEFINITE_PROBLEMS:
-        return False
-    z = problem.z(result.x)
-    w = problem.w(z)
-    is_unmet = (np.abs(w) > UNMET_DATA * np.abs(problem.q)) & (problem.q != 0) & ~problem.is_held(z, w)
-    return bool(is_unmet.any()) and is_feasible(problem, tol) is False
+    def _is_feasible(self, seconds: float) -> bool | None:
+        if is_definite(self._loop.problem):
+            return True
+        limits = self._limits_left()
+        left = seconds if limits.time_limit is None else min(seconds, limits.time_limit)
+        return is_feasible(self._loop.problem, limits.tol, left)
 
+    def _seconds(self) -> float:
+        return perf_counter() - self._started
 
-def _remaining(limits: Limits, steps: int, seconds: float) -> Limits:
-    callback = limits.callback
-    return Limits(
-        limits.tol,
-        limits.max_iter - steps,
-        None if limits.time_limit is None else limits.time_limit - seconds,
-        None if callback is None else lambda k, x, res: callback(steps + k, x, res),
-        limits.test,
-    )
+    def _limits_left(self) -> Limits:
+        limits, steps = self._loop.limits, sum(each.iterations for each in self._results)
+        callback = limits.callback
+        return Limits(
+            limits.tol,
+            limits.max_iter - steps,
+            None if limits.time_limit is None else limits.time_limit - self._seconds(),
+            None if callback is None else lambda k, x, res: callback(steps + k, x, res),
+            limits.test,
+        )

@@ -1,15 +1,18 @@
 """Linear programs on the set z ≥ 0, Mz + q ≥ 0: whether it is empty, and a search for a solution within it."""
 
 from collections.abc import Iterator
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from gavebench.linalg import Factorize
+from gavebench.linalg import Factorize, is_positive_definite
+from gavebench.methods.loop import seconds_left
 from gavebench.methods.registry import register_method
 from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE
-from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems import Gave, Lcp, Matrix, Vector
+from gavebench.problems.arrays import diagonal
 from gavebench.problems.bounded import BoundedLcp, StandardForm
 from gavebench.problems.rounding import exact_product, norm
 from gavebench.problems.row_errors import row_errors
@@ -19,7 +22,7 @@ from gavebench.solver.robust import Pairs, RobustMethod
 
 MOST_ENTRIES = 300_000  # beyond this a linear program takes too long to be run unasked
 _MOST_LEVELS = 4
-_SECONDS = 10.0  # for one program
+MOST_SECONDS = 10.0  # for one program, and for the question of feasibility
 _PROGRAM_TOL = 1e-10  # the tightest that HiGHS takes
 _STARTS, _WORK = 60, 1.5e6  # random starts, and a cap on their number times the entries of M
 _POLISH_BELOW = 1e-6  # a gap this small shows which entries vanish
@@ -28,6 +31,8 @@ _SHAKEN = 0.3  # the share of the weights that a new start draws afresh
 _ZERO, _TIGHT = 1e-12, 1e-9  # an entry of a certificate, and the slack of an inequality, that HiGHS means as zero
 _MOST_DENSE_ENTRIES = 4e6  # of the least-squares problem that refines a certificate
 _PRODUCT_ROUNDING = 8 * EPS  # the data's own, and that of scaling y back
+_DEFINITE = 1e-12  # of the diagonal, which is taken off before Cholesky's test
+_CURVATURE = 0.2 * EPS  # of yᵀ|M|y. Rounding the entries of a singular M gives less
 
 
 @register_method("vertex-search", label="Vertex search")
@@ -36,10 +41,11 @@ class VertexSearch(RobustMethod):
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         equations, random = sp.hstack([form.P, -form.Q], format="csc"), np.random.default_rng(0)
+        deadline = perf_counter() + seconds_left()
         share = np.full(form.n, 0.5)  # of each pair's weight, which lies on w
         for _ in range(int(np.clip(_WORK / equations.nnz, 2, _STARTS))):
             least = np.inf
-            while (found := _program(np.r_[share, 1 - share], A_eq=equations, b_eq=form.b)) is not None:
+            while (found := _program(np.r_[share, 1 - share], deadline, A_eq=equations, b_eq=form.b)) is not None:
                 w, z = found[: form.n], found[form.n :]
                 gap = np.minimum(w, z).sum()
                 yield form.polish(w, z, factorize) if gap < _POLISH_BELOW else (w, z)
@@ -51,27 +57,44 @@ class VertexSearch(RobustMethod):
             share = np.where(random.random(form.n) < _SHAKEN, random.random(form.n), share)
 
 
-def is_feasible(problem: Gave, tol: float) -> bool | None:
+def is_feasible(problem: Gave, tol: float, seconds: float = MOST_SECONDS) -> bool | None:
     """True or False only with a point or a certificate that passes on the problem's own data."""
     if not isinstance(problem, Lcp) or problem.M.nnz > MOST_ENTRIES:
         return None
     lcp = StandardForm(problem, exactly=True).lcp if isinstance(problem, BoundedLcp) else problem
     if (lcp.q >= 0).all():
         return True
-    form = Horizontal(lcp)
-    # Farkas: no z is feasible if some y ≥ 0 has Mᵀy ≤ 0 and qᵀy < 0. Rows with a huge qᵢ would hide it in the others.
-    for reach in _levels(np.abs(form.b)):
-        near = np.abs(form.b) <= reach
-        bounds = np.c_[np.zeros(lcp.n), near]
-        y = _program(np.where(near, form.b / reach, 0), A_ub=form.Q.T, b_ub=np.zeros(lcp.n), bounds=bounds)
-        if y is not None and any(_refutes(lcp, form.rows * candidate) for candidate in _refinements(form, y)):
-            return False
-    if (z := _program(np.ones(lcp.n), A_ub=-form.Q, b_ub=form.b)) is None:
+    deadline, form = perf_counter() + seconds, Horizontal(lcp)
+    if any(_refutes(lcp, form.rows * each) for y in _certificates(form, deadline) for each in _refinements(form, y)):
+        return False
+    if (z := _program(np.ones(lcp.n), deadline, A_ub=-form.Q, b_ub=form.b)) is None:
         return None
     z = np.maximum(z, 0) * form.z_units
     shortfall = np.maximum(-exact_product(lcp.M, z, lcp.q), 0)
-    meets_rows = row_errors(shortfall, lcp.sizes, z, lcp.q, lcp.q).errors.max() <= TOLERATED_NOISE
+    meets_rows = row_errors(shortfall, lcp.abs_matrix, z, lcp.q, lcp.q).errors.max() <= TOLERATED_NOISE
     return True if meets_rows and norm(shortfall) <= min(tol, TOLERATED_NOISE) * norm(lcp.q) else None
+
+
+def is_definite(problem: Gave) -> bool:
+    """Whether it is an LCP with zᵀMz > 0, by more than rounding errors. Then it has exactly one solution."""
+    if not isinstance(problem, Lcp):
+        return False
+    M = problem.M
+    return is_positive_definite(sp.csr_array(M + M.T - diagonal(_DEFINITE * M.diagonal())))
+
+
+def _certificates(form: Horizontal, deadline: float) -> Iterator[Vector]:
+    """Farkas: no z is feasible if some y ≥ 0 has Mᵀy ≤ 0 and qᵀy < 0. A huge qᵢ would hide it in other rows."""
+    for reach in _levels(np.abs(form.b)):
+        near, zeros = np.abs(form.b) <= reach, np.zeros(form.n)
+        b = np.where(near, form.b / reach, 0)
+        # The least such y is found quickly if it has few entries. The one with the least qᵀy is the more accurate.
+        rows, halfway = sp.vstack([form.Q.T, sp.csr_array(b[None])]), (perf_counter() + deadline) / 2
+        unbounded = np.c_[zeros, np.where(near, np.inf, 0)]
+        if (y := _program(zeros + 1, halfway, A_ub=rows, b_ub=np.r_[zeros, -1], bounds=unbounded)) is not None:
+            yield y / y.max()
+        if (y := _program(b, deadline, A_ub=form.Q.T, b_ub=zeros, bounds=np.c_[zeros, near])) is not None:
+            yield y
 
 
 def _levels(sizes: Vector) -> Iterator[float]:
@@ -83,11 +106,13 @@ def _levels(sizes: Vector) -> Iterator[float]:
         sizes = sizes[sizes < level / FAR]
 
 
-def _program(costs: Vector, **constraints: Any) -> Vector | None:
+def _program(costs: Vector, deadline: float, **constraints: Any) -> Vector | None:
     from scipy.optimize import linprog
 
+    if (seconds := min(deadline - perf_counter(), MOST_SECONDS)) <= 0:
+        return None
     options = {
-        "time_limit": _SECONDS,
+        "time_limit": seconds,
         "primal_feasibility_tolerance": _PROGRAM_TOL,
         "dual_feasibility_tolerance": _PROGRAM_TOL,
     }
@@ -108,5 +133,16 @@ def _refinements(form: Horizontal, y: Vector) -> Iterator[Vector]:
 def _refutes(lcp: Lcp, y: Vector) -> bool:
     """Up to the rounding of M's and y's own entries."""
     columns = lcp.M.T.tocsr()
-    is_bounded = (exact_product(columns, y, np.zeros(lcp.n)) <= _PRODUCT_ROUNDING * (abs(columns) @ y)).all()
-    return bool(is_bounded and lcp.q @ y < -TOLERATED_NOISE * (np.abs(lcp.q) @ y))
+    products, terms = exact_product(columns, y, np.zeros(lcp.n)), abs(columns) @ y
+    if not ((products <= _PRODUCT_ROUNDING * terms).all() and lcp.q @ y < -TOLERATED_NOISE * (np.abs(lcp.q) @ y)):
+        return False
+    # A definite M is feasible, even if nearly singular. Then yᵀMy > 0, beyond rounding or by a dominant diagonal.
+    curvature = (y @ products) / (y @ terms) if y @ terms else 0.0
+    return curvature <= _CURVATURE and not (curvature > EPS**1.5 and _is_dominant(lcp.M[y > 0][:, y > 0]))
+
+
+def _is_dominant(M: Matrix) -> bool:
+    """Exactly: no row's other entries exceed its diagonal one."""
+    signed = -abs(M)
+    signed.setdiag(M.diagonal())
+    return bool((exact_product(signed, np.ones(M.shape[0]), np.zeros(M.shape[0])) >= 0).all())

@@ -129,7 +129,9 @@ def _geometric_units(matrix: Matrix, symmetric: bool) -> tuple[Vector, Vector]:
 
 
 def _largest(matrix: Matrix, axis: int) -> Vector:
-    sizes = abs(matrix).max(axis=axis).toarray().ravel()
+    sizes = np.zeros(matrix.shape[0])  # SciPy's own `max` takes ten times as long on a small matrix
+    owners = np.repeat(np.arange(len(sizes)), np.diff(matrix.indptr)) if axis == 1 else matrix.indices
+    np.maximum.at(sizes, owners, np.abs(matrix.data))
     return np.where(sizes > 0, sizes, 1.0)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize, Factorizer
@@ -12,13 +13,14 @@ from gavebench.methods.base import Method
 from gavebench.methods.loop import Loop
 from gavebench.methods.result import Result
 from gavebench.methods.steps import Step
-from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, NOISE, UNDERFLOW
 from gavebench.problems import Gave, Vector
-from gavebench.problems.arrays import as_operator, as_vector
+from gavebench.problems.arrays import Operator, as_operator, as_vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.solve import Callback, checked_limits
 
 Function = Callable[[Vector], Any]
+_ABOVE_TERMS = 10  # a residual at zero that is so much larger than the terms at x says nothing about x
 
 
 def solve_nonlinear(
@@ -45,14 +47,15 @@ def solve_nonlinear(
     x0 : array_like
         The start.
     tol : float, default 1e-7
-        On RES, which is ‖H(x) + G(x)‖₂ over its value at `x0`.
+        On RES, which is ‖H(x) + G(x)‖₂ over its value at x = 0. The size of the terms at x, ‖|H| + |G| + |H′||x|‖₂,
+        takes the place of that value if it is zero or undefined, and ten times the size does if it is larger.
     max_iter, time_limit, callback
         As for `solve_gave`.
 
     Returns
     -------
     Result
-        A row's error is its residual over |H(x)| + |G(x)| and its residual at `x0`.
+        A row's error is its residual over its terms, |H(x)| + |G(x)| + |H′(x)||x|.
 
     Raises
     ------
@@ -69,54 +72,72 @@ def solve_nonlinear(
     if not start.size:
         raise InputError("x0 is empty")
     with np.errstate(all="ignore"):
-        equation = _Equation(H, G, start)
-        if not callable(jacobian):
-            jacobian = as_operator(jacobian, "jacobian", equation.n)
-        result = Loop(equation, Factorizer(), limits, start).run(_Han(jacobian))
-        smooth, rough = equation.parts(result.x)
-        errors = np.abs(smooth + rough) / (np.abs(smooth) + np.abs(rough) + np.abs(equation.b) + np.finfo(float).tiny)
+        equation = _Equation(H, jacobian, G, start)
+        result = Loop(equation, Factorizer(), limits, start).run(_Han(equation, limits.tol * norm(start)))
+        equation.residual(result.x)
+        errors = np.abs(equation.value) / (equation.terms + UNDERFLOW)
     return replace(result, method="han", row_errors=np.where(np.isnan(errors), np.inf, errors))
 
 
 class _Equation(Gave):
-    """As much of a problem as the loop uses. The residual at the start takes the place of b."""
+    """As much of a problem as the loop uses. It keeps what it has found at the last x."""
 
-    def __init__(self, H: Function, G: Function, start: Vector) -> None:
-        self._functions, self.n = {"H": H, "G": G}, len(start)
+    def __init__(self, H: Function, jacobian: Any, G: Function, start: Vector) -> None:
+        self._functions, self.n, self.scale = {"H": H, "G": G}, len(start), 1.0
         for name, function in self._functions.items():
             if not callable(function):
                 raise InputError(f"{name} must be a function, not {type(function).__name__}")
-        self.b = as_vector(self.residual(start), "H(x0) + G(x0)")
-        self.scale = norm(self.b) or 1.0
+        self._derivative = jacobian if callable(jacobian) else None
+        self.jacobian: Operator = jacobian if callable(jacobian) else as_operator(jacobian, "jacobian", self.n)
+        as_vector(np.add(*self._parts(start)), "H(x0) + G(x0)")
+        try:
+            smooth, rough = self._parts(np.zeros(self.n))
+        except Exception:  # zero need not lie in the functions' domain
+            smooth = rough = np.full(self.n, np.nan)
+        self.at_zero = norm(smooth + rough)
+        if self.at_zero <= NOISE * norm(smooth):
+            self.at_zero = 0.0
 
-    def parts(self, x: Vector) -> list[Vector]:
+    def residual(self, x: Vector) -> Vector:
+        """In units in which its norm is RES."""
+        smooth, rough = self._parts(x)
+        self.value, self.terms = smooth + rough, np.abs(smooth) + np.abs(rough)
+        if self._derivative is not None and np.isfinite(self.value).all() and self.value.any():
+            matrix = self._derivative(x.copy())
+            if np.shape(matrix) != (self.n, self.n):
+                raise InputError(f"jacobian must return a {self.n}×{self.n} matrix, not {np.shape(matrix)}")
+            self.jacobian = matrix if sp.issparse(matrix) else np.asarray(matrix)
+        if not callable(self.jacobian):
+            self.terms = self.terms + np.nan_to_num(abs(self.jacobian) @ np.abs(x), posinf=0.0)
+        size = norm(self.terms)
+        return self.value / ((min(self.at_zero, _ABOVE_TERMS * size) if 0 < self.at_zero < np.inf else size) or 1.0)
+
+    @property
+    def has_constant_jacobian(self) -> bool:
+        return self._derivative is None
+
+    def is_solved_by(self, x: Vector, tol: float) -> bool:
+        return True  # the loop has just computed RES from the caller's own functions
+
+    def _parts(self, x: Vector) -> list[Vector]:
         parts = [np.asarray(function(x.copy())) for function in self._functions.values()]
         for name, part in zip(self._functions, parts, strict=True):
             if part.size != self.n or part.dtype.kind not in "biuf":
                 raise InputError(f"{name} must return {self.n} real numbers, not {part.dtype} of shape {part.shape}")
         return [part.astype(float).ravel() for part in parts]
 
-    def residual(self, x: Vector) -> Vector:
-        smooth, rough = self.parts(x)
-        return smooth + rough
-
-    def is_solved_by(self, x: Vector, tol: float) -> bool:
-        return True  # the loop has just computed RES from the caller's own functions
-
 
 class _Han(Method):
-    def __init__(self, jacobian: Any) -> None:
-        self._jacobian = jacobian
+    def __init__(self, equation: _Equation, negligible: float) -> None:
+        self._equation, self._negligible = equation, negligible
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        if not callable(self._jacobian):
-            solve = factorize(self._jacobian)
-            return lambda x, residual: x - solve(residual)
+        equation = self._equation
+        constant = factorize(equation.jacobian) if equation.has_constant_jacobian else None
 
         def step(x: Vector, residual: Vector) -> Vector:
-            matrix = self._jacobian(x.copy())
-            if np.shape(matrix) != (problem.n, problem.n):
-                raise InputError(f"jacobian must return a {problem.n}×{problem.n} matrix, not {np.shape(matrix)}")
-            return x - factorize(matrix)(residual)
+            x = x - (constant or factorize(equation.jacobian))(equation.value)
+            # Near a root at zero the terms vanish with the residual, and only zero itself meets a relative test.
+            return 0 * x if equation.at_zero == 0 and norm(x) <= self._negligible else x
 
         return step

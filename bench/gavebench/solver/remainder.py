@@ -36,12 +36,12 @@ def remainder_at(problem: Gave, x: Vector, far: float) -> Remainder | None:
 def _of_lcp(lcp: Lcp, z: Vector, far: float) -> Remainder | None:
     rows, _, z_units = balanced_units(lcp)
     w = lcp.w(z)
-    w[np.abs(w) <= NOISE * (lcp.sizes @ np.abs(z))] = 0
-    is_held = lcp.is_held(z, w)
-    if not (violation := np.abs(rows * w)[~is_held].max(initial=0)):
+    w[np.abs(w) <= NOISE * (lcp.abs_matrix @ np.abs(z))] = 0
+    active = lcp.is_active(z, w)
+    if not (violation := np.abs(rows * w)[~active].max(initial=0)):
         return None
     reach = far * violation
-    moves = ~(is_held & (np.abs(rows * w) > reach)) & (lcp.lower < lcp.upper)
+    moves = ~(active & (np.abs(rows * w) > reach)) & (lcp.lower < lcp.upper)
     lower = np.where(z - lcp.lower <= reach * z_units, lcp.lower, -np.inf)
     upper = np.where(lcp.upper - z <= reach * z_units, lcp.upper, np.inf)
     is_relaxed = not (moves.all() and (lower == lcp.lower).all() and (upper == lcp.upper).all())
@@ -67,7 +67,7 @@ def _of_gave(problem: Gave, x: Vector, far: float) -> Remainder | None:
         return Remainder(problem, lambda x: x, False)
     rows, w_units, z_units = balanced_units(problem)
     residual = problem.residual(x)
-    residual[np.abs(residual) <= NOISE * (problem.sizes @ np.abs(x))] = 0
+    residual[np.abs(residual) <= NOISE * (problem.abs_matrix @ np.abs(x))] = 0
     if not residual.any():
         return None
     is_large = np.abs(x) / np.where(x > 0, w_units, z_units) > far * np.abs(rows * residual).max()

@@ -12,8 +12,10 @@ from gavebench.methods.newton import GeneralizedNewton
 from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Gave, Lcp
 from gavebench.problems.arrays import bandwidths, diagonal, is_symmetric
-from gavebench.solver.active_set import ActiveSet
-from gavebench.solver.feasibility import MOST_ENTRIES, VertexSearch
+from gavebench.problems.bounded import BoundedLcp
+from gavebench.solver.active_set import QuickActiveSet
+from gavebench.solver.descent import ProjectedDescent
+from gavebench.solver.feasibility import MOST_ENTRIES, VertexSearch, is_definite
 from gavebench.solver.interior_point import InteriorPoint
 from gavebench.solver.lemke import Lemke
 from gavebench.solver.lemke_howson import LemkeHowson, first_player
@@ -40,7 +42,7 @@ class Traits:
         if self.is_dense and self.is_lcp:  # one exchange costs no more than a few steps of Jacobi
             return False
         entries = np.abs(self.matrix.diagonal())
-        others = self.problem.sizes @ np.ones(self.problem.n) - entries
+        others = self.problem.abs_matrix @ np.ones(self.problem.n) - entries
         return bool((others < JACOBI_RATE * entries).mean() > _DOMINANT_ROWS)
 
     def is_mesh_like(self) -> bool:
@@ -53,6 +55,18 @@ class Traits:
         if on_diagonal.min() <= 0 or positive > _POSITIVE_SHARE * negative:
             return False
         return negative <= _MOST_EXCESS * on_diagonal.sum() and is_symmetric(self.matrix) and has("pyamg")
+
+    def is_symmetric_on_box(self) -> bool:
+        box = self.problem
+        return isinstance(box, BoundedLcp) and np.isfinite(box.upper - box.lower).all() and is_symmetric(box.M)
+
+    def is_nonconvex_on_box(self) -> bool:
+        """As far as the diagonal shows it."""
+        return self.is_lcp and self.matrix.diagonal().min() < 0 and self.is_symmetric_on_box()
+
+    def is_worth_a_search(self) -> bool:
+        """If the methods before have failed on a definite problem, the cause is rounding."""
+        return self.matrix.size <= MOST_ENTRIES and not is_definite(self.problem)
 
     def has_cheap_exchanges(self) -> bool:
         """From a cold start a mesh takes an exchange for each layer, and each one factors."""
@@ -69,18 +83,24 @@ class Route(NamedTuple):
     """Not looked up by name, which a plugin may have taken."""
     suits: Callable[[Traits], bool]
     most_steps: int | None = None
-    """Before it gives way to the next."""
+    """Before the next route takes over."""
+    is_for_definite: bool = False
+    """Such a problem always has a solution."""
+    finds_active_set: bool = False
+    suggests_infeasibility: bool = False
+    """If it fails."""
 
 
-FOR_DEFINITE_PROBLEMS = ("jacobi", "multilevel")  # which always have a solution
 ROUTES = (
     Route("lemke-howson", LemkeHowson, Traits.is_game),
-    Route("jacobi", NonlinearJacobi, Traits.is_dominant, JACOBI_STEPS),
-    Route("multilevel", Multilevel, Traits.is_mesh_like, 60),
-    Route("active-set", ActiveSet, Traits.has_cheap_exchanges, 40),
+    Route("jacobi", NonlinearJacobi, Traits.is_dominant, JACOBI_STEPS, is_for_definite=True),
+    Route("multilevel", Multilevel, Traits.is_mesh_like, 60, is_for_definite=True, finds_active_set=True),
+    Route("pgs", ProjectedDescent, Traits.is_nonconvex_on_box, 1000),
+    Route("active-set", QuickActiveSet, Traits.has_cheap_exchanges, 40, finds_active_set=True),
     Route("gn", GeneralizedNewton, lambda traits: not traits.is_lcp, 25),
-    Route("interior-point", InteriorPoint, lambda traits: True),
+    Route("interior-point", InteriorPoint, lambda traits: True, suggests_infeasibility=True),
+    Route("pgs", ProjectedDescent, Traits.is_symmetric_on_box, 2000),
     Route("smoothing-newton", SmoothingNewton, lambda traits: True),
     Route("lemke", Lemke, lambda traits: True, 3000),
-    Route("vertex-search", VertexSearch, lambda traits: traits.matrix.size <= MOST_ENTRIES),
+    Route("vertex-search", VertexSearch, Traits.is_worth_a_search),
 )

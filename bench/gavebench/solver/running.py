@@ -29,7 +29,7 @@ def run_method(
 
 
 def run(method: Method, loop: Loop, *, try_shortcut: bool = True) -> Result:
-    problem, limits, result = loop.lent or loop.problem, loop.limits, None
+    problem, limits, result = loop.private_copy or loop.problem, loop.limits, None
     if try_shortcut and isinstance(problem, Lcp) and type(method).shortcut is not Method.shortcut:
         bounds = (problem.lower, problem.upper) if isinstance(problem, BoundedLcp) else None
         z0 = None if loop.start is None else problem.z(loop.start)
@@ -37,7 +37,7 @@ def run(method: Method, loop: Loop, *, try_shortcut: bool = True) -> Result:
     has_own_way = result is not None or type(method).drive is not Method.drive
     found: Result = result or method.drive(loop)
     # A user's method does not get to say that it has converged.
-    is_doubted = has_own_way and loop.lent is not None and found.converged and limits.test == RELATIVE
+    is_doubted = has_own_way and loop.private_copy is not None and found.converged and limits.test == RELATIVE
     if is_doubted and not loop.problem.is_solved_by(found.x, limits.tol):
         return replace(found, status=Status.STALLED)
     return found

@@ -15,13 +15,14 @@ from gavebench.methods.statuses import Status
 from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled
+from gavebench.solver import plain_jacobi
 
 _MOST_STEPS = 400
 _SMALLEST = 4  # a toy problem is not worth loading numba for
 _LARGEST_REORDERED = 7000  # no order makes the band of a larger mesh narrow enough
 _LEAST_FOR_JACOBI, _SAMPLED_ROWS = 2000, 16
 # About what the general way costs more, which decides when compiling is repaid.
-_SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _SECONDS_AN_ENTRY = 1e-3, 1e-5, 6e-8
+_SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _SECONDS_AN_ENTRY = 1e-3, 1e-5, 2e-8
 _GENERAL_STEPS = 20  # times that, for a semidefinite problem
 _NO_VECTOR, _NO_MATRIX, _NO_INDICES = np.empty(0), np.empty((0, 0)), np.empty(0, np.int32)
 _FLOAT, _CSR = np.dtype(np.float64), (sp.csr_array, sp.csr_matrix)
@@ -63,10 +64,8 @@ def _solve_sparse(M: Any, vectors: tuple[Vector, ...], limits: Limits) -> LcpRes
     started, n = perf_counter(), M.shape[0]
     if M.data.size >= 2**31 or len(M.indptr) != n + 1 or 0 not in M.indices[: M.indptr[1]].tolist():
         return None
-    if n >= _LEAST_FOR_JACOBI and _seems_dominant(M) and has_kernels("jacobi", _SECONDS_AN_ENTRY * M.data.size):
-        steps, work, history = _call("jacobi", _stored(M), vectors, limits, started, JACOBI_STEPS)
-        if steps >= 0:
-            return _result("jacobi", "", steps, work, history, started)
+    if n >= _LEAST_FOR_JACOBI and _seems_dominant(M) and (result := _by_jacobi(M, vectors, limits, started)):
+        return result
     if not has_kernels("active_set", _SECONDS_A_CALL + _SECONDS_AN_UNKNOWN * min(n, _LEAST_FOR_JACOBI)):
         return None
     steps, work, history = _call("active_set", _stored(M), vectors, limits, started)
@@ -78,6 +77,20 @@ def _solve_sparse(M: Any, vectors: tuple[Vector, ...], limits: Limits) -> LcpRes
         steps, work, history = _call("active_set", _stored(M[order][:, order]), reordered, limits, started)
         work[:, order] = work.copy()
     return _result("active-set", "banded", steps, work, history, started) if steps >= 0 else None
+
+
+def _by_jacobi(M: Any, vectors: tuple[Vector, ...], limits: Limits, started: float) -> LcpResult | None:
+    if has_kernels("jacobi", _SECONDS_AN_ENTRY * M.data.size):
+        steps, work, history = _call("jacobi", _stored(M), vectors, limits, started, JACOBI_STEPS)
+        return _result("jacobi", "", steps, work, history, started) if steps >= 0 else None
+    q, bounds, start = vectors
+    if bounds.size or not np.isfinite(start).all():
+        return None
+    z = np.maximum(start, 0) if start.size else np.zeros(len(q))
+    deadline = np.inf if limits.time_limit is None else started + limits.time_limit
+    with np.errstate(all="ignore"):
+        found = plain_jacobi.solve(M, q, z, limits.tol, min(limits.max_iter, JACOBI_STEPS), deadline)
+    return None if found is None else _result("jacobi", "", len(found[1]) - 1, *found, started)
 
 
 def _seems_dominant(M: Any) -> bool:
@@ -107,7 +120,7 @@ def _call(
     stored: tuple[Any, ...],
     vectors: tuple[Vector, ...],
     limits: Limits,
-    started: float,
+    started: float = 0.0,
     most_steps: int = _MOST_STEPS,
 ) -> tuple[int, Vector, Vector]:
     module = _module(group)
@@ -124,7 +137,7 @@ def _module(group: str) -> Any:
 
 
 def _result(method: str, backend: str, steps: int, work: Vector, history: Vector, started: float) -> LcpResult:
-    answer = work[:4].copy()  # so that the result does not keep the scratch rows alive
+    answer = work[:4].copy() if len(work) > 4 else work  # so that the result does not keep the scratch rows alive
     factorizations = steps if backend else 0
     result = object.__new__(LcpResult)  # a frozen class's own constructor takes as long as a small solve
     vars(result).update(
@@ -141,6 +154,7 @@ def _result(method: str, backend: str, steps: int, work: Vector, history: Vector
         omega=None,
         parameters={},
         feasible=None,
+        note="",
         backend=backend if steps else "",
         setup_seconds=0.0,
         iteration_seconds=perf_counter() - started,

@@ -206,7 +206,7 @@ def _solve(
     try_shortcut: bool = True,
 ) -> Result:
     """`start(method)` gives the first state in that method's coordinates."""
-    started, lent = perf_counter(), None
+    started, private_copy = perf_counter(), None
     if isinstance(method, str):
         entry = find_method(method)
         if not entry.is_built_in:
@@ -214,19 +214,19 @@ def _solve(
         choices, is_guessed = choices_of(problem, entry, omega, {} if parameters is None else parameters)
         entry.check_problem(problem, choices)
         chosen = best_of(choices, entry, problem, limits, start, briefly=is_guessed)
-        built, lent = entry.build(chosen), entry.private_copy(problem)
+        built, private_copy = entry.build(chosen), entry.private_copy(problem)
         name, omega = entry.name, chosen.get("omega")
     else:
         if parameters:
             raise InputError(f"parameters go with a named method, and {method!r} takes none")
-        built, lent, chosen = as_method(method), problem.copy(), {}
-        built.check(lent)
+        built, private_copy, chosen = as_method(method), problem.copy(), {}
+        built.check(private_copy)
         name, omega = type(method).__name__, (method.omega if "omega" in dir(method) else None)
 
     spent = perf_counter() - started
     if limits.time_limit is not None:
         limits = replace(limits, time_limit=limits.time_limit - spent)
-    result = run(built, Loop(problem, Factorizer(), limits, start(built), lent), try_shortcut=try_shortcut)
+    result = run(built, Loop(problem, Factorizer(), limits, start(built), private_copy), try_shortcut=try_shortcut)
     with np.errstate(all="ignore"):
         row_errors = result.row_errors if result.row_errors.size else problem.row_errors(result.x).errors
     return replace(

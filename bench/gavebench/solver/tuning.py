@@ -63,12 +63,12 @@ def best_of(
     for parameters in choices:
         if limits.time_limit is not None:
             trial = replace(trial, time_limit=limits.time_limit / 2 - (perf_counter() - started))
-        method, lent = entry.build(parameters), entry.private_copy(problem)
+        method, private_copy = entry.build(parameters), entry.private_copy(problem)
         try:
-            method.check(lent or problem)
+            method.check(private_copy or problem)
         except InputError:  # it takes the problem with other parameters
             continue
-        result = method.drive(Loop(problem, factorize, trial, start(method), lent))
+        result = method.drive(Loop(problem, factorize, trial, start(method), private_copy))
         merit = merit_of(int(result.converged), result.iterations if result.converged else None, result.residual)
         if result.iterations and merit < least:
             best, least = parameters, merit

@@ -60,7 +60,7 @@ class TimedSolve(SolveTask):
     def _time(self, problem: Gave) -> tuple[Attempt, Lap, float]:
         """The solve, its time, and the yardstick's time around it."""
         limit_threads()  # of any library that has been loaded since
-        problem.forget_by_products()
+        problem.forget_derived_values()
         gc.collect()
         is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
         before = _last_yardstick["seconds"] if is_fresh else yardstick()

@@ -1,6 +1,6 @@
 """The active-set method as one kernel, for a dense or narrowly banded M with a positive diagonal.
 
-It is the twin of `solver/active_set.py`, for problems on which Python's overhead would be most of the time.
+It does what `solver/active_set.py` does, for problems on which Python's overhead would be most of the time.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from gavebench.linalg.kernels.measuring import (
     DIAGONAL,
     LOWER,
     RIGHT_SIDE,
+    ROW_ERRORS,
     TERMS,
     UPPER,
     WORK_ROWS,
@@ -21,9 +22,9 @@ from gavebench.linalg.kernels.measuring import (
     measure,
 )
 from gavebench.linalg.kernels.principal import Stored, row_product, solve_principal, survey
-from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES, VANISHED
+from gavebench.parameters.tolerances import BLOCK_EXCHANGES, LEAST_ROW_TOL, NOISE, SINGLE_EXCHANGES, VANISHED
 
-UNSUITED, FAILED, TOO_WIDE = -1, -2, -3
+UNSUITED, FAILED, TOO_WIDE, UNFINISHED = -1, -2, -3, -4
 _AT_LOWER, _FREE, _AT_UPPER = -1, 0, 1
 _BAND_WORK, _THIN_BAND = 5e7, 8  # n times the square of the band's reach; and a reach that suits any n
 _MOST_STEPS, _BAND_STEPS = 60, 6  # or failing here could cost more than the general way
@@ -49,48 +50,59 @@ def solve(
     if np.isnan(scale):
         return UNSUITED
 
-    sides, free = np.empty(n, np.int8), np.empty(n, np.uint64)
+    active_set, free = np.empty(n, np.int8), np.empty(n, np.uint64)
     most_steps = min(most_steps, len(history) - 1 if 0 < reach <= 2 else _MOST_STEPS)
     if reach > _THIN_BAND:
         most_steps = min(most_steps, int(_BAND_STEPS * _BAND_WORK / (n * reach**2)))
-    fewest, since_fewest = n + 1, 0
+    fewest, since_fewest, failure = n + 1, 0, FAILED
     for step in range(most_steps + 1):
         history[step], is_solved = measure(M, q, work, scale, tol)
-        if is_solved:
+        if is_solved and _has_right_active_set(q, work):
             return step
+        failure = UNFINISHED if is_solved else failure
         if not history[step] < np.inf or since_fewest > BLOCK_EXCHANGES + SINGLE_EXCHANGES or step == most_steps:
             break
         if has_passed(deadline):
             break
         if step == 0:
-            _guess(M, q, work, sides, reach if len(indptr) else n, len(start) > 0)
+            _guess(M, q, work, active_set, reach if len(indptr) else n, len(start) > 0)
         else:
-            wrong, released = _exchange(work, sides, np.int64(0))
+            wrong, released = _exchange(work, active_set, np.int64(0))
             is_progress = wrong < fewest or (released == wrong > 0 and since_fewest == 0)
             fewest = min(fewest, wrong)
             since_fewest = 0 if is_progress else since_fewest + 1
             if wrong == 0 and since_fewest > BLOCK_EXCHANGES:
                 break
-            _exchange(work, sides, 1 if since_fewest > BLOCK_EXCHANGES else n)
+            _exchange(work, active_set, 1 if since_fewest > BLOCK_EXCHANGES else n)
 
-        count, b = _free_rows(M, q, work, sides, free), work[RIGHT_SIDE]
+        count, b = _free_rows(M, q, work, active_set, free), work[RIGHT_SIDE]
         if count and not solve_principal(M, free[:count], b[:count]):
             break
         _move(work, free[:count])
-    return FAILED
+    return failure
 
 
 @bare_kernel
-def _free_rows(M: Stored, q: Floats, work: Floats, sides: Indices, free: Indices) -> int:
+def _has_right_active_set(q: Floats, work: Floats) -> bool:
+    """No variable should leave its bound, and only rounding is left in the rows of the free ones."""
+    for i in range(len(q)):
+        is_free = work[LOWER, i] < work[Z, i] < work[UPPER, i]
+        if work[ROW_ERRORS, i] > (LEAST_ROW_TOL if is_free else NOISE):
+            return False
+    return True
+
+
+@bare_kernel
+def _free_rows(M: Stored, q: Floats, work: Floats, active_set: Indices, free: Indices) -> int:
     """Put the other variables on their bounds. Returns how many are free, and lists them and their w."""
     z, count, has_moved = work[Z], 0, False
     for i in range(len(q)):
-        if sides[i] != _FREE:
-            bound = work[LOWER, i] if sides[i] == _AT_LOWER else work[UPPER, i]
+        if active_set[i] != _FREE:
+            bound = work[LOWER, i] if active_set[i] == _AT_LOWER else work[UPPER, i]
             has_moved |= z[i] != bound
             z[i] = bound
     for i in range(len(q)):
-        if sides[i] == _FREE:
+        if active_set[i] == _FREE:
             free[count] = i
             work[RIGHT_SIDE, count] = row_product(M, i, z) + q[i] if has_moved else work[W, i]
             count += 1
@@ -120,8 +132,8 @@ def _side(target: float, lower: float, upper: float) -> int:
 
 
 @bare_kernel
-def _guess(M: Stored, q: Floats, work: Floats, sides: Indices, reach: int, is_warm: bool) -> None:
-    """The first sides. Projected SOR sweeps improve them, for as long as they are much cheaper than a solve."""
+def _guess(M: Stored, q: Floats, work: Floats, active_set: Indices, reach: int, is_warm: bool) -> None:
+    """The first active_set. Projected SOR sweeps improve them, for as long as they are much cheaper than a solve."""
     z, w, diagonal, lower, upper = work[Z], work[W], work[DIAGONAL], work[LOWER], work[UPPER]
     n, is_dense = len(q), len(M[1]) == 0
     if n < _SWEPT_SIZE or reach <= 2:
@@ -134,10 +146,10 @@ def _guess(M: Stored, q: Floats, work: Floats, sides: Indices, reach: int, is_wa
     relaxation = _DENSE_RELAXATION if is_dense or is_warm else 2 / (1 + 5 / max(reach, 5))
     trial, found = work[RIGHT_SIDE], work[X]  # both rows are set again before their use
     for i in range(n):
-        sides[i] = _side(z[i] - w[i] / diagonal[i], lower[i], upper[i])
+        active_set[i] = _side(z[i] - w[i] / diagonal[i], lower[i], upper[i])
         if not sweeps and not is_dense and w[i] == 0 and lower[i] < upper[i]:
-            sides[i] = _FREE  # or a decay would gain one such row a step
-        trial[i], found[i] = z[i], sides[i]
+            active_set[i] = _FREE  # or a decay would gain one such row a step
+        trial[i], found[i] = z[i], active_set[i]
     first_move, quiet = np.inf, 0
     for sweep in range(sweeps):
         move, changes = 0.0, 0
@@ -157,20 +169,20 @@ def _guess(M: Stored, q: Floats, work: Floats, sides: Indices, reach: int, is_wa
         if quiet > _QUIET_SWEEPS or (is_warm and sweep == 0 and changes == 0):
             break
     for i in range(n):
-        sides[i] = int(found[i])
+        active_set[i] = int(found[i])
 
 
 @bare_kernel
-def _exchange(work: Floats, sides: Indices, most: int) -> tuple[int, int]:
+def _exchange(work: Floats, active_set: Indices, most: int) -> tuple[int, int]:
     """How many variables are on the wrong side, and how many of those should leave a bound. The last `most` move."""
     z, lower, upper = work[Z], work[LOWER], work[UPPER]
     wrong = released = 0
-    for i in range(len(sides) - 1, -1, -1):
-        leaves = sides[i] * work[W, i] > NOISE * work[TERMS, i] and lower[i] < upper[i]
+    for i in range(len(active_set) - 1, -1, -1):
+        leaves = active_set[i] * work[W, i] > NOISE * work[TERMS, i] and lower[i] < upper[i]
         if leaves or not lower[i] <= z[i] <= upper[i]:
             wrong, released = wrong + 1, released + leaves
             if wrong <= most:
-                sides[i] = _FREE if leaves else _side(z[i], lower[i], upper[i])
+                active_set[i] = _FREE if leaves else _side(z[i], lower[i], upper[i])
     return wrong, released
 
 

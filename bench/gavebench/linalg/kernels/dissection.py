@@ -1,7 +1,7 @@
 """Nested dissection by the level sets of a breadth-first search (George and Liu).
 
-On a plane mesh it is quicker than minimum degree and fills in less. It looks at the graph alone, and gives
-up as soon as its cuts are wider than a plane mesh would need.
+On a regular mesh in two or three dimensions it is quicker than minimum degree and fills in less. It looks at the
+graph alone, and stops as soon as its cuts are wider than such a mesh would need.
 """
 
 from typing import Any
@@ -12,6 +12,7 @@ from gavebench.linalg.kernels import ONE, Entry, Indices, bare_kernel, kernel
 
 _CHECKED_PART = 1000  # cuts of smaller parts matter too little to search twice or to give up for
 _WIDEST_CUT = 1.1  # times the square root of the part's size, on average
+_SOLID_CUT = 3.0  # a first cut of this many times the square root shows three dimensions. Then the power is 2/3
 
 
 @Entry
@@ -25,7 +26,7 @@ def dissect(indptr: Indices, indices: Indices, leaf: int, order: Indices, begins
     part_of, levels = np.zeros(n, np.int32), np.empty(n + 1, np.int64)
     parts, label = [(0, n)], 0
     begins[0] = begins[n] = True
-    cut_squares = part_sizes = 0
+    cut_powers, part_sizes, power = 0.0, 0, 2.0
     while parts:
         low, high = parts.pop()
         label += 2
@@ -52,9 +53,11 @@ def dissect(indptr: Indices, indices: Indices, leaf: int, order: Indices, begins
             if cost < least:
                 start, end, least = levels[level], levels[level + 1], cost
         if high - low > _CHECKED_PART:
-            cut_squares, part_sizes = cut_squares + (end - start) ** 2, part_sizes + high - low
+            if part_sizes == 0 and end - start > _SOLID_CUT * np.sqrt(high - low):
+                power = 1.5
+            cut_powers, part_sizes = cut_powers + (end - start) ** power, part_sizes + high - low
         # The second test catches cuts that only ever peel off a few vertices.
-        if cut_squares > _WIDEST_CUT**2 * part_sizes or part_sizes > 2 * n * np.log2(n):
+        if cut_powers > _WIDEST_CUT**power * part_sizes or part_sizes > 2 * n * np.log2(n):
             return False
 
         # The new order: the near side, the far side, then the cut between them.

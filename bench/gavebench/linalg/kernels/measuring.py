@@ -65,27 +65,27 @@ def measure(M: Stored, q: Floats, work: Floats, scale: float, tol: float) -> tup
     squares = 0.0
     for i in range(len(q)):
         outside = min(z[i] - lower[i], upper[i] - z[i], 0.0)
-        unmet = 0.0 if is_held(work, i) else work[W, i]
+        unmet = 0.0 if is_active(work, i) else work[W, i]
         squares += outside**2 + unmet**2 + 0.0 * work[TERMS, i]  # NaN if M is not finite
     res = np.sqrt(squares) / scale
     return res, res <= tol and _meets_rows(q, work, largest, res, scale, tol)
 
 
 @bare_kernel(inline="always")
-def is_held(work: Floats, i: int) -> bool:
+def is_active(work: Floats, i: int) -> bool:
     z, w = work[Z, i], work[W, i]
     return ((z <= work[LOWER, i]) & (w >= 0)) | ((z >= work[UPPER, i]) & (w <= 0))
 
 
 @bare_kernel
 def _meets_rows(q: Floats, work: Floats, largest: float, res: float, scale: float, tol: float) -> bool:
-    """The twin of `RowErrors.meet` and of the check on rounding. It sets x and the rows' errors."""
+    """As `RowErrors.meet` and the check on rounding. It sets x and the rows' errors."""
     z = work[Z]
     rounding = worst = error_squares = data_squares = 0.0
     for i in range(len(q)):
         if not work[LOWER, i] <= z[i] <= work[UPPER, i]:
             return False
-        w, terms, is_slack = work[W, i], work[TERMS, i], is_held(work, i)
+        w, terms, is_slack = work[W, i], work[TERMS, i], is_active(work, i)
         if not is_slack or abs(w) <= EPS * terms:
             rounding += terms * terms
         if is_slack:

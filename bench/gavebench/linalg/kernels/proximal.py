@@ -12,7 +12,7 @@ from gavebench.linalg.kernels import Entry, Floats, Indices, bare_kernel, kernel
 from gavebench.linalg.kernels.clock import has_passed
 from gavebench.linalg.kernels.fortran import LOWER as LOWER_TRIANGLE
 from gavebench.linalg.kernels.fortran import dposv
-from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, is_held, measure
+from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, is_active, measure
 from gavebench.linalg.kernels.principal import is_symmetric, survey
 from gavebench.parameters.tolerances import UNMET_DATA
 
@@ -168,7 +168,7 @@ def _accept(work: Floats, y: Floats, w: Floats) -> float:
     squares = 0.0
     for i in range(len(y)):
         work[Z, i], work[W, i] = y[i], w[i]
-        if not is_held(work, i):
+        if not is_active(work, i):
             squares += w[i] * w[i]
     return np.sqrt(squares)
 
@@ -177,7 +177,7 @@ def _accept(work: Floats, y: Floats, w: Floats) -> float:
 def _meets_data(q: Floats, work: Floats) -> bool:
     """Where there is no solution, z drifts until a row's own data is lost in its terms."""
     for i in range(len(q)):
-        if q[i] != 0 and not is_held(work, i) and abs(work[W, i]) > UNMET_DATA * abs(q[i]):
+        if q[i] != 0 and not is_active(work, i) and abs(work[W, i]) > UNMET_DATA * abs(q[i]):
             return False
     return True
 
