@@ -20,6 +20,17 @@ threadpool_limits(1)  # the tests run side by side
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if a test is skipped")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nA test was skipped, though everything that the tests need should be here.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 class InlineWorkers:
     """Starting real ones takes longer than most studies here. The tests marked `processes` have them."""
 

@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
+INDEPENDENT = ROOT / "tests/data/independent"  # studies, and what another implementation finds for them
 GAVEBENCH = [sys.executable, "-m", "gavebench"]
 ACCELERATED = all(map(find_spec, ("cvxopt", "numba")))
 accelerated = pytest.mark.skipif(not ACCELERATED, reason="needs cvxopt and numba")
@@ -92,10 +93,11 @@ def typeset(path):
     return done.stdout
 
 
-def python(code, cwd=None, **environment):
+def python(code, cwd=None, encoding="utf-8", **environment):
     """Runs code in a process of its own."""
     command = [sys.executable, "-c", code]
-    return subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, timeout=240)
+    variables = os.environ | {"PYTHONIOENCODING": encoding} | environment
+    return subprocess.run(command, cwd=cwd, env=variables, capture_output=True, encoding=encoding, timeout=240)
 
 
 def run_capped(arguments, folder, limit="RLIMIT_AS", cap=4 << 30):

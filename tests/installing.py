@@ -65,7 +65,7 @@ def platforms(_):
         return " ".join([platform, python, *accelerators])
 
     with ThreadPoolExecutor(5) as pool:
-        for python in ("3.11", "3.13"):
+        for python in ("3.11", "3.12", "3.13", "3.14", "3.15"):
             print(*pool.map(check, PLATFORMS, [python] * len(PLATFORMS)), sep="\n")
 
 

@@ -71,7 +71,8 @@ def test_every_public_name_has_an_example_that_runs(definition, cli):
     names = {"gavebench": gavebench, "gallery": gallery, "np": np, "__name__": "example"}
     example = doctest.DocTestParser().get_doctest(text, names, definition.__name__, None, None)
     failed, attempted = doctest.DocTestRunner().run(example)
-    assert (failed, attempted > 0) == (0, True)
+    assert failed == 0
+    assert attempted > 0
 
 
 def test_the_reference_is_current():

@@ -43,7 +43,9 @@ def test_a_run_as_an_object(cli):
             "claims": {"text": "It wins", "test": "wins", "method": "gn", "against": "mn"},
         }
     )
-    assert (list(Path().iterdir()), run.succeeded, run.claims["verdict"][0][:9]) == ([], True, "IT: holds")
+    assert list(Path().iterdir()) == []
+    assert run.succeeded
+    assert run.claims["verdict"][0][:9] == "IT: holds"
     assert set(run.points["omega"]) == {k / 10 for k in range(140, 160)}
     assert run.histories.groupby("method", sort=False)["step"].max().tolist() == run.results["it"].tolist()
     table = run.table(1)
@@ -51,7 +53,9 @@ def test_a_run_as_an_object(cli):
     assert all("SSMN" in text for text in (table.latex, table.markdown, repr(table), table._repr_html_()))
     assert run.figure("history", table=1)._repr_png_().startswith(b"\x89PNG")
     compared = gavebench.compare_runs(run, run)
-    assert (compared.overall["ratio"].tolist(), len(compared.cells), compared.setbacks) == ([1], 3, [])
+    assert compared.overall["ratio"].tolist() == [1]
+    assert len(compared.cells) == 3
+    assert compared.setbacks == []
 
 
 @pytest.mark.parametrize(
@@ -77,8 +81,10 @@ def test_a_script_needs_no_guard(tmp_path):
     (tmp_path / "helper.py").write_text("def twice(x):\n    return 2 * x\n")
     done = python("import runpy; runpy.run_path('script.py', run_name='__main__')", tmp_path)
     first, same, changed = [line.split()[1:] for line in done.stdout.splitlines() if line.startswith("result")]
-    assert (first == same != changed, float(first[1])) == (True, 2 * float(first[0]))
-    assert (done.stdout.count("ran once"), done.stdout.count("The method changed, so 1 cell of mine")) == (1, 1)
+    assert first == same != changed
+    assert float(first[1]) == 2 * float(first[0])
+    assert done.stdout.count("ran once") == 1
+    assert done.stdout.count("The method changed, so 1 cell of mine") == 1
     assert "ZeroDivisionError: division by zero, at `return 1 / 0`" in done.stdout
 
 
@@ -90,11 +96,13 @@ def test_the_example_notebook(tmp_path, monkeypatch):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     printed = "".join(output.get("text", "") for output in outputs)
-    assert (kinds.count("image/png"), "text/html" in kinds) == (2, True)
+    assert kinds.count("image/png") == 2
+    assert "text/html" in kinds
     assert all(text in printed for text in ("[100%]", "The method changed", "& inner &"))
 
 
 def test_a_table_by_its_number():
     run = gavebench.load_run(ROOT / "results/reference")
-    assert ("μ = −4" in run.table().markdown, "μ = −1" in run.table(2).markdown) == (True, True)
+    assert "μ = −4" in run.table().markdown
+    assert "μ = −1" in run.table(2).markdown
     assert "| 4.3 " in run.table(1, published=True).markdown

@@ -17,20 +17,23 @@ def files(cli):
 
 def test_solve_writes_z_at_full_precision(cli, files):
     status, output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt")
-    assert (status, "Converged" in output) == (0, True)
+    assert status == 0
+    assert "Converged" in output
     np.testing.assert_array_equal(np.loadtxt("z.txt"), gavebench.solve_lcp([[3, 1], [0, 7]], [-1, -1]).z)
 
 
 def test_solve_a_gave(cli, files):
     status, output = cli("solve", "--A", "M.csv", "--b", "q.txt", "--method", "SSMN", "--omega", 4, "--out", "x.txt")
-    assert (status, "Method ssmn, ω = 4" in output) == (0, True)
+    assert status == 0
+    assert "Method ssmn, ω = 4" in output
     np.testing.assert_allclose(np.loadtxt("x.txt"), [-7 / 32, -1 / 8], atol=1e-6)
 
 
 def test_the_solution_may_replace_its_start_but_not_a_bound(cli, files):
     Path("z.txt").write_text("9\n9\n")
     command = "solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt"
-    assert (cli(*command, "--upper", "z.txt")[0], cli(*command, "--z0", "z.txt")[0]) == (2, 0)
+    assert cli(*command, "--upper", "z.txt")[0] == 2
+    assert cli(*command, "--z0", "z.txt")[0] == 0
 
 
 @pytest.mark.parametrize(("method", "is_told"), [("gn", True), ("mn", False)])
@@ -42,7 +45,9 @@ def test_an_omega_that_is_not_used_is_named(cli, files, method, is_told):
 def test_a_failed_solve_writes_nothing(cli, files):
     Path("M.csv").write_text("-1,0\n0,-1\n")
     status, output = cli("solve", "--M", "M.csv", "--q", "q.txt", "--out", "z.txt")
-    assert (status, "No solution was found" in output, Path("z.txt").exists()) == (1, True, False)
+    assert status == 1
+    assert "No solution was found" in output
+    assert not Path("z.txt").exists()
 
 
 def test_solve_warns_of_a_row_that_a_huge_one_hides(cli):
@@ -57,7 +62,8 @@ def test_solve_warns_of_a_row_that_a_huge_one_hides(cli):
 @pytest.mark.parametrize("omega", [["--omega", 5], []])
 def test_check(cli, files, omega):
     status, output = cli("check", "--A", "M.csv", "--b", "q.txt", *omega)
-    assert (status, "by condition 1, 4 repaired" in output) == (0, True)
+    assert status == 0
+    assert "by condition 1, 4 repaired" in output
 
 
 @pytest.mark.parametrize(
@@ -79,7 +85,8 @@ def test_check(cli, files, omega):
 )
 def test_bad_input(cli, files, command, message):
     status, output = cli(*command.split())
-    assert (status, message in output) == (2, True), output
+    assert status == 2, output
+    assert message in output, output
 
 
 def test_config_writes_out_the_papers(cli):
@@ -101,7 +108,9 @@ def test_the_library_and_help_load_little():
 
 def test_reproduce_says_how_to_install_what_is_missing():
     done = python("-S", ROOT / "reproduce.py")
-    assert (done.returncode, "pip install" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert done.returncode == 2
+    assert "pip install" in done.stderr
+    assert "Traceback" not in done.stderr
 
 
 def test_every_public_name_exists():

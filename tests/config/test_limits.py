@@ -3,7 +3,6 @@
 import gzip
 import sys
 
-import h5py
 import numpy as np
 import pytest
 
@@ -15,7 +14,8 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [{', '.join([f'*a{k}
 
 def refusal(arguments, folder):
     done = run_capped(arguments, folder)
-    assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stderr
+    assert done.returncode == 2, done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     assert not (folder / "results").exists()
     return done.stderr
 
@@ -50,7 +50,7 @@ def test_files_that_claim_too_much(tmp_path, name):
     with (tmp_path / "m.npy").open("wb") as stream:
         np.lib.format.write_array_header_1_0(stream, {"descr": "<f8", "fortran_order": False, "shape": (10**5, 10**5)})
     np.savez(tmp_path / "m.npz", format="coo", shape=[10**10] * 2, data=[1.0], row=[0], col=[0])
-    with h5py.File(tmp_path / "m.mat", "w") as file:
+    with pytest.importorskip("h5py").File(tmp_path / "m.mat", "w") as file:
         file.create_dataset("M", (10**5, 10**5), float, chunks=True).attrs["MATLAB_class"] = np.bytes_("double")
     (tmp_path / "bomb.gz").write_bytes(gzip.compress(b"0 " * 5_000_000) * 500)
     message = "too large to read" if name == "bomb.gz" else "GB of memory"

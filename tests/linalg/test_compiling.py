@@ -65,7 +65,8 @@ def test_the_cache_follows_all_the_code_and_survives_damage(tmp_path):
     assert call() == ["True", "0"]
     for path in (tmp_path / "cache").rglob("*.nb[ic]"):
         path.write_bytes(path.read_bytes()[:40])
-    assert (call(), call()) == (["True", "0"], ["True", "1"])
+    assert call() == ["True", "0"]
+    assert call() == ["True", "1"]
     # An upgrade changes a constant in another file, and its first run cannot write the cache.
     shared = tmp_path / "gavebench/linalg/kernels/__init__.py"
     shared.write_text(shared.read_text("utf-8").replace("ONE = np.uint64(1)", "ONE = np.uint64(0)"), "utf-8")
@@ -91,7 +92,8 @@ for attempt in range(60):
     except KeyboardInterrupt:
         caught += 1
 print(caught)""")
-    assert (done.returncode, done.stdout) == (0, "60\n"), done.stderr
+    assert done.returncode == 0, done.stderr
+    assert done.stdout == "60\n", done.stderr
 
 
 @accelerated

@@ -47,7 +47,8 @@ def test_the_dense_solver(n, kind):
     q = -abs(random.standard_normal(n)) * np.resize([1, 1, -1], n)
     result = solve_compiled(M, q, None, None, Limits())
     assert vars(result).keys() == {field.name for field in fields(result)}
-    assert (result.backend, abs(np.minimum(result.z, M @ result.z + q)).max() < 1e-10) == ("lapack", True)
+    assert result.backend == "lapack"
+    assert abs(np.minimum(result.z, M @ result.z + q)).max() < 1e-10
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,8 @@ def test_dissection_elimination_and_substitution(m, example):
     matrix, x = example(m, 0.5).M, np.cos(np.arange(m * m))
     transposed = matrix if example is gallery.example1 else matrix.T.tocsr()
     solve, weak_pivots = factorization.factor(factorization.dissected(matrix), matrix, transposed)
-    assert (weak_pivots, abs(solve(matrix @ x) - x).max() < 1e-12) == (0, True)
+    assert weak_pivots == 0
+    assert abs(solve(matrix @ x) - x).max() < 1e-12
 
 
 @pytest.mark.parametrize("m", [2, 80])
@@ -113,7 +115,9 @@ def test_the_semidefinite_solver(n, share, upper):
     vectors = z - x - M @ z, np.array([np.zeros(n), np.full(n, upper)]), shortcut._NO_VECTOR
     stored = M, shortcut._NO_INDICES, shortcut._NO_INDICES, shortcut._NO_VECTOR
     steps, (found, *_), _ = shortcut._call("proximal", stored, vectors, Limits(tol=1e-10))
-    assert (steps > 0, found.min() >= 0, found.max() <= upper) == (True, True, True)
+    assert steps > 0
+    assert found.min() >= 0
+    assert found.max() <= upper
     np.testing.assert_allclose(M @ found, M @ z, atol=1e-5)  # z need not be unique, but w is
     assert solve_compiled(M, vectors[0], vectors[1], None, Limits()).converged
 
@@ -123,10 +127,8 @@ def test_the_semidefinite_solver(n, share, upper):
 def test_the_jacobi_solver(m, upper):
     lcp = gallery.example2(m, 4)
     result = solve_compiled(lcp.M, lcp.q, (np.zeros(lcp.n), np.full(lcp.n, upper)), None, Limits())
-    assert (result.method, abs(result.z - np.clip(result.z - lcp.w(result.z), 0, upper)).max() < 1e-5) == (
-        "jacobi",
-        True,
-    )
+    assert result.method == "jacobi"
+    assert abs(result.z - np.clip(result.z - lcp.w(result.z), 0, upper)).max() < 1e-5
 
 
 def test_a_mesh_in_any_order_is_banded():
@@ -134,7 +136,8 @@ def test_a_mesh_in_any_order_is_banded():
     bounds, natural = (np.zeros(1600), np.linspace(0.1, 0.2, 1600)), lcp.M
     expected = solve_compiled(natural, lcp.q, bounds, None, Limits()).z
     found = solve_compiled(natural[order][:, order], lcp.q[order], (bounds[0], bounds[1][order]), None, Limits())
-    assert (found.backend, abs(found.z - expected[order]).max() < 1e-10) == ("banded", True)
+    assert found.backend == "banded"
+    assert abs(found.z - expected[order]).max() < 1e-10
 
 
 @pytest.mark.parametrize("below", [-1.0, -1.5, -2.0, -2.5])

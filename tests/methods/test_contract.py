@@ -87,7 +87,8 @@ def test_a_method_cannot_change_the_problem_that_it_is_judged_on():
             result.x[:] = 0
             return result
 
-    assert (solve(Cheats(), max_iter=3).converged, solve(Boasts()).converged) == (False, False)
+    assert not solve(Cheats(), max_iter=3).converged
+    assert not solve(Boasts()).converged
 
 
 @pytest.mark.parametrize(

@@ -32,12 +32,14 @@ def slow(monkeypatch):
 
 def test_set_up_has_every_factorization_and_iteration_the_rest(slow):
     result = solve_gave(AVE.A_operator, None, AVE.b, method=slow, max_iter=3)
-    assert (result.setup_seconds, result.iteration_seconds) == (130, 3)
+    assert result.setup_seconds == 130
+    assert result.iteration_seconds == 3
 
 
 def test_the_time_limit_counts_from_the_start(slow):
     result = solve_gave(AVE.A_operator, None, AVE.b, method=slow, time_limit=115)
-    assert (result.status, result.iterations) == ("time limit", 2)
+    assert result.status == "time limit"
+    assert result.iterations == 2
 
 
 def test_counts_are_of_one_solve_though_the_factorizer_is_shared(slow):
@@ -54,4 +56,5 @@ def test_counts_add_up():
 def test_autos_methods_share_one_step_limit():
     random = np.random.default_rng(0)
     result = solve_lcp(random.standard_normal((40, 40)), random.standard_normal(40), max_iter=60)
-    assert (result.status, result.iterations) == ("step limit", 60)
+    assert result.status == "step limit"
+    assert result.iterations == 60

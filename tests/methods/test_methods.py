@@ -50,7 +50,9 @@ class TestEveryMethod:
         for problem in taken_by(method):
             result = solve(problem, method, tol=1e-10)
             residual = np.linalg.norm(problem.A @ result.x - problem.B @ abs(result.x) - problem.b) / problem.scale
-            assert (result.converged, residual <= 1e-10, result.row_error < 1e-8) == (True, True, True)
+            assert result.converged
+            assert residual <= 1e-10
+            assert result.row_error < 1e-8
             assert result.residual == result.history[-1] == pytest.approx(residual, abs=1e-14)
             assert len(result.history) == result.iterations + 1
             if problem.solution is not None:
@@ -59,17 +61,21 @@ class TestEveryMethod:
     def test_zero_right_hand_side(self, method):
         if (problem := taken_by(method)[0]) is not GAME:
             result = solve(problem.with_right_side(np.zeros(problem.n)), method, x0=np.ones(problem.n))
-            assert (result.converged, result.iterations, result.x.any()) == (True, 0, False)
+            assert result.converged
+            assert result.iterations == 0
+            assert not result.x.any()
 
     def test_exact_start(self, method):
         problem = taken_by(method)[0]
         exact = solve(problem, "auto", tol=1e-13)
         result = solve(problem, method, **{"z0": exact.z} if isinstance(problem, Lcp) else {"x0": exact.x})
-        assert (result.converged, result.iterations) == (True, 0)
+        assert result.converged
+        assert result.iterations == 0
 
     def test_step_cap(self, method):
         result = solve(taken_by(method)[0], method, max_iter=0)
-        assert (result.status, result.iterations) == ("step limit", 0)
+        assert result.status == "step limit"
+        assert result.iterations == 0
 
     def test_no_solution_is_never_a_success(self, method):
         try:
@@ -77,7 +83,8 @@ class TestEveryMethod:
         except InputError:
             assert taken_by(method) == [GAME]
         else:
-            assert (result.converged, "No solution was found" in result.message) == (False, True)
+            assert not result.converged
+            assert "No solution was found" in result.message
 
 
 @pytest.mark.parametrize("share", [1, 0.5])
@@ -86,7 +93,8 @@ def test_hans_iteration_gives_mn_and_ssmn(share):
     lcp = gallery.example1(100, -4)
     K = share * lcp.shifted(float(row["omega"]))
     result = solve_nonlinear(lambda x: K @ x, K, lambda x: lcp.residual(x) - K @ x, np.zeros(lcp.n))
-    assert (result.iterations, f"{result.residual:.2e}") == (int(row["it"]), row["res"])
+    assert result.iterations == int(row["it"])
+    assert f"{result.residual:.2e}" == row["res"]
     assert result.counts["factorizations"] == 1
 
 
@@ -139,7 +147,8 @@ def test_sor_like_follows_the_stated_formula():
 def test_published_cells(cell):
     lcp = getattr(gallery, f"example{cell['example']}")(isqrt(int(cell["n"])), float(cell["mu"]))
     result = solve_lcp(lcp.M, lcp.q, method=cell["method"], omega=float(cell["omega"]))
-    assert (str(result.iterations), f"{result.residual:.2e}") == (cell["it"], cell["res"])
+    assert str(result.iterations) == cell["it"]
+    assert f"{result.residual:.2e}" == cell["res"]
     assert result.backend == (
         {"1": "supernodal-ldl", "2": "supernodal-lu"}[cell["example"]] if ACCELERATED else "superlu"
     )
@@ -196,7 +205,8 @@ def test_callback_and_time_limit(method):
 def test_the_result_names_the_chosen_omega():
     lcp = gallery.example2(20, -2)
     chosen = solve_lcp(lcp.M, lcp.q, method="SSMN")
-    assert (chosen.converged, chosen.method) == (True, "ssmn")
+    assert chosen.converged
+    assert chosen.method == "ssmn"
     assert solve_lcp(lcp.M, lcp.q, method="ssmn", omega=chosen.omega).iterations == chosen.iterations
 
 

@@ -1,7 +1,7 @@
 import gzip
 import pickle
+import sys
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -193,7 +193,7 @@ def test_indices_outside_the_matrix_are_refused(tmp_path):
 
 def test_matlab_structs(tmp_path):
     scipy.io.savemat(tmp_path / "v5.mat", {"Problem": {"A": sp.csc_array(MATRIX), "b": VECTOR, "name": "x"}, "n": 2})
-    with h5py.File(tmp_path / "v73.mat", "w", userblock_size=512) as file:
+    with pytest.importorskip("h5py").File(tmp_path / "v73.mat", "w", userblock_size=512) as file:
         for name, value in (("A", MATRIX), ("b", [VECTOR])):
             file.create_dataset(f"Problem/{name}", data=np.transpose(value)).attrs["MATLAB_class"] = np.bytes_("double")
     with (tmp_path / "v73.mat").open("r+b") as file:
@@ -231,3 +231,9 @@ def test_other_peoples_files(shared):
     ):
         with pytest.raises(InputError, match=message):
             read(name)
+
+
+def test_a_missing_reader_is_named(saved, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(InputError, match=r"m\.mat: .*pip install h5py"):
+        read_matrix(saved(b"\x89HDF\r\n\x1a\n" + bytes(600), "m.mat"))

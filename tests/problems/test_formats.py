@@ -137,7 +137,8 @@ def test_members_and_sheets_are_chosen_by_name(saved):
     with pytest.raises(InputError, match=r"d/one\.csv, d/two\.mat\. Choose with FILE:MEMBER"):
         read_matrix(archive)
     book = saved(workbook(A=M, B=[[1, 0], [0, "=A1"]], C=[[1, "#N/A"], [0, 1]], q=[[Q[0]], [Q[1]]]), "b.xlsx")
-    assert (read_matrix(book + ":A").toarray().tolist(), read_vector(book + ":q").tolist()) == (M, Q)
+    assert read_matrix(book + ":A").toarray().tolist() == M
+    assert read_vector(book + ":q").tolist() == Q
     for choice, message in (
         ("", "FILE:SHEET"),
         (":B", "B2 has a formula"),
@@ -189,7 +190,8 @@ def test_other_peoples_workspaces(shared):
         assert read_vector(shared / "files" / name).tolist() == [-1, 2, -3, 4]
     np.testing.assert_array_equal(read("octave_empty_last_row.mat"), np.diag([1, 2, 3, 0]))
     stiffness = read("bcsstk01.rsa")
-    assert (np.count_nonzero(stiffness), (stiffness == stiffness.T).all()) == (400, True)
+    assert np.count_nonzero(stiffness) == 400
+    assert (stiffness == stiffness.T).all()
     for name, message in (("octave_two_sparse.mat", "more than one"), ("octave_binary.mat", "Octave's binary format")):
         with pytest.raises(InputError, match=message):
             read(name)

@@ -47,6 +47,8 @@ def test_the_random_families_have_what_they_promise(density):
     gave, lcp = gallery.random_gave(80, 3, density, margin=2), gallery.random_lcp(80, 3, density, condition=50)
     assert np.linalg.norm(gave.A.toarray(), -2) == pytest.approx(2 * np.linalg.norm(gave.B.toarray(), 2))
     assert np.linalg.eigvalsh(lcp.M.toarray())[[0, -1]] == pytest.approx([1, 50])
-    assert (abs(gave.residual(gave.solution)).max() < 1e-9, lcp.complementarity(lcp.solution) < 1e-14) == (True, True)
-    assert (25 < (lcp.solution == 0).sum() < 55, (lcp.M != lcp.M.T).nnz) == (True, 0)
+    assert abs(gave.residual(gave.solution)).max() < 1e-9
+    assert lcp.complementarity(lcp.solution) < 1e-14
+    assert 25 < (lcp.solution == 0).sum() < 55
+    assert (lcp.M != lcp.M.T).nnz == 0
     assert [gave.B.nnz / 6400, lcp.M.nnz / 6400] == pytest.approx([density or 1] * 2, rel=0.3)

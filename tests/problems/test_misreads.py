@@ -119,7 +119,8 @@ def test_solve_says_what_it_skipped_and_takes_a_one_letter_name(cli):
     Path("a").write_text("Stiffness\n0,0,4\n1,1,4\n2,2,4")
     Path("q").write_text("# load\n-4\n-8\n1")
     status, output = cli("solve", "--M", "a:triplets0", "--q", "q")
-    assert (status, "z = [1. 2. 0.]" in output) == (0, True)
+    assert status == 0
+    assert "z = [1. 2. 0.]" in output
     assert "line 1 ('Stiffness') is taken for a title or header" in output
     assert "line 1 ('# load') is taken for a comment" in output
 

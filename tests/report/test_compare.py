@@ -16,7 +16,8 @@ def test_doubled_times_compare_at_two(cli):
     shutil.copytree(FORMAT_1, "slow")
     edit_records("slow", lambda r: r | {k: 2 * r[k] for k in ("cpu", "factorization", "iteration") if k in r})
     status, output = cli("compare", FORMAT_1, "slow", "--out", "out")
-    assert (status, "Unfair" in output) == (0, False)
+    assert status == 0
+    assert "Unfair" not in output
     assert "takes 2.00 (" in output
     rows = read_csv("out/comparison.csv")
     assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 6
@@ -55,12 +56,14 @@ def test_the_answer_comes_first_and_then_what_is_unfair(cli, study):
     assert sorted(notes, key=output.index) == list(notes)
 
     status, output = cli("compare", "one", "paper")
-    assert (status, "no timed cell in common" in output) == (2, True)
+    assert status == 2
+    assert "no timed cell in common" in output
 
 
 def test_against_the_paper(cli):
     status, output = cli("compare", "paper", FORMAT_1, "--out", "out", "--cells")
-    assert (status, "one sample a cell and no split" in output) == (0, True)
+    assert status == 0
+    assert "one sample a cell and no split" in output
     assert "mostly software" in output
     assert "500²" not in output
     assert [
@@ -88,7 +91,8 @@ def test_a_verdict_tells_the_machine_from_the_solve(cli, solve, yardstick, machi
     edit_info("b", lambda info: info["machine"].update({"id": machine} if machine else {}))
     assert cli("compare", "a", "b", "a", "--out", "out")[0] == 0
     row = read_csv("out/overall.csv")[0]
-    assert (float(row["ratio"]), row["verdict"]) == (pytest.approx(ratio), verdict)
+    assert float(row["ratio"]) == pytest.approx(ratio)
+    assert row["verdict"] == verdict
     assert cli("compare", "a", "b", "--fail-if-slower")[0] == (verdict == "slower")
     basis = "relative to the yardstick" if yardstick and not machine else "in real time"
     assert re.search(rf"b takes {ratio:.2f} \(.*\) times as long as a, {basis}", cli("compare", "a", "b")[1])
@@ -100,9 +104,11 @@ def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
     edit_records("slow", lambda r: r | {"cpu": 15.0} if "cpu" in r else r)
     edit_records("failing", lambda r: r | {"status": "diverged"} if r["cell"].endswith("/MN") else r)
     output = cli("compare", "paper", "slow", "--out", "out")[1]
-    assert ({row["verdict"] for row in read_csv("out/comparison.csv")}, "write ./paper" in output) == ({"slower"}, True)
+    assert {row["verdict"] for row in read_csv("out/comparison.csv")} == {"slower"}
+    assert "write ./paper" in output
     status, output = cli("compare", "./paper", "failing", "--fail-if-slower")
-    assert (status, "failing solves less in 1 cell" in output) == (1, True)
+    assert status == 1
+    assert "failing solves less in 1 cell" in output
 
 
 def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
@@ -115,7 +121,8 @@ def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
     cli("run", "twins.yaml", "--plugin", "p.py", "--sizes", 4)  # one pair of samples can decide nothing
     samples = records("results/twins", "sample")
     counts = Counter(sample["cell"] for sample in samples)
-    assert (counts["1/16/MN"], 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10) == (1, True)
+    assert counts["1/16/MN"] == 1
+    assert 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10
     assert all(sample["yardstick"] > 0 for sample in samples)
     edit_records("results/twins", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)
     assert "CPU: it wins in 0 of 1 table; undecided in Table 1." in cli("report", "results/twins")[1]

@@ -117,7 +117,8 @@ def test_labels_are_typeset(text, latex):
 def test_no_number_is_broken_on_the_screen():
     numbers = [f"{k}.2345e-08" for k in range(60)]
     shown = terminal.as_text([Sheet("", ["n", *map(str, range(60))], [[["RES", *numbers]]], stubs=1)])
-    assert (re.findall(r"\d+\.\S+", shown), max(map(len, shown.splitlines())) <= 160) == (numbers, True)
+    assert re.findall(r"\d+\.\S+", shown) == numbers
+    assert max(map(len, shown.splitlines())) <= 160
 
 
 @pytest.mark.renders
@@ -127,7 +128,9 @@ def test_figures(run):
     run(config)
     pdf = Path("out/figures/sweep-1.pdf").read_bytes()
     assert float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]) == pytest.approx(8.4 / 2.54 * 72)
-    assert (b"Type3" in pdf, b"FontFile2" in pdf, Path("out/figures/sweep-1.png").exists()) == (False, True, False)
+    assert b"Type3" not in pdf
+    assert b"FontFile2" in pdf
+    assert not Path("out/figures/sweep-1.png").exists()
     for kind in ("sweep", "history"):
         assert {(line["case"], line["n"]) for line in read_csv(f"out/figures/{kind}-1.csv")} == {
             ("mu=2", "36"),

@@ -107,7 +107,8 @@ def test_text_stays_text(cli, tmp_path):
     )
     status, output = cli("run", "study.yaml", "--out", "a/b/run", "--label", NASTY)
     folder = tmp_path / "a/b/run"
-    assert (status, NASTY in output) == (0, True)
+    assert status == 0
+    assert NASTY in output
     assert cli("compare", folder, folder, "--out", folder / "comparison")[0] == 0
     assert {path.name for path in tmp_path.rglob("*") if folder not in path.parents} == {"study.yaml", "a", "b", "run"}
     assert results(folder)[0]["method"] == read_csv(folder / "tables/table-1.csv")[0]["Method"] == "'" + NASTY

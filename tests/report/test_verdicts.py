@@ -138,7 +138,8 @@ def test_how_far_is_far(relative, tol, far):
 @pytest.mark.renders
 def test_a_report_with_no_cell_wholly_solved(run):
     status, output = run(RANDOM % 0.3 + "instances: 20\nsizes: [10, 20]")
-    assert (status, "0 of 4 cells converged" in output) == (1, True)
+    assert status == 1
+    assert "0 of 4 cells converged" in output
     share = max(float(line["fraction"]) for line in read_csv("out/figures/profile.csv") if line["method"] == "GN")
     assert share == sum(int(row["solved"]) for row in results("out") if row["method"] == "GN") / 40 > 0
 
@@ -157,8 +158,6 @@ def test_a_method_that_has_not_moved_never_wins(run):
     )
     rows = results("out")
     assert [(row["omega"], row["solved"]) for row in rows] == [("", "1"), ("1000000000.0", "0"), ("1.0", "1")]
-    assert (status, rows[1]["it"], load_run("out").claims["verdict"][0]) == (
-        1,
-        "1",
-        "IT: does not hold; CPU: does not hold",
-    )
+    assert status == 1
+    assert rows[1]["it"] == "1"
+    assert load_run("out").claims["verdict"][0] == "IT: does not hold; CPU: does not hold"

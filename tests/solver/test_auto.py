@@ -33,7 +33,9 @@ def test_inputs_that_broke_other_solvers(M, q, z, method):
 @pytest.mark.parametrize("q", [[0, 0], [0, 3], [1, 2]])
 def test_nonnegative_q_gives_zero_at_once(q):
     result = solve_lcp([[-1, 2], [0, -3]], q)
-    assert (result.converged, result.iterations, list(result.z)) == (True, 0, [0, 0])
+    assert result.converged
+    assert result.iterations == 0
+    assert list(result.z) == [0, 0]
 
 
 @pytest.mark.parametrize(
@@ -142,7 +144,8 @@ def test_where_rounding_could_decide_the_residual_is_exact():
 @pytest.mark.parametrize("form", [np.array, sp.csr_array])
 def test_a_huge_exact_solution_is_accepted(form):
     result = solve_lcp(form(np.eye(35) - np.tri(35, k=-1)), -np.ones(35))
-    assert (result.converged, list(result.z)) == (True, list(2.0 ** np.arange(35)))
+    assert result.converged
+    assert list(result.z) == list(2.0 ** np.arange(35))
 
 
 def test_huge_terms_in_a_slack_row_do_no_harm():
@@ -201,13 +204,16 @@ def test_games(seed, rows, columns, levels):
     A, B = random.integers(1, levels + 1, (2, rows, columns))
     M, order = np.block([[np.zeros((rows, rows)), A], [B.T, np.zeros((columns, columns))]]), random.permutation(n)
     result = solve_lcp(M := M[order][:, order], -np.ones(n))
-    assert (result.method, error(M, -np.ones(n), result.z) <= 1e-7) == ("lemke-howson", True)
+    assert result.method == "lemke-howson"
+    assert error(M, -np.ones(n), result.z) <= 1e-7
 
 
 def test_a_failure_says_whether_a_solution_can_exist():
     none, feasible = solve_lcp([[1, -3], [-1, 3]], [-1, 0.5]), solve_lcp([[0, 1], [0, 1]], [-1, 1])
-    assert (none.feasible, "no solution exists" in none.message) == (False, True)
-    assert (feasible.feasible, "feasible, but none found" in feasible.message) == (True, True)
+    assert none.feasible is False
+    assert "no solution exists" in none.message
+    assert feasible.feasible is True
+    assert "feasible, but none found" in feasible.message
 
 
 def test_public_problems(shared):

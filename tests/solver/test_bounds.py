@@ -56,7 +56,8 @@ def test_a_large_two_sided_problem(mu):
     bound = 0.001 if mu else 0.1
     result = solve_lcp(M, q, lower=-bound, upper=bound)
     assert error(M, q, result.z, -bound, bound) <= 1e-7
-    assert (result.z.min(), result.z.max()) == (-bound, bound)
+    assert result.z.min() == -bound
+    assert result.z.max() == bound
 
 
 def test_bounds_act_though_q_is_zero_or_positive():
@@ -84,7 +85,8 @@ def test_bounds_and_starts_on_the_command_line(cli):
     for name, text in {"M": "2,0\n0,2", "q": "4\n-8", "upper": "Inf\n3"}.items():
         Path(name).write_text(text)
     command = "solve", "--M", "M", "--q", "q", "--lower", "-inf", "--upper", "upper", "--out", "z"
-    assert (cli(*command)[0], list(np.loadtxt("z"))) == (0, [-2, 3])
+    assert cli(*command)[0] == 0
+    assert list(np.loadtxt("z")) == [-2, 3]
     assert "0 steps" in cli(*command, "--z0", "z")[1]
     assert "--lower: this goes with an LCP" in cli("solve", "--A", "M", "--b", "q", "--lower", -1)[1]
 
@@ -94,4 +96,6 @@ def test_public_problems(shared):
         M, q = read_matrix(folder / "M.mtx"), read_vector(folder / "q.mtx")
         lower, upper = (np.loadtxt(folder / f"{side}.txt") for side in ("lower", "upper"))
         result = solve_lcp(M, q, lower=lower, upper=upper)
-        assert (folder.name, result.converged, error(M, q, result.z, lower, upper) <= 1e-7) == (folder.name, True, True)
+        assert folder.name == folder.name
+        assert result.converged
+        assert error(M, q, result.z, lower, upper) <= 1e-7

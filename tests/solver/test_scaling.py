@@ -37,21 +37,25 @@ def planted(seed, n, kind):
 )
 def test_known_lcps(M, q, bounds, z):
     result = solve_lcp(M, q, **bounds)
-    assert (result.converged, list(result.z)) == (True, pytest.approx(z, abs=1e-6))
+    assert result.converged
+    assert list(result.z) == pytest.approx(z, abs=1e-6)
 
 
 @pytest.mark.parametrize("huge", [1e8, 1e30])
 def test_a_huge_entry_does_not_hide_that_no_solution_exists(huge):
     for M, q in ([[1, 0], [0, 0]], [huge, -1]), ([[1, -1, 0], [-1, 1, 0], [0, 0, 1]], [-0.5, -0.5, -huge]):
         result = solve_lcp(M, q, max_iter=500)
-        assert (result.converged, result.feasible) == (False, False)
+        assert not result.converged
+        assert result.feasible is False
 
 
 def test_auto_meets_every_row_and_a_named_method_names_those_it_misses():
     given = [[1e9, -1, 0], [-1, 4, -1], [0, -1, 4]], None, [1e9, -7, 4]
     assert list(solve_gave(*given).x) == pytest.approx([1, -1, 1], abs=1e-6)
     named = solve_gave(*given, method="jacobi")
-    assert (named.converged, named.iterations, named.worst_rows) == (True, 1, [1, 2])
+    assert named.converged
+    assert named.iterations == 1
+    assert named.worst_rows == [1, 2]
     assert named.row_error == pytest.approx((7 / 3) / (1 + 5 * 1.4 + 4 / 3 + 7))
 
 
@@ -69,7 +73,8 @@ def test_rows_and_columns_in_any_units(seed, n, kind, decades):
     z, A = np.maximum(x, 0), M + 1.05 * np.eye(n)
     lcp = solve_lcp(form(rows[:, None] * M * columns), rows * (np.maximum(-x, 0) - M @ z))
     gave = solve_gave(form(rows[:, None] * A * columns), form(np.diag(rows * columns)), rows * (A @ x - abs(x)))
-    assert (lcp.converged, gave.converged) == (True, True)
+    assert lcp.converged
+    assert gave.converged
     np.testing.assert_allclose([lcp.z * columns, gave.x * columns], [z, x], atol=1e-4)
 
 
@@ -79,7 +84,8 @@ def test_penalty_rows(seed, n, kind, power):
     M += np.diag((random.random(n) < 0.2) * 10.0**power)
     z, A = np.maximum(x, 0), M + 1.05 * np.eye(n)
     lcp, gave = solve_lcp(form(M), np.maximum(-x, 0) - M @ z), solve_gave(form(A), None, A @ x - abs(x))
-    assert (lcp.converged, gave.converged) == (True, True)
+    assert lcp.converged
+    assert gave.converged
     np.testing.assert_allclose([lcp.z, gave.x], [z, x], atol=1e-4)
 
 
@@ -100,7 +106,8 @@ def test_a_linear_program_with_a_big_enough_limit(seed, m, k, power):
     limited = np.vstack([A, -np.eye(k)])
     M = np.block([[np.zeros((k, k)), -limited.T], [limited, np.zeros((m + k, m + k))]])
     result = solve_lcp(M, np.r_[costs, -b, np.full(k, 10.0**power)])
-    assert (result.converged, costs @ result.z[:k]) == (True, pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5))
+    assert result.converged
+    assert costs @ result.z[:k] == pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5)
 
 
 def program(seed, m, k):
@@ -130,7 +137,8 @@ def test_a_linear_program_that_reaches_its_huge_limit(seed, m, k, power, as_boun
 def test_a_linear_program_s_costs_may_be_in_any_unit(seed, m, k, power):
     A, b, costs, M = program(seed, m, k)
     result = solve_lcp(M, np.r_[costs * 10.0**power, -b])
-    assert (result.converged, costs @ result.z[:k]) == (True, pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5))
+    assert result.converged
+    assert costs @ result.z[:k] == pytest.approx(linprog(costs, -A, -b).fun, rel=1e-5)
 
 
 def test_unbounded_solutions_do_not_draw_the_interior_point_method_far_away():
@@ -149,7 +157,8 @@ def test_unbounded_solutions_do_not_draw_the_interior_point_method_far_away():
 def test_a_solution_that_decays_to_nothing_is_accepted(mu, width):
     bump = np.exp(-((np.arange(60) - 30.0) ** 2) / width)
     result = solve_lcp(gallery.example2(60, mu).M, -np.outer(bump, bump).ravel())
-    assert (result.converged, result.iterations < 200) == (True, True)
+    assert result.converged
+    assert result.iterations < 200
 
 
 @pytest.mark.parametrize("seed", range(5, 240, 6))

@@ -24,7 +24,9 @@ def test_saving_keeps_links_modes_and_the_users_files(tmp_path):
     target.chmod(0o640)
     link.symlink_to(target)
     saving.write_file(link, "new")
-    assert (link.is_symlink(), target.read_text(), stat.S_IMODE(target.stat().st_mode)) == (True, "new", 0o640)
+    assert link.is_symlink()
+    assert target.read_text() == "new"
+    assert stat.S_IMODE(target.stat().st_mode) == 0o640
     hard.hardlink_to(target)
     saving.write_file(hard, "newer")
     target.chmod(0o440)
@@ -39,7 +41,8 @@ def test_saving_to_a_fifo(tmp_path):
     os.mkfifo(tmp_path / "fifo")
     reader = os.open(tmp_path / "fifo", os.O_RDONLY | os.O_NONBLOCK)
     saving.write_file(tmp_path / "fifo", "1.0\n")
-    assert (os.read(reader, 9), (tmp_path / "fifo").is_fifo()) == (b"1.0\n", True)
+    assert os.read(reader, 9) == b"1.0\n"
+    assert (tmp_path / "fifo").is_fifo()
     os.close(reader)
 
 
@@ -105,7 +108,8 @@ def test_limits_of_a_batch_job(tmp_path, monkeypatch, membership, mount, files):
     for name, text in (files | {"cgroup": membership, "mountinfo": "1 0 0:1 " + mount.format(tmp_path)}).items():
         Path(tmp_path, name).parent.mkdir(parents=True, exist_ok=True)
         Path(tmp_path, name).write_text(text + "\n")
-    assert (resources.total_memory(), resources.usable_cores()) == (123456789, 1)
+    assert resources.total_memory() == 123456789
+    assert resources.usable_cores() == 1
 
 
 @pytest.mark.processes

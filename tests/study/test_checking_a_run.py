@@ -74,7 +74,8 @@ def test_verify_run_again_time_and_compare(sent, cli, tmp_path, has_processes):
     before = contents(sent)
     assert not any(str(tmp_path).encode() in data for data in before.values())
     status, output = cli("verify", sent, "--run-code")
-    assert (status, output.count("9 of 9 cells agree")) == (0, 1), output
+    assert status == 0, output
+    assert output.count("9 of 9 cells agree") == 1, output
     assert cli("run", sent, "--out", "again", "--run-code")[0] == 0
     assert numbers("again") == numbers(sent)
     assert cli("verify", sent, "--run-code", "--out", "timed")[0] == 0

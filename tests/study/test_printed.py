@@ -32,26 +32,33 @@ MEANS = (
 )
 def test_verdicts(run, printed, change, status, text):
     found, output = run(STUDY + change, printed=printed)
-    assert (found, text in output, "The exit status is 1" in output) == (status, True, status == 1), output
+    assert found == status, output
+    assert text in output, output
+    assert ("The exit status is 1" in output) == (status == 1), output
 
 
 @pytest.mark.parametrize("key", ["it_offset: 1", "it_offset: {GN: 1}"])
 def test_an_offset_and_a_rival_that_is_not_run(run, key):
     config = STUDY.replace("printed.csv", f"printed.csv, {key}, other_methods: IGN")
     status, output = run(config, printed="n,method,it\n100,GN,3\n100,IGN,5")
-    assert (status, "Reproduced: 1 of 1" in output, "Not judged: 1 more" in output) == (0, True, True)
+    assert status == 0
+    assert "Reproduced: 1 of 1" in output
+    assert "Not judged: 1 more" in output
 
 
 @pytest.mark.parametrize(("it", "solved", "fits"), [(2.9, "100%", True), (9.5, "20", False), (2.9, "40/100", False)])
 def test_a_mean_is_consistent_or_not_and_never_reproduced(run, it, solved, fits):
     status, output = run(MEANS, printed=f"n,method,it,solved\n12,GN,{it},{solved}")
-    assert (status == 0, "Consistent:" in output, "Reproduced" in output) == (fits, fits, False)
+    assert (status == 0) == fits
+    assert ("Consistent:" in output) == fits
+    assert "Reproduced" not in output
     assert load_run("out").results["consistent"].iloc[-1] == fits
 
 
 def test_may_fail_excuses_failures_alone(run):
     config = "tables: {example: 1, mu: -4}\nsizes: 5\nmethods: [{name: picard, may_fail: true}]"
-    assert (run(config)[0], run(config.replace("true", "false"))[0]) == (0, 1)
+    assert run(config)[0] == 0
+    assert run(config.replace("true", "false"))[0] == 1
 
 
 def test_the_nearest_cell_is_sought_in_the_rows_own_table(run):

@@ -10,14 +10,12 @@ from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_gave, solve_lcp
 from gavebench.parameters.formulas import evaluate
-from helpers import read_csv, results
+from helpers import INDEPENDENT, read_csv, results
 
 
-def test_against_an_independent_implementation(cli, shared):
-    assert cli("run", shared / "studies/formulas.yaml", "--repeats", 1)[0] == 0
-    for ours, theirs in zip(
-        results("results/formulas"), read_csv(shared / "studies/formulas-expected.csv"), strict=True
-    ):
+def test_against_an_independent_implementation(cli):
+    assert cli("run", INDEPENDENT / "formulas.yaml", "--repeats", 1)[0] == 0
+    for ours, theirs in zip(results("results/formulas"), read_csv(INDEPENDENT / "formulas-expected.csv"), strict=True):
         names = "table", "problem_parameters", "n", "method", "it", "inner"
         assert [ours[name] for name in names] == [theirs[name] for name in names]
         assert float(ours["res"]) == pytest.approx(float(theirs["res"]), rel=0.01)
@@ -40,7 +38,8 @@ def test_formulas_follow_the_usual_rules(a, b):
 def test_a_formula_with_no_value_fails_its_point_alone(run):
     method = "{name: nsor, omega: {formula: 'sqrt(alpha - 0.9) * m / 5'}, parameters: {alpha: [0.5, 1]}}"
     status, output = run(f"tables: {{problem: example1-ave, mu: 4}}\nsizes: 5\nmethods: [{method}]")
-    assert (status, "sqrt(alpha - 0.9) is not defined at -0.4" in output) == (0, True)
+    assert status == 0
+    assert "sqrt(alpha - 0.9) is not defined at -0.4" in output
     assert list(load_run("out").points["status"]) == ["no value", "converged"]
     assert float(results("out")[0]["omega"]) == pytest.approx(0.1**0.5)
 
@@ -54,9 +53,11 @@ def test_a_solution_planted_in_a_users_matrix_with_a_shift_from_a_file(run):
     assert run(config)[0] == 0
     x = np.resize([1, -2], 16)
     expected = solve_gave(A, None, A @ x - abs(x), method="hss-like", omega=2 * P)
-    assert (int(results("out")[0]["it"]), float(results("out")[0]["error"]) < 1e-5) == (expected.iterations, True)
+    assert int(results("out")[0]["it"]) == expected.iterations
+    assert float(results("out")[0]["error"]) < 1e-5
     status, output = run(config.replace("P.mtx", "small.mtx"))
-    assert (status, "small.mtx is 3×3, but the problem has n = 16" in output) == (2, True)
+    assert status == 2
+    assert "small.mtx is 3×3, but the problem has n = 16" in output
 
 
 @pytest.mark.parametrize("method", ["mn", "mgs"])
@@ -74,7 +75,8 @@ def test_starts(run, method):
 )
 def test_instances_need_only_something_random(run, random):
     run(f"tables: {{problem: tridiagonal-ave, {random}}}\nsizes: 9\nmethods: picard\ninstances: 4")
-    assert (results("out")[0]["solved"], load_run("out").samples["res"].nunique()) == ("4", 4)
+    assert results("out")[0]["solved"] == "4"
+    assert load_run("out").samples["res"].nunique() == 4
 
 
 def test_columns(run):

@@ -57,7 +57,8 @@ def test_other_work_is_neither_reused_nor_overwritten(cli, study):
         if change:
             edit_info(OUT, change)
         status, output = cli("run", study, *options)
-        assert (status, cause in output) == (2, True), output
+        assert status == 2, output
+        assert cause in output, output
         assert (OUT / "records.jsonl").read_bytes() == stored["records.jsonl"]
 
 
@@ -105,7 +106,8 @@ def test_format_1_opens_for_report_compare_and_resuming(cli):
 def test_format_2_opens_whole(cli):
     shutil.copytree(FORMAT_2, "old")
     assert cli("report", "old")[0] == cli("compare", "old", "old")[0] == 0
-    assert (len(load_run("old").points), records("old")) == (len(records(FORMAT_2, "point")), records(FORMAT_2))
+    assert len(load_run("old").points) == len(records(FORMAT_2, "point"))
+    assert records("old") == records(FORMAT_2)
     for ours, theirs in zip(results("old"), results(FORMAT_2), strict=True):  # as its own release wrote them
         assert list(ours.items())[: len(theirs)] == list(theirs.items())
 
@@ -139,7 +141,8 @@ def test_files_are_found_beside_the_config_and_no_path_is_stored(cli, tmp_path):
 def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
     monkeypatch.setattr(machine, "_cpu_model", lambda: 1 / 0)
     described = machine.describe_machine("desk", 1)
-    assert (described.cpu, described.label) == ("", "desk")
+    assert described.cpu == ""
+    assert described.label == "desk"
     assert 1 <= described.cores <= os.cpu_count()
 
 

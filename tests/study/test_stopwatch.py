@@ -23,7 +23,8 @@ def test_a_sleep_is_the_works_own_time(scheduler):
     watch = Stopwatch()
     time.sleep(0.01)
     lap = watch.lap()
-    assert (lap.waited, lap.own >= 0.01) == (0, True)
+    assert lap.waited == 0
+    assert lap.own >= 0.01
     scheduler.write_text("9 2500000000 4\n")
     assert watch.lap().waited == 0.5
 

@@ -13,7 +13,7 @@ from gavebench import gallery, solve_gave
 from gavebench.config.loading import load_config
 from gavebench.planning.plan import make_plan
 from gavebench.results.published import rounds_to
-from helpers import FORMAT_1, ROOT, SLOW_PLUGIN, read_csv, records, results, typeset
+from helpers import FORMAT_1, INDEPENDENT, ROOT, SLOW_PLUGIN, read_csv, records, results, typeset
 
 RELEASED_COLUMNS = (
     "table,example,mu,n,method,omega_source,omega,it,res,cpu,status,problem,cpu_factorization,cpu_iteration,"
@@ -32,10 +32,10 @@ published: {file: printed.csv}
 """
 
 
-def test_against_an_independent_implementation(cli, shared):
-    assert cli("run", shared / "studies/splittings.yaml", "--repeats", 1)[0] == 0
+def test_against_an_independent_implementation(cli):
+    assert cli("run", INDEPENDENT / "splittings.yaml", "--repeats", 1)[0] == 0
     ours = [row | {"res": f"{float(row['res']):.2e}"} for row in results("results/splittings")]
-    expected = read_csv(shared / "studies/splittings-expected.csv")
+    expected = read_csv(INDEPENDENT / "splittings-expected.csv")
     assert [{name: row[name] for name in expected[0]} for row in ours] == expected
 
 
@@ -44,7 +44,8 @@ def test_another_studys_printed_values(cli, shared):
     Path("study.yaml").write_text(MODULUS.replace("[10, 20, 30]", str(sizes)))
     shutil.copy(shared / "studies/modulus-printed.csv", "printed.csv")
     status, output = cli("run", "study.yaml")
-    assert (status, "33 of 33 cells match the paper's IT at the published ω" in output) == (0, True)
+    assert status == 0
+    assert "33 of 33 cells match the paper's IT at the published ω" in output
 
 
 @pytest.mark.renders
@@ -91,7 +92,8 @@ bold: true
     ]
     assert "In 2 the stopping test was met far from a solution" in output
     markdown = (tables / "table-2.md").read_text("utf-8")
-    assert ("**3**" in markdown, "**1**" in markdown) == (True, False)  # GN is bold, and not the † with its one step
+    assert "**3**" in markdown
+    assert "**1**" not in markdown
     by_alpha = {row["alpha"]: row["NSOR n = 9"] for row in read_csv(tables / "table-3.csv")}
     ave = gallery.tridiagonal_ave(9)
     least = [solve_gave(ave.A, None, ave.b, method="nsor", parameters={"omega": [0, 1], "alpha": a}) for a in (0.5, 1)]
@@ -122,13 +124,11 @@ def printed(tmp_path, content, config=MODULUS):
 def test_printed_values_as_people_type_them(tmp_path, content):
     plan = printed(tmp_path, content)
     (row,) = plan.cells[0].published
-    assert (row.parameters, row.it, float(row.res), row.cpu, plan.matches.notes) == (
-        {"omega": 6.5},
-        "11",
-        8.3e-8,
-        None,
-        [],
-    )
+    assert row.parameters == {"omega": 6.5}
+    assert row.it == "11"
+    assert float(row.res) == 8.3e-8
+    assert row.cpu is None
+    assert plan.matches.notes == []
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,9 @@ def test_no_printed_row_is_dropped_in_silence(tmp_path, content, note):
 def test_printed_failures_and_misspelt_methods(cli, tmp_path):
     printed(tmp_path, "n,method,omega,it\n100,MM,6.5,11\n100,MM,0.001,Fail\n100,modulos,6,11")
     status, output = cli("run", "study.yaml", "--sizes", 10)
-    assert (status, "2 of 2 cells match" in output, "modulos" in output.partition("Verdict")[2]) == (1, True, True)
+    assert status == 1
+    assert "2 of 2 cells match" in output
+    assert "modulos" in output.partition("Verdict")[2]
 
 
 @given(st.floats(1e-12, 1e3), st.integers(0, 5), st.sampled_from("ef"))
@@ -163,7 +165,8 @@ def test_a_value_reproduces_at_the_digits_printed(value, digits, form):
 def test_a_plugin_takes_a_built_in_name(cli, study):
     Path("p.py").write_text(SLOW_PLUGIN.replace('"slow"', '"dr"'))
     output = cli("list", "--plugin", "p.py")[1]
-    assert (output.count("takes the place of the built-in"), "Douglas" in output) == (1, False)
+    assert output.count("takes the place of the built-in") == 1
+    assert "Douglas" not in output
     output = cli("list")[1]
     assert all(text in output for text in ("Douglas", "alpha=1.0", "sigma_min", "‖min(z, Mz + q)‖₂"))
 

@@ -9,7 +9,7 @@ from gavebench.store.records import Point, Records
 from gavebench.study import scheduler
 from gavebench.study.grid import Space
 from gavebench.study.sweep import Phase, Sweep
-from helpers import accelerated, read_csv, results
+from helpers import INDEPENDENT, accelerated, read_csv, results
 
 
 def point(it, res=1e-8, status="converged"):
@@ -123,11 +123,12 @@ def test_screening_changes_no_winner(cli, study):
     assert (run.points["backend"] == "screen").sum() > 100
 
 
-def test_against_an_independent_sweep(cli, shared):
+def test_against_an_independent_sweep(cli):
     status, output = cli("run", "--tables", 2, 6, "--sizes", 100, "--repeats", 1)
-    assert (status, "4 of 4 cells match" in output) == (0, True)
+    assert status == 0
+    assert "4 of 4 cells match" in output
     columns = "table", "n", "method", "omega", "it"
-    expected = {tuple(map(row.get, columns)) for row in read_csv(shared / "paper/sweep-optimum.csv")}
+    expected = {tuple(map(row.get, columns)) for row in read_csv(INDEPENDENT / "sweep-optimum.csv")}
     assert (
         len(
             {tuple(map(row.get, columns)) for row in results("results/paper") if row["omega_source"] == "sweep"}

@@ -62,7 +62,8 @@ def cluster(tmp_path_factory, cli):
 
 def ended(run, status):
     output = run.communicate(timeout=120)[0]
-    assert (run.returncode, "Traceback" in output) == (status, False), output
+    assert run.returncode == status, output
+    assert "Traceback" not in output, output
     return output
 
 
@@ -113,7 +114,9 @@ def test_workers_with_other_code_get_no_tasks(cluster, study):
     ended(run, 0)
     with distributed.Client(cluster.address) as client:
         done = dict(client.run(lambda dask_worker: (os.getpid(), dask_worker.state.executed_count)).values())
-    assert (done[other_scipy.pid], done[late.pid], done[good.pid] > 0) == (0, 0, True)
+    assert done[other_scipy.pid] == 0
+    assert done[late.pid] == 0
+    assert done[good.pid] > 0
 
 
 def test_a_crashing_omega_costs_at_most_four_workers(cluster, study):
@@ -138,7 +141,8 @@ def test_paused_workers_end_the_run(cluster):
 
 def test_a_bad_address(cli, study):
     status, output = cli("run", study, "--scheduler", "nonsense://127.0.0.1:1")
-    assert (status, "--scheduler" in output) == (2, True)
+    assert status == 2
+    assert "--scheduler" in output
     # Whether Dask logs a traceback for a lost scheduler depends on a race, so the test above may miss it.
     names = [name for name in list(logging.root.manager.loggerDict) if name.startswith("distributed")]
     assert [name for name in names if logging.getLogger(name).isEnabledFor(logging.ERROR)] == []

@@ -88,7 +88,8 @@ def test_broken_off_at_every_stage(cli, unbroken, signal_name):
         os.killpg(run.pid, signal.SIGINT) if signal_name == "SIGINT" else run.kill()
         output = run.communicate(timeout=60)[0]
         if signal_name == "SIGINT":
-            assert (run.returncode, "Traceback" in output) == (130, False), output
+            assert run.returncode == 130, output
+            assert "Traceback" not in output, output
         wait_for(lambda children=children: all(map(is_gone, children)), 30)
         if kind:
             assert Path("out/records.jsonl").read_bytes().startswith(kept)
@@ -107,7 +108,8 @@ def test_killed_workers_and_a_second_run(cli, unbroken):
     workers_of(run)[0].kill()
     status, output = cli(*arguments, "--fresh")
     run.resume()
-    assert (status, "in use by another run" in output) == (2, True)
+    assert status == 2
+    assert "in use by another run" in output
     wait_for_records("out", "sample", 2)
     worker = workers_of(run)[0]
     (worker.parent() if sys.platform == "linux" else worker).kill()
@@ -128,7 +130,8 @@ def test_workers_start_where_there_can_be_no_fork_server(study, tmp_path):
 def test_a_full_disk_leaves_half_a_record(cli, unbroken):
     arguments, expected = unbroken
     done = run_capped(arguments, ".", "RLIMIT_FSIZE", 8000)
-    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
     assert "cannot write out/records.jsonl" in done.stderr
     whole = Path("out/records.jsonl").read_bytes().rpartition(b"\n")[0]
     assert 7500 < len(whole) < 8000
@@ -152,7 +155,8 @@ def test_an_unwritable_folder(cli, study):
     # No permission stops root, but nobody can make a folder inside a file.
     for folder in [study / "out", *["locked"] * (os.geteuid() != 0)]:
         status, output = cli("run", study, "--out", folder)
-        assert (status, "cannot write" in output) == (2, True)
+        assert status == 2
+        assert "cannot write" in output
 
 
 def test_failing_cases_are_recorded_and_the_others_go_on(cli):
@@ -186,5 +190,6 @@ method("grows", lambda x, r: 1e9 * (x + r))
         "diverged",
         "converged",
     ]
-    assert "bad.py, line 12: AttributeError" in output and "lambda x, r: x.no_such_thing" in output
+    assert "bad.py, line 12: AttributeError" in output
+    assert "lambda x, r: x.no_such_thing" in output
     assert "-- (diverged)" in Path("results/bad/tables/table-1.tex").read_text()

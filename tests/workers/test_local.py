@@ -70,7 +70,8 @@ def passes(tmp_path):
         (tmp_path / "tasks.py").write_text(TASKS)
         lines = [*dedent(code).splitlines(), "assert call(tasks.own_pid)"]
         done = python(START + "\n".join(f"    {line}" for line in lines), cwd=tmp_path)
-        assert (done.returncode, done.stderr) == (0, "")
+        assert done.returncode == 0
+        assert done.stderr == ""
 
     return run
 

@@ -15,7 +15,13 @@ _MATLAB_NUMERIC = ("double", "single", "logical", "int", "uint")
 
 
 def read_hdf5(stream: IO[bytes], request: Request) -> Any:
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(
+            "this is an HDF5 file, which needs the package h5py. Install it with `pip install h5py`, "
+            "or save the file with -v7"
+        ) from None
 
     with h5py.File(stream, "r") as file:
         marks = {mark for name in file for mark in _stored_here(file, name).attrs}
