@@ -1,4 +1,4 @@
-"""Does `compare` cry wolf? Six runs of one study, half beside busy processes, and one with a slowed method."""
+"""False verdicts of `compare`. Six runs of one study, half beside busy processes, and one with a slowed method."""
 
 import csv
 import os

@@ -1,1 +1,1 @@
-"""The front door to studies: what Python calls, and what the command line is a thin layer over."""
+"""Studies from Python. The command line calls these same functions."""

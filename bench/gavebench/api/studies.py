@@ -38,7 +38,7 @@ def _as_list(given: Any) -> list[Any]:
 _Several = BeforeValidator(_as_list)
 
 
-class Request(Model):
+class StudyFlags(Model):
     """The flags of `gavebench run`, which are the keywords of `run_study`."""
 
     out: Path | None = None
@@ -153,9 +153,9 @@ def run_study(
     return LoadedRun(results, request.out)
 
 
-def checked_request(**given: Any) -> Request:
+def checked_request(**given: Any) -> StudyFlags:
     try:
-        request = Request(**given)
+        request = StudyFlags(**given)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"{fault['loc'][0]}: {describe(fault)}") from None
@@ -165,7 +165,7 @@ def checked_request(**given: Any) -> Request:
 
 
 def perform(
-    given: PathLike | Mapping[str, Any], request: Request, on_tables: Callable[[Results], None] = lambda _: None
+    given: PathLike | Mapping[str, Any], request: StudyFlags, on_tables: Callable[[Results], None] = lambda _: None
 ) -> tuple[Results, Faults]:
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
     folder, paths = request.out, list(request.plugin)
@@ -211,7 +211,7 @@ def plugins_loaded(paths: Iterable[Path]) -> Iterator[tuple[Plugin, ...]]:
 
 
 @contextmanager
-def _study_in(folder: Path, request: Request) -> Iterator[tuple[ConfigFile, list[Path]]]:
+def _study_in(folder: Path, request: StudyFlags) -> Iterator[tuple[ConfigFile, list[Path]]]:
     """The config and the plugins that a run has kept."""
     info = open_run(folder).info
     refuse_to_write_into(folder, request.out)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gavebench.api.studies import (
     PathLike,
-    Request,
+    StudyFlags,
     checked_request,
     is_run_folder,
     plugins_loaded,
@@ -128,7 +128,7 @@ def verify_run(
         raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
 
 
-def _of_folder(folder: Path, request: Request) -> Verification:
+def _of_folder(folder: Path, request: StudyFlags) -> Verification:
     stored = Results(open_run(folder))
     refuse_to_write_into(folder, request.out)
     rows, out = verifying.chosen_rows(stored, request.selection), request.out and request.out.absolute()
@@ -149,7 +149,7 @@ def _of_folder(folder: Path, request: Request) -> Verification:
     return Verification(checks, [], notes)
 
 
-def _of_config(config: PathLike | Mapping[str, Any], request: Request) -> Verification:
+def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Verification:
     source = request.applied_to(load_config(config))
     if source.config.published is None:
         raise InputError(f"{source.path} has no published values to check. Give a run's folder, or add `published`")
@@ -174,7 +174,7 @@ def _of_config(config: PathLike | Mapping[str, Any], request: Request) -> Verifi
     return Verification(checks, unmatched, notes)
 
 
-def _time(run: Run, origin: Origin, out: Path, request: Request) -> str:
+def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> str:
     with held(out):
         with terminal.ProgressDisplay() as display:
             results = Results(verifying.time_cells(run, origin, out, request.repeats, request.options, display))

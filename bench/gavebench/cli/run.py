@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gavebench.api.studies import Request, checked_request, is_run_folder, perform
+from gavebench.api.studies import StudyFlags, checked_request, is_run_folder, perform
 from gavebench.cli.report import print_files
 from gavebench.config.loading import shipped_configs
 from gavebench.errors import InputError
@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> bool:
         folder = Path("results", Path(given).stem.lstrip(".") or "run")
     elif folder is None:
         raise InputError(f"{given} is a run's folder, and is left as it is. Give --out for the new run")
-    flags = {name: value for name, value in vars(arguments).items() if name in Request.model_fields}
+    flags = {name: value for name, value in vars(arguments).items() if name in StudyFlags.model_fields}
 
     def show_results(results: Results) -> None:
         show([*summary.terminal_tables(results, arguments.print_tables), *summary.conclusion(results)])

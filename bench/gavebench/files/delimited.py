@@ -16,13 +16,13 @@ _MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
-class Table:
+class DelimitedText:
     values: Vector
     lines: list[Line]
     header: list[str]
 
 
-def read_table(text: str, request: Request, *, decimal_comma: bool) -> Table:
+def read_table(text: str, request: Request, *, decimal_comma: bool) -> DelimitedText:
     lines = [line for line in content_lines(text) if not re.fullmatch(r'"?sep=."?\s*', line.text)]
     if "#" in text or "%" in text:
         kept = {line.number for line in lines}
@@ -52,7 +52,7 @@ def read_table(text: str, request: Request, *, decimal_comma: bool) -> Table:
         lines = [Line(number, text.split(delimiter, 1)[-1]) for number, text in lines]
 
     has_commas = delimiter != "," and has_decimal_commas(lines, delimiter, trusted=decimal_comma or delimiter == ";")
-    return Table(parse_rows(lines, delimiter, has_commas), lines, header)
+    return DelimitedText(parse_rows(lines, delimiter, has_commas), lines, header)
 
 
 def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) -> str | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from gavebench.errors import InputError, suggest
-from gavebench.files.delimited import Table, read_table
+from gavebench.files.delimited import DelimitedText, read_table
 from gavebench.files.headings import is_numbered
 from gavebench.files.matrix_market import PLAIN_BANNER, has_banner, read_matrix_market
 from gavebench.files.numbers import from_triplets
@@ -46,7 +46,7 @@ def read_numbers(text: str, request: Request) -> Matrix | Vector:
     return _dense(table, request)
 
 
-def _vector(table: Table, request: Request) -> Vector:
+def _vector(table: DelimitedText, request: Request) -> Vector:
     values, n = table.values, request.n
     rows, columns = values.shape
     if rows == 2 and columns > 2 and _counts_up(values[0]):
@@ -62,7 +62,7 @@ def _vector(table: Table, request: Request) -> Vector:
     return values
 
 
-def _dense(table: Table, request: Request) -> Vector:
+def _dense(table: DelimitedText, request: Request) -> Vector:
     rows, columns = table.values.shape
     if rows == columns + 1 and _counts_up(table.values[0]) and not table.header:
         return _without_column_numbers(table, request)
@@ -71,7 +71,7 @@ def _dense(table: Table, request: Request) -> Vector:
     return table.values
 
 
-def _are_triplets(table: Table) -> bool:
+def _are_triplets(table: DelimitedText) -> bool:
     """Whether a table without the header i, j, value is such rows. Where a dense matrix fits too, it asks."""
     values = table.values
     (rows, columns), indices = values.shape, values[:, :2]
@@ -111,12 +111,12 @@ def _could_count_from_zero(values: Vector) -> bool:
     return (covers and in_order) or ((covers or in_order) and bool(values[:, 2].all()))
 
 
-def _without_column_numbers(table: Table, request: Request) -> Vector:
+def _without_column_numbers(table: DelimitedText, request: Request) -> Vector:
     request.notes.append(f"line {table.lines[0].number} is taken for a header of column numbers")
     return table.values[1:]
 
 
-def _without_row_numbers(table: Table, request: Request) -> Vector:
+def _without_row_numbers(table: DelimitedText, request: Request) -> Vector:
     request.notes.append("the first column is taken for row numbers")
     return table.values[:, 1:]
 

@@ -1,4 +1,4 @@
-"""When to use the compiled kernels: if they are in the cache, or once the work repays compiling them.
+"""When to use the compiled kernels: if they are in the cache, or once they would save their time to compile.
 
 Kernels come in groups. Each is a module of `kernels/` with the list `ENTRIES` of those that Python calls, and a
 function `self_test` that compiles them on a tiny problem and returns whether the answer was right.
@@ -35,7 +35,7 @@ _always = False
 
 
 def has_kernels(group: str, seconds_saved: float = math.inf) -> bool:
-    """Whether to use a group now. `seconds_saved` is about what it would gain on the work at hand."""
+    """Whether to use a group now. `seconds_saved` is about what it would gain on the present work."""
     if group in _usable:
         return _usable[group]
     if not has("numba"):
@@ -91,4 +91,4 @@ def _load_if_worth_it(group: str) -> None:
 
 @cache
 def _tell_of_failure() -> None:
-    _LOG.warning("numba cannot compile a kernel here, so SciPy takes over: the results are the same, but take longer.")
+    _LOG.warning("numba cannot compile a kernel here, so SciPy is used: the results are the same, but take longer.")

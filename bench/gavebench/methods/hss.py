@@ -24,7 +24,10 @@ class _Hss(Shifted):
 @register_method("hss-like", label="HSS-like")
 @dataclass(frozen=True)
 class HssLike(_Hss):
-    """(Ω + H)y = (Ω − G)x + B|x| + b, then (Ω + G)x⁺ = (Ω − H)y + B|y| + b, with H, G = (A ± Aᵀ)/2."""
+    """HSS-like: (Ω + H)y = (Ω − G)x + B|x| + b, then (Ω + G)x⁺ = (Ω − H)y + B|y| + b, with H, G = (A ± Aᵀ)/2.
+
+    Zhu and Qi.
+    """
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         symmetric, skew = self.half_solves(problem, factorize)
@@ -39,9 +42,10 @@ class HssLike(_Hss):
 @register_method("picard-hss", label="Picard-HSS")
 @dataclass(frozen=True)
 class PicardHss(_Hss):
-    """x⁺ = x + s. From s = 0, (Ω + H)t = (Ω − G)s − r and (Ω + G)s = (Ω − H)t − r repeat until ‖r + As‖ ≤ η‖r‖.
+    """Picard–HSS: x⁺ = x + s. From s = 0, (Ω + H)t = (Ω − G)s − r and (Ω + G)s = (Ω − H)t − r repeat until ‖r + As‖ ≤
+    η‖r‖.
 
-    Salkuyeh, 2014.
+    Salkuyeh, Optim. Lett. 8 (2014) 2191–2202.
     """
 
     eta: float = 0.1

@@ -17,7 +17,7 @@ from gavebench.problems.arrays import Operator
 @register_method("mj", label="MJ")
 @dataclass(frozen=True)
 class ModulusJacobi(Jacobi):
-    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D."""
+    """Modulus-based Jacobi: (Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D."""
 
     gamma: float = 1.0
 
@@ -43,25 +43,34 @@ class ModulusJacobi(Jacobi):
 @register_method("mgs", label="MGS")
 @dataclass(frozen=True)
 class ModulusGaussSeidel(GaussSeidel, ModulusJacobi):
-    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D − L."""
+    """Modulus-based Gauss–Seidel: (Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D − L.
+
+    Bai, 2010.
+    """
 
 
 @register_method("msor", label="MSOR")
 @dataclass(frozen=True)
 class ModulusSor(Sor, ModulusJacobi):
-    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D/α − L."""
+    """Modulus-based SOR: (Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = D/α − L.
+
+    Bai, 2010. Texts that write (Ω + D − αL)u⁺ have an Ω that is α times ours.
+    """
 
 
 @register_method("maor", label="MAOR")
 @dataclass(frozen=True)
 class ModulusAor(Aor, ModulusJacobi):
-    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = (D − βL)/α."""
+    """Modulus-based AOR: (Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = (D − βL)/α."""
 
 
 @register_method("modulus", label="MM")
 @dataclass(frozen=True)
 class Modulus(ModulusJacobi):
-    """(Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = M."""
+    """The modulus method: (Ω + F)u⁺ = Nu + (Ω − M)|u| − γq and z = (|u| + u)/γ, where M = F − N and F = M.
+
+    Bai, 2010.
+    """
 
     divides: ClassVar[bool] = False
 

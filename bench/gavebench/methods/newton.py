@@ -17,7 +17,10 @@ _REFINEMENTS = 3  # visits to one sign pattern that may still be mending roundin
 
 @register_method("gn", label="GN")
 class GeneralizedNewton(Method):
-    """(A − BS)x⁺ = b, with S = diag(sign x) (Mangasarian, 2009)."""
+    """Generalized Newton: (A − BS)x⁺ = b, with S = diag(sign x).
+
+    Mangasarian, Optim. Lett. 3 (2009) 101–108.
+    """
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian, cycles = _Jacobian(problem.A_operator, problem.B_operator, factorize), Cycles()
@@ -26,7 +29,7 @@ class GeneralizedNewton(Method):
 
 @register_method("mgn", label="MGN")
 class ModifiedGeneralizedNewton(Method):
-    """(A + I − BS)x⁺ = x + b, with S = diag(sign x)."""
+    """Modified generalized Newton: (A + I − BS)x⁺ = x + b, with S = diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian = _Jacobian(problem.A_operator + identity(problem.n), problem.B_operator, factorize)
@@ -36,7 +39,10 @@ class ModifiedGeneralizedNewton(Method):
 @register_method("rgn", label="RGN")
 @dataclass(frozen=True)
 class RelaxedGeneralizedNewton(Method):
-    """(A − θBS)x⁺ = (1 − θ)B|x| + b, with S = diag(sign x)."""
+    """Relaxed generalized Newton: (A − θBS)x⁺ = (1 − θ)B|x| + b, with S = diag(sign x).
+
+    Cao, Shi and Zhu, AIMS Math. 6 (2021) 1258–1275.
+    """
 
     theta: float = 1.0
 
@@ -52,7 +58,7 @@ class RelaxedGeneralizedNewton(Method):
 
 @register_method("traub", label="Traub")
 class Traub(Method):
-    """y = J⁻¹b and x⁺ = y − J⁻¹(Ay − B|y| − b), with J = A − B diag(sign x)."""
+    """Generalized Traub: y = J⁻¹b and x⁺ = y − J⁻¹(Ay − B|y| − b), with J = A − B diag(sign x)."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         jacobian, cycles = _Jacobian(problem.A_operator, problem.B_operator, factorize), Cycles()

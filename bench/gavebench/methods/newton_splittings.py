@@ -12,7 +12,7 @@ from gavebench.problems import Gave
 @register_method("nj", label="NJ")
 @dataclass(frozen=True)
 class NewtonJacobi(Jacobi):
-    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D."""
+    """Newton-based Jacobi: (Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         solve = factorize(self.F(problem.A_operator) + self.Omega(problem))
@@ -22,16 +22,25 @@ class NewtonJacobi(Jacobi):
 @register_method("ngs", label="NGS")
 @dataclass(frozen=True)
 class NewtonGaussSeidel(GaussSeidel, NewtonJacobi):
-    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D − L."""
+    """Newton-based Gauss–Seidel: (Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D − L.
+
+    Zhou, Wu and Li, J. Comput. Appl. Math. 394 (2021) 113578.
+    """
 
 
 @register_method("nsor", label="NSOR")
 @dataclass(frozen=True)
 class NewtonSor(Sor, NewtonJacobi):
-    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D/α − L."""
+    """Newton-based SOR: (Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = D/α − L.
+
+    Zhou, Wu and Li, J. Comput. Appl. Math. 394 (2021) 113578.
+    """
 
 
 @register_method("naor", label="NAOR")
 @dataclass(frozen=True)
 class NewtonAor(Aor, NewtonJacobi):
-    """(Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = (D − βL)/α."""
+    """Newton-based AOR: (Ω + F)x⁺ = (Ω + N)x + B|x| + b, where A = F − N and F = (D − βL)/α.
+
+    Zhou, Wu and Li, J. Comput. Appl. Math. 394 (2021) 113578.
+    """

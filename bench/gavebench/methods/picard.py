@@ -17,7 +17,7 @@ from gavebench.problems import Gave, Vector
 
 @register_method("picard", label="Picard")
 class Picard(Method):
-    """Ax⁺ = B|x| + b."""
+    """Picard: Ax⁺ = B|x| + b."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         solve = factorize(problem.A_operator)
@@ -27,7 +27,10 @@ class Picard(Method):
 @register_method("dr", label="DR")
 @dataclass(frozen=True)
 class DouglasRachford(Method):
-    """x⁺ = (1 − γ/2)x + (γ/2)A⁻¹(B|x| + b) (Douglas–Rachford)."""
+    """Douglas–Rachford: x⁺ = (1 − γ/2)x + (γ/2)A⁻¹(B|x| + b).
+
+    Chen, Yu and Han, arXiv 2103.09398.
+    """
 
     gamma: float = 1.0
 
@@ -39,7 +42,10 @@ class DouglasRachford(Method):
 @register_method("fpi", label="FPI")
 @dataclass(frozen=True)
 class FixedPoint(Method):
-    """x⁺ = A⁻¹(By + b) and y⁺ = (1 − ω)y + ω|x⁺|, from y⁰ = |x⁰| or else the number y0."""
+    """Fixed-point iteration: x⁺ = A⁻¹(By + b) and y⁺ = (1 − ω)y + ω|x⁺|, from y⁰ = |x⁰| or else the number y0.
+
+    Ke.
+    """
 
     omega: float
     y0: float | None = None
@@ -77,7 +83,10 @@ class FixedPoint(Method):
 @register_method("sor-like", label="SOR-like")
 @dataclass(frozen=True)
 class SorLike(FixedPoint):
-    """x⁺ = (1 − ω)x + ωA⁻¹(By + b) and y⁺ = (1 − ω)y + ω|x⁺|, from y⁰ = |x⁰| or else the number y0."""
+    """SOR-like: x⁺ = (1 − ω)x + ωA⁻¹(By + b) and y⁺ = (1 − ω)y + ω|x⁺|, from y⁰ = |x⁰| or else the number y0.
+
+    Ke and Ma, Appl. Math. Comput. 311 (2017) 195–202.
+    """
 
     def next_x(self, x: Vector, proposed: Vector) -> Vector:
         return (1 - self.omega) * x + self.omega * proposed

@@ -15,7 +15,10 @@ SECONDS_A_ROW = 6e-6  # in Python
 
 @register_method("ggs", label="GGS")
 class GeneralizedGaussSeidel(Method):
-    """For i = 1 … n in turn, solve equation i for xᵢ alone. It needs Aᵢᵢ > |Bᵢᵢ|."""
+    """Generalized Gauss–Seidel: for i = 1 … n in turn, solve equation i for xᵢ alone. It needs Aᵢᵢ > |Bᵢᵢ|.
+
+    On an LCP it is projected Gauss–Seidel. Some papers use the name GGS for another method.
+    """
 
     def check(self, problem: Gave) -> None:
         right, left = problem.slopes()
@@ -28,7 +31,7 @@ class GeneralizedGaussSeidel(Method):
 
 @register_method("minimization", label="Minimization")
 class Minimization(Method):
-    """For i = 1 … n in turn, xᵢ ← xᵢ − rᵢ(x)/(A − B diag(sign x))ᵢᵢ."""
+    """Coordinate minimization: for i = 1 … n in turn, xᵢ ← xᵢ − rᵢ(x)/(A − B diag(sign x))ᵢᵢ."""
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         return _sweep(problem, is_exact=False)

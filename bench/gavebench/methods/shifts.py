@@ -16,7 +16,10 @@ from gavebench.problems.arrays import bandwidths
 @register_method("mn", label="MN")
 @dataclass(frozen=True)
 class ModifiedNewton(Shifted):
-    """(Ω + A)x⁺ = Ωx + B|x| + b (Wang, Cao and Chen, 2019)."""
+    """Modified Newton-type: (Ω + A)x⁺ = Ωx + B|x| + b.
+
+    Wang, Cao and Chen, 2019.
+    """
 
     factor: ClassVar[float] = 1.0
 
@@ -34,7 +37,10 @@ class ModifiedNewton(Shifted):
 @register_method("ssmn", label="SSMN")
 @dataclass(frozen=True)
 class ShiftSplitting(ModifiedNewton):
-    """(Ω + A)x⁺ = (Ω − A)x + 2(B|x| + b) (Li and Yin)."""
+    """Shift-splitting modified Newton-type: (Ω + A)x⁺ = (Ω − A)x + 2(B|x| + b).
+
+    Li and Yin, arXiv 2103.09452.
+    """
 
     factor: ClassVar[float] = 2.0
 

@@ -17,7 +17,11 @@ _REFACTOR_EVERY = 50  # updates, each of which adds to the cost and the rounding
 
 @register_method("sign-accord", label="Sign accord")
 class SignAccord(Method):
-    """From s = sign(A⁻¹b), solve (A − B diag(s))x = b; while some sⱼxⱼ < 0, flip the first such sⱼ and update x."""
+    """Sign accord: from s = sign(A⁻¹b), solve (A − B diag(s))x = b; while some sⱼxⱼ < 0, flip the first such sⱼ and
+    update x.
+
+    Rohn, Electron. J. Linear Algebra 18 (2009) 589–599. IT is the number of flips plus 1.
+    """
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         s = np.where(factorize(problem.A_operator)(problem.b) >= 0, 1.0, -1.0)

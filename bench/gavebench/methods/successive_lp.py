@@ -21,9 +21,10 @@ _LARGEST_COST = 1e12  # HiGHS takes a much larger one for infinite
 @register_method("successive-lp", label="SLP")
 @dataclass(frozen=True)
 class SuccessiveLp(Method):
-    """(x⁺, t, s) minimises ε(eᵀt − sign(x)ᵀx⁺) + eᵀs, with −s ≤ Ax⁺ − Bt − b ≤ s and −t ≤ x⁺ ≤ t.
+    """Successive linear programming: (x⁺, t, s) minimises ε(eᵀt − sign(x)ᵀx⁺) + eᵀs, with −s ≤ Ax⁺ − Bt − b ≤ s and −t
+    ≤ x⁺ ≤ t.
 
-    Mangasarian, 2007.
+    Mangasarian, Comput. Optim. Appl. 36 (2007) 43–53.
     """
 
     epsilon: float = 1e-3

@@ -5,7 +5,7 @@ import sys
 EPS = sys.float_info.epsilon
 DEFAULT_TOL, DEFAULT_MAX_ITER = 1e-7, 5000  # the paper's
 
-# Below this share of ‖b‖ rounding is let pass, or no tolerance near the machine's precision could be met.
+# Below this share of ‖b‖ rounding is accepted, or no tolerance near the machine's precision could be met.
 TOLERATED_NOISE = 1e-9
 # No row is asked to be met more closely than this: a sum of a few thousand terms has so much rounding in it.
 LEAST_ROW_TOL = 1e-12
@@ -26,6 +26,6 @@ BLOCK_EXCHANGES, SINGLE_EXCHANGES = 3, 30
 # Jacobi's method is tried where it should gain this factor a step: eight digits in the steps that it is allowed.
 JACOBI_RATE, JACOBI_STEPS = 0.93, 250
 
-# A row with data of its own is let off only this far below the largest unknown, in the tail of a decay.
+# A row is not tested if its terms are below this share of the largest unknown, as in the tail of a decay.
 VANISHED = 1e-40
 UNDERFLOW = 1e-290  # a number below this is about to lose its digits, and slows the processor down

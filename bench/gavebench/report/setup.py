@@ -154,7 +154,7 @@ def _grids(cells: list[Cell]) -> tuple[list[str], str]:
     for text, own in grouped(with_parameters, parameters).items():
         for tables, same in grouped(grouped(own, lambda cell: cell.method.label).values(), _table_numbers).items():
             lines.append(rf"{_labels([each[0] for each in same])} & {tables} & {text} \tabularnewline")
-    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.24, 0.14, 0.52))
+    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.24, 0.18, 0.48))
     start = [
         r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}",
         rf"\begin{{tabular}}{{{columns}}}",

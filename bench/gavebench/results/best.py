@@ -1,7 +1,5 @@
 """The entries that bold type marks."""
 
-from statistics import median
-
 import pandas as pd
 
 from gavebench.config.values import Value
@@ -26,8 +24,9 @@ def best_entries(frame: pd.DataFrame) -> set[tuple[Row, str]]:
         steps = leaders["it"].round(2)  # as a mean is shown
         best |= {(row, "it") for row in leaders["row"][steps == steps.min()]}
         if all(row.is_timed for row in leaders["row"]):
-            fastest = leaders["row"].iloc[int(leaders["cpu"].argmin())].times()
-            limit = median(fastest) * (1 + max(_LONE_SAMPLE / len(fastest), _LEAST_NOISE))
+            times = sorted(leaders["row"].iloc[int(leaders["cpu"].argmin())].times())
+            confirmed = max(leaders["cpu"].min(), times[:2][-1])  # by a second sample
+            limit = confirmed * (1 + max(_LONE_SAMPLE / len(times), _LEAST_NOISE))
             best |= {(row, "cpu") for row in leaders["row"] if min(row.times()) <= limit}
     return best
 

@@ -25,7 +25,9 @@ _REFINEMENT_RATE = 0.7  # of a correction over the one before. Above it, refinem
 
 @register_method("active-set", label="Active set")
 class ActiveSet(Method):
-    """Solve (Mz + q)ᵢ = 0 for the free zᵢ, then exchange every variable on the wrong side (Júdice and Pires)."""
+    """Block principal pivoting: solve (Mz + q)ᵢ = 0 for the free zᵢ, then exchange every variable on the wrong side
+    (Júdice and Pires).
+    """
 
     takes_bounds: ClassVar[bool] = True
 

@@ -129,7 +129,7 @@ class _Attempts:
         if result.converged:
             result = replace(result, row_errors=errors)
         elif result.status is Status.STEP_LIMIT and own.max_iter < left.max_iter:
-            result = replace(result, status=Status.STALLED)  # the next route takes over
+            result = replace(result, status=Status.STALLED)  # the next route is tried
         self._results.append(result)
         return result
 

@@ -37,7 +37,9 @@ _CURVATURE = 0.2 * EPS  # of yᵀ|M|y. Rounding the entries of a singular M give
 
 @register_method("vertex-search", label="Vertex search")
 class VertexSearch(RobustMethod):
-    """Minimise the sum of min(wᵢ, zᵢ) over the feasible set, by a linear program a step, from several starts."""
+    """Vertex search: minimise the sum of min(wᵢ, zᵢ) over the feasible set, by a linear program a step, from several
+    starts.
+    """
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         equations, random = sp.hstack([form.P, -form.Q], format="csc"), np.random.default_rng(0)

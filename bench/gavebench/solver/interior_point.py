@@ -19,7 +19,7 @@ _REGULARIZATION = 1e-13  # keeps the Newton matrix nonsingular where the solutio
 
 @register_method("interior-point", label="Interior point")
 class InteriorPoint(RobustMethod):
-    """Newton steps on Pw − Qz = b and wᵢzᵢ = σμ, with μ the mean of wᵢzᵢ. It ignores a warm start."""
+    """Interior point: Newton steps on Pw − Qz = b and wᵢzᵢ = σμ, with μ the mean of wᵢzᵢ. It ignores a warm start."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         for size in _START_SIZES:

@@ -19,7 +19,7 @@ _TIE = 1e-11  # of the largest value: ratios that differ by less are equal
 
 @register_method("lemke", label="Lemke")
 class Lemke(RobustMethod):
-    """Follow Pw − Qz − t·Pd = b from a large t down to 0. It ignores a warm start."""
+    """Lemke's method: follow Pw − Qz − t·Pd = b from a large t down to 0. It ignores a warm start."""
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         random = np.random.default_rng(0)

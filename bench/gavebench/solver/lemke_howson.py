@@ -24,7 +24,9 @@ _PATH_LENGTHS = (2, 20, 500)  # pivots for each unknown. Some starting label nea
 
 @register_method("lemke-howson", label="Lemke–Howson")
 class LemkeHowson(Method):
-    """Complementary pivoting on the two players' best responses. A step follows one starting label's path."""
+    """Lemke–Howson: complementary pivoting on the two players' best responses. A step follows one starting label's
+    path.
+    """
 
     def check(self, problem: Gave) -> None:
         if first_player(problem) is None:

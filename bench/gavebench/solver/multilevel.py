@@ -25,7 +25,7 @@ from gavebench.solver.active_set import ActiveSet, exchanges, principal_part
 from gavebench.solver.shortcut import solve_compiled
 
 _COARSEST = 300  # unknowns. Below this a factorization is quicker than a cycle
-_COMPILED = 3000  # a level this small is solved outright by the compiled method, if that is at hand
+_COMPILED = 3000  # a level this small is solved exactly by the compiled method, if that is available
 _COARSE_STEPS, _COARSE_LIMITS = 3, Limits(max_iter=50)  # a coarse level only gives a guess
 _NEARLY_RIGHT = 0.01  # a start whose residual is below this share of that at zero needs no coarse levels
 _LOOSE, _TIGHT = 0.05, 1e-3  # each solve's tolerance while the free set changes, and once it has settled

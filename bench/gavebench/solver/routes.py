@@ -83,7 +83,7 @@ class Route(NamedTuple):
     """Not looked up by name, which a plugin may have taken."""
     suits: Callable[[Traits], bool]
     most_steps: int | None = None
-    """Before the next route takes over."""
+    """Before the next route is tried."""
     is_for_definite: bool = False
     """Such a problem always has a solution."""
     finds_active_set: bool = False

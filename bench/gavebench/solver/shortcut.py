@@ -21,7 +21,7 @@ _MOST_STEPS = 400
 _SMALLEST = 4  # a toy problem is not worth loading numba for
 _LARGEST_REORDERED = 7000  # no order makes the band of a larger mesh narrow enough
 _LEAST_FOR_JACOBI, _SAMPLED_ROWS = 2000, 16
-# About what the general way costs more, which decides when compiling is repaid.
+# About what the general way costs more, which decides when to compile.
 _SECONDS_A_CALL, _SECONDS_AN_UNKNOWN, _SECONDS_AN_ENTRY = 1e-3, 1e-5, 2e-8
 _GENERAL_STEPS = 20  # times that, for a semidefinite problem
 _NO_VECTOR, _NO_MATRIX, _NO_INDICES = np.empty(0), np.empty((0, 0)), np.empty(0, np.int32)

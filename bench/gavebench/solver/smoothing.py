@@ -25,7 +25,9 @@ _SHRINKING = 0.2  # of ε. Much faster, and Newton's method loses the path
 
 @register_method("smoothing-newton", label="Smoothing Newton")
 class SmoothingNewton(RobustMethod):
-    """A damped Newton step for the current ε, which shrinks whenever the smoothed equation is nearly met."""
+    """Smoothing Newton: a damped Newton step for the current ε, which shrinks whenever the smoothed equation is nearly
+    met.
+    """
 
     def iterates(self, form: Horizontal, w: Vector, z: Vector, factorize: Factorize) -> Pairs:
         yield from _descend(form, (w - z) / 2, min(form.error(w, z) / np.sqrt(form.n), 1.0), factorize)

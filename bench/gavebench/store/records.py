@@ -137,7 +137,7 @@ class Retime(Model):
     cell: str
 
 
-class Quantities(Model):
+class QuantityValues(Model):
     """The norms and eigenvalues that the cell's formulas name."""
 
     kind: Literal["quantities"] = "quantities"
@@ -185,7 +185,7 @@ class Conditions(Model):
 
 
 Record: TypeAlias = Annotated[
-    Point | Optimum | Solution | Sample | Retime | Quantities | Measured | Reads | Conditions,
+    Point | Optimum | Solution | Sample | Retime | QuantityValues | Measured | Reads | Conditions,
     Field(discriminator="kind"),
 ]
 
@@ -195,7 +195,7 @@ class Records:
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
         self.in_order: list[Record] = []
-        self.quantities: dict[str, dict[int, Quantities]] = defaultdict(dict)
+        self.quantities: dict[str, dict[int, QuantityValues]] = defaultdict(dict)
         self.points: dict[str, dict[Key, Point]] = defaultdict(dict)
         self.optima: dict[str, Optimum] = {}
         self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
@@ -222,7 +222,7 @@ class Records:
             case Retime():
                 self.samples.pop(record.cell, None)
                 self.solutions.pop(record.cell, None)
-            case Quantities():
+            case QuantityValues():
                 self.quantities[record.cell][record.instance] = record
             case Measured():
                 self.measured[record.cell][key_of(record.parameters), record.instance] = record

@@ -24,7 +24,7 @@ from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
 from gavebench.solver.running import run
 from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome, Quantities, Records, Solution
+from gavebench.store.records import Outcome, QuantityValues, Records, Solution
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.reads import note_file
 
@@ -37,7 +37,7 @@ class Setting:
 
     cell: Cell
     parameters: Parameters
-    quantities: dict[int, Quantities]
+    quantities: dict[int, QuantityValues]
     """By instance: what its formulas need."""
 
     @classmethod

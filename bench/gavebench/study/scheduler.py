@@ -115,7 +115,7 @@ class SweepStage(Stage):
             if len(task.candidates) == 1:
                 message = f"at {settings_text(candidate.setting.parameters)}: {cause}"
                 self._close(queue.sweep, {"status": ERROR, "message": message})
-            else:  # one of them may be to blame, so each goes on alone
+            else:  # one of them may be the cause, so each is tried alone
                 queue.suspects.add(candidate.index)
                 queue.running.discard(candidate.index)
                 queue.waiting = {candidate.index: None} | queue.waiting

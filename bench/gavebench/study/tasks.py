@@ -20,7 +20,7 @@ from gavebench.store.records import (
     CheckedCondition,
     Conditions,
     Measured,
-    Quantities,
+    QuantityValues,
     Record,
     Records,
     Solution,
@@ -52,7 +52,7 @@ class QuantitiesTask(Task):
         return f"Norms and eigenvalues for {self.cells[0].name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        found, records = quantities.Quantities(problem), list[Record]()
+        found, records = quantities.QuantityValues(problem), list[Record]()
         for cell, instance in self.wanted:
             values, message = dict[str, float | None].fromkeys(cell.quantities), ""
             try:
@@ -60,7 +60,7 @@ class QuantitiesTask(Task):
                     values[name] = finite(found.value(name, find_method(cell.method.name).kind))
             except NoValueError as error:
                 message = str(error)
-            records.append(Quantities(cell=cell.key, instance=instance, values=values, message=message))
+            records.append(QuantityValues(cell=cell.key, instance=instance, values=values, message=message))
         return records
 
     def failed(self, cause: str) -> list[Record]:

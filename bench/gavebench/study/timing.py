@@ -22,7 +22,7 @@ from gavebench.study.timed_solve import TimedSolve
 from gavebench.workers.feeding import Stage
 
 Solves: TypeAlias = list[tuple[Cell, Parameters]]
-_CLAIM_BATCHES = (3, 6)  # further passes for an undecided claim. Judging after each would find verdicts by luck
+_CLAIM_BATCHES = (3, 6)  # further passes for an undecided claim. Judging after each would find verdicts by chance
 _CLAIM_SHARE, _FURTHER_SHARE, _LEAST_SECONDS = 0.15, 1.0, 10.0  # budgets, as shares of the time of the first passes
 _MOST_SAMPLES, _SHORT_SAMPLES, _SHORT_TOTAL = 15, 10, 1.0  # a short solve gets so many samples, or seconds of them
 

@@ -49,7 +49,7 @@ class Trial(Task):
 
     @property
     def name(self) -> str:
-        more = f", and {len(self.candidates) - 1} more points" if len(self.candidates) > 1 else ""
+        more = f", and {len(self.candidates) - 1} more" if len(self.candidates) > 1 else ""
         return f"Sweeping {self.candidates[0].setting.name}{more}"
 
     def run(self, problem: Gave) -> list[Record]:

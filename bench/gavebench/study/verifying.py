@@ -16,7 +16,7 @@ from gavebench.results.rows import Row
 from gavebench.results.verification import Obstacle, reported_outcomes
 from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal, Run
-from gavebench.store.records import Conditions, Measured, Optimum, Quantities, Record, Records, key_of
+from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.inputs import Origin, Unpacked
 from gavebench.study.progress import Display, Progress
@@ -49,7 +49,7 @@ def chosen_rows(results: Results, chosen: Selection) -> list[Row]:
 def runnable_cells(
     rows: list[Row], inputs: Unpacked, plugins: tuple[Plugin, ...]
 ) -> tuple[dict[str, Cell], dict[str, Obstacle]]:
-    """By key: the cells with their files at hand, and why each other one cannot be solved here."""
+    """By key: the cells whose files are present, and why each other one cannot be solved here."""
     cells, obstacles = {}, {}
     has_unread_code = bool(set(map(str, inputs.plugins)) - {plugin.path for plugin in plugins})
     for cell in {row.cell.key: row.cell for row in rows if reported_outcomes(row)}.values():
@@ -88,7 +88,7 @@ def solve_again(
         if row.cell.key in cells
         for each in reported_outcomes(row)
     ]
-    again = Records(record for record in stored.run.records.in_order if isinstance(record, Quantities))
+    again = Records(record for record in stored.run.records.in_order if isinstance(record, QuantityValues))
     _solve(solves, again, gather(cells.values(), origin.plugins, origin.places), options, display)
     return again
 
@@ -132,7 +132,7 @@ def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
     for record in (record for record in run.records.in_order if record.cell in cells):
         if isinstance(record, Optimum):
             kept.append(record.model_copy(update={"ruled_out": False, "search": "guided", "max_iter_factor": 0}))
-        elif isinstance(record, Quantities | Measured | Conditions):
+        elif isinstance(record, QuantityValues | Measured | Conditions):
             kept.append(record)
     notes = ["The parameters are taken from another run or from published values, and were not swept here."]
     tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}

@@ -25,7 +25,7 @@ _PREFIX = "gavebench_plugin_"
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A module's text. It is sent to the workers, since those of a cluster have no copy of the file."""
 
     name: str
@@ -37,7 +37,7 @@ class Source:
 class Plugin:
     path: str
     text: str
-    beside: tuple[Source, ...]
+    beside: tuple[SourceFile, ...]
     """The modules in its folder that its import statements name."""
 
     @classmethod
@@ -53,7 +53,7 @@ class _Importer(MetaPathFinder, Loader):
     """Runs users' modules from their source. Python's cache of bytecode misses an edit within the same second."""
 
     def __init__(self) -> None:
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, SourceFile] = {}
         self.folders: list[str] = []
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
@@ -65,7 +65,7 @@ class _Importer(MetaPathFinder, Loader):
                 return found if found and found.origin is None and not PathFinder.find_spec(name, path) else None
             if not found.origin.endswith(".py"):
                 return found
-            self.sources[name] = Source(name, found.origin, read_text(Path(found.origin)))
+            self.sources[name] = SourceFile(name, found.origin, read_text(Path(found.origin)))
         file = Path(self.sources[name].path)
         spec = ModuleSpec(name, self, origin=str(file))
         spec.submodule_search_locations = [str(file.parent)] if file.name == "__init__.py" else None
@@ -86,11 +86,11 @@ _hidden_modules: dict[str, ModuleType] = {}
 _registered: list[tuple[Registry[Any], Registered, Registered | None, Plugin | None]] = []  # each with what it hides
 
 
-def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[Source] | None = None) -> None:
+def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] | None = None) -> None:
     """Make these the plugins in force, in place of any earlier ones."""
     _unload()
     plugins = list(dict.fromkeys(plugins))
-    own = [Source(f"{_PREFIX}{k}", plugin.path, plugin.text) for k, plugin in enumerate(plugins)]
+    own = [SourceFile(f"{_PREFIX}{k}", plugin.path, plugin.text) for k, plugin in enumerate(plugins)]
     for source in [*(more_modules or ()), *(source for plugin in plugins for source in plugin.beside), *own]:
         if _IMPORTER.sources.setdefault(source.name, source).text != source.text:
             raise InputError(f"two plugins import different modules named {source.name}; rename one of them")
@@ -142,9 +142,9 @@ def _unload() -> None:
     _IMPORTER.sources.clear()
 
 
-def modules_imported(text: str, folder: Path) -> list[Source]:
+def modules_imported(text: str, folder: Path) -> list[SourceFile]:
     """Those of the folder's modules and packages that this code's statements import, however indirectly."""
-    found: dict[str, Source] = {}
+    found: dict[str, SourceFile] = {}
     waiting = [text]
     while waiting:
         for name in _names_imported(waiting.pop()):
@@ -177,9 +177,9 @@ def _is_installed(name: str) -> bool:
     return spec is not None and spec.origin is not None and is_library_file(spec.origin)
 
 
-def _sources(name: str, folder: Path) -> Iterator[Source]:
+def _sources(name: str, folder: Path) -> Iterator[SourceFile]:
     if (folder / f"{name}.py").is_file():
-        yield Source(name, str(folder / f"{name}.py"), read_text(folder / f"{name}.py"))
+        yield SourceFile(name, str(folder / f"{name}.py"), read_text(folder / f"{name}.py"))
         return
     if not name.isidentifier():
         return
@@ -187,4 +187,4 @@ def _sources(name: str, folder: Path) -> Iterator[Source]:
     packages = {parent for file in files for parent in file.parents if parent.is_relative_to(folder / name)}
     for file in sorted({*files, *(package / "__init__.py" for package in packages)}):
         parts = file.relative_to(folder).with_suffix("").parts
-        yield Source(".".join(parts).removesuffix(".__init__"), str(file), read_text(file) if file.exists() else "")
+        yield SourceFile(".".join(parts).removesuffix(".__init__"), str(file), read_text(file) if file.exists() else "")

@@ -22,7 +22,7 @@ from gavebench.usercode.places import Places
 from gavebench.usercode.plugins import (
     REGISTRIES,
     Plugin,
-    Source,
+    SourceFile,
     load_plugins,
     modules_imported,
     plugin_of,
@@ -41,7 +41,7 @@ class UserCode:
     plugins: tuple[Plugin, ...] = ()
     definitions: tuple[tuple[int, bytes, bool], ...] = ()
     """Each with the position of its registry, and whether a cell names it."""
-    modules: tuple[Source, ...] = ()
+    modules: tuple[SourceFile, ...] = ()
     sources: dict[str, str] = field(default_factory=dict)
     """Of the definitions, so that an exception can show its line."""
     method_digests: dict[str, str] = field(default_factory=dict)

@@ -27,7 +27,7 @@ _PRESENTATION = ("results", "report", "cli", "api")
 
 def describe_machine(label: str, threads: int) -> Machine:
     cpu = _or_none(_cpu_model) or ""
-    # Twin nodes of a cluster differ only in their names, so a hash of the name tells them apart.
+    # Equal nodes of a cluster differ only in their names, so a hash of the name tells them apart.
     fingerprint = f"{platform.node()}|{platform.system()}|{cpu}|{psutil.cpu_count()}"
     return Machine(
         label=label,

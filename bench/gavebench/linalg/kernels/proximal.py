@@ -16,7 +16,7 @@ from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS
 from gavebench.linalg.kernels.principal import is_symmetric, survey
 from gavebench.parameters.tolerances import UNMET_DATA
 
-_MOST_STEPS = 200  # together about as dear as the interior point method, which comes next
+_MOST_STEPS = 200  # together about as expensive as the interior point method, which comes next
 _FIRST_SHIFT, _LEAST_SHIFT = 0.005, 1e-10  # Cholesky needs the second where M is singular
 _SPARE = 1e-3  # of the tolerance. Above it one more step is taken, which is cheap and gains many digits
 # These took the least time on random matrices of rank n/3 to n/2.

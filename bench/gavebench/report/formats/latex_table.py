@@ -11,8 +11,9 @@ from gavebench.report.formats.latex_text import escape, width
 # For each font, the room in the tightest of the standard article's layouts: the width in ems, and a line in points.
 _FONTS = {"": (32.5, 14.5), r"\small": (35.0, 13.6), r"\footnotesize": (38.5, 12.0)}
 _ONE_OF_TWO_COLUMNS, _PAGE_POINTS = 19.3, 505
-_GAPS = (0.9, 0.6)  # between two columns, in ems. The second is for a table that it keeps in one piece
 _WIDEST_CELL = 11.0  # a wider one wraps
+# The gap between two columns and the widest cell, in ems. The later pairs are for a table that they keep in one piece.
+_SPACINGS = ((0.9, _WIDEST_CELL), (0.6, _WIDEST_CELL), (0.6, 7.0))
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
 _MARKS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 
@@ -20,17 +21,17 @@ _MARKS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 def table(sheet: Sheet) -> str:
     """One float, with the parts of a wide table stacked. Only a table that no page holds goes on in further floats."""
     room = _FONTS[r"\footnotesize"][0]
-    if sheet.is_float and sum(_column_widths(sheet, _GAPS[0])) > room:
+    if sheet.is_float and sum(_column_widths(sheet, *_SPACINGS[0])) > room:
         sheet = _with_failures_as_marks(sheet)
-    gap = next((gap for gap in _GAPS if sum(_column_widths(sheet, gap)) <= room), _GAPS[0])
-    widths = _column_widths(sheet, gap)
+    gap, cell = next((each for each in _SPACINGS if sum(_column_widths(sheet, *each)) <= room), _SPACINGS[0])
+    widths = _column_widths(sheet, gap, cell)
     chosen = splitting.by_columns(sheet, widths, room) if sheet.is_float else [list(range(len(widths)))]
     parts = [(sheet.with_columns(columns), [widths[k] for k in columns]) for columns in chosen]
     if not sheet.is_float:
         return _with_packages(_tabular(*parts[0], gap))
 
     widest, caption = max(sum(own) for _, own in parts), 14.5 * (1 + len(sheet.whole_caption) // _CHARACTERS_A_LINE)
-    lines = sum(_height(part) for part, _ in parts)
+    lines = sum(_height(*part) for part in parts)
     fitting = [name for name, (ems, line) in _FONTS.items() if widest <= ems and lines * line + caption <= _PAGE_POINTS]
     font, kind = fitting[0] if fitting else r"\footnotesize", "table" if widest <= _ONE_OF_TWO_COLUMNS else "table*"
     pages = [parts] if fitting else _pages(parts, max((_PAGE_POINTS - caption) / _FONTS[font][1], 12))
@@ -63,18 +64,19 @@ def _with_packages(lines: list[str]) -> str:
 def _pages(parts: list[tuple[Sheet, list[float]]], room: float) -> list[list[tuple[Sheet, list[float]]]]:
     pages: list[list[tuple[Sheet, list[float]]]] = [[]]
     for part, widths in parts:
-        heights = {id(row): _lines(row) for row in part.rows}
-        for piece in splitting.by_rows(part, heights, room - _height(replace(part, groups=[]))):
-            if pages[-1] and sum(_height(each) for each, _ in pages[-1]) + _height(piece) > room:
+        heights = {id(row): _lines(row, widths) for row in part.rows}
+        for piece in splitting.by_rows(part, heights, room - _height(replace(part, groups=[]), widths)):
+            if pages[-1] and sum(_height(*each) for each in pages[-1]) + _height(piece, widths) > room:
                 pages.append([])
             pages[-1].append((piece, widths))
     return pages
 
 
-def _height(sheet: Sheet) -> float:
+def _height(sheet: Sheet, widths: list[float]) -> float:
     """In lines, with its rules and the space above it."""
     rules = splitting.RULE * (len(sheet.groups) + (4 if sheet.above else 3))
-    return sum(map(_lines, [sheet.above, sheet.header, *sheet.rows])) + rules
+    above = _lines(sheet.above, [_WIDEST_CELL] * len(sheet.above))
+    return above + sum(_lines(row, widths) for row in [sheet.header, *sheet.rows]) + rules
 
 
 def _with_failures_as_marks(sheet: Sheet) -> Sheet:
@@ -86,20 +88,22 @@ def _with_failures_as_marks(sheet: Sheet) -> Sheet:
     def marked(row: list[str]) -> list[str]:
         return [f"–{marks[status]}" if (status := Text(cell).failure) in marks else cell for cell in row]
 
-    key = "No result of the method: " + ", ".join(f"{mark}{status}" for status, mark in marks.items()) + "."
+    key = "The method failed: " + ", ".join(f"{mark}{status}" for status, mark in marks.items()) + "."
     return replace(sheet, groups=[list(map(marked, group)) for group in sheet.groups], remarks=(*sheet.remarks, key))
 
 
 def _tabular(sheet: Sheet, widths: list[float], gap: float) -> list[str]:
     alignment = "l" * sheet.stubs + "r" * (len(sheet.header) - sheet.stubs)
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", *_spanning_header(sheet, widths, gap)]
-    lines.append(" & ".join("$n$" if text == "n" else _wrapped(text, _WIDEST_CELL) for text in sheet.header) + r" \\")
+    rooms = [min(each - gap, _WIDEST_CELL) for each in widths]
+    header = ["$n$" if text == "n" else _wrapped(text, room) for text, room in zip(sheet.header, rooms, strict=True)]
+    lines.append(" & ".join(header) + r" \\")
     decimals = [_decimals([row[k] for row in sheet.rows]) for k in range(len(sheet.header))]
     for group in sheet.groups:
         lines.append(r"\midrule")
         for position, row in enumerate(group):
-            stubs = [_stub(row[k], [below[k] for below in group[position + 1 :]]) for k in range(sheet.stubs)]
-            entries = [_entry(Text(row[k]), decimals[k]) for k in range(sheet.stubs, len(row))]
+            stubs = [_stub(row[k], [below[k] for below in group[position + 1 :]], rooms[k]) for k in range(sheet.stubs)]
+            entries = [_entry(Text(row[k]), decimals[k], rooms[k]) for k in range(sheet.stubs, len(row))]
             lines.append(" & ".join(stubs + entries) + r" \\")
     return [*lines, r"\bottomrule", r"\end{tabular}"]
 
@@ -115,9 +119,9 @@ def _spanning_header(sheet: Sheet, widths: list[float], gap: float) -> list[str]
     return [" & ".join(cells) + r" \\", rules] if cells else []
 
 
-def _stub(text: str, below: list[str]) -> str:
+def _stub(text: str, below: list[str], room: float) -> str:
     """A name that wraps runs down into the empty cells below it, if there are enough."""
-    wrapped, further = _wrapped(text, _WIDEST_CELL), _lines([text]) - 1
+    wrapped, further = _wrapped(text, room), _lines([text], [room + 0.01]) - 1
     return rf"\smash{{{wrapped}}}" if 0 < further <= len(below) and not any(below[:further]) else wrapped
 
 
@@ -134,24 +138,23 @@ def _decimals(column: list[str]) -> int:
     return 0 if None in found else max(filter(None, found), default=0)
 
 
-def _entry(cell: Text, decimals: int) -> str:
+def _entry(cell: Text, decimals: int, room: float) -> str:
     if cell.mark:  # it hangs, so that the digits still line up
         return escape(cell.removesuffix(f" {cell.mark}")) + r"\rlap{$^\dagger$}"
     if cell.decimals is None:
-        return _wrapped(cell, _WIDEST_CELL)
+        return _wrapped(cell, room)
     padding = "0" * (decimals - cell.decimals)
     text = escape(Text(cell.replace("-", "−"), bold=cell.bold))
     return text + rf"\phantom{{{'' if cell.decimals else '.'}{padding}}}" if padding else text
 
 
-def _lines(row: list[str]) -> int:
+def _lines(row: list[str], widths: list[float]) -> int:
     # Wrapped lines are ragged, and hold a fifth less than they could.
-    return max(
-        (1 if width(cell) <= _WIDEST_CELL else math.ceil(1.25 * width(cell) / _WIDEST_CELL) for cell in row), default=0
-    )
+    shares = [width(cell) / min(room, _WIDEST_CELL) for cell, room in zip(row, widths, strict=True)]
+    return max((1 if share <= 1 else math.ceil(1.25 * share) for share in shares), default=0)
 
 
-def _column_widths(sheet: Sheet, gap: float) -> list[float]:
+def _column_widths(sheet: Sheet, gap: float, widest_cell: float) -> list[float]:
     """Each with its gap. Columns grow to hold the heading over them, up to the width at which that wraps."""
     widths = []
     for heading, *cells in zip(sheet.header, *sheet.rows, strict=True):
@@ -163,7 +166,8 @@ def _column_widths(sheet: Sheet, gap: float) -> list[float]:
             for each in map(Text, cells)
         ]
         widest = max([width(heading), *(width(cell) + more for cell, more in zip(cells, padding, strict=True))])
-        widths.append(min(widest, _WIDEST_CELL) + gap)
+        longest_word = max(width(word) for cell in [heading, *cells] for word in cell.split(", "))
+        widths.append(min(widest, max(widest_cell, longest_word), _WIDEST_CELL) + gap)
     column = 0
     for text, count in sheet.spans:
         lacking = min(width(text), _WIDEST_CELL) + gap - sum(widths[column : column + count])
