@@ -52,7 +52,7 @@ class QuantitiesTask(Task):
         return f"Norms and eigenvalues for {self.cells[0].name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        found, records = quantities.QuantityValues(problem), list[Record]()
+        found, records = quantities.Quantities(problem), list[Record]()
         for cell, instance in self.wanted:
             values, message = dict[str, float | None].fromkeys(cell.quantities), ""
             try:
