@@ -1,4 +1,7 @@
-"""Both searches against factoring at every point, over seeded studies. The guided one is made to walk."""
+"""Both searches against factoring at every point, over seeded studies. The guided one is made to walk.
+
+Arguments choose the seeds.
+"""
 
 import sys
 import tempfile
@@ -73,7 +76,7 @@ def differences(found: pd.DataFrame, factored: pd.DataFrame) -> int:
 if __name__ == "__main__":
     rows: list[dict[str, object]] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for seed in range(SEEDS):
+        for seed in [int(word) for word in sys.argv[1:]] or range(SEEDS):
             config = Path(scratch, f"{seed}.yaml")
             config.write_text(study(seed))
             exhaustive = run(config, "exhaustive", "screened")

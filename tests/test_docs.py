@@ -26,7 +26,7 @@ def blocks(page, language):
 
 @pytest.mark.renders
 def test_from_a_method_to_its_table(cli):
-    method, from_python, family = blocks("docs/extending.md", "python")
+    method, from_python, family, _ = blocks("docs/extending.md", "python")
     command = shlex.split(blocks("docs/extending.md", "sh")[0])[1:]
     Path("inexact.py").write_text(method, "utf-8")
     Path("inexact.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
@@ -43,6 +43,15 @@ def test_from_a_method_to_its_table(cli):
     Path("chain.yaml").write_text("tables: {problem: chain, parameters: {diagonal: 5}}\nsizes: 30\nmethods: picard")
     assert cli("run", "chain.yaml", "--plugin", "chain.py")[0] == 0
     assert float(results("results/chain")[0]["error"]) < 1e-5
+
+
+def test_the_spectral_radius_is_near_the_observed_rate(run):
+    Path("rho.py").write_text(blocks("docs/extending.md", "python")[3], "utf-8")
+    config = "tables: {example: 1, mu: 4}\nsizes: 5\nomega: 40\ncolumns: [it, rate, rho]\nstopping: {test: largest}"
+    assert run(config, "--plugin", "rho.py")[0] == 0
+    mn, ssmn = results("out")
+    assert mn["rho"] == ""
+    assert float(ssmn["rho"]) == pytest.approx(float(ssmn["rate"]), rel=0.02)
 
 
 def test_the_short_config(cli):

@@ -151,9 +151,12 @@ class LoadedRun:
         if kind not in (*KINDS, "profile"):
             raise InputError(f"unknown figure {kind!r}; {suggest(str(kind), [*KINDS, 'profile'])}")
         number = self._number(table)
-        charts = profile.charts(self._results, table) if kind == "profile" else charts_of(self._results, kind, number)
+        if kind == "profile":
+            charts = profile.charts(self._results, table)
+        else:
+            charts = charts_of(self._results, kind, number, for_files=False)
         if not charts:
-            needs = {"profile": "two methods", "sweep": "a swept parameter and a solution", "cpu": "two timed sizes"}
+            needs = {"profile": "two methods", "sweep": "a swept parameter and a solution"}
             raise InputError(f"there is no {kind} figure to draw, since that needs {needs.get(kind, 'a solve')}")
         return figure_of(replace(charts[0], panels=[panel for chart in charts for panel in chart.panels]))
 

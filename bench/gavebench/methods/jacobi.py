@@ -14,7 +14,10 @@ from gavebench.problems.bounded import BoundedLcp
 
 @register_method("jacobi", label="Jacobi")
 class NonlinearJacobi(Method):
-    """Nonlinear Jacobi: solve equation i for xᵢ alone, for all i at once. For an LCP, z⁺ = max(0, z − (Mz + q)/diag M)."""
+    """Nonlinear Jacobi: solve equation i for xᵢ alone, for all i at once.
+
+    For an LCP, z⁺ = max(0, z − (Mz + q)/diag M).
+    """
 
     takes_bounds: ClassVar[bool] = True
 

@@ -15,11 +15,12 @@ from gavebench.results.frame import Results
 KINDS = ("sweep", "history", "cpu")
 
 
-def charts_of(results: Results, kind: str, table: int) -> list[Chart]:
+def charts_of(results: Results, kind: str, table: int, *, for_files: bool = True) -> list[Chart]:
     """One for each panel. The first has the plain name, and the others' names say what they show."""
     style = results.info.tables[table].figures
     rows = drawn_rows(results, results.tables()[table], style)
     panels: list[Panel] = list(import_module(f"{__name__}.{kind}").panels(results, rows, style)) if rows else []
+    panels = [panel for panel in panels if panel.gets_a_file or not for_files]
     names = _names(f"{kind}-{table}", panels)
     charts: list[Chart] = []
     for name, panel in zip(names, panels, strict=True):

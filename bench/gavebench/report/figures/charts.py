@@ -47,6 +47,7 @@ class Panel:
     caption: str = field(default="", repr=False)
     lines: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """Its data, for the CSV file."""
+    gets_a_file: bool = True
 
 
 @dataclass(frozen=True)

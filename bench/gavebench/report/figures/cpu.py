@@ -17,8 +17,7 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
         rows = at_sizes(rows, style)
     timed = [row for row in rows if row.source is not Source.PUBLISHED and row.repeats and row.solved_count]
     for case, of_case in grouped(timed, lambda row: row.cell.case_text).items():
-        if len(sizes := {float(row.cell.problem.n): row.cell.problem.size_label for row in of_case}) < 2:
-            continue
+        sizes = {float(row.cell.problem.n): row.cell.problem.size_label for row in of_case}
         series, lines = [], []
         for own in grouped(of_case, lambda row: row.cell.method.label).values():
             n, times = [float(row.cell.problem.n) for row in own], [row.seconds() or 0 for row in own]
@@ -35,4 +34,5 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
                 shown = {"cpu": row.seconds(), "fastest": fastest, "slowest": slowest}
                 lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
         x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
-        yield Panel(case, x, Axis("CPU (s)", is_log=True), series, subject=case, caption=_CAPTION, lines=lines)
+        y = Axis("CPU (s)", is_log=True)
+        yield Panel(case, x, y, series, subject=case, caption=_CAPTION, lines=lines, gets_a_file=len(sizes) > 1)
