@@ -10,6 +10,7 @@ import gavebench
 from gavebench import gallery
 from gavebench.api.comparing import Comparison
 from gavebench.api.runs import LoadedRun, Table
+from gavebench.api.verifying import Verification
 
 INTRODUCTION = """\
 # Python reference
@@ -17,7 +18,7 @@ INTRODUCTION = """\
 This page is made from the docstrings, which `help()` also shows. The examples assume
 `import numpy as np`, `import gavebench` and `from gavebench import gallery`.
 """
-HOOKS = [name for name, member in vars(gavebench.Method).items() if inspect.isroutine(member)]
+HOOKS = [name for name, member in vars(gavebench.Method).items() if inspect.isroutine(member) and name[0] != "_"]
 MEMBERS = {
     gavebench.Method: HOOKS,
     gavebench.Gave: ["residual", "shifted"],
@@ -30,7 +31,7 @@ MEMBERS = {
 def page() -> str:
     sections = {
         "gavebench": [getattr(gavebench, name) for name in gavebench.__all__ if name != "gallery"],
-        "Objects that are returned": [LoadedRun, Table, Comparison],
+        "Objects that are returned": [LoadedRun, Table, Comparison, Verification],
         "gavebench.gallery": [getattr(gallery, name) for name in gallery.__all__],
     }
     parts = [INTRODUCTION]

@@ -16,6 +16,8 @@ FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
 INDEPENDENT = ROOT / "tests/data/independent"  # studies, and what another implementation finds for them
 GAVEBENCH = [sys.executable, "-m", "gavebench"]
 ACCELERATED = all(map(find_spec, ("cvxopt", "numba")))
+with_numba = pytest.mark.skipif(not find_spec("numba"), reason="needs numba")
+with_h5py = pytest.mark.skipif(not find_spec("h5py"), reason="needs h5py")
 accelerated = pytest.mark.skipif(not ACCELERATED, reason="needs cvxopt and numba")
 STUDY = """\
 tables:
@@ -40,6 +42,13 @@ class Slow:
         solve = factorize(problem.shifted(self.omega))
         return lambda x, residual: x - solve(residual)
 """
+
+
+def backend_here(usual):
+    """What takes a matrix in place of a back end whose package is missing."""
+    if find_spec("cvxopt" if usual == "cholmod" else "numba"):
+        return {usual} if ACCELERATED or usual == "cholmod" else {usual, "superlu"}  # some orderings are cvxopt's
+    return {"superlu", "cholmod", "supernodal-lu"}
 
 
 def read_csv(path):

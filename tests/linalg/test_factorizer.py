@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gavebench import check_conditions, gallery
 from gavebench.linalg import SMALL_SIZE, Factorizer, SingularError, is_positive_definite, spectra
 from gavebench.linalg.refinement import Refined
-from helpers import ACCELERATED, accelerated
+from helpers import ACCELERATED, accelerated, backend_here
 
 if ACCELERATED:
     from gavebench.linalg.cholmod_analysis import Analysis
@@ -21,7 +21,7 @@ def check_solves(matrix, backend, factorize=None):
     factorize = factorize or Factorizer()
     b = np.random.default_rng(0).standard_normal(matrix.shape[0])
     x = factorize(matrix)(b)
-    assert factorize.last_backend == (backend if ACCELERATED else "superlu")
+    assert factorize.last_backend in backend_here(backend)
     assert np.linalg.norm(matrix @ x - b) <= 1e-9 * np.linalg.norm(b)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gavebench import Anderson, Gave, InputError, Lcp, Status, gallery, solve_gave, solve_lcp, solve_nonlinear
 from gavebench.methods.picard import Picard
 from gavebench.methods.registry import METHODS
-from helpers import ACCELERATED, ROOT, read_csv
+from helpers import ROOT, backend_here, read_csv
 
 random = np.random.default_rng(0)
 A = 6 * np.eye(8) + 0.3 * random.standard_normal((8, 8))
@@ -149,9 +149,7 @@ def test_published_cells(cell):
     result = solve_lcp(lcp.M, lcp.q, method=cell["method"], omega=float(cell["omega"]))
     assert str(result.iterations) == cell["it"]
     assert f"{result.residual:.2e}" == cell["res"]
-    assert result.backend == (
-        {"1": "supernodal-ldl", "2": "supernodal-lu"}[cell["example"]] if ACCELERATED else "superlu"
-    )
+    assert result.backend in backend_here({"1": "supernodal-ldl", "2": "supernodal-lu"}[cell["example"]])
 
 
 def test_omega_as_scalar_diagonal_or_matrix():

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from gavebench import InputError, read_matrix, read_vector
+from helpers import with_h5py
 
 MATRIX, CLEAN = [[4.5, -1], [0, 250]], "4.5,-1\n0,250\n"
 VECTOR = [1.5, -2, 0.25]
@@ -206,12 +207,14 @@ def test_matlab_structs(tmp_path):
 @pytest.mark.parametrize(
     ("file", "lcp"), [("lcp_workspace_v5.mat", "dcabl_random_psd"), ("lcp_workspace_v73.mat", "dcabl_lcp7")]
 )
+@with_h5py
 def test_saved_workspaces(shared, file, lcp):
     M, q = (scipy.io.mmread(shared / "lcp" / lcp / f"{name}.mtx") for name in "Mq")
     np.testing.assert_allclose(read_matrix(shared / "files" / f"{file}:M").toarray(), M.toarray())
     np.testing.assert_allclose(read_vector(shared / "files" / f"{file}:q"), sp.coo_array(q).toarray().ravel())
 
 
+@with_h5py
 def test_other_peoples_files(shared):
     def read(name):
         return read_matrix(shared / "files" / name).toarray()

@@ -17,6 +17,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from gavebench import InputError, read_matrix, read_vector
+from helpers import with_h5py
 
 M, Q = [[4.5, -1], [0, 250]], [1.5, -2]
 OCTAVE = """\
@@ -158,7 +159,7 @@ def test_octave_text(saved):
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
-@pytest.mark.parametrize("option", ["-text", "-zip", "-hdf5", "-v7"])
+@pytest.mark.parametrize("option", ["-text", "-zip", pytest.param("-hdf5", marks=with_h5py), "-v7"])
 def test_what_octave_writes(tmp_path, option):
     code = "M = [4 1; 2 3]; S = sparse(M); I = int8(M); F = single(M); s.t.M = M; D = 2 * eye(2); L = M > 1; r = 0:2:5;"
     code += f"c = {{M, 'x'}}; e = []; t = 'text'; save {option} all.mat"
@@ -178,6 +179,7 @@ def test_harwell_boeing(saved, tmp_path):
         read_matrix(saved(TOUCHING[: TOUCHING.index(" 4.50")]))
 
 
+@with_h5py
 def test_other_peoples_workspaces(shared):
     def read(name):
         return read_matrix(shared / "files" / name).toarray()

@@ -15,9 +15,9 @@ from gavebench.store.folder import open_run
 from gavebench.store.records import Point
 from gavebench.study.attempt import Setting
 from gavebench.study.screening import _cannot_win, screen_points
-from helpers import accelerated, results
+from helpers import results, with_numba
 
-pytestmark = accelerated
+pytestmark = with_numba
 OMEGAS = [round(omega, 1) for omega in np.arange(3, 9, 0.2)]
 
 

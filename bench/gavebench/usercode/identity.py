@@ -105,13 +105,20 @@ def _short(text: str) -> str:
 class _CanonicalPickler(Pickler):
     """Writes equal values as equal bytes, in every process. What it writes is never loaded."""
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._dictionaries: dict[int, tuple[dict[Any, Any], dict[Any, Any]]] = {}
+
     def persistent_id(self, value: Any) -> Any:
         if type(value) is str:
             return sys.intern(value)  # pickle refers back to a repeated object, and not to an equal one
         if type(value) in (set, frozenset):
             return ["set", *sorted(value, key=repr)]
         if type(value) is dict:
-            return {name: each for name, each in value.items() if name not in _BOOKKEEPING}
+            if id(value) not in self._dictionaries:  # one copy of each, since it may hold itself
+                copy = {name: each for name, each in value.items() if name not in _BOOKKEEPING}
+                self._dictionaries[id(value)] = value, copy
+            return self._dictionaries[id(value)][1]
         if isinstance(value, CodeType):
             if (node := syntax_node(value)) is not None:
                 return _syntax(node)
