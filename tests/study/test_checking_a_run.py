@@ -1,6 +1,8 @@
 """A run's folder is all that a referee needs."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -168,3 +170,28 @@ def test_the_statistic(run, timing, statistic):
     run(f"tables: {{example: 1, mu: 4}}\nsizes: 5\nmethods: gn\n{timing}", "--repeats", 5)
     assert float(results("out")[0]["cpu"]) == statistic([sample["cpu"] for sample in records("out", "sample")])
     assert ("median" in Path("out/setup.tex").read_text()) == bool(timing)
+
+
+def test_what_a_script_defines_is_kept_as_source(cli):
+    Path("script.py").write_text("""
+import numpy as np
+import gavebench
+
+SHARE = np.array([0.9])
+
+def damped(change):
+    return SHARE[0] * change
+
+@gavebench.register_method("mine")
+class Mine:
+    def prepare(self, problem, factorize):
+        solve = factorize(problem.shifted(5))
+        return lambda x, residual: x - damped(solve(residual))
+
+gavebench.run_study({"tables": {"example": 1, "mu": 4}, "sizes": 4, "methods": "mine"}, out="out", repeats=1)
+""")
+    assert subprocess.run([sys.executable, "script.py"]).returncode == 0
+    Path("script.py").unlink()
+    assert "def damped(change):" in Path("out/inputs/gavebench_definitions.py").read_text("utf-8")
+    assert cli("verify", "out")[0] == 1
+    assert cli("verify", "out", "--run-code")[0] == 0

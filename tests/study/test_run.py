@@ -10,7 +10,7 @@ import pytest
 from gavebench import gallery, load_run, solve_lcp
 from gavebench.study import runner
 from gavebench.workers import machine
-from helpers import FORMAT_1, FORMAT_2, ROOT, edit_info, numbers, records, results
+from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, numbers, records, results
 
 OUT = Path("results/study")
 
@@ -149,3 +149,11 @@ def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
 def test_the_number_of_workers_respects_free_memory(monkeypatch):
     monkeypatch.setattr(runner, "free_memory", lambda: 8e9)
     assert [runner.worker_count(need, jobs=8) for need in (3e8, 3e9, 9e9)] == [8, 2, 1]
+
+
+@pytest.mark.processes
+def test_the_log_names_the_point_that_a_slow_method_is_at(run, monkeypatch):
+    monkeypatch.setattr("gavebench.report.formats.terminal._SECONDS_BETWEEN_LINES", 0)
+    Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "2.5 * (self.omega == 7)"))
+    output = run("tables: {example: 1, mu: 4}\nsizes: 4\nmethods: slow\nomega: [5, 7]", "--plugin", "slow.py")[1]
+    assert "Sweeping Table 1, n = 4², slow, ω = 7.0 (" in output
