@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -125,7 +126,7 @@ def test_solve_says_what_it_skipped_and_takes_a_one_letter_name(cli):
     assert "line 1 ('# load') is taken for a comment" in output
 
 
-@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="needs /dev/fd")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/fd")
 def test_a_pipe_is_read_whole():
     reader, writer = os.pipe()
     os.write(writer, "\n".join(map(str, range(1, 2001))).encode())
