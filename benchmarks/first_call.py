@@ -10,7 +10,7 @@ from statistics import median
 
 from common import print_table, timed
 
-REPEATS = 5
+REPEATS = 3
 PREAMBLE = "import numpy as np; from gavebench import gallery, solve_lcp; "
 SOLVES = {
     "The README's example, n = 100²": "p = gallery.example2(100, 4); r = solve_lcp(p.M, p.q)",

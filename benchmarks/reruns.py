@@ -9,7 +9,7 @@ from time import perf_counter
 
 from common import print_table
 
-REPEATS = 5
+REPEATS = 3
 STUDY = """\
 tables: [{example: 2, mu: 4}]
 sizes: [20, 40]

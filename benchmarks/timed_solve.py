@@ -24,7 +24,7 @@ from gavebench.problems import Matrix
 from gavebench.solver import run_method
 from plain_pass import plain_factor, plain_solve
 
-REPEATS = 3
+REPEATS = 1  # a turn of all the solvers takes three minutes
 
 
 def in_three_dimensions(cell: PaperCell, m: int = 36) -> Gave:

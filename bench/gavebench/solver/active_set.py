@@ -68,16 +68,20 @@ def active_set_at(lcp: Lcp, z: Vector, w: Vector) -> NDArray[Any]:
 def exchanges(lcp: Lcp, z: Vector, solve_free: SolveFree, singles: int = SINGLE_EXCHANGES) -> Iterator[Vector]:
     """z after each solve, within the bounds. A solve may be inexact: the next one goes on from it."""
     lower, upper, entries = lcp.lower, lcp.upper, np.abs(lcp.M_operator.diagonal())
-    active_set, noise = active_set_at(lcp, z, lcp.w(z)), np.zeros(lcp.n)
+    w = lcp.w(z)
+    active_set, noise = active_set_at(lcp, z, w), np.zeros(lcp.n)
     fewest, since_fewest, refinements, last_change = lcp.n + 1, 0, 0, np.inf
     while since_fewest <= BLOCK_EXCHANGES + singles or 0 < refinements < SINGLE_EXCHANGES:
         z, free = np.select([active_set < 0, active_set > 0], [lower, upper], default=z), active_set == 0
-        if free.any() and refinements > 1:  # in a stiff problem, the rounding of w is what keeps z wrong
+        if refinements > 1 and free.any() and (np.abs(w) <= noise)[free].all():
+            # In a stiff problem, the rounding of w is what keeps z wrong.
             change = solve_free(free, exact_product(lcp.M, z, lcp.q)[free])
             if not 0 < norm(change) < _REFINEMENT_RATE * last_change:
                 return
             z[free] -= change
             last_change = norm(change)
+        elif refinements > BLOCK_EXCHANGES + 1:
+            return  # further solves gain no more digits
         elif free.any():
             w = lcp.w(z)
             # The rounding of a huge row would keep an inexact solve from the small ones.
