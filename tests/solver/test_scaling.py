@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -90,6 +90,7 @@ def test_penalty_rows(seed, n, kind, power):
 
 
 @given(SEEDS, SIZES, st.integers(8, 19), st.sampled_from([np.array, sp.csr_array]))
+@example(14, 4, 14, np.array)
 def test_huge_bounds_with_redundant_constraints(seed, n, power, form):
     random = np.random.default_rng(seed)
     J, x = random.standard_normal((n, n // 2)), random.standard_normal(n)

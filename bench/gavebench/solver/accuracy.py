@@ -15,6 +15,7 @@ from gavebench.solver.feasibility import is_definite
 
 _ROUNDING = 1e-13  # of the terms of a solution: the error of a q that was computed in some hundred operations
 _HUGE = 1e10  # larger terms may stand for infinity, and excuse no more than these
+_LARGE_BOUND = 100  # times the data
 _SIGNIFICANT = 1e-8  # of the largest unknown
 _WELL_DETERMINED = 1e-3  # the share of z by which rounding errors may move it
 
@@ -66,7 +67,12 @@ def is_at_floor(problem: Gave, result: Result) -> bool:
     """Whether only rounding errors keep the residual above the tolerance."""
     if not np.isfinite(result.x).all() or not problem.row_errors(result.x).errors.max() <= NOISE:
         return False
-    return result.residual <= NOISE or (isinstance(problem, Lcp) and _is_well_determined(problem, problem.z(result.x)))
+    if result.residual <= NOISE or not isinstance(problem, Lcp):
+        return result.residual <= NOISE
+    z = problem.z(result.x)
+    on_bounds = np.where((problem.lower < z) & (z < problem.upper), 0.0, np.abs(z))
+    # Where the rounding comes from a huge bound, another solution may have none of it.
+    return norm(problem.abs_matrix @ on_bounds) <= _LARGE_BOUND * problem.scale and _is_well_determined(problem, z)
 
 
 def without_rounding_errors(lcp: Lcp) -> Lcp | None:
