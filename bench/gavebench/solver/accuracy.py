@@ -8,6 +8,7 @@ from gavebench.linalg import Factorizer, SingularError
 from gavebench.methods.result import Result
 from gavebench.parameters.tolerances import EPS, LEAST_ROW_TOL, NOISE, UNMET_DATA
 from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems.arrays import Mask
 from gavebench.problems.rounding import exact_product, norm
 from gavebench.problems.row_errors import RowErrors
 from gavebench.solver.active_set import principal_part
@@ -28,7 +29,7 @@ def meets_rows(problem: Gave, x: Vector, measured: RowErrors, tol: float) -> boo
         return False
     z = problem.z(x)
     w = exact_product(problem.M, z, problem.q)
-    errors = np.where(problem.is_active(z, w), 0.0, w) / (problem.abs_matrix @ np.abs(z) + np.abs(problem.q) + 1e-300)
+    errors = np.where(problem.is_active(z, w), 0.0, w) / (_terms(problem, z) + 1e-300)
     return norm(errors) <= tol * norm(measured.data)
 
 
@@ -41,8 +42,8 @@ def has_right_active_set(problem: Gave, x: Vector, errors: Vector, inexact_tol: 
     if not isinstance(problem, Lcp):
         return True
     z = problem.z(x)
-    w, noise = problem.w(z), NOISE * (problem.abs_matrix @ np.abs(z) + np.abs(problem.q))
-    is_free, is_unmet = (problem.lower < z) & (z < problem.upper), np.abs(w) > noise
+    w, noise = problem.w(z), NOISE * _terms(problem, z)
+    is_free, is_unmet = _is_free(problem, z), np.abs(w) > noise
     if (is_unmet & (errors > NOISE) & ~is_free).any():
         return False
     if errors.max() <= LEAST_ROW_TOL:
@@ -70,7 +71,7 @@ def is_at_floor(problem: Gave, result: Result) -> bool:
     if result.residual <= NOISE or not isinstance(problem, Lcp):
         return result.residual <= NOISE
     z = problem.z(result.x)
-    on_bounds = np.where((problem.lower < z) & (z < problem.upper), 0.0, np.abs(z))
+    on_bounds = np.where(_is_free(problem, z), 0.0, np.abs(z))
     # Where the rounding comes from a huge bound, another solution may have none of it.
     return norm(problem.abs_matrix @ on_bounds) <= _LARGE_BOUND * problem.scale and _is_well_determined(problem, z)
 
@@ -91,10 +92,10 @@ def rows_unmet_by_rounding(lcp: Lcp, x: Vector, tol: float) -> list[int] | None:
     That is judged by the median row of the solution, so that neither a penalty nor a huge limit excuses anything.
     """
     z = lcp.z(x)
-    is_free = (lcp.lower < z) & (z < lcp.upper) & (np.abs(z) > _SIGNIFICANT * np.abs(z).max())
+    is_free = _is_free(lcp, z) & (np.abs(z) > _SIGNIFICANT * np.abs(z).max())
     if not is_free.any() or not lcp.is_solved_by(x, tol):
         return None
-    terms = np.sort((lcp.abs_matrix @ np.abs(z) + np.abs(lcp.q))[is_free])
+    terms = np.sort(_terms(lcp, z)[is_free])
     typical = min(terms[(len(terms) - 1) // 2], lcp.scale, _HUGE)  # terms that cancel, as in a drift, do not count
     rows = np.flatnonzero(lcp.row_errors(x).errors > max(tol, LEAST_ROW_TOL))
     if not len(rows) or np.abs(lcp.w(z)[rows]).max() > _ROUNDING * typical:
@@ -105,8 +106,8 @@ def rows_unmet_by_rounding(lcp: Lcp, x: Vector, tol: float) -> list[int] | None:
 def _is_well_determined(lcp: Lcp, z: Vector) -> bool:
     """Whether the residual and the rounding errors of the free rows amount to a small change of z."""
     w = lcp.w(z)
-    is_free = (lcp.lower < z) & (z < lcp.upper)
-    terms = lcp.abs_matrix @ np.abs(z) + np.abs(lcp.q)
+    is_free = _is_free(lcp, z)
+    terms = _terms(lcp, z)
     if not is_free.any() or (np.abs(w) > LEAST_ROW_TOL * terms)[~is_free & ~lcp.is_active(z, w)].any():
         return False
     try:
@@ -117,3 +118,12 @@ def _is_well_determined(lcp: Lcp, z: Vector) -> bool:
     change, random = np.zeros(lcp.n), np.random.default_rng(0)
     change[is_free] = np.abs(solve((errors * random.uniform(-1, 2, lcp.n))[is_free]))
     return bool((lcp.abs_matrix @ change <= _WELL_DETERMINED * terms)[is_free].all())
+
+
+def _terms(lcp: Lcp, z: Vector) -> Vector:
+    """The sum of the sizes of each row's terms."""
+    return lcp.abs_matrix @ np.abs(z) + np.abs(lcp.q)
+
+
+def _is_free(lcp: Lcp, z: Vector) -> Mask:
+    return (lcp.lower < z) & (z < lcp.upper)

@@ -94,7 +94,7 @@ class _Attempts:
             x = lcp.x_at(lcp.z(each.x))
             if (rows := accuracy.rows_unmet_by_rounding(lcp, x, self._loop.limits.tol)) is not None:
                 named = ", ".join(map(str, rows[:10])) + (f" and {len(rows) - 10} more" if len(rows) > 10 else "")
-                result = replace(self._at(x, each), note=_ROUNDING.format(named) if rows else "")
+                result = replace(self._at(x, each), note=_ROUNDING.format(named))
                 return result if result.converged else None
         return None
 
