@@ -1,6 +1,7 @@
-"""Runs of every released format open whole, and give the tables that version 1.2.0 wrote for them.
+"""Runs of every released format open whole, and give the tables that are pinned beside them.
 
-One pinned table differs from that version's: a method that failed takes one column, and no columns of dashes.
+Version 1.2.0 wrote those of formats 1 to 3, and version 1.3.0 those of format 4.
+One pinned table differs from 1.2.0's: a method that failed takes one column, and no columns of dashes.
 """
 
 import shutil
@@ -11,7 +12,7 @@ import pytest
 from helpers import ROOT, read_csv, results
 
 
-@pytest.mark.parametrize("name", ["format-1", "format-2", "format-3"])
+@pytest.mark.parametrize("name", ["format-1", "format-2", "format-3", "format-4"])
 def test_the_output_is_as_it_was_released(cli, name):
     stored = ROOT / "tests/data" / name
     shutil.copytree(stored, "run", ignore=shutil.ignore_patterns("pinned"))
@@ -24,3 +25,9 @@ def test_the_output_is_as_it_was_released(cli, name):
         assert Path("run", table).read_text("utf-8") == (stored / "pinned" / table).read_text("utf-8")
     for file in ("run.json", "records.jsonl"):
         assert Path("run", file).read_bytes() == (stored / file).read_bytes()
+
+
+def test_format_4_verifies_with_the_plugin_that_it_kept(cli):
+    status, output = cli("verify", ROOT / "tests/data/format-4", "--run-code")
+    assert status == 0, output
+    assert "22 of 22 cells agree" in output
