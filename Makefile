@@ -5,7 +5,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce verify quick compare test lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -28,6 +28,9 @@ test: .venv/.dev
 # The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
 test-kernels: .venv/.dev
 	PYTHONMALLOC=debug NUMBA_BOUNDSCHECK=1 $(PY) -m pytest tests/linalg/test_kernels.py
+
+mutants: .venv/.mutants
+	$(PY) tests/mutants.py $(ARGS)
 
 lint: .venv/.dev
 	$(PY) -m ruff check .
@@ -67,6 +70,6 @@ lock: .venv/.dev
 	$(PY) -c "import gavebench; gavebench.warm_up()"
 	@touch $@
 
-.venv/.dev .venv/.peers: .venv/.%: .venv/.runtime
+.venv/.dev .venv/.mutants .venv/.peers: .venv/.%: .venv/.runtime
 	$(INSTALL) --editable ".[$*]"
 	@touch $@

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from common import contact, print_table, shuffled, timed
 from gavebench import Lcp, Status, gallery, solve_lcp
 from gavebench.linalg import warm_up
-from gavebench.methods.screening import Screen
+from gavebench.methods.lower_bounds import Screen
 
 Work = Callable[[int], Callable[[], object]]
 """From a size to the call that is timed."""

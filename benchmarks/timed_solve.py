@@ -19,9 +19,8 @@ from gavebench import Gave, Lcp, gallery
 from gavebench.linalg import Factorizer, Solve, warm_up
 from gavebench.linalg.cholmod_analysis import Analysis
 from gavebench.linalg.kernels.factorization import dissected
-from gavebench.methods import Limits
+from gavebench.methods import Limits, Loop, find_method
 from gavebench.problems import Matrix
-from gavebench.solver import run_method
 from plain_pass import plain_factor, plain_solve
 
 REPEATS = 1  # a turn of all the solvers takes three minutes
@@ -41,8 +40,8 @@ def against_peers(title: str, problem_for: Callable[[PaperCell], Gave], peers: d
     for cell in (cell for cell in published_cells() if cell.n == 500**2):
         problem, times = problem_for(cell), defaultdict(list)
         for _ in range(REPEATS):
-            ours = partial(run_method, problem, cell.method, {"omega": cell.omega}, Limits(max_iter=200), Factorizer())
-            seconds, result = timed(ours)
+            method = find_method(cell.method).build({"omega": cell.omega})
+            seconds, result = timed(partial(Loop(problem, Factorizer(), Limits(max_iter=200)).run, method))
             times["ours"].append(seconds)
             for name, factor in peers.items() if result.converged else ():
                 seconds, found = timed(partial(plain_solve, problem.A, problem.B, problem.b, cell, factor))

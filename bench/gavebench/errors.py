@@ -1,6 +1,7 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -13,6 +14,16 @@ class InputError(ValueError):
     Traceback (most recent call last):
     gavebench.errors.InputError: q has 2 entries, but the matrix is 1×1
     """
+
+
+@contextmanager
+def file_errors_as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:  # the reader of our output has gone
+        raise
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

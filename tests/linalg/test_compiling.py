@@ -17,10 +17,10 @@ print(solve_lcp(small.M.toarray(), small.q).z[:2].round(6))
 """
 ROWS = """
 import numpy as np, scipy.sparse as sp
-from gavebench.linalg.kernels import compressed, rows
+from gavebench.linalg.kernels import compressed, row_loops
 x = np.zeros(2)
-rows.substitute(compressed(sp.csr_array([[1.0, 0], [1, 1]])), np.ones(2), True, np.ones(2), x)
-print(x[1] == 0, sum(rows.substitute.compiled.stats.cache_hits.values()))
+row_loops.substitute(compressed(sp.csr_array([[1.0, 0], [1, 1]])), np.ones(2), True, np.ones(2), x)
+print(x[1] == 0, sum(row_loops.substitute.compiled.stats.cache_hits.values()))
 """
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and signals")
 
@@ -45,10 +45,11 @@ def test_scipy_takes_over_with_one_notice(before, environment):
 @accelerated
 def test_a_first_call_does_not_compile_until_the_work_repays_it(tmp_path):
     count = "from gavebench.linalg import compiling; print(compiling.groups_tried())"
-    done = python(f"{SOLVES}\n{count}\ncompiling.has_kernels('rows', 9.0)\n{count}", NUMBA_CACHE_DIR=str(tmp_path))
+    done = python(f"{SOLVES}\n{count}\ncompiling.has_kernels('row_loops', 9.0)\n{count}", NUMBA_CACHE_DIR=str(tmp_path))
     assert done.stdout.split()[-2:] == ["0", "1"]
     assert (
-        python(f"{count}; print(compiling.has_kernels('rows', 0))", NUMBA_CACHE_DIR=str(tmp_path)).stdout == "0\nTrue\n"
+        python(f"{count}; print(compiling.has_kernels('row_loops', 0))", NUMBA_CACHE_DIR=str(tmp_path)).stdout
+        == "0\nTrue\n"
     )
 
 

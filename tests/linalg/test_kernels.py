@@ -10,14 +10,14 @@ import scipy.sparse as sp
 from gavebench import Gave, gallery
 from gavebench.linalg.compiling import GROUPS, has_kernels
 from gavebench.methods import Limits, row_by_row
-from gavebench.methods.screening import Screen
+from gavebench.methods.lower_bounds import Screen
 from gavebench.problems.gallery.grids import grid_matrix
 from gavebench.solver import shortcut
 from gavebench.solver.shortcut import solve_compiled
 from helpers import ROOT
 
 pytest.importorskip("numba")
-from gavebench.linalg.kernels import Entry, compressed, factorization, rows
+from gavebench.linalg.kernels import Entry, compressed, factorization, row_loops
 from gavebench.linalg.kernels.lanes import WIDTH
 
 
@@ -87,11 +87,11 @@ def test_packing_cholmods_factor(m):
 def test_the_row_kernels(m, is_lower):
     problem, n = gallery.example2(m, 4), m * m
     triangle, x = sp.csr_array((sp.tril if is_lower else sp.triu)(problem.M)), np.zeros(n)
-    rows.substitute(compressed(triangle), triangle.diagonal(), is_lower, triangle @ np.ones(n), x)
+    row_loops.substitute(compressed(triangle), triangle.diagonal(), is_lower, triangle @ np.ones(n), x)
     np.testing.assert_allclose(x, 1)
 
     ours, plain, diagonals = np.cos(np.arange(n)), np.cos(np.arange(n)), (problem.A.diagonal(), problem.B.diagonal())
-    rows.relax(compressed(problem.A), compressed(problem.B), problem.b, *diagonals, is_lower, ours)
+    row_loops.relax(compressed(problem.A), compressed(problem.B), problem.b, *diagonals, is_lower, ours)
     row_by_row._relax(problem, *diagonals, is_lower, plain)
     np.testing.assert_allclose(ours, plain, atol=1e-13)
 

@@ -1,14 +1,11 @@
 import json
 import re
 import shutil
-from collections import Counter
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from gavebench.results.ratios import geometric_mean, ratio_of
-from helpers import FORMAT_1, SLOW_PLUGIN, edit_info, edit_records, read_csv, records
+from helpers import FORMAT_1, edit_info, edit_records, read_csv
 
 
 @pytest.mark.renders
@@ -28,10 +25,6 @@ def test_doubled_times_compare_at_two(cli):
         "comparison.html",
     }
     assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("ratios.png", "overall.png"))
-
-
-def test_a_run_against_itself_is_within_noise(cli):
-    assert ": within noise." in cli("compare", FORMAT_1, FORMAT_1)[1]
 
 
 def test_a_caveat_says_which_of_two_namesakes_it_is_about(cli):
@@ -111,39 +104,5 @@ def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
     assert "failing solves less in 1 cell" in output
 
 
-def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
-    Path("p.py").write_text(SLOW_PLUGIN)
-    Path("twins.yaml").write_text(
-        "tables: {example: 1, mu: 4}\nsizes: 4\nomega: 5\ntiming: {repeats: 1}\n"
-        "methods: [slow, {name: slow, label: twin}, mn]\n"
-        "claims: {text: Faster, test: wins, method: slow, against: twin}"
-    )
-    cli("run", "twins.yaml", "--plugin", "p.py", "--sizes", 4)  # one pair of samples can decide nothing
-    samples = records("results/twins", "sample")
-    counts = Counter(sample["cell"] for sample in samples)
-    assert counts["1/16/MN"] == 1
-    assert 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10
-    assert all(sample["yardstick"] > 0 for sample in samples)
-    edit_records("results/twins", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)
-    assert "CPU: it wins in 0 of 1 table; undecided in Table 1." in cli("report", "results/twins")[1]
-
-
 def test_a_folder_without_a_run(cli):
     assert cli("compare", "nowhere", "paper") == (2, "error: nowhere is not a run's folder: it has no run.json\n")
-
-
-def test_one_sample_gives_no_interval():
-    assert geometric_mean([ratio_of([2], [1])]).interval is None
-    assert geometric_mean([ratio_of([2], [1]), ratio_of([8], [1])]).value == pytest.approx(4)
-
-
-@pytest.mark.parametrize("cells", [1, 2, 12])
-def test_noise_is_seldom_called_a_difference_and_a_doubling_is(cells):
-    times = np.random.default_rng(0).lognormal(0, 0.05, (300, cells, 2, 3))
-
-    def share_called_different(factor):
-        means = (geometric_mean([ratio_of(list(factor * a), list(b)) for a, b in run]) for run in times)
-        return np.mean([mean.verdict != "within noise" for mean in means])
-
-    assert share_called_different(1) < 0.08
-    assert share_called_different(2) > 0.8

@@ -13,7 +13,7 @@ from gavebench.report.formats import html, terminal
 from gavebench.report.formats.latex_text import escape
 from gavebench.report.formats.typesetting import SYMBOLS
 from gavebench.report.page import page as page_of
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.store.folder import open_run
 from helpers import ROOT, read_csv, typeset
 

@@ -1,5 +1,4 @@
 import html
-import math
 import re
 import shutil
 from pathlib import Path
@@ -14,11 +13,10 @@ from gavebench.report.conditions import coverage
 from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.formats import latex, markdown
 from gavebench.results.claims import findings_of
-from gavebench.results.frame import Results
-from gavebench.results.profiles import profiles_of
 from gavebench.results.published import agrees
+from gavebench.results.results import Results
 from gavebench.store.folder import open_run
-from helpers import FORMAT_1, ROOT, edit_records, read_csv, results, typeset
+from helpers import FORMAT_1, ROOT, SLOW_PLUGIN, edit_records, read_csv, results, typeset
 
 REFERENCE = ROOT / "results/reference"
 NASTY = r"=a_b %&#\input{x} $1$ $\ <b>|../../up [x] ^~ é中"
@@ -54,35 +52,11 @@ def test_report_gives_the_same_files_each_time(cli, stored):
     assert contents() == contents()
 
 
-def test_verdicts_follow_the_records(stored):
-    def verdicts():
-        return list(map(verdict, findings_of(Results(open_run(stored)))))
-
-    def timed(mn_seconds):
-        return lambda r: r | {"cpu": mn_seconds if r["cell"].endswith("/MN") else 1} if "cpu" in r else r
-
-    edit_records(stored, timed(0.5))
-    assert verdicts() == ["IT: holds; CPU: holds", "holds", "holds"]
-    edit_records(stored, timed(2))
-    edit_records(stored, lambda r: r | {"error": 1.0, "it": 30 - (r["omega"] == 5.1)} if r["kind"] == "solution" else r)
-    assert verdicts() == ["IT: does not hold; CPU: does not hold", "does not hold", "does not hold"]
-
-
 def test_widely_spread_samples_are_flagged(cli, stored):
     times = iter([1, 1, 1, 1, 1, 1.1, 1, 1, 2, 1, 1, 1])
     edit_records(stored, lambda record: record | {"cpu": next(times)} if "cpu" in record else record)
     assert "spread by over 25% in 1 cell" in cli("report", stored)[1]
     assert [row["noisy"] for row in results(stored)] == ["True", "False", "False", "False"]
-
-
-def test_performance_ratios(stored):
-    def ratios():
-        (profile,) = profiles_of(Results(open_run(stored)).frame)
-        return profile.ratios["it"].to_dict("list")
-
-    assert ratios() == {"MN": [1], "SSMN": [16 / 11]}
-    edit_records(stored, lambda r: r | {"status": "diverged"} if r["kind"] == "solution" and r["omega"] == 5.1 else r)
-    assert ratios() == {"MN": [math.inf], "SSMN": [1]}
 
 
 def test_the_reference_run_arrives_at_the_findings():
@@ -137,3 +111,30 @@ def test_every_character_typesets(tmp_path):
         latex.document([Paragraph(text), Sheet("", ["h"], [[[c] for c in text]])]), "ascii"
     )
     typeset(tmp_path / "all.tex")
+
+
+def test_terminal_files_and_verdict_show_the_same_cells(run):
+    config = "tables: {example: 1, mu: 4}\nsizes: 8\nomega: [4, 5]\nmethods: [mn, slow]"
+    Path("slow.py").write_text(SLOW_PLUGIN)
+    run(config, "--plugin", "slow.py", "--sizes", 8, 10)
+    Path("slow.py").write_text(SLOW_PLUGIN.replace("x - solve", "x - 0.9 * solve"))
+    output, table = run(config, "--plugin", "slow.py")[1], Path("out/tables/table-1.md").read_text("utf-8")
+    assert ("10²" in output) == ("10²" in table)
+    assert ("not run" in output) == ("not run" in table) == ("10²" in table)
+    assert f"of {len(results('out'))} cells converged" in output
+
+
+def test_every_link_leads_somewhere(run, cli):
+    run("tables: [{example: 1, mu: 4}, {example: 2, mu: 4, methods: [gn, picard]}]\nsizes: [5, 6]\nomega: [5, 20]")
+    cli("compare", "out", "out", "--out", "out/comparison")
+    for page in (Path("out/report.md"), Path("out/comparison/comparison.md")):
+        links = re.findall(r"\]\(([^)]*)\)", page.read_text("utf-8"))
+        assert links
+        assert [link for link in links if not (page.parent / link).is_file()] == []
+    page = Path("out/report.html").read_text("utf-8")
+    assert set(re.findall(r'href="#([^"]*)"', page)) <= set(re.findall(r'id="([^"]*)"', page))
+
+
+def test_control_characters_do_not_reach_the_terminal(run):
+    output = run('tables: {example: 1, mu: 4, caption: "a\\e[2Jb\\ac\\x9b"}\nsizes: 4\nmethods: gn')[1]
+    assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f]", output)

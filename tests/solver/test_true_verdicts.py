@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from gavebench import gallery, solve_lcp, solve_nonlinear
-from gavebench.solver import feasibility, plain_jacobi
+from gavebench import Lcp, gallery, solve_lcp, solve_nonlinear
+from gavebench.solver import accuracy, feasibility, plain_jacobi
 
 
 @pytest.fixture(params=["with kernels", "without"])
@@ -89,6 +89,14 @@ def test_pivoting_goes_on_until_the_contact_set_is_right(kernels, n, first_steps
     result = solve_lcp(M, q, lower=1e5 + height, z0=z0)
     assert result.converged
     assert_allclose(result.z - 1e5, exact, atol=1e-4)
+
+
+@pytest.mark.parametrize("inexact_tol", [0, 1e-7])
+@pytest.mark.parametrize(("w", "is_right"), [(1e-13, True), (-1e-15, True), (-1e-13, False), (-1e-9, False)])
+def test_a_variable_that_should_leave_its_bound(w, is_right, inexact_tol):
+    lcp = Lcp([[1, -1], [0, 1]], [1 + w, -1])
+    x = lcp.x_at(np.array([0.0, 1.0]))
+    assert accuracy.has_right_active_set(lcp, x, lcp.row_errors(x).errors, inexact_tol) is is_right
 
 
 def test_no_linear_program_follows_the_solve_of_a_definite_problem(programs):

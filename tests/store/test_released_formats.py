@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from gavebench import load_run
 from helpers import ROOT, read_csv, results
 
 
@@ -31,3 +32,21 @@ def test_format_4_verifies_with_the_plugin_that_it_kept(cli):
     status, output = cli("verify", ROOT / "tests/data/format-4", "--run-code")
     assert status == 0, output
     assert "22 of 22 cells agree" in output
+
+
+def test_false_verdicts_of_format_4_are_corrected_as_it_is_read(cli):
+    """Version 1.3.0 marked Tables 1 and 2 with †, and showed only one case of Table 3."""
+    stored = ROOT / "tests/data/format-4-corrected"
+    run = load_run(stored)
+    assert run.succeeded
+    assert run.results[["table", "solved"]].to_numpy().tolist() == [[1, 1], [2, 1], [3, 1], [3, 1], [4, 1]]
+    assert run.table(2).frame["MN n = 3"].tolist() == ["11", "13"]
+    assert cli("verify", stored)[0] == 0
+
+
+def test_a_run_of_format_4_compares_with_a_new_run_of_its_study(cli):
+    stored = ROOT / "tests/data/format-4"
+    cli("run", stored, "--run-code", "--tables", 3, "--out", "new")
+    output = cli("compare", stored, "new")[1]
+    assert "over 2 cells" in output
+    assert "different jobs" not in output

@@ -125,13 +125,6 @@ def test_two_step_modulus():
     assert_allclose(found.x, (M @ z + lcp.q - z) / 2, atol=1e-12)
 
 
-def test_a_study_over_the_limit_is_refused_before_any_problem_is_built(run, monkeypatch):
-    monkeypatch.setattr("gavebench.planning.building._from_family", lambda *_: 1 / 0)
-    status, output = run(f"tables: {{example: 1, mu: {list(range(100))}}}\nsizes: {list(range(100, 160))}")
-    assert status == 2
-    assert "10,000" in output
-
-
 def test_a_time_limit_that_is_not_reached_changes_nothing(run):
     run("tables: [{problem: obstacle}, {problem: obstacle, stopping: {time_limit: 100}}]\nsizes: 12\nmethods: auto")
     plain, limited = ([row[name] for name in ("it", "backend")] for row in results("out"))

@@ -5,11 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gavebench import gallery, load_run, solve_gave, solve_lcp
-from gavebench.parameters.formulas import evaluate
 from helpers import INDEPENDENT, read_csv, results
 
 
@@ -27,12 +24,6 @@ def test_theory_against_experiment(cli):
     assert float(results("results/theory")[0]["omega"]) == pytest.approx(2 / (1 + np.sqrt(1 - nu)), rel=1e-12)
     assert read_csv("results/theory/tables/table-1.csv")[0]["10^2"] == f"{2 / (1 + np.sqrt(1 - nu)):.5g}"
     assert "inner" in Path("results/theory/tables/table-2.tex").read_text()
-
-
-@given(st.floats(0.1, 9), st.floats(0.1, 9))
-def test_formulas_follow_the_usual_rules(a, b):
-    found = evaluate({"x": "-a^2 + y / 2 * max(a, b, pi)", "y": "sqrt(abs(a − b))"}, {"a": a, "b": b})
-    assert found["x"] == pytest.approx(-(a**2) + abs(a - b) ** 0.5 / 2 * max(a, b, np.pi))
 
 
 def test_a_formula_with_no_value_fails_its_point_alone(run):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from gavebench import load_run
-from gavebench.study.trial import Trial
+from gavebench.study.sweep_task import SweepTask
 from helpers import numbers, records
 
 FILES = {
@@ -110,10 +110,10 @@ def edit(name, old, new):
     ],
 )
 def test_edits(rerun, monkeypatch, name, old, new, swept, notice):
-    tried, run_trial, before = [], Trial.run, load_run("out").points
+    tried, run_task, before = [], SweepTask.run, load_run("out").points
     edit(name, old, new)
     with monkeypatch.context() as patch:
-        patch.setattr(Trial, "run", lambda trial, problem: tried.extend(trial.candidates) or run_trial(trial, problem))
+        patch.setattr(SweepTask, "run", lambda task, problem: tried.extend(task.candidates) or run_task(task, problem))
         assert notice in rerun()
     assert swept is None or {each.setting.cell.method.label for each in tried} == swept
     if new == "stop: 7":

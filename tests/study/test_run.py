@@ -2,6 +2,7 @@ import getpass
 import os
 import platform
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 from gavebench import gallery, load_run, solve_lcp
 from gavebench.study import runner
 from gavebench.workers import machine
-from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, numbers, records, results
+from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, edit_records, numbers, records, results
 
 OUT = Path("results/study")
 
@@ -157,3 +158,29 @@ def test_the_log_names_the_point_that_a_slow_method_is_at(run, monkeypatch):
     Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "2.5 * (self.omega == 7)"))
     output = run("tables: {example: 1, mu: 4}\nsizes: 4\nmethods: slow\nomega: [5, 7]", "--plugin", "slow.py")[1]
     assert "Sweeping Table 1, n = 4², slow, ω = 7.0 (" in output
+
+
+def test_methods_that_were_run_apart_are_timed_side_by_side(run):
+    Path("slow.py").write_text(SLOW_PLUGIN)
+    config = "tables: {example: 1, mu: 4}\nsizes: 4\n"
+    config += "methods: [{name: mn, omega: {formula: mu}}, {name: slow, omega: 4}]\n"
+    config += "claims: {text: It wins, test: wins, method: MN, against: slow}"
+    run(config, "--plugin", "slow.py", "--methods", "mn")
+    assert "CPU: holds" in run(config, "--plugin", "slow.py")[1]
+
+
+def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
+    Path("p.py").write_text(SLOW_PLUGIN)
+    Path("twins.yaml").write_text(
+        "tables: {example: 1, mu: 4}\nsizes: 4\nomega: 5\ntiming: {repeats: 1}\n"
+        "methods: [slow, {name: slow, label: twin}, mn]\n"
+        "claims: {text: Faster, test: wins, method: slow, against: twin}"
+    )
+    cli("run", "twins.yaml", "--plugin", "p.py", "--sizes", 4)  # one pair of samples can decide nothing
+    samples = records("results/twins", "sample")
+    counts = Counter(sample["cell"] for sample in samples)
+    assert counts["1/16/MN"] == 1
+    assert 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10
+    assert all(sample["yardstick"] > 0 for sample in samples)
+    edit_records("results/twins", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)
+    assert "CPU: it wins in 0 of 1 table; undecided in Table 1." in cli("report", "results/twins")[1]

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from helpers import numbers, python, results
+from helpers import edit_records, numbers, python, records, results
 
 PLUGIN = """\
 import functools, importlib, os
@@ -120,6 +120,20 @@ def test_an_environment_variable(solved, cli, monkeypatch):
     assert solved("out") == solved("fresh") != before
 
 
+def test_a_solve_that_ends_alike_by_another_way_is_redone(solved):
+    solved("out")
+    before = records("out", "solution")
+    edit_records("out", lambda r: r | {"history": [2 * r["history"][0], *r["history"][1:]]} if "history" in r else r)
+    solved("out")
+    assert records("out", "solution") == before
+
+
+def test_work_that_cannot_be_checked_is_not_kept(solved):
+    before = solved("out")
+    edit_records("out", lambda r: r | {"status": "time limit"} if "status" in r else r)
+    assert solved("out") == before
+
+
 @settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.lists(st.sampled_from(EDITS), min_size=1, max_size=3), min_size=2, max_size=3))
 def test_any_sequence_of_edits(solved, rounds):
@@ -170,6 +184,7 @@ def test_whichever_write_fails_the_old_run_or_the_new_one_is_whole(run, cli, mon
         replace(*arguments)
 
     labels = set()
+    monkeypatch.setattr("gavebench.system.saving._RETRY_SECONDS", ())
     for first_to_fail in range(1, 10):  # noqa: B007
         shutil.rmtree("out")
         shutil.copytree("kept", "out")

@@ -1,18 +1,13 @@
-"""Other studies as configs: parameters, cases, starts, instances, layouts and printed values."""
+"""Other studies as configs: parameters, cases, starts, instances and layouts."""
 
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gavebench
 from gavebench import gallery, solve_gave
-from gavebench.config.loading import load_config
-from gavebench.planning.plan import make_plan
-from gavebench.results.published import rounds_to
 from helpers import FORMAT_1, INDEPENDENT, ROOT, SLOW_PLUGIN, read_csv, records, results, typeset
 
 RELEASED_COLUMNS = (
@@ -21,15 +16,6 @@ RELEASED_COLUMNS = (
     "published_cpu,reproduces,message,problem_parameters,parameters,test,relative_residual,instances,solved,ruled_out,"
     "yardstick"
 )
-MODULUS = """\
-tables: {example: 1, mu: 4}
-sizes: [10, 20, 30]
-methods: [{name: modulus, omega: 6.5}]
-start: [1, 0]
-stopping: {test: step, tol: 1e-5}
-timing: {repeats: 1}
-published: {file: printed.csv}
-"""
 
 
 def test_against_an_independent_implementation(cli):
@@ -37,15 +23,6 @@ def test_against_an_independent_implementation(cli):
     ours = [row | {"res": f"{float(row['res']):.2e}"} for row in results("results/splittings")]
     expected = read_csv(INDEPENDENT / "splittings-expected.csv")
     assert [{name: row[name] for name in expected[0]} for row in ours] == expected
-
-
-def test_another_studys_printed_values(cli, shared):
-    sizes = sorted({int(int(row["n"]) ** 0.5) for row in read_csv(shared / "studies/modulus-printed.csv")})
-    Path("study.yaml").write_text(MODULUS.replace("[10, 20, 30]", str(sizes)))
-    shutil.copy(shared / "studies/modulus-printed.csv", "printed.csv")
-    status, output = cli("run", "study.yaml")
-    assert status == 0
-    assert "33 of 33 cells match the paper's IT at the published ω" in output
 
 
 @pytest.mark.renders
@@ -106,62 +83,6 @@ bold: true
     typeset(tables.parent / "tables.tex")
 
 
-def printed(tmp_path, content, config=MODULUS):
-    (tmp_path / "study.yaml").write_text(config)
-    (tmp_path / "printed.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return make_plan(load_config(tmp_path / "study.yaml"))
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "table,n,method,omega,it,res\n1,100,modulus,6.5,11,8.3e-08",
-        "Tabelle für MM\nsep=;\n\nn;Method;omega;IT;RES;CPU (s)\n100;MM;6,5;11;8,3E-08;\n;;;;;\n".encode("cp1252"),
-        "n\tω_exp\tIter\tRES\r\n10²\t6.5\t11\t8.3×10⁻⁸\r\n".encode("utf-16"),
-        'n,parameters,it,res,cpu\n100,omega=6.5,11,"8,3e-8",-',
-    ],
-)
-def test_printed_values_as_people_type_them(tmp_path, content):
-    plan = printed(tmp_path, content)
-    (row,) = plan.cells[0].published
-    assert row.parameters == {"omega": 6.5}
-    assert row.it == "11"
-    assert float(row.res) == 8.3e-8
-    assert row.cpu is None
-    assert plan.matches.notes == []
-
-
-@pytest.mark.parametrize(
-    ("content", "note"),
-    [
-        ("", "holds no printed values"),
-        ("n,method,it\n", "holds no printed values"),
-        (
-            "n,method,it\n400,modu-lus,11",
-            "line 2 (n = 400, modu-lus) matches no cell; the nearest is Table 1, n = 20², MM",
-        ),
-        ("method,it\nMM,11", "fits 3 cells"),
-        ("n,it,colour\n100,11,red", "column colour"),
-    ],
-)
-def test_no_printed_row_is_dropped_in_silence(tmp_path, content, note):
-    assert note in " ".join(printed(tmp_path, content).matches.notes)
-
-
-def test_printed_failures_and_misspelt_methods(cli, tmp_path):
-    printed(tmp_path, "n,method,omega,it\n100,MM,6.5,11\n100,MM,0.001,Fail\n100,modulos,6,11")
-    status, output = cli("run", "study.yaml", "--sizes", 10)
-    assert status == 1
-    assert "2 of 2 cells match" in output
-    assert "modulos" in output.partition("Verdict")[2]
-
-
-@given(st.floats(1e-12, 1e3), st.integers(0, 5), st.sampled_from("ef"))
-def test_a_value_reproduces_at_the_digits_printed(value, digits, form):
-    assert rounds_to(value, f"{value:.{digits}{form}}")
-    assert not rounds_to(value, f"{value * 1.001 + 2 * (10**-digits if form == 'f' else value):.{digits}{form}}")
-
-
 def test_a_plugin_takes_a_built_in_name(cli, study):
     Path("p.py").write_text(SLOW_PLUGIN.replace('"slow"', '"dr"'))
     output = cli("list", "--plugin", "p.py")[1]
@@ -169,11 +90,6 @@ def test_a_plugin_takes_a_built_in_name(cli, study):
     assert "Douglas" not in output
     output = cli("list")[1]
     assert all(text in output for text in ("Douglas", "alpha=1.0", "sigma_min", "‖min(z, Mz + q)‖₂"))
-
-
-@pytest.mark.parametrize("name", ["splittings", "modulus", "random"])
-def test_the_shipped_examples_make_a_plan(name):
-    assert len(make_plan(load_config(ROOT / f"configs/{name}.yaml")).cells) >= 15
 
 
 def test_format_1_loads_whole_and_is_left_as_it_is(cli):

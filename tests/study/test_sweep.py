@@ -146,3 +146,17 @@ def test_an_optimum_at_the_edge_is_reported(cli, study):
     study.write_text("tables: {problem: example2-ave, mu: 2}\nsizes: 20\nmethods: mn\nomega: '0:1:4'")
     assert "at the edge" not in cli("run", study, "--out", "zero")[1]
     assert results("zero")[0]["omega"] == "0.0"
+
+
+def test_a_method_that_has_not_moved_never_wins(run):
+    methods = "methods: [picard, {name: mn, omega: 1e9}, {name: sor-like, omega: [0, 0.5, 1]}]\n"
+    status, _ = run(
+        "tables: {problem: example1-ave, mu: 4}\nsizes: 10\nstopping: {test: step}\n"
+        + methods
+        + "claims: {text: It wins, test: wins, method: mn, against: picard}"
+    )
+    rows = results("out")
+    assert [(row["omega"], row["solved"]) for row in rows] == [("", "1"), ("1000000000.0", "0"), ("1.0", "1")]
+    assert status == 1
+    assert rows[1]["it"] == "1"
+    assert load_run("out").claims["verdict"][0] == "IT: does not hold; CPU: does not hold"

@@ -14,11 +14,11 @@ from gavebench.config.loading import load_config
 from gavebench.config.published import read_published
 from gavebench.errors import InputError
 from gavebench.planning.matching import PAPERS_VALUES
-from gavebench.report.comparison import files, text
+from gavebench.report.comparison import words, writing
 from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import html, terminal
 from gavebench.results.comparisons import Pairing, Side
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
 from gavebench.store.folder import INFO, Run
 from gavebench.store.info import Code, Machine, RunInfo, TableInfo
@@ -46,15 +46,15 @@ class Comparison:
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        return pd.DataFrame(files.overall_lines(self._pairings))
+        return pd.DataFrame(writing.overall_lines(self._pairings))
 
     @cached_property
     def cells(self) -> pd.DataFrame:
-        return pd.DataFrame(files.cell_lines(self._pairings))
+        return pd.DataFrame(writing.cell_lines(self._pairings))
 
     @property
     def setbacks(self) -> list[str]:
-        return [reason for pairing in self._pairings for reason in text.setbacks(pairing)]
+        return [reason for pairing in self._pairings for reason in words.setbacks(pairing)]
 
     def __repr__(self) -> str:
         return terminal.as_text(blocks_of(self)).strip()
@@ -64,8 +64,8 @@ class Comparison:
 
 
 def blocks_of(comparison: Comparison, *, with_cells: bool = False) -> list[Block]:
-    blocks = [*text.answer(comparison._pairings), *(Paragraph(note, "mixed") for note in comparison._notes)]
-    return [*blocks, *text.details(comparison._pairings)] if with_cells else blocks
+    blocks = [*words.answer(comparison._pairings), *(Paragraph(note, "mixed") for note in comparison._notes)]
+    return [*blocks, *words.details(comparison._pairings)] if with_cells else blocks
 
 
 def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] | None = None) -> Comparison:
@@ -107,7 +107,7 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
             f"'{PAPER}' stands for the published timings. For the run in the folder of that name, write ./{PAPER}"
         )
     if out is not None:
-        files.write_comparison(pairings, Path(out))
+        writing.write_comparison(pairings, Path(out))
     return Comparison(pairings, notes)
 
 

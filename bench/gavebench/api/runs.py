@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from gavebench.errors import InputError, suggest
+from gavebench.errors import InputError, file_errors_as_input_errors, suggest
 from gavebench.report import claims, summary
 from gavebench.report.document import Sheet
 from gavebench.report.figures import KINDS, charts_of, profile
@@ -17,7 +17,7 @@ from gavebench.report.tables import own_table, published_table
 from gavebench.results import exports
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import faults_of
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.store.folder import open_run
 from gavebench.store.records import Outcome, Point, Sample
 
@@ -161,7 +161,7 @@ class LoadedRun:
         return figure_of(replace(charts[0], panels=[panel for chart in charts for panel in chart.panels]))
 
     def _number(self, number: int | None) -> int:
-        tables = list(self._results.tables())
+        tables = list(self._results.tables)
         if number is not None and number not in tables:
             raise InputError(f"the run has no table {number!r}; it has {', '.join(map(str, tables))}")
         return tables[0] if number is None else number
@@ -171,7 +171,7 @@ class LoadedRun:
 
 
 def _records(kind: type[Outcome], found: list[Any]) -> pd.DataFrame:
-    names = [name for name in kind.model_fields if name not in ("kind", "counts", "derived")]
+    names = [name for name in kind.model_fields if name not in exports.NO_COLUMN]
     return pd.DataFrame(list(exports.record_lines(found)), columns=None if found else [*exports.PLACE, *names])
 
 
@@ -204,7 +204,5 @@ def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
     >>> int(run.results["reproduces"].sum())
     60
     """
-    try:
+    with file_errors_as_input_errors():
         return LoadedRun(Results(open_run(Path(folder))), Path(folder))
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}") from None

@@ -14,13 +14,13 @@ from gavebench.api.runs import LoadedRun
 from gavebench.config.loading import ConfigFile, describe, load_config, shipped_configs
 from gavebench.config.schema import Search, Selection
 from gavebench.config.values import Model, Size
-from gavebench.errors import InputError
+from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.plan import make_plan
 from gavebench.report import summary
 from gavebench.report.formats.terminal import ProgressDisplay, say, show
 from gavebench.report.writing import write_page, write_tables
-from gavebench.results.faults import Faults, faults_of
-from gavebench.results.frame import Results
+from gavebench.results.faults import faults_of
+from gavebench.results.results import Results
 from gavebench.store.folder import held, open_run
 from gavebench.study.inputs import code_files, unpacked
 from gavebench.study.runner import Options, run_plan
@@ -144,11 +144,9 @@ def run_study(
     request = checked_request(
         out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, run_code=run_code, **chosen, **timing
     )
-    try:
-        results, faults = perform(config, request)
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
-    if faults:
+    with file_errors_as_input_errors():
+        results = perform(config, request)
+    if faults_of(results):
         show(summary.conclusion(results))
     return LoadedRun(results, request.out)
 
@@ -166,7 +164,7 @@ def checked_request(**given: Any) -> StudyFlags:
 
 def perform(
     given: PathLike | Mapping[str, Any], request: StudyFlags, on_tables: Callable[[Results], None] = lambda _: None
-) -> tuple[Results, Faults]:
+) -> Results:
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
     folder, paths = request.out, list(request.plugin)
     with ExitStack() as stack:
@@ -187,7 +185,7 @@ def perform(
             write_tables(results, folder)
             on_tables(results)
             write_page(results, folder)
-    return results, faults_of(results, {cell.key for cell in plan.cells})
+    return results
 
 
 def is_run_folder(given: PathLike) -> bool:

@@ -18,17 +18,18 @@ from gavebench.api.studies import (
     refuse_to_write_into,
 )
 from gavebench.config.loading import load_config
-from gavebench.errors import InputError
+from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.matching import describe_row
 from gavebench.planning.plan import make_plan
 from gavebench.report import verification as words
 from gavebench.report.document import Block
 from gavebench.report.formats import html, terminal
 from gavebench.report.writing import write_page, write_tables
-from gavebench.results.frame import Results
-from gavebench.results.verification import Agreement, Check, Obstacle, check_csv, check_published, check_stored
+from gavebench.results.published import Agreement
+from gavebench.results.results import Results
+from gavebench.results.verification import Check, Obstacle, check_csv, check_published, check_stored, verdict_of
 from gavebench.store.folder import Run, held, open_run
-from gavebench.study import verifying
+from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin, code_files, unpacked
 from gavebench.study.runner import origin_of, server_stopped
 from gavebench.usercode.places import Places
@@ -50,7 +51,7 @@ class Verification:
 
     @property
     def succeeded(self) -> bool:
-        return {check.verdict for check in self._checks} == {Agreement.AGREES} and not self._unmatched
+        return verdict_of(self._checks, len(self._unmatched)) is Agreement.AGREES
 
     @cached_property
     def cells(self) -> pd.DataFrame:
@@ -119,33 +120,30 @@ def verify_run(
     """
     chosen = {"tables": tables, "sizes": sizes, "methods": methods, "plugin": plugin, "run_code": run_code}
     request = checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
-    try:
-        with server_stopped():
-            if isinstance(source, str | os.PathLike) and is_run_folder(source):
-                return _of_folder(Path(source), request)
-            return _of_config(source, request)
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
+    with file_errors_as_input_errors(), server_stopped():
+        if isinstance(source, str | os.PathLike) and is_run_folder(source):
+            return _of_folder(Path(source), request)
+        return _of_config(source, request)
 
 
 def _of_folder(folder: Path, request: StudyFlags) -> Verification:
     stored = Results(open_run(folder))
     refuse_to_write_into(folder, request.out)
-    rows, out = verifying.chosen_rows(stored, request.selection), request.out and request.out.absolute()
+    rows, out = stored_cells.chosen_rows(stored, request.selection), request.out and request.out.absolute()
     own_plugins, edited = [path.absolute() for path in request.plugin], (folder / "results.csv").absolute()
     with ExitStack() as stack:
         inputs = stack.enter_context(unpacked(stored.info, folder))
         plugins = stack.enter_context(plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins]))
         origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins)
-        cells, obstacles = verifying.runnable_cells(rows, inputs, plugins)
+        cells, obstacles = stored_cells.runnable_cells(rows, inputs, plugins)
         with terminal.ProgressDisplay() as display:
-            again = verifying.solve_again(stored, rows, cells, origin, request.options, display)
+            again = stored_cells.solve_reported(stored, rows, cells, origin, request.options, display)
         checks = check_csv(check_stored(stored, rows, again, obstacles), stored, edited)
         notes = [f"inputs/{name} is not the file that the run copied." for name in inputs.changed]
         if Obstacle.NEEDS_CODE in obstacles.values():
             notes.append(f"Read these files first: {', '.join(code_files(stored.info))}. Then add --run-code.")
         if out and cells:
-            notes.append(_time(verifying.without_timings(stored.run, cells), origin, out, request))
+            notes.append(_time(stored_cells.without_timings(stored.run, cells), origin, out, request))
     return Verification(checks, [], notes)
 
 
@@ -156,7 +154,7 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
     with plugins_loaded(request.plugin) as plugins:
         plan = make_plan(source, request.selection, plugins)
         with terminal.ProgressDisplay() as display:
-            run = verifying.solve_published(plan, request.options, display)
+            run = stored_cells.solve_published(plan, request.options, display)
         checks = list(check_published(Results(run)))
         unmatched = [
             (f"line {row.values.line} ({describe_row(row)})", f"it {cause}")
@@ -166,18 +164,16 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
         if not checks and not unmatched:
             raise InputError(f"{source.path}: no published value is about the cells that were asked for")
         cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
-        notes = (
-            [_time(verifying.without_timings(run, cells), origin_of(plan), request.out, request)]
-            if request.out and cells
-            else []
-        )
+        notes = []
+        if request.out and cells:
+            notes.append(_time(stored_cells.without_timings(run, cells), origin_of(plan), request.out, request))
     return Verification(checks, unmatched, notes)
 
 
 def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> str:
     with held(out):
         with terminal.ProgressDisplay() as display:
-            results = Results(verifying.time_cells(run, origin, out, request.repeats, request.options, display))
+            results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request.options, display))
         write_tables(results, out)
         write_page(results, out)
     return f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}"

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from gavebench.cli.parser import parse_arguments
-from gavebench.errors import InputError
+from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.system.encoding import SPELL_OUT, without_controls
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 import_module(f"gavebench.cli.{arguments.command}")
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
-        with _notices_shown():
+        with _notices_shown(), file_errors_as_input_errors():
             return DONE if vars(module)[arguments.command](arguments) else FAILED
     except KeyboardInterrupt:
         advice = " Finished work is kept: run again, without --fresh or --retime, to go on."
@@ -42,8 +42,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = str(error)
     except ModuleNotFoundError as error:
         cause = f"{error.name} is not installed. In the project's folder, run: python -m pip install .  (or use make)"
-    except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except MemoryError:
         cause = "there is not enough memory for this problem"
     print(f"error: {without_controls(cause)}", file=sys.stderr)

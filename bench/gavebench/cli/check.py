@@ -6,6 +6,7 @@ from gavebench.cli.problem import read_given
 from gavebench.report.conditions import CONDITION_HEADER, condition_line
 from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.formats.terminal import show
+from gavebench.results.conditions import holding
 from gavebench.solver import solve_gave
 from gavebench.study.tasks import conditions_at
 from gavebench.theory import Checker
@@ -17,10 +18,9 @@ def check(arguments: Namespace) -> bool:
         omega = solve_gave(problem.A, problem.B, problem.b, method="ssmn", max_iter=50).omega
         print(f"No --omega was given. SSMN would choose ω = {omega:.6g}.")
     results = list(conditions_at(Checker(problem), omega))
-    holding = [result.name for result in results if result.verdict == "holds"]
     conclusion = (
-        f"SSMN converges from any start, by condition {', '.join(holding)}."
-        if holding
+        f"SSMN converges from any start, by condition {', '.join(holding(results))}."
+        if holding(results)
         else "No condition is found to hold. They are sufficient, not necessary: SSMN may still converge."
     )
     lines = [list(map(condition_line, results))]

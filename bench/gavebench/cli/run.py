@@ -9,7 +9,8 @@ from gavebench.config.loading import shipped_configs
 from gavebench.errors import InputError
 from gavebench.report import summary
 from gavebench.report.formats.terminal import show
-from gavebench.results.frame import Results
+from gavebench.results.faults import faults_of
+from gavebench.results.results import Results
 
 
 def run(arguments: Namespace) -> bool:
@@ -23,7 +24,7 @@ def run(arguments: Namespace) -> bool:
     def show_results(results: Results) -> None:
         show([*summary.terminal_tables(results, arguments.print_tables), *summary.conclusion(results)])
 
-    _, faults = perform(given, checked_request(**flags | {"out": folder}), show_results)
+    faults = faults_of(perform(given, checked_request(**flags | {"out": folder}), show_results))
     print_files(folder)
     show(summary.status_line(summary.reasons(faults)))
     return not faults

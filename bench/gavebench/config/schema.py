@@ -1,6 +1,7 @@
 """A config's keys."""
 
 import re
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, field_serializer, model_validator
@@ -18,8 +19,12 @@ from gavebench.config.values import (
     OneOrMore,
     Size,
     Start,
+    Value,
     Whole,
+    listed,
+    to_value,
 )
+from gavebench.errors import InputError, suggest
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
 M = TypeVar("M", bound=Model)
@@ -28,10 +33,16 @@ _COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iterati
 _LEAST_REPEATS = 3
 
 
+def column_parts(column: str) -> list[str]:
+    """The values that a column shows. `it(inner)` shows IT and the count `inner`, and any other column shows one."""
+    found = re.fullmatch(r"(?i:it) *\((.+)\)", column)
+    return ["it", found[1].strip()] if found else [column]
+
+
 def _column(name: str) -> str:
     """A count keeps its letter case."""
-    if found := re.fullmatch(r"(?i:it) *\((.+)\)", name):
-        return f"it({found[1].strip()})"
+    if len(parts := column_parts(name)) > 1:
+        return f"it({parts[1]})"
     is_usual = name.lower() in ("it", "cpu", "res", "solved", "error", "speedup", "rate")
     return name.lower() if is_usual else _COLUMN_NAMES.get(name, name)
 
@@ -131,6 +142,10 @@ class Presentation(Section):
     figures: Figures = Figures()
     float: bool = True
 
+    @property
+    def shown_values(self) -> list[str]:
+        return [part for column in self.columns for part in column_parts(column)]
+
 
 class Settings(Presentation):
     """The keys that both a study and a table may have."""
@@ -195,7 +210,18 @@ class TableConfig(Settings, ProblemData):
             return None
         return f"example{self.example}" if self.example else self.problem and self.problem.lower()
 
-    def in_case(self, case: CaseConfig) -> "TableConfig":
+    @property
+    def axes(self) -> dict[str, list[Value]]:
+        """The values of each of the problem's parameters."""
+        given = self.parameters | ({} if self.mu is None else {"mu": self.mu})
+        return {name: list(map(to_value, listed(values))) for name, values in given.items()}
+
+    @property
+    def by_case(self) -> dict[str, "TableConfig"]:
+        """By the label of each entry of `cases`. A table without that key has one, whose label is empty."""
+        return {case.label: self._in_case(case) for case in self.cases} or {"": self}
+
+    def _in_case(self, case: CaseConfig) -> "TableConfig":
         """This table as one of its cases has it."""
         changes = {name: _merged(vars(self)[name], vars(case)[name]) for name in case.model_fields_set - {"label"}}
         if case.solution is not None or case.rhs is not None:
@@ -235,6 +261,19 @@ class Selection(Section):
     tables: Numbers = []
     sizes: Sizes = []
     methods: Names = []
+
+    def takes(self, key: str, *names: object) -> bool:
+        """Whether a key, such as "methods", chooses the thing that has these names. An empty key chooses all."""
+        asked = {str(each).lower() for each in vars(self)[key]}
+        return not asked or any(str(name).lower() in asked for name in names)
+
+    def require_known(self, key: str, known: Iterable[object], prefix: str = "") -> None:
+        """Refuse a value that would choose nothing."""
+        names = list(dict.fromkeys(str(name).lower() for name in known))
+        for value in vars(self)[key]:
+            if str(value).lower() not in names:
+                advice = suggest(value, names) if key == "methods" else f"choose from {', '.join(names)}"
+                raise InputError(f"{prefix}there is no {key.removesuffix('s')} {value!r}; {advice}")
 
 
 class Config(Settings):

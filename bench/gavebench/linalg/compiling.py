@@ -21,7 +21,7 @@ GROUPS = {
     "proximal": ("the solver of dense, semidefinite LCPs", 5.0),
     "jacobi": ("the solver of diagonally dominant LCPs", 2.0),
     "relaxation": ("the sweep's screen", 3.0),
-    "rows": ("the row-by-row solves", 1.0),
+    "row_loops": ("the row-by-row solves", 1.0),
 }
 _REPAID_AT = 0.5  # of the time to compile, since the cache serves later processes too
 _SILENT_SECONDS = 1.5

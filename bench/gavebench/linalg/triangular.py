@@ -58,10 +58,10 @@ class _Substitution:
     def __call__(self, b: Vector) -> Vector:
         matrix = self._matrix
         if self._compiled is None:
-            if len(b) < _KERNEL_SIZE or not has_kernels("rows", _SECONDS_A_CALL + _SECONDS_AN_ENTRY * matrix.nnz):
+            if len(b) < _KERNEL_SIZE or not has_kernels("row_loops", _SECONDS_A_CALL + _SECONDS_AN_ENTRY * matrix.nnz):
                 return spsolve_triangular(matrix, b, lower=self._is_lower)
             from gavebench.linalg.kernels import compressed
-            from gavebench.linalg.kernels.rows import substitute
+            from gavebench.linalg.kernels.row_loops import substitute
 
             self._compiled = partial(substitute, compressed(matrix), matrix.diagonal(), self._is_lower)
         x = np.zeros(len(b))

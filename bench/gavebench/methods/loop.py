@@ -50,7 +50,8 @@ class Loop:
         problem, limits, factorize = self.problem, self.limits, self.factorize
         started, factored_before, calls_before = perf_counter(), factorize.seconds, factorize.counts()
         observer = Observer(problem, method.coordinates(self.private_copy or problem))
-        measure, is_relative = TESTS[limits.test].prepare(observer), limits.test == RELATIVE
+        test, is_relative = TESTS[limits.test], limits.test == RELATIVE
+        measure = test.prepare(observer)
         state, step, prepare_seconds = self._first_state(), None, 0.0
         counts: dict[str, float] = {}
 
@@ -102,10 +103,8 @@ class Loop:
                 status = Status.STALLED if seconds_left() else Status.TIME_LIMIT
             finally:
                 _DEADLINE.reset(before)
-            x = observer.x(state)
-            relative = (
-                history[-1] if is_relative else norm(observer.true_residual(state, residual)) / (problem.scale or 1.0)
-            )
+            x = observer.x_of_unknown(state) if test.is_on_unknown else observer.x(state)
+            relative = history[-1] if is_relative else norm(problem.residual(x)) / (problem.scale or 1.0)
 
         setup_seconds = prepare_seconds + factorize.seconds - factored_before
         return Result(

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from gavebench.parameters.tolerances import TOLERATED_NOISE
+
 FAR_ABOVE = 100  # times the tolerance
 _NO_HEADWAY = 0.5  # a relative residual above this has hardly left that of x = 0, however loose the tolerance
 
@@ -23,6 +25,13 @@ def merit_of(solved: int, steps: float | None, res: float | None, minimized: flo
     return Merit(-solved, math.inf, math.inf, res) if steps is None else Merit(-solved, minimized, steps, res)
 
 
-def is_far(relative: float | None, tol: float) -> bool:
-    """Whether a result that met its stopping test is far from a solution all the same. It is then not solved."""
-    return relative is not None and relative > max(min(FAR_ABOVE * tol, _NO_HEADWAY), tol)
+def is_far(relative: float | None, tol: float, unit: float | None = None) -> bool:
+    """Whether a result that met its stopping test is far from a solution all the same. It is then not solved.
+
+    `relative` is its true relative residual. If the test's RES has units, `unit` is the size of what it measures.
+    """
+    if relative is None:
+        return False
+    if unit is None:
+        return relative > max(min(FAR_ABOVE * tol, _NO_HEADWAY), tol)
+    return relative > _NO_HEADWAY or (relative > TOLERATED_NOISE and relative * unit > FAR_ABOVE * tol)

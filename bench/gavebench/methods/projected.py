@@ -51,9 +51,9 @@ def projected_sweep(lcp: Lcp, step_lengths: Vector) -> Callable[[Vector], Vector
 
     def sweep(z: Vector) -> Vector:
         nonlocal compiled_rows
-        if has_kernels("rows", SECONDS_A_ROW * lcp.n):
+        if has_kernels("row_loops", SECONDS_A_ROW * lcp.n):
             from gavebench.linalg.kernels import compressed
-            from gavebench.linalg.kernels.rows import project
+            from gavebench.linalg.kernels.row_loops import project
 
             compiled_rows = compiled_rows or compressed(M)
             project(compiled_rows, q, step_lengths, lower, upper, z)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -14,17 +14,27 @@ from gavebench.problems import Gave
 from gavebench.registry import REQUIRED, Definition, Registered, Registry
 
 _ACCELERATED = "+anderson"
+_OPTIONAL_HOOKS = "check", "coordinates", "correction", "shortcut", "theory_shift"
 
 
 @dataclass(frozen=True)
 class RegisteredMethod(Registered):
+    kind: type[Method]
+    """The class whose hooks apply, as far as that is known without an instance."""
+    has_check: bool
+    has_coordinates: bool
+    has_correction: bool
+    has_shortcut: bool
+    has_theory_shift: bool
     accelerated: bool = False
 
-    @cached_property
-    def kind(self) -> type[Method]:
-        """The class whose hooks apply, as far as that is known without an instance."""
-        made = self.definition.func if isinstance(self.definition, partial) else self.definition
-        return made if isinstance(made, type) and issubclass(made, Method) else Method
+    @classmethod
+    def of(cls, name: str, label: str, definition: Callable[..., Any], is_built_in: bool) -> "RegisteredMethod":
+        """Which hooks a method has is read here, once, when it is registered."""
+        made = definition.func if isinstance(definition, partial) else definition
+        kind = made if isinstance(made, type) and issubclass(made, Method) else Method
+        has = {f"has_{hook}": getattr(kind, hook) is not getattr(Method, hook) for hook in _OPTIONAL_HOOKS}
+        return cls(name, label, definition, is_built_in, kind, **has)
 
     def build(self, parameters: Mapping[str, Any]) -> Method:
         method = as_method(self.definition(**parameters))
@@ -53,7 +63,7 @@ class RegisteredMethod(Registered):
 
     def check_problem(self, problem: Gave, choices: Iterable[Mapping[str, Any]]) -> None:
         """Refuse a problem that the method cannot take with any of these parameters."""
-        if self.kind.check is Method.check:
+        if not self.has_check:
             return
         refusal, private_copy = None, self.private_copy(problem) or problem
         for parameters in choices:
@@ -96,7 +106,7 @@ def register_method(name: str, *, label: str | None = None) -> Callable[[Definit
     >>> gavebench.solve_gave([[4, 1], [0, 3]], None, [4, 2], method="richardson").converged
     True
     """
-    return METHODS.decorator(name, label, RegisteredMethod)
+    return METHODS.decorator(name, label, RegisteredMethod.of)
 
 
 def find_method(name: str) -> RegisteredMethod:

@@ -46,9 +46,9 @@ def _sweep(problem: Gave, is_exact: bool) -> Step:
         if not is_exact and not (A_ii - B_ii * np.sign(x)).all():
             raise SingularError
         x = x.copy()
-        if has_kernels("rows", SECONDS_A_ROW * problem.n):
+        if has_kernels("row_loops", SECONDS_A_ROW * problem.n):
             from gavebench.linalg.kernels import compressed
-            from gavebench.linalg.kernels.rows import relax
+            from gavebench.linalg.kernels.row_loops import relax
 
             compiled_rows = compiled_rows or (compressed(problem.A), compressed(problem.B))
             relax(*compiled_rows, problem.b, A_ii, B_ii, is_exact, x)

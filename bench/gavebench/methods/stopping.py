@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -32,9 +33,30 @@ class Observer:
         """Ax − B|x| − b, given the residual that the step is handed."""
         return residual if self._is_on_x else self.problem.residual(self.x(state))
 
+    def x_of_unknown(self, state: Vector) -> Vector:
+        """For a test on an LCP's z. That can be right while the x of the state is not, so z's own x is tried too."""
+        if not isinstance(self.problem, Lcp):
+            return self.x(state)
+        return min(self.x(state), self.problem.x_at(self.unknown(state)), key=lambda x: norm(self.problem.residual(x)))
+
 
 @dataclass(frozen=True)
 class StoppingTest(Registered):
+    @property
+    def is_on_unknown(self) -> bool:
+        return self.is_built_in and self.name in ("complementarity", "step", "error")
+
+    def unit(self, problem: Gave, x: Vector, history: Vector) -> float | None:
+        """The size of what the test measures, so that tol/unit has no units. None if RES has none."""
+        if not self.is_built_in:
+            sizes, zero = list(history), np.zeros(problem.n)
+            with suppress(Exception), np.errstate(all="ignore"):  # a test need not have a value at zero
+                sizes.insert(0, self.prepare(Observer(problem))(zero, zero))
+            return next((float(size) for size in sizes if 0 < size < math.inf), 1.0)
+        if self.name == "step":
+            return float(np.abs(problem.unknown(x)).max())
+        return (problem.scale or 1.0) if self.name in ("absolute", "complementarity") else None
+
     def prepare(self, observer: Observer) -> Measure:
         """A built-in test works on the solve's own state. A user's gets copies, which it may change."""
         if self.is_built_in:

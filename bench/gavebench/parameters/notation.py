@@ -1,10 +1,10 @@
 """How names and numbers are written, in keys, messages and tables alike."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-_TYPED_DIGITS = 9
+SHOWN_DIGITS, _TYPED_DIGITS, _ALL_DIGITS = 5, 9, 17
 _SPELLINGS = {
     **dict.fromkeys("−–—─", "-"),
     **{"×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "∞": "inf", "‖": "||", "√": "sqrt", "†": "(+)", "→": "->"},
@@ -22,29 +22,40 @@ def symbol(name: str) -> str:
         return name
 
 
-def value_text(value: object) -> str:
+def value_text(value: object, digits: int = SHOWN_DIGITS) -> str:
     if isinstance(value, str):
         return value
-    text = number_text(value)
+    text = number_text(value, digits)
     return "−" + text[1:] if text.startswith("-") else text
 
 
-def number_text(value: object) -> str:
-    """A value as it was typed, and one that was worked out to five digits."""
+def number_text(value: object, digits: int = SHOWN_DIGITS) -> str:
+    """A short number as it was typed, and a long one to so many digits."""
     if isinstance(value, float) and float(f"{value:.{_TYPED_DIGITS}g}") != value:
-        return f"{value:.5g}"
+        return f"{value:.{digits}g}"
     return str(value)
 
 
-def settings_text(parameters: Mapping[str, object] | None) -> str:
+def digits_to_tell_apart(values: Iterable[object]) -> int:
+    """The fewest that give each of these numbers a text of its own."""
+    numbers = {value for value in values if isinstance(value, int | float)}
+    for digits in range(SHOWN_DIGITS, _ALL_DIGITS):
+        if len({number_text(number, digits) for number in numbers}) == len(numbers):
+            return digits
+    return _ALL_DIGITS
+
+
+def settings_text(parameters: Mapping[str, object] | None, digits: int = SHOWN_DIGITS) -> str:
     """ω = 4.3, α = 1.1"""
-    return ", ".join(f"{symbol(name)} = {value_text(value)}" for name, value in (parameters or {}).items())
+    return ", ".join(f"{symbol(name)} = {value_text(value, digits)}" for name, value in (parameters or {}).items())
 
 
-def settings_code(parameters: Mapping[str, object] | None) -> str:
+def settings_code(parameters: Mapping[str, object] | None, *, exact: bool = False) -> str:
     """omega=4.3;alpha=1.1"""
-    pairs = (parameters or {}).items()
-    return ";".join(f"{name}={value:.12g}" if isinstance(value, float) else f"{name}={value}" for name, value in pairs)
+    form, pairs = "" if exact else ".12g", (parameters or {}).items()
+    return ";".join(
+        f"{name}={value:{form}}" if isinstance(value, float) else f"{name}={value}" for name, value in pairs
+    )
 
 
 def res_text(res: float | None) -> str:

@@ -16,12 +16,14 @@ from gavebench.problems.seeded import Seeded
 from gavebench.registry import REQUIRED
 from gavebench.solver.solve import start_from
 from gavebench.store.cells import ProblemSpec
+from gavebench.usercode.identity import value_digest
 from gavebench.usercode.origins import describe_error
 
 # With one seed, a problem, its start and its chosen vector still get different numbers.
 _START_STREAM, _VECTOR_STREAM = 1, 2
 _FARTHEST_DEVIATIONS = 8.3  # from the mean: the generator reaches no further
 _BYTES_OF_A_MESH, _BYTES_OF_AN_ENTRY = 100.0, 50.0  # the first times n log₂ n, as measured by benchmarks/growth.py
+_MATRICES_AND_CACHES = {"A", "B", "M", "A_operator", "B_operator", "M_operator", "abs_matrix", "b", "q", "n", "scale"}
 
 
 def build_problem(spec: ProblemSpec) -> Gave:
@@ -67,7 +69,13 @@ def with_file_digest(spec: ProblemSpec) -> ProblemSpec:
 
 
 def digest_of(problem: Gave) -> str:
-    return digest_of_numbers([problem.M] if isinstance(problem, Lcp) else [problem.A, problem.B], problem.b.tobytes())
+    """Of its numbers, and of all else that a family has given it: a solution, further attributes or its own class."""
+    matrices = [problem.M] if isinstance(problem, Lcp) else [problem.A, problem.B]
+    digest = digest_of_numbers(matrices, problem.b.tobytes())
+    more = {name: value for name, value in vars(problem).items() if name not in _MATRICES_AND_CACHES}
+    if type(problem) in (Gave, Lcp) and all(value is None for value in more.values()):
+        return digest
+    return value_digest([digest, type(problem), more])
 
 
 def digest_of_numbers(matrices: list[Matrix], first: bytes = b"") -> str:

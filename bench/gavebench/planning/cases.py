@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
 
+import scipy.sparse as sp
+
 from gavebench.config.loading import ConfigFile
 from gavebench.config.schema import TableConfig
-from gavebench.config.values import Parameters, is_random, listed, to_value
+from gavebench.config.values import Parameters, is_random
 from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError
 from gavebench.files.sources import is_stream, split_source
 from gavebench.parameters.grids import combinations
 from gavebench.parameters.notation import settings_text
-from gavebench.planning.building import build_problem, memory_to_solve, with_file_digest
+from gavebench.planning.building import build_problem, digest_of, memory_to_solve, with_file_digest
 from gavebench.problems import Gave, find_family
 from gavebench.problems.families import Family
 from gavebench.store.cells import ProblemSpec
@@ -82,7 +84,7 @@ class Case:
         digests, n, last_notice = [], 0, time.monotonic()
         for instance in range(spec.instances if spec.seeded else 1):
             problem = self._build(spec.instance(instance))
-            digests.append(value_digest(problem))
+            digests.append((digest_of(problem), sp.issparse(problem.own_matrix)))  # the form decides the time
             n = n or problem.n
             if time.monotonic() - last_notice > _SILENT_SECONDS:
                 _LOG.warning("Building %s at size %s: instance %d.", spec.family, spec.size, instance + 1)
@@ -105,11 +107,8 @@ def cases_of(source: ConfigFile, number: int, sizes: Sequence[int], places: Plac
     index, whole = source.config.numbers.index(number), source.config.table(number)
     own_keys = source.config.tables[index].model_fields_set
     sizes_at = None if sizes else ("tables", index, "sizes") if "sizes" in own_keys else ("sizes",)
-    parts: list[tuple[Location, str, TableConfig]] = [
-        (("tables", index, "cases", position), case.label, whole.in_case(case))
-        for position, case in enumerate(whole.cases)
-    ]
-    for at, label, table in parts or [(("tables", index), "", whole)]:
+    for position, (label, table) in enumerate(whole.by_case.items()):
+        at: Location = ("tables", index, "cases", position) if whole.cases else ("tables", index)
         chosen = [] if table.files else sorted(set(sizes or table.sizes))
         with source.blaming(at):
             if not table.files and not chosen:
@@ -119,8 +118,9 @@ def cases_of(source: ConfigFile, number: int, sizes: Sequence[int], places: Plac
             if table.instances > 1 and "instances" in own_keys and not is_random_case and not whole.cases:
                 subject = find_family(table.family).label if table.family else "a problem from files"
                 raise InputError(f"instances need a random problem, start or solution, and {subject} takes no seed")
+        varied = [name for name, values in table.axes.items() if len(values) > 1]
         for spec in specs:
-            varying = {key: value for key, value in spec.parameters.items() if len(_axes(table)[key]) > 1}
+            varying = {name: spec.parameters[name] for name in varied}
             vectors = {"solution": table.solution, "rhs": table.rhs}
             spec = spec.model_copy(update=vectors | {"instances": table.instances if is_random_case else 1})
             yield Case(source, at, table, label, varying, spec, chosen, sizes_at)
@@ -146,11 +146,6 @@ def _has_random_vector(table: TableConfig) -> bool:
     return any(map(is_random, [*starts, table.solution, table.rhs]))
 
 
-def _axes(table: TableConfig) -> dict[str, list[bool | int | float | str]]:
-    given = table.parameters | ({} if table.mu is None else {"mu": table.mu})
-    return {key: list(map(to_value, listed(values))) for key, values in given.items()}
-
-
 def _of_files(table: TableConfig, places: Places) -> list[ProblemSpec]:
     paths = {role: str(places.path(name)) for role, name in table.files.items()}
     for role, name in table.files.items():
@@ -163,7 +158,7 @@ def _of_files(table: TableConfig, places: Places) -> list[ProblemSpec]:
 
 
 def _of_family(table: TableConfig) -> list[ProblemSpec]:
-    family, axes = find_family(table.family or ""), _axes(table)
+    family, axes = find_family(table.family or ""), table.axes
     is_seeded = "seed" in _parameter_names(family, list(axes))
     if table.instances > 1 and not all(isinstance(seed, int) for seed in axes.get("seed", ())):
         raise InputError("seed must be a whole number")

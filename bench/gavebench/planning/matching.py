@@ -69,6 +69,7 @@ def match_published(
     matches, tol = Matches(len(rows)), about.tol or (DEFAULT_TOL if is_shipped else None)
     names = {name.lower() for cell in cells for name in (cell.method.name, cell.method.label)}
     measured = {name for number in source.config.numbers for name in source.config.table(number).columns}
+    not_replayed: list[str] = []  # a reason for each
     for row in rows:
         method = (row.method or "").lower()
         if method in map(str.lower, about.other_methods):
@@ -85,15 +86,15 @@ def match_published(
                 matches.faulty += 1
             matches.unmatched[cause].append(row)
         for cell in fitting:
-            if other_protocol := _other_protocol(row, cell, tol, is_shipped):
-                matches.unmatched[f"is not replayed: {other_protocol}"].append(row)
-            elif fault := _fault(row, cell, measured):
-                matches.unmatched[f"is not replayed: {fault}"].append(row)
-                matches.faulty += 1
+            other_protocol = _other_protocol(row, cell, tol, is_shipped)
+            if reason := other_protocol or _fault(row, cell, measured):
+                matches.unmatched[f"is not replayed: {reason}"].append(row)
+                matches.faulty += not other_protocol
+                not_replayed.append(reason)
             else:
                 matches.by_cell[cell.key].append(_values(row, cell, about))
     if is_shipped:  # its rows were not typed in for this study, so they are no fault of it
-        matches.notes, matches.faulty = _on_shipped(matches), 0
+        matches.notes, matches.faulty = _on_shipped(matches, not_replayed), 0
     else:
         matches.notes = [f"{about.file}{note}" for note in _on_own(rows, matches.unmatched, cells)]
     return matches
@@ -108,11 +109,10 @@ def _values(row: PublishedRow, cell: Cell, about: PublishedSource) -> PublishedV
     return row.values.model_copy(update={"parameters": _own(row, cell), "it_offset": offset, "solved": solved})
 
 
-def _on_shipped(matches: Matches) -> list[str]:
+def _on_shipped(matches: Matches, not_replayed: list[str]) -> list[str]:
     """A changed copy of the paper's config leaves out many of its rows, on purpose."""
-    causes = {cause.partition(": ")[2] for cause in matches.unmatched if cause.startswith("is not")}
-    notes = [f"Some published values are not replayed: {cause}." for cause in sorted(causes)]
-    if others := sum(len(rows) for cause, rows in matches.unmatched.items() if not cause.startswith("is not")):
+    notes = [f"Some published values are not replayed: {reason}." for reason in sorted(set(not_replayed))]
+    if others := sum(map(len, matches.unmatched.values())) - len(not_replayed):
         notes.append(f"{others} of the paper's {matches.rows} printed rows match no cell of this study.")
     return notes
 

@@ -94,14 +94,14 @@ def _selections(source: ConfigFile, flags: Selection) -> dict[int, Selection]:
     for index, number in enumerate(numbers):
         if number in numbers[:index]:
             raise source.error(("tables", index), f"there is already a table {number}")
-    for part in [flags, *source.config.only]:
-        for number in set(part.tables).difference(numbers):
-            cause = f"has no table {number}; it has {', '.join(map(str, numbers))}"
-            raise InputError(f"--tables: {source.path} {cause}") if part is flags else source.error(("only",), cause)
+    flags.require_known("tables", numbers, "--tables: ")
+    for part in source.config.only:
+        with source.blaming(("only",)):
+            part.require_known("tables", numbers)
     chosen = {}
     for number in numbers:
         for part in source.config.only or [Selection()]:
-            if number in (part.tables or numbers) and number in (flags.tables or numbers):
+            if part.takes("tables", number) and flags.takes("tables", number):
                 chosen[number] = Selection(sizes=flags.sizes or part.sizes, methods=flags.methods or part.methods)
     if not chosen:
         raise source.error(("only",), "it leaves none of the tables that --tables asks for")
@@ -111,15 +111,14 @@ def _selections(source: ConfigFile, flags: Selection) -> dict[int, Selection]:
 def _chosen_methods(
     methods: dict[int, list[TableMethod]], chosen: dict[int, Selection]
 ) -> dict[int, list[TableMethod]]:
-    known = {name for own in methods.values() for method in own for name in method.names}
+    known = sorted({name for own in methods.values() for method in own for name in method.names})
     wanted = {}
     for number, selection in chosen.items():
-        names = {name.lower() for name in selection.methods}
-        if own := [method for method in methods[number] if not names or method.names & names]:
+        selection.require_known("methods", known, "--methods: ")
+        if own := [method for method in methods[number] if selection.takes("methods", *method.names)]:
             wanted[number] = own
-    for name in (name for selection in chosen.values() for name in selection.methods):
-        if name.lower() not in known or not wanted:
-            raise InputError(f"--methods: no chosen table has {name!r}; {suggest(name, sorted(known))}")
+    if not wanted:
+        raise InputError("--methods: no chosen table has any of these methods")
     return wanted
 
 

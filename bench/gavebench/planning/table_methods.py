@@ -80,8 +80,8 @@ def _method(at: Location, method: MethodConfig, table: TableConfig, places: Plac
         defaults=entry.plain_defaults(given) | ({"memory": Anderson.memory} if entry.accelerated else {}),
         math=method.math or "",
         may_fail=method.may_fail,
-        iterates_on_x=entry.kind.coordinates is Method.coordinates,
-        has_conditions=entry.kind.theory_shift is not Method.theory_shift and not entry.accelerated,
+        iterates_on_x=not entry.has_coordinates,
+        has_conditions=entry.has_theory_shift and not entry.accelerated,
     )
     return TableMethod(at, method, spec, parameters, matrices)
 

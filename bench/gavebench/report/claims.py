@@ -1,10 +1,12 @@
 """The findings on a config's claims, in words."""
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
-from gavebench.report.document import Sheet, Text, bold, grouped, some_of, tables_text
-from gavebench.results.claims import Finding, Gap, Limit, Truth
-from gavebench.results.frame import Results
+from gavebench.report.document import Sheet, Text, bold, joined, some_of, tables_text
+from gavebench.results.claims import Finding, Limit, Truth
+from gavebench.results.gaps import Gap
 from gavebench.results.matchups import Matchup, Winner
+from gavebench.results.results import Results
 
 _TRUTHS = {
     Truth.HOLDS: ("holds", "good"),
@@ -25,10 +27,10 @@ def verdict(finding: Finding) -> Text:
     verdicts = finding.verdicts
     if set(verdicts.values()) == {Truth.NOT_TESTED}:
         verdicts = {"": Truth.NOT_TESTED}
-    parts = [
-        (f"{name.upper()}: {_TRUTHS[truth][0]}".removeprefix(": "), _TRUTHS[truth][1])
-        for name, truth in verdicts.items()
-    ]
+    parts = []
+    for name, truth in verdicts.items():
+        words, tone = _TRUTHS[truth]
+        parts.append((f"{name.upper()}: {words}" if name else words, tone))
     return Text("; ".join(text for text, _ in parts), verdicts=parts)
 
 
@@ -44,7 +46,7 @@ def evidence(finding: Finding) -> str:
 
 def details(finding: Finding, results: Results) -> Sheet | None:
     if finding.matchups:
-        lines = [_matchup_line(matchup) for matchup, _ in finding.matchups]
+        lines = [_matchup_line(matchup) for matchup in finding.matchups]
         caption = (
             f"The ratio is {finding.claim.method}'s time over its rival's in neighbouring samples: "
             "a geometric mean over the sizes, with 95% interval."
@@ -58,7 +60,7 @@ def details(finding: Finding, results: Results) -> Sheet | None:
         return Sheet("", ["Table", "Cells", "With a better point", "Most steps saved"], [lines])
     lines = []
     for table, limit in finding.limits.items():
-        solutions = [each for row in results.tables()[table] for each in row.solved.values()]
+        solutions = [each for row in results.tables[table] for each in row.solved.values()]
         errors = [each.error for each in solutions if each.error is not None]
         residuals = [each.complementarity for each in solutions if each.complementarity is not None]
         numbers = [
@@ -70,18 +72,18 @@ def details(finding: Finding, results: Results) -> Sheet | None:
 
 
 def _matchup_line(matchup: Matchup) -> list[str]:
-    method, rival = matchup.labels
-    names = {Winner.METHOD: method, Winner.RIVAL: rival, Winner.NEITHER: "neither", Winner.UNDECIDED: "undecided"}
-    winners = [
-        bold(names[each], each is not Winner.METHOD) for each in (matchup.winner_in_steps, matchup.winner_in_time)
-    ]
+    ours, theirs = matchup.pairs[0]
+    names = {Winner.METHOD: ours.label, Winner.RIVAL: theirs.label, Winner.NEITHER: "neither"}
+    winners = matchup.winner_in_steps, matchup.winner_in_time
+    texts = [bold(names.get(each, "undecided"), each is not Winner.METHOD) for each in winners]
     source = "published" if matchup.is_published else "own"
-    return [str(matchup.table), rival, source, *winners, str(matchup.time_ratio or "–")]
+    return [str(ours.cell.table), theirs.label, source, *texts, str(matchup.time_ratio or "–")]
 
 
 def _on_winning(finding: Finding) -> list[str]:
-    deciding, has_one_rival = [each for each, decides in finding.matchups if decides], len(finding.claim.against) == 1
-    places = [f"Table {each.table}" + ("" if has_one_rival else f" against {each.labels[1]}") for each in deciding]
+    deciding, has_one_rival = [each for each in finding.matchups if each.decides], len(finding.claim.against) == 1
+    rivals = [each.pairs[0][1] for each in deciding]
+    places = [f"Table {row.cell.table}" + ("" if has_one_rival else f" against {row.label}") for row in rivals]
     winners = {"IT": [each.winner_in_steps for each in deciding], "CPU": [each.winner_in_time for each in deciding]}
     sentences = []
     for measure, found in winners.items() if deciding else ():
@@ -92,10 +94,9 @@ def _on_winning(finding: Finding) -> list[str]:
                 text += f"; {words} {', '.join(where) if len(where) <= 4 else len(where)}"
         sentences.append(text + ".")
     for matchup in deciding:
-        if sizes := [row.cell.problem.size_label for row in matchup.slower_in_the_paper]:
-            sentences.append(
-                f"The paper's own Table {matchup.table} has {matchup.labels[0]} slower at {', '.join(sizes)}."
-            )
+        if rows := matchup.slower_in_the_paper:
+            sizes = ", ".join(row.cell.problem.size_label for row in rows)
+            sentences.append(f"The paper's own Table {rows[0].cell.table} has {rows[0].label} slower at {sizes}.")
     return sentences
 
 
@@ -115,6 +116,10 @@ def _on_best_point(finding: Finding) -> list[str]:
 def _on_gaps(gaps: list[Gap]) -> list[str]:
     def what(gap: Gap) -> str:
         parts = [f"against {gap.rival}"] if gap.rival else []
+        if gap.methods:
+            parts.append(f"for {joined(gap.methods)}")
+        if gap.cases:
+            parts.append(f"in {count(gap.cases, 'case')}")
         if gap.sizes:
             parts.append(f"at {'size' if len(gap.sizes) == 1 else 'sizes'} {', '.join(map(str, gap.sizes))}")
         if gap.rows:

@@ -4,6 +4,7 @@ from collections import Counter
 
 from gavebench.parameters.notation import count, settings_text
 from gavebench.report.document import Sheet, bold
+from gavebench.results.conditions import coverage_of, holding
 from gavebench.results.rows import Row
 from gavebench.store.records import CheckedCondition
 
@@ -12,16 +13,15 @@ CONDITION_HEADER = ["Condition", "Verdict", "Inequality, or reason", "Left", "Ri
 
 def coverage(rows: list[Row]) -> str | None:
     """One sentence on how many of the solves that they are about a condition covers."""
-    if not (checked := {row.name: row for row in rows if row.conditions}):
+    if not (checked := [row for row in rows if row.conditions]):
         return None
-    verdicts = [{result.verdict for result in row.conditions} for row in checked.values()]
-    cases = count(len(checked), f"{next(iter(checked.values())).cell.method.label} case")
-    holding = sum("holds" in each for each in verdicts)
-    text = f"A sufficient condition for convergence holds in {holding} of the {cases} checked"
-    if undecided := sum("holds" not in each and "undecided" in each for each in verdicts):
-        text += f"; {undecided} more are undecided"
-    if unchecked := {row.name for row in rows if row.cell.method.has_conditions and row.solutions} - checked.keys():
-        text += f"; {len(unchecked)} were not checked"
+    found = coverage_of(rows)
+    cases = count(found.total() - found["not checked"], f"{checked[0].label} case")
+    text = f"A sufficient condition for convergence holds in {found['holds']} of the {cases} checked"
+    if found["undecided"]:
+        text += f"; {found['undecided']} more are undecided"
+    if found["not checked"]:
+        text += f"; {found['not checked']} were not checked"
     return text + ". The conditions are sufficient, not necessary."
 
 
@@ -41,7 +41,7 @@ def conditions_table(rows: list[Row]) -> Sheet | None:
 
 def condition_line(result: CheckedCondition) -> list[str]:
     omegas = "" if result.least_omega is None else f" (any ω > {result.least_omega:.6g} will do)"
-    verdict = bold(result.verdict, result.verdict == "holds")
+    verdict = bold(result.verdict, bool(holding([result])))
     return [result.name, verdict, result.statement + omegas, _side(result.left), _side(result.right)]
 
 

@@ -1,15 +1,11 @@
 """What a report is made of. Everything here is plain text; each format escapes it in its own way."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from gavebench.store.cells import MethodSpec
-
-K = TypeVar("K")
-T = TypeVar("T")
 
 
 class Text(str):
@@ -27,7 +23,7 @@ class Text(str):
     failure = ""
     """The status of a result that has no numbers."""
     mark = ""
-    """A sign at its end, which may hang out of the column."""
+    """A sign that follows `before`, and may hang out of the column."""
     verdicts: Sequence[tuple[str, str]] = ()
     """Its parts, each with a tone."""
 
@@ -92,11 +88,8 @@ class Sheet:
 
     @property
     def whole_caption(self) -> str:
-        return (
-            " ".join([self.caption.rstrip(".") + ".", *self.remarks]).removeprefix(". ")
-            if self.remarks
-            else self.caption
-        )
+        sentences = [self.caption.rstrip(".") + ".", *self.remarks] if self.caption else self.remarks
+        return " ".join(sentences) if self.remarks else self.caption
 
     @property
     def spans(self) -> list[tuple[str, int]]:
@@ -146,13 +139,6 @@ def unfolded(blocks: list[Block]) -> list[Block]:
     for block in blocks:
         flat += [Heading(block.title, 4), *block.blocks] if isinstance(block, Fold) else [block]
     return flat
-
-
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
 
 
 def tables_text(numbers: Iterable[int]) -> str:

@@ -13,7 +13,7 @@ from gavebench.report.machines import machine_facts
 from gavebench.report.tables import beside_the_paper, own_table
 from gavebench.report.warnings import on_timings, warnings
 from gavebench.results.claims import findings_of
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 
 _KEY = (
     "IT counts the steps, RES is the left side of the stopping test, and CPU is the {} elapsed time in seconds, "
@@ -27,7 +27,7 @@ def page(results: Results, draw: Callable[[Chart], Picture]) -> list[Block]:
     config, is_replay = results.info.config, bool(results.published)
     key = f"{_KEY.format(config.timing.statistic)} {_PUBLISHED_KEY if is_replay else _OWN_KEY}"
     tables: list[Block] = [Heading("Tables"), Paragraph(key)]
-    for number in results.tables():
+    for number in results.tables:
         tables += _table(results, number, [draw(chart) for kind in KINDS for chart in charts_of(results, kind, number)])
 
     question = Heading("Did it reproduce?" if is_replay else "Did it converge?")
@@ -63,7 +63,7 @@ def _claims(results: Results) -> list[Block]:
 
 
 def _table(results: Results, number: int, pictures: list[Block]) -> list[Block]:
-    rows, own = results.tables()[number], own_table(results, number)
+    rows, own = results.tables[number], own_table(results, number)
     tests = dict.fromkeys(f"{row.cell.stopping.test}, with tol = {row.cell.stopping.tol:g}" for row in rows)
     test = f"The test is {', or '.join(tests)}."
     blocks: list[Block] = [

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from gavebench.config.values import Entries, FromZ, Grid, Normal, Start, Uniform, Values
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, symbol, value_text
-from gavebench.report.document import grouped, joined, named, tables_text
+from gavebench.report.document import joined, named, tables_text
 from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.store.cells import Cell
 from gavebench.store.info import RunInfo
 
@@ -50,7 +51,7 @@ def _machine(info: RunInfo) -> str:
     parts = [count(machine.cores, "core")] if machine.cores else []
     if machine.memory:
         parts.append(f"{machine.memory / 2**30:.0f} GiB of memory")
-    hardware = f"{machine.cpu or 'an unnamed processor'} ({', '.join(parts)})".removesuffix(" ()")
+    hardware = (machine.cpu or "an unnamed processor") + (f" ({', '.join(parts)})" if parts else "")
     software = [f"gavebench {info.code.version}", machine.python]
     software += [f"{_LIBRARIES.get(name, name)} {each}" for name, each in machine.libraries.items() if each != "absent"]
     system = f" under {machine.system}" if machine.system else ""
@@ -66,10 +67,10 @@ def _by_cell(cells: list[Cell], describe: Callable[[Cell], str], among: list[Cel
 
 
 def _where(own: list[Cell], cells: list[Cell]) -> str:
-    tables, cases = {cell.table for cell in own}, {cell.case_text: None for cell in own}
+    tables, cases = {cell.table for cell in own}, {cell.case_key: cell.case_text for cell in own}
     labels = {cell.method.label for cell in own}
     in_tables = [cell for cell in cells if cell.table in tables]
-    in_cases = [cell for cell in in_tables if cell.case_text in cases]
+    in_cases = [cell for cell in in_tables if cell.case_key in cases]
     if len(own) == len(cells):
         return ""
     if len(own) == len(in_tables):
@@ -81,7 +82,7 @@ def _where(own: list[Cell], cells: list[Cell]) -> str:
     if len(tables) > 1:
         return " and".join(_where([cell for cell in own if cell.table == table], cells) for table in sorted(tables))
     methods = "" if len(own) == len(in_cases) else f" for {_labels(own)}"
-    return f"{methods} in {tables_text(tables)} ({escape('; '.join(cases), may_wrap=True)})"
+    return f"{methods} in {tables_text(tables)} ({escape('; '.join(cases.values()), may_wrap=True)})"
 
 
 def _labels(cells: list[Cell]) -> str:

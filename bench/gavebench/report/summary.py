@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, it_text
 from gavebench.report import claims
-from gavebench.report.document import Block, Bullets, Heading, Paragraph, grouped, joined, some_of
+from gavebench.report.document import Block, Bullets, Heading, Paragraph, joined, some_of
 from gavebench.report.tables import published_symbol, table_sets
 from gavebench.report.warnings import warnings
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import Faults, faults_of
-from gavebench.results.frame import Results
-from gavebench.results.published import agrees, common_offset, plausible_means, steps_saved
+from gavebench.results.published import Agreement, Replay, common_offset, plausible_means, steps_saved
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, State
 
 _MOST_PUBLISHED_TABLES = 2  # with more, what is asked is whether they reproduce
+TONES = {Agreement.AGREES: "good", Agreement.NOT_CHECKED: "mixed", Agreement.DIFFERS: "bad"}
 
 
 def terminal_tables(results: Results, always: bool) -> list[Block]:
@@ -54,7 +56,7 @@ def status_line(causes: list[str]) -> list[Block]:
 
 def verdict(results: Results) -> list[Block]:
     blocks = _on_published(results)
-    if all(agrees(row) is None for row in results.published) or not all(row.is_solved for row in results.own):
+    if not Replay.of(results.published).verdicts or not all(row.is_solved for row in results.own):
         blocks.append(_on_solving(results))
     if saved := list(steps_saved(results).values()):
         better, what = sum(steps > 0 for steps in saved), published_symbol(results.rows)
@@ -84,7 +86,7 @@ def difference(row: Row) -> str:
         digits = max(sum(map(str.isdigit, (published.res or "").partition("e")[0])) - 1, 2)
         offset = f" ({published.it_offset:+d})" if published.it_offset else ""
         found = f"IT {it_text(ours.it)}{offset}, RES {ours.res:.{digits}e}"
-    return f"{row.name}: the paper has {'a failure' if published.failed else ', '.join(theirs)}; we find {found}."
+    return f"the paper has {'a failure' if published.failed else ', '.join(theirs)}; we find {found}"
 
 
 def _on_solving(results: Results) -> Paragraph:
@@ -102,14 +104,11 @@ def _on_solving(results: Results) -> Paragraph:
 
 
 def _on_published(results: Results) -> list[Block]:
-    judged, total = (
-        [row for row in results.published if agrees(row) is not None or not row.is_run],
-        results.info.printed_rows,
-    )
-    exact = [row for row in judged if row.cell.problem.instances == 1]
-    means = [row for row in judged if row.cell.problem.instances > 1]
-    unjudged = total - len({row.published.line for row in judged if row.published})
-    answers = [answer(chosen) for answer, chosen in ((_on_reproducing, exact), (_on_means, means)) if chosen]
+    judged, total = Replay.of(results.published), results.info.printed_rows
+    exact = [row for row in judged.verdicts if row.cell.problem.instances == 1]
+    means = [row for row in judged.verdicts if row.cell.problem.instances > 1]
+    unjudged = total - len({row.published.line for row in judged.verdicts if row.published})
+    answers = [answer(Replay.of(rows)) for answer, rows in ((_on_reproducing, exact), (_on_means, means)) if rows]
     if unjudged > 0 and answers:
         last = answers.pop()
         text = f"{last.text} Not judged: {unjudged} more of the {total} printed rows."
@@ -119,36 +118,39 @@ def _on_published(results: Results) -> list[Block]:
     details = [
         f"{label}: all {len(own)} printed IT differ from ours by {gap:+d}. If the paper counts its steps "
         f"from another origin, set published.it_offset to {gap} for it."
-        for label, own in grouped(exact, lambda row: row.cell.method.label).items()
+        for label, own in grouped(exact, lambda row: row.label).items()
         if (gap := common_offset(own)) is not None
     ]
-    details += [difference(row) for row in judged if agrees(row) is False]
+    details += [f"{row.name}: {difference(row)}." for row in judged.rows(Agreement.DIFFERS)]
     return [*answers, Bullets(details)] if details else [*answers]
 
 
-def _on_reproducing(rows: list[Row]) -> Paragraph:
-    found = [agrees(row) for row in rows]
-    answer = "Not reproduced in full" if False in found else "Not finished" if None in found else "Reproduced"
+def _answer(replay: Replay, yes: str) -> str:
+    words = {Agreement.AGREES: yes.capitalize(), Agreement.DIFFERS: f"Not {yes} in full"}
+    return words.get(replay.verdict, "Not finished")
+
+
+def _on_reproducing(replay: Replay) -> Paragraph:
+    rows, agreeing = list(replay.verdicts), len(replay.rows(Agreement.AGREES))
     printed = [row.published for row in rows if row.published]
     kinds = {"IT": any(each.it for each in printed), "RES": any(each.res for each in printed)}
     checked = joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
-    verb = "matches" if found.count(True) == 1 else "match"
-    text = f"{answer}: {found.count(True)} of {count(len(rows), 'cell')} {verb} the paper's {checked}"
+    verb = "matches" if agreeing == 1 else "match"
+    text = f"{_answer(replay, 'reproduced')}: {agreeing} of {count(len(rows), 'cell')} {verb} the paper's {checked}"
     if what := published_symbol(rows):
         text += f" at the published {what}"
     if any(each.it_offset for each in printed):
         text += ", with it_offset added to our IT"
-    return Paragraph(text + ".", "good" if all(found) else "bad")
+    return Paragraph(text + ".", TONES[replay.verdict])
 
 
-def _on_means(rows: list[Row]) -> Paragraph:
-    fitting = sum(bool(agrees(row)) for row in rows)
-    answer = "Consistent" if fitting == len(rows) else "Not consistent in full"
+def _on_means(replay: Replay) -> Paragraph:
+    cells = f"{len(replay.rows(Agreement.AGREES))} of {count(len(replay.verdicts), 'cell')}"
     text = (
-        f"{answer}: in {fitting} of {count(len(rows), 'cell')} the printed mean IT or number solved is consistent "
+        f"{_answer(replay, 'consistent')}: in {cells} the printed mean IT or number solved is consistent "
         "with the spread of ours. The paper's own instances cannot be replayed."
     )
-    return Paragraph(text, "good" if fitting == len(rows) else "bad")
+    return Paragraph(text, TONES[replay.verdict])
 
 
 def _on_ruling_out(swept: list[Row]) -> str:
@@ -158,7 +160,9 @@ def _on_ruling_out(swept: list[Row]) -> str:
     whole_sizes = [size for size, own in by_size.items() if not any(row.ruled_out for row in own) and len(own) > 1]
     places = [f"all with n = {', '.join(whole_sizes)}"] if whole_sizes else []
     places += [row.cell.name for row in doubtful if row.cell.problem.size_label not in whole_sizes]
+    has_untried = any(len(row.points) < len(row.cell.choices()) for row in doubtful)
+    advice = "To confirm, run again with --search exhaustive" if has_untried else "The warnings say why"
     return (
         f"In {len(doubtful)} of {count(len(swept), 'swept cell')} the optimum may not be the best on the grid, since "
-        f"not every point was ruled out ({some_of(places, 12)}). To confirm, run again with --search exhaustive."
+        f"not every point was ruled out ({some_of(places, 12)}). {advice}."
     )

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text, symbol
-from gavebench.report.document import Sheet, bold, grouped, named, symbolic
+from gavebench.report.document import Sheet, bold, named, symbolic
 from gavebench.report.layouts import lay_out
 from gavebench.report.layouts.entries import DASH, measure_texts, parameter_texts
-from gavebench.results.frame import Results
-from gavebench.results.measures import MEASURES
+from gavebench.results.columns import MEASURES
 from gavebench.results.published import agreement
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
 
 
@@ -20,7 +21,7 @@ class TableSet:
 
 
 def table_sets(results: Results) -> list[TableSet]:
-    own = {number: own_table(results, number) for number in results.tables()}
+    own = {number: own_table(results, number) for number in results.tables}
     published = {row.cell.table: None for row in results.published}
     sets = [TableSet("A" + _own_words(results.rows)[1:], "tables", own)]
     if published:
@@ -57,7 +58,7 @@ def beside_the_paper(results: Results, rows: list[Row]) -> Sheet:
     if not _has_one_each(rows) or rows[0].cell.case_text:
         return _listing(results, rows)
     sizes, groups = dict(sorted((row.cell.problem.n, row.cell.problem.size_label) for row in rows)), []
-    for own in grouped(rows, lambda row: row.cell.method.label).values():
+    for own in grouped(rows, lambda row: row.label).values():
         columns, group = [next((row for row in own if row.cell.problem.n == n), None) for n in sizes], []
         for heading in parameter_texts(own[0]):
             group.append(["", heading, "", *(parameter_texts(row).get(heading, "") if row else "" for row in columns)])
@@ -84,7 +85,7 @@ def _listing(results: Results, rows: list[Row]) -> Sheet:
         stubs = named(row.cell.method), symbolic(place), symbolic(settings_text(row.parameters))
         return [*stubs, *values, _ours(results, row, "cpu")]
 
-    groups = [list(map(line, own)) for own in grouped(rows, lambda row: row.cell.method.label).values()]
+    groups = [list(map(line, own)) for own in grouped(rows, lambda row: row.label).values()]
     headings = [text for name in names for text in (f"{MEASURES[name].heading}, paper", MEASURES[name].heading)]
     return Sheet("", ["Method", "n", "Parameters", *headings, "CPU"], groups, stubs=3, filled=2)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, it_text, outcome_text, settings_code
-from gavebench.report.document import Block, Bullets, Paragraph, grouped, some_of
-from gavebench.report.summary import difference
+from gavebench.report.document import Block, Bullets, Paragraph, some_of
+from gavebench.report.summary import TONES, difference
 from gavebench.results.exports import place_of
-from gavebench.results.verification import Agreement, Check, Obstacle
+from gavebench.results.published import Agreement
+from gavebench.results.verification import Check, Obstacle, verdict_of
 
 _OBSTACLES = {
     Obstacle.NEEDS_CODE: "it needs the author's code, which runs only with --run-code",
@@ -17,6 +19,7 @@ _OBSTACLES = {
     Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",
     Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
     Obstacle.ERROR: "its solve ended in an error",
+    Obstacle.UNREADABLE_CSV: "results.csv cannot be read, or has other rows than the run",
 }
 _MOST_LISTED = 40
 
@@ -29,11 +32,14 @@ def reason(check: Check) -> str:
     if check.verdict is Agreement.AGREES or found is None:
         return ""
     if expected is None:
-        return difference(check.row).removeprefix(f"{check.row.name}: ").rstrip(".")
+        return difference(check.row)
     text = (
         f"{'results.csv' if check.is_edited else 'the run'} has {outcome_text(expected)}; we find {outcome_text(found)}"
     )
-    if found.met_test and expected.met_test and found.it != expected.it:
+    solved = [each.solved_count(check.row.cell) for each in (expected, found)]
+    if found.met_test and expected.met_test and solved[0] != solved[1]:
+        text += f" ({solved[1]} solved for {solved[0]})"
+    elif found.met_test and expected.met_test and found.it != expected.it:
         text += f" (IT {(found.it or 0) - (expected.it or 0):+.4g})"
     elif found.met_test and expected.res and found.res is not None:
         counts = [
@@ -65,7 +71,7 @@ def conclusion(checks: list[Check], unmatched: Sequence[tuple[str, str]], notes:
     causes = [(check.row.cell.name, reason(check)) for check in unchecked] + list(unmatched)
     for cause, own in grouped(causes, lambda pair: pair[1]).items():
         lines.append(f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}.")
-    blocks: list[Block] = [Paragraph(text, "bad" if differing else "good" if len(agreeing) == total else "mixed")]
+    blocks: list[Block] = [Paragraph(text, TONES[verdict_of(checks, len(unmatched))])]
     scope = "Each was solved again at its parameters. The sweeps and the CPU times were not checked."
     return [*blocks, *([Bullets(lines)] if lines else []), *map(Paragraph, [*notes, scope])]
 

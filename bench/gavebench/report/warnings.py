@@ -2,15 +2,27 @@
 
 from collections.abc import Iterator
 
+from gavebench.grouping import grouped
+from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
-from gavebench.report.document import Block, Paragraph, grouped, joined, some_of, tables_text
+from gavebench.report.document import Block, Paragraph, joined, some_of, tables_text
 from gavebench.report.machines import yardstick_text
 from gavebench.results import cautions
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source, State
-from gavebench.results.steadiness import Yardstick
+from gavebench.results.steadiness import Trust, Yardstick, trust_in
 
 _UNSURE = {"least": "no second sample is within 5% of the least", "median": "the samples spread by over 25%"}
+_TRUST = {
+    Trust.NOT_TIMED: Paragraph("Nothing has been timed.", "mixed"),
+    Trust.ONE_SAMPLE: Paragraph("Unknown: one sample says nothing of the noise.", "mixed"),
+    Trust.DISTURBED: Paragraph("No: other processes took the cores.", "bad"),
+    Trust.NO_YARDSTICK: Paragraph(
+        "Unknown: with no yardstick, a change in the machine's speed would not show.", "mixed"
+    ),
+    Trust.VARIED: Paragraph("Trust ratios more than seconds: the machine's speed varied.", "mixed"),
+    Trust.STEADY: Paragraph("Yes: the machine kept a steady speed.", "good"),
+}
 
 
 def warnings(results: Results) -> list[str]:
@@ -21,15 +33,12 @@ def warnings(results: Results) -> list[str]:
         found.append(f"{_places([row for _, row in own])}: {cause}.")
     if ends := [(row, name) for row in results.own for name in cautions.parameters_at_an_end(row)]:
         found.append(_on_ends(ends))
-    counted = {name for values in results.values.values() for name in values}
-    for table, own_rows in results.tables().items():
-        known = list(dict.fromkeys(name for row in own_rows for name in results.values[row]))
-        for name in (name.removeprefix("it(").removesuffix(")") for name in results.info.tables[table].columns):
-            if name not in counted and any(row.solutions for row in own_rows):
-                found.append(f"Table {table}: no method has a count {name!r}. The columns are {', '.join(known)}.")
-    for name in {row.cell.minimize for row in results.own if row.solved} - counted:
+    for table, name in cautions.unknown_columns(results):
+        known = dict.fromkeys(each for row in results.tables[table] for each in results.values[row])
+        found.append(f"Table {table}: no method has a count {name!r}. The columns are {', '.join(known)}.")
+    for name in cautions.unknown_minimized(results):
         found.append(f"No method has a count {name!r} to minimise, so the sweeps minimised IT.")
-    if unfinished := sum(not row.is_run or not row.is_timed for row in results.rows):
+    if unfinished := sum(not row.is_timed for row in results.rows):
         found.append(f"{count(unfinished, 'result')} still to come: run again on this folder, with the flags for them.")
     if disturbed := {row.cell.key for row in results.rows if row.was_disturbed}:
         advice = "Run again with --retime on an idle machine"
@@ -42,20 +51,11 @@ def warnings(results: Results) -> list[str]:
 
 
 def on_timings(results: Results) -> list[Block]:
+    answer = _TRUST[trust_in(results.rows)]
     if not (timed := [row for row in results.rows if row.repeats]):
-        return [Paragraph("Nothing has been timed.", "mixed")]
+        return [answer]
     cells, noisy = {row.cell.key for row in timed}, {row.cell.key for row in timed if row.is_noisy}
     fewest, yardstick = min(len(row.repeats) for row in timed), Yardstick.of(timed)
-    if fewest < 2:
-        answer = Paragraph("Unknown: one sample says nothing of the noise.", "mixed")
-    elif any(row.was_disturbed for row in timed):
-        answer = Paragraph("No: other processes took the cores.", "bad")
-    elif yardstick is None:
-        answer = Paragraph("Unknown: with no yardstick, a change in the machine's speed would not show.", "mixed")
-    elif not yardstick.is_steady or noisy:
-        answer = Paragraph("Trust ratios more than seconds: the machine's speed varied.", "mixed")
-    else:
-        answer = Paragraph("Yes: the machine kept a steady speed.", "good")
     text = f"Each time is the {timed[0].statistic} of at least {count(fewest, 'sample')}."
     text += f" It is unsure in {len(noisy)} of {count(len(cells), 'cell')}." if fewest > 1 else ""
     if yardstick:
@@ -67,7 +67,7 @@ def _places(rows: list[Row]) -> str:
     names = list(dict.fromkeys(row.name for row in rows))
     if len(names) <= 3:
         return "; ".join(names)
-    labels = joined(dict.fromkeys(row.cell.method.label for row in rows))
+    labels = joined(dict.fromkeys(row.label for row in rows))
     cells = count(len({row.cell.key for row in rows}), "cell")
     return f"{cells} of {labels} in {tables_text(row.cell.table for row in rows)}"
 
@@ -88,15 +88,15 @@ def _causes(row: Row) -> Iterator[str]:
     if row.state is State.FAR:
         yield f"the test was met, but the true relative residual is {res_text(outcome.relative)}"
     elif row.state is State.PARTLY_SOLVED:
-        cause = next((f" ({each.message})" for each in row.solutions if each.message), "")
+        cause = f" ({outcome.message})" if outcome.message else ""
         yield f"only {row.solved_count} of {row.cell.problem.instances} instances were solved{cause}"
     elif row.state is State.FAILED:
         where = " at every point tried" if row.source is Source.SWEEP and outcome.parameters is None else ""
         yield f"the method failed{where} ({': '.join(filter(None, [outcome.status, outcome.message]))})"
     if cautions.has_unequal_repeats(row):
         yield "the repeats did not all take the same number of steps"
-    if lost := cautions.unjudged_points(row):
-        yield f"{count(len(lost), 'other point')} could not be judged ({lost[0].message or lost[0].status})"
+    if lost := [point for point in row.unjudged_points if point.status != outcome.status or outcome.met_test]:
+        yield f"{count(len(lost), 'other point')} could not be judged ({lost[0].message or Status.TIME_LIMIT})"
     if barred := cautions.barred_points(row):
         first = f"{settings_text(barred[0].parameters)} ({barred[0].message})"
         yield f"{count(len(barred), 'other point')} failed before any step, as at {first}"

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from gavebench.report.figures.saving import FigureFiles
+from gavebench.report.figures.files import FigureFiles
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
 from gavebench.report.setup import setup_paragraph
 from gavebench.report.tables import table_sets
 from gavebench.results.exports import result_lines
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.store.outputs import remove_outputs
 from gavebench.system.saving import write_file
 

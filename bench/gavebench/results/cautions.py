@@ -1,7 +1,8 @@
 """What the reader of a result should be warned of."""
 
 from gavebench.config.values import Grid, listed
-from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
+from gavebench.methods.statuses import NO_VALUE, REFUSED
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 from gavebench.store.records import Point
 
@@ -17,17 +18,6 @@ def parameters_at_an_end(row: Row) -> list[str]:
     return names
 
 
-def unjudged_points(row: Row) -> list[Point]:
-    """They ended, by an error or for lack of time, while they could still win."""
-    lost = [point for point in row.points if point.status in (ERROR, Status.TIME_LIMIT)]
-    cost = row.merit.minimized, row.merit.steps
-    return [
-        point
-        for point in lost
-        if row.outcome.met_test and (point.counts.get(row.cell.minimize, 0), point.it or 0) < cost
-    ]
-
-
 def barred_points(row: Row) -> list[Point]:
     return [point for point in row.points if point.status in (NO_VALUE, REFUSED) and row.outcome.met_test]
 
@@ -37,3 +27,16 @@ def has_unequal_repeats(row: Row) -> bool:
     return row.is_solved and (
         not row.repeats_its_sweep or any(each.it != steps.get(each.instance) for each in row.samples)
     )
+
+
+def unknown_columns(results: Results) -> list[tuple[int, str]]:
+    """Each table with a name in its `columns` that is no measure, and that no method of the run has counted."""
+    counted = {name for values in results.values.values() for name in values}
+    tables = [number for number, rows in results.tables.items() if any(row.solutions for row in rows)]
+    return [(each, name) for each in tables for name in results.info.tables[each].shown_values if name not in counted]
+
+
+def unknown_minimized(results: Results) -> list[str]:
+    """The counts that are to be minimised, and that no method has."""
+    counted = {name for values in results.values.values() for name in values}
+    return sorted({row.cell.minimize for row in results.own if row.solved} - counted)

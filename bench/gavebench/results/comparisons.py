@@ -1,17 +1,17 @@
-"""The timings of two runs: an outer join of their frames, and what follows from it."""
+"""The timings of two runs: their rows in pairs, and what follows from those."""
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import pandas as pd
-
 from gavebench.errors import InputError
-from gavebench.results.frame import Results
-from gavebench.results.published import is_same_res, rounding_level
-from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of
+from gavebench.grouping import grouped
+from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of, stand_out
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
+from gavebench.results.sameness import is_same_result
 from gavebench.results.steadiness import Yardstick
 from gavebench.store.records import key_of
 
@@ -48,33 +48,50 @@ class Pair:
     other: Row
     statistic: str
 
-    @property
+    @cached_property
+    def job_differences(self) -> list[str]:
+        """What makes their jobs different, though problem, method, parameters, start and test have the same names."""
+        ours, theirs = self.base.cell, self.other.cell
+        is_same_data = ours.problem.digest == theirs.problem.digest
+        if ours.problem.has_old_digest != theirs.problem.has_old_digest:
+            is_same_data = self.is_same_result  # their digests cannot tell
+        # A test's digest is that of its whole file, which may hold a method too. So its value at the start decides.
+        starts = [[each.history[:1] for each in row.solutions] for row in (self.base, self.other)]
+        is_same = {
+            "tolerance": ours.stopping.tol == theirs.stopping.tol,
+            "data of the problem": is_same_data,
+            "matrix as a parameter": ours.matrix_digests == theirs.matrix_digests,
+            "stopping test": ours.test_digest == theirs.test_digest or starts[0] == starts[1],
+        }
+        return [name for name, same in is_same.items() if not same]
+
+    @cached_property
     def is_comparable(self) -> bool:
-        """Times compare only where both sides did the same job."""
-        return (
-            bool(self.base.repeats and self.other.repeats)
-            and self.base.solved.keys() == self.other.solved.keys() != set()
-        )
+        """Times compare only where both sides did the same job, and solved the same instances of it."""
+        is_timed = bool(self.base.repeats and self.other.repeats)
+        return is_timed and self.base.solved.keys() == self.other.solved.keys() != set() and not self.job_differences
+
+    @property
+    def solves_less(self) -> bool:
+        is_known = len(self.other.solutions) == self.other.cell.problem.instances
+        has_lost_one = is_known and not self.base.solved.keys() <= self.other.solved.keys()
+        return (has_lost_one or self.other.solved_count < self.base.solved_count) and not self.job_differences
 
     @property
     def has_moved(self) -> bool:
         """Whether the two sweeps found different optima."""
-        return self.base.outcome.parameters != self.other.outcome.parameters
+        is_solved = self.base.solved_count and self.other.solved_count
+        return bool(is_solved) and self.base.outcome.parameters != self.other.outcome.parameters
 
     @property
     def is_same_result(self) -> bool:
-        ours, theirs = self.base.outcome, self.other.outcome
-        if not (ours.met_test and theirs.met_test):
-            return ours.status == theirs.status
-        noise = rounding_level(
-            self.base.solutions[0].history if self.base.solutions else [], self.base.cell.stopping.tol
-        )
-        is_same_res_ = is_same_res(ours.res, theirs.res, noise)
-        return is_same_res_ and (ours.it, self.base.solved_count) == (theirs.it, self.other.solved_count)
+        return is_same_result(self.other.outcome, self.base.outcome, self.base.cell, self.base.solutions, counts=())
 
     def ratio(self, part: str = "cpu") -> Ratio | None:
+        if not self.is_comparable:
+            return None
         if part == RELATIVE:
-            times, baseline = self.other.times(relative=True), self.base.times(relative=True)
+            times, baseline = self.other.relative_times, self.base.relative_times
             return ratio_of(times, baseline) if times and baseline else None
         times, baseline = self.other.times(part), self.base.times(part)
         if not min(times + baseline) > 0:
@@ -89,23 +106,27 @@ class Setbacks:
 
     is_slower: bool
     slower_methods: list[str]
+    slower_cells: list[Row]
     solves_less: list[Row]
-    lacking: list[Row]
-    """The first side's solved rows whose cell has no timed partner."""
+    different_jobs: list[Row]
+    not_compared: list[Row]
+    """The first side's other solved rows that have no time to be compared with. All its rows, if none has one."""
 
     def __bool__(self) -> bool:
-        return bool(self.is_slower or self.slower_methods or self.solves_less or self.lacking)
+        return any(vars(self).values())
 
 
 class Pairing:
     def __init__(self, base: Side, other: Side, statistic: str) -> None:
         self.base, self.other, self.statistic = base, other, statistic
-        joined = _jobs(base).merge(_jobs(other), on="job", how="outer").dropna()
-        matches = [Pair(ours, theirs, statistic) for ours, theirs in zip(joined["row_x"], joined["row_y"], strict=True)]
+        by_job = grouped(_jobs(other), lambda job: job[0])
+        matches = [Pair(ours, theirs, statistic) for job, ours in _jobs(base) for _, theirs in by_job.get(job, [])]
         self._matches = _one_to_one(matches, base.results.rows)
         self.common = _best_of_each_cell(self._matches)
         """One pair for each cell that both sides ran, or one for each of its published rows."""
         self.pairs = [pair for pair in self.common if pair.is_comparable]
+        self.different_jobs = [pair for pair in self.common if pair.job_differences]
+        self.different_results = [pair for pair in self.common if not pair.is_same_result and not pair.job_differences]
         if not self.common:
             raise InputError(
                 f"{base.name} and {other.name} have no timed cell in common: "
@@ -149,18 +170,27 @@ class Pairing:
         shift = math.log(self.machine_part or 1)
         return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(len(pairs or self.pairs)), _UNEVEN * shift)
 
-    @cached_property
+    @property
     def by_method(self) -> dict[str, list[Pair]]:
-        labels = dict.fromkeys(pair.base.cell.method.label for pair in self.pairs)
-        return {label: [pair for pair in self.pairs if pair.base.cell.method.label == label] for label in labels}
+        return grouped(self.pairs, lambda pair: pair.base.label)
+
+    @cached_property
+    def slower_pairs(self) -> list[Pair]:
+        """Those that are slower by themselves, once their number is allowed for."""
+        found = stand_out([self.judged([pair]) for pair in self.pairs]) if self.pairs else []
+        return [pair for pair, is_slower in zip(self.pairs, found, strict=True) if is_slower]
 
     def setbacks(self) -> Setbacks:
+        """A slower method or cell is named only if what holds it is not slower as a whole."""
         is_slower = self.judged().verdict is Speed.SLOWER
-        slower = [label for label, own in self.by_method.items() if self.judged(own).verdict is Speed.SLOWER]
-        worse = [pair.base for pair in self._matches if _solves_less(pair)]
-        seen = {pair.base.cell.key for pair in self.common if pair.other.is_timed} | {row.cell.key for row in worse}
-        lacking = {row.cell.key: row for row in self.base.results.rows if row.solved_count and row.cell.key not in seen}
-        return Setbacks(is_slower, [] if is_slower else slower, worse, list(lacking.values()))
+        methods = [label for label, own in self.by_method.items() if self.judged(own).verdict is Speed.SLOWER]
+        cells = [pair.base for pair in self.slower_pairs if pair.base.label not in methods]
+        worse = [pair.base for pair in self._matches if pair.solves_less]
+        different = [pair.base for pair in self.different_jobs]
+        compared = [pair.base for pair in self.pairs if pair.other.is_timed]
+        seen = {row.cell.key for row in [*compared, *worse, *different]}
+        left = [row for row in self.base.results.rows if row.cell.key not in seen and (row.solved_count or not seen)]
+        return Setbacks(is_slower, [] if is_slower else methods, [] if is_slower else cells, worse, different, left)
 
     def without_partner(self, side: Side) -> list[Row]:
         """One for each of its cells that was run, and that the other side lacks."""
@@ -170,11 +200,9 @@ class Pairing:
     def unequal_settings(self) -> Counter[tuple[str, object, object]]:
         """Each setting that makes the comparison unfair, with both its values, and in how many cells."""
         found = Counter[tuple[str, object, object]]()
-        for pair in self.pairs:
+        for pair in [] if self.base.is_paper or self.other.is_paper else self.pairs:
             ours, theirs = _settings(pair.base, self.base), _settings(pair.other, self.other)
-            found.update(
-                (name, ours[name], theirs[name]) for name in ours if theirs.get(name, ours[name]) != ours[name]
-            )
+            found.update((name, ours[name], theirs[name]) for name in ours if theirs[name] != ours[name])
         return found
 
 
@@ -189,31 +217,24 @@ def shared_seconds(pairings: list[Pairing]) -> tuple[int, list[float]]:
     return len(keys), [sum(row.seconds("cpu", pairings[0].statistic) or 0 for row in own) for own in rows]
 
 
-def _jobs(side: Side) -> pd.DataFrame:
+def _jobs(side: Side) -> Iterator[tuple[tuple[object, ...], Row]]:
     """A row has a job for its parameters and, if it is swept, one for its sweep. Rows with equal jobs may pair."""
-    jobs: list[tuple[tuple[object, ...], Row]] = []
     for row in (row for row in side.results.rows if row.is_run):
         cell = row.cell
         # A formula counts by its text, since the last digits of its value depend on the machine.
-        common = (
-            cell.problem.description,
-            cell.method.name,
-            key_of({**cell.formulas}),
-            repr(cell.start),
-            cell.stopping.test,
-        )
+        method = cell.method.name, key_of({**cell.formulas})
+        common = cell.problem.description, method, repr(cell.start), cell.stopping.test
         if row.outcome.parameters is not None:
-            jobs.append(((*common, key_of(row.outcome.parameters)), row))
+            yield (*common, key_of(row.outcome.parameters)), row
         if row.source is Source.SWEEP:
-            jobs.append(((*common, key_of(cell.fixed), frozenset(cell.swept)), row))
-    return pd.DataFrame(jobs, columns=["job", "row"])
+            yield (*common, key_of(cell.fixed), frozenset(cell.swept)), row
 
 
 def _distance(pair: Pair) -> tuple[bool, ...]:
     """Where a study has one job in several cells, the most alike pair up."""
     ours, theirs = pair.base.cell, pair.other.cell
     return (
-        ours.stopping.tol != theirs.stopping.tol,
+        bool(pair.job_differences),
         ours.method.label != theirs.method.label,
         ours.place != theirs.place,
         pair.base.source is not pair.other.source,
@@ -236,21 +257,9 @@ def _best_of_each_cell(pairs: list[Pair]) -> list[Pair]:
     return [pair for pair in pairs if pair.base.source is not Source.PUBLISHED or pair.base.cell.key not in with_own]
 
 
-def _solves_less(pair: Pair) -> bool:
-    is_known = len(pair.other.solutions) == pair.other.cell.problem.instances
-    return pair.other.solved_count < pair.base.solved_count or (
-        is_known and not pair.base.solved.keys() <= pair.other.solved.keys()
-    )
-
-
 def _settings(row: Row, side: Side) -> dict[str, object]:
-    cell = row.cell
-    if side.is_paper:
-        return {"tolerance": cell.stopping.tol}
     return {
-        "threads": cell.threads,
+        "threads": row.cell.threads,
         "back end": row.outcome.backend or "none",
-        "tolerance": cell.stopping.tol,
-        "numerical code": f"{side.results.info.code.digest} {cell.method.digest}".strip(),
-        "data of the problem": cell.problem.digest,
+        "numerical code": f"{side.results.info.code.digest} {row.cell.method.digest}".strip(),
     }

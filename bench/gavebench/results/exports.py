@@ -4,16 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from statistics import median
 from typing import Any
 
+from gavebench.config.schema import column_parts
 from gavebench.parameters.notation import settings_code
-from gavebench.results.frame import Results
-from gavebench.results.measures import MEASURES
+from gavebench.results.columns import MEASURES
 from gavebench.results.published import agrees
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 from gavebench.store.cells import Cell
 from gavebench.store.records import Outcome
 
 Line = dict[str, Any]
 PLACE = ["table", "problem_parameters", "n", "method"]
+NO_COLUMN = {"kind", "counts", "derived", "unit", "unanswered"}  # of a record's fields
 
 
 def result_lines(results: Results) -> list[Line]:
@@ -21,12 +23,9 @@ def result_lines(results: Results) -> list[Line]:
     rows = results.rows
     given = dict.fromkeys(name for row in rows for name in row.parameters)
     defaults = dict.fromkeys(name for row in rows for name in row.cell.method.defaults if name not in given)
-    asked = [name for table in results.info.tables.values() for name in table.columns if not name.startswith("it(")]
-    further = [
-        name
-        for name in dict.fromkeys([*(k for row in rows for k in results.values[row]), *asked])
-        if name not in MEASURES
-    ]
+    asked = [name for table in results.info.tables.values() for name in table.columns if column_parts(name) == [name]]
+    names = dict.fromkeys([*(name for row in rows for name in results.values[row]), *asked])
+    further = [name for name in names if name not in MEASURES]
     lines = []
     for row in rows:
         values, parameters = results.values[row], row.cell.method.defaults | row.parameters
@@ -42,7 +41,7 @@ def result_lines(results: Results) -> list[Line]:
 def record_lines(found: Iterable[tuple[Cell, Outcome]]) -> Iterator[Line]:
     for cell, record in found:
         parameters = {**(record.parameters or {}), **record.derived}
-        line = place_of(cell) | record.model_dump(exclude={"kind", "counts", "derived"})
+        line = place_of(cell) | record.model_dump(exclude=NO_COLUMN)
         line["parameters"] = settings_code(parameters)
         yield _with(_with(line, parameters, "parameter"), record.counts, "count") | {"case": cell.case_label}
 
@@ -58,7 +57,7 @@ def history_lines(rows: list[Row]) -> Iterator[Line]:
 
 
 def place_of(cell: Cell) -> Line:
-    values = cell.table, settings_code(cell.problem.parameters), cell.problem.n, cell.method.label
+    values = cell.table, settings_code(cell.problem.parameters, exact=True), cell.problem.n, cell.method.label
     return dict(zip(PLACE, values, strict=True))
 
 
@@ -71,7 +70,6 @@ def _with(line: Line, more: Mapping[str, Any], prefix: str) -> Line:
 def _fixed_columns(row: Row, values: Line) -> Line:
     cell, problem, published = row.cell, row.cell.problem, row.published
     family = problem.family or ""
-    yardsticks = row.yardsticks
     return {
         "table": cell.table,
         "example": int(family[-1]) if family in ("example1", "example2") else None,
@@ -97,14 +95,14 @@ def _fixed_columns(row: Row, values: Line) -> Line:
         "published_cpu": published and _number(published.cpu),
         "reproduces": agrees(row) if problem.instances == 1 else None,
         "message": row.outcome.message,
-        "problem_parameters": settings_code(problem.parameters),
+        "problem_parameters": settings_code(problem.parameters, exact=True),
         "parameters": settings_code(row.parameters),
         "test": cell.stopping.test,
         "relative_residual": values["relative_residual"],
         "instances": problem.instances,
         "solved": values["solved"],
         "ruled_out": row.ruled_out,
-        "yardstick": median(yardsticks) if yardsticks else None,
+        "yardstick": median(row.yardsticks) if row.yardsticks else None,
     }
 
 

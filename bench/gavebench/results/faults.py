@@ -1,11 +1,9 @@
 """Why a run has not succeeded. With any fault, the exit status is 1."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
-from gavebench.methods.statuses import ERROR
-from gavebench.results.frame import Results
 from gavebench.results.published import agrees
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 
 
@@ -22,22 +20,23 @@ class Faults:
         return bool(self.differing or self.failed or self.not_run or self.unchecked)
 
 
-def faults_of(results: Results, asked: Collection[str] | None = None) -> Faults:
-    """A cell that is not run counts only if it is among the keys `asked` for.
+def faults_of(results: Results) -> Faults:
+    """A cell that is not run counts only if the latest command asked for it.
 
     A failure is a result, and no fault, if the config says that it may be or if the paper prints it too.
     """
+    asked = {cell.key for cell in results.info.cells}.difference(results.info.not_asked)
     printed_failures = {row.cell.key for row in results.published if agrees(row) and not row.is_solved}
-    failed, not_run = [], []
-    for row in results.rows:
-        is_asked = asked is None or row.cell.key in asked
-        if is_asked and not (row.is_run and row.is_timed):
-            not_run.append(row)
-        if row.is_run and not row.is_solved and agrees(row) is None:
-            is_excused = row.cell.method.may_fail or row.cell.key in printed_failures
-            if row.outcome.status == ERROR or not is_excused:
-                failed.append(row)
-        elif any(each.message for each in row.measured):
-            failed.append(row)
-    differing = [row for row in results.published if agrees(row) is False]
-    return Faults(differing, failed, not_run, results.info.faulty_rows)
+
+    def has_failed(row: Row) -> bool:
+        if row.has_error or any(each.message for each in row.measured):
+            return True
+        is_excused = row.cell.method.may_fail or row.cell.key in printed_failures or agrees(row) is not None
+        return row.is_run and not row.is_solved and not is_excused
+
+    return Faults(
+        differing=[row for row in results.published if agrees(row) is False],
+        failed=list(filter(has_failed, results.rows)),
+        not_run=[row for row in results.rows if row.cell.key in asked and not row.is_timed],
+        unchecked=results.info.faulty_rows,
+    )

@@ -21,15 +21,20 @@ class Winner(Enum):
 
 @dataclass(frozen=True)
 class Matchup:
-    table: int
+    all_pairs: list[tuple[Row, Row]]
+    """The method's row and the rival's, on each problem."""
     is_published: bool
     """Whether it is at the published parameters."""
-    pairs: list[tuple[Row, Row]]
-    """The method's row and the rival's, wherever both were run."""
+    decides: bool
 
     @property
-    def labels(self) -> tuple[str, str]:
-        return self.pairs[0][0].cell.method.label, self.pairs[0][1].cell.method.label
+    def pairs(self) -> list[tuple[Row, Row]]:
+        """Those in which both were run."""
+        return [(ours, theirs) for ours, theirs in self.all_pairs if ours.is_run and theirs.is_run]
+
+    @property
+    def not_run(self) -> list[Row]:
+        return [row for pair in self.all_pairs for row in pair if not row.is_run]
 
     @property
     def level_pairs(self) -> list[tuple[Row, Row]]:
@@ -37,8 +42,8 @@ class Matchup:
         return [(ours, theirs) for ours, theirs in self.pairs if ours.solved_count == theirs.solved_count > 0]
 
     @property
-    def is_timed(self) -> bool:
-        return all(row.is_timed for pair in self.level_pairs for row in pair)
+    def not_timed(self) -> list[Row]:
+        return [row for pair in self.level_pairs for row in pair if not row.is_timed]
 
     @property
     def winner_in_steps(self) -> Winner:
@@ -49,7 +54,7 @@ class Matchup:
     @cached_property
     def time_ratio(self) -> Ratio | None:
         """The geometric mean over the problems on which they are level."""
-        if not self.level_pairs or not self.is_timed:
+        if not self.level_pairs or self.not_timed:
             return None
         ratios, allowance = [], _ORDER_BIAS
         for ours, theirs in self.level_pairs:

@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import median
 
-import pandas as pd
-
-from gavebench.results.frame import PLACE, groups
+from gavebench.grouping import grouped
 from gavebench.results.rows import Row
 
 
@@ -17,39 +15,33 @@ class Profile:
     rows: list[Row]
     not_run: int
     """Instances that are left out, since a method has no result on them yet."""
-    ratios: dict[str, pd.DataFrame]
-    """For "it" and "cpu": a line for each instance and a column for each method, with its cost over the least."""
-
-    @property
-    def instances(self) -> int:
-        return len(self.ratios["it"])
+    ratios: dict[str, dict[str, list[float]]]
+    """For "it" and "cpu", and each method: on each instance its cost over the least. Infinite where it failed."""
 
 
-def profiles_of(frame: pd.DataFrame) -> list[Profile]:
-    """One for each set of methods that a table has, with the most methods first."""
-    places = list(groups(frame[frame["is_own"]], PLACE).values())
-    sets = {frozenset(labels): labels for labels in ([row.cell.method.label for row in rows] for rows in places)}
+def profiles_of(rows: list[Row]) -> list[Profile]:
+    """From rows at our own parameters. One for each set of methods that a table has, with the most methods first."""
+    problems = list(grouped(rows, lambda row: row.cell.place).values())
+    sets = {frozenset(row.label for row in rivals): None for rivals in problems if len(rivals) > 1}
     profiles = []
-    for labels in sorted((labels for labels in sets.values() if len(labels) > 1), key=len, reverse=True):
-        given = [[row for row in rows if row.cell.method.label in labels] for rows in places]
-        given = [rows for rows in given if len(rows) == len(labels)]
-        done = [rows for rows in given if all(row.is_run and row.is_timed for row in rows)]
-        if chosen := [row for rows in done for row in rows]:
-            not_run = sum(rows[0].cell.problem.instances for rows in given if rows not in done)
-            profiles.append(Profile(chosen, not_run, {name: _ratios(chosen, labels, name) for name in ("it", "cpu")}))
+    for labels in sorted(sets, key=len, reverse=True):
+        given = [[row for row in rivals if row.label in labels] for rivals in problems]
+        given = [rivals for rivals in given if len(rivals) == len(labels)]
+        if done := [rivals for rivals in given if all(row.is_timed for row in rivals)]:
+            not_run = sum(rivals[0].cell.problem.instances for rivals in given if rivals not in done)
+            ratios = {measure: _ratios(done, measure) for measure in ("it", "cpu")}
+            profiles.append(Profile([row for rivals in done for row in rivals], not_run, ratios))
     return profiles
 
 
-def _ratios(rows: list[Row], labels: list[str], measure: str) -> pd.DataFrame:
-    """Infinite where the method failed."""
-    lines = [
-        (*row.cell.place, instance, row.cell.method.label, _cost(row, instance, measure))
-        for row in rows
-        for instance in range(row.cell.problem.instances)
-    ]
-    tidy = pd.DataFrame(lines, columns=[*PLACE, "instance", "method", "cost"])
-    costs = tidy.pivot(index=[*PLACE, "instance"], columns="method", values="cost")[labels]
-    return costs.div(costs.min(axis="columns"), axis="index").fillna(math.inf)
+def _ratios(problems: list[list[Row]], measure: str) -> dict[str, list[float]]:
+    ratios: dict[str, list[float]] = {}
+    for rivals in problems:
+        for instance in range(rivals[0].cell.problem.instances):
+            costs = {row.label: _cost(row, instance, measure) for row in rivals}
+            for label, cost in costs.items():
+                ratios.setdefault(label, []).append(cost / min(costs.values()) if cost < math.inf else cost)
+    return ratios
 
 
 def _cost(row: Row, instance: int, measure: str) -> float:

@@ -1,23 +1,58 @@
 """Judge a row against the values that a paper prints."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
 from statistics import fmean, stdev
 
-from gavebench.methods.statuses import ERROR
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
+from gavebench.results.sameness import is_same_res, rounding_level
 
 _CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
 _PRINTED_ZERO = 1e-15  # a paper prints 0 for a residual like this
 _MOST_TYPED_DIGITS = 8  # a number with more was written by a program, and is judged as a table would show it
-_ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
+
+
+class Agreement(StrEnum):
+    """From the worst to the best."""
+
+    DIFFERS = "differs"
+    NOT_CHECKED = "not checked"
+    AGREES = "agrees"
+
+    @classmethod
+    def of_all(cls, verdicts: Iterable["Agreement"]) -> "Agreement":
+        """The worst of them. Where there is none, nothing was checked."""
+        return min(verdicts, key=list(cls).index, default=cls.NOT_CHECKED)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Some published rows, each with its verdict."""
+
+    verdicts: dict[Row, Agreement]
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Replay":
+        """A row is left out if it was solved, and nothing is printed that can be judged."""
+        words = {True: Agreement.AGREES, False: Agreement.DIFFERS, None: Agreement.NOT_CHECKED}
+        return cls({row: words[agrees(row)] for row in rows if agreement(row) or row.has_error or not row.is_run})
+
+    @property
+    def verdict(self) -> Agreement:
+        return Agreement.of_all(self.verdicts.values())
+
+    def rows(self, verdict: Agreement) -> list[Row]:
+        return [row for row, found in self.verdicts.items() if found is verdict]
 
 
 def agreement(row: Row) -> dict[str, bool]:
     """For each published value that can be judged, whether ours agrees. For a mean that is: could have given it."""
     published, is_mean = row.published, row.cell.problem.instances > 1
-    if published is None or row.source is not Source.PUBLISHED or not row.is_run:
+    if published is None or row.source is not Source.PUBLISHED or not row.is_run or row.has_error:
         return {}
     checks = {}
     if published.it is not None:
@@ -25,7 +60,7 @@ def agreement(row: Row) -> dict[str, bool]:
     if is_mean and (published.solved is not None or published.failed):
         checks["solved"] = _solved_agrees(row)
     elif published.failed:
-        checks["it"] = not row.is_solved and row.outcome.status != ERROR
+        checks["it"] = not row.is_solved
     elif not is_mean:
         if published.res is not None:
             checks["res"] = row.outcome.met_test and _res_agrees(row, published.res)
@@ -48,22 +83,6 @@ def rounds_to(ours: float | None, printed: str) -> bool:
     if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
         exponent = Decimal(ours).adjusted() - len(digits) + 1
     return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)
-
-
-def rounding_level(history: list[float], tol: float) -> float:
-    """A RES below this is rounding. It follows the size of the first RES, as of an absolute test."""
-    return min(_ROUNDING * max(1.0, *history[:2]) if history else _ROUNDING, tol)
-
-
-def is_same_res(ours: float | None, theirs: float | None, noise: float) -> bool:
-    """To the three digits that a table shows. Two numbers on either side of a rounding boundary agree too."""
-    if ours is None or theirs is None:
-        return ours == theirs
-    return (
-        f"{ours:.2e}" == f"{theirs:.2e}"
-        or max(ours, theirs) <= noise
-        or abs(ours - theirs) <= max(noise / 100, 1e-4 * theirs)
-    )
 
 
 def plausible_means(row: Row) -> tuple[float, float]:
@@ -109,10 +128,7 @@ def _it_agrees(row: Row, printed: str) -> bool:
 
 def _res_agrees(row: Row, printed: str) -> bool:
     """A printed 0 says that nothing was left. Only a row of zeros, such as 0.0000, is a rounded number."""
-    ours, noise = (
-        row.outcome.res or 0,
-        rounding_level(row.solutions[0].history if row.solutions else [], row.cell.stopping.tol),
-    )
+    ours, noise = row.outcome.res or 0, rounding_level(row.solutions, row.cell)
     if float(printed) == 0 and ("e" in printed or len(printed.partition(".")[2]) < 4):
         return ours <= _PRINTED_ZERO
     if len(Decimal(printed).as_tuple().digits) > _MOST_TYPED_DIGITS:

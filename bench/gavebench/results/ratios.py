@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from statistics import fmean, median, variance
+from statistics import NormalDist, fmean, median, variance
 
 DRIFT = 0.6  # of a machine's speed from one run to the next, on the logarithm, where no yardstick shows it
+_CHANCE = 0.005  # that `stand_out` names any of many ratios that are all truly 1
 
 
 class Speed(StrEnum):
@@ -70,6 +71,20 @@ def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:
     elif len(ratios) > 1:
         noise = (_variance_of_mean([ratio.value for ratio in ratios]),)
     return Ratio(math.exp(fmean(math.log(ratio.value) for ratio in ratios)), noise)
+
+
+def stand_out(ratios: Sequence[Ratio]) -> list[bool]:
+    """Which of many ratios are slower. Among many, one passes its own 95% interval by chance, so that is widened.
+
+    A few samples often understate their noise. So each ratio is given at least the mean variance of them all.
+    """
+    variances = [sum(part for part, _ in ratio.noise or ()) for ratio in ratios]
+    usual, found = fmean(variances), []
+    quantile, quantile_of_95 = NormalDist().inv_cdf(1 - _CHANCE / len(ratios)), NormalDist().inv_cdf(0.975)
+    for ratio, own in zip(ratios, variances, strict=True):
+        deviation = math.hypot(math.sqrt(max(own, usual)), ratio.allowance / quantile_of_95)
+        found.append(ratio.verdict is Speed.SLOWER and math.log(ratio.value) > quantile * deviation)
+    return found
 
 
 def _variance_of_mean(values: Sequence[float]) -> tuple[float, int]:

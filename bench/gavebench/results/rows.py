@@ -1,6 +1,5 @@
-"""A row of the frame: one cell, at its own parameters or at published ones."""
+"""One result: a cell at its own parameters or at published ones, with its instances, samples and sweep."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from functools import cached_property
@@ -8,8 +7,9 @@ from statistics import fmean, median
 
 from gavebench.config.published import PublishedValues
 from gavebench.config.values import Parameters
+from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
-from gavebench.methods.statuses import NOT_RUN
+from gavebench.methods.statuses import ERROR, NOT_RUN
 from gavebench.store.cells import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
@@ -58,6 +58,15 @@ class Row:
     optimum: Optimum | None = None
 
     @property
+    def label(self) -> str:
+        return self.cell.method.label
+
+    @property
+    def contest(self) -> tuple[object, ...]:
+        """The same for the rows that are compared with one another: one problem, and one source of parameters."""
+        return *self.cell.place, self.source is Source.PUBLISHED
+
+    @property
     def name(self) -> str:
         return self.cell.name_at(self.parameters)
 
@@ -81,6 +90,11 @@ class Row:
         return self.state is State.SOLVED
 
     @property
+    def has_error(self) -> bool:
+        """On any instance. That is no result of the method, and so is never a failure that it is allowed."""
+        return any(each.status == ERROR for each in [self.outcome, *self.solutions])
+
+    @property
     def solved_count(self) -> int:
         return self.outcome.solved_count(self.cell)
 
@@ -94,13 +108,18 @@ class Row:
         return self.optimum is None or self.optimum.it == self.outcome.it
 
     @property
+    def unjudged_points(self) -> list[Point]:
+        return [point for point in self.points if self.optimum and point.is_unjudged(self.optimum, self.cell)]
+
+    @property
     def ruled_out(self) -> bool | None:
         """Whether every other point of the sweep is known to be worse. None unless a sweep has ended."""
         if self.optimum is None:
             return None
-        if self.optimum.ruled_out is None:  # format 1 did not record it
-            return self.repeats_its_sweep and len(self.points) >= len(self.cell.choices())
-        return self.repeats_its_sweep and self.optimum.ruled_out
+        is_whole = self.optimum.ruled_out
+        if is_whole is None:  # format 1 did not record it
+            is_whole = len(self.points) >= len(self.cell.choices())
+        return is_whole and self.repeats_its_sweep and not self.unjudged_points
 
     @cached_property
     def solved(self) -> dict[int, Solution]:
@@ -115,29 +134,30 @@ class Row:
     @cached_property
     def repeats(self) -> list[tuple[Sample, ...]]:
         """Each has a sample of every instance that is shown."""
-        by_instance = defaultdict(list)
-        for sample in self.samples:
-            if sample.met_test:
-                by_instance[sample.instance].append(sample)
-        return list(zip(*(by_instance[instance] for instance in self.shown), strict=False))
+        by_instance = grouped((sample for sample in self.samples if sample.met_test), lambda sample: sample.instance)
+        return list(zip(*(by_instance.get(instance, []) for instance in self.shown), strict=False))
 
     @property
     def is_timed(self) -> bool:
-        """Whether it has all the samples that it is to have. A failure needs none."""
-        return self.state is State.FAILED or len(self.repeats) >= self.cell.repeats
+        """Whether it was run, and has all the samples that it is to have. A failure needs none."""
+        return self.state is State.FAILED or (self.is_run and len(self.repeats) >= self.cell.repeats)
 
-    def times(self, part: str = "cpu", *, relative: bool = False) -> list[float]:
-        """One for each repeat: the mean over the instances. `relative` counts in yardsticks."""
-        if not relative:
-            return [fmean(vars(sample)[part] for sample in samples) for samples in self.repeats]
-        measured = [samples for samples in self.repeats if all(sample.yardstick for sample in samples)]
-        return [fmean(sample.cpu / (sample.yardstick or 1) for sample in samples) for samples in measured]
+    def times(self, part: str = "cpu") -> list[float]:
+        """One for each repeat: the mean over the instances."""
+        return [fmean(vars(sample)[part] for sample in samples) for samples in self.repeats]
+
+    @property
+    def relative_times(self) -> list[float]:
+        """The same in yardsticks, for each repeat that has them."""
+        return [fmean(each.cpu / vars(each)["yardstick"] for each in samples) for samples in self._with_yardsticks]
 
     @property
     def yardsticks(self) -> list[float]:
-        """One for each repeat that has them."""
-        repeats = [[sample.yardstick or 0.0 for sample in samples] for samples in self.repeats]
-        return [fmean(each) for each in repeats if all(each)]
+        return [fmean(vars(each)["yardstick"] for each in samples) for samples in self._with_yardsticks]
+
+    @property
+    def _with_yardsticks(self) -> list[tuple[Sample, ...]]:
+        return [samples for samples in self.repeats if all(sample.yardstick for sample in samples)]
 
     def seconds(self, part: str = "cpu", statistic: str | None = None) -> float | None:
         """The time that is shown. The parts of a least time are those of that same repeat."""

@@ -1,7 +1,8 @@
-"""How fast the machine was during a run, as its yardstick saw it."""
+"""How fast the machine was during a run, as its yardstick saw it, and whether the times can be trusted."""
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -28,6 +29,24 @@ class Yardstick:
         """Half of the range, on the logarithm."""
         return math.log(self.high / self.low) / 2
 
-    @property
-    def is_steady(self) -> bool:
-        return self.high <= _STEADY * self.low
+
+class Trust(Enum):
+    NOT_TIMED = auto()
+    ONE_SAMPLE = auto()
+    DISTURBED = auto()
+    NO_YARDSTICK = auto()
+    VARIED = auto()
+    STEADY = auto()
+
+
+def trust_in(rows: list[Row]) -> Trust:
+    if not (timed := [row for row in rows if row.repeats]):
+        return Trust.NOT_TIMED
+    if any(len(row.repeats) < 2 for row in timed):
+        return Trust.ONE_SAMPLE
+    if any(row.was_disturbed for row in timed):
+        return Trust.DISTURBED
+    if (yardstick := Yardstick.of(timed)) is None:
+        return Trust.NO_YARDSTICK
+    is_steady = yardstick.high <= _STEADY * yardstick.low and not any(row.is_noisy for row in timed)
+    return Trust.STEADY if is_steady else Trust.VARIED

@@ -3,22 +3,18 @@
 import csv
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 
+from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
-from gavebench.results.frame import Results
-from gavebench.results.published import agrees, is_same_res, rounding_level
+from gavebench.results.published import Agreement, Replay
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
-from gavebench.store.cells import Cell
+from gavebench.results.sameness import is_same_res, is_same_result
 from gavebench.store.records import Outcome, Records, over_instances
-
-
-class Agreement(StrEnum):
-    DIFFERS = "differs"
-    NOT_CHECKED = "not checked"
-    AGREES = "agrees"
 
 
 class Obstacle(Enum):
@@ -32,6 +28,7 @@ class Obstacle(Enum):
     NOTHING_TO_JUDGE = auto()
     DEPENDS_ON_TIME = auto()
     ERROR = auto()
+    UNREADABLE_CSV = auto()
 
 
 @dataclass(frozen=True)
@@ -56,72 +53,66 @@ def reported_outcomes(row: Row) -> list[Outcome]:
 
 def check_stored(results: Results, rows: list[Row], again: Records, obstacles: dict[str, Obstacle]) -> list[Check]:
     """One for each cell: the worst of all that was checked of it."""
-    checks: dict[str, list[Check]] = {}
-    for row in rows:
-        checks.setdefault(row.cell.key, []).extend(_checks_of(row, results, again, obstacles.get(row.cell.key)))
-    order = list(Agreement)
-    return [min(own, key=lambda check: order.index(check.verdict)) for own in checks.values() if own]
+    checks = [check for row in rows for check in _checks_of(row, results, again, obstacles.get(row.cell.key))]
+    worst = []
+    for own in grouped(checks, lambda check: check.row.cell.key).values():
+        verdict = Agreement.of_all(check.verdict for check in own)
+        worst.append(next(check for check in own if check.verdict is verdict))
+    return worst
 
 
 def check_published(results: Results) -> Iterator[Check]:
+    verdicts = Replay.of(results.published).verdicts
     for row in results.published:
         if not row.is_run:
             yield Check(row, Agreement.NOT_CHECKED, obstacle=Obstacle.NO_PARAMETERS)
-        elif row.outcome.status == ERROR:
-            yield Check(row, Agreement.NOT_CHECKED, found=row.outcome, obstacle=Obstacle.ERROR)
-        elif (is_agreed := agrees(row)) is None:
+        elif row not in verdicts:
             yield Check(row, Agreement.NOT_CHECKED, found=row.outcome, obstacle=Obstacle.NOTHING_TO_JUDGE)
         else:
-            yield Check(row, Agreement.AGREES if is_agreed else Agreement.DIFFERS, found=row.outcome)
+            yield Check(row, verdicts[row], found=row.outcome, obstacle=Obstacle.ERROR if row.has_error else None)
 
 
-def is_same_outcome(found: Outcome, expected: Outcome, cell: Cell, counts: list[str], noise: float) -> bool:
-    """Of a failure a table shows only the kind. Where it diverges or stalls, the last digits decide the rest."""
-    if not (found.met_test and expected.met_test):
-        return found.status == expected.status
-    is_same_work = found.it == expected.it and all(found.counts.get(k) == expected.counts.get(k) for k in counts)
-    return (
-        is_same_work
-        and found.solved_count(cell) == expected.solved_count(cell)
-        and is_same_res(found.res, expected.res, noise)
-    )
+def verdict_of(checks: list[Check], unmatched: int) -> Agreement:
+    """`unmatched` counts the published rows that no cell is for."""
+    return Agreement.of_all([*(check.verdict for check in checks), *unmatched * [Agreement.NOT_CHECKED]])
 
 
 def _checks_of(row: Row, results: Results, again: Records, obstacle: Obstacle | None) -> Iterator[Check]:
     cell, outcomes = row.cell, reported_outcomes(row)
     if not outcomes and row.is_run and row.source is Source.PUBLISHED:
         return  # it repeats the failure of the cell's sweep
-    if obstacle or not outcomes:
+    if obstacle or not outcomes or not row.is_run:
         yield Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=obstacle or Obstacle.NOT_RUN)
-        return
-    shown = [name.removeprefix("it(").removesuffix(")") for name in results.info.tables[cell.table].columns]
-    for expected in outcomes:
+    for expected in [] if obstacle else outcomes:
         solutions = again.solutions_at(cell, expected.parameters or {})
-        found = over_instances(solutions, cell)
-        noise = rounding_level(solutions[0].history, cell.stopping.tol)
-        if is_same_outcome(found, expected, cell, [name for name in shown if name in expected.counts], noise):
-            yield Check(row, Agreement.AGREES, expected, found)
-        elif Status.TIME_LIMIT in (found.status, expected.status):
-            yield Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.DEPENDS_ON_TIME)
-        elif found.status == ERROR:
+        if expected.unit is None:  # as in a run before format 5, which is judged by the rule of its time
+            solutions = [each.model_copy(update={"unit": None}) for each in solutions]
+        found, statuses = over_instances(solutions, cell), {each.status for each in solutions}
+        if ERROR in statuses:
             yield Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.ERROR)
+        elif is_same_result(found, expected, cell, solutions, results.info.tables[cell.table].shown_values):
+            yield Check(row, Agreement.AGREES, expected, found)
+        elif Status.TIME_LIMIT in (*statuses, expected.status) or (expected.unanswered and not expected.message):
+            yield Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.DEPENDS_ON_TIME)
         else:
             yield Check(row, Agreement.DIFFERS, expected, found)
 
 
 def check_csv(checks: list[Check], results: Results, path: Path) -> list[Check]:
     """The same checks, but a cell differs if results.csv, which a reader may have used, is not what the records say."""
+    if not path.exists():
+        return checks
     try:
         with path.open(encoding="utf-8-sig", newline="") as stream:
-            lines = list(csv.DictReader(stream))
-        printed = [(float(line["it"] or "nan"), float(line["res"] or "nan")) for line in lines]
+            lines = list(zip(results.rows, csv.DictReader(stream), strict=True))
+        printed = {row: (float(line["it"] or "nan"), float(line["res"] or "nan")) for row, line in lines}
     except (OSError, ValueError, KeyError, TypeError, csv.Error):
-        return checks
+        unread = partial(replace, verdict=Agreement.NOT_CHECKED, obstacle=Obstacle.UNREADABLE_CSV)
+        return [unread(each) if each.verdict is Agreement.AGREES else each for each in checks]
     edited = {}
-    for row, (it, res) in zip(results.rows, printed, strict=True) if len(printed) == len(results.rows) else ():
-        if row.outcome.met_test and not (
-            math.isclose(it, row.outcome.it or 0) and is_same_res(res, row.outcome.res, 0)
-        ):
+    for row, (it, res) in printed.items():
+        is_same = math.isclose(it, row.outcome.it or 0) and is_same_res(res, row.outcome.res, 0)
+        if row.outcome.met_test and not is_same:
             shown = row.outcome.model_copy(update={"it": int(it) if it.is_integer() else it, "res": res})
             edited[row.cell.key] = Check(row, Agreement.DIFFERS, shown, row.outcome, is_edited=True)
     return [edited.get(each.row.cell.key, each) if each.verdict is Agreement.AGREES else each for each in checks]

@@ -3,7 +3,6 @@
 from gavebench.methods import find_method
 from gavebench.solver import auto  # noqa: F401  (importing it registers the methods)
 from gavebench.solver.nonlinear import solve_nonlinear
-from gavebench.solver.running import run_method
 from gavebench.solver.solve import solve_gave, solve_lcp
 
-__all__ = ["find_method", "run_method", "solve_gave", "solve_lcp", "solve_nonlinear"]
+__all__ = ["find_method", "solve_gave", "solve_lcp", "solve_nonlinear"]

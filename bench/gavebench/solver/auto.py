@@ -43,7 +43,7 @@ class Auto(Method):
         attempts = _Attempts(loop)
         with np.errstate(all="ignore"):
             result = attempts.by_each_route()
-            if result.status is Status.STALLED and result.note != _FLOOR and isinstance(problem, Lcp):
+            if result.status is Status.STALLED and not attempts.is_at_floor and isinstance(problem, Lcp):
                 result = attempts.up_to_rounding(problem) or result
         return attempts.summed(result)
 
@@ -51,6 +51,7 @@ class Auto(Method):
 class _Attempts:
     def __init__(self, loop: Loop) -> None:
         self._loop, self._started, self._results = loop, perf_counter(), list[Result]()
+        self.is_at_floor = False
         self._unfinished: Vector | None = None
         """An iterate that meets every test, though its active set is not yet right."""
 
@@ -67,6 +68,7 @@ class _Attempts:
             if self._unfinished is not None and not route.finds_active_set:
                 break
             if self._unfinished is None and accuracy.is_at_floor(problem, last):
+                self.is_at_floor = True
                 return replace(last, status=Status.STALLED, note=_FLOOR)
             if route.suggests_infeasibility:
                 feasible = self._is_feasible(max(self._seconds(), _LEAST_CHECK_SECONDS))

@@ -22,7 +22,7 @@ from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
 from gavebench.problems.bounded import BoundedLcp, as_bounds
-from gavebench.solver.running import run
+from gavebench.solver.running import confirmed, run
 from gavebench.solver.shortcut import is_plain
 from gavebench.solver.tuning import best_of, choices_of
 
@@ -193,7 +193,7 @@ def start_from(problem: Lcp, z: Vector, method: Method) -> Vector:
 
 def _has_shortcut(name: str) -> bool:
     entry = METHODS.get(name)
-    return entry is not None and entry.is_built_in and entry.kind.shortcut is not Method.shortcut
+    return entry is not None and entry.is_built_in and entry.has_shortcut
 
 
 def _solve(
@@ -226,7 +226,8 @@ def _solve(
     spent = perf_counter() - started
     if limits.time_limit is not None:
         limits = replace(limits, time_limit=limits.time_limit - spent)
-    result = run(built, Loop(problem, Factorizer(), limits, start(built), private_copy), try_shortcut=try_shortcut)
+    loop = Loop(problem, Factorizer(), limits, start(built), private_copy)
+    result = confirmed(run(built, loop, try_shortcut=try_shortcut), loop)
     with np.errstate(all="ignore"):
         row_errors = result.row_errors if result.row_errors.size else problem.row_errors(result.x).errors
     return replace(

@@ -9,7 +9,7 @@ from gavebench.config.schema import Stopping
 from gavebench.config.values import Entries, Formula, Grid, Model, Parameters, Start, Values, is_random, listed
 from gavebench.parameters.formulas import QUANTITIES, names_in
 from gavebench.parameters.grids import combinations
-from gavebench.parameters.notation import settings_text
+from gavebench.parameters.notation import SHOWN_DIGITS, settings_text
 
 
 class ProblemSpec(Model):
@@ -25,6 +25,8 @@ class ProblemSpec(Model):
     rhs: Entries | None = None
     digest: str = ""
     """Of the data, if that comes from files or from a user's family."""
+    has_old_digest: bool = False
+    """Until format 5, a family's digest was made in another way."""
     n: int = 0
     instances: int = 1
     """Each has the next seed: of the family if it is `seeded`, and of any random vector."""
@@ -78,6 +80,8 @@ class Cell(Model):
     case_label: str = ""
     case: Parameters = {}
     """The problem's parameters that vary within the table."""
+    case_digits: int = Field(default=SHOWN_DIGITS, exclude=True)
+    """Enough to tell the table's cases apart in print."""
     problem: ProblemSpec
     method: MethodSpec
     parameters: dict[str, Values] = {}
@@ -100,19 +104,28 @@ class Cell(Model):
     published: list[PublishedValues] = []
 
     @property
-    def key(self) -> str:
+    def case_key(self) -> str:
+        """What a case is known by. Its text may be rounded."""
         label = f"{self.case_label!r}/" if self.case_label else ""
-        case = "".join(f"{name}={value}/" for name, value in self.case.items())
-        return f"{self.table}/{label}{case}{self.problem.n}/{self.method.label}"
+        return label + "".join(f"{name}={value}/" for name, value in self.case.items())
+
+    @property
+    def key(self) -> str:
+        return f"{self.table}/{self.case_key}{self.problem.n}/{self.method.label}"
 
     @property
     def case_text(self) -> str:
-        return ", ".join(filter(None, [self.case_label, settings_text(self.case)]))
+        return ", ".join(filter(None, [self.case_label, settings_text(self.case, self.case_digits)]))
 
     @property
     def place(self) -> tuple[int, str, int]:
         """The same for all methods on one problem."""
-        return self.table, self.case_text, self.problem.n
+        return self.table, self.case_key, self.problem.n
+
+    @property
+    def line(self) -> tuple[int, str, str]:
+        """The same for one method on one case at all sizes."""
+        return self.table, self.case_key, self.method.label
 
     @property
     def name(self) -> str:

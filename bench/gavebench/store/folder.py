@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, TypeAdapter, ValidationError
 from gavebench.errors import InputError
 from gavebench.store.info import FORMAT, RunInfo
 from gavebench.store.locking import LOCK, locked
-from gavebench.store.migration import upgrade_info, upgrade_record
+from gavebench.store.migration import upgrade_info, upgrade_record, with_units
 from gavebench.store.outputs import INPUTS, outputs_in, remove_outputs
 from gavebench.store.records import Point, Reads, Record, Records
 from gavebench.system.saving import cannot_write, rename, replace_file, require_writable
@@ -35,7 +35,7 @@ class Run:
 
 def open_run(folder: Path) -> Run:
     info = _read_info(folder)
-    return Run(info, Records(_read_records(_records_file(folder))))
+    return Run(info, Records(with_units(list(_read_records(_records_file(folder))), info.cells)))
 
 
 @contextmanager
@@ -176,7 +176,7 @@ def _as_json(info: RunInfo) -> bytes:
 
 def _line(record: Record) -> bytes:
     empty = {name for name in ("backend", "message", "counts", "derived") if not vars(record).get(name)}
-    unknown = {name for name in ("solved", "relative") if vars(record).get(name) is None}
+    unknown = {name for name in ("solved", "unanswered", "relative", "unit") if vars(record).get(name) is None}
     return _RECORD.dump_json(record, exclude=empty | unknown) + b"\n"
 
 
@@ -236,4 +236,4 @@ def _is_whole(line: bytes) -> bool:
 
 def _first_fault(error: ValidationError) -> str:
     fault = error.errors()[0]
-    return f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}".removeprefix(": ")
+    return f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" if fault["loc"] else fault["msg"]

@@ -4,7 +4,7 @@ from gavebench.config.schema import Config, Presentation
 from gavebench.config.values import Model
 from gavebench.store.cells import Cell
 
-FORMAT = 4
+FORMAT = 5
 
 
 class Machine(Model):
@@ -74,6 +74,8 @@ class RunInfo(Model):
     config: Config
     tables: dict[int, TableInfo]
     cells: list[Cell]
+    not_asked: list[str] = []
+    """The keys of the cells that an earlier command asked for, and the latest did not."""
     shelved: list[Cell] = []
     """Cells that have left the config. Their work is kept in case they come back."""
     notes: list[str] = []

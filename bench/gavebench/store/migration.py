@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from gavebench.store.cells import Cell
+from gavebench.store.records import Outcome, Record, Solution
+
 
 def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
     if info["format"] == 1:
@@ -18,7 +21,26 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
         info = info | {"format": 4, "config": _upgrade_config(info)}
         for table in info["tables"].values():
             table["figures"] = info["config"]["figures"]
+    if info["format"] == 4:
+        info = info | {"format": 5}
+        for problem in (cell["problem"] for cell in info["cells"]):
+            problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
     return info
+
+
+def with_units(records: list[Record], cells: list[Cell]) -> list[Record]:
+    """Until format 5 every test's unit was taken as 1. Two tests show when it was less, which gave a false mark †."""
+    tests = {cell.key: cell.stopping.test for cell in cells if not cell.test_digest}
+    units: dict[str, float] = {}
+    for record in records:
+        if isinstance(record, Solution) and record.unit is None and record.res:
+            relative_res = {"absolute": record.relative, "complementarity": record.complementarity}
+            if (relative := relative_res.get(tests.get(record.cell, ""))) and record.res < relative:
+                units[record.cell] = min(record.res / relative, units.get(record.cell, 1))
+    return [
+        each.model_copy(update={"unit": units[each.cell]}) if isinstance(each, Outcome) and each.cell in units else each
+        for each in records
+    ]
 
 
 def _upgrade_config(info: dict[str, Any]) -> dict[str, Any]:

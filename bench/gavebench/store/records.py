@@ -12,10 +12,11 @@ from gavebench.config.published import PublishedValues
 from gavebench.config.schema import Search
 from gavebench.config.values import Model, Parameters
 from gavebench.methods.merit import Merit, is_far, merit_of
-from gavebench.methods.statuses import PARTLY_SOLVED, Status
+from gavebench.methods.statuses import CUT_SHORT, ERROR, PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell
 
 Key: TypeAlias = frozenset[tuple[str, object]]
+_NO_ANSWER = ERROR, Status.TIME_LIMIT  # such a solve might have converged
 
 
 def key_of(parameters: Parameters | None) -> Key:
@@ -32,8 +33,12 @@ class Outcome(Model):
     message: str = ""
     solved: int | None = None
     """How many instances, where the measurements are means over those."""
+    unanswered: int | None = None
+    """How many of several instances ended by an error or for lack of time."""
     relative: float | None = None
     """The true relative residual, whatever the stopping test."""
+    unit: float | None = None
+    """The size of what the stopping test measures, if its RES has units."""
     counts: dict[str, int | float] = {}
     derived: dict[str, float] = {}
     """The values of the parameters that are given by a formula."""
@@ -44,13 +49,24 @@ class Outcome(Model):
         return self.status in (Status.CONVERGED, PARTLY_SOLVED)
 
     def solved_count(self, cell: Cell) -> int:
-        if not self.met_test or is_far(self.relative, cell.stopping.tol):
+        if not self.met_test or is_far(self.relative, cell.stopping.tol, self.unit):
             return 0
         return 1 if self.solved is None else self.solved
 
     def merit(self, cell: Cell) -> Merit:
         steps = self.it if self.met_test else None
         return merit_of(self.solved_count(cell), steps, self.res, self.counts.get(cell.minimize, 0))
+
+    def is_unjudged(self, best: "Outcome", cell: Cell) -> bool:
+        """Whether this point of a sweep ended, by an error or for lack of time, while it could still beat the best."""
+        instances, solved = cell.problem.instances, self.solved_count(cell)
+        unanswered = self.unanswered or (instances if self.status in _NO_ANSWER else 0)
+        if not unanswered or self.status == CUT_SHORT or self.parameters == best.parameters:
+            return False
+        # At best it would have solved these too, with no further step.
+        share = 1 if instances == 1 else solved / (solved + unanswered)
+        count, steps = share * self.counts.get(cell.minimize, 0), share * (self.it or 0)
+        return merit_of(solved + unanswered, steps, None, count) < best.merit(cell)
 
     def shared_fields(self) -> dict[str, Any]:
         """Those that every kind of outcome has."""
@@ -63,17 +79,21 @@ def over_instances(outcomes: Sequence[Outcome], cell: Cell) -> Outcome:
         return Outcome(**outcomes[0].shared_fields())
     solved = [outcome for outcome in outcomes if outcome.solved_count(cell)]
     shown = solved or [outcome for outcome in outcomes if outcome.met_test]
+    unanswered = [outcome for outcome in outcomes if outcome.status in _NO_ANSWER]
+    fields: dict[str, Any] = {"cell": cell.key, "parameters": outcomes[0].parameters, "solved": len(solved)}
+    fields["unanswered"] = len(unanswered) or None
     if not shown:
-        status, message = Counter((each.status, each.message) for each in outcomes).most_common(1)[0][0]
-        return Outcome(cell=cell.key, parameters=outcomes[0].parameters, status=status, message=message, solved=0)
+        failures = [outcome for outcome in outcomes if outcome.status == ERROR] or outcomes
+        status, message = Counter((each.status, each.message) for each in failures).most_common(1)[0][0]
+        return Outcome(**fields, status=status, message=message)
     return Outcome(
-        cell=cell.key,
-        parameters=outcomes[0].parameters,
+        **fields,
         status=Status.CONVERGED.value if len(shown) == len(outcomes) else PARTLY_SOLVED,
-        solved=len(solved),
+        message=next((each.message for each in [*unanswered, *outcomes] if each.message), ""),
         it=fmean(each.it or 0 for each in shown),
         res=fmean(each.res or 0 for each in shown),
         relative=max((each.relative for each in shown if each.relative is not None), default=None),
+        unit=min((each.unit for each in shown if each.unit is not None), default=None),
         backend=shown[0].backend,
         counts=_means([each.counts for each in shown]),
         derived=_means([each.derived for each in shown]),

@@ -18,13 +18,14 @@ from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Limits, Loop, Method, Result
 from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
 from gavebench.methods.steps import Counts
+from gavebench.methods.stopping import TESTS
 from gavebench.parameters.formulas import NoValueError, evaluate
 from gavebench.planning.building import constants_of, start_vector
 from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
-from gavebench.solver.running import run
+from gavebench.solver.running import confirmed, run
 from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome, QuantityValues, Records, Solution
+from gavebench.store.records import Outcome, QuantityValues, Records, Sample, Solution
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.reads import note_file
 
@@ -76,26 +77,6 @@ class Setting:
         return find_method(self.cell.method.name).build(self.arguments(derived))
 
 
-@dataclass(frozen=True)
-class Attempt:
-    outcome: Outcome
-    result: Result | None = None
-    seconds: float = 0.0
-    process_seconds: float = 0.0
-
-    def solution(self, problem: Gave, instance: int) -> Solution:
-        fields, result = self.outcome.shared_fields() | {"instance": instance}, self.result
-        if result is not None:
-            fields["history"] = [float(f"{value:.6g}") if value < 1e300 else 0.0 for value in result.history]
-        if result is not None and result.converged:
-            found = problem.unknown(result.x)
-            if problem.solution is not None:
-                fields["error"] = finite(float(np.abs(found - problem.solution).max()))
-            if isinstance(problem, Lcp):
-                fields["complementarity"] = finite(problem.complementarity(found))
-        return Solution.model_validate(fields)
-
-
 class _OverdueError(BaseException):
     """Not an Exception, so that a user's step cannot swallow it."""
 
@@ -107,18 +88,23 @@ def attempt(
     factorize: Factorizer,
     most_steps: int | None = None,
     is_over_budget: Callable[[int, Counts], bool] | None = None,
-) -> Attempt:
-    """A user's method may raise anything, or never return. Compiling never counts against the time limit."""
+) -> tuple[Outcome, Result | None]:
+    """If the solve came to its end, the outcome is a `Sample` with its times. Otherwise there is no result.
+
+    A user's method may raise anything, or never return. Compiling never counts against the time limit.
+    """
     rule, tried = setting.cell.stopping, groups_tried()
     max_iter = rule.max_iter if most_steps is None else min(most_steps, rule.max_iter)
     limits = Limits(rule.tol, max_iter, rule.time_limit, None, rule.test, is_over_budget)
-    found = _attempt(problem, setting, instance, limits, factorize)
-    if found.outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
+    outcome, result = _attempt(problem, setting, instance, limits, factorize)
+    if outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
         return attempt(problem, setting, instance, factorize, most_steps, is_over_budget)
-    return found
+    return outcome, result
 
 
-def _attempt(problem: Gave, setting: Setting, instance: int, limits: Limits, factorize: Factorizer) -> Attempt:
+def _attempt(
+    problem: Gave, setting: Setting, instance: int, limits: Limits, factorize: Factorizer
+) -> tuple[Outcome, Result | None]:
     cell, has_begun = setting.cell, False
     fields: dict[str, Any] = {"cell": cell.key, "parameters": setting.parameters}
     try:
@@ -131,27 +117,47 @@ def _attempt(problem: Gave, setting: Setting, instance: int, limits: Limits, fac
             started, process_started = perf_counter(), process_time()
             result = run(method, loop)
             seconds, process_seconds = perf_counter() - started, process_time() - process_started
+        result = confirmed(result, loop)
     except _OverdueError:
-        return Attempt(Outcome(**fields, status=Status.TIME_LIMIT.value))
+        return Outcome(**fields, status=Status.TIME_LIMIT.value), None
     except MemoryError:
         raise  # as when the system kills the worker: the task is tried again
     except NoValueError as error:
-        return Attempt(Outcome(**fields, status=NO_VALUE, message=str(error)))
+        return Outcome(**fields, status=NO_VALUE, message=str(error)), None
     except SingularError:
-        return Attempt(Outcome(**fields, status=Status.SINGULAR.value, message="the start needs A⁻¹"))
+        return Outcome(**fields, status=Status.SINGULAR.value, message="the start needs A⁻¹"), None
     except (Exception, SystemExit) as error:
         is_refusal = isinstance(error, InputError) and not has_begun
-        return Attempt(Outcome(**fields, status=REFUSED if is_refusal else ERROR, message=describe_error(error)))
-    outcome = Outcome(
+        return Outcome(**fields, status=REFUSED if is_refusal else ERROR, message=describe_error(error)), None
+    sample = Sample(
         **fields,
+        instance=instance,
         status=result.status.value,
         it=result.iterations,
         res=finite(float(result.history[-1])),
         relative=finite(result.residual),
+        unit=TESTS[limits.test].unit(problem, result.x, result.history) if result.converged else None,
         backend=result.backend,
         counts=result.counts,
+        cpu=seconds,
+        factorization=result.setup_seconds,
+        iteration=seconds - result.setup_seconds,
+        process=process_seconds,
     )
-    return Attempt(outcome, result, seconds, process_seconds)
+    return sample, result
+
+
+def solution_of(outcome: Outcome, result: Result | None, problem: Gave, instance: int) -> Solution:
+    fields = outcome.shared_fields() | {"instance": instance}
+    if result is not None:
+        fields["history"] = [float(f"{value:.6g}") if value < 1e300 else 0.0 for value in result.history]
+    if result is not None and result.converged:
+        found = problem.unknown(result.x)
+        if problem.solution is not None:
+            fields["error"] = finite(float(np.abs(found - problem.solution).max()))
+        if isinstance(problem, Lcp):
+            fields["complementarity"] = finite(problem.complementarity(found))
+    return Solution.model_validate(fields)
 
 
 @contextmanager

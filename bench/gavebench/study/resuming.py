@@ -57,7 +57,8 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
         records, starts = [record for record in records if not isinstance(record, Solution | Sample | Retime)], []
     machine = new.machine.model_copy(update={"label": new.machine.label or ("" if differences else old.machine.label)})
     kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
-    return Joined(Run(new.model_copy(update=kept | {"machine": machine}), Records(records)), returning, changes)
+    now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
+    return Joined(Run(new.model_copy(update=kept | now), Records(records)), returning, changes)
 
 
 def _other_code(old: RunInfo, new: RunInfo) -> str | None:

@@ -60,7 +60,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
     with server_stopped():
         with closing(workers_for(plan.cells, code, options)) as workers:
             run_here = partial(run_stage, workers=workers, announce=progress.announce)
-            drop_stale_work(joined, plan.places, run_here)
+            drop_stale_work(joined, plan.places, workers, display)
             for notice in joined.notices():
                 display.say(notice)
             run = begin(joined.run, before, origin, folder, display)

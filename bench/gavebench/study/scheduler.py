@@ -1,11 +1,12 @@
-"""Run the sweeps of many cells at once: hand out their points as trials, and close each cell with its optimum."""
+"""Run the sweeps of many cells at once: hand out their points as tasks, and close each cell with its optimum."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from gavebench.grouping import grouped
 from gavebench.linalg import SMALL_SIZE
 from gavebench.methods.statuses import ERROR, Status
 from gavebench.parameters.notation import settings_text
@@ -16,13 +17,13 @@ from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.screening import SCREENED, can_screen
 from gavebench.study.sweep import Batch, Phase, Sweep
-from gavebench.study.trial import Candidate, Trial
+from gavebench.study.sweep_task import Candidate, SweepTask
 from gavebench.workers.execution import ATTEMPTS
 from gavebench.workers.feeding import Stage
 
 _MOST_TIMEOUTS = 8  # with nothing converged, this many mean that the time limit is too short for any point
-_TRIAL_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress bar
-_QUICK_POINTS, _SCREENED_POINTS = 8, 32  # in one trial
+_SOLVED_COST, _SCREENED_COST = 0.25, 0.025  # of a timed solve, for the progress bar
+_QUICK_POINTS, _SCREENED_POINTS = 8, 32  # in one task
 # Work is unknowns × points. A guided search tries the whole grid of a cell this cheap, and of all sizes up to this.
 _CHEAP_CELL, _CHEAP_STUDY = 1e7, 1.5e8
 
@@ -37,7 +38,7 @@ class _Queue:
     waiting: dict[int, None] = field(default_factory=dict)
     running: set[int] = field(default_factory=set)
     suspects: set[int] = field(default_factory=set)
-    """Points that were in a trial whose worker died. Each is tried by itself."""
+    """Points that were in a task whose worker died. Each is tried by itself."""
     timeouts: int = 0
 
     @property
@@ -51,14 +52,13 @@ class SweepStage(Stage):
         super().__init__((), journal.add)
         self._records, self._progress, self._search = run.records, progress, run.info.config.search
         self._queues: dict[str, _Queue] = {}
-        lines, work = defaultdict(list), Counter[int]()
-        for cell in sorted(run.info.cells, key=lambda cell: cell.problem.n):
-            lines[cell.table, cell.case_text, cell.method.label].append(cell)
+        lines = grouped(sorted(run.info.cells, key=lambda cell: cell.problem.n), lambda cell: cell.line)
+        work = Counter[int]()
         swept = [(cell, len(cell.choices())) for cell in sorted(cells, key=lambda cell: cell.problem.n) if cell.swept]
         for cell, points in swept:
             work[cell.problem.n] += cell.problem.n * points
         for cell, points in swept:
-            n, line = cell.problem.n, lines[cell.table, cell.case_text, cell.method.label]
+            n, line = cell.problem.n, lines[cell.line]
             named = [other for other in line if other.problem.size in run.info.tables[cell.table].figures.sizes]
             is_cheap = n * points <= _CHEAP_CELL or sum(work[size] for size in work if size <= n) <= _CHEAP_STUDY
             sweep = Sweep(
@@ -72,7 +72,7 @@ class SweepStage(Stage):
                 self._queues[cell.key] = _Queue(sweep, sweep.batches())
                 progress.expect(("sweep", cell.key), (points - len(sweep.tried)) * _cost(cell, can_screen(cell)))
 
-    def next_task(self) -> Trial | None:
+    def next_task(self) -> SweepTask | None:
         for queue in list(self._queues.values()):
             if not self._refill(queue):
                 continue
@@ -82,18 +82,18 @@ class SweepStage(Stage):
             if any(other.phase < queue.phase and other.sweep.cell.key in self._queues for other in partners):
                 continue
             if (first := next(iter(queue.waiting))) in queue.suspects:
-                return Trial((self._candidate(queue, first),), attempts=1)
+                return SweepTask((self._candidate(queue, first),), attempts=1)
             batch, sharers = (
-                list(islice(queue.waiting, _points_in_a_trial(queue))),
+                list(islice(queue.waiting, _points_in_a_task(queue))),
                 ready if queue in ready else [queue],
             )
             candidates = [self._candidate(each, index) for index in batch for each in sharers if index in each.waiting]
-            # A shared trial that fails is tried once more for each method, and a point may cost four workers in all.
+            # A shared task that fails is tried once more for each method, and a point may cost four workers in all.
             methods = len({candidate.setting.cell.key for candidate in candidates})
-            return Trial(tuple(candidates), attempts=max(ATTEMPTS + 1 - methods, 1))
+            return SweepTask(tuple(candidates), attempts=max(ATTEMPTS + 1 - methods, 1))
         return None
 
-    def finish(self, task: Trial, records: list[Record]) -> None:
+    def finish(self, task: SweepTask, records: list[Record]) -> None:
         super().finish(task, [record for record in records if not isinstance(record, Point)])
         points = [record for record in records if isinstance(record, Point)]
         for candidate, point in zip(task.candidates, points, strict=True):
@@ -108,7 +108,7 @@ class SweepStage(Stage):
             if queue.sweep.best is None and queue.timeouts >= _MOST_TIMEOUTS:
                 self._close(queue.sweep, {"status": Status.TIME_LIMIT.value})
 
-    def fail(self, task: Trial, cause: str) -> None:
+    def fail(self, task: SweepTask, cause: str) -> None:
         for candidate in task.candidates:
             if (queue := self._queues.get(candidate.setting.cell.key)) is None:
                 continue
@@ -153,10 +153,10 @@ class SweepStage(Stage):
 
 
 def _cost(cell: Cell, is_screened: bool) -> float:
-    return (_SCREENED_COST if is_screened else _TRIAL_COST) * cell.problem.n * cell.problem.instances
+    return (_SCREENED_COST if is_screened else _SOLVED_COST) * cell.problem.n * cell.problem.instances
 
 
-def _points_in_a_trial(queue: _Queue) -> int:
+def _points_in_a_task(queue: _Queue) -> int:
     """One point at a time keeps the best up to date, but a task on a small problem is mostly overhead."""
     cell = queue.sweep.cell
     if queue.is_screened:

@@ -7,7 +7,7 @@ from gavebench.linalg import SMALL_SIZE
 from gavebench.linalg.accelerators import has
 from gavebench.linalg.compiling import has_kernels
 from gavebench.methods import Method
-from gavebench.methods.screening import Correction, Screen
+from gavebench.methods.lower_bounds import Correction, Screen
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.planning.building import start_vector
 from gavebench.problems import Gave, Lcp, Vector
@@ -29,8 +29,7 @@ def can_screen(cell: Cell) -> bool:
     if cell.problem.n < SMALL_SIZE or cell.problem.instances > 1 or entry.accelerated or cell.test_digest:
         return False
     is_on_residual = stopping.test in ("relative", "absolute") and stopping.tol >= _LEAST_TOL
-    is_correction = entry.kind.correction is not Method.correction
-    return is_correction and is_on_residual and stopping.time_limit is None and has("numba")
+    return entry.has_correction and is_on_residual and stopping.time_limit is None and has("numba")
 
 
 def screen_points(problem: Gave, settings: dict[int, Setting], best: Point) -> dict[int, Point]:

@@ -6,12 +6,12 @@ from collections.abc import Generator, Iterable, Iterator
 from enum import IntEnum
 from typing import Any
 
-from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
+from gavebench.methods.statuses import CUT_SHORT
 from gavebench.store.cells import Cell
-from gavebench.store.records import Point, Records
+from gavebench.store.records import Outcome, Point, Records
 from gavebench.study.grid import Space
 from gavebench.study.screening import SCREENED
-from gavebench.study.trial import Cost
+from gavebench.study.sweep_task import Cost
 
 _WALK_RADIUS = 2  # a walk ends once this many grid points on each side of the best are worse
 _ALIKE = 1.12  # a guided search allows the least IT to change by this factor from one size to the next
@@ -80,13 +80,14 @@ class Sweep:
 
     def conclusion(self) -> dict[str, Any]:
         """The fields of its optimum."""
-        points, is_whole = self.tried.values(), len(self.tried) == len(self.space.choices)
-        if self.best is None:
+        points = list(self.tried.values())
+        best: Outcome | None = self.best
+        if best is None:
             status = Counter(point.status for point in points).most_common(1)[0][0]
             message = Counter(point.message for point in points if point.status == status).most_common(1)[0][0]
-            return {"status": status, "message": message, "ruled_out": is_whole}
-        is_judged = not any(is_unjudged(point, self.best, self.cell) for point in points)
-        return self.best.shared_fields() | {"ruled_out": is_whole and is_judged}
+            best = Outcome(cell=self.cell.key, parameters=None, status=status, message=message)
+        is_judged = not any(point.is_unjudged(best, self.cell) for point in points)
+        return best.shared_fields() | {"ruled_out": len(points) == len(self.space.choices) and is_judged}
 
     def _walk(self, centre: int) -> Generator[Batch, None, int | None]:
         """To a point whose neighbours are all worse. Returns it, or None if no point near the start converges."""
@@ -127,8 +128,3 @@ class Sweep:
         if (budget := self.budget(index)) is None or self.best is None or Cost.of(point, self.cell) < budget:
             return False
         return point.backend != SCREENED or point.it != self.best.it or (point.res or 0) > (self.best.res or 0)
-
-
-def is_unjudged(point: Point, best: Point, cell: Cell) -> bool:
-    """Whether it ended, by an error or for lack of time, before it had cost as much as the best."""
-    return point.status in (ERROR, Status.TIME_LIMIT) and Cost.of(point, cell) < Cost.of(best, cell)

@@ -10,7 +10,7 @@ from typing import Any
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
 from gavebench.methods.measures import MEASURES
-from gavebench.methods.result import with_lcp_vectors
+from gavebench.methods.result import Result, with_lcp_vectors
 from gavebench.methods.statuses import ERROR
 from gavebench.parameters.formulas import NoValueError
 from gavebench.problems import Gave, Lcp
@@ -20,13 +20,14 @@ from gavebench.store.records import (
     CheckedCondition,
     Conditions,
     Measured,
+    Outcome,
     QuantityValues,
     Record,
     Records,
     Solution,
     key_of,
 )
-from gavebench.study.attempt import Attempt, Setting, attempt, finite
+from gavebench.study.attempt import Setting, attempt, finite, solution_of
 from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
@@ -97,9 +98,9 @@ class SolveTask(Task):
         return f"Solving {self.setting.name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        return [self.solve(problem).solution(problem, self.instance)]
+        return [solution_of(*self.solve(problem), problem, self.instance)]
 
-    def solve(self, problem: Gave) -> Attempt:
+    def solve(self, problem: Gave) -> tuple[Outcome, Result | None]:
         return attempt(problem, self.setting, self.instance, Factorizer(self.setting.cell.backend))
 
     def failed(self, cause: str) -> list[Record]:
@@ -118,16 +119,16 @@ class MeasuresTask(SolveTask):
         return f"Measuring {self.setting.name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        cell, found = self.setting.cell, self.solve(problem)
+        cell, (outcome, found) = self.setting.cell, self.solve(problem)
         values, messages = dict[str, int | float | None].fromkeys(cell.measure_digests), []
-        if found.result is not None and found.result.converged:
-            parameters = cell.method.defaults | self.setting.arguments(found.outcome.derived)
+        if found is not None and found.converged:
+            parameters = cell.method.defaults | self.setting.arguments(outcome.derived)
             result = replace(
-                found.result,
-                method=found.result.method or cell.method.name,
+                found,
+                method=found.method or cell.method.name,
                 omega=parameters.get("omega"),
                 parameters=parameters,
-                row_errors=problem.row_errors(found.result.x).errors,
+                row_errors=problem.row_errors(found.x).errors,
             )
             for name in values:
                 own = replace(result, x=result.x.copy())

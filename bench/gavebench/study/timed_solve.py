@@ -9,10 +9,11 @@ from time import perf_counter
 
 from gavebench.linalg import SMALL_SIZE, Factorizer
 from gavebench.linalg.compiling import groups_tried
+from gavebench.methods import Result
 from gavebench.problems import Gave, gallery
-from gavebench.store.records import Record, Sample
-from gavebench.study.attempt import Attempt, attempt
-from gavebench.study.stopwatch import Lap, Stopwatch
+from gavebench.store.records import Outcome, Record, Sample
+from gavebench.study.attempt import attempt, solution_of
+from gavebench.study.stopwatch import Stopwatch
 from gavebench.study.tasks import SolveTask
 from gavebench.study.yardstick import yardstick
 from gavebench.workers.execution import limit_threads
@@ -36,40 +37,28 @@ class TimedSolve(SolveTask):
         self._warm_up(problem)
         _ = problem.A_operator, problem.B_operator  # they are inputs, so an LCP forms them before the clock starts
         loaded = groups_tried(), len(sys.modules)
-        found, lap, beside = self._time(problem)
-        if found.result is not None and (groups_tried(), len(sys.modules)) != loaded:
-            found, lap, beside = self._time(problem)  # that one paid for loading or compiling
-        solution = found.solution(problem, self.instance)
-        if found.result is None:
-            return [solution]
-        sample = Sample(
-            **found.outcome.shared_fields(),
-            instance=self.instance,
-            round=self.round,
-            cpu=found.seconds,
-            factorization=found.result.setup_seconds,
-            iteration=found.seconds - found.result.setup_seconds,
-            process=found.process_seconds,
-            # The yardstick is too short to be interrupted by other processes. Without this, the solve would be
-            # blamed for a busy machine.
-            yardstick=beside * lap.elapsed / lap.own,
-            waited=lap.waited,
-        )
-        return [solution, sample]
+        sample, result = self._time(problem)
+        if result is not None and (groups_tried(), len(sys.modules)) != loaded:
+            sample, result = self._time(problem)  # that one paid for loading or compiling
+        solution = solution_of(sample, result, problem, self.instance)
+        return [solution, sample] if isinstance(sample, Sample) else [solution]
 
-    def _time(self, problem: Gave) -> tuple[Attempt, Lap, float]:
-        """The solve, its time, and the yardstick's time around it."""
+    def _time(self, problem: Gave) -> tuple[Outcome, Result | None]:
+        """The solve, with the yardstick's time around it."""
         limit_threads()  # of any library that has been loaded since
         problem.forget_derived_values()
         gc.collect()
         is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
         before = _last_yardstick["seconds"] if is_fresh else yardstick()
         stopwatch = Stopwatch()
-        found = self.solve(problem)
+        sample, result = self.solve(problem)
         lap = stopwatch.lap()
         after = yardstick()
         _last_yardstick.update(ended=perf_counter(), seconds=after)
-        return found, lap, math.sqrt(before * after)
+        # The yardstick is too short to be interrupted by other processes. Without this, the solve would be blamed
+        # for a busy machine.
+        beside = math.sqrt(before * after) * lap.elapsed / lap.own
+        return sample.model_copy(update={"round": self.round, "yardstick": beside, "waited": lap.waited}), result
 
     def _warm_up(self, problem: Gave) -> None:
         """One step loads whatever the method needs. A large problem is replaced by small ones for that."""

@@ -3,15 +3,15 @@
 So a cell's samples lie far apart in time, and see the machine change its speed.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from time import monotonic
 from typing import TypeAlias
 
 from gavebench.config.values import Parameters
+from gavebench.grouping import grouped
 from gavebench.methods.statuses import ERROR
 from gavebench.results.claims import undecided_rows
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal, Run
@@ -89,10 +89,7 @@ class TimingStage(Stage):
                     yield from self._pass(_solves_of(rows), None)
 
     def _pass(self, solves: Solves, repeat: int | None, deadline: float = float("inf")) -> Iterator[TimedSolve]:
-        by_problem = defaultdict(list)
-        for cell, parameters in sorted(solves, key=self._order):
-            by_problem[cell.place].append((cell, parameters))
-        for group in by_problem.values():
+        for group in grouped(sorted(solves, key=self._order), lambda solve: solve[0].place).values():
             if monotonic() > deadline:
                 return
             for instance in range(group[0][0].problem.instances):

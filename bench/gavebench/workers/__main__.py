@@ -39,14 +39,14 @@ def _end_with(parent: int) -> None:
 
 def _load_libraries() -> None:
     with without_garbage_collection(), suppress(Exception):  # a worker that needs it will meet the error itself
-        for name in ("workers.process", "study.trial", "study.timed_solve"):
+        for name in ("workers.process", "study.sweep_task", "study.timed_solve"):
             import_module(f"gavebench.{name}")
         from gavebench.linalg.accelerators import has
         from gavebench.linalg.compiling import has_kernels
 
         logging.getLogger("gavebench.linalg.accelerators").setLevel(logging.ERROR)  # the main process gives that notice
         has("cvxopt")
-        for group in ("factorization", "rows"):
+        for group in ("factorization", "row_loops"):
             has_kernels(group, seconds_saved=0)  # from the cache alone: the study may not need them
 
 

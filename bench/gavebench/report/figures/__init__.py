@@ -10,7 +10,7 @@ from importlib import import_module
 
 from gavebench.parameters.notation import in_ascii
 from gavebench.report.figures.charts import Chart, Panel, drawn_rows
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 
 KINDS = ("sweep", "history", "cpu")
 
@@ -18,7 +18,7 @@ KINDS = ("sweep", "history", "cpu")
 def charts_of(results: Results, kind: str, table: int, *, for_files: bool = True) -> list[Chart]:
     """One for each panel. The first has the plain name, and the others' names say what they show."""
     style = results.info.tables[table].figures
-    rows = drawn_rows(results, results.tables()[table], style)
+    rows = drawn_rows(results, results.tables[table], style)
     panels: list[Panel] = list(import_module(f"{__name__}.{kind}").panels(results, rows, style)) if rows else []
     panels = [panel for panel in panels if panel.gets_a_file or not for_files]
     names = _names(f"{kind}-{table}", panels)

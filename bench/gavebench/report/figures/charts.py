@@ -5,7 +5,7 @@ from typing import Any
 
 from gavebench.config.schema import Figures
 from gavebench.parameters.notation import settings_code
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 
 
@@ -61,8 +61,9 @@ class Chart:
 
 def drawn_rows(results: Results, rows: list[Row], style: Figures) -> list[Row]:
     """Those of the methods that `figures` names, if it names any."""
-    labels = {results.label_of(name, rows) for name in style.methods}
-    return [row for row in rows if not style.methods or row.cell.method.label in labels]
+    tables = {row.cell.table for row in rows}
+    labels = {results.label_of(name, tables) for name in style.methods}
+    return [row for row in rows if not style.methods or row.label in labels]
 
 
 def at_sizes(rows: list[Row], style: Figures) -> list[Row]:
@@ -77,5 +78,5 @@ def series_of(results: Results, row: Row, x: list[float], y: list[float], **more
 
 
 def line_of(row: Row) -> dict[str, Any]:
-    case = ";".join(filter(None, [row.cell.case_label, settings_code(row.cell.case)]))
-    return {"case": case, "n": row.cell.problem.n, "method": row.cell.method.label}
+    case = ";".join(filter(None, [row.cell.case_label, settings_code(row.cell.case, exact=True)]))
+    return {"case": case, "n": row.cell.problem.n, "method": row.label}

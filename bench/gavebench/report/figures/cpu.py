@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from gavebench.config.schema import Figures
-from gavebench.report.document import grouped
+from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Axis, Panel, at_sizes, line_of, series_of
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
 
 _CAPTION = "CPU against n at our own parameters. The bars span the fastest to the slowest sample."
@@ -16,10 +16,10 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
     if len({row.cell.problem.n for row in at_sizes(rows, style)}) > 1:
         rows = at_sizes(rows, style)
     timed = [row for row in rows if row.source is not Source.PUBLISHED and row.repeats and row.solved_count]
-    for case, of_case in grouped(timed, lambda row: row.cell.case_text).items():
+    for of_case in grouped(timed, lambda row: row.cell.case_key).values():
         sizes = {float(row.cell.problem.n): row.cell.problem.size_label for row in of_case}
-        series, lines = [], []
-        for own in grouped(of_case, lambda row: row.cell.method.label).values():
+        case, series, lines = of_case[0].cell.case_text, [], []
+        for own in grouped(of_case, lambda row: row.label).values():
             n, times = [float(row.cell.problem.n) for row in own], [row.seconds() or 0 for row in own]
             ranges = [(min(row.times()), max(row.times())) for row in own]
             series.append(series_of(results, own[0], n, times, ranges=ranges))

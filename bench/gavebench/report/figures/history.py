@@ -4,24 +4,22 @@ import math
 from collections.abc import Iterator
 
 from gavebench.config.schema import Figures
-from gavebench.report.document import grouped
+from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Axis, Panel, at_sizes, line_of, series_of
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
 
 
 def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
-    largest = {
-        case: max(row.cell.problem.n for row in own)
-        for case, own in grouped(rows, lambda row: row.cell.case_text).items()
-    }
-    rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == largest[row.cell.case_text]]
+    by_case = grouped(rows, lambda row: row.cell.case_key)
+    largest = {case: max(row.cell.problem.n for row in own) for case, own in by_case.items()}
+    rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == largest[row.cell.case_key]]
     traced = [
         row for row in rows if row.source is not Source.PUBLISHED and row.solutions and any(row.solutions[0].history)
     ]
-    for (_, case, _), own in grouped(traced, lambda row: row.cell.place).items():
+    for own in grouped(traced, lambda row: row.cell.place).values():
         series, lines, tol, problem = [], [], own[0].cell.stopping.tol, own[0].cell.problem
         for row in own:
             solution = row.solutions[0]
@@ -35,7 +33,7 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
         highest = max(max(row.solutions[0].history) for row in own)
         x = Axis("step", limits=(0, max(1.05 * longest + 1, 5)) if longest else None, is_whole=True)
         y = Axis("RES", is_log=True, limits=(tol / 30, max(min(max(3 * highest, 2), _HIGHEST_RES), 30 * tol)))
-        size = f"n = {problem.size_label}"
+        case, size = own[0].cell.case_text, f"n = {problem.size_label}"
         title = ", ".join(filter(None, [case, size if len({row.cell.problem.n for row in traced}) > 1 else ""]))
         first = ", on the first instance" if problem.instances > 1 else ""
         caption = f"RES at each step, at {size} and our own parameters{first}. The thin line is the tolerance."

@@ -1,20 +1,21 @@
 """Performance profiles: a figure for IT and one for CPU, for each set of methods."""
 
 import math
+from bisect import bisect_right
 from dataclasses import replace
 
 from gavebench.parameters.notation import count
 from gavebench.report.document import tables_text
 from gavebench.report.figures.charts import Axis, Chart, Panel, drawn_rows, series_of
-from gavebench.results.frame import Results
 from gavebench.results.profiles import Profile, profiles_of
+from gavebench.results.results import Results
 
 
 def charts(results: Results, table: int | None = None) -> list[Chart]:
     style = results.info.config.figures if table is None else results.info.tables[table].figures
     rows = drawn_rows(results, [row for row in results.own if table in (None, row.cell.table)], style)
     found: list[Chart] = []
-    for profile in profiles_of(results.frame[results.frame["row"].isin(rows)]):
+    for profile in profiles_of(rows):
         tables = sorted({row.cell.table for row in profile.rows})
         name = f"profile-table-{'-'.join(map(str, tables[:8]))}" if found else "profile"
         if any(chart.name == name for chart in found):
@@ -27,16 +28,17 @@ def charts(results: Results, table: int | None = None) -> list[Chart]:
 
 def _panel(results: Results, profile: Profile, measure: str) -> Panel:
     ratios, series, lines = profile.ratios[measure], [], []
-    end = 1.2 * max([2.0, *(ratio for ratio in ratios.to_numpy().flat if ratio < math.inf)])
-    for label, row in {row.cell.method.label: row for row in profile.rows}.items():
-        taus = sorted({1.0, *(ratio for ratio in ratios[label] if ratio < math.inf)})
-        shares = [float((ratios[label] <= tau).mean()) for tau in taus]
+    end = 1.2 * max([2.0, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
+    for label, row in {row.label: row for row in profile.rows}.items():
+        own = sorted(ratios[label])
+        taus = sorted({1.0, *(ratio for ratio in own if ratio < math.inf)})
+        shares = [bisect_right(own, tau) / len(own) for tau in taus]
         lines += [
             {"measure": measure, "method": label, "ratio": tau, "fraction": share}
             for tau, share in zip(taus, shares, strict=True)
         ]
         series.append(replace(series_of(results, row, [*taus, end], [*shares, shares[-1]]), role="steps"))
-    instances = f"{count(profile.instances, 'instance')} of {tables_text(row.cell.table for row in profile.rows)}"
+    instances = f"{count(len(own), 'instance')} of {tables_text(row.cell.table for row in profile.rows)}"
     caption = (
         f"Dolan–Moré performance profiles in {measure.upper()}, on the {instances} that all these methods were given: "
         "the share on which a method is within a factor τ of the best. A curve ends below 1 after a failure."

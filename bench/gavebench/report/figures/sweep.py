@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from gavebench.config.schema import Figures
 from gavebench.config.values import Value, listed
+from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.parameters.notation import number_text, symbol
-from gavebench.report.document import grouped, joined
+from gavebench.report.document import joined
 from gavebench.report.figures.charts import Axis, Panel, Series, at_sizes, line_of, series_of
 from gavebench.results.best import best_points
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, Source
 from gavebench.store.records import Outcome
 
@@ -20,8 +21,8 @@ _LEAST_SHARE = 1 / 3  # of a shared axis, which each method's range must fill
 
 
 def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
-    for case, of_case in grouped(at_sizes(rows, style) or rows, lambda row: row.cell.case_text).items():
-        smallest = min(row.cell.problem.n for row in of_case)
+    for of_case in grouped(at_sizes(rows, style) or rows, lambda row: row.cell.case_key).values():
+        case, smallest = of_case[0].cell.case_text, min(row.cell.problem.n for row in of_case)
         at_size = [row for row in of_case if row.cell.problem.n == smallest and row.solved_count]
         swept = [row for row in at_size if row.source is Source.SWEEP]
         for own in _sharing_an_axis(swept):
@@ -111,7 +112,7 @@ def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) 
         "with any further parameter at its best. "
         f"There is no {y_axis.label} where a point failed, or was cut short far above the best."
     )
-    subject = f"{case} {name} {joined(row.cell.method.label for row in rows) if len(rows) < 3 else ''}"
+    subject = f"{case} {name} {joined(row.label for row in rows) if len(rows) < 3 else ''}"
     return Panel(case, x_axis, y_axis, series, subject=subject, caption=caption, lines=lines)
 
 
@@ -139,11 +140,11 @@ def _heat_map(case: str, row: Row) -> Panel:
         Axis(symbol(name), ticks=dict(enumerate(map(number_text, own))))
         for name, own in zip(names, (across, up), strict=True)
     )
-    label, title = "IT" if measure == "it" else measure, ", ".join(filter(None, [row.cell.method.label, case]))
-    caption = f"{label} of {row.cell.method.label} over its sweep at n = {row.cell.problem.size_label}. "
+    label, title = "IT" if measure == "it" else measure, ", ".join(filter(None, [row.label, case]))
+    caption = f"{label} of {row.label} over its sweep at n = {row.cell.problem.size_label}. "
     caption += "A point is cut short far above the best."
     shown = [series for series in marks.values() if series.x]
-    subject = f"{case} {row.cell.method.label} {' '.join(names)}"
+    subject = f"{case} {row.label} {' '.join(names)}"
     return Panel(
         title, x_axis, y_axis, shown, heat=heat, heat_label=label, subject=subject, caption=caption, lines=lines
     )

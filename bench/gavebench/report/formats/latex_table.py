@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from gavebench.report.document import Sheet, Text
-from gavebench.report.formats import splitting
+from gavebench.report.formats import table_parts
 from gavebench.report.formats.latex_text import escape, width
 
 # For each font, the room in the tightest of the standard article's layouts: the width in ems, and a line in points.
@@ -25,7 +25,7 @@ def table(sheet: Sheet) -> str:
         sheet = _with_failures_as_marks(sheet)
     gap, cell = next((each for each in _SPACINGS if sum(_column_widths(sheet, *each)) <= room), _SPACINGS[0])
     widths = _column_widths(sheet, gap, cell)
-    chosen = splitting.by_columns(sheet, widths, room) if sheet.is_float else [list(range(len(widths)))]
+    chosen = table_parts.by_columns(sheet, widths, room) if sheet.is_float else [list(range(len(widths)))]
     parts = [(sheet.with_columns(columns), [widths[k] for k in columns]) for columns in chosen]
     if not sheet.is_float:
         return _with_packages(_tabular(*parts[0], gap))
@@ -65,7 +65,7 @@ def _pages(parts: list[tuple[Sheet, list[float]]], room: float) -> list[list[tup
     pages: list[list[tuple[Sheet, list[float]]]] = [[]]
     for part, widths in parts:
         heights = {id(row): _lines(row, widths) for row in part.rows}
-        for piece in splitting.by_rows(part, heights, room - _height(replace(part, groups=[]), widths)):
+        for piece in table_parts.by_rows(part, heights, room - _height(replace(part, groups=[]), widths)):
             if pages[-1] and sum(_height(*each) for each in pages[-1]) + _height(piece, widths) > room:
                 pages.append([])
             pages[-1].append((piece, widths))
@@ -74,7 +74,7 @@ def _pages(parts: list[tuple[Sheet, list[float]]], room: float) -> list[list[tup
 
 def _height(sheet: Sheet, widths: list[float]) -> float:
     """In lines, with its rules and the space above it."""
-    rules = splitting.RULE * (len(sheet.groups) + (4 if sheet.above else 3))
+    rules = table_parts.RULE * (len(sheet.groups) + (4 if sheet.above else 3))
     above = _lines(sheet.above, [_WIDEST_CELL] * len(sheet.above))
     return above + sum(_lines(row, widths) for row in [sheet.header, *sheet.rows]) + rules
 
@@ -140,7 +140,7 @@ def _decimals(column: list[str]) -> int:
 
 def _entry(cell: Text, decimals: int, room: float) -> str:
     if cell.mark:  # it hangs, so that the digits still line up
-        return escape(cell.removesuffix(f" {cell.mark}")) + r"\rlap{$^\dagger$}"
+        return escape(cell.before) + r"\rlap{$^\dagger$}"
     if cell.decimals is None:
         return _wrapped(cell, room)
     padding = "0" * (decimals - cell.decimals)

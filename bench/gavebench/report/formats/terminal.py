@@ -16,7 +16,7 @@ from rich.text import Text
 
 from gavebench.report import document
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, Sheet
-from gavebench.report.formats import splitting
+from gavebench.report.formats import table_parts
 from gavebench.system.encoding import output_encoding, printable
 
 _PIPED_WIDTH, _GAP = 160, 2
@@ -136,7 +136,7 @@ def _show_sheet(console: Console, sheet: Sheet) -> None:
     for text, count in sheet.spans:
         widths[column] = max(widths[column], _text(text).cell_len + _GAP)
         column += count
-    for columns in splitting.by_columns(sheet, widths, console.width):
+    for columns in table_parts.by_columns(sheet, widths, console.width):
         table = _table(sheet.with_columns(columns))
         table.width = console.measure(table, options=console.options.update_width(10_000)).maximum
         console.print(table, crop=False)

@@ -1,12 +1,14 @@
 """What a table says of one result."""
 
 import math
+from collections.abc import Collection
 
-from gavebench.parameters.notation import number_text, res_text, symbol
+from gavebench.config.schema import column_parts
+from gavebench.parameters.notation import SHOWN_DIGITS, number_text, res_text, symbol
 from gavebench.report.document import Text, bold, symbolic
 from gavebench.results.best import best_entries
-from gavebench.results.frame import Results
-from gavebench.results.measures import MEASURES
+from gavebench.results.columns import MEASURES
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, State
 
 DASH, FAR_MARK = "–", "†"
@@ -20,23 +22,26 @@ def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) 
     info = results.info.tables[rows[0].cell.table]
     least = min((seconds for row in rows if (seconds := row.seconds())), default=1.0)
     decimals = min(max(1 - math.floor(math.log10(least)), _PAPERS_DECIMALS), _MOST_DECIMALS)
-    best = best_entries(results.frame[results.frame["row"].isin(rows)]) if info.bold else set()
+    best = best_entries(rows) if info.bold else set()
     has_means = any(row.cell.problem.instances > 1 for row in rows)
     columns = info.columns or ["it", "cpu", "res", *(["solved"] if has_means else [])]
     found: Entries = {}
     for row in rows:
         found[row] = parameter_texts(row) if with_parameters else {}
         for name, text in measure_texts(results, row, columns, decimals).items():
-            found[row][_heading(name, info.headings)] = bold(text, (row, name.partition("(")[0]) in best)
+            found[row][_heading(name, info.headings)] = bold(text, (row, column_parts(name)[0]) in best)
     return found
 
 
-def without_dashes(texts: Entries, rows: list[Row]) -> list[str]:
-    """The headings that say something of these rows. Where all of them failed, that is the one with the reason."""
-    headings = list(dict.fromkeys(heading for row in rows for heading in texts[row]))
+def without_dashes(texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
+    """The headings that say something of these rows. Where all of them failed, that is the one with the reason.
+
+    Where none says anything, the dashes stay, or the rows would leave the table.
+    """
+    headings = list(dict.fromkeys(heading for row in rows for heading in texts[row] if heading not in left_out))
     if not any(row.outcome.met_test for row in rows):
         return [heading for heading in headings if Text(texts[rows[0]].get(heading, "")).failure]
-    return [heading for heading in headings if any(texts[row].get(heading, DASH) != DASH for row in rows)]
+    return [heading for heading in headings if any(texts[row].get(heading, DASH) != DASH for row in rows)] or headings
 
 
 def parameter_texts(row: Row) -> dict[str, str]:
@@ -50,7 +55,7 @@ def parameter_texts(row: Row) -> dict[str, str]:
 def measure_texts(results: Results, row: Row, columns: list[str], decimals: int = _PAPERS_DECIMALS) -> dict[str, str]:
     """By column. Whichever are shown, a failure gives its reason and a result far from a solution its mark."""
     texts = {name: _text(results, row, name, decimals) for name in columns}
-    first = next((name for name in columns if name.partition("(")[0] == "it"), columns[0])
+    first = next((name for name in columns if column_parts(name)[0] == "it"), columns[0])
     if not row.outcome.met_test:
         texts[first] = failure(row.outcome.status)
     elif row.state is State.FAR:
@@ -66,12 +71,12 @@ def failure(status: str) -> Text:
 
 
 def far(text: str) -> Text:
-    return Text(f"{text} {FAR_MARK}", mark=FAR_MARK, is_number=True)
+    return Text(f"{text} {FAR_MARK}", mark=FAR_MARK, before=text, is_number=True)
 
 
-def value(given: object) -> Text:
+def value(given: object, digits: int = SHOWN_DIGITS) -> Text:
     """A parameter's."""
-    text = number_text(given)
+    text = number_text(given, digits)
     if isinstance(given, str | bool):
         return Text(text)
     return Text(text, is_number=True, decimals=None if "e" in text else len(text.partition(".")[2]))
@@ -89,8 +94,8 @@ def _text(results: Results, row: Row, name: str, decimals: int) -> str:
     found = results.values[row].get(name)
     if name == "solved":
         return Text(f"{found}/{row.cell.problem.instances}", is_number=True) if row.is_run else DASH
-    if name.startswith("it(") and row.outcome.met_test:
-        steps, count = _text(results, row, "it", decimals), _text(results, row, name[3:-1], decimals)
+    if len(parts := column_parts(name)) > 1:
+        steps, count = (_text(results, row, part, decimals) for part in parts)
         return steps if count == DASH else Text(f"{steps} ({count})", is_number=True)
     if found is None or not row.outcome.met_test:
         return DASH
@@ -103,6 +108,6 @@ def _text(results: Results, row: Row, name: str, decimals: int) -> str:
 
 
 def _heading(name: str, users: dict[str, str]) -> str:
-    if name.startswith("it("):
-        return f"IT ({name[3:-1]})"
+    if len(parts := column_parts(name)) > 1:
+        return f"IT ({parts[1]})"
     return users.get(name) or (MEASURES[name].heading if name in MEASURES else name)

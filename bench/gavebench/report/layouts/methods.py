@@ -1,9 +1,10 @@
 """A row for each method, in a block for each case and size. Its parameters stand in one cell."""
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text
-from gavebench.report.document import Sheet, grouped, named, symbolic
+from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.entries import DASH, entries, without_dashes
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 
 
@@ -14,7 +15,8 @@ def table(results: Results, rows: list[Row]) -> Sheet:
         group = [
             ["", "", named(row.cell.method), _parameters(row), *map(texts[row].__getitem__, headings)] for row in beside
         ]
-        group[0][:2] = symbolic("" if case == last_case else case), symbolic(beside[0].cell.problem.size_label)
+        cell = beside[0].cell
+        group[0][:2] = symbolic("" if case == last_case else cell.case_text), symbolic(cell.problem.size_label)
         groups.append(group)
         last_case = case
     return Sheet("", ["Case", "n", "Method", "Parameters", *headings], groups, stubs=4, filled=3)

@@ -1,12 +1,13 @@
 """IT for each value of one parameter, with a column for each method and size. Other parameters are at their best."""
 
 from gavebench.config.values import Value, listed
+from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
-from gavebench.parameters.notation import symbol
-from gavebench.report.document import Sheet, Text, bold, grouped, joined, named, symbolic
+from gavebench.parameters.notation import digits_to_tell_apart, symbol
+from gavebench.report.document import Sheet, Text, bold, joined, named, symbolic
 from gavebench.report.layouts.entries import DASH, failure, far, number, value
 from gavebench.results.best import best_points
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row, State, state_of
 from gavebench.store.cells import Cell
 from gavebench.store.records import Outcome
@@ -19,18 +20,16 @@ def table(results: Results, rows: list[Row]) -> Sheet:
     name = info.rows or ""
     # A point of a sweep is not timed, so of the table's columns it has only these.
     counts = {count for row in rows for point in row.points for count in point.counts}
-    asked = [part for each in info.columns for part in (["it", each[3:-1]] if each.startswith("it(") else [each])]
-    measures = [each for each in asked if each in ("it", "res", *counts)] or ["it"]
-    ordered = [
-        row for own in grouped(rows, lambda row: (row.cell.case_text, row.cell.method.label)).values() for row in own
-    ]
+    measures = [each for each in info.shown_values if each in ("it", "res", *counts)] or ["it"]
+    ordered = [row for own in grouped(rows, lambda row: row.cell.line).values() for row in own]
     columns = [_column(row, name, info.bold, measures) for row in ordered]
     values = list(dict.fromkeys(each for column in columns for each in column))
     values = [
         *sorted(each for each in values if not isinstance(each, str)),
         *(each for each in values if isinstance(each, str)),
     ]
-    lines = [[value(each), *(column.get(each, "") for column in columns)] for each in values]
+    digits = digits_to_tell_apart(values)
+    lines = [[value(each, digits), *(column.get(each, "") for column in columns)] for each in values]
     above = [named(row.cell.method, f"{row.cell.case_text}, " if row.cell.case_text else "") for row in ordered]
     header: list[str] = [symbolic(symbol(name)), *(symbolic(f"n = {row.cell.problem.size_label}") for row in ordered)]
     remark = "The entries are " + " / ".join(each.upper() if each in ("it", "res") else each for each in measures)

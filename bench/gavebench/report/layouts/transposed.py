@@ -1,22 +1,23 @@
 """A row for each case and size, and for each method its measures, after the parameters that vary."""
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import symbol
-from gavebench.report.document import Sheet, grouped, named, symbolic
+from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.entries import entries, without_dashes
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
     texts, columns, groups = entries(results, rows), [], []
-    for own in grouped(rows, lambda row: row.cell.method.label).values():
+    for own in grouped(rows, lambda row: row.label).values():
         fixed = [symbol(name) for name in own[0].cell.fixed]
-        columns += [(named(own[0].cell.method), name) for name in without_dashes(texts, own) if name not in fixed]
-    for case, of_case in grouped(rows, lambda row: row.cell.case_text).items():
+        columns += [(named(own[0].cell.method), name) for name in without_dashes(texts, own, left_out=fixed)]
+    for of_case in grouped(rows, lambda row: row.cell.case_key).values():
         group: list[list[str]] = []
         for size, beside in grouped(of_case, lambda row: row.cell.problem.size_label).items():
-            found = {row.cell.method.label: texts[row] for row in beside}
-            stubs = [symbolic("" if group else case), symbolic(size)]
+            found = {row.label: texts[row] for row in beside}
+            stubs = [symbolic("" if group else of_case[0].cell.case_text), symbolic(size)]
             group.append([*stubs, *(found.get(label, {}).get(name, "") for label, name in columns)])
         groups.append(group)
     header, above = ["Case", "n", *(name for _, name in columns)], ["", "", *(label for label, _ in columns)]

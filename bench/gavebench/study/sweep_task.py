@@ -39,7 +39,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Trial(Task):
+class SweepTask(Task):
     candidates: tuple[Candidate, ...]
     attempts: int
 
@@ -81,7 +81,7 @@ def _solve(problem: Gave, candidate: Candidate, earlier: list[Outcome]) -> Outco
     this_worker.announce(f"Sweeping {setting.name}")
     factorize = this_worker.factorizers.setdefault(cell.backend, Factorizer(cell.backend, remember=True))
     if budget is None:
-        return attempt(problem, setting, len(earlier), factorize).outcome
+        return attempt(problem, setting, len(earlier), factorize)[0]
     spent, last_count = _total(earlier, cell), 0.0
 
     def is_over_budget(steps: int, counts: Counts) -> bool:
@@ -92,9 +92,9 @@ def _solve(problem: Gave, candidate: Candidate, earlier: list[Outcome]) -> Outco
         return Cost(round(spent.minimized + count, 6), spent.steps + steps) >= budget
 
     if budget.minimized:
-        outcome = attempt(problem, setting, len(earlier), factorize, None, is_over_budget).outcome
+        outcome, _ = attempt(problem, setting, len(earlier), factorize, None, is_over_budget)
     else:
-        outcome = attempt(problem, setting, len(earlier), factorize, max(budget.steps - spent.steps, 0)).outcome
+        outcome, _ = attempt(problem, setting, len(earlier), factorize, max(budget.steps - spent.steps, 0))
     is_own_limit = outcome.status == Status.STEP_LIMIT and (outcome.it or 0) < cell.stopping.max_iter
     is_cut = (is_own_limit or outcome.status == Status.STOPPED) and _total([*earlier, outcome], cell) >= budget
     return outcome.model_copy(update={"status": CUT_SHORT}) if is_cut else outcome

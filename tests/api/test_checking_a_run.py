@@ -135,6 +135,15 @@ def test_a_config_with_printed_values(cli):
     assert "2 of 2 cells agree" in output
 
 
+@pytest.mark.parametrize("wrong", ["4.9,12,5.77e-08", "4.9,11,5.78e-08", "5.9,11,5.77e-08"])
+def test_a_printed_value_that_is_wrong_differs(cli, wrong):
+    shutil.copy(ROOT / "configs/paper.yaml", "mine.yaml")
+    Path("published.csv").write_text(f"example,mu,n,method,omega,it,res\n1,4,10000,MN,{wrong}")
+    status, output = cli("verify", "mine.yaml", "--tables", 3, "--sizes", 100)
+    assert status == 1
+    assert "1 differs" in output
+
+
 @pytest.mark.parametrize("layout", ["paper", "transposed", "methods"])
 @pytest.mark.parametrize("name", ["results.csv", "tables/table-1.csv"])
 def test_our_own_files_serve_as_printed_values(run, cli, layout, name):

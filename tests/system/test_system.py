@@ -1,8 +1,7 @@
-"""Saving, locking and limits, as other systems and batch queues have them."""
+"""Saving and limits, as other systems and batch queues have them."""
 
 import errno
 import os
-import platform
 import stat
 import sys
 from pathlib import Path
@@ -10,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from gavebench import InputError
-from gavebench.store.locking import locked
 from gavebench.system import resources, saving
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
@@ -62,24 +60,6 @@ def test_a_file_that_a_viewer_holds(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="such as a viewer"):
         saving.write_file(tmp_path / "table.csv", "second")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["first"]
-
-
-@posix
-@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
-def test_a_file_system_without_locks(tmp_path, monkeypatch, code):
-    def flock(*_):
-        raise OSError(code, os.strerror(code))
-
-    monkeypatch.setattr("fcntl.flock", flock)
-    with locked(tmp_path), pytest.raises(InputError, match=f"process {os.getpid()} on"), locked(tmp_path):
-        pass
-    note = tmp_path / ".gavebench.holder"
-    note.write_text("process 7 on node12, since 2020-01-01 10:00")
-    with pytest.raises(InputError, match=r"process 7 on node12.*delete .*\.gavebench\.holder"), locked(tmp_path):
-        pass
-    note.write_text(f"process 999999999 on {platform.node()}, since 2020-01-01 10:00")
-    with locked(tmp_path):
-        assert str(os.getpid()) in note.read_text()
 
 
 @posix

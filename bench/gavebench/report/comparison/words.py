@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, outcome_text, settings_text
 from gavebench.report.document import (
     Block,
@@ -10,7 +11,6 @@ from gavebench.report.document import (
     Heading,
     Paragraph,
     Sheet,
-    grouped,
     joined,
     named,
     some_of,
@@ -42,14 +42,16 @@ def machines_table(pairings: list[Pairing]) -> Sheet:
     ]
     caption = f"CPU of the {count(cells, 'cell')} that all sides have timed"
     remark = f"The ratio is to {base.name}, in real time, as a geometric mean over the cells."
-    return Sheet(
-        caption, ["Side", "Machine", "Total (s)", "Ratio"], [lines], stubs=2, label="tab:machines", remarks=(remark,)
-    )
+    if any(pairing.different_jobs for pairing in pairings):
+        remark += " Cells in which the sides did different jobs are left out."
+    header = ["Side", "Machine", "Total (s)", "Ratio"]
+    return Sheet(caption, header, [lines], stubs=2, label="tab:machines", remarks=(remark,))
 
 
 def side_by_side(pairings: list[Pairing]) -> dict[int, Sheet]:
     """Each of the first side's tables, with the CPU of every side."""
-    partners = [{pair.base.cell.key: pair.other for pair in pairing.common} for pairing in pairings]
+    same_jobs = [[pair for pair in pairing.common if not pair.job_differences] for pairing in pairings]
+    partners = [{pair.base.cell.key: pair.other for pair in pairs} for pairs in same_jobs]
     firsts = {pair.base.cell.key: pair.base for pairing in reversed(pairings) for pair in pairing.common}
     rows = [firsts[row.cell.key] for row in pairings[0].base.results.own if row.cell.key in firsts]
 
@@ -75,10 +77,8 @@ def answer(pairings: list[Pairing]) -> list[Block]:
     for pairing in pairings:
         base, other, real = pairing.base, pairing.other, pairing.mean()
         if real is None:
-            blocks += [
-                Paragraph(f"{other.name} and {base.name} have no cell that both solve.", "bad"),
-                Bullets(list(_cautions(pairing))),
-            ]
+            text = f"No verdict: {other.name} and {base.name} have no timed job that both solve."
+            blocks += [Paragraph(text, "bad"), Bullets(list(_cautions(pairing)))]
             continue
         ratio, cells = pairing.judged(), count(len({pair.base.cell.key for pair in pairing.pairs}), "cell")
         text = f"{other.name} takes {ratio} times as long as {base.name}, {_basis(pairing)}, over {cells}"
@@ -87,7 +87,10 @@ def answer(pairings: list[Pairing]) -> list[Block]:
         methods = [
             f"{label}: {(own := pairing.judged(pairs))}, {own.verdict}" for label, pairs in pairing.by_method.items()
         ]
-        blocks.append(Bullets([_causes(pairing, real.value), "; ".join(methods) + ".", *_cautions(pairing)]))
+        lines = [_causes(pairing, real.value), "; ".join(methods) + "."]
+        if slower := pairing.setbacks().slower_cells:
+            lines.append(f"Slower in {other.name}, beyond the noise of so many cells: {_named(slower)}.")
+        blocks.append(Bullets([*lines, *_cautions(pairing)]))
     return blocks
 
 
@@ -97,10 +100,14 @@ def setbacks(pairing: Pairing) -> list[str]:
         reasons.append(f"{name} is slower")
     if found.slower_methods:
         reasons.append(f"{', '.join(found.slower_methods)} is slower in {name}")
+    if found.slower_cells:
+        reasons.append(f"{name} is slower in {_named(found.slower_cells)}")
     if found.solves_less:
         reasons.append(f"{name} solves less in {_cells(found.solves_less)}")
-    if found.lacking:
-        reasons.append(f"{name} has no time for {_cells(found.lacking)} that {pairing.base.name} solves")
+    if found.different_jobs:
+        reasons.append(f"{name} and {pairing.base.name} did different jobs in {_cells(found.different_jobs)}")
+    if found.not_compared:
+        reasons.append(f"{name} has no time to compare in {_cells(found.not_compared)} of {pairing.base.name}")
     return reasons
 
 
@@ -141,6 +148,10 @@ def _cells(rows: list[Row]) -> str:
     return count(len({row.cell.key for row in rows}), "cell")
 
 
+def _named(rows: list[Row]) -> str:
+    return some_of((row.cell.name for row in rows), 12)
+
+
 def _basis(pairing: Pairing) -> str:
     return "relative to the yardstick" if pairing.is_relative else "in real time"
 
@@ -164,11 +175,13 @@ def _cautions(pairing: Pairing) -> Iterator[str]:
     base, other = pairing.base, pairing.other
     if unfair := dict.fromkeys(f"other {name}" for name, *_ in pairing.unequal_settings()):
         yield f"Unfair to compare {other.name} with {base.name}: {', '.join(unfair)}."
-    if moved := [
-        pair.base for pair in pairing.common if pair.has_moved and pair.other.solved_count and pair.base.solved_count
-    ]:
+    if different := pairing.different_jobs:
+        causes = ", ".join(dict.fromkeys(f"other {name}" for pair in different for name in pair.job_differences))
+        cells = _cells([pair.base for pair in different])
+        yield f"No verdict in {cells}, where the sides did different jobs: {causes}."
+    if moved := [pair.base for pair in pairing.pairs if pair.has_moved]:
         yield f"The optimum has moved in {_cells(moved)}. Each side is timed at its own."
-    if differing := [pair.base for pair in pairing.common if not pair.is_same_result]:
+    if differing := [pair.base for pair in pairing.different_results]:
         yield f"Results differ between {other.name} and {base.name} in {_cells(differing)}."
     if alone := [f"{len(own)} of {side.name}" for side in (base, other) if (own := pairing.without_partner(side))]:
         yield f"Cells that the other side lacks, left out: {' and '.join(alone)}."
@@ -178,8 +191,10 @@ def _differences(pairing: Pairing) -> Iterator[str]:
     base, other = pairing.base.name, pairing.other.name
     for (name, ours, theirs), cells in pairing.unequal_settings().items():
         yield f"Unfair, other {name}: {ours} in {base} and {theirs} in {other} ({count(cells, 'cell')})."
-    for pair in (pair for pair in pairing.common if not pair.is_same_result or pair.has_moved):
+    for pair in (pair for pair in pairing.common if pair.job_differences or pair.has_moved or not pair.is_same_result):
         what = "The optimum has moved" if pair.has_moved else "Results differ"
+        if pair.job_differences:
+            what = f"The jobs differ ({', '.join(pair.job_differences)})"
         yield f"{what} in {pair.base.cell.name}: {_result(pair.base)} in {base}; {_result(pair.other)} in {other}."
     for side, against in ((pairing.base, other), (pairing.other, base)):
         if alone := pairing.without_partner(side):

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gavebench import gallery, load_run, solve_lcp
-from gavebench.methods.screening import Screen
+from gavebench import Method, gallery, load_run, register_method, solve_lcp
+from gavebench.methods.lower_bounds import Screen
 from gavebench.methods.shifts import ModifiedNewton
 from gavebench.planning.building import build_problem
 from gavebench.store.folder import open_run
@@ -16,6 +16,7 @@ from gavebench.store.records import Point
 from gavebench.study.attempt import Setting
 from gavebench.study.screening import _cannot_win, screen_points
 from helpers import results, with_numba
+from made_up import cell as made_up_cell
 
 pytestmark = with_numba
 OMEGAS = [round(omega, 1) for omega in np.arange(3, 9, 0.2)]
@@ -68,6 +69,32 @@ def test_the_bounds_lie_below_the_factored_iteration(family, mu, size, shift, ac
         ratios = bounds / np.linalg.norm(lcp.q) / exact.history
         assert ratios.max() < 1.01
         assert accuracy_and_share[1] < 1 or ratios.min() > 0.8
+
+
+@pytest.mark.parametrize("mu", [-4, -1])
+def test_the_bounds_allow_for_the_errors_of_inexact_solves(mu):
+    """Without that allowance, some are 1% to 3% above the true RES."""
+    lcp, omegas = gallery.example1(33, mu), [4.0, 5.0, 6.0]
+    found = Screen(lcp).lower_bounds([(1.0, omega) for omega in omegas], None, 30, (1e-2, 1e-3), 1.0)
+    for omega, bounds in zip(omegas, found, strict=True):
+        exact = solve_lcp(lcp.M, lcp.q, method="mn", omega=omega, max_iter=30, tol=0)
+        assert (bounds / np.linalg.norm(lcp.q) / exact.history).max() < 1 + 1e-5
+
+
+@pytest.mark.parametrize(("claimed", "is_believed"), [(1.0, True), (0.5, False)])
+def test_a_users_correction_is_believed_only_if_it_gives_the_best_res(claimed, is_believed):
+    @register_method("mine")
+    class Mine(Method):
+        def __init__(self, omega):
+            self.omega = omega
+
+        def correction(self, problem):
+            return claimed, self.omega
+
+    lcp, cell = gallery.example1(45, 4), made_up_cell("Mine").cell
+    solve = solve_lcp(lcp.M, lcp.q, method="mn", omega=5)
+    best = Point(cell="", parameters={"omega": 5}, status="converged", it=solve.iterations, res=solve.residual)
+    assert bool(screen_points(lcp, {0: Setting(cell, {"omega": 20}, {})}, best)) is is_believed
 
 
 def test_the_optimum_from_a_far_start(run):

@@ -3,35 +3,35 @@
 from pathlib import Path
 
 from gavebench.parameters.notation import settings_code
-from gavebench.report.comparison import text
+from gavebench.report.comparison import words
 from gavebench.report.comparison.figures import comparison_charts
 from gavebench.report.document import Fold, Heading
-from gavebench.report.figures.saving import FigureFiles
+from gavebench.report.figures.files import FigureFiles
 from gavebench.report.formats import csv, html, latex, latex_table, markdown
 from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing
 from gavebench.system.saving import write_file
 
+_RELATIVE_BASIS = "relative time"
+
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
-    figures, tables = FigureFiles(folder, ""), text.side_by_side(pairings)
-    blocks = [Heading("Timings compared", 1), Heading("The answer"), *text.answer(pairings)]
+    figures, tables = FigureFiles(folder, ""), words.side_by_side(pairings)
+    blocks = [Heading("Timings compared", 1), Heading("The answer"), *words.answer(pairings)]
     blocks += [*map(figures.add, comparison_charts(pairings)), Fold("The study's tables", [*tables.values()])]
-    blocks += text.details(pairings)
+    blocks += words.details(pairings)
     files = {
         f"comparison.{suffix}": form.document(blocks)
         for suffix, form in (("html", html), ("md", markdown), ("tex", latex))
     }
     for name, sheet in {
-        "machines": text.machines_table(pairings),
+        "machines": words.machines_table(pairings),
         **{f"cpu-table-{k}": each for k, each in tables.items()},
     }.items():
         files |= {f"{name}.tex": latex_table.table(sheet), f"{name}.csv": csv.table(sheet)}
-    lines = cell_lines(pairings)
-    judged = [pairing.judged([pair]).value for pairing in pairings for pair in pairing.pairs]
-    plotted = [
-        {name: line[name] for name in ("a", "b", "table", "n", "method", "basis")} | {"ratio": ratio}
-        for line, ratio in zip(lines, judged, strict=True)
-    ]
+    lines, plotted = cell_lines(pairings), []
+    for line in (line for line in lines if line["verdict"]):
+        ratio = line["relative_ratio" if line["basis"] == _RELATIVE_BASIS else "cpu_ratio"]
+        plotted.append({name: line[name] for name in ("a", "b", "table", "n", "method", "basis")} | {"ratio": ratio})
     for name, own in (("comparison", lines), ("overall", overall_lines(pairings)), ("ratios", plotted)):
         files[f"{name}.csv"] = csv.records(own)
     for name, content in files.items():
@@ -39,7 +39,7 @@ def write_comparison(pairings: list[Pairing], folder: Path) -> None:
 
 
 def cell_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
-    return [_cell_line(pairing, pair) for pairing in pairings for pair in pairing.pairs]
+    return [_cell_line(pairing, pair) for pairing in pairings for pair in [*pairing.pairs, *pairing.different_jobs]]
 
 
 def overall_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
@@ -47,19 +47,21 @@ def overall_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
     for pairing in pairings:
         ratio, real = pairing.judged(), pairing.mean()
         low, high = ratio.interval or (None, None)
-        sides = {"a": pairing.base.name, "b": pairing.other.name}
-        verdict = {"ratio": real and ratio.value, "low": low, "high": high, "verdict": ratio.verdict.value}
-        lines.append(
-            sides
-            | verdict
-            | {"basis": _basis(pairing), "real_ratio": real and real.value, "machine_ratio": pairing.machine_part}
-        )
+        line = {
+            "a": pairing.base.name,
+            "b": pairing.other.name,
+            "ratio": real and ratio.value,
+            "low": low,
+            "high": high,
+        }
+        line |= {"verdict": real and ratio.verdict.value, "basis": _basis(pairing)}
+        lines.append(line | {"real_ratio": real and real.value, "machine_ratio": pairing.machine_part})
     return lines
 
 
 def _basis(pairing: Pairing) -> str:
     if pairing.is_relative:
-        return "relative time"
+        return _RELATIVE_BASIS
     return "real time" if pairing.has_yardsticks else "real time, no yardstick"
 
 
@@ -74,11 +76,11 @@ def _cell_line(pairing: Pairing, pair: Pair) -> dict[str, object]:
     return line | {
         "ratio_low": low,
         "ratio_high": high,
-        "verdict": judged.verdict.value,
+        "verdict": judged.verdict.value if pair.is_comparable else None,
         "same_result": pair.is_same_result,
         "relative_ratio": ratio.value if (ratio := pair.ratio(RELATIVE)) else None,
         "basis": _basis(pairing),
-        "problem_parameters": settings_code(cell.problem.parameters),
+        "problem_parameters": settings_code(cell.problem.parameters, exact=True),
         "parameters": settings_code(base.parameters),
         "parameters_b": settings_code(pair.other.parameters),
         "case": cell.case_label,

@@ -1,48 +1,38 @@
-"""Solve reported cells once more, with no sweep, and time them if that is asked."""
+"""The work of `verify`: find the cells that can be solved here, solve them, and time them if that is asked."""
 
-from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
 from gavebench.config.schema import Selection
-from gavebench.config.values import Parameters
-from gavebench.errors import InputError, suggest
 from gavebench.files import read_matrix
 from gavebench.files.sources import split_source
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
-from gavebench.results.frame import Results
+from gavebench.results.results import Results
 from gavebench.results.rows import Row
 from gavebench.results.verification import Obstacle, reported_outcomes
 from gavebench.store.cells import Cell
 from gavebench.store.folder import Journal, Run
-from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records, key_of
-from gavebench.study.attempt import Setting
+from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin, Unpacked
 from gavebench.study.progress import Display, Progress
 from gavebench.study.runner import Options, begin, describe_launch, describe_plan, end, time_run, workers_for
-from gavebench.study.tasks import SolveTask, missing_quantities
+from gavebench.study.solving_again import solve_again
 from gavebench.study.timing import TimingStage
 from gavebench.usercode.plugins import REGISTRIES, Plugin, plugin_of
-from gavebench.usercode.shipping import UserCode, gather, names_in
-from gavebench.workers.feeding import Stage, run_stage
+from gavebench.usercode.shipping import gather, names_in
 
 
 def chosen_rows(results: Results, chosen: Selection) -> list[Row]:
     """Raises `InputError` for a table, size or method that the run lacks."""
-    rows, wanted = results.rows, {name.lower() for name in chosen.methods}
-    names = {name for row in rows for name in (row.cell.method.name, row.cell.method.label.lower())}
-    for name in sorted(wanted - names):
-        raise InputError(f"--methods: the run has no {name!r}; {suggest(name, sorted(names))}")
-    rows = [row for row in rows if not wanted or wanted & {row.cell.method.name, row.cell.method.label.lower()}]
-    for flag, asked, value_of in (
-        ("tables", chosen.tables, lambda row: row.cell.table),
-        ("sizes", chosen.sizes, lambda row: row.cell.problem.size or row.cell.problem.n),
+    rows = results.rows
+    for key, names_of in (
+        ("methods", lambda cell: (cell.method.name, cell.method.label)),
+        ("tables", lambda cell: (cell.table,)),
+        ("sizes", lambda cell: (cell.problem.size or cell.problem.n,)),
     ):
-        known = sorted(set(map(value_of, rows)))
-        for value in sorted(set(asked).difference(known)):
-            raise InputError(f"--{flag}: the chosen cells have no {value}; they have {', '.join(map(str, known))}")
-        rows = [row for row in rows if not asked or value_of(row) in asked]
+        chosen.require_known(key, (name for row in rows for name in names_of(row.cell)), f"--{key}: ")
+        rows = [row for row in rows if chosen.takes(key, *names_of(row.cell))]
     return rows
 
 
@@ -79,18 +69,16 @@ def _has_code(cell: Cell) -> bool:
     return True
 
 
-def solve_again(
+def solve_reported(
     stored: Results, rows: list[Row], cells: dict[str, Cell], origin: Origin, options: Options, display: Display
 ) -> Records:
-    solves = [
-        (cells[row.cell.key], each.parameters or {})
-        for row in rows
-        if row.cell.key in cells
-        for each in reported_outcomes(row)
-    ]
-    again = Records(record for record in stored.run.records.in_order if isinstance(record, QuantityValues))
-    _solve(solves, again, gather(cells.values(), origin.plugins, origin.places), options, display)
-    return again
+    rows = [row for row in rows if row.cell.key in cells]
+    solves = [(cells[row.cell.key], each.parameters or {}) for row in rows for each in reported_outcomes(row)]
+    if not solves:
+        return Records()
+    code = gather(cells.values(), origin.plugins, origin.places)
+    with closing(workers_for(list(cells.values()), code, options)) as workers:
+        return solve_again(solves, stored.run.records, workers, display)
 
 
 def solve_published(plan: Plan, options: Options, display: Display) -> Run:
@@ -100,30 +88,10 @@ def solve_published(plan: Plan, options: Options, display: Display) -> Run:
         first = records.published_parameters(cell, cell.published[0])
         is_whole = all(records.published_parameters(cell, each) is not None for each in cell.published)
         cells.append(cell.model_copy(update={"parameters": cell.parameters | first}) if first and is_whole else cell)
-    solves = [(cell, each) for cell in cells for each in records.shown_parameters(cell)]
-    _solve(solves, records, gather(cells, plan.plugins, plan.places), options, display)
+    if solves := [(cell, each) for cell in cells for each in records.shown_parameters(cell)]:
+        with closing(workers_for(cells, gather(cells, plan.plugins, plan.places), options)) as workers:
+            records = solve_again(solves, records, workers, display)
     return Run(describe_plan(plan, options).model_copy(update={"cells": cells}), records)
-
-
-def _solve(
-    solves: list[tuple[Cell, Parameters]], records: Records, code: UserCode, options: Options, display: Display
-) -> None:
-    distinct = {(cell.key, key_of(parameters)): (cell, parameters) for cell, parameters in solves}
-    if not (cells := list({cell.key: cell for cell, _ in solves}.values())):
-        return
-    progress = Progress(display)
-    progress.expect("solves", sum(cell.problem.n * cell.problem.instances for cell, _ in distinct.values()))
-
-    def tasks() -> Iterable[SolveTask]:
-        """The largest come first, so that the workers end together."""
-        for cell, parameters in sorted(distinct.values(), key=lambda solve: -solve[0].problem.n):
-            for instance in range(cell.problem.instances):
-                yield SolveTask(Setting.of(cell, parameters, records), instance)
-                progress.advance("solves", cell.problem.n)
-
-    with closing(workers_for(cells, code, options)) as workers:
-        run_stage(Stage(missing_quantities(cells, records), records.add), workers, progress.announce)
-        run_stage(Stage(tasks(), records.add), workers, progress.announce)
 
 
 def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
@@ -137,7 +105,7 @@ def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
     notes = ["The parameters are taken from another run or from published values, and were not swept here."]
     tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}
     changes = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes, "inputs": None}
-    return Run(run.info.model_copy(update=changes), Records(kept))
+    return Run(run.info.model_copy(update=changes | {"not_asked": []}), Records(kept))
 
 
 def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, options: Options, display: Display) -> Run:

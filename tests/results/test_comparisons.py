@@ -1,0 +1,229 @@
+"""Not slower: a yes, a no, and each kind of gap."""
+
+import math
+
+import pytest
+
+from gavebench import InputError
+from gavebench.results.comparisons import Pairing, Side, shared_seconds
+from gavebench.store.info import Code, Launch, Machine
+from made_up import cell, results_of
+
+NO = "diverged"
+
+
+def pairing(base, other, statistic="least", **about_other):
+    base, other = ([each] if not isinstance(each, list) else each for each in (base, other))
+    return Pairing(Side("a", results_of(*base)), Side("b", results_of(*other, **about_other)), statistic)
+
+
+def setbacks(*arguments, **more):
+    """Each kind that there is, with the cells' keys."""
+    found = pairing(*arguments, **more).setbacks()
+    kinds = {name: value for name, value in vars(found).items() if value}
+    assert bool(found) is bool(kinds)
+    return {
+        name: [each.cell.key for each in value] if name not in ("is_slower", "slower_methods") else value
+        for name, value in kinds.items()
+    }
+
+
+def timed(label="A", cpu=1.0, **more):
+    return cell(label, cpu=cpu, **{"yardstick": 0.01} | more)
+
+
+def test_not_slower():
+    assert setbacks(timed(), timed(cpu=1.1)) == setbacks(timed(), timed(cpu=0.1)) == {}
+    assert setbacks([cell("A"), cell("B", NO)], [cell("A"), cell("B"), cell("C")]) == {}
+
+
+def test_slower():
+    assert setbacks(timed(), timed(cpu=2)) == {"is_slower": True}
+    assert setbacks([timed(), timed("B")], [timed(cpu=2), timed("B", 0.5)]) == {"slower_methods": ["A"]}
+
+
+@pytest.mark.parametrize("samples", [1, 2, 3])
+@pytest.mark.parametrize("yardstick", [0.01, None])
+def test_one_slower_cell_of_many(samples, yardstick):
+    def run(factor):
+        times = [1, 1.02, 1.05][:samples]
+        return [
+            timed(n=n, cpu=[each * (factor if n == 7 else 1) for each in times], yardstick=yardstick)
+            for n in range(1, 18)
+        ]
+
+    assert setbacks(run(1), run(4)) == {"slower_cells": ["1/7/A"]}
+    assert setbacks(run(1), run(1.2)) == {}
+
+
+def test_solving_less():
+    for ours, theirs in ((5, NO), (5, "far"), ([5, 5], [5, NO]), ([5, NO], [NO, 5])):
+        assert setbacks(cell("A", ours), cell("A", theirs)) == {"solves_less": ["1/4/A"]}
+    assert setbacks(cell(sweep={1: 5}), cell(sweep={1: NO})) == {"solves_less": ["1/4/A"]}
+    printed = {"sweep": {1: 5, 2: 6}, "published": {"omega": 2}}
+    assert setbacks(cell(**printed), cell(**printed, replay={2: NO})) == {"solves_less": ["1/4/A"]}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (cell("B"), cell("C")),
+        (cell("B"), cell("B", None)),
+        (cell("B"), cell("B", cpu=[])),
+        (cell("B"), cell("B", cpu=[1], repeats=2)),
+        (cell("B", cpu=[]), cell("B")),
+        (cell("B", [5, NO]), cell("B", [5, 5])),
+        (cell("B", sweep={1: 5}), cell("B", sweep={1: 5}, replay={1: None})),
+        (cell("B"), cell("B", start=[1])),
+        (cell("B"), cell("B", stopping={"test": "step"})),
+        (cell("B"), cell("B", problem={"family": "g"})),
+        (cell("B", parameters={"omega": 1}), cell("B", parameters={"omega": 2})),
+        (cell("B", parameters={"omega": {"formula": "n"}}), cell("B", parameters={"omega": {"formula": "2*n"}})),
+    ],
+)
+def test_a_cell_that_was_not_compared_does_not_pass(ours, theirs):
+    assert setbacks([cell(), ours], [cell(), theirs]) == {"not_compared": ["1/4/B"]}
+
+
+def test_nothing_passes_where_nothing_was_compared():
+    assert setbacks(cell("A", NO), cell("A", NO)) == {"not_compared": ["1/4/A"]}
+    assert setbacks(cell("A", "far"), cell("A", "far")) == {"not_compared": ["1/4/A"]}
+    with pytest.raises(InputError, match=r"^a and b have no timed cell in common: none with the same problem, method"):
+        pairing(cell("A"), cell("B"))
+
+
+@pytest.mark.parametrize(
+    ("other", "difference"),
+    [
+        ({"tol": 1e-1}, "tolerance"),
+        ({"problem": {"digest": "other"}}, "data of the problem"),
+        ({"problem": {"digest": "old", "has_old_digest": True}, "fate": 6}, "data of the problem"),
+        ({"matrix_digests": {"shift": "other"}}, "matrix as a parameter"),
+        ({"test_digest": "other", "fate": {"history": [2.0]}}, "stopping test"),
+        ({"tol": 1e-9, "fate": NO}, "tolerance"),
+    ],
+)
+def test_different_jobs_get_no_verdict(other, difference):
+    sides = timed(fate={"history": [1.0]}), timed(cpu=0.01, **other)
+    found = pairing(*sides)
+    (pair,) = found.different_jobs
+    assert (pair.job_differences, pair.ratio(), found.mean(), found.different_results) == ([difference], None, None, [])
+    assert math.isnan(found.judged().value)
+    assert setbacks(*sides) == {"different_jobs": ["1/4/A"]}
+
+
+def test_digests_that_cannot_tell_do_not_make_jobs_different():
+    base = cell("A", {"history": [1.0, 0.5]})
+    assert setbacks(base, cell("A", {"history": [1.0, 0.1]}, test_digest="another method in its file")) == {}
+    assert setbacks(base, cell(problem={"digest": "old", "has_old_digest": True})) == {}
+
+
+def test_the_most_alike_pair_up():
+    def partners(base, other):
+        return [(pair.base.cell.key, pair.other.cell.key) for pair in pairing(base, other).common]
+
+    same = {"method": {"name": "a"}}
+    assert partners(cell(), [cell(tol=1e-3), cell("B", table=2, **same)]) == [("1/4/A", "2/4/B")]
+    assert partners(cell(), [cell("B", **same), cell(table=2)]) == [("1/4/A", "2/4/A")]
+    assert partners(cell(table=2), [cell(), cell(table=2)]) == [("2/4/A", "2/4/A")]
+    assert partners([cell(), cell(table=2)], cell(table=2)) == [("2/4/A", "2/4/A")]
+    assert partners([cell(), cell("B")], [cell("B"), cell(table=2)]) == [("1/4/A", "2/4/A"), ("1/4/B", "1/4/B")]
+    assert partners([cell(), cell(table=2)], cell(table=3)) == [("1/4/A", "3/4/A")]
+
+
+def test_a_cells_own_row_stands_for_it_or_else_its_published_rows():
+    def sources(base, other):
+        return [(pair.base.source, pair.other.source) for pair in pairing(base, other).common]
+
+    swept, fixed = cell(sweep={1: 5, 2: 6}, published={"omega": 2}), cell(parameters={"omega": 2})
+    assert sources(swept, swept) == [("sweep", "sweep")]
+    assert sources(swept, fixed) == [("published", "fixed")]
+    assert sources(fixed, cell(sweep={2: 5}, published={"omega": 2})) == [("fixed", "sweep")]
+
+
+def test_an_optimum_that_has_moved():
+    (pair,) = pairing(cell(sweep={1: 5, 2: 6}), cell(sweep={1: 7, 2: 6}, cpu=2)).pairs
+    assert (pair.has_moved, pair.is_same_result, pair.ratio().value) == (True, False, 2)
+    assert not pairing(cell(sweep={1: 5}), cell(sweep={1: 5})).pairs[0].has_moved
+    assert not pairing(cell(sweep={1: 5}), cell(sweep={1: NO})).common[0].has_moved
+    found = pairing([cell(), cell("B")], [cell(), cell("B", 6)])
+    assert [pair.base.label for pair in found.different_results] == ["B"]
+
+
+def test_the_ratio_of_a_cell():
+    base, other = cell(cpu=[0.5, 1, 1], yardstick=0.5), cell(cpu=[{"cpu": 3, "factorization": 2}, 4, 5], yardstick=1)
+    (least,), (median,) = pairing(base, other).pairs, pairing(base, other, "median").pairs
+    assert [least.ratio(part).value for part in ("cpu", "factorization", "relative")] == [6, 16, 2]
+    assert median.ratio().value == 4
+    assert least.ratio().noise == median.ratio().noise is not None
+    (pair,) = pairing(base, cell(cpu=[{"cpu": 1, "factorization": 0}])).pairs
+    assert (pair.ratio("factorization"), pair.ratio("relative")) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("other", "machine", "is_relative", "value", "allowance"),
+    [
+        (timed(cpu=1.5), "here", True, 1.5, math.hypot(0.09, 0.06)),
+        (timed(cpu=1.5, yardstick=0.015), "here", True, 1, math.hypot(0.09, 0.06, 0.12 * math.log(1.5))),
+        (timed(cpu=1.5, yardstick=0.015), "there", False, 1.5, 0.09),
+        (timed(cpu=1.5, yardstick=0.015), "", False, 1.5, 0.09),
+        (cell(cpu=1.5), "here", False, 1.5, 0.6),
+        (cell(cpu=[1.5]), "here", False, 1.5, math.hypot(0.6, 0.3)),
+    ],
+)
+def test_a_verdict_tells_the_machine_from_the_solve(other, machine, is_relative, value, allowance):
+    found = pairing(timed(), other, machine=Machine(id=machine))
+    assert found.is_relative is is_relative
+    assert found.judged().interval == pytest.approx((value * math.exp(-allowance), value * math.exp(allowance)))
+
+
+def test_the_machines_part_and_its_movement():
+    assert pairing(timed(), timed(cpu=6, yardstick=0.02)).machine_part == pytest.approx(2)
+    assert pairing(timed(), cell()).machine_part is None
+    assert pairing([timed(), timed("B")], [timed(), cell("B")]).machine_part is None
+    moving = timed(cpu=[{"cpu": 1, "yardstick": each} for each in [0.01] * 6 + [0.02] * 6])
+    found = pairing(moving, moving, machine=Machine(id="there"))
+    assert found.machine_differences == ["host name"]
+    assert found.judged().allowance == pytest.approx(math.hypot(0.09, math.log(2) / 2, math.log(2) / 2))
+
+
+def test_the_allowance_for_one_cell_averages_out():
+    cells = [timed(n=n) for n in range(1, 5)]
+    found = pairing(cells, cells)
+    assert found.judged().allowance == pytest.approx(math.hypot(0.09, 0.03))
+    assert found.judged(found.pairs[:1]).allowance == pytest.approx(math.hypot(0.09, 0.06))
+
+
+def test_cells_that_one_side_lacks():
+    found = pairing([cell("A"), cell("B"), cell("C", None)], [cell("A", table=2), cell("D", table=2)])
+    assert [[row.label for row in found.without_partner(side)] for side in (found.base, found.other)] == [["B"], ["D"]]
+
+
+def test_settings_that_differ():
+    other = [cell("A", {"backend": "lapack"}, threads=2, method={"digest": "new"}), cell("B", threads=2)]
+    found = pairing([cell("A"), cell("B")], other)
+    assert found.unequal_settings() == {
+        ("threads", 1, 2): 2,
+        ("back end", "none", "lapack"): 1,
+        ("numerical code", "same", "same new"): 1,
+    }
+    assert list(pairing(cell(), cell(), code=Code(digest="new")).unequal_settings()) == [
+        ("numerical code", "same", "new")
+    ]
+    paper = Side("paper", found.other.results, is_paper=True)
+    assert not Pairing(paper, found.base, "median").unequal_settings()
+    assert not Pairing(found.base, paper, "median").unequal_settings()
+
+
+@pytest.mark.parametrize(
+    ("loads", "cores", "busy"), [([1, 3.1], 4, 3.1), ([3, None], 4, None), ([0.8], None, 0.8), ([], 1, None)]
+)
+def test_a_busy_machine(loads, cores, busy):
+    starts = [Launch(time="", load=load, workers=1) for load in loads]
+    assert Side("a", results_of(cell(), starts=starts, machine=Machine(cores=cores))).busy_load == busy
+
+
+def test_the_totals_are_of_the_cells_that_all_sides_have():
+    base = [cell("A", cpu=[1, 2, 2]), cell("B", cpu=2), cell("C", cpu=4)]
+    second, third = [cell(label, cpu=10) for label in "ABC"], [cell("A", cpu=30), cell("B", cpu=40), cell("C", NO)]
+    assert shared_seconds([pairing(base, second, "median"), pairing(base, third, "median")]) == (2, [4, 20, 70])

@@ -1,0 +1,70 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import ttest_1samp, ttest_ind
+
+from gavebench.results.ratios import Ratio, geometric_mean, paired_ratio, ratio_of, stand_out
+
+
+def test_the_interval_is_welchs_on_the_logarithms():
+    times, baseline = [2.0, 2.6, 2.1], [1.0, 1.1, 1.05, 0.9, 1.0]
+    low, high = ttest_ind(np.log(times), np.log(baseline), equal_var=False).confidence_interval()
+    factor = math.exp((high - low) / 2)
+    assert ratio_of(times, baseline).interval == pytest.approx((2.1 / factor, 2.1 * factor))
+
+
+def test_neighbours_have_students_interval():
+    ratios = [0.5, 0.6]
+    assert paired_ratio(ratios).interval == pytest.approx(np.exp(ttest_1samp(np.log(ratios), 0).confidence_interval()))
+
+
+def test_one_sample_gives_no_interval_unless_there_are_several_cells():
+    lone = [ratio_of([2], [1, 1]), ratio_of([8, 8], [1]), paired_ratio([4])]
+    assert [(each.interval, each.verdict) for each in lone] == [(None, "noise unknown")] * 3
+    assert geometric_mean(lone[:1]).interval is None
+    assert geometric_mean([lone[0], ratio_of([8, 8], [1, 1])]) == paired_ratio([2, 8])
+
+
+def test_the_noise_of_a_mean():
+    assert geometric_mean([Ratio(2, ((0.9, 2),))] * 3) == Ratio(pytest.approx(2), ((0.1, 2),) * 3)
+
+
+@pytest.mark.parametrize(
+    ("value", "verdict"), [(1.66, "slower"), (1.64, "within noise"), (1 / 1.64, "within noise"), (1 / 1.66, "faster")]
+)
+def test_allowances_add_in_squares(value, verdict):
+    assert Ratio(value, ()).allowing(0.3).allowing(0.4).verdict == verdict
+
+
+def test_the_text():
+    assert [str(Ratio(2, None)), str(Ratio(2, (), math.log(2)))] == ["2.00", "2.00 (1.00–4.00)"]
+    assert Ratio(2, ((1e9, 1),)).interval[1] < math.inf
+
+
+def test_among_more_ratios_one_must_be_larger():
+    def is_named(value, others, noise=()):
+        return stand_out([Ratio(value, noise, 0.196), *[Ratio(1, noise, 0.196)] * others])[0]
+
+    # The deviation is 0.1. A chance of 0.5% lies 2.58 of those away, and one of 0.005% lies 3.89 away.
+    assert (is_named(math.exp(0.25), 0), is_named(math.exp(0.26), 0)) == (False, True)
+    assert (is_named(math.exp(0.38), 99), is_named(math.exp(0.39), 99)) == (False, True)
+    noise = ((0.015, 99), (0.015, 99))  # with which the deviation is 0.2
+    assert (is_named(math.exp(0.77), 99, noise), is_named(math.exp(0.79), 99, noise)) == (False, True)
+
+
+def test_samples_that_agree_by_chance_do_not_make_a_ratio_stand_out():
+    quiet, noisy = Ratio(1.5, (), 0.1), Ratio(1, ((0.1, 4),), 0.1)
+    assert stand_out([quiet, noisy]) == [False, False]
+    assert stand_out([Ratio(4, ((0.02, 1),))]) == [False]  # its own interval holds 1
+    assert stand_out([Ratio(2, ((0.05, 99),)), *[Ratio(1, ())] * 99])[0] is False
+
+
+@pytest.mark.parametrize("cells", [1, 2, 17])
+def test_noise_is_seldom_called_a_difference_and_a_doubling_is(cells):
+    runs = np.random.default_rng(0).lognormal(0, 0.05, (60, cells, 2, 3)).tolist()
+    equal = [[ratio_of(a, b) for a, b in run] for run in runs]
+    doubled = [[Ratio(2 * each.value, each.noise) for each in run] for run in equal]
+    assert sum(geometric_mean(run).verdict != "within noise" for run in equal) < 8
+    assert sum(geometric_mean(run).verdict == "slower" for run in doubled) > 50
+    assert not any(any(stand_out([each.allowing(0.1) for each in run])) for run in equal)
