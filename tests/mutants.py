@@ -5,6 +5,7 @@ So each fault is tried here, in a forked process, and no file is changed. Name s
 """
 
 import difflib
+import gc
 import os
 import re
 import signal
@@ -60,6 +61,7 @@ def load_all_but_the_results():
     made_up.results_of(made_up.cell(sweep={1: 5}))  # pydantic builds its models at their first use
     for name in [name for name in sys.modules if name.startswith(("gavebench.results", "made_up"))]:
         del sys.modules[name]
+    gc.freeze()  # or pytest would search all of this for garbage after each fault
 
 
 if __name__ == "__main__":

@@ -61,25 +61,14 @@ if TYPE_CHECKING:
     from gavebench.solver import solve_gave, solve_lcp, solve_nonlinear
     from gavebench.theory import Condition, Verdict, check_conditions
 
-_LAYERS = (
-    "errors",
-    "problems",
-    "files",
-    "solver",
-    "methods",
-    "linalg",
-    "theory",
-    "api.runs",
-    "api.studies",
-    "api.comparing",
-    "api.verifying",
-)
+_LIBRARY = "errors", "problems", "files", "solver", "methods", "linalg", "theory"
+_STUDIES = "api.runs", "api.studies", "api.comparing", "api.verifying"
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `gavebench --help` does not wait for SciPy.
     if name in __all__:
-        for layer in _LAYERS:
+        for layer in _LIBRARY + _STUDIES:
             names = vars(import_module(f"gavebench.{layer}"))
             if name in names:
                 globals()[name] = names[name]  # the next use is a plain look-up

@@ -17,6 +17,15 @@ class InputError(ValueError):
 
 
 @contextmanager
+def blaming(where: object) -> Iterator[None]:
+    """Say where the bad input is: a file, a flag or a part of one."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+
+
+@contextmanager
 def file_errors_as_input_errors() -> Iterator[None]:
     try:
         yield

@@ -13,6 +13,8 @@ A_BEATS_B = {"test": "wins", "method": "A", "against": "B"}
 
 def finding(claim, *cells, **more):
     (found,) = findings_of(results_of(*cells, claims=[claim], **more))
+    assert found.claim.test == claim["test"]
+    assert claim["test"] == "best-omega" or (found.saved, found.only_we_solve) == ({}, 0)
     assert found.holds is (set(found.verdicts.values()) == {HOLDS})
     assert bool(found.gaps) or not {NOT_FULLY, NOT_TESTED} & set(found.verdicts.values()) or not found.parts[""]
     return found
@@ -74,6 +76,7 @@ def test_one_lost_problem_decides_on_steps_but_not_on_time():
 def test_a_win_needs_only_its_own_methods_and_tables():
     assert wins(*won(), left_out=[cell("C")]) == (HOLDS, HOLDS)
     assert wins(*won(), cell("C", table=2), left_out=[cell("D", table=2), cell("C", table=3)]) == (HOLDS, HOLDS)
+    assert wins(cell("C"), *won(table=2)) == (HOLDS, HOLDS)
     assert wins(*won(), cell("Other A", table=2, method={"name": "a"})) == (HOLDS, HOLDS)
     assert wins(*won(), cell("C", table=2), claim={"tables": [1, 2]}) == (NOT_FULLY, NOT_FULLY)
 

@@ -60,6 +60,7 @@ def test_no_other_method_stands_in_for_the_baseline():
         ([[4, 1], [4, 0]], 0),
         ([[4, 1], [1]], None),
         ([[0, 1]], None),
+        ([[0, 4, 1]], 0.25),
         ([], None),
     ],
 )

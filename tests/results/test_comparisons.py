@@ -5,7 +5,7 @@ import math
 import pytest
 
 from gavebench import InputError
-from gavebench.results.comparisons import Pairing, Side, shared_seconds
+from gavebench.results.comparisons import PARTS, Pairing, Side, shared_seconds
 from gavebench.store.info import Code, Launch, Machine
 from made_up import cell, results_of
 
@@ -20,12 +20,7 @@ def pairing(base, other, statistic="least", **about_other):
 def setbacks(*arguments, **more):
     """Each kind that there is, with the cells' keys."""
     found = pairing(*arguments, **more).setbacks()
-    kinds = {name: value for name, value in vars(found).items() if value}
-    assert bool(found) is bool(kinds)
-    return {
-        name: [each.cell.key for each in value] if name not in ("is_slower", "slower_methods") else value
-        for name, value in kinds.items()
-    }
+    return {kind.name.lower(): [row.cell.key for row in rows] for kind, rows in found.items()}
 
 
 def timed(label="A", cpu=1.0, **more):
@@ -38,8 +33,8 @@ def test_not_slower():
 
 
 def test_slower():
-    assert setbacks(timed(), timed(cpu=2)) == {"is_slower": True}
-    assert setbacks([timed(), timed("B")], [timed(cpu=2), timed("B", 0.5)]) == {"slower_methods": ["A"]}
+    assert setbacks(timed(), timed(cpu=2)) == {"slower": ["1/4/A"]}
+    assert setbacks([timed(), timed("B")], [timed(cpu=2), timed("B", 0.5)]) == {"slower_method": ["1/4/A"]}
 
 
 @pytest.mark.parametrize("samples", [1, 2, 3])
@@ -52,7 +47,7 @@ def test_one_slower_cell_of_many(samples, yardstick):
             for n in range(1, 18)
         ]
 
-    assert setbacks(run(1), run(4)) == {"slower_cells": ["1/7/A"]}
+    assert setbacks(run(1), run(4)) == {"slower_cell": ["1/7/A"]}
     assert setbacks(run(1), run(1.2)) == {}
 
 
@@ -109,7 +104,7 @@ def test_different_jobs_get_no_verdict(other, difference):
     (pair,) = found.different_jobs
     assert (pair.job_differences, pair.ratio(), found.mean(), found.different_results) == ([difference], None, None, [])
     assert math.isnan(found.judged().value)
-    assert setbacks(*sides) == {"different_jobs": ["1/4/A"]}
+    assert setbacks(*sides) == {"different_job": ["1/4/A"]}
 
 
 def test_digests_that_cannot_tell_do_not_make_jobs_different():
@@ -138,7 +133,15 @@ def test_a_cells_own_row_stands_for_it_or_else_its_published_rows():
     swept, fixed = cell(sweep={1: 5, 2: 6}, published={"omega": 2}), cell(parameters={"omega": 2})
     assert sources(swept, swept) == [("sweep", "sweep")]
     assert sources(swept, fixed) == [("published", "fixed")]
+    at_the_best = cell(sweep={2: 5}, published={"omega": 2})
+    assert sources(at_the_best, fixed) == [("sweep", "fixed")]
+    assert sources(swept, at_the_best) == [("sweep", "sweep")]
     assert sources(fixed, cell(sweep={2: 5}, published={"omega": 2})) == [("fixed", "sweep")]
+
+
+def test_sweeps_pair_up_only_if_their_fixed_parameters_are_equal():
+    base, other = (cell("B", sweep={k: 5}, parameters={"omega": [k], "alpha": k}) for k in (1, 2))
+    assert len(pairing([cell(), base], [cell(), other]).common) == 1
 
 
 def test_an_optimum_that_has_moved():
@@ -146,6 +149,8 @@ def test_an_optimum_that_has_moved():
     assert (pair.has_moved, pair.is_same_result, pair.ratio().value) == (True, False, 2)
     assert not pairing(cell(sweep={1: 5}), cell(sweep={1: 5})).pairs[0].has_moved
     assert not pairing(cell(sweep={1: 5}), cell(sweep={1: NO})).common[0].has_moved
+    at_rounding = [cell("A", {"res": res, "history": [1e3]}) for res in (1e-11, 2e-11)]
+    assert pairing(*at_rounding).pairs[0].is_same_result
     found = pairing([cell(), cell("B")], [cell(), cell("B", 6)])
     assert [pair.base.label for pair in found.different_results] == ["B"]
 
@@ -153,7 +158,7 @@ def test_an_optimum_that_has_moved():
 def test_the_ratio_of_a_cell():
     base, other = cell(cpu=[0.5, 1, 1], yardstick=0.5), cell(cpu=[{"cpu": 3, "factorization": 2}, 4, 5], yardstick=1)
     (least,), (median,) = pairing(base, other).pairs, pairing(base, other, "median").pairs
-    assert [least.ratio(part).value for part in ("cpu", "factorization", "relative")] == [6, 16, 2]
+    assert [least.ratio(part).value for part in (*PARTS, "relative")] == [6, 16, 6, 2]
     assert median.ratio().value == 4
     assert least.ratio().noise == median.ratio().noise is not None
     (pair,) = pairing(base, cell(cpu=[{"cpu": 1, "factorization": 0}])).pairs
@@ -216,7 +221,8 @@ def test_settings_that_differ():
 
 
 @pytest.mark.parametrize(
-    ("loads", "cores", "busy"), [([1, 3.1], 4, 3.1), ([3, None], 4, None), ([0.8], None, 0.8), ([], 1, None)]
+    ("loads", "cores", "busy"),
+    [([1, 3.1], 4, 3.1), ([3, None], 4, None), ([0.8], None, 0.8), ([None], 1, None), ([], 1, None)],
 )
 def test_a_busy_machine(loads, cores, busy):
     starts = [Launch(time="", load=load, workers=1) for load in loads]
@@ -227,3 +233,4 @@ def test_the_totals_are_of_the_cells_that_all_sides_have():
     base = [cell("A", cpu=[1, 2, 2]), cell("B", cpu=2), cell("C", cpu=4)]
     second, third = [cell(label, cpu=10) for label in "ABC"], [cell("A", cpu=30), cell("B", cpu=40), cell("C", NO)]
     assert shared_seconds([pairing(base, second, "median"), pairing(base, third, "median")]) == (2, [4, 20, 70])
+    assert shared_seconds([pairing(base, second)]) == (3, [7, 30])

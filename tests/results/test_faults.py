@@ -83,7 +83,7 @@ def test_a_grid_of_one_point_has_its_optimum_at_an_end_and_a_published_point_is_
 
 
 def test_points_that_failed_before_any_step():
-    assert len(cautions.barred_points(row(sweep={1: 5, 2: "no value", 3: "refused", 4: NO}))) == 2
+    assert len(cautions.barred_points(row(sweep={1: 5, 2: "no value", 3: "refused", 4: NO, 5: 6}))) == 2
     assert cautions.barred_points(row(sweep={1: "refused"})) == []
 
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from gavebench.results.published import (
     Agreement,
-    Replay,
     agreement,
     agrees,
     common_offset,
     plausible_means,
+    replayed,
     rounds_to,
     steps_saved,
 )
@@ -134,9 +134,7 @@ def test_a_replay():
     fates = {"A": 5, "B": 6, "C": None, "D": "error"}
     cells = [cell(label, fate, published={"it": "5"}) for label, fate in fates.items()]
     rows = results_of(*cells, cell("E", published={"cpu": "1"})).published
-    replay = Replay.of(rows)
-    assert [[each.label for each in replay.rows(verdict)] for verdict in Agreement] == [["B"], ["C", "D"], ["A"]]
-    assert (replay.verdict, Replay.of(rows[:1]).verdict, Replay.of(rows[2:]).verdict) == (DIFFERS, AGREES, NOT_CHECKED)
+    assert list(replayed(rows).items()) == list(zip(rows, [AGREES, DIFFERS, NOT_CHECKED, NOT_CHECKED], strict=False))
 
 
 def test_steps_saved():

@@ -43,7 +43,7 @@ def test_the_text():
 
 
 def test_among_more_ratios_one_must_be_larger():
-    def is_named(value, others, noise=()):
+    def is_named(value, others, noise=((0, 9),)):
         return stand_out([Ratio(value, noise, 0.196), *[Ratio(1, noise, 0.196)] * others])[0]
 
     # The deviation is 0.1. A chance of 0.5% lies 2.58 of those away, and one of 0.005% lies 3.89 away.
@@ -51,10 +51,11 @@ def test_among_more_ratios_one_must_be_larger():
     assert (is_named(math.exp(0.38), 99), is_named(math.exp(0.39), 99)) == (False, True)
     noise = ((0.015, 99), (0.015, 99))  # with which the deviation is 0.2
     assert (is_named(math.exp(0.77), 99, noise), is_named(math.exp(0.79), 99, noise)) == (False, True)
+    assert (is_named(math.exp(1.16), 99, ()), is_named(math.exp(1.18), 99, ())) == (False, True)  # single samples
 
 
 def test_samples_that_agree_by_chance_do_not_make_a_ratio_stand_out():
-    quiet, noisy = Ratio(1.5, (), 0.1), Ratio(1, ((0.1, 4),), 0.1)
+    quiet, noisy = Ratio(1.5, ((0, 4),), 0.1), Ratio(1, ((0.1, 4),), 0.1)
     assert stand_out([quiet, noisy]) == [False, False]
     assert stand_out([Ratio(4, ((0.02, 1),))]) == [False]  # its own interval holds 1
     assert stand_out([Ratio(2, ((0.05, 99),)), *[Ratio(1, ())] * 99])[0] is False

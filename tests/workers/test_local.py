@@ -12,6 +12,17 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs the fork 
 TASKS = """\
 import os, signal, subprocess, time
 import psutil
+from gavebench.store.cells import ProblemSpec
+from gavebench.workers.execution import Task
+
+class Calling(Task):
+    name, problem = "", ProblemSpec(family="example1", size=2, parameters={"mu": 4})
+
+    def __init__(self, work):
+        self.work = work
+
+    def run(self, problem):
+        return self.work()
 
 def own_pid():
     return [os.getpid()]
@@ -52,10 +63,10 @@ from gavebench.workers.local import LocalWorkers
 
 with closing(LocalWorkers(1, UserCode())) as workers:
     def call(work):
-        return workers._submit("", work).future.result(60)
+        return workers.submit(tasks.Calling(work)).future.result(60)
 
     def error_of(work):
-        return workers._submit("", work).future.exception(60)
+        return workers.submit(tasks.Calling(work)).future.exception(60)
 
     worker = psutil.Process(*call(tasks.own_pid))
     server = worker.parent()

@@ -9,26 +9,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from gavebench.api.runs import LoadedRun, load_run, results_of
+from gavebench.api.runs import LoadedRun, Shown, load_run
 from gavebench.config.loading import load_config
 from gavebench.config.published import read_published
 from gavebench.errors import InputError
 from gavebench.planning.matching import PAPERS_VALUES
 from gavebench.report.comparison import words, writing
-from gavebench.report.document import Block, Paragraph
-from gavebench.report.formats import html, terminal
+from gavebench.report.document import Paragraph
+from gavebench.results import Results
 from gavebench.results.comparisons import Pairing, Side
-from gavebench.results.results import Results
-from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
+from gavebench.store import Cell, Code, Machine, MethodSpec, ProblemSpec, Records, RunInfo, Sample, Solution, TableInfo
 from gavebench.store.folder import INFO, Run
-from gavebench.store.info import Code, Machine, RunInfo, TableInfo
-from gavebench.store.records import Records, Sample, Solution
 
 PAPER = "paper"
 Given = str | os.PathLike[str] | LoadedRun
 
 
-class Comparison:
+class Comparison(Shown):
     """What `compare_runs` returns. It shows its answer in a notebook and at the prompt.
 
     Attributes
@@ -42,7 +39,8 @@ class Comparison:
     """
 
     def __init__(self, pairings: list[Pairing], notes: list[str]) -> None:
-        self._pairings, self._notes = pairings, notes
+        self._pairings = pairings
+        self._blocks = [*words.answer(pairings), *(Paragraph(note, "mixed") for note in notes)]
 
     @cached_property
     def overall(self) -> pd.DataFrame:
@@ -55,17 +53,6 @@ class Comparison:
     @property
     def setbacks(self) -> list[str]:
         return [reason for pairing in self._pairings for reason in words.setbacks(pairing)]
-
-    def __repr__(self) -> str:
-        return terminal.as_text(blocks_of(self)).strip()
-
-    def _repr_html_(self) -> str:
-        return html.fragment(blocks_of(self))
-
-
-def blocks_of(comparison: Comparison, *, with_cells: bool = False) -> list[Block]:
-    blocks = [*words.answer(comparison._pairings), *(Paragraph(note, "mixed") for note in comparison._notes)]
-    return [*blocks, *words.details(comparison._pairings)] if with_cells else blocks
 
 
 def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] | None = None) -> Comparison:
@@ -118,7 +105,7 @@ def _side(given: Given) -> Side:
         return Side(PAPER, Results(_published_run()), is_paper=True)
     run = given if isinstance(given, LoadedRun) else load_run(given)
     name = run.folder.resolve().name if run.folder else "run"
-    return Side(results_of(run).info.machine.label or ("this run" if name == PAPER else name), results_of(run))
+    return Side(run._results.info.machine.label or ("this run" if name == PAPER else name), run._results)
 
 
 def _published_run() -> Run:
@@ -136,17 +123,11 @@ def _published_run() -> Run:
             threads=0,
         )
         cells.append(cell)
-        result = {
-            "cell": cell.key,
-            "parameters": cell.fixed,
-            "status": "converged",
-            "it": int(values.it or 0),
-            "res": values.res,
-        }
+        result: dict[str, object] = {"cell": cell.key, "parameters": cell.fixed, "status": "converged"}
+        result |= {"it": int(values.it or 0), "res": values.res}
+        times = {"cpu": values.cpu, "factorization": 0, "iteration": 0, "process": 0}
         records.add(Solution.model_validate(result))
-        records.add(
-            Sample.model_validate(result | {"cpu": values.cpu, "factorization": 0, "iteration": 0, "process": 0})
-        )
+        records.add(Sample.model_validate(result | times))
     tables = {cell.table: TableInfo(caption=f"Table {cell.table} of the paper") for cell in cells}
     machine = Machine(cpu=config.published.machine if config.published else "")
     return Run(RunInfo(config=config, tables=tables, cells=cells, machine=machine, code=Code(), starts=[]), records)

@@ -1,7 +1,6 @@
 """A run as an object: its data frames, tables and figures."""
 
 import os
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,22 +9,33 @@ import pandas as pd
 
 from gavebench.errors import InputError, file_errors_as_input_errors, suggest
 from gavebench.report import claims, summary
-from gavebench.report.document import Sheet
+from gavebench.report.document import Block, Sheet
 from gavebench.report.figures import KINDS, charts_of, profile
 from gavebench.report.formats import csv, html, latex_table, markdown, terminal
 from gavebench.report.tables import own_table, published_table
-from gavebench.results import exports
+from gavebench.results import Results, exports
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import faults_of
-from gavebench.results.results import Results
+from gavebench.store import Outcome, Point, Sample
 from gavebench.store.folder import open_run
-from gavebench.store.records import Outcome, Point, Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Table:
+class Shown:
+    """An answer that shows itself in a notebook and at the prompt."""
+
+    _blocks: list[Block]
+
+    def __repr__(self) -> str:
+        return terminal.as_text(self._blocks).strip("\n")
+
+    def _repr_html_(self) -> str:
+        return html.fragment(self._blocks)
+
+
+class Table(Shown):
     """One table of a run. It shows itself in a notebook and at the prompt.
 
     Attributes
@@ -37,7 +47,7 @@ class Table:
     """
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+        self._sheet, self._blocks = sheet, [sheet]
 
     @property
     def latex(self) -> str:
@@ -51,12 +61,6 @@ class Table:
     def frame(self) -> pd.DataFrame:
         header, *rows = csv.cells(self._sheet)
         return pd.DataFrame([list(map(str, row)) for row in rows], columns=header)
-
-    def __repr__(self) -> str:
-        return terminal.as_text([self._sheet])
-
-    def _repr_html_(self) -> str:
-        return html.fragment([self._sheet])
 
 
 class LoadedRun:
@@ -158,7 +162,7 @@ class LoadedRun:
         if not charts:
             needs = {"profile": "two methods", "sweep": "a swept parameter and a solution"}
             raise InputError(f"there is no {kind} figure to draw, since that needs {needs.get(kind, 'a solve')}")
-        return figure_of(replace(charts[0], panels=[panel for chart in charts for panel in chart.panels]))
+        return figure_of(charts)
 
     def _number(self, number: int | None) -> int:
         tables = list(self._results.tables)
@@ -173,10 +177,6 @@ class LoadedRun:
 def _records(kind: type[Outcome], found: list[Any]) -> pd.DataFrame:
     names = [name for name in kind.model_fields if name not in exports.NO_COLUMN]
     return pd.DataFrame(list(exports.record_lines(found)), columns=None if found else [*exports.PLACE, *names])
-
-
-def results_of(run: LoadedRun) -> Results:
-    return run._results
 
 
 def load_run(folder: str | os.PathLike[str]) -> LoadedRun:

@@ -13,18 +13,19 @@ from pydantic import BeforeValidator, Field, ValidationError
 from gavebench.api.runs import LoadedRun
 from gavebench.config.loading import ConfigFile, describe, load_config, shipped_configs
 from gavebench.config.schema import Search, Selection
-from gavebench.config.values import Model, Size
+from gavebench.config.values import Size
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.plan import make_plan
 from gavebench.report import summary
 from gavebench.report.formats.terminal import ProgressDisplay, say, show
 from gavebench.report.writing import write_page, write_tables
+from gavebench.results import Results
 from gavebench.results.faults import faults_of
-from gavebench.results.results import Results
 from gavebench.store.folder import held, open_run
 from gavebench.study.inputs import code_files, unpacked
 from gavebench.study.runner import Options, run_plan
 from gavebench.usercode.plugins import Plugin, load_plugins
+from gavebench.workers.starting import stop_server
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -38,31 +39,21 @@ def _as_list(given: Any) -> list[Any]:
 _Several = BeforeValidator(_as_list)
 
 
-class StudyFlags(Model):
+class StudyFlags(Options):
     """The flags of `gavebench run`, which are the keywords of `run_study`."""
 
-    out: Path | None = None
     tables: Annotated[list[int], _Several] = []
     sizes: Annotated[list[Size], _Several] = []
     methods: Annotated[list[str], _Several] = []
     search: Search | None = None
     repeats: int | None = Field(default=None, ge=1, le=10_000)
-    jobs: int | None = Field(default=None, ge=1, le=10_000)
     threads: int | None = Field(default=None, ge=1, le=1024)
-    label: str = ""
-    fresh: bool = False
-    retime: bool = False
     plugin: Annotated[list[Path], _Several] = []
-    scheduler: str | None = None
     run_code: bool = False
 
     @property
     def selection(self) -> Selection:
         return Selection(tables=self.tables, sizes=self.sizes, methods=self.methods)
-
-    @property
-    def options(self) -> Options:
-        return Options(self.jobs, self.fresh, self.retime, self.label, self.scheduler, keeps_inputs=bool(self.out))
 
     def applied_to(self, source: ConfigFile) -> ConfigFile:
         config, given = source.config, self.model_dump(include={"repeats", "threads"}, exclude_none=True)
@@ -168,6 +159,7 @@ def perform(
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
     folder, paths = request.out, list(request.plugin)
     with ExitStack() as stack:
+        stack.callback(stop_server)  # a study leaves no process behind
         if isinstance(given, str | os.PathLike) and is_run_folder(given):
             folder, paths = folder and folder.absolute(), [path.absolute() for path in paths]
             source, kept_plugins = stack.enter_context(_study_in(Path(given), request))
@@ -180,7 +172,7 @@ def perform(
         with ProgressDisplay() as display:
             for note in plan.matches.notes:
                 display.say(note)
-            results = Results(run_plan(plan, folder, request.options, display))
+            results = Results(run_plan(plan, folder, request, display))
         if request.out:
             write_tables(results, folder)
             on_tables(results)

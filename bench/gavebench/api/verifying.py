@@ -9,33 +9,28 @@ from typing import Any
 
 import pandas as pd
 
-from gavebench.api.studies import (
-    PathLike,
-    StudyFlags,
-    checked_request,
-    is_run_folder,
-    plugins_loaded,
-    refuse_to_write_into,
-)
+from gavebench.api import studies
+from gavebench.api.runs import Shown
+from gavebench.api.studies import PathLike, StudyFlags
 from gavebench.config.loading import load_config
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.matching import describe_row
 from gavebench.planning.plan import make_plan
 from gavebench.report import verification as words
-from gavebench.report.document import Block
-from gavebench.report.formats import html, terminal
+from gavebench.report.formats import terminal
 from gavebench.report.writing import write_page, write_tables
+from gavebench.results import Results
 from gavebench.results.published import Agreement
-from gavebench.results.results import Results
 from gavebench.results.verification import Check, Obstacle, check_csv, check_published, check_stored, verdict_of
 from gavebench.store.folder import Run, held, open_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin, code_files, unpacked
-from gavebench.study.runner import origin_of, server_stopped
+from gavebench.study.runner import origin_of
 from gavebench.usercode.places import Places
+from gavebench.workers.starting import stop_server
 
 
-class Verification:
+class Verification(Shown):
     """What `verify_run` returns. It shows its answer in a notebook and at the prompt.
 
     Attributes
@@ -47,7 +42,7 @@ class Verification:
     """
 
     def __init__(self, checks: list[Check], unmatched: list[tuple[str, str]], notes: list[str]) -> None:
-        self._checks, self._unmatched, self._notes = checks, unmatched, notes
+        self._checks, self._unmatched, self._blocks = checks, unmatched, words.conclusion(checks, unmatched, notes)
 
     @property
     def succeeded(self) -> bool:
@@ -56,16 +51,6 @@ class Verification:
     @cached_property
     def cells(self) -> pd.DataFrame:
         return pd.DataFrame(words.lines(self._checks, self._unmatched))
-
-    def __repr__(self) -> str:
-        return terminal.as_text(blocks_of(self)).strip()
-
-    def _repr_html_(self) -> str:
-        return html.fragment(blocks_of(self))
-
-
-def blocks_of(verification: Verification) -> list[Block]:
-    return words.conclusion(verification._checks, verification._unmatched, verification._notes)
 
 
 def verify_run(
@@ -119,25 +104,28 @@ def verify_run(
     (True, ['agrees', 'agrees'])
     """
     chosen = {"tables": tables, "sizes": sizes, "methods": methods, "plugin": plugin, "run_code": run_code}
-    request = checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
-    with file_errors_as_input_errors(), server_stopped():
-        if isinstance(source, str | os.PathLike) and is_run_folder(source):
+    request = studies.checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
+    with file_errors_as_input_errors(), ExitStack() as stack:
+        stack.callback(stop_server)
+        if isinstance(source, str | os.PathLike) and studies.is_run_folder(source):
             return _of_folder(Path(source), request)
         return _of_config(source, request)
 
 
 def _of_folder(folder: Path, request: StudyFlags) -> Verification:
     stored = Results(open_run(folder))
-    refuse_to_write_into(folder, request.out)
+    studies.refuse_to_write_into(folder, request.out)
     rows, out = stored_cells.chosen_rows(stored, request.selection), request.out and request.out.absolute()
     own_plugins, edited = [path.absolute() for path in request.plugin], (folder / "results.csv").absolute()
     with ExitStack() as stack:
         inputs = stack.enter_context(unpacked(stored.info, folder))
-        plugins = stack.enter_context(plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins]))
+        plugins = stack.enter_context(
+            studies.plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins])
+        )
         origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins)
         cells, obstacles = stored_cells.runnable_cells(rows, inputs, plugins)
         with terminal.ProgressDisplay() as display:
-            again = stored_cells.solve_reported(stored, rows, cells, origin, request.options, display)
+            again = stored_cells.solve_reported(stored, rows, cells, origin, request, display)
         checks = check_csv(check_stored(stored, rows, again, obstacles), stored, edited)
         notes = [f"inputs/{name} is not the file that the run copied." for name in inputs.changed]
         if Obstacle.NEEDS_CODE in obstacles.values():
@@ -151,10 +139,10 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
     source = request.applied_to(load_config(config))
     if source.config.published is None:
         raise InputError(f"{source.path} has no published values to check. Give a run's folder, or add `published`")
-    with plugins_loaded(request.plugin) as plugins:
+    with studies.plugins_loaded(request.plugin) as plugins:
         plan = make_plan(source, request.selection, plugins)
         with terminal.ProgressDisplay() as display:
-            run = stored_cells.solve_published(plan, request.options, display)
+            run = stored_cells.solve_published(plan, request, display)
         checks = list(check_published(Results(run)))
         unmatched = [
             (f"line {row.values.line} ({describe_row(row)})", f"it {cause}")
@@ -173,7 +161,7 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
 def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> str:
     with held(out):
         with terminal.ProgressDisplay() as display:
-            results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request.options, display))
+            results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request, display))
         write_tables(results, out)
         write_page(results, out)
     return f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}"

@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from gavebench.api.comparing import blocks_of, compare_runs
+from gavebench.api.comparing import compare_runs
+from gavebench.report.comparison.words import details
 from gavebench.report.document import unfolded
 from gavebench.report.formats.terminal import show
 from gavebench.report.summary import status_line
@@ -10,7 +11,7 @@ from gavebench.report.summary import status_line
 
 def compare(arguments: Namespace) -> bool:
     comparison = compare_runs(arguments.first, *arguments.others, out=arguments.out)
-    show(unfolded(blocks_of(comparison, with_cells=arguments.cells)))
+    show(unfolded([*comparison._blocks, *(details(comparison._pairings) if arguments.cells else [])]))
     if arguments.out:
         print(f"The page is {arguments.out / 'comparison.html'}, beside the tables and the figures.")
     elif not arguments.cells:

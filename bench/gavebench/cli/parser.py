@@ -48,7 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, *examples: str, more: str = "") -> argparse.ArgumentParser:
-        sub = commands.add_parser(
+        return commands.add_parser(
             name,
             help=summary,
             description=summary,
@@ -56,16 +56,10 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or a new option could break a script that shortens an old one
         )
-        return sub
 
-    examples: tuple[str, ...] = (
-        "--sizes 100 200",
-        "study.yaml --out results/mine --plugin my_method.py",
-        "--tables 2 --sizes 500 --retime",
-    )
-    _add_run_options(
-        command("run", "sweep the parameters, time the solves, write the tables and the report", *examples)
-    )
+    summary = "sweep the parameters, time the solves, write the tables and the report"
+    with_plugin = "study.yaml --out results/mine --plugin my_method.py"
+    _add_run_options(command("run", summary, "--sizes 100 200", with_plugin, "--tables 2 --sizes 500 --retime"))
 
     summary = "solve each reported cell once, and say whether its IT and RES agree"
     verify = command("verify", summary, "paper", "results/theirs --run-code", "results/reference --out results/here")
@@ -83,44 +77,18 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument("others", metavar="DIR", nargs="+", help="the same")
     compare.add_argument("--out", metavar="DIR", type=Path, help="also write a page, tables and figures here")
     compare.add_argument("--cells", action="store_true", help="also print every cell, and what differs")
-    compare.add_argument(
-        "--fail-if-slower",
-        action="store_true",
-        help="exit with 1 if a later side is slower beyond noise, solves less or lacks a cell",
-    )
+    text = "exit with 1 if a later side, method or cell is slower beyond noise, solves less or cannot be compared"
+    compare.add_argument("--fail-if-slower", action="store_true", help=text)
 
     examples = "--M M.mtx --q q.csv --out z.txt", "--A data.mat:A --b data.mat:b --method ssmn --omega 6.1"
-    solve = command("solve", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES)
-    _add_problem_options(solve)
-    solve.add_argument(
-        "--method", metavar="NAME", default="auto", help="auto (default), or one that `gavebench list` shows"
-    )
-    solve.add_argument(
-        "--parameter", metavar="NAME=VALUE", action="append", default=[], help="of the method; may be repeated"
-    )
-    for side, default in (("lower", "0"), ("upper", "inf")):
-        solve.add_argument(f"--{side}", metavar="FILE|NUMBER", help=f"the {side} bound on z (default: {default})")
-    solve.add_argument("--z0", metavar="FILE", help="start from this z")
-    solve.add_argument("--x0", metavar="FILE", help="start from this x")
-    solve.add_argument("--tol", type=float, default=DEFAULT_TOL, help="on the relative residual (default: %(default)g)")
-    solve.add_argument("--max-iter", metavar="N", type=int, default=DEFAULT_MAX_ITER, help="default: %(default)s")
-    solve.add_argument("--time-limit", metavar="SECONDS", type=float, help="checked between steps")
-    solve.add_argument(
-        "--out", metavar="FILE", type=Path, help="write z, or x, one number a line; - is standard output"
-    )
-    _add_plugin_option(solve)
+    _add_solve_options(command("solve", "solve an LCP or Ax - B|x| = b from files", *examples, more=_FILES))
 
     summary = "check the sufficient conditions for SSMN to converge"
     _add_problem_options(command("check", summary, "--M M.mtx --q q.mtx --omega 6.1", more=_FILES))
 
     config = command("config", "write out a config that comes with gavebench", "> study.yaml", "baselines --out b.yaml")
-    config.add_argument(
-        "name",
-        metavar="NAME",
-        nargs="?",
-        default="paper",
-        help="paper (default), baselines, splittings, modulus, random or theory",
-    )
+    text = "paper (default), baselines, splittings, modulus, random or theory"
+    config.add_argument("name", metavar="NAME", nargs="?", default="paper", help=text)
     config.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: the terminal)")
 
     _add_plugin_option(command("list", "show the methods, problems and stopping tests", "", "--plugin mine.py"))
@@ -131,26 +99,34 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_run_options(run: argparse.ArgumentParser) -> None:
-    run.add_argument(
-        "config",
-        metavar="CONFIG",
-        nargs="?",
-        help="a YAML file, a name of `gavebench config` (default: paper), or a run's folder to do again",
-    )
+    text = "a YAML file, a name of `gavebench config` (default: paper), or a run's folder to do again"
+    run.add_argument("config", metavar="CONFIG", nargs="?", help=text)
     run.add_argument("--out", metavar="DIR", type=Path, help="the run's folder (default: results/<config's name>)")
     _add_study_options(run)
-    run.add_argument(
-        "--search",
-        type=str.lower,
-        choices=["guided", "exhaustive"],
-        help="exhaustive rules out every point of each grid",
-    )
+    text = "exhaustive rules out every point of each grid"
+    run.add_argument("--search", type=str.lower, choices=["guided", "exhaustive"], help=text)
     run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
     again = run.add_mutually_exclusive_group()
     again.add_argument("--fresh", action="store_true", help="set the folder's whole run aside, and start again")
     again.add_argument("--retime", action="store_true", help="time the chosen cells again, without sweeping again")
     _add_tables_option(run)
     run.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster; timing stays here")
+
+
+def _add_solve_options(solve: argparse.ArgumentParser) -> None:
+    _add_problem_options(solve)
+    add = solve.add_argument
+    add("--method", metavar="NAME", default="auto", help="auto (default), or one that `gavebench list` shows")
+    add("--parameter", metavar="NAME=VALUE", action="append", default=[], help="of the method; may be repeated")
+    for side, default in (("lower", "0"), ("upper", "inf")):
+        add(f"--{side}", metavar="FILE|NUMBER", help=f"the {side} bound on z (default: {default})")
+    add("--z0", metavar="FILE", help="start from this z")
+    add("--x0", metavar="FILE", help="start from this x")
+    add("--tol", type=float, default=DEFAULT_TOL, help="on the relative residual (default: %(default)g)")
+    add("--max-iter", metavar="N", type=int, default=DEFAULT_MAX_ITER, help="default: %(default)s")
+    add("--time-limit", metavar="SECONDS", type=float, help="checked between steps")
+    add("--out", metavar="FILE", type=Path, help="write z, or x, one number a line; - is standard output")
+    _add_plugin_option(solve)
 
 
 def _add_problem_options(parser: argparse.ArgumentParser) -> None:

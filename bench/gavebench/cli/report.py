@@ -6,7 +6,7 @@ from pathlib import Path
 from gavebench.report import summary
 from gavebench.report.formats.terminal import show
 from gavebench.report.writing import write_page, write_tables
-from gavebench.results.results import Results
+from gavebench.results import Results
 from gavebench.store.folder import open_run
 
 

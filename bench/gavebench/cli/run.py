@@ -9,8 +9,8 @@ from gavebench.config.loading import shipped_configs
 from gavebench.errors import InputError
 from gavebench.report import summary
 from gavebench.report.formats.terminal import show
+from gavebench.results import Results
 from gavebench.results.faults import faults_of
-from gavebench.results.results import Results
 
 
 def run(arguments: Namespace) -> bool:

@@ -13,9 +13,9 @@ import numpy as np
 
 from gavebench.cli.problem import given_files, read_given
 from gavebench.config.values import to_value
-from gavebench.errors import InputError
+from gavebench.errors import InputError, blaming
 from gavebench.files.numbers import spell_infinities, to_number
-from gavebench.files.reading import blaming, read_array
+from gavebench.files.reading import read_array
 from gavebench.files.request import Request
 from gavebench.files.sources import Sources, split_source
 from gavebench.methods import LcpResult, Result
@@ -26,7 +26,7 @@ from gavebench.report.document import Paragraph
 from gavebench.report.formats.terminal import show
 from gavebench.solver import solve_gave, solve_lcp
 from gavebench.system.saving import require_writable, write_file
-from gavebench.usercode.origins import describe_error
+from gavebench.usercode.origins import users_errors
 from gavebench.usercode.plugins import Plugin, load_plugins
 
 _BOUNDS = ("lower", "upper")
@@ -70,13 +70,11 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
         if isinstance(problem, Lcp)
         else partial(solve_gave, problem.A_operator, problem.B_operator, problem.b, **vectors)
     )
-    try:
+    with users_errors():
         result: Result = solver(
             **{name: vars(arguments)[name] for name in ("method", "omega", "tol", "max_iter", "time_limit")},
             parameters=dict(map(_parameter, arguments.parameter)),
         )
-    except Exception as error:  # the method may be a user's code
-        raise InputError(describe_error(error)) from None
 
     name, values = ("z", result.z) if isinstance(result, LcpResult) else ("x", result.x)
     shown = {key: f"{value:.6g}" if isinstance(value, float) else value for key, value in result.parameters.items()}

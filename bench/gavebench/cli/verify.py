@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
-from gavebench.api.verifying import blocks_of, verify_run
+from gavebench.api.verifying import verify_run
 from gavebench.report.formats.terminal import show
 
 
 def verify(arguments: Namespace) -> bool:
     verification = verify_run(**{name: value for name, value in vars(arguments).items() if name != "command"})
-    show(blocks_of(verification))
+    show(verification._blocks)
     return verification.succeeded

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from gavebench.config.schema import Config
 from gavebench.config.yaml_tree import DEEPEST, Location, read_yaml
-from gavebench.errors import InputError, suggest
+from gavebench.errors import InputError, blaming, suggest
 
 _KEYS_OF_FORMS = {
     "<grid>": ["start", "stop", "step", "formula"],
@@ -56,10 +56,8 @@ def load_config(given: str | os.PathLike[str] | Mapping[str, Any]) -> ConfigFile
     path = Path(given)
     if not path.is_file():
         path = shipped_configs().get(str(given), path)
-    try:
+    with blaming(path):
         data, lines = read_yaml(path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return _validated(path, data, lines)
 
 

@@ -7,7 +7,7 @@ from gavebench.errors import InputError
 from gavebench.files.headings import cells_of, has_row_labels, is_heading
 from gavebench.files.numbers import Line, content_lines, has_decimal_commas, is_comment, parse_rows
 from gavebench.files.request import Request, WrongShapeError
-from gavebench.problems.arrays import Vector
+from gavebench.problems import Vector
 
 _SAMPLE = 50  # lines looked at to find the separator
 _ONE_COMMA = re.compile(r'\s*"?[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?"?\s*')

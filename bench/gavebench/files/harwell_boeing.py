@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from gavebench.errors import InputError
 from gavebench.files.numbers import Line, mirrored, require_room, to_number
 from gavebench.files.request import Request, WrongShapeError
-from gavebench.problems.arrays import Matrix, Vector
+from gavebench.problems import Matrix, Vector
 
 _HEADER = re.compile(r".*\n([ \d]+)\n *([RCPIQ][SUHZR][AE]) +(\d+) +(\d+) +(\d+).*\n( *\(.*)\n", re.IGNORECASE)
 _BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)")

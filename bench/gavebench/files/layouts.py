@@ -11,7 +11,7 @@ from gavebench.files.headings import is_numbered
 from gavebench.files.matrix_market import PLAIN_BANNER, has_banner, read_matrix_market
 from gavebench.files.numbers import from_triplets
 from gavebench.files.request import Request
-from gavebench.problems.arrays import Matrix, Vector
+from gavebench.problems import Matrix, Vector
 
 _CHOICES = ("dense", "triplets", "triplets0", "mtx", "decimal-comma")
 _ROLES = {"i": 0, "row": 0, "rows": 0, "j": 1, "col": 1, "cols": 1, "column": 1}  # any other name is the value

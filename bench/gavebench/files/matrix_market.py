@@ -12,7 +12,7 @@ from gavebench.files.numbers import (
     parse_rows,
     require_room,
 )
-from gavebench.problems.arrays import Matrix, Vector
+from gavebench.problems import Matrix, Vector
 
 _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")

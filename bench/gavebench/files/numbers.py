@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.problems.arrays import Matrix, Vector
+from gavebench.problems import Matrix, Vector
 from gavebench.system.resources import require_memory
 
 _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None, "\xa0": " "})

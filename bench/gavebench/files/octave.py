@@ -15,7 +15,7 @@ from gavebench.errors import InputError
 from gavebench.files.numbers import Line, from_triplets, parse_rows
 from gavebench.files.request import Request
 from gavebench.files.variables import DEEPEST_STRUCT, Variable, pick
-from gavebench.problems.arrays import Vector
+from gavebench.problems import Vector
 
 _START = re.compile(r"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
 _KEYWORD = re.compile(r"[#%] (\w+): *(.*?)\s*")

@@ -8,7 +8,7 @@ from gavebench.errors import InputError
 from gavebench.files.numbers import Line, is_error_value, parse_rows
 from gavebench.files.request import Request
 from gavebench.files.variables import Variable, pick
-from gavebench.problems.arrays import Vector
+from gavebench.problems import Vector
 
 _OPENING = r"(?:>+ *)?(?:(?P<name>[A-Za-z_][\w.]*)\s*=\s*)?(?:(?:\w+\.)*(?:array|asarray|matrix|sparse|tensor)\(\s*)*\["
 _LOOKS_PASTED = re.compile(rf"^[ \t]*{_OPENING}\s*(?:[-+−\[.\d%#]|(?i:inf|nan)\b)", re.MULTILINE)

@@ -2,18 +2,17 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from gavebench.errors import InputError
+from gavebench.errors import InputError, blaming
 from gavebench.files.formats import parse
 from gavebench.files.request import Request
 from gavebench.files.sources import Sources, split_source
+from gavebench.problems import Gave, Lcp
 from gavebench.problems.arrays import Matrix, Vector, as_matrix, as_vector
-from gavebench.problems.gave import Gave, Lcp
 
 _LOG = logging.getLogger(__name__)
 
@@ -110,11 +109,3 @@ def read_array(source: str, request: Request, sources: Sources) -> Any:
     if request.notes:
         _LOG.info("%s: %s.", source, "; ".join(request.notes))
     return checked
-
-
-@contextmanager
-def blaming(where: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None

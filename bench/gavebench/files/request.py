@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gavebench.errors import InputError
+from gavebench.errors import InputError, blaming
 
 _MOST_TRIED = 30
 
@@ -64,10 +64,8 @@ def pick_part(parts: Mapping[str, Callable[[Request], Any]], kind: str, request:
         if len(names) > 1:
             raise InputError(f"it holds more than one {kind}: {listing}. Choose with FILE:{kind.upper()}")
         request.notes.append(f"the {kind} {names[0]!r} is the only {request.wanted}")
-    try:
+    with blaming(f"{kind} {names[0]!r}"):
         return parts[names[0]](request)
-    except InputError as error:
-        raise type(error)(f"{kind} {names[0]!r}: {error}") from None
 
 
 def _may_fit(read: Callable[[Request], Any], request: Request) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from gavebench.errors import InputError
 from gavebench.files.numbers import require_room
 from gavebench.files.request import Request, WrongShapeError
-from gavebench.problems.arrays import Vector
+from gavebench.problems import Vector
 
 _MOST_LISTED = 30
 DEEPEST_STRUCT = 8

@@ -3,15 +3,3 @@
 from gavebench.linalg.base import KERNEL_SIZE, SMALL_SIZE, Factorize, SingularError, Solve
 from gavebench.linalg.compiling import warm_up
 from gavebench.linalg.factorizer import BACKENDS, Factorizer, is_positive_definite
-
-__all__ = [
-    "BACKENDS",
-    "KERNEL_SIZE",
-    "SMALL_SIZE",
-    "Factorize",
-    "Factorizer",
-    "SingularError",
-    "Solve",
-    "is_positive_definite",
-    "warm_up",
-]

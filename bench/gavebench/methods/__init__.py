@@ -1,7 +1,7 @@
 """One iteration loop, and a small step rule for each method."""
 
 # Importing a module registers its methods.
-from gavebench.methods import (  # noqa: F401
+from gavebench.methods import (
     hss,
     jacobi,
     modulus,
@@ -21,20 +21,5 @@ from gavebench.methods.measures import register_measure
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.statuses import Status
-from gavebench.methods.steps import StalledError
+from gavebench.methods.steps import StalledError, Step
 from gavebench.methods.stopping import register_test
-
-__all__ = [
-    "Anderson",
-    "LcpResult",
-    "Limits",
-    "Loop",
-    "Method",
-    "Result",
-    "StalledError",
-    "Status",
-    "find_method",
-    "register_measure",
-    "register_method",
-    "register_test",
-]

@@ -60,7 +60,7 @@ def _sweep(problem: Gave, is_exact: bool) -> Step:
 
 
 def _relax(problem: Gave, A_ii: Vector, B_ii: Vector, is_exact: bool, x: Vector) -> None:
-    """The same as the kernel `rows.relax`, for use without numba."""
+    """The same as the kernel `row_loops.relax`, for use without numba."""
     A, B = problem.A, problem.B
     for i in range(problem.n):
         in_A, in_B = slice(A.indptr[i], A.indptr[i + 1]), slice(B.indptr[i], B.indptr[i + 1])

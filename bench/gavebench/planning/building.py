@@ -15,7 +15,7 @@ from gavebench.problems import Gave, Lcp, Matrix, Vector, find_family
 from gavebench.problems.seeded import Seeded
 from gavebench.registry import REQUIRED
 from gavebench.solver.solve import start_from
-from gavebench.store.cells import ProblemSpec
+from gavebench.store import ProblemSpec
 from gavebench.usercode.identity import value_digest
 from gavebench.usercode.origins import describe_error
 

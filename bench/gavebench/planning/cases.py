@@ -13,14 +13,14 @@ from gavebench.config.loading import ConfigFile
 from gavebench.config.schema import TableConfig
 from gavebench.config.values import Parameters, is_random
 from gavebench.config.yaml_tree import Location
-from gavebench.errors import InputError
+from gavebench.errors import InputError, blaming
 from gavebench.files.sources import is_stream, split_source
 from gavebench.parameters.grids import combinations
 from gavebench.parameters.notation import settings_text
 from gavebench.planning.building import build_problem, digest_of, memory_to_solve, with_file_digest
 from gavebench.problems import Gave, find_family
 from gavebench.problems.families import Family
-from gavebench.store.cells import ProblemSpec
+from gavebench.store import ProblemSpec
 from gavebench.system.resources import require_memory
 from gavebench.usercode.identity import value_digest
 from gavebench.usercode.places import Places
@@ -95,12 +95,8 @@ class Case:
     def _require_memory(self, spec: ProblemSpec) -> None:
         size, n = spec.size or 0, spec.n
         advice = f". A size is m, where n = m²: for n = {size:,}, give {isqrt(size)}" if n == size**2 else ""
-        try:
+        with self.source.blaming(self.sizes_at) if self.sizes_at else blaming("--sizes"):
             require_memory(memory_to_solve(spec), f"size {size} (n = {n:,})", advice)
-        except InputError as error:
-            raise (
-                self.source.error(self.sizes_at, error) if self.sizes_at else InputError(f"--sizes: {error}")
-            ) from None
 
 
 def cases_of(source: ConfigFile, number: int, sizes: Sequence[int], places: Places) -> Iterator[Case]:

@@ -17,7 +17,7 @@ from gavebench.parameters.notation import settings_text
 from gavebench.parameters.tolerances import DEFAULT_TOL
 from gavebench.planning.building import constants_of
 from gavebench.solver import find_method
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.usercode.places import Places
 
 PAPERS_VALUES = SHIPPED / "published.csv"

@@ -17,10 +17,9 @@ from gavebench.planning.cases import Case, cases_of, subject_of
 from gavebench.planning.file_names import with_relative_names
 from gavebench.planning.matching import Matches, match_published
 from gavebench.planning.table_methods import TableMethod, check_method, methods_of
-from gavebench.store.cells import Cell
-from gavebench.store.info import TableInfo
+from gavebench.store import Cell, TableInfo
 from gavebench.usercode.identity import Digests
-from gavebench.usercode.origins import describe_error
+from gavebench.usercode.origins import users_errors
 from gavebench.usercode.places import Places
 from gavebench.usercode.plugins import Plugin
 
@@ -190,13 +189,8 @@ def _table_info(source: ConfigFile, number: int, subject: str, methods: list[Tab
 def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests) -> Iterator[Cell]:
     source, table, config = case.source, case.table, case.source.config
     trial, is_study_test = case.trials[0], table.stopping.test == config.stopping.test
-    with source.blaming(("stopping", "test") if is_study_test else (*case.at, "stopping", "test")):
-        try:
-            check_test(table.stopping.test, trial)
-        except InputError:
-            raise
-        except Exception as error:  # the test may be a user's code
-            raise InputError(describe_error(error)) from None
+    with source.blaming(("stopping", "test") if is_study_test else (*case.at, "stopping", "test")), users_errors():
+        check_test(table.stopping.test, trial)
     measures = {name: digests.of(MEASURES.find(name)) for name in table.columns if name.lower() in MEASURES}
     matrix_digests = [{name: digest_of_numbers([each]) for name, each in own.matrices.items()} for own in methods]
     for problem in case.problems:

@@ -17,9 +17,9 @@ from gavebench.planning.building import constants_of, start_vector
 from gavebench.planning.cases import Case
 from gavebench.problems import Matrix
 from gavebench.solver import find_method
-from gavebench.store.cells import Cell, MethodSpec
+from gavebench.store import Cell, MethodSpec
 from gavebench.usercode.identity import Digests
-from gavebench.usercode.origins import describe_error
+from gavebench.usercode.origins import users_errors
 from gavebench.usercode.places import Places
 
 _PLACEHOLDER = 0.5  # for a formula's value, which is not known yet. It is in the range of every built-in parameter
@@ -113,9 +113,5 @@ def check_method(cell: Cell, case: Case) -> None:
     for problem in case.trials:
         if problem.n not in sizes and (cell.matrices or not entry.is_built_in):
             continue  # the trial's size could be what the check refuses
-        try:
+        with users_errors():
             entry.check_problem(problem, (choice | more for choice in cell.choices()))
-        except InputError:
-            raise
-        except Exception as error:  # the check may be a user's code
-            raise InputError(describe_error(error)) from None

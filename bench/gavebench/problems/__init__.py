@@ -4,13 +4,3 @@ from gavebench.problems import gallery
 from gavebench.problems.arrays import Matrix, Vector
 from gavebench.problems.families import find_family, register_problem
 from gavebench.problems.gave import Gave, Lcp
-
-__all__ = [
-    "Gave",
-    "Lcp",
-    "Matrix",
-    "Vector",
-    "find_family",
-    "gallery",
-    "register_problem",
-]

@@ -62,14 +62,6 @@ class Gave:
         return sp.csr_array(self.B_operator)
 
     @property
-    def raw_A(self) -> Operator:
-        return self.A_operator
-
-    @property
-    def raw_B(self) -> Operator:
-        return self.B_operator
-
-    @property
     def own_matrix(self) -> Operator:
         """The one that the problem is stated by: A, or an LCP's M."""
         return self.A_operator
@@ -79,7 +71,10 @@ class Gave:
         """Times |unknown|, it gives the sum of the sizes of each row's terms."""
         return abs(self.A_operator) + abs(self.B_operator)
 
-    sizes = property(lambda self: self.abs_matrix)  # its name in version 1.2
+    # Their names in earlier versions.
+    raw_A = property(lambda self: self.A_operator)
+    raw_B = property(lambda self: self.B_operator)
+    sizes = property(lambda self: self.abs_matrix)
 
     @cached_property
     def scale(self) -> float:
@@ -191,10 +186,6 @@ class Lcp(Gave):
         return self.M_operator - identity(self.n)
 
     @property
-    def raw_M(self) -> Operator:
-        return self.M_operator
-
-    @property
     def own_matrix(self) -> Operator:
         return self.M_operator
 
@@ -242,7 +233,9 @@ class Lcp(Gave):
         """The variables that w presses against a bound. Their rows are slack."""
         return ((z <= self.lower) & (w > 0)) | ((z >= self.upper) & (w < 0))
 
-    is_held = is_active  # its name in version 1.2
+    # Their names in earlier versions.
+    is_held = is_active
+    raw_M = property(lambda self: self.M_operator)
 
     def violation(self, z: Vector, w: Vector) -> Vector:
         return np.minimum(z, w)

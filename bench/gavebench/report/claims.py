@@ -3,10 +3,10 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report.document import Sheet, Text, bold, joined, some_of, tables_text
+from gavebench.results import Results
 from gavebench.results.claims import Finding, Limit, Truth
 from gavebench.results.gaps import Gap
 from gavebench.results.matchups import Matchup, Winner
-from gavebench.results.results import Results
 
 _TRUTHS = {
     Truth.HOLDS: ("holds", "good"),

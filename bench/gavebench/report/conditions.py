@@ -4,8 +4,8 @@ from collections import Counter
 
 from gavebench.parameters.notation import count, settings_text
 from gavebench.report.document import Sheet, bold
+from gavebench.results import Row
 from gavebench.results.conditions import coverage_of, holding
-from gavebench.results.rows import Row
 from gavebench.store.records import CheckedCondition
 
 CONDITION_HEADER = ["Condition", "Verdict", "Inequality, or reason", "Left", "Right"]

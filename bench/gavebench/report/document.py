@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
 from typing import Any, TypeAlias
 
-from gavebench.store.cells import MethodSpec
+from gavebench.store import MethodSpec
 
 
 class Text(str):

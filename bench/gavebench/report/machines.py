@@ -2,15 +2,12 @@
 
 from gavebench.parameters.notation import count
 from gavebench.results.steadiness import Yardstick
-from gavebench.store.info import Machine, RunInfo
+from gavebench.store import Machine, RunInfo
 
 
 def machine_text(machine: Machine) -> str:
-    model = (
-        f"family {machine.processor['family']}, model {machine.processor.get('model')}"
-        if "family" in machine.processor
-        else ""
-    )
+    processor = machine.processor
+    model = f"family {processor['family']}, model {processor.get('model')}" if "family" in processor else ""
     parts = machine.cpu or "unknown", model, machine.cores and count(machine.cores, "core"), machine.system
     return ", ".join(str(part) for part in parts if part)
 

@@ -12,8 +12,8 @@ from gavebench.report.figures.charts import Chart
 from gavebench.report.machines import machine_facts
 from gavebench.report.tables import beside_the_paper, own_table
 from gavebench.report.warnings import on_timings, warnings
+from gavebench.results import Results
 from gavebench.results.claims import findings_of
-from gavebench.results.results import Results
 
 _KEY = (
     "IT counts the steps, RES is the left side of the stopping test, and CPU is the {} elapsed time in seconds, "

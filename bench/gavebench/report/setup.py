@@ -8,9 +8,8 @@ from gavebench.parameters.notation import count, symbol, value_text
 from gavebench.report.document import joined, named, tables_text
 from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
-from gavebench.results.results import Results
-from gavebench.store.cells import Cell
-from gavebench.store.info import RunInfo
+from gavebench.results import Results
+from gavebench.store import Cell, RunInfo
 
 _RESIDUALS = {
     "relative": r"\|Ax - B|x| - b\|_2 / \|b\|_2",
@@ -156,22 +155,12 @@ def _grids(cells: list[Cell]) -> tuple[list[str], str]:
         for tables, same in grouped(grouped(own, lambda cell: cell.method.label).values(), _table_numbers).items():
             lines.append(rf"{_labels([each[0] for each in same])} & {tables} & {text} \tabularnewline")
     columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.24, 0.18, 0.48))
-    start = [
-        r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-    ]
+    start = r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}", rf"\begin{{tabular}}{{{columns}}}"
     parts = []
     for top in range(0, len(lines), _MOST_ROWS):
         rows = [r"\raggedright " + line.replace(" & ", r" & \raggedright ") for line in lines[top : top + _MOST_ROWS]]
-        parts += [
-            *start,
-            r"Method & Tables & Parameters \\",
-            r"\midrule",
-            *rows,
-            r"\bottomrule",
-            r"\end{tabular}\end{center}",
-        ]
+        parts += [*start, r"\toprule", r"Method & Tables & Parameters \\", r"\midrule"]
+        parts += [*rows, r"\bottomrule", r"\end{tabular}\end{center}"]
     return [], "\n".join(parts) + "\n"
 
 

@@ -8,11 +8,10 @@ from gavebench.report import claims
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, joined, some_of
 from gavebench.report.tables import published_symbol, table_sets
 from gavebench.report.warnings import warnings
+from gavebench.results import Results, Row, State
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import Faults, faults_of
-from gavebench.results.published import Agreement, Replay, common_offset, plausible_means, steps_saved
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, State
+from gavebench.results.published import Agreement, common_offset, plausible_means, replayed, steps_saved
 
 _MOST_PUBLISHED_TABLES = 2  # with more, what is asked is whether they reproduce
 TONES = {Agreement.AGREES: "good", Agreement.NOT_CHECKED: "mixed", Agreement.DIFFERS: "bad"}
@@ -22,9 +21,9 @@ def terminal_tables(results: Results, always: bool) -> list[Block]:
     if len({row.cell.table for row in results.published}) > _MOST_PUBLISHED_TABLES and not always:
         return []
     blocks: list[Block] = []
-    for each in table_sets(results):
-        blocks.append(Heading(each.title))
-        blocks += [replace(sheet, caption=f"Table {number}. {sheet.caption}") for number, sheet in each.sheets.items()]
+    for title, _, sheets in table_sets(results):
+        blocks.append(Heading(title))
+        blocks += [replace(sheet, caption=f"Table {number}. {sheet.caption}") for number, sheet in sheets.items()]
     return blocks
 
 
@@ -56,7 +55,7 @@ def status_line(causes: list[str]) -> list[Block]:
 
 def verdict(results: Results) -> list[Block]:
     blocks = _on_published(results)
-    if not Replay.of(results.published).verdicts or not all(row.is_solved for row in results.own):
+    if not replayed(results.published) or not all(row.is_solved for row in results.own):
         blocks.append(_on_solving(results))
     if saved := list(steps_saved(results).values()):
         better, what = sum(steps > 0 for steps in saved), published_symbol(results.rows)
@@ -104,11 +103,11 @@ def _on_solving(results: Results) -> Paragraph:
 
 
 def _on_published(results: Results) -> list[Block]:
-    judged, total = Replay.of(results.published), results.info.printed_rows
-    exact = [row for row in judged.verdicts if row.cell.problem.instances == 1]
-    means = [row for row in judged.verdicts if row.cell.problem.instances > 1]
-    unjudged = total - len({row.published.line for row in judged.verdicts if row.published})
-    answers = [answer(Replay.of(rows)) for answer, rows in ((_on_reproducing, exact), (_on_means, means)) if rows]
+    judged, total = replayed(results.published), results.info.printed_rows
+    exact = [row for row in judged if row.cell.problem.instances == 1]
+    means = [row for row in judged if row.cell.problem.instances > 1]
+    unjudged = total - len({row.published.line for row in judged if row.published})
+    answers = [_on_replay(rows, [judged[row] for row in rows]) for rows in (exact, means) if rows]
     if unjudged > 0 and answers:
         last = answers.pop()
         text = f"{last.text} Not judged: {unjudged} more of the {total} printed rows."
@@ -121,36 +120,30 @@ def _on_published(results: Results) -> list[Block]:
         for label, own in grouped(exact, lambda row: row.label).items()
         if (gap := common_offset(own)) is not None
     ]
-    details += [f"{row.name}: {difference(row)}." for row in judged.rows(Agreement.DIFFERS)]
+    details += [f"{row.name}: {difference(row)}." for row in judged if judged[row] is Agreement.DIFFERS]
     return [*answers, Bullets(details)] if details else [*answers]
 
 
-def _answer(replay: Replay, yes: str) -> str:
-    words = {Agreement.AGREES: yes.capitalize(), Agreement.DIFFERS: f"Not {yes} in full"}
-    return words.get(replay.verdict, "Not finished")
-
-
-def _on_reproducing(replay: Replay) -> Paragraph:
-    rows, agreeing = list(replay.verdicts), len(replay.rows(Agreement.AGREES))
+def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
+    verdict, agreeing = Agreement.of_all(verdicts), verdicts.count(Agreement.AGREES)
+    cells, is_mean = f"{agreeing} of {count(len(rows), 'cell')}", rows[0].cell.problem.instances > 1
+    word = "consistent" if is_mean else "reproduced"
+    answer = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}.get(
+        verdict, "Not finished"
+    )
+    if is_mean:
+        text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
+        return Paragraph(f"{text} The paper's own instances cannot be replayed.", TONES[verdict])
     printed = [row.published for row in rows if row.published]
     kinds = {"IT": any(each.it for each in printed), "RES": any(each.res for each in printed)}
     checked = joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
     verb = "matches" if agreeing == 1 else "match"
-    text = f"{_answer(replay, 'reproduced')}: {agreeing} of {count(len(rows), 'cell')} {verb} the paper's {checked}"
+    text = f"{answer}: {cells} {verb} the paper's {checked}"
     if what := published_symbol(rows):
         text += f" at the published {what}"
     if any(each.it_offset for each in printed):
         text += ", with it_offset added to our IT"
-    return Paragraph(text + ".", TONES[replay.verdict])
-
-
-def _on_means(replay: Replay) -> Paragraph:
-    cells = f"{len(replay.rows(Agreement.AGREES))} of {count(len(replay.verdicts), 'cell')}"
-    text = (
-        f"{_answer(replay, 'consistent')}: in {cells} the printed mean IT or number solved is consistent "
-        "with the spread of ours. The paper's own instances cannot be replayed."
-    )
-    return Paragraph(text, TONES[replay.verdict])
+    return Paragraph(text + ".", TONES[verdict])
 
 
 def _on_ruling_out(swept: list[Row]) -> str:

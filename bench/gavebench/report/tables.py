@@ -1,33 +1,25 @@
 """A run's tables: one set at our parameters, one at the published ones, and our values beside the published."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text, symbol
 from gavebench.report.document import Sheet, bold, named, symbolic
 from gavebench.report.layouts import lay_out
 from gavebench.report.layouts.entries import DASH, measure_texts, parameter_texts
+from gavebench.results import Results, Row, Source
 from gavebench.results.columns import MEASURES
 from gavebench.results.published import agreement
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
 
 
-@dataclass(frozen=True)
-class TableSet:
-    title: str
-    subfolder: str
-    sheets: dict[int, Sheet]
-
-
-def table_sets(results: Results) -> list[TableSet]:
+def table_sets(results: Results) -> Iterator[tuple[str, str, dict[int, Sheet]]]:
+    """The title, the folder and the sheets of each."""
     own = {number: own_table(results, number) for number in results.tables}
-    published = {row.cell.table: None for row in results.published}
-    sets = [TableSet("A" + _own_words(results.rows)[1:], "tables", own)]
-    if published:
-        sheets = {number: published_table(results, number) for number in published}
-        sets.append(TableSet("A" + _published_words(results.rows)[1:], "tables/published-omega", sheets))
-    return sets
+    yield f"At {_own_words(results.rows)}", "tables", own
+    if numbers := dict.fromkeys(row.cell.table for row in results.published):
+        published = {number: published_table(results, number) for number in numbers}
+        yield f"At {_published_words(results.rows)}", "tables/published-omega", published
 
 
 def own_table(results: Results, number: int) -> Sheet:
@@ -65,11 +57,9 @@ def beside_the_paper(results: Results, rows: list[Row]) -> Sheet:
         for name in ["it", "cpu", "res", *_solved_if_means(own)]:
             theirs = [_theirs(row).get(name, "") if row else "" for row in columns]
             ours, heading = [_ours(results, row, name) if row else "" for row in columns], MEASURES[name].heading
-            group += (
-                [["", heading, "paper", *theirs], ["", "", "ours", *ours]]
-                if any(theirs)
-                else [["", heading, "ours", *ours]]
-            )
+            if any(theirs):
+                group.append(["", heading, "paper", *theirs])
+            group.append(["", "" if any(theirs) else heading, "ours", *ours])
         group[0][0] = named(own[0].cell.method)
         groups.append(group)
     return Sheet("", ["Method", "", "n", *sizes.values()], groups, stubs=3)
@@ -121,15 +111,15 @@ def _has_one_each(rows: list[Row]) -> bool:
 
 
 def _captioned(sheet: Sheet, words: str) -> Sheet:
-    return replace(sheet, caption=f"{sheet.caption.rstrip('.')}, {words}")
+    return replace(sheet, caption=f"{sheet.caption.rstrip('.')}, at {words}")
 
 
 def _own_words(rows: list[Row]) -> str:
     swept = {symbol(name) for row in rows for name in row.cell.swept}
     if not swept:
-        return "at the given parameters"
-    return f"at the {swept.pop() if len(swept) == 1 else 'parameters'} found by the sweep"
+        return "the given parameters"
+    return f"the {swept.pop() if len(swept) == 1 else 'parameters'} found by the sweep"
 
 
 def _published_words(rows: list[Row]) -> str:
-    return f"at the published {published_symbol(rows) or 'settings'}"
+    return f"the published {published_symbol(rows) or 'settings'}"

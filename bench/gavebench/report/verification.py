@@ -79,19 +79,15 @@ def conclusion(checks: list[Check], unmatched: Sequence[tuple[str, str]], notes:
 def lines(checks: list[Check], unmatched: Sequence[tuple[str, str]]) -> list[dict[str, object]]:
     found: list[dict[str, object]] = []
     for check in checks:
-        row, ours, published = check.row, check.found, check.row.published
-        stored = (check.expected.it, check.expected.res) if check.expected else (None, None)
-        if check.expected is None and published is not None:
-            stored = published.it and float(published.it), published.res and float(published.res)  # type: ignore[assignment]
-        line = place_of(row.cell) | {
-            "case": row.cell.case_label,
+        row, ours, theirs = check.row, check.found, check.expected or check.row.published
+        line = place_of(row.cell) | {"case": row.cell.case_label}
+        line |= {
             "parameters": settings_code(ours.parameters if ours else row.parameters),
+            "verdict": check.verdict.value,
         }
-        numbers = {
-            "it": ours and ours.it,
-            "res": ours and ours.res,
-            "expected_it": stored[0],
-            "expected_res": stored[1],
-        }
-        found.append(line | {"verdict": check.verdict.value} | numbers | {"reason": reason(check)})
+        line |= {"it": ours and ours.it, "res": ours and ours.res}
+        for name in ("it", "res"):
+            value = theirs and vars(theirs)[name]
+            line[f"expected_{name}"] = float(value) if isinstance(value, str) else value  # a paper's is text
+        found.append(line | {"reason": reason(check)})
     return found + [{"verdict": Agreement.NOT_CHECKED.value, "reason": f"{name}: {cause}"} for name, cause in unmatched]

@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 
 from gavebench.grouping import grouped
-from gavebench.methods.statuses import Status
+from gavebench.methods import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import Block, Paragraph, joined, some_of, tables_text
 from gavebench.report.machines import yardstick_text
-from gavebench.results import cautions
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source, State
+from gavebench.results import Results, Row, Source, State, cautions
 from gavebench.results.steadiness import Trust, Yardstick, trust_in
 
 _UNSURE = {"least": "no second sample is within 5% of the least", "median": "the samples spread by over 25%"}

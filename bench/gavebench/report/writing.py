@@ -7,8 +7,8 @@ from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
 from gavebench.report.setup import setup_paragraph
 from gavebench.report.tables import table_sets
+from gavebench.results import Results
 from gavebench.results.exports import result_lines
-from gavebench.results.results import Results
 from gavebench.store.outputs import remove_outputs
 from gavebench.system.saving import write_file
 
@@ -17,11 +17,11 @@ def write_tables(results: Results, folder: Path) -> None:
     """A table that has left the study is removed, so that it is not taken for a current one."""
     files = {"results.csv": csv.records(result_lines(results)), "setup.tex": setup_paragraph(results)}
     sections: dict[str, dict[int, str]] = {}
-    for tables in table_sets(results):
-        sections[tables.title] = {number: f"{tables.subfolder}/table-{number}.tex" for number in tables.sheets}
-        for number, sheet in tables.sheets.items():
+    for title, subfolder, sheets in table_sets(results):
+        sections[title] = {number: f"{subfolder}/table-{number}.tex" for number in sheets}
+        for number, sheet in sheets.items():
             for suffix, render in TABLE_FORMATS.items():
-                files[f"{tables.subfolder}/table-{number}.{suffix}"] = render(sheet)
+                files[f"{subfolder}/table-{number}.{suffix}"] = render(sheet)
     files["tables.tex"] = latex.collection(sections)
     for name, text in files.items():
         write_file(folder / name, text)

@@ -3,8 +3,8 @@
 from gavebench.config.values import Value
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
-from gavebench.results.rows import Row
-from gavebench.store.records import Point
+from gavebench.results import Row
+from gavebench.store import Point
 
 _LONE_SAMPLE, _LEAST_NOISE = 0.3, 0.05  # how far a time may be off, with one sample and with many
 

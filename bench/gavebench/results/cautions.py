@@ -2,9 +2,8 @@
 
 from gavebench.config.values import Grid, listed
 from gavebench.methods.statuses import NO_VALUE, REFUSED
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
-from gavebench.store.records import Point
+from gavebench.results import Results, Row
+from gavebench.store import Point
 
 
 def parameters_at_an_end(row: Row) -> list[str]:
@@ -38,5 +37,5 @@ def unknown_columns(results: Results) -> list[tuple[int, str]]:
 
 def unknown_minimized(results: Results) -> list[str]:
     """The counts that are to be minimised, and that no method has."""
-    counted = {name for values in results.values.values() for name in values}
-    return sorted({row.cell.minimize for row in results.own if row.solved} - counted)
+    counted = {name for row in results.rows for name in row.outcome.counts}
+    return sorted({row.cell.minimize for row in results.own if row.solved} - counted - {"it"})

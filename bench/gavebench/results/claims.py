@@ -6,11 +6,10 @@ from enum import Enum, auto
 
 from gavebench.config.schema import Claim
 from gavebench.grouping import grouped
+from gavebench.results import Results, Row, Source
 from gavebench.results.gaps import Gap, missing_from
 from gavebench.results.matchups import Matchup, Winner, neighbours
 from gavebench.results.published import steps_saved
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
 
 _SAME_SOLUTION = 1e-3  # ‖z − z*‖∞ below this is the stopping error, not another solution
 

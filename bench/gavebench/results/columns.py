@@ -1,16 +1,15 @@
-"""The numbers that a table can show of a row. A new one is a function here."""
+"""The numbers that a table can show of a row. A new one is a line of `MEASURES`."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 from statistics import fmean, geometric_mean
+from typing import NamedTuple
 
 from gavebench.results.rows import Row
 
 Value = float | None
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(NamedTuple):
     heading: str
     form: str
     """A format specification, or "count" or "time"."""
@@ -18,38 +17,11 @@ class Measure:
     """From a row, and its table's baseline on the same problem."""
 
 
-MEASURES: dict[str, Measure] = {}
-
-
-def _measure(name: str, heading: str, form: str) -> Callable[[Callable[[Row, Row | None], Value]], object]:
-    return lambda function: MEASURES.setdefault(name, Measure(heading, form, function))
-
-
-def _worst(values: Iterable[Value]) -> Value:
+def _worst(row: Row, name: str) -> Value:
+    values = (vars(solution)[name] for solution in row.shown.values())
     return max((value for value in values if value is not None), default=None)
 
 
-_measure("it", "IT", "count")(lambda row, _: row.outcome.it)
-_measure("res", "RES", ".2e")(lambda row, _: row.outcome.res)
-_measure("cpu", "CPU", "time")(lambda row, _: row.seconds())
-_measure("cpu_factorization", "CPU, set-up", "time")(lambda row, _: row.seconds("factorization"))
-_measure("cpu_iteration", "CPU, steps", "time")(lambda row, _: row.seconds("iteration"))
-_measure("cpu_process", "CPU, process", "time")(lambda row, _: row.seconds("process"))
-_measure("error", "Error", ".2e")(lambda row, _: _worst(each.error for each in row.shown.values()))
-_measure("solved", "Solved", "count")(lambda row, _: row.solved_count)
-
-
-@_measure("complementarity", "complementarity", ".2e")
-def _complementarity(row: Row, _: Row | None) -> Value:
-    return _worst(each.complementarity for each in row.shown.values())
-
-
-@_measure("relative_residual", "relative_residual", ".2e")
-def _relative_residual(row: Row, _: Row | None) -> Value:
-    return _worst(each.relative for each in row.shown.values())
-
-
-@_measure("speedup", "Speed-up", ".2f")
 def _speedup(row: Row, baseline: Row | None) -> Value:
     """Only where both solved the same instances."""
     if baseline is None or not row.solved or row.solved.keys() != baseline.solved.keys():
@@ -58,8 +30,7 @@ def _speedup(row: Row, baseline: Row | None) -> Value:
     return theirs / ours if ours and theirs else None
 
 
-@_measure("rate", "Rate", ".3f")
-def _rate(row: Row, _: Row | None) -> Value:
+def _rate(row: Row) -> Value:
     """(RES_k / RES_j)^(1/(k − j)), where k is IT and j = ⌊k/2⌋."""
     rates = []
     for solution in row.shown.values():
@@ -70,6 +41,22 @@ def _rate(row: Row, _: Row | None) -> Value:
     if not rates:
         return None
     return geometric_mean(rates) if all(rates) else 0.0
+
+
+MEASURES = {
+    "it": Measure("IT", "count", lambda row, _: row.outcome.it),
+    "res": Measure("RES", ".2e", lambda row, _: row.outcome.res),
+    "cpu": Measure("CPU", "time", lambda row, _: row.seconds()),
+    "cpu_factorization": Measure("CPU, set-up", "time", lambda row, _: row.seconds("factorization")),
+    "cpu_iteration": Measure("CPU, steps", "time", lambda row, _: row.seconds("iteration")),
+    "cpu_process": Measure("CPU, process", "time", lambda row, _: row.seconds("process")),
+    "error": Measure("Error", ".2e", lambda row, _: _worst(row, "error")),
+    "solved": Measure("Solved", "count", lambda row, _: row.solved_count),
+    "complementarity": Measure("complementarity", ".2e", lambda row, _: _worst(row, "complementarity")),
+    "relative_residual": Measure("relative_residual", ".2e", lambda row, _: _worst(row, "relative")),
+    "speedup": Measure("Speed-up", ".2f", _speedup),
+    "rate": Measure("Rate", ".3f", lambda row, _: _rate(row)),
+}
 
 
 def values_of(row: Row, baseline: Row | None) -> dict[str, Value]:

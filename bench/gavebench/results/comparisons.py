@@ -4,16 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
+from itertools import compress
 
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
+from gavebench.results import Results, Row, Source
 from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of, stand_out
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
 from gavebench.results.sameness import is_same_result
 from gavebench.results.steadiness import Yardstick
-from gavebench.store.records import key_of
+from gavebench.store import key_of
 
 PARTS, RELATIVE = ("cpu", "factorization", "iteration"), "relative"
 # Half-widths on the logarithm. docs/timing.md says where they come from.
@@ -100,20 +101,15 @@ class Pair:
         return Ratio(theirs / ours, ratio_of(times, baseline).noise)
 
 
-@dataclass(frozen=True)
-class Setbacks:
+class Setback(Enum):
     """Why the later side cannot pass as no slower than the first."""
 
-    is_slower: bool
-    slower_methods: list[str]
-    slower_cells: list[Row]
-    solves_less: list[Row]
-    different_jobs: list[Row]
-    not_compared: list[Row]
-    """The first side's other solved rows that have no time to be compared with. All its rows, if none has one."""
-
-    def __bool__(self) -> bool:
-        return any(vars(self).values())
+    SLOWER = auto()
+    SLOWER_METHOD = auto()
+    SLOWER_CELL = auto()
+    SOLVES_LESS = auto()
+    DIFFERENT_JOB = auto()
+    NOT_COMPARED = auto()
 
 
 class Pairing:
@@ -174,23 +170,29 @@ class Pairing:
     def by_method(self) -> dict[str, list[Pair]]:
         return grouped(self.pairs, lambda pair: pair.base.label)
 
-    @cached_property
-    def slower_pairs(self) -> list[Pair]:
-        """Those that are slower by themselves, once their number is allowed for."""
-        found = stand_out([self.judged([pair]) for pair in self.pairs]) if self.pairs else []
-        return [pair for pair, is_slower in zip(self.pairs, found, strict=True) if is_slower]
+    def setbacks(self) -> dict[Setback, list[Row]]:
+        """Each that there is, with the first side's rows. With none, the later side is not slower."""
+        found = {
+            Setback.SOLVES_LESS: [pair.base for pair in self._matches if pair.solves_less],
+            Setback.DIFFERENT_JOB: [pair.base for pair in self.different_jobs],
+        }
+        seen = {row.cell.key for rows in found.values() for row in rows}
+        seen |= {pair.base.cell.key for pair in self.pairs if pair.other.is_timed}
+        # A failure has no time to compare. But a comparison of nothing else has shown nothing.
+        wanted = [row for row in self.base.results.rows if row.solved_count or not seen]
+        found[Setback.NOT_COMPARED] = [row for row in wanted if row.cell.key not in seen]
+        return {kind: rows for kind, rows in (self._slower() | found).items() if rows}
 
-    def setbacks(self) -> Setbacks:
-        """A slower method or cell is named only if what holds it is not slower as a whole."""
-        is_slower = self.judged().verdict is Speed.SLOWER
+    def _slower(self) -> dict[Setback, list[Row]]:
+        """A method or a cell is named only if the whole that holds it is not slower."""
+        if not self.pairs or self.judged().verdict is Speed.SLOWER:
+            return {Setback.SLOWER: [pair.base for pair in self.pairs]}
         methods = [label for label, own in self.by_method.items() if self.judged(own).verdict is Speed.SLOWER]
-        cells = [pair.base for pair in self.slower_pairs if pair.base.label not in methods]
-        worse = [pair.base for pair in self._matches if pair.solves_less]
-        different = [pair.base for pair in self.different_jobs]
-        compared = [pair.base for pair in self.pairs if pair.other.is_timed]
-        seen = {row.cell.key for row in [*compared, *worse, *different]}
-        left = [row for row in self.base.results.rows if row.cell.key not in seen and (row.solved_count or not seen)]
-        return Setbacks(is_slower, [] if is_slower else methods, [] if is_slower else cells, worse, different, left)
+        cells = compress(self.pairs, stand_out([self.judged([pair]) for pair in self.pairs]))
+        return {
+            Setback.SLOWER_METHOD: [pair.base for pair in self.pairs if pair.base.label in methods],
+            Setback.SLOWER_CELL: [pair.base for pair in cells if pair.base.label not in methods],
+        }
 
     def without_partner(self, side: Side) -> list[Row]:
         """One for each of its cells that was run, and that the other side lacks."""

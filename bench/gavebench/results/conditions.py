@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from gavebench.results.rows import Row
+from gavebench.results import Row
 from gavebench.store.records import CheckedCondition
 
 

@@ -6,12 +6,10 @@ from typing import Any
 
 from gavebench.config.schema import column_parts
 from gavebench.parameters.notation import settings_code
+from gavebench.results import Results, Row
 from gavebench.results.columns import MEASURES
 from gavebench.results.published import agrees
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
-from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome
+from gavebench.store import Cell, Outcome
 
 Line = dict[str, Any]
 PLACE = ["table", "problem_parameters", "n", "method"]

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
+from gavebench.results import Results, Row
 from gavebench.results.published import agrees
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from gavebench.grouping import grouped
 from gavebench.parameters.grids import combinations
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
-from gavebench.store.records import key_of
+from gavebench.results import Results, Row
+from gavebench.store import key_of
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from enum import Enum, auto
 from functools import cached_property
 from statistics import fmean
 
+from gavebench.results import Row
 from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, paired_ratio, ratio_of
-from gavebench.results.rows import Row
 
 _ORDER_BIAS = 0.03  # the second of two neighbours finds the memory and the caches as the first left them
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from gavebench.grouping import grouped
-from gavebench.results.rows import Row
+from gavebench.results import Row
 
 
 @dataclass(frozen=True)

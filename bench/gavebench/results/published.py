@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from statistics import fmean, stdev
 
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
+from gavebench.results import Results, Row, Source
 from gavebench.results.sameness import is_same_res, rounding_level
 
 _CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
@@ -27,26 +25,6 @@ class Agreement(StrEnum):
     def of_all(cls, verdicts: Iterable["Agreement"]) -> "Agreement":
         """The worst of them. Where there is none, nothing was checked."""
         return min(verdicts, key=list(cls).index, default=cls.NOT_CHECKED)
-
-
-@dataclass(frozen=True)
-class Replay:
-    """Some published rows, each with its verdict."""
-
-    verdicts: dict[Row, Agreement]
-
-    @classmethod
-    def of(cls, rows: list[Row]) -> "Replay":
-        """A row is left out if it was solved, and nothing is printed that can be judged."""
-        words = {True: Agreement.AGREES, False: Agreement.DIFFERS, None: Agreement.NOT_CHECKED}
-        return cls({row: words[agrees(row)] for row in rows if agreement(row) or row.has_error or not row.is_run})
-
-    @property
-    def verdict(self) -> Agreement:
-        return Agreement.of_all(self.verdicts.values())
-
-    def rows(self, verdict: Agreement) -> list[Row]:
-        return [row for row, found in self.verdicts.items() if found is verdict]
 
 
 def agreement(row: Row) -> dict[str, bool]:
@@ -74,10 +52,14 @@ def agrees(row: Row) -> bool | None:
     return all(checks.values()) if (checks := agreement(row)) else None
 
 
-def rounds_to(ours: float | None, printed: str) -> bool:
+def replayed(rows: list[Row]) -> dict[Row, Agreement]:
+    """A published row is left out if it was solved, and nothing is printed that can be judged."""
+    verdicts = {True: Agreement.AGREES, False: Agreement.DIFFERS, None: Agreement.NOT_CHECKED}
+    return {row: verdicts[agrees(row)] for row in rows if agreement(row) or row.has_error or not row.is_run}
+
+
+def rounds_to(ours: float, printed: str) -> bool:
     """Whether `ours` rounds to the printed number, at the digits printed. A tie may have gone either way."""
-    if ours is None:
-        return False
     theirs = Decimal(printed)
     _, digits, exponent = theirs.as_tuple()
     if "e" in printed.lower():  # these digits are significant ones, wherever the point falls

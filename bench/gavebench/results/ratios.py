@@ -8,6 +8,7 @@ from statistics import NormalDist, fmean, median, variance
 
 DRIFT = 0.6  # of a machine's speed from one run to the next, on the logarithm, where no yardstick shows it
 _CHANCE = 0.005  # that `stand_out` names any of many ratios that are all truly 1
+_LONE_DEVIATION = 0.3  # a single sample is now and then twice too long, and no other sample shows it
 
 
 class Speed(StrEnum):
@@ -83,6 +84,7 @@ def stand_out(ratios: Sequence[Ratio]) -> list[bool]:
     quantile, quantile_of_95 = NormalDist().inv_cdf(1 - _CHANCE / len(ratios)), NormalDist().inv_cdf(0.975)
     for ratio, own in zip(ratios, variances, strict=True):
         deviation = math.hypot(math.sqrt(max(own, usual)), ratio.allowance / quantile_of_95)
+        deviation = deviation if ratio.noise else max(deviation, _LONE_DEVIATION)
         found.append(ratio.verdict is Speed.SLOWER and math.log(ratio.value) > quantile * deviation)
     return found
 

@@ -10,8 +10,7 @@ from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart
 from gavebench.results.columns import Value, values_of
 from gavebench.results.rows import Row, Source
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Run
+from gavebench.store import Cell, Run
 from gavebench.store.records import Outcome, key_of, over_instances
 
 

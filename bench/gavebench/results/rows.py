@@ -10,7 +10,7 @@ from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
 from gavebench.methods.statuses import ERROR, NOT_RUN
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
 # A time is unsure if the next samples lie further from it than this.

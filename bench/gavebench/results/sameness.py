@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome, Solution
+from gavebench.store import Cell, Outcome, Solution
 
 _ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
 _STORED_DIGITS = 2e-5  # a history has six

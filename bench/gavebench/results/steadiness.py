@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from gavebench.results.rows import Row
+from gavebench.results import Row
 
 _STEADY = 1.15  # the yardstick's range, high over low
 

@@ -10,9 +10,8 @@ from pathlib import Path
 
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
-from gavebench.results.published import Agreement, Replay
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
+from gavebench.results import Results, Row, Source
+from gavebench.results.published import Agreement, replayed
 from gavebench.results.sameness import is_same_res, is_same_result
 from gavebench.store.records import Outcome, Records, over_instances
 
@@ -62,7 +61,7 @@ def check_stored(results: Results, rows: list[Row], again: Records, obstacles: d
 
 
 def check_published(results: Results) -> Iterator[Check]:
-    verdicts = Replay.of(results.published).verdicts
+    verdicts = replayed(results.published)
     for row in results.published:
         if not row.is_run:
             yield Check(row, Agreement.NOT_CHECKED, obstacle=Obstacle.NO_PARAMETERS)

@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from gavebench.linalg import Factorizer, SingularError
-from gavebench.methods.result import Result
+from gavebench.methods import Result
 from gavebench.parameters.tolerances import EPS, LEAST_ROW_TOL, NOISE, UNMET_DATA
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Method
-from gavebench.methods.registry import register_method
+from gavebench.methods import Method, register_method
 from gavebench.methods.steps import Step, steps_of
 from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES
 from gavebench.problems import Gave, Lcp, Vector

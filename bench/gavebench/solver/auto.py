@@ -6,11 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gavebench.methods.base import Method
+from gavebench.methods import LcpResult, Method, Result, Status, register_method
 from gavebench.methods.loop import Limits, Loop, add_counts
-from gavebench.methods.registry import register_method
-from gavebench.methods.result import LcpResult, Result
-from gavebench.methods.statuses import Status
 from gavebench.methods.stopping import RELATIVE
 from gavebench.problems import Lcp, Vector
 from gavebench.solver import accuracy

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Method
+from gavebench.methods import Method
 from gavebench.methods.projected import projected_sweep
 from gavebench.methods.steps import Step, steps_of
 from gavebench.problems import Gave, Lcp, Vector

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.linalg import Factorize, is_positive_definite
+from gavebench.methods import register_method
 from gavebench.methods.loop import seconds_left
-from gavebench.methods.registry import register_method
 from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import diagonal

@@ -3,8 +3,7 @@
 import numpy as np
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.registry import register_method
-from gavebench.methods.steps import StalledError
+from gavebench.methods import StalledError, register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import POLISH_BELOW, Horizontal

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from gavebench.linalg import Factorize, Solve
-from gavebench.methods.registry import register_method
+from gavebench.methods import register_method
 from gavebench.problems import Vector
 from gavebench.solver.horizontal import Horizontal
 from gavebench.solver.robust import Pairs, RobustMethod

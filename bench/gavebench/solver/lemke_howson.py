@@ -7,8 +7,7 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.base import Method
-from gavebench.methods.registry import register_method
+from gavebench.methods import Method, register_method
 from gavebench.methods.steps import Step, steps_of
 from gavebench.parameters.tolerances import TOLERATED_NOISE
 from gavebench.problems import Gave, Lcp, Vector

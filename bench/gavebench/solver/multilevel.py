@@ -14,8 +14,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from gavebench.linalg import Factorize, Solve
 from gavebench.linalg.multigrid import Multigrid, coarsen
-from gavebench.methods.loop import Limits
-from gavebench.methods.registry import register_method
+from gavebench.methods import Limits, register_method
 from gavebench.methods.steps import StalledError, Step, steps_of
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import Mask

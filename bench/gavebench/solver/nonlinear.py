@@ -9,10 +9,7 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize, Factorizer
-from gavebench.methods.base import Method
-from gavebench.methods.loop import Loop
-from gavebench.methods.result import Result
-from gavebench.methods.steps import Step
+from gavebench.methods import Loop, Method, Result, Step
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, NOISE, UNDERFLOW
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator, as_operator, as_vector

@@ -1,7 +1,7 @@
 """The norms and eigenvalues that a formula may name."""
 
 from gavebench.linalg import spectra
-from gavebench.methods.base import Method
+from gavebench.methods import Method
 from gavebench.parameters.formulas import NoValueError
 from gavebench.problems import Gave
 

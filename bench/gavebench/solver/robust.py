@@ -10,7 +10,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from gavebench.linalg import Factorize, SingularError
-from gavebench.methods.base import Method
+from gavebench.methods import Method
 from gavebench.methods.steps import StalledError, Step, steps_of
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.rounding import norm

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gavebench.linalg.accelerators import has
-from gavebench.methods.base import Method
+from gavebench.methods import Method
 from gavebench.methods.jacobi import NonlinearJacobi
 from gavebench.methods.newton import GeneralizedNewton
 from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS

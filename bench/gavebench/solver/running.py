@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-from gavebench.methods.base import Method
-from gavebench.methods.loop import Loop
-from gavebench.methods.result import Result
-from gavebench.methods.statuses import Status
+from gavebench.methods import Loop, Method, Result, Status
 from gavebench.methods.stopping import RELATIVE
 from gavebench.problems import Lcp
 from gavebench.problems.bounded import BoundedLcp

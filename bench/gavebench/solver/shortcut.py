@@ -9,9 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.linalg.compiling import has_kernels
-from gavebench.methods.loop import Limits
-from gavebench.methods.result import LcpResult
-from gavebench.methods.statuses import Status
+from gavebench.methods import LcpResult, Limits, Status
 from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled

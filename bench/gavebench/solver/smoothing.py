@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from gavebench.linalg import Factorize
-from gavebench.methods.registry import register_method
+from gavebench.methods import register_method
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
 from gavebench.solver.horizontal import POLISH_BELOW, Horizontal

@@ -12,9 +12,8 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods import Anderson
+from gavebench.methods import Anderson, Limits, Loop
 from gavebench.methods.base import Method, as_method
-from gavebench.methods.loop import Limits, Loop
 from gavebench.methods.registry import METHODS, find_method
 from gavebench.methods.result import LcpResult, Result, with_lcp_vectors
 from gavebench.methods.steps import Coordinates
@@ -181,11 +180,8 @@ def solve_lcp(
 
 def start_from(problem: Lcp, z: Vector, method: Method) -> Vector:
     """The state in which a method starts from this z."""
-    coordinates = method.coordinates(
-        problem
-        if type(method).__module__.startswith("gavebench.methods") and not isinstance(method, Anderson)
-        else problem.copy()
-    )
+    is_ours = type(method).__module__.startswith("gavebench.methods") and not isinstance(method, Anderson)
+    coordinates = method.coordinates(problem if is_ours else problem.copy())
     if coordinates is None and method.takes_bounds:
         return problem.x_at(np.clip(z, problem.lower, problem.upper))
     return (coordinates or Coordinates(problem)).state_at(z, problem.w(z))

@@ -9,8 +9,7 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods.base import Method
-from gavebench.methods.loop import Limits, Loop
+from gavebench.methods import Limits, Loop, Method
 from gavebench.methods.merit import merit_of
 from gavebench.methods.registry import RegisteredMethod
 from gavebench.parameters import formulas

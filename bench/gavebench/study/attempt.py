@@ -24,7 +24,7 @@ from gavebench.planning.building import constants_of, start_vector
 from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
 from gavebench.solver.running import confirmed, run
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.store.records import Outcome, QuantityValues, Records, Sample, Solution
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.reads import note_file

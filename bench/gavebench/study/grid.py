@@ -11,8 +11,7 @@ import numpy as np
 from gavebench.config.values import Grid, listed
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.parameters.tolerances import UNDERFLOW
-from gavebench.store.cells import Cell
-from gavebench.store.records import Point, Records, key_of
+from gavebench.store import Cell, Point, Records, key_of
 
 Tried: TypeAlias = Mapping[int, Point]
 _SURVEY_POINTS = 60  # enough to find the valley on a grid of a few hundred

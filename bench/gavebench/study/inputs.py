@@ -18,7 +18,7 @@ from gavebench.errors import InputError
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
 from gavebench.planning.matching import published_file
-from gavebench.store.folder import Run
+from gavebench.store import Run
 from gavebench.store.info import Inputs, RunInfo
 from gavebench.store.outputs import INPUTS
 from gavebench.store.records import Reads

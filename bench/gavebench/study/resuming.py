@@ -10,9 +10,7 @@ from gavebench.config.schema import Selection
 from gavebench.errors import InputError
 from gavebench.parameters.notation import count
 from gavebench.planning.plan import Plan, plan_for
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Run
-from gavebench.store.info import RunInfo, TableInfo
+from gavebench.store import Cell, Run, RunInfo, TableInfo
 from gavebench.store.records import Measured, Optimum, Point, Record, Records, Retime, Sample, Solution, key_of
 
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "cvxopt", "numba")

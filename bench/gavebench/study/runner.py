@@ -1,19 +1,20 @@
 """A whole run: take up the folder's work, sweep, measure, then time."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
+from gavebench.config.values import Model
 from gavebench.parameters.notation import count
 from gavebench.planning.building import memory_to_solve
 from gavebench.planning.plan import Plan
+from gavebench.store import Cell, Journal, Run
 from gavebench.store import folder as stored
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Journal, Run
 from gavebench.store.info import Launch, RunInfo
 from gavebench.store.outputs import INPUTS, remove_outputs
 from gavebench.store.records import Records, Retime
@@ -30,21 +31,20 @@ from gavebench.workers.cluster import ClusterWorkers
 from gavebench.workers.feeding import Stage, Workers, run_stage
 from gavebench.workers.local import LocalWorkers
 from gavebench.workers.machine import describe_code, describe_machine, load_average
-from gavebench.workers.starting import stop_server
 
 _IDLE_WORKER_BYTES = 250e6
 _SWEEPING_ROOM = 1.5  # a sweeping worker keeps a second problem, and both back ends' analyses
 _MOST_NAMED = 8
 
 
-@dataclass(frozen=True)
-class Options:
-    jobs: int | None = None
+class Options(Model):
+    out: Path | None = None
+    """Without a folder of the user's, no inputs are kept."""
+    jobs: int | None = Field(default=None, ge=1, le=10_000)
+    label: str = ""
     fresh: bool = False
     retime: bool = False
-    label: str = ""
     scheduler: str | None = None
-    keeps_inputs: bool = True
 
 
 def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Run:
@@ -56,25 +56,26 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         joined = join(before, plan, info, folder)
         display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
     code = gather(joined.run.info.cells, plan.plugins, plan.places)
-    origin = origin_of(plan) if options.keeps_inputs else None
-    with server_stopped():
-        with closing(workers_for(plan.cells, code, options)) as workers:
-            run_here = partial(run_stage, workers=workers, announce=progress.announce)
-            drop_stale_work(joined, plan.places, workers, display)
-            for notice in joined.notices():
-                display.say(notice)
-            run = begin(joined.run, before, origin, folder, display)
-            journal = Journal(folder, run.records)
-            for cell in plan.cells:
-                if options.retime and run.records.solutions[cell.key]:
-                    journal.add(Retime(cell=cell.key))
-            timing = TimingStage(run, plan.cells, journal, progress)
-            run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
-            run_here(SweepStage(run, plan.cells, journal, progress))
-            run_here(Stage(missing_measures(plan.cells, run.records), journal.add))
-            if plan.config.conditions:
-                run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
-        time_run(timing, code, plan.config.timing.threads, progress)
+    origin = origin_of(plan) if options.out else None
+    with closing(workers_for(plan.cells, code, options)) as workers:
+        drop_stale_work(joined, plan.places, workers, display)
+        for notice in joined.notices():
+            display.say(notice)
+        run = begin(joined.run, before, origin, folder, display)
+        journal, run_here = (
+            Journal(folder, run.records),
+            partial(run_stage, workers=workers, announce=progress.announce),
+        )
+        for cell in plan.cells:
+            if options.retime and run.records.solutions[cell.key]:
+                journal.add(Retime(cell=cell.key))
+        timing = TimingStage(run, plan.cells, journal, progress)
+        run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
+        run_here(SweepStage(run, plan.cells, journal, progress))
+        run_here(Stage(missing_measures(plan.cells, run.records), journal.add))
+        if plan.config.conditions:
+            run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
+    time_run(timing, code, plan.config.timing.threads, progress)
     return end(run, origin, folder, display)
 
 
@@ -169,12 +170,3 @@ def worker_count(worker_bytes: float, jobs: int | None) -> int:
 
 def _worker_bytes(cells: list[Cell]) -> float:
     return _SWEEPING_ROOM * max(memory_to_solve(cell.problem) for cell in cells) + _IDLE_WORKER_BYTES
-
-
-@contextmanager
-def server_stopped() -> Iterator[None]:
-    """A study leaves no process behind."""
-    try:
-        yield
-    finally:
-        stop_server()

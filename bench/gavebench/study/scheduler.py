@@ -10,9 +10,7 @@ from gavebench.grouping import grouped
 from gavebench.linalg import SMALL_SIZE
 from gavebench.methods.statuses import ERROR, Status
 from gavebench.parameters.notation import settings_text
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Journal, Run
-from gavebench.store.records import Optimum, Point, Record
+from gavebench.store import Cell, Journal, Optimum, Point, Record, Run
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.screening import SCREENED, can_screen

@@ -1,7 +1,7 @@
 """Rule out points of a sweep without factoring. docs/method.md gives the reasoning."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from gavebench.linalg import SMALL_SIZE
 from gavebench.linalg.accelerators import has
@@ -12,8 +12,7 @@ from gavebench.methods.statuses import CUT_SHORT
 from gavebench.planning.building import start_vector
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.solver import find_method
-from gavebench.store.cells import Cell
-from gavebench.store.records import Point
+from gavebench.store import Cell, Point
 from gavebench.study.attempt import Setting
 
 SCREENED = "screen"  # in a point's `backend`
@@ -49,20 +48,14 @@ def screen_points(problem: Gave, settings: dict[int, Setting], best: Point) -> d
 
     corrections = {position: _correction(copy or problem, each, screen) for position, each in settings.items()}
     waiting, found = {position: each for position, each in corrections.items() if each is not None}, {}
+    cut_short = partial(Point, cell=cell.key, status=CUT_SHORT, it=steps, backend=SCREENED)
     for accuracies, share in _PASSES:
         all_bounds = screen.lower_bounds(list(waiting.values()), x0, steps, accuracies, share)
         for position, bounds in zip(list(waiting), all_bounds, strict=True):
             if _cannot_win(bounds / scale, cell.stopping.tol, best_res):
                 del waiting[position]
-                fields = {
-                    "status": CUT_SHORT,
-                    "it": steps,
-                    "res": float(f"{bounds[-1] / scale:.3g}"),
-                    "backend": SCREENED,
-                }
-                found[position] = Point.model_validate(
-                    fields | {"cell": cell.key, "parameters": settings[position].parameters}
-                )
+                res = float(f"{bounds[-1] / scale:.3g}")
+                found[position] = cut_short(parameters=settings[position].parameters, res=res)
     return found
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from gavebench.config.values import Parameters
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Records, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Display, Progress

@@ -7,8 +7,7 @@ from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, Status
 from gavebench.results.sameness import is_same_at_every_step
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Run
+from gavebench.store import Cell, Run
 from gavebench.store.records import Measured, Outcome, Reads, Record, Records, key_of, over_instances
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Display, Progress

@@ -8,11 +8,9 @@ from gavebench.files import read_matrix
 from gavebench.files.sources import split_source
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
+from gavebench.results import Results, Row
 from gavebench.results.verification import Obstacle, reported_outcomes
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Journal, Run
+from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin, Unpacked
 from gavebench.study.progress import Display, Progress

@@ -7,8 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 from gavebench.methods.statuses import CUT_SHORT
-from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome, Point, Records
+from gavebench.store import Cell, Outcome, Point, Records
 from gavebench.study.grid import Space
 from gavebench.study.screening import SCREENED
 from gavebench.study.sweep_task import Cost

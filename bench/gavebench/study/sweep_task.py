@@ -7,7 +7,7 @@ from gavebench.linalg import Factorizer
 from gavebench.methods.statuses import CUT_SHORT, Status
 from gavebench.methods.steps import Counts
 from gavebench.problems import Gave
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.store.records import Outcome, Point, Record, over_instances
 from gavebench.study.attempt import Setting, attempt
 from gavebench.study.screening import screen_points
@@ -21,6 +21,11 @@ class Cost:
     minimized: float
     """The count that the sweep minimises in place of IT, or 0."""
     steps: int
+
+    @classmethod
+    def total(cls, outcomes: list[Outcome], cell: Cell) -> "Cost":
+        count = sum(outcome.counts.get(cell.minimize, 0) for outcome in outcomes)
+        return cls(round(count, 6), sum(int(outcome.it or 0) for outcome in outcomes))
 
     @classmethod
     def of(cls, point: Outcome, cell: Cell, factor: int = 1) -> "Cost":
@@ -82,7 +87,7 @@ def _solve(problem: Gave, candidate: Candidate, earlier: list[Outcome]) -> Outco
     factorize = this_worker.factorizers.setdefault(cell.backend, Factorizer(cell.backend, remember=True))
     if budget is None:
         return attempt(problem, setting, len(earlier), factorize)[0]
-    spent, last_count = _total(earlier, cell), 0.0
+    spent, last_count = Cost.total(earlier, cell), 0.0
 
     def is_over_budget(steps: int, counts: Counts) -> bool:
         nonlocal last_count
@@ -96,22 +101,16 @@ def _solve(problem: Gave, candidate: Candidate, earlier: list[Outcome]) -> Outco
     else:
         outcome, _ = attempt(problem, setting, len(earlier), factorize, max(budget.steps - spent.steps, 0))
     is_own_limit = outcome.status == Status.STEP_LIMIT and (outcome.it or 0) < cell.stopping.max_iter
-    is_cut = (is_own_limit or outcome.status == Status.STOPPED) and _total([*earlier, outcome], cell) >= budget
+    is_cut = (is_own_limit or outcome.status == Status.STOPPED) and Cost.total([*earlier, outcome], cell) >= budget
     return outcome.model_copy(update={"status": CUT_SHORT}) if is_cut else outcome
-
-
-def _total(outcomes: list[Outcome], cell: Cell) -> Cost:
-    count = sum(outcome.counts.get(cell.minimize, 0) for outcome in outcomes)
-    return Cost(round(count, 6), sum(int(outcome.it or 0) for outcome in outcomes))
 
 
 def _point(outcomes: list[Outcome], cell: Cell) -> Point:
     if outcomes[-1].status != CUT_SHORT:
         return Point(**over_instances(outcomes, cell).shared_fields())
-    spent, instances = _total(outcomes, cell), cell.problem.instances
-    fields = outcomes[-1].shared_fields() | {
-        "counts": {cell.minimize: spent.minimized / instances} if spent.minimized else {}
-    }
+    spent, instances = Cost.total(outcomes, cell), cell.problem.instances
+    counts = {cell.minimize: spent.minimized / instances} if spent.minimized else {}
+    fields = outcomes[-1].shared_fields() | {"counts": counts}
     if instances > 1:
         fields |= {"it": spent.steps / instances, "res": None, "relative": None}
     return Point.model_validate(fields)

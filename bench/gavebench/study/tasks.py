@@ -1,13 +1,13 @@
 """The tasks that are neither a sweep's nor timed, each with the function that lists those still to be done."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
 from gavebench.errors import InputError
+from gavebench.grouping import grouped
 from gavebench.linalg import Factorizer
 from gavebench.methods.measures import MEASURES
 from gavebench.methods.result import Result, with_lcp_vectors
@@ -15,18 +15,8 @@ from gavebench.methods.statuses import ERROR
 from gavebench.parameters.formulas import NoValueError
 from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method, quantities
-from gavebench.store.cells import Cell, ProblemSpec
-from gavebench.store.records import (
-    CheckedCondition,
-    Conditions,
-    Measured,
-    Outcome,
-    QuantityValues,
-    Record,
-    Records,
-    Solution,
-    key_of,
-)
+from gavebench.store import Cell, Measured, Outcome, ProblemSpec, Record, Records, Solution, key_of
+from gavebench.store.records import CheckedCondition, Conditions, QuantityValues
 from gavebench.study.attempt import Setting, attempt, finite, solution_of
 from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
@@ -70,12 +60,10 @@ class QuantitiesTask(Task):
 
 
 def missing_quantities(cells: list[Cell], records: Records) -> Iterator[Task]:
-    by_problem = defaultdict(list)
-    for cell in cells:
-        for instance in range(cell.problem.instances):
-            if cell.quantities and instance not in records.quantities[cell.key]:
-                by_problem[cell.problem.instance(instance).identity].append((cell, instance))
-    return (QuantitiesTask(tuple(wanted)) for wanted in by_problem.values())
+    wanted = [(cell, instance) for cell in cells if cell.quantities for instance in range(cell.problem.instances)]
+    missing = [(cell, instance) for cell, instance in wanted if instance not in records.quantities[cell.key]]
+    for own in grouped(missing, lambda pair: pair[0].problem.instance(pair[1]).identity).values():
+        yield QuantitiesTask(tuple(own))
 
 
 @dataclass(frozen=True)
@@ -84,6 +72,7 @@ class SolveTask(Task):
 
     setting: Setting
     instance: int
+    verb = "Solving"
 
     @property
     def cells(self) -> list[Cell]:
@@ -95,7 +84,7 @@ class SolveTask(Task):
 
     @property
     def name(self) -> str:
-        return f"Solving {self.setting.name}"
+        return f"{self.verb} {self.setting.name}"
 
     def run(self, problem: Gave) -> list[Record]:
         return [solution_of(*self.solve(problem), problem, self.instance)]
@@ -114,9 +103,7 @@ class SolveTask(Task):
 class MeasuresTask(SolveTask):
     """The user's measures of a solve."""
 
-    @property
-    def name(self) -> str:
-        return f"Measuring {self.setting.name}"
+    verb = "Measuring"
 
     def run(self, problem: Gave) -> list[Record]:
         cell, (outcome, found) = self.setting.cell, self.solve(problem)

@@ -11,7 +11,7 @@ from gavebench.linalg import SMALL_SIZE, Factorizer
 from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Result
 from gavebench.problems import Gave, gallery
-from gavebench.store.records import Outcome, Record, Sample
+from gavebench.store import Outcome, Record, Sample
 from gavebench.study.attempt import attempt, solution_of
 from gavebench.study.stopwatch import Stopwatch
 from gavebench.study.tasks import SolveTask
@@ -28,10 +28,7 @@ class TimedSolve(SolveTask):
     """From (A, B, b) and the parameters to x, with nothing kept from any earlier solve."""
 
     round: int
-
-    @property
-    def name(self) -> str:
-        return f"Timing {self.setting.name}"
+    verb = "Timing"
 
     def run(self, problem: Gave) -> list[Record]:
         self._warm_up(problem)

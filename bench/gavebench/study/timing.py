@@ -10,11 +10,9 @@ from typing import TypeAlias
 from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import ERROR
+from gavebench.results import Results, Row
 from gavebench.results.claims import undecided_rows
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
-from gavebench.store.cells import Cell
-from gavebench.store.folder import Journal, Run
+from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Record, Retime, Sample, Solution, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress

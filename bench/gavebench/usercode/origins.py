@@ -4,6 +4,8 @@ import linecache
 import sys
 import sysconfig
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -31,6 +33,17 @@ def is_library(module_name: str) -> bool:
     if place is None:  # a part of a compiled module has no file of its own
         return "." in module_name and is_library(module_name.rpartition(".")[0])
     return is_library_file(place)
+
+
+@contextmanager
+def users_errors() -> Iterator[None]:
+    """An exception in the user's code is bad input, and is shown with the lines that led to it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(describe_error(error)) from None
 
 
 def describe_error(error: BaseException) -> str:

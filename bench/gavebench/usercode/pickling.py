@@ -31,14 +31,8 @@ class Pickler(cloudpickle.Pickler):
         reduced = super().reducer_override(value)
         if isinstance(value, FunctionType) and reduced is not NotImplemented:
             if value.__code__.co_qualname.startswith("singledispatch."):  # it holds weak references
-                return (
-                    functools.singledispatch,
-                    (vars(value)["__wrapped__"],),
-                    dict(vars(value)["registry"]),
-                    None,
-                    None,
-                    _register,
-                )
+                plain, registry = vars(value)["__wrapped__"], dict(vars(value)["registry"])
+                return functools.singledispatch, (plain,), registry, None, None, _register
             if not is_library_file(value.__code__.co_filename):
                 self.functions.append(value)
         return reduced

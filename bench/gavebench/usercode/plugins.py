@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 import gavebench.solver  # noqa: F401  (the built-in methods come first)
-from gavebench.errors import InputError
+from gavebench.errors import InputError, blaming
 from gavebench.files.text import read_text
 from gavebench.methods.measures import MEASURES
 from gavebench.methods.registry import METHODS
@@ -42,11 +42,9 @@ class Plugin:
 
     @classmethod
     def read(cls, path: Path) -> "Plugin":
-        try:
+        with blaming(f"--plugin {path}"):
             text, whole = read_text(path), path.absolute()
             return cls(str(whole), text, tuple(modules_imported(text, whole.parent)))
-        except InputError as error:
-            raise InputError(f"--plugin {path}: {error}") from None
 
 
 class _Importer(MetaPathFinder, Loader):

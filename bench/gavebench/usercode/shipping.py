@@ -6,14 +6,13 @@ import pickle
 import secrets
 import threading
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gavebench.errors import InputError
 from gavebench.methods.registry import METHODS
 from gavebench.registry import Registered
-from gavebench.store.cells import Cell
+from gavebench.store import Cell
 from gavebench.usercode import reads
 from gavebench.usercode.identity import Digests, syntax_node
 from gavebench.usercode.origins import remember_source
@@ -100,8 +99,11 @@ def install(code: UserCode) -> None:
             with reads.observing():
                 load_plugins(code.plugins, code.modules)
                 for position, pickled, is_named in code.definitions:
-                    with suppress(*[] if is_named else [Exception]):
+                    try:
                         register_until_unloaded(REGISTRIES[position], pickle.loads(pickled))
+                    except Exception:
+                        if is_named:
+                            raise
             for file, text in code.sources.items():
                 remember_source(file, text)
         _installed = code.token

@@ -14,7 +14,7 @@ from typing import Any
 
 from gavebench.errors import InputError
 from gavebench.planning.building import build_problem
-from gavebench.store.records import Record
+from gavebench.store import Record
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute
 from gavebench.workers.feeding import Job, NotStartedError, WorkerDiedError

@@ -11,7 +11,7 @@ from gavebench.linalg import Factorizer
 from gavebench.linalg.compiling import always_compile
 from gavebench.planning.building import build_problem
 from gavebench.problems import Gave
-from gavebench.store.cells import Cell, ProblemSpec
+from gavebench.store import Cell, ProblemSpec
 from gavebench.store.records import Reads, Record
 from gavebench.usercode import reads
 from gavebench.usercode.shipping import UserCode, install

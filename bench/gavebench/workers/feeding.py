@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any, Protocol
 
-from gavebench.store.records import Record
+from gavebench.store import Record
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
 

@@ -1,16 +1,13 @@
 """Worker processes on this machine."""
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
 
-from gavebench.store.records import Record
 from gavebench.system.interrupts import signals_held
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task
 from gavebench.workers.feeding import Job
-from gavebench.workers.process import WorkerProcess, execute_here
+from gavebench.workers.process import WorkerProcess
 
 
 class LocalWorkers:
@@ -25,13 +22,10 @@ class LocalWorkers:
         return self._count
 
     def submit(self, task: Task) -> Job:
-        return self._submit(task.name, execute_here, task)
-
-    def _submit(self, activity: str, work: Callable[..., list[Record]], *arguments: Any) -> Job:
         with signals_held():  # or `close` might not know of a new worker
             worker = self._idle_worker() or WorkerProcess(self._code, self._threads)
-            job = self._last_jobs[worker] = Job(activity)
-            job.future = self._waiting.submit(worker.call, partial(setattr, job, "activity"), work, *arguments)
+            job = self._last_jobs[worker] = Job(task.name)
+            job.future = self._waiting.submit(worker.call, partial(setattr, job, "activity"), task)
         return job
 
     def _idle_worker(self) -> WorkerProcess | None:

@@ -15,7 +15,7 @@ import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench.linalg.accelerators import ACCELERATORS, has
-from gavebench.store.info import Code, Machine
+from gavebench.store import Code, Machine
 from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 

@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 
 from gavebench.errors import InputError
-from gavebench.store.records import Record
+from gavebench.store import Record
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute, this_worker
@@ -38,14 +38,6 @@ class _Settings:
     threads: int
 
 
-@dataclass(frozen=True)
-class _Activity:
-    text: str
-
-
-_settings: _Settings
-
-
 class WorkerProcess:
     def __init__(self, code: UserCode, threads: int) -> None:
         path = [str(Path(entry).absolute()) for entry in sys.path]
@@ -54,24 +46,22 @@ class WorkerProcess:
         with far_end:  # once the worker alone holds it, its death closes the pipe
             self._process = start_worker(far_end, threads)
 
-    def call(
-        self, on_activity: Callable[[str], None], work: Callable[..., list[Record]], *arguments: Any
-    ) -> list[Record]:
-        """Have the worker do this, and wait for it."""
+    def call(self, on_activity: Callable[[str], None], task: Task) -> list[Record]:
+        """Have the worker do this, and wait for it. Until its answer, it may send texts on what it is doing."""
         with suppress(EOFError, OSError):
             if self._unsent is not None:
                 self._pipe.send(self._unsent)
                 self._unsent = None
-            self._pipe.send((work, arguments))
+            self._pipe.send(task)
             # A process that the user's method started may keep a dead worker's pipe open.
             while (has_message := self._pipe.poll(1)) or self.is_alive():
                 if not has_message:
                     continue
-                if not isinstance(answer := self._pipe.recv(), _Activity):
-                    if isinstance(answer, str):
-                        raise InputError(answer)
+                if isinstance(answer := self._pipe.recv(), InputError):
+                    raise answer
+                if not isinstance(answer, str):
                     return answer
-                on_activity(answer.text)
+                on_activity(answer)
         self._pipe.close()
         raise WorkerDiedError
 
@@ -88,32 +78,25 @@ class WorkerProcess:
                 self._process.wait()
 
 
-def execute_here(task: Task) -> list[Record]:
-    return execute(task, _settings.code, _settings.threads)
-
-
 def serve(pipe: Any) -> None:
     """The life of a worker."""
-    global _settings
     logging.getLogger("gavebench").setLevel(logging.ERROR)  # the main process has given every notice
     logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
     np.random.seed()  # a forked worker has its server's random numbers
-    this_worker.announce = lambda text: pipe.send(_Activity(text))
+    this_worker.announce = pipe.send
     with suppress(EOFError, OSError):  # the main process has gone
-        _settings = pipe.recv()
+        settings = pipe.recv()
         os.environ.clear()
-        os.environ.update(_settings.variables)
-        os.chdir(_settings.folder)
-        sys.path[:] = _settings.path
+        os.environ.update(settings.variables)
+        os.chdir(settings.folder)
+        sys.path[:] = settings.path
         while True:
-            pipe.send(_answer(pipe.recv_bytes()))
+            pipe.send(_answer(pipe.recv_bytes(), settings))
 
 
-def _answer(request: bytes) -> list[Record] | str:
-    """The records, or what went wrong. That travels as text, since a user's exception may not survive pickling."""
+def _answer(request: bytes, settings: _Settings) -> list[Record] | InputError:
+    """The records, or what went wrong. A user's own exception may not survive pickling."""
     try:
-        work, arguments = pickle.loads(request)
-        records: list[Record] = work(*arguments)
+        return execute(pickle.loads(request), settings.code, settings.threads)
     except BaseException as error:  # the user's code may call sys.exit
-        return describe_error(error)
-    return records
+        return InputError(describe_error(error))

@@ -1,7 +1,8 @@
 """A comparison's charts. They show the ratios that the verdicts rest on, with a file for each basis."""
 
-from gavebench.config.schema import Figures
-from gavebench.report.figures.charts import Axis, Chart, Panel, Series
+from dataclasses import replace
+
+from gavebench.report.figures.charts import Axis, Chart, Series
 from gavebench.results.comparisons import Pairing
 
 _LEAST_RANGE = (0.48, 2.1)
@@ -18,12 +19,12 @@ def comparison_charts(pairings: list[Pairing]) -> list[Chart]:
         basis, suffix = ("time relative to the yardstick", "-relative") if is_relative else ("real time", "-real")
         means, cells = (f"overall{suffix}", f"ratios{suffix}") if charts else ("overall", "ratios")
         caption = f"Each side's time over that of {base}, by method, with its 95% interval."
-        charts.append(Chart(means, caption, [_means(basis, own, base)], [], Figures()))
-        charts.append(Chart(cells, f"Each cell's time over that of {base}.", [_cells(basis, own, base)], [], Figures()))
+        charts.append(replace(_means(basis, own, base), name=means, caption=caption))
+        charts.append(replace(_cells(basis, own, base), name=cells, caption=f"Each cell's time over that of {base}."))
     return charts
 
 
-def _cells(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
+def _cells(basis: str, pairings: dict[int, Pairing], base: str) -> Chart:
     series, sizes = [], dict[float, str]()
     for position, (look, pairing) in enumerate(pairings.items()):
         problems = [pair.base.cell.problem for pair in pairing.pairs]
@@ -32,10 +33,10 @@ def _cells(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
         ratios = [pairing.judged([pair]).value for pair in pairing.pairs]
         series.append(Series(look, pairing.other.name, n, ratios, "points"))
     x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
-    return Panel(basis, x, _ratio_axis(series, base), series, rule=1)
+    return Chart(basis, x, _ratio_axis(series, base), series, rule=1)
 
 
-def _means(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
+def _means(basis: str, pairings: dict[int, Pairing], base: str) -> Chart:
     labels = list(dict.fromkeys(label for pairing in pairings.values() for label in pairing.by_method))
     series = []
     for position, (look, pairing) in enumerate(pairings.items()):
@@ -45,9 +46,8 @@ def _means(basis: str, pairings: dict[int, Pairing], base: str) -> Panel:
         ranges = [ratio.interval or (ratio.value, ratio.value) for ratio in ratios]
         series.append(Series(look, pairing.other.name, x, [ratio.value for ratio in ratios], "points", ranges))
     ticks = {float(place): label for place, label in enumerate(["all", *labels])}
-    return Panel(
-        basis, Axis("", limits=(-0.5, len(labels) + 0.5), ticks=ticks), _ratio_axis(series, base), series, rule=1
-    )
+    x_axis = Axis("", limits=(-0.5, len(labels) + 0.5), ticks=ticks)
+    return Chart(basis, x_axis, _ratio_axis(series, base), series, rule=1)
 
 
 def _ratio_axis(series: list[Series], base: str) -> Axis:

@@ -4,28 +4,25 @@ from collections.abc import Iterator
 
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, outcome_text, settings_text
-from gavebench.report.document import (
-    Block,
-    Bullets,
-    Fold,
-    Heading,
-    Paragraph,
-    Sheet,
-    joined,
-    named,
-    some_of,
-    symbolic,
-)
+from gavebench.report.document import Block, Bullets, Fold, Heading, Paragraph, Sheet, joined, named, some_of, symbolic
 from gavebench.report.layouts.entries import DASH, number
 from gavebench.report.machines import machine_facts, machine_text, yardstick_text
-from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, Side, shared_seconds
+from gavebench.results import Row
+from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, Setback, Side, shared_seconds
 from gavebench.results.ratios import Speed
-from gavebench.results.rows import Row
 
 _READING = (
     "Ratios are geometric means over the cells. Each range is a 95% interval, widened for what samples cannot show."
 )
 _TONES = {Speed.FASTER: "good", Speed.SLOWER: "bad"}
+_SETBACKS = {
+    Setback.SLOWER: "{b} is slower",
+    Setback.SLOWER_METHOD: "{methods} is slower in {b}",
+    Setback.SLOWER_CELL: "{b} is slower in {named}",
+    Setback.SOLVES_LESS: "{b} solves less in {cells}",
+    Setback.DIFFERENT_JOB: "{b} and {a} did different jobs in {cells}",
+    Setback.NOT_COMPARED: "{b} has no time to compare in {cells} of {a}",
+}
 
 
 def machines_table(pairings: list[Pairing]) -> Sheet:
@@ -88,26 +85,18 @@ def answer(pairings: list[Pairing]) -> list[Block]:
             f"{label}: {(own := pairing.judged(pairs))}, {own.verdict}" for label, pairs in pairing.by_method.items()
         ]
         lines = [_causes(pairing, real.value), "; ".join(methods) + "."]
-        if slower := pairing.setbacks().slower_cells:
+        if slower := pairing.setbacks().get(Setback.SLOWER_CELL):
             lines.append(f"Slower in {other.name}, beyond the noise of so many cells: {_named(slower)}.")
         blocks.append(Bullets([*lines, *_cautions(pairing)]))
     return blocks
 
 
 def setbacks(pairing: Pairing) -> list[str]:
-    found, name, reasons = pairing.setbacks(), pairing.other.name, []
-    if found.is_slower:
-        reasons.append(f"{name} is slower")
-    if found.slower_methods:
-        reasons.append(f"{', '.join(found.slower_methods)} is slower in {name}")
-    if found.slower_cells:
-        reasons.append(f"{name} is slower in {_named(found.slower_cells)}")
-    if found.solves_less:
-        reasons.append(f"{name} solves less in {_cells(found.solves_less)}")
-    if found.different_jobs:
-        reasons.append(f"{name} and {pairing.base.name} did different jobs in {_cells(found.different_jobs)}")
-    if found.not_compared:
-        reasons.append(f"{name} has no time to compare in {_cells(found.not_compared)} of {pairing.base.name}")
+    reasons = []
+    for kind, rows in pairing.setbacks().items():
+        methods = joined(dict.fromkeys(row.label for row in rows))
+        parts = {"methods": methods, "cells": _cells(rows), "named": _named(rows)}
+        reasons.append(_SETBACKS[kind].format(a=pairing.base.name, b=pairing.other.name, **parts))
     return reasons
 
 

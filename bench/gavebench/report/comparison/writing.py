@@ -47,15 +47,10 @@ def overall_lines(pairings: list[Pairing]) -> list[dict[str, object]]:
     for pairing in pairings:
         ratio, real = pairing.judged(), pairing.mean()
         low, high = ratio.interval or (None, None)
-        line = {
-            "a": pairing.base.name,
-            "b": pairing.other.name,
-            "ratio": real and ratio.value,
-            "low": low,
-            "high": high,
-        }
-        line |= {"verdict": real and ratio.verdict.value, "basis": _basis(pairing)}
-        lines.append(line | {"real_ratio": real and real.value, "machine_ratio": pairing.machine_part})
+        sides = {"a": pairing.base.name, "b": pairing.other.name}
+        verdict = {"ratio": real and ratio.value, "low": low, "high": high, "verdict": real and ratio.verdict.value}
+        behind = {"basis": _basis(pairing), "real_ratio": real and real.value, "machine_ratio": pairing.machine_part}
+        lines.append({**sides, **verdict, **behind})
     return lines
 
 

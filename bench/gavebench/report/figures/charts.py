@@ -5,8 +5,7 @@ from typing import Any
 
 from gavebench.config.schema import Figures
 from gavebench.parameters.notation import settings_code
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
+from gavebench.results import Results, Row
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Panel:
+class Chart:
     title: str
     x: Axis
     y: Axis
@@ -42,21 +41,13 @@ class Panel:
     heat: list[list[float]] | None = None
     """By row and column, for a heat map."""
     heat_label: str = "IT"
-    subject: str = field(default="", repr=False)
-    """What tells it from the other panels of its kind."""
+    name: str = field(default="", repr=False)
+    """Of its files. Until `charts_of` has settled that, it says what tells the chart from the others of its kind."""
     caption: str = field(default="", repr=False)
     lines: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """Its data, for the CSV file."""
     gets_a_file: bool = True
-
-
-@dataclass(frozen=True)
-class Chart:
-    name: str
-    caption: str
-    panels: list[Panel]
-    lines: list[dict[str, Any]]
-    style: Figures
+    style: Figures = field(default=Figures(), repr=False)
 
 
 def drawn_rows(results: Results, rows: list[Row], style: Figures) -> list[Row]:

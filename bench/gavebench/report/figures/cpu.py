@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
-from gavebench.report.figures.charts import Axis, Panel, at_sizes, line_of, series_of
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
+from gavebench.report.figures.charts import Axis, Chart, at_sizes, line_of, series_of
+from gavebench.results import Results, Row, Source
 
 _CAPTION = "CPU against n at our own parameters. The bars span the fastest to the slowest sample."
 
 
-def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
+def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
     """One size makes no curve. So `figures.sizes` narrows these only if it names several."""
     if len({row.cell.problem.n for row in at_sizes(rows, style)}) > 1:
         rows = at_sizes(rows, style)
@@ -35,4 +34,4 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
                 lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
         x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
         y = Axis("CPU (s)", is_log=True)
-        yield Panel(case, x, y, series, subject=case, caption=_CAPTION, lines=lines, gets_a_file=len(sizes) > 1)
+        yield Chart(case, x, y, series, name=case, caption=_CAPTION, lines=lines, gets_a_file=len(sizes) > 1)

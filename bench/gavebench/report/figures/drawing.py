@@ -19,7 +19,7 @@ from PIL import Image
 from gavebench.config.mathtext import for_matplotlib
 from gavebench.config.schema import Figures
 from gavebench.report.document import Text
-from gavebench.report.figures.charts import Axis, Chart, Panel, Series
+from gavebench.report.figures.charts import Axis, Chart, Series
 from gavebench.report.formats import latex_text
 from gavebench.report.formats.typesetting import pieces
 from gavebench.system.encoding import without_controls
@@ -55,19 +55,19 @@ class _ShownFigure(Figure):
         return stream.getvalue()
 
 
-def figure_of(chart: Chart) -> Figure:
-    style = chart.style
+def figure_of(panels: list[Chart]) -> Figure:
+    style = panels[0].style
     with _looks(style):
         width, em = style.width / 2.54, style.font_size / 72
-        across = 2 if len(chart.panels) > 1 and style.width >= _TWO_PANELS else 1
-        down = math.ceil(len(chart.panels) / across)
-        entries = _legend_entries(chart, room=width / em - _HANDLE - 3)
+        across = 2 if len(panels) > 1 and style.width >= _TWO_PANELS else 1
+        down = math.ceil(len(panels) / across)
+        entries = _legend_entries(panels, room=width / em - _HANDLE - 3)
         columns = _legend_columns(list(entries), room=width / em)
-        panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (2 * em if chart.panels[0].title else 0)
+        panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (2 * em if panels[0].title else 0)
         figure = _ShownFigure(figsize=(width, down * panel_height + 1.4 * em * math.ceil(len(entries) / columns)))
         figure.style = style
         figure.set_layout_engine("constrained")
-        for position, panel in enumerate(chart.panels, 1):
+        for position, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(down, across, position), panel, width / across / em)
         if entries:
             figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
@@ -75,7 +75,7 @@ def figure_of(chart: Chart) -> Figure:
 
 
 def files_of(chart: Chart, formats: list[str]) -> dict[str, bytes]:
-    figure, files = figure_of(chart), {}
+    figure, files = figure_of([chart]), {}
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     for kind in formats:
         if kind == "png":
@@ -159,13 +159,8 @@ def _look(series: Series) -> dict[str, Any]:
     }
     match series.role:
         case "failed" | "cut short":
-            return {
-                "color": "#333333",
-                "marker": _MISSING[series.role],
-                "linestyle": "",
-                "markersize": 3,
-                "markeredgewidth": 0.6,
-            }
+            small = {"markersize": 3, "markeredgewidth": 0.6}
+            return small | {"color": "#333333", "marker": _MISSING[series.role], "linestyle": ""}
         case "printed":
             return look | {"markerfacecolor": "white", "linewidth": 0.5, "markeredgewidth": 0.6}
         case "points":
@@ -179,10 +174,10 @@ def _look(series: Series) -> dict[str, Any]:
     return look
 
 
-def _legend_entries(chart: Chart, room: float) -> dict[str, Line2D]:
+def _legend_entries(panels: list[Chart], room: float) -> dict[str, Line2D]:
     """It stands below the axes, and names the methods first."""
     entries, marks = {}, {}
-    for series in sorted((each for panel in chart.panels for each in panel.series), key=lambda each: each.look):
+    for series in sorted((each for panel in panels for each in panel.series), key=lambda each: each.look):
         if series.role in _MARKS:
             look = _look(series)
             look["color"] = "#555555"
@@ -195,7 +190,7 @@ def _legend_entries(chart: Chart, room: float) -> dict[str, Line2D]:
     return entries | marks
 
 
-def _draw_panel(axes: Axes, panel: Panel, ems: float) -> None:
+def _draw_panel(axes: Axes, panel: Chart, ems: float) -> None:
     axes.set_title("\n".join(_text(line, room=ems - 4) for line in panel.title.split("\n")))
     if panel.heat is not None:
         _draw_heat(axes, np.array(panel.heat), panel.heat_label)

@@ -45,7 +45,7 @@ class FigureFiles:
 
 def _digest(chart: Chart, files: dict[str, bytes]) -> str:
     """Of the files too, so that one which has changed is drawn again."""
-    data = repr((chart.panels, chart.style.width, chart.style.font_size)).encode()
+    data = repr((chart, chart.style.width, chart.style.font_size)).encode()
     return hashlib.sha256(b"".join([_drawing_code(), data, *files.values()])).hexdigest()[:16]
 
 

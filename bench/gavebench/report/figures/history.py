@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
-from gavebench.report.figures.charts import Axis, Panel, at_sizes, line_of, series_of
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
+from gavebench.report.figures.charts import Axis, Chart, at_sizes, line_of, series_of
+from gavebench.results import Results, Row, Source
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
 
 
-def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
+def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
     by_case = grouped(rows, lambda row: row.cell.case_key)
     largest = {case: max(row.cell.problem.n for row in own) for case, own in by_case.items()}
     rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == largest[row.cell.case_key]]
@@ -37,4 +36,4 @@ def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]
         title = ", ".join(filter(None, [case, size if len({row.cell.problem.n for row in traced}) > 1 else ""]))
         first = ", on the first instance" if problem.instances > 1 else ""
         caption = f"RES at each step, at {size} and our own parameters{first}. The thin line is the tolerance."
-        yield Panel(title, x, y, series, rule=tol, subject=title, caption=caption, lines=lines)
+        yield Chart(title, x, y, series, rule=tol, name=title, caption=caption, lines=lines)

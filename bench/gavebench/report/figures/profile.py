@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from gavebench.parameters.notation import count
 from gavebench.report.document import tables_text
-from gavebench.report.figures.charts import Axis, Chart, Panel, drawn_rows, series_of
+from gavebench.report.figures.charts import Axis, Chart, drawn_rows, series_of
+from gavebench.results import Results
 from gavebench.results.profiles import Profile, profiles_of
-from gavebench.results.results import Results
 
 
 def charts(results: Results, table: int | None = None) -> list[Chart]:
@@ -20,13 +20,13 @@ def charts(results: Results, table: int | None = None) -> list[Chart]:
         name = f"profile-table-{'-'.join(map(str, tables[:8]))}" if found else "profile"
         if any(chart.name == name for chart in found):
             name += f"-set-{len(found) // 2 + 1}"
-        in_steps, in_time = (_panel(results, profile, measure) for measure in ("it", "cpu"))
-        found.append(Chart(name, in_steps.caption, [in_steps], in_steps.lines + in_time.lines, style))
-        found.append(Chart(f"{name}-cpu", in_time.caption, [in_time], in_time.lines, style))
+        in_steps, in_time = (_chart(results, profile, measure) for measure in ("it", "cpu"))
+        found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
+        found.append(replace(in_time, name=f"{name}-cpu", style=style))
     return found
 
 
-def _panel(results: Results, profile: Profile, measure: str) -> Panel:
+def _chart(results: Results, profile: Profile, measure: str) -> Chart:
     ratios, series, lines = profile.ratios[measure], [], []
     end = 1.2 * max([2.0, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
     for label, row in {row.label: row for row in profile.rows}.items():
@@ -46,4 +46,4 @@ def _panel(results: Results, profile: Profile, measure: str) -> Panel:
     if profile.not_run:
         caption += f" Left out: {profile.not_run} more, on which a method was not run."
     x, y = Axis("τ", is_log=True, limits=(1, end)), Axis("share of instances", limits=(-0.03, 1.03))
-    return Panel(f"{measure.upper()}, {instances}", x, y, series, caption=caption, lines=lines)
+    return Chart(f"{measure.upper()}, {instances}", x, y, series, caption=caption, lines=lines)

@@ -10,17 +10,16 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.parameters.notation import number_text, symbol
 from gavebench.report.document import joined
-from gavebench.report.figures.charts import Axis, Panel, Series, at_sizes, line_of, series_of
+from gavebench.report.figures.charts import Axis, Chart, Series, at_sizes, line_of, series_of
+from gavebench.results import Results, Row, Source
 from gavebench.results.best import best_points
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, Source
-from gavebench.store.records import Outcome
+from gavebench.store import Outcome
 
 _HEIGHT = 5  # times the largest of the curves' least IT: further up they would hide their valleys
 _LEAST_SHARE = 1 / 3  # of a shared axis, which each method's range must fill
 
 
-def panels(results: Results, rows: list[Row], style: Figures) -> Iterator[Panel]:
+def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
     for of_case in grouped(at_sizes(rows, style) or rows, lambda row: row.cell.case_key).values():
         case, smallest = of_case[0].cell.case_text, min(row.cell.problem.n for row in of_case)
         at_size = [row for row in of_case if row.cell.problem.n == smallest and row.solved_count]
@@ -63,7 +62,7 @@ def _height(row: Row, point: Outcome) -> float:
     return point.counts.get(_measure(row), point.it or 0)
 
 
-def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Panel:
+def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Chart:
     name, measure = rows[0].cell.swept[0], _measure(rows[0])
     values = list(dict.fromkeys(value for row in rows for value in listed(row.cell.parameters[name])))
     has_words = any(isinstance(value, str | bool) for value in values)
@@ -113,10 +112,10 @@ def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) 
         f"There is no {y_axis.label} where a point failed, or was cut short far above the best."
     )
     subject = f"{case} {name} {joined(row.label for row in rows) if len(rows) < 3 else ''}"
-    return Panel(case, x_axis, y_axis, series, subject=subject, caption=caption, lines=lines)
+    return Chart(case, x_axis, y_axis, series, name=subject, caption=caption, lines=lines)
 
 
-def _heat_map(case: str, row: Row) -> Panel:
+def _heat_map(case: str, row: Row) -> Chart:
     names, measure, optimum = row.cell.swept[:2], _measure(row), row.optimum
     across, up = (listed(row.cell.parameters[name]) for name in names)
     best, points = tuple(row.parameters[name] for name in names), best_points(row, names)
@@ -145,6 +144,4 @@ def _heat_map(case: str, row: Row) -> Panel:
     caption += "A point is cut short far above the best."
     shown = [series for series in marks.values() if series.x]
     subject = f"{case} {row.label} {' '.join(names)}"
-    return Panel(
-        title, x_axis, y_axis, shown, heat=heat, heat_label=label, subject=subject, caption=caption, lines=lines
-    )
+    return Chart(title, x_axis, y_axis, shown, heat=heat, heat_label=label, name=subject, caption=caption, lines=lines)

@@ -5,8 +5,7 @@ from importlib import import_module
 
 from gavebench.report.document import Sheet, Text
 from gavebench.report.layouts.entries import FAR_MARK
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
+from gavebench.results import Results, Row
 
 
 def lay_out(results: Results, rows: list[Row]) -> Sheet:

@@ -6,10 +6,9 @@ from collections.abc import Collection
 from gavebench.config.schema import column_parts
 from gavebench.parameters.notation import SHOWN_DIGITS, number_text, res_text, symbol
 from gavebench.report.document import Text, bold, symbolic
+from gavebench.results import Results, Row, State
 from gavebench.results.best import best_entries
 from gavebench.results.columns import MEASURES
-from gavebench.results.results import Results
-from gavebench.results.rows import Row, State
 
 DASH, FAR_MARK = "–", "†"
 _PAPERS_DECIMALS, _MOST_DECIMALS = 4, 6

@@ -4,8 +4,7 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.entries import DASH, entries, without_dashes
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
+from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:

@@ -3,8 +3,7 @@
 from gavebench.grouping import grouped
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.entries import entries, without_dashes
-from gavebench.results.results import Results
-from gavebench.results.rows import Row
+from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:

@@ -6,11 +6,10 @@ from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart, symbol
 from gavebench.report.document import Sheet, Text, bold, joined, named, symbolic
 from gavebench.report.layouts.entries import DASH, failure, far, number, value
+from gavebench.results import Results
 from gavebench.results.best import best_points
-from gavebench.results.results import Results
 from gavebench.results.rows import Row, State, state_of
-from gavebench.store.cells import Cell
-from gavebench.store.records import Outcome
+from gavebench.store import Cell, Outcome
 
 _ANY = "any"  # the row of the methods that lack the parameter
 
