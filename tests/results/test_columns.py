@@ -114,6 +114,11 @@ def test_a_line_of_results_csv():
     assert (own["ruled_out"], own["reproduces"], repr(own["published_it"])) == (True, None, "6")
 
 
+def test_no_count_or_parameter_takes_the_place_of_a_column():
+    (line,) = exports.result_lines(results_of(cell("A", {"counts": {"omega": 7}}, parameters={"case": 2})))
+    assert [line[name] for name in ("omega", "count_omega", "case", "run_case")] == [None, 7, 2, ""]
+
+
 def test_a_line_of_means_from_files():
     problem = {"family": None, "files": {"M": "M.csv", "q": "q.csv"}}
     own, line = exports.result_lines(results_of(cell("A", [5, 5], problem=problem, published={"it": "5"})))

@@ -145,6 +145,11 @@ def test_performance_ratios():
     assert profiles_of(results_of(*ours, *theirs, statistic="median").own)[0].ratios["cpu"]["A"][0] == 3
 
 
+def test_the_largest_set_of_methods_comes_first():
+    cells = [cell(label, table=table) for table, labels in enumerate(["DE", "ABC"], 1) for label in labels]
+    assert [len(each.rows) for each in profiles_of(results_of(*cells).own)] == [3, 2]
+
+
 def test_each_instance_has_its_own_time():
     ours = cell("A", [5, 5], cpu=[1])
     ours.records[-1] = ours.records[-1].model_copy(update={"cpu": 4.0})

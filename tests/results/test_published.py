@@ -48,6 +48,7 @@ NO = "diverged"
         ([5] * 20, {"it": "5.2"}, {"it": True}),
         ([5] * 20, {"it": "5.3"}, {"it": False}),
         ([5] * 20, {"it": "4.7"}, {"it": False}),
+        ([5] * 20, {"it": "6.1", "it_offset": 1}, {"it": True}),
         ([5] * 20, {"solved": (100, 100)}, {"solved": True}),
         ([5] * 20, {"solved": (14, 20)}, {"solved": True}),
         ([5] * 20, {"solved": (13, 20)}, {"solved": False}),
@@ -76,6 +77,7 @@ def test_only_a_row_at_the_published_parameters_is_judged():
         (2e-15, "0", False),
         (5e-8, "0.000", False),
         (5e-8, "0.0000e+00", False),
+        (5e-14, "0.0000e+00", False),
         (5e-8, "0.0000", True),
         (9e-14, "3.1e-16", True),
         (2e-13, "3.1e-16", False),
@@ -88,6 +90,10 @@ def test_only_a_row_at_the_published_parameters_is_judged():
 )
 def test_res(res, printed, is_agreed):
     assert agrees(row("A", {"res": res}, published={"res": printed})) is is_agreed
+
+
+def test_the_level_of_rounding_follows_the_first_res():
+    assert agrees(row("A", {"res": 9e-11, "history": [1e3]}, published={"res": "3.1e-12"}))
 
 
 @pytest.mark.parametrize(
@@ -111,10 +117,10 @@ def test_rounding(ours, printed, rounds):
 def test_the_interval_of_a_mean():
     # With 2 degrees of freedom, t is 9.925 at 99%.
     half = 9.9248 * 2 * math.sqrt(2 / 3)
-    found = plausible_means(row("A", [0, 2, NO, 4], published={"it_offset": 1}))
+    found = plausible_means(row("A", [0, 2, NO, 4], published={}), 1)
     assert found == pytest.approx((3 - half, 3 + half), abs=1e-3)
-    assert plausible_means(row("A", [5, 5], published={})) == pytest.approx((5 - 45.012, 5 + 45.012), abs=1e-3)
-    assert plausible_means(row("A", [5, NO], published={})) == (0, math.inf)
+    assert plausible_means(row("A", [5, 5], published={}), 0) == pytest.approx((5 - 45.012, 5 + 45.012), abs=1e-3)
+    assert plausible_means(row("A", [5, NO], published={}), 0) == (0, math.inf)
 
 
 @pytest.mark.parametrize(

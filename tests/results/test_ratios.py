@@ -22,6 +22,7 @@ def test_neighbours_have_students_interval():
 def test_one_sample_gives_no_interval_unless_there_are_several_cells():
     lone = [ratio_of([2], [1, 1]), ratio_of([8, 8], [1]), paired_ratio([4])]
     assert [(each.interval, each.verdict) for each in lone] == [(None, "noise unknown")] * 3
+    assert ratio_of([2, 2], [1, 1]).verdict == "slower"
     assert geometric_mean(lone[:1]).interval is None
     assert geometric_mean([lone[0], ratio_of([8, 8], [1, 1])]) == paired_ratio([2, 8])
 

@@ -51,6 +51,10 @@ def test_a_sweep_that_was_not_timed_or_that_failed():
     assert not results_of(cell(sweep={1: 5}, optimum=False)).rows[0].is_run
 
 
+def test_a_sweep_that_has_not_ended_has_no_result_though_it_was_once_solved_with_no_parameters():
+    assert not results_of(cell(sweep={1: 5}, optimum=False, replay={None: 5})).rows[0].is_run
+
+
 def test_measures_and_conditions_belong_to_their_parameters():
     holds = CheckedCondition(name="1", verdict="holds", statement="", left=None, right=None, least_omega=None)
     records = [Measured(cell="", parameters={"omega": omega}, instance=0, values={"m": omega}) for omega in (1, 2)]

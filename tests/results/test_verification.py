@@ -57,6 +57,7 @@ def test_the_level_of_rounding(history, level):
         ({"relative": 1.0}, 5, False),
         (NO, 5, False),
         (5, NO, False),
+        ("far", {"status": "step limit", "it": 1, "res": 5e-8}, False),
         (NO, "singular", False),
         ({"status": NO, "it": 9}, {"status": NO, "it": 8}, True),
         ({"counts": {"inner": 1}}, {"counts": {"inner": 2}}, False),
@@ -215,3 +216,14 @@ def test_results_csv(tmp_path, text, verdict):
     assert (first.verdict, first.is_edited, first.found.it) == (verdict, verdict is DIFFERS, 5)
     assert failure.obstacle is (Obstacle.UNREADABLE_CSV if verdict is NOT_CHECKED else None)
     assert last.obstacle is Obstacle.ERROR
+
+
+def test_an_edited_line_is_shown_as_it_stands(tmp_path):
+    made, path = cell("A", 0), tmp_path / "results.csv"
+    stored = results_of(made)
+    checks = check_stored(stored, stored.rows, Records(made.records), {})
+    path.write_text("it,res\n0,5e-8")
+    assert check_csv(checks, stored, path) == checks
+    path.write_text("it,res\n7,0.5")
+    (check,) = check_csv(checks, stored, path)
+    assert (check.row, repr(check.expected.it), check.expected.res) == (stored.rows[0], "7", 0.5)

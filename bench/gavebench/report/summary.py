@@ -78,7 +78,7 @@ def difference(row: Row) -> str:
     if not ours.met_test:
         found = f"a failure ({ours.status})"
     elif instances > 1:
-        low, high = plausible_means(row)
+        low, high = plausible_means(row, published.it_offset)
         found = f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit)"
         found += f", {row.solved_count} of {instances} solved"
     else:

@@ -75,7 +75,7 @@ def _fixed_columns(row: Row, values: Line) -> Line:
         "n": problem.n,
         "method": cell.method.label,
         "omega_source": row.source.value,
-        "omega": row.parameters.get("omega"),
+        "omega": None,  # it keeps its place, and gets its value with the other parameters
         **{name: values[name] for name in ("it", "res", "cpu")},
         "status": row.outcome.status,
         "problem": family or " ".join(problem.files.values()),

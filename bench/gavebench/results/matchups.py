@@ -70,7 +70,7 @@ class Matchup:
         winners = {winner for pair in self.pairs if (winner := _solves_more(*pair))}
         if any(not ours.solved_count and not theirs.solved_count for ours, theirs in self.pairs):
             winners.add(Winner.NEITHER)  # or a method would gain by failing where it is slow
-        if self.level_pairs and len(winners) < 2:
+        if self.level_pairs:
             if self.time_ratio is None or self.time_ratio.verdict not in (Speed.FASTER, Speed.SLOWER):
                 return Winner.UNDECIDED if winners <= {Winner.METHOD} else Winner.NEITHER
             winners.add(Winner.METHOD if self.time_ratio.verdict is Speed.FASTER else Winner.RIVAL)

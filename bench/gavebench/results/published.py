@@ -34,7 +34,7 @@ def agreement(row: Row) -> dict[str, bool]:
         return {}
     checks = {}
     if published.it is not None:
-        checks["it"] = row.outcome.met_test and _it_agrees(row, published.it)
+        checks["it"] = row.outcome.met_test and _it_agrees(row, published.it, published.it_offset)
     if is_mean and (published.solved is not None or published.failed):
         checks["solved"] = _solved_agrees(row)
     elif published.failed:
@@ -67,11 +67,11 @@ def rounds_to(ours: float, printed: str) -> bool:
     return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)
 
 
-def plausible_means(row: Row) -> tuple[float, float]:
+def plausible_means(row: Row, it_offset: int) -> tuple[float, float]:
     """Student's interval for the mean IT of as many other instances."""
     from scipy.special import stdtrit
 
-    steps = [(each.it or 0) + (row.published.it_offset if row.published else 0) for each in row.shown.values()]
+    steps = [(each.it or 0) + it_offset for each in row.shown.values()]
     if (count := len(steps)) < 2:
         return 0.0, math.inf
     # Where all ours are equal, one instance in as many may still differ by a step.
@@ -99,12 +99,12 @@ def common_offset(rows: list[Row]) -> int | None:
     return int(gap) if (gap := gaps.pop()).is_integer() else None
 
 
-def _it_agrees(row: Row, printed: str) -> bool:
-    if rounds_to((row.outcome.it or 0) + (row.published.it_offset if row.published else 0), printed):
+def _it_agrees(row: Row, printed: str, it_offset: int) -> bool:
+    if rounds_to((row.outcome.it or 0) + it_offset, printed):
         return True
     if row.cell.problem.instances == 1:
         return False
-    low, high = plausible_means(row)
+    low, high = plausible_means(row, it_offset)
     return rounds_to(min(max(float(printed), low), high), printed)
 
 

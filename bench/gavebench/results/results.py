@@ -86,7 +86,7 @@ def _row(cell: Cell, run: Run, source: Source, published: PublishedValues | None
     solutions = [] if parameters is None else records.solutions_at(cell, parameters)
     outcome = Outcome(cell=cell.key, parameters=parameters, status=NOT_RUN)
     if len(solutions) == cell.problem.instances:
-        outcome = over_instances(solutions, cell).model_copy(update={"parameters": parameters})
+        outcome = over_instances(solutions, cell)
     elif optimum and (is_sweep or parameters is None):
         outcome = Outcome(**optimum.shared_fields())
     conditions = records.conditions[cell.key].get(key_of(parameters))

@@ -1,6 +1,6 @@
 """One result: a cell at its own parameters or at published ones, with its instances, samples and sweep."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from functools import cached_property
 from statistics import fmean, median
@@ -49,13 +49,13 @@ class Row:
     source: Source
     outcome: Outcome
     statistic: str
-    published: PublishedValues | None = None
-    solutions: list[Solution] = field(default_factory=list)
-    samples: list[Sample] = field(default_factory=list)
-    measured: list[Measured] = field(default_factory=list)
-    conditions: list[CheckedCondition] = field(default_factory=list)
-    points: list[Point] = field(default_factory=list)
-    optimum: Optimum | None = None
+    published: PublishedValues | None
+    solutions: list[Solution]
+    samples: list[Sample]
+    measured: list[Measured]
+    conditions: list[CheckedCondition]
+    points: list[Point]
+    optimum: Optimum | None
 
     @property
     def label(self) -> str:
