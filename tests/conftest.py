@@ -1,3 +1,4 @@
+import gc
 import signal
 from concurrent.futures import Future
 from pathlib import Path
@@ -22,6 +23,10 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a bac
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if a test is skipped")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # a timed solve begins with a collection, which need not search the libraries and the tests
 
 
 def pytest_sessionfinish(session):

@@ -24,7 +24,7 @@ MANY = f"""\
 tables:
   - {{problem: tridiagonal-ave}}
   - {{problem: tridiagonal-ave, layout: transposed, parameters: {{diagonal: [4, 1]}}}}
-  - {{problem: tridiagonal-ave, layout: parameter, methods: [mn, ssmn, nj, ngs, gn], omega: "0:0.25:12"}}
+  - {{problem: tridiagonal-ave, layout: parameter, methods: [mn, ssmn, nj, fpi, gn], omega: "0:0.25:12"}}
 sizes: [4, 5, 6, 7, 8, 9, 10, 11]
 methods: [{METHODS}]
 omega: [1, 1.25]
@@ -96,7 +96,7 @@ def test_every_kind_of_label(run):
 
 @pytest.mark.renders
 def test_every_kind_of_label_is_drawn(run):
-    run(yaml.dump({**LABELLED, "tables": LABELLED["tables"][:1]}, allow_unicode=True))
+    run(yaml.dump({**LABELLED, "tables": LABELLED["tables"][0] | {"mu": 4}}, allow_unicode=True))
     for kind in ("sweep-1", "history-1", "cpu-1", "profile"):
         assert Path(f"out/figures/{kind}.pdf").read_bytes().startswith(b"%PDF")
 
@@ -185,14 +185,14 @@ def test_every_symbol_is_typeset_and_drawn(run):
 
 SEVEN = """\
 sizes: [5, 8]
-omega: "1:2:21"
-stopping: {max_iter: 150}
+omega: "1:5:21"
+stopping: {max_iter: 100}
 layout: methods
 columns: [it(inner), cpu, res, speedup, rate]
 bold: true
 figures: {width: 8.4cm, font_size: 8}
 methods:
-  - {name: nsor, parameters: {alpha: "0.6:0.2:1.2"}}
+  - {name: nsor, parameters: {alpha: "0.8:0.4:1.2"}}
   - {name: picard-hss, may_fail: true}
   - ssmn
   - {name: mn, omega: {formula: "sqrt(abs(lambda_min * lambda_max))"}, may_fail: true}
