@@ -85,6 +85,21 @@ def test_being_solved_does_not_depend_on_the_units_of_m(run, test, scale):
     assert run(config + "methods: [pgs, {name: mgs, omega: 1, parameters: {shift: diagonal}}]")[0] == 0
 
 
+@pytest.mark.parametrize(("size", "tol", "verdict"), [(1e6, 1e-7, "holds"), (1e-5, 0.4, "does not hold")])
+def test_the_limit_does_not_depend_on_units(run, size, tol, verdict):
+    config = f"tables: {{example: 1, mu: 4, solution: [{size}, {2 * size}]}}\nsizes: 5\nmethods: mn\nomega: 5\n"
+    run(config + f"stopping: {{tol: {tol}}}\nclaims: {{text: a, test: reaches-solution}}")
+    assert claim_verdicts() == [verdict]
+
+
+@pytest.mark.parametrize(("shape", "status"), [((2, 2), "singular"), ((2, 3), "error")])
+def test_a_wrong_shape_is_no_singular_matrix(run, shape, status):
+    solve = f"__import__('numpy').linalg.solve([[0] * {shape[1]}] * {shape[0]}, [1, 1])"
+    Path("raising.py").write_text((RAISING % 9).replace('raise ValueError("no luck")', solve))
+    run("tables: {problem: mine}\nsizes: 6\nmethods: raising\nomega: 1", "--plugin", "raising.py")
+    assert results("out")[0]["status"] == status
+
+
 def test_a_start_that_is_the_solution_is_solved(run):
     assert (
         run("tables: {example: 1, mu: -4}\nsizes: 4\nmethods: mn\nomega: 5\nstopping: {test: complementarity}")[0] == 0

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench.parameters.formulas import evaluate
+from gavebench.parameters.grids import grid_values
 from gavebench.parameters.notation import digits_to_tell_apart, number_text
 
 
@@ -11,7 +12,11 @@ from gavebench.parameters.notation import digits_to_tell_apart, number_text
 def test_numbers_that_differ_are_printed_differently(first, exponents):
     numbers = {first, *(first * (1 + 10**each) for each in exponents)}
     digits = digits_to_tell_apart([*numbers, "word"])
-    assert len({number_text(each, digits) for each in numbers}) == len(numbers)
+    assert len({float(number_text(each, digits)) for each in numbers}) == len(numbers)
+
+
+def test_the_values_of_a_grid_do_not_merge():
+    assert len(grid_values(4, 4 + 3.5e-13, 1e-13)) == 4
 
 
 @given(st.floats(0.1, 9), st.floats(0.1, 9))

@@ -39,11 +39,11 @@ def test_a_claim(rival, left_out, verdict, ratio, evidence):
     [
         (5, "5", "Reproduced: 1 of 1 cell matches", "good"),
         (5, "6", "Not reproduced in full: 0 of 1", "bad"),
-        (None, "5", "Not finished: 0 of 1", "mixed"),
-        ("error", "5", "Not finished: 0 of 1", "mixed"),
+        (None, "5", "Not checked in full: 0 of 1", "mixed"),
+        ("error", "5", "Not checked in full: 0 of 1", "mixed"),
         ([5] * 9, "5.1", "Consistent: in 1 of 1", "good"),
         ([5] * 9, "9", "Not consistent in full", "bad"),
-        ([5, None], "5", "Not finished", "mixed"),
+        ([5, None], "5", "Not checked in full", "mixed"),
     ],
 )
 def test_printed_values(fate, printed, answer, tone):
@@ -56,6 +56,13 @@ def test_the_advice_on_points_that_were_not_ruled_out(other, advice):
     found = results_of(cell(sweep={1: 6, 2: 5, 3: other}))
     assert summary.verdict(found)[-1].text.endswith(advice)
     assert any("could not be judged (no luck)" in each for each in warnings(found)) == (other == "error")
+
+
+def test_a_sweep_that_a_dying_worker_ended_has_not_failed_everywhere():
+    found = results_of(cell(sweep={1: 5, 2: None}, optimum={"parameters": None, "status": "error"}))
+    assert "the method failed (error)" in warnings(found)[0]
+    assert summary.verdict(found)[-1].text.endswith("The warnings say why.")
+    assert "failed at every point tried (diverged)" in warnings(results_of(cell(sweep={1: NO})))[0]
 
 
 FATES = st.sampled_from([5, 7, {"it": 6, "counts": {"inner": 9}}, "far", NO, "error", "time limit", None])

@@ -64,6 +64,7 @@ def test_a_win_with_a_part_missing(run, left_out, gap):
 def test_a_win_with_a_result_or_a_sample_missing():
     unrun, untimed = [cell("A", n=9), cell("B", None, n=9)], [cell("A", n=9, cpu=[]), cell("B", 6, n=9)]
     assert wins(*won(), *unrun) == (NOT_FULLY, NOT_FULLY)
+    assert wins(*won(), cell("A", n=9), cell("B", "error", n=9)) == (NOT_FULLY, NOT_FULLY)
     assert wins(*won(), *untimed) == (HOLDS, NOT_FULLY)
     (gap,) = finding(A_BEATS_B, *won(), *untimed, cell("A", n=16)).gaps
     assert [row.name for row in gap.rows] == ["Table 1, n = 16, B", "Table 1, n = 9, A"]
@@ -144,6 +145,8 @@ def best_omega(*cells, tables=(), **more):
         (printed("A", 5, 5, minimize="inner"), UNDECIDED, [0]),
         (printed("A", "diverged", "diverged"), UNDECIDED, []),
         (printed("A", 5, "error"), UNDECIDED, []),
+        (printed("A", 5, "time limit"), UNDECIDED, []),
+        (printed("A", {"it": 0, "counts": {"inner": 9}}, 5, minimize="inner"), FAILS, [5]),
         (printed("A", 5, "diverged"), FAILS, []),
         (printed("A", 5, 5, optimum=False), NOT_TESTED, []),
         (printed("A", 4, 5, replay={2: None}), NOT_TESTED, []),
@@ -178,6 +181,10 @@ def reaches(*cells, **more):
     [
         ({"error": 9e-4}, HOLDS, Limit.KNOWN_SOLUTION),
         ({"error": 1e-3}, FAILS, Limit.OTHER_SOLUTION),
+        ({"error": 1, "solution_size": 1e4}, HOLDS, Limit.KNOWN_SOLUTION),
+        ({"error": 1e-6, "solution_size": 1e-4}, FAILS, Limit.OTHER_SOLUTION),
+        ("error", NOT_TESTED, None),
+        ([5, "error"], NOT_FULLY, Limit.KNOWN_SOLUTION),
         ([5, {"error": 1}], FAILS, Limit.OTHER_SOLUTION),
         ("diverged", FAILS, Limit.NOT_SOLVED),
         ("far", FAILS, Limit.NOT_SOLVED),

@@ -51,6 +51,13 @@ def test_one_slower_cell_of_many(samples, yardstick):
     assert setbacks(run(1), run(1.2)) == {}
 
 
+@pytest.mark.parametrize("slowest", [4, 12, 1000])
+def test_a_very_slow_sample_does_not_hide_a_slower_cell(slowest):
+    base = [timed(n=n, cpu=[1, 1.02, 1.05]) for n in range(1, 18)]
+    assert setbacks(base, [timed(n=1, cpu=[4, 4.1, slowest]), *base[1:]]) == {"slower_cell": ["1/1/A"]}
+    assert setbacks(base, [timed(n=1, cpu=[1, 1.02, slowest]), *base[1:]]) == {}
+
+
 def test_solving_less():
     for ours, theirs in ((5, NO), (5, "far"), ([5, 5], [5, NO]), ([5, NO], [NO, 5])):
         assert setbacks(cell("A", ours), cell("A", theirs)) == {"solves_less": ["1/4/A"]}
@@ -92,9 +99,10 @@ def test_nothing_passes_where_nothing_was_compared():
     [
         ({"tol": 1e-1}, "tolerance"),
         ({"problem": {"digest": "other"}}, "data of the problem"),
-        ({"problem": {"digest": "old", "has_old_digest": True}, "fate": 6}, "data of the problem"),
+        ({"problem": {"digest": "old", "has_old_digest": True}, "fate": 6}, "data or code"),
         ({"matrix_digests": {"shift": "other"}}, "matrix as a parameter"),
-        ({"test_digest": "other", "fate": {"history": [2.0]}}, "stopping test"),
+        ({"test_digest": "other", "fate": {"history": [2.0]}}, "stopping test or data"),
+        ({"test_digest": "other", "fate": {"history": [2.0]}, "problem": {"digest": "other"}}, "data of the problem"),
         ({"tol": 1e-9, "fate": NO}, "tolerance"),
     ],
 )

@@ -39,6 +39,8 @@ def faults(*cells, **more):
         (cell("A", "error", method=MAY_FAIL), {"failed"}),
         (cell("A", [5, "error"], method=MAY_FAIL), {"failed"}),
         (cell("A", "error", published={"failed": True}), {"failed"}),
+        (cell("A", "time limit", method=MAY_FAIL), set()),
+        (cell("A", "time limit", method=MAY_FAIL, published={"it": "5"}), {"failed"}),
         (cell(records=[FAILED_MEASURE]), {"failed"}),
         (cell("A", None), {"not_run"}),
         (cell("A", [5, None]), {"not_run"}),

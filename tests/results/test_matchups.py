@@ -52,7 +52,24 @@ def test_who_wins(problems, in_steps, in_time):
 
 def test_only_pairs_that_were_both_run_count():
     found = matchup((5, 1, 6, 2), (None, 1, 6, 2), (5, 1, None, 2))
-    assert (len(found.pairs), [each.label for each in found.not_run]) == (1, ["A", "B"])
+    assert (len(found.pairs), [each.label for each in found.not_judged]) == (1, ["A", "B"])
+
+
+@pytest.mark.parametrize(
+    ("rival", "is_judged"),
+    [
+        (row("B", "time limit"), True),
+        (row("B", sweep={1: "time limit"}), True),
+        (row("B", sweep={1: 9, 2: NO}), True),
+        (row("B", "error"), False),
+        (row("B", [9, "error"]), False),
+        (row("B", sweep={1: 9, 2: "time limit"}), False),
+        (row("B", sweep={1: NO, 2: "error"}), False),
+    ],
+)
+def test_nobody_wins_against_a_rival_that_was_not_judged(rival, is_judged):
+    found = Matchup([(row("A"), rival)], is_published=False, decides=True)
+    assert (len(found.pairs), found.not_judged) == ((1, []) if is_judged else (0, [rival]))
 
 
 def test_the_ratio_is_of_neighbouring_samples():

@@ -42,6 +42,8 @@ NO = "diverged"
         (None, {"it": "5"}, {}),
         ("error", {"it": "5"}, {}),
         ("error", {"failed": True}, {}),
+        ("time limit", {"failed": True}, {}),
+        ([5, "time limit"], {"solved": (1, 2)}, {}),
         ([5, "error"], {"it": "5"}, {}),
         ([5, 5], {"res": "1"}, {}),
         ([5] * 20, {"it": "5.1"}, {"it": True}),

@@ -14,6 +14,10 @@ def test_the_interval_is_welchs_on_the_logarithms():
     assert ratio_of(times, baseline).interval == pytest.approx((2.1 / factor, 2.1 * factor))
 
 
+def test_a_sample_counts_as_at_most_twice_the_median():
+    assert ratio_of([3, 3, 99], [1, 1]) == ratio_of([3, 3, 6], [1, 1]) != ratio_of([3, 3, 5], [1, 1])
+
+
 def test_neighbours_have_students_interval():
     ratios = [0.5, 0.6]
     assert paired_ratio(ratios).interval == pytest.approx(np.exp(ttest_1samp(np.log(ratios), 0).confidence_interval()))

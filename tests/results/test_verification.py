@@ -178,6 +178,7 @@ def test_all_that_a_table_says_is_solved_again():
         (NO, {"it": "5"}, DIFFERS, None),
         (None, {"it": "5"}, NOT_CHECKED, Obstacle.NO_PARAMETERS),
         ("error", {"failed": True}, NOT_CHECKED, Obstacle.ERROR),
+        ("time limit", {"failed": True}, NOT_CHECKED, Obstacle.DEPENDS_ON_TIME),
         (5, {"cpu": "1"}, NOT_CHECKED, Obstacle.NOTHING_TO_JUDGE),
     ],
 )

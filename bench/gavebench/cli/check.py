@@ -24,10 +24,6 @@ def check(arguments: Namespace) -> bool:
         else "No condition is found to hold. They are sufficient, not necessary: SSMN may still converge."
     )
     lines = [list(map(condition_line, results))]
-    show(
-        [
-            Sheet(f"Sufficient conditions for SSMN at ω = {omega:.6g}", CONDITION_HEADER, lines, prose=True),
-            Paragraph(conclusion),
-        ]
-    )
+    caption = f"Sufficient conditions for SSMN at ω = {omega:.6g}"
+    show([Sheet(caption, CONDITION_HEADER, lines, prose=True), Paragraph(conclusion)])
     return True

@@ -97,7 +97,9 @@ class Loop:
                     history.append(measure(state, residual))
                     if limits.callback is not None:
                         stop_requested = bool(limits.callback(len(history) - 1, observer.x(state).copy(), history[-1]))
-            except (SingularError, np.linalg.LinAlgError):
+            except (SingularError, np.linalg.LinAlgError) as error:
+                if "dimension" in str(error):  # NumPy raises this for a wrong shape too
+                    raise
                 status = Status.SINGULAR
             except StalledError:
                 status = Status.STALLED if seconds_left() else Status.TIME_LIMIT

@@ -59,3 +59,4 @@ NO_VALUE = "no value"  # of a parameter's formula
 REFUSED = "refused"  # by the method's own check, at this point
 ERROR = "error"  # the method raised an exception, or its worker died
 NOT_RUN = "not run"
+NO_ANSWER = ERROR, Status.TIME_LIMIT  # such a solve might have converged

@@ -22,7 +22,8 @@ def grid_values(start: float, stop: float, step: float) -> list[float]:
     if isinstance(start, int) and isinstance(step, int):
         return [start + index * step for index in range(int(count + 1e-9))]
     values = (start + index * step for index in range(int(count + 1e-9)))
-    return sorted({0.0 if start < 0 and abs(value) < 1e-9 * step else float(f"{value:.12g}") for value in values})
+    form = ".12g" if step > 1e-11 * max(abs(start), abs(stop)) else ".16g"  # rounding must not merge two values
+    return sorted({0.0 if start < 0 and abs(value) < 1e-9 * step else float(f"{value:{form}}") for value in values})
 
 
 def colon_range(text: str) -> dict[str, str] | None:

@@ -38,9 +38,9 @@ def number_text(value: object, digits: int = SHOWN_DIGITS) -> str:
 
 def digits_to_tell_apart(values: Iterable[object]) -> int:
     """The fewest that give each of these numbers a text of its own."""
-    numbers = {value for value in values if isinstance(value, int | float)}
+    numbers = {value for value in values if type(value) in (int, float)}
     for digits in range(SHOWN_DIGITS, _ALL_DIGITS):
-        if len({number_text(number, digits) for number in numbers}) == len(numbers):
+        if len({float(number_text(number, digits)) for number in numbers}) == len(numbers):
             return digits
     return _ALL_DIGITS
 

@@ -107,9 +107,9 @@ def _on_best_point(finding: Finding) -> list[str]:
         cells = count(len(finding.saved), "cell")
         sentences.append(f"Another point of the grid takes fewer steps in {len(beaten)} of {cells}{most}.")
     if finding.only_we_solve:
-        sentences.append(f"In {finding.only_we_solve} more, another point solves what the published one does not.")
+        sentences.append(f"Another point solves more than the published one in {count(finding.only_we_solve, 'cell')}.")
     if finding.claim.test == "best-omega" and (doubtful := finding.parts[""].count(Truth.UNDECIDED)):
-        sentences.append(f"It is undecided in {doubtful}, where not every point was ruled out, or none solves.")
+        sentences.append(f"It is undecided in {doubtful}, where the sweep or the published solve cannot tell.")
     return sentences
 
 
@@ -123,7 +123,7 @@ def _on_gaps(gaps: list[Gap]) -> list[str]:
         if gap.sizes:
             parts.append(f"at {'size' if len(gap.sizes) == 1 else 'sizes'} {', '.join(map(str, gap.sizes))}")
         if gap.rows:
-            parts.append(f"where results are still to come ({some_of(row.cell.name for row in gap.rows)})")
+            parts.append(f"where a result is missing or was not judged ({some_of(row.cell.name for row in gap.rows)})")
         return " ".join(parts)
 
     return [f"{tables_text(gap.table for gap in own)} {text}".strip() for text, own in grouped(gaps, what).items()]

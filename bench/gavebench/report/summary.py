@@ -129,7 +129,7 @@ def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
     cells, is_mean = f"{agreeing} of {count(len(rows), 'cell')}", rows[0].cell.problem.instances > 1
     word = "consistent" if is_mean else "reproduced"
     answer = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}.get(
-        verdict, "Not finished"
+        verdict, "Not checked in full"
     )
     if is_mean:
         text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
@@ -153,7 +153,7 @@ def _on_ruling_out(swept: list[Row]) -> str:
     whole_sizes = [size for size, own in by_size.items() if not any(row.ruled_out for row in own) and len(own) > 1]
     places = [f"all with n = {', '.join(whole_sizes)}"] if whole_sizes else []
     places += [row.cell.name for row in doubtful if row.cell.problem.size_label not in whole_sizes]
-    has_untried = any(len(row.points) < len(row.cell.choices()) for row in doubtful)
+    has_untried = any(len(row.points) < len(row.cell.choices()) and not row.has_error for row in doubtful)
     advice = "To confirm, run again with --search exhaustive" if has_untried else "The warnings say why"
     return (
         f"In {len(doubtful)} of {count(len(swept), 'swept cell')} the optimum may not be the best on the grid, since "

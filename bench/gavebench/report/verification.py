@@ -42,12 +42,9 @@ def reason(check: Check) -> str:
     elif found.met_test and expected.met_test and found.it != expected.it:
         text += f" (IT {(found.it or 0) - (expected.it or 0):+.4g})"
     elif found.met_test and expected.res and found.res is not None:
-        counts = [
-            f"{name} {it_text(n)} for {it_text(expected.counts.get(name))}"
-            for name, n in found.counts.items()
-            if n != expected.counts.get(name)
-        ]
-        text += f" (RES {found.res / expected.res - 1:+.1%}{''.join(f', {each}' for each in counts)})"
+        other = [name for name, total in found.counts.items() if total != expected.counts.get(name)]
+        counts = [f", {name} {it_text(found.counts[name])} for {it_text(expected.counts.get(name))}" for name in other]
+        text += f" (RES {found.res / expected.res - 1:+.1%}{''.join(counts)})"
     return text
 
 

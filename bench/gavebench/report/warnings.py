@@ -7,7 +7,7 @@ from gavebench.methods import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import Block, Paragraph, joined, some_of, tables_text
 from gavebench.report.machines import yardstick_text
-from gavebench.results import Results, Row, Source, State, cautions
+from gavebench.results import Results, Row, State, cautions
 from gavebench.results.steadiness import Trust, Yardstick, trust_in
 
 _UNSURE = {"least": "no second sample is within 5% of the least", "median": "the samples spread by over 25%"}
@@ -40,7 +40,7 @@ def warnings(results: Results) -> list[str]:
         found.append(f"{count(unfinished, 'result')} still to come: run again on this folder, with the flags for them.")
     if disturbed := {row.cell.key for row in results.rows if row.was_disturbed}:
         advice = "Run again with --retime on an idle machine"
-        found.append(f"Other processes took the cores while {count(len(disturbed), 'cell')} were timed. {advice}.")
+        found.append(f"Other processes took the cores during the timing of {count(len(disturbed), 'cell')}. {advice}.")
     if noisy := {row.cell.key for row in results.rows if row.is_noisy} - disturbed:
         cause = _UNSURE[results.info.config.timing.statistic]
         advice = "Such a cell is marked noisy in results.csv. Add samples with --repeats, or use --retime"
@@ -89,7 +89,7 @@ def _causes(row: Row) -> Iterator[str]:
         cause = f" ({outcome.message})" if outcome.message else ""
         yield f"only {row.solved_count} of {row.cell.problem.instances} instances were solved{cause}"
     elif row.state is State.FAILED:
-        where = " at every point tried" if row.source is Source.SWEEP and outcome.parameters is None else ""
+        where = " at every point tried" if row.points and not any(point.met_test for point in row.points) else ""
         yield f"the method failed{where} ({': '.join(filter(None, [outcome.status, outcome.message]))})"
     if cautions.has_unequal_repeats(row):
         yield "the repeats did not all take the same number of steps"

@@ -11,7 +11,7 @@ from gavebench.results.gaps import Gap, missing_from
 from gavebench.results.matchups import Matchup, Winner, neighbours
 from gavebench.results.published import steps_saved
 
-_SAME_SOLUTION = 1e-3  # ‖z − z*‖∞ below this is the stopping error, not another solution
+_SAME_SOLUTION = 1e-3  # ‖z − z*‖∞/‖z*‖∞ below this is the stopping error, not another solution
 
 
 class Truth(Enum):
@@ -91,7 +91,7 @@ def _wins(claim: Claim, results: Results) -> Finding:
             else:
                 finding.matchups.extend(matchups)
                 deciding = matchups[0]
-                gap = replace(missing, rival=rival, methods=(), rows=tuple(deciding.not_run))
+                gap = replace(missing, rival=rival, methods=(), rows=tuple(deciding.not_judged))
                 in_steps, in_time = _truth(deciding.winner_in_steps), _truth(deciding.winner_in_time)
                 # One problem that is lost decides on IT. The CPU is a mean over all of them.
                 if gap.names_a_part and in_steps is Truth.HOLDS:
@@ -145,7 +145,7 @@ def _best_omega(claim: Claim, results: Results) -> Finding:
                 continue
             if not all(each.is_run for each in [row, *replays]):
                 not_run.append(row)
-            elif any(each.has_error for each in replays):
+            elif not all(each.is_answered for each in replays):
                 parts.append(Truth.UNDECIDED)
             elif all(each.solved_count < row.solved_count for each in replays):
                 only_we_solve += 1
@@ -166,10 +166,11 @@ def _best_omega(claim: Claim, results: Results) -> Finding:
 def _reaches_solution(claim: Claim, results: Results) -> Finding:
     finding = Finding(claim, {"": []}, [])
     for rows, missing in _tables(claim, results):
-        errors = [solution.error for row in rows for solution in row.solved.values()]
-        known = [error for error in errors if error is not None]
-        gap = replace(missing, rows=tuple(row for row in rows if not row.is_run or len(row.solved) < row.solved_count))
-        if any(row.is_run and not row.is_solved for row in rows):
+        solutions = [solution for row in rows for solution in row.solved.values()]
+        known = [each.error / each.solution_size for each in solutions if each.error is not None]
+        unseen = [row for row in rows if not row.is_run or row.has_error or len(row.solved) < row.solved_count]
+        gap = replace(missing, rows=tuple(unseen))
+        if any(not row.is_solved for row in rows if row not in unseen):
             finding.limits[gap.table], part = Limit.NOT_SOLVED, Truth.FAILS
         elif not known:
             part = Truth.NOT_TESTED
@@ -177,7 +178,7 @@ def _reaches_solution(claim: Claim, results: Results) -> Finding:
             finding.limits[gap.table], part = Limit.OTHER_SOLUTION, Truth.FAILS
         else:
             finding.limits[gap.table] = Limit.KNOWN_SOLUTION
-            part = Truth.NOT_FULLY_TESTED if gap.names_a_part or None in errors else Truth.HOLDS
+            part = Truth.NOT_FULLY_TESTED if gap.names_a_part or len(known) < len(solutions) else Truth.HOLDS
         finding.parts[""].append(part)
         if part in (Truth.NOT_TESTED, Truth.NOT_FULLY_TESTED):
             finding.gaps.append(gap)

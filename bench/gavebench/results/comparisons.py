@@ -53,18 +53,18 @@ class Pair:
     def job_differences(self) -> list[str]:
         """What makes their jobs different, though problem, method, parameters, start and test have the same names."""
         ours, theirs = self.base.cell, self.other.cell
-        is_same_data = ours.problem.digest == theirs.problem.digest
-        if ours.problem.has_old_digest != theirs.problem.has_old_digest:
-            is_same_data = self.is_same_result  # their digests cannot tell
-        # A test's digest is that of its whole file, which may hold a method too. So its value at the start decides.
-        starts = [[each.history[:1] for each in row.solutions] for row in (self.base, self.other)]
-        is_same = {
-            "tolerance": ours.stopping.tol == theirs.stopping.tol,
-            "data of the problem": is_same_data,
-            "matrix as a parameter": ours.matrix_digests == theirs.matrix_digests,
-            "stopping test": ours.test_digest == theirs.test_digest or starts[0] == starts[1],
+        is_digest_alike = ours.problem.has_old_digest == theirs.problem.has_old_digest
+        differs = {
+            "tolerance": ours.stopping.tol != theirs.stopping.tol,
+            "data of the problem": is_digest_alike and ours.problem.digest != theirs.problem.digest,
+            "matrix as a parameter": ours.matrix_digests != theirs.matrix_digests,
         }
-        return [name for name, same in is_same.items() if not same]
+        if not any(differs.values()):  # where digests cannot tell, the results do
+            # A test's digest is that of its whole file, which may hold a method too.
+            starts = [[each.history[:1] for each in row.solutions] for row in (self.base, self.other)]
+            differs["stopping test or data"] = ours.test_digest != theirs.test_digest and starts[0] != starts[1]
+            differs["data or code"] = not is_digest_alike and not self.is_same_result
+        return [name for name, is_different in differs.items() if is_different]
 
     @cached_property
     def is_comparable(self) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gavebench.results import Results, Row
+from gavebench.results import Results, Row, Source
 from gavebench.results.published import agrees
 
 
@@ -28,7 +28,8 @@ def faults_of(results: Results) -> Faults:
     printed_failures = {row.cell.key for row in results.published if agrees(row) and not row.is_solved}
 
     def has_failed(row: Row) -> bool:
-        if row.has_error or any(each.message for each in row.measured):
+        is_unchecked = row.source is Source.PUBLISHED and row.is_run and not row.is_answered
+        if is_unchecked or row.has_error or any(each.message for each in row.measured):
             return True
         is_excused = row.cell.method.may_fail or row.cell.key in printed_failures or agrees(row) is not None
         return row.is_run and not row.is_solved and not is_excused

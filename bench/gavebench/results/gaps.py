@@ -18,7 +18,7 @@ class Gap:
     sizes: tuple[int, ...] = ()
     cases: int = 0
     rows: tuple[Row, ...] = ()
-    """That are not run, or not timed."""
+    """That are not run, not judged or not timed."""
 
     @property
     def names_a_part(self) -> bool:

@@ -29,12 +29,11 @@ class Matchup:
 
     @property
     def pairs(self) -> list[tuple[Row, Row]]:
-        """Those in which both were run."""
-        return [(ours, theirs) for ours, theirs in self.all_pairs if ours.is_run and theirs.is_run]
+        return [pair for pair in self.all_pairs if all(map(_is_judged, pair))]
 
     @property
-    def not_run(self) -> list[Row]:
-        return [row for pair in self.all_pairs for row in pair if not row.is_run]
+    def not_judged(self) -> list[Row]:
+        return [row for pair in self.all_pairs for row in pair if not _is_judged(row)]
 
     @property
     def level_pairs(self) -> list[tuple[Row, Row]]:
@@ -92,6 +91,12 @@ def neighbours(ours: Row, theirs: Row) -> list[float]:
 
     first, second = by_round(ours), by_round(theirs)
     return [first[key] / second[key] for key in first if key in second]
+
+
+def _is_judged(row: Row) -> bool:
+    """Whether it shows the best that its method can do. Nobody wins by a rival's exception."""
+    may_do_better = any(point.message or row.outcome.met_test for point in row.unjudged_points)
+    return row.is_run and not row.has_error and not may_do_better
 
 
 def _solves_more(ours: Row, theirs: Row) -> Winner | None:

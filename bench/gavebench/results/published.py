@@ -30,7 +30,7 @@ class Agreement(StrEnum):
 def agreement(row: Row) -> dict[str, bool]:
     """For each published value that can be judged, whether ours agrees. For a mean that is: could have given it."""
     published, is_mean = row.published, row.cell.problem.instances > 1
-    if published is None or row.source is not Source.PUBLISHED or not row.is_run or row.has_error:
+    if published is None or row.source is not Source.PUBLISHED or not row.is_answered:
         return {}
     checks = {}
     if published.it is not None:
@@ -55,7 +55,7 @@ def agrees(row: Row) -> bool | None:
 def replayed(rows: list[Row]) -> dict[Row, Agreement]:
     """A published row is left out if it was solved, and nothing is printed that can be judged."""
     verdicts = {True: Agreement.AGREES, False: Agreement.DIFFERS, None: Agreement.NOT_CHECKED}
-    return {row: verdicts[agrees(row)] for row in rows if agreement(row) or row.has_error or not row.is_run}
+    return {row: verdicts[agrees(row)] for row in rows if agreement(row) or not row.is_answered}
 
 
 def rounds_to(ours: float, printed: str) -> bool:
@@ -87,7 +87,12 @@ def steps_saved(results: Results) -> dict[Row, float]:
         if row.is_solved and row.published and row.published.parameters:
             fewest[row.cell.key] = min(fewest.get(row.cell.key, math.inf), row.merit.steps)
     swept = [row for row in results.own if row.source is Source.SWEEP and row.is_solved and row.cell.key in fewest]
-    return {row: fewest[row.cell.key] - row.merit.steps for row in swept}
+    return {row: fewest[row.cell.key] - min(_steps_of_solved_points(row)) for row in swept}
+
+
+def _steps_of_solved_points(row: Row) -> list[float]:
+    """A sweep that minimises a count need not keep the point with the fewest steps."""
+    return [each.it or 0 for each in [row.outcome, *row.points] if each.solved_count(row.cell) == row.solved_count]
 
 
 def common_offset(rows: list[Row]) -> int | None:

@@ -56,7 +56,9 @@ def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
     value = median(times) / median(baseline)
     if min(len(times), len(baseline)) < 2:
         return Ratio(value, None)
-    return Ratio(value, tuple(_variance_of_mean(side) for side in (times, baseline)))
+    # One very slow sample does not move a median, and must not hide that all of them are slow.
+    capped = ([min(each, 2 * median(side)) for each in side] for side in (times, baseline))
+    return Ratio(value, tuple(map(_variance_of_mean, capped)))
 
 
 def paired_ratio(ratios: Sequence[float]) -> Ratio:

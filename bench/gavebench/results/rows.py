@@ -9,7 +9,7 @@ from gavebench.config.published import PublishedValues
 from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
-from gavebench.methods.statuses import ERROR, NOT_RUN
+from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
 from gavebench.store import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
@@ -93,6 +93,11 @@ class Row:
     def has_error(self) -> bool:
         """On any instance. That is no result of the method, and so is never a failure that it is allowed."""
         return any(each.status == ERROR for each in [self.outcome, *self.solutions])
+
+    @property
+    def is_answered(self) -> bool:
+        """Whether it was run, and no instance ended by an error or for lack of time."""
+        return self.is_run and not any(each.status in NO_ANSWER for each in [self.outcome, *self.solutions])
 
     @property
     def solved_count(self) -> int:

@@ -63,12 +63,13 @@ def check_stored(results: Results, rows: list[Row], again: Records, obstacles: d
 def check_published(results: Results) -> Iterator[Check]:
     verdicts = replayed(results.published)
     for row in results.published:
+        verdict, found = verdicts.get(row, Agreement.NOT_CHECKED), row.outcome if row.is_run else None
+        obstacle = None if row in verdicts else Obstacle.NOTHING_TO_JUDGE
         if not row.is_run:
-            yield Check(row, Agreement.NOT_CHECKED, obstacle=Obstacle.NO_PARAMETERS)
-        elif row not in verdicts:
-            yield Check(row, Agreement.NOT_CHECKED, found=row.outcome, obstacle=Obstacle.NOTHING_TO_JUDGE)
-        else:
-            yield Check(row, verdicts[row], found=row.outcome, obstacle=Obstacle.ERROR if row.has_error else None)
+            obstacle = Obstacle.NO_PARAMETERS
+        elif not row.is_answered:
+            obstacle = Obstacle.ERROR if row.has_error else Obstacle.DEPENDS_ON_TIME
+        yield Check(row, verdict, found=found, obstacle=obstacle)
 
 
 def verdict_of(checks: list[Check], unmatched: int) -> Agreement:

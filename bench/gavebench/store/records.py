@@ -12,11 +12,10 @@ from gavebench.config.published import PublishedValues
 from gavebench.config.schema import Search
 from gavebench.config.values import Model, Parameters
 from gavebench.methods.merit import Merit, is_far, merit_of
-from gavebench.methods.statuses import CUT_SHORT, ERROR, PARTLY_SOLVED, Status
+from gavebench.methods.statuses import CUT_SHORT, ERROR, NO_ANSWER, PARTLY_SOLVED, Status
 from gavebench.store.cells import Cell
 
 Key: TypeAlias = frozenset[tuple[str, object]]
-_NO_ANSWER = ERROR, Status.TIME_LIMIT  # such a solve might have converged
 
 
 def key_of(parameters: Parameters | None) -> Key:
@@ -60,7 +59,7 @@ class Outcome(Model):
     def is_unjudged(self, best: "Outcome", cell: Cell) -> bool:
         """Whether this point of a sweep ended, by an error or for lack of time, while it could still beat the best."""
         instances, solved = cell.problem.instances, self.solved_count(cell)
-        unanswered = self.unanswered or (instances if self.status in _NO_ANSWER else 0)
+        unanswered = self.unanswered or (instances if self.status in NO_ANSWER else 0)
         if not unanswered or self.status == CUT_SHORT or self.parameters == best.parameters:
             return False
         # At best it would have solved these too, with no further step.
@@ -79,7 +78,7 @@ def over_instances(outcomes: Sequence[Outcome], cell: Cell) -> Outcome:
         return Outcome(**outcomes[0].shared_fields())
     solved = [outcome for outcome in outcomes if outcome.solved_count(cell)]
     shown = solved or [outcome for outcome in outcomes if outcome.met_test]
-    unanswered = [outcome for outcome in outcomes if outcome.status in _NO_ANSWER]
+    unanswered = [outcome for outcome in outcomes if outcome.status in NO_ANSWER]
     fields: dict[str, Any] = {"cell": cell.key, "parameters": outcomes[0].parameters, "solved": len(solved)}
     fields["unanswered"] = len(unanswered) or None
     if not shown:
@@ -129,6 +128,8 @@ class Solution(Outcome):
     instance: int = 0
     history: list[float] = []
     error: float | None = None
+    solution_size: float = 1.0
+    """The largest entry of the known solution, which gives `error` its scale."""
     complementarity: float | None = None
 
 

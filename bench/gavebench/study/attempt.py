@@ -155,6 +155,7 @@ def solution_of(outcome: Outcome, result: Result | None, problem: Gave, instance
         found = problem.unknown(result.x)
         if problem.solution is not None:
             fields["error"] = finite(float(np.abs(found - problem.solution).max()))
+            fields["solution_size"] = float(np.abs(problem.solution).max()) or 1.0
         if isinstance(problem, Lcp):
             fields["complementarity"] = finite(problem.complementarity(found))
     return Solution.model_validate(fields)

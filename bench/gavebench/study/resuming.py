@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gavebench.config.schema import Selection
 from gavebench.errors import InputError
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.planning.plan import Plan, plan_for
 from gavebench.store import Cell, Run, RunInfo, TableInfo
@@ -97,10 +98,8 @@ def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cel
 def _successors(earlier: dict[str, Cell], cells: list[Cell]) -> dict[str, Cell]:
     """For each stored key, the cell that takes over its work: the one with that key, or one that was only renamed."""
     successors = {cell.key: cell for cell in cells if cell.key in earlier and earlier[cell.key].basis == cell.basis}
-    unclaimed = defaultdict(list)
-    for key, cell in earlier.items():
-        if key not in successors:
-            unclaimed[repr((cell.basis, cell.parameters))].append(key)
+    left = [key for key in earlier if key not in successors]
+    unclaimed = grouped(left, lambda key: repr((earlier[key].basis, earlier[key].parameters)))
     for cell in cells:
         if successors.get(cell.key) is not cell and (keys := unclaimed.get(repr((cell.basis, cell.parameters)))):
             successors[keys.pop(0)] = cell

@@ -81,10 +81,8 @@ class SweepStage(Stage):
                 continue
             if (first := next(iter(queue.waiting))) in queue.suspects:
                 return SweepTask((self._candidate(queue, first),), attempts=1)
-            batch, sharers = (
-                list(islice(queue.waiting, _points_in_a_task(queue))),
-                ready if queue in ready else [queue],
-            )
+            batch = list(islice(queue.waiting, _points_in_a_task(queue)))
+            sharers = ready if queue in ready else [queue]
             candidates = [self._candidate(each, index) for index in batch for each in sharers if index in each.waiting]
             # A shared task that fails is tried once more for each method, and a point may cost four workers in all.
             methods = len({candidate.setting.cell.key for candidate in candidates})

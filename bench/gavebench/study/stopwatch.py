@@ -1,30 +1,19 @@
 """Elapsed time, and how much of it went to waiting for a core while other processes had them."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 
 _SCHEDULER = Path("/proc/thread-self/schedstat")  # its second field is that wait, in nanoseconds
 
 
-@dataclass(frozen=True)
-class Lap:
-    elapsed: float
-    waited: float
-    """A sleep or a read is the work's own doing, and is not in it."""
-
-    @property
-    def own(self) -> float:
-        return self.elapsed - self.waited
-
-
 class Stopwatch:
     def __init__(self) -> None:
         self._started, self._waited = _read_clocks()
 
-    def lap(self) -> Lap:
+    def lap(self) -> tuple[float, float]:
+        """The elapsed time and the wait. A sleep or a read is the work's own doing, and is no such wait."""
         now, waited = _read_clocks()
-        return Lap(now - self._started, waited - self._waited)
+        return now - self._started, waited - self._waited
 
 
 def _read_clocks() -> tuple[float, float]:

@@ -49,13 +49,13 @@ class TimedSolve(SolveTask):
         before = _last_yardstick["seconds"] if is_fresh else yardstick()
         stopwatch = Stopwatch()
         sample, result = self.solve(problem)
-        lap = stopwatch.lap()
+        elapsed, waited = stopwatch.lap()
         after = yardstick()
         _last_yardstick.update(ended=perf_counter(), seconds=after)
         # The yardstick is too short to be interrupted by other processes. Without this, the solve would be blamed
         # for a busy machine.
-        beside = math.sqrt(before * after) * lap.elapsed / lap.own
-        return sample.model_copy(update={"round": self.round, "yardstick": beside, "waited": lap.waited}), result
+        beside = math.sqrt(before * after) * elapsed / (elapsed - waited)
+        return sample.model_copy(update={"round": self.round, "yardstick": beside, "waited": waited}), result
 
     def _warm_up(self, problem: Gave) -> None:
         """One step loads whatever the method needs. A large problem is replaced by small ones for that."""

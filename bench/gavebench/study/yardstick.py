@@ -20,7 +20,8 @@ def yardstick() -> float:
     splu(matrix)  # the solve before has emptied the caches
     stopwatch = Stopwatch()
     splu(matrix)
-    return stopwatch.lap().own
+    elapsed, waited = stopwatch.lap()
+    return elapsed - waited
 
 
 @cache

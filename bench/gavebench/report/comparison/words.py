@@ -21,7 +21,7 @@ _SETBACKS = {
     Setback.SLOWER_CELL: "{b} is slower in {named}",
     Setback.SOLVES_LESS: "{b} solves less in {cells}",
     Setback.DIFFERENT_JOB: "{b} and {a} did different jobs in {cells}",
-    Setback.NOT_COMPARED: "{b} has no time to compare in {cells} of {a}",
+    Setback.NOT_COMPARED: "{cells} of {a} could not be compared, or had too few samples in {b}",
 }
 
 
@@ -38,7 +38,7 @@ def machines_table(pairings: list[Pairing]) -> Sheet:
         for side, total, ratio in zip(_sides(pairings), totals, ratios, strict=True)
     ]
     caption = f"CPU of the {count(cells, 'cell')} that all sides have timed"
-    remark = f"The ratio is to {base.name}, in real time, as a geometric mean over the cells."
+    remark = f"The ratio is to {base.name}, in real time, as a geometric mean over the cells that both have timed."
     if any(pairing.different_jobs for pairing in pairings):
         remark += " Cells in which the sides did different jobs are left out."
     header = ["Side", "Machine", "Total (s)", "Ratio"]
