@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gavebench.grouping import grouped
-from gavebench.methods import Status
+from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import Block, Paragraph, joined, some_of, tables_text
 from gavebench.report.machines import yardstick_text
