@@ -25,6 +25,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if a test is skipped")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core waits for one of them at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "workers")
+
+
 def pytest_collection_finish():
     gc.freeze()  # a timed solve begins with a collection, which need not search the libraries and the tests
 

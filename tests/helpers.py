@@ -15,6 +15,11 @@ SHARED = ROOT.parent / "shared"
 FORMAT_1, FORMAT_2 = ROOT / "tests/data/format-1", ROOT / "tests/data/format-2"
 INDEPENDENT = ROOT / "tests/data/independent"  # studies, and what another implementation finds for them
 GAVEBENCH = [sys.executable, "-m", "gavebench"]
+# For a script whose figures are not looked at. Drawing them would be most of its time.
+NO_DRAWING = (
+    "import sys, types; sys.modules['gavebench.report.figures.drawing'] = "
+    "types.SimpleNamespace(files_of=lambda _, formats: dict.fromkeys(formats, b''))\n"
+)
 ACCELERATED = all(map(find_spec, ("cvxopt", "numba")))
 with_numba = pytest.mark.skipif(not find_spec("numba"), reason="needs numba")
 with_h5py = pytest.mark.skipif(not find_spec("h5py"), reason="needs h5py")
@@ -104,7 +109,7 @@ def typeset(path):
 
 def python(code, cwd=None, encoding="utf-8", **environment):
     """Runs code in a process of its own."""
-    command = [sys.executable, "-c", code]
+    command = [sys.executable, "-c", NO_DRAWING + code]
     variables = os.environ | {"PYTHONIOENCODING": encoding} | environment
     return subprocess.run(command, cwd=cwd, env=variables, capture_output=True, encoding=encoding, timeout=240)
 

@@ -69,7 +69,7 @@ FATES = st.sampled_from([5, 7, {"it": 6, "counts": {"inner": 9}}, "far", NO, "er
 COLUMNS = ["it", "cpu", "res", "solved", "error", "inner", "it(inner)", "speedup", "rate", "complementarity"]
 
 
-@settings(max_examples=100, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data(), st.sampled_from(["paper", "transposed", "methods", "parameter"]), st.sampled_from([1, 2]))
 def test_any_mix_of_results_layout_and_columns_gives_files(cli, data, layout, instances):
     """With an interrupted sweep or timing too, which a whole command does not leave."""

@@ -151,8 +151,7 @@ def test_any_sequence_of_edits(solved, rounds):
 def test_a_partial_of_our_own_code_is_the_users(tmp_path):
     script = """
 from functools import partial
-import gavebench.api.studies
-gavebench.api.studies.write_page = lambda *_: None  # drawing would be most of the time
+import gavebench
 gavebench.register_problem("mine")(partial(gavebench.gallery.tridiagonal_ave, diagonal=%d))
 class Damped:
     def prepare(self, problem, factorize):

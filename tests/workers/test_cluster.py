@@ -12,7 +12,7 @@ import pytest
 
 import gavebench
 from gavebench import gallery
-from helpers import SLOW_PLUGIN, STUDY, numbers, records, results, wait_for, wait_for_records
+from helpers import NO_DRAWING, SLOW_PLUGIN, STUDY, numbers, records, results, wait_for, wait_for_records
 
 distributed = pytest.importorskip("distributed")
 
@@ -41,7 +41,7 @@ class Cluster:
 
     def run(self, *arguments, code="pass"):
         start = f"{code}\nfrom gavebench.cli import main; raise SystemExit(main())"
-        command = [sys.executable, "-c", start, *map(str, arguments), "--scheduler", self.address]
+        command = [sys.executable, "-c", NO_DRAWING + start, *map(str, arguments), "--scheduler", self.address]
         self.processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True))
         watchdog = threading.Timer(90, subprocess.Popen.kill, [self.processes[-1]])  # a test may be reading its output
         watchdog.daemon = True

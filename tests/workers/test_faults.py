@@ -36,7 +36,7 @@ def unbroken(tmp_path_factory):
     (folder / "slow.py").write_text(SLOW_PLUGIN)
     (folder / "study.yaml").write_text(STUDY.replace("[MN, SSMN]", "[slow, SSMN]").replace("repeats: 2", "repeats: 5"))
     arguments = ["run", str(folder / "study.yaml"), "--plugin", str(folder / "slow.py"), "--jobs", "2", "--out", "out"]
-    subprocess.run([*GAVEBENCH, *arguments], cwd=folder, check=True, capture_output=True)
+    assert python(f"from gavebench.cli import main; raise SystemExit(main({arguments}))", folder).returncode == 0
     return arguments, numbers(folder / "out")
 
 
