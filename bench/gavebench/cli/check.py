@@ -18,9 +18,10 @@ def check(arguments: Namespace) -> bool:
         omega = solve_gave(problem.A, problem.B, problem.b, method="ssmn", max_iter=50).omega
         print(f"No --omega was given. SSMN would choose ω = {omega:.6g}.")
     results = list(conditions_at(Checker(problem), omega))
+    held = holding(results)
     conclusion = (
-        f"SSMN converges from any start, by condition {', '.join(holding(results))}."
-        if holding(results)
+        f"SSMN converges from any start, by condition {', '.join(held)}."
+        if held
         else "No condition is found to hold. They are sufficient, not necessary: SSMN may still converge."
     )
     lines = [list(map(condition_line, results))]

@@ -267,13 +267,13 @@ class Selection(Section):
         asked = {str(each).lower() for each in vars(self)[key]}
         return not asked or any(str(name).lower() in asked for name in names)
 
-    def require_known(self, key: str, known: Iterable[object], prefix: str = "") -> None:
+    def require_known(self, key: str, known: Iterable[object]) -> None:
         """Refuse a value that would choose nothing."""
         names = list(dict.fromkeys(str(name).lower() for name in known))
         for value in vars(self)[key]:
             if str(value).lower() not in names:
                 advice = suggest(value, names) if key == "methods" else f"choose from {', '.join(names)}"
-                raise InputError(f"{prefix}there is no {key.removesuffix('s')} {value!r}; {advice}")
+                raise InputError(f"there is no {key.removesuffix('s')} {value!r}; {advice}")
 
 
 class Config(Settings):

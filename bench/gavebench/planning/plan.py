@@ -8,7 +8,7 @@ from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, Presentation, Selection, labels_matching
 from gavebench.config.values import listed
 from gavebench.config.yaml_tree import Location
-from gavebench.errors import InputError, suggest
+from gavebench.errors import InputError, blaming, suggest
 from gavebench.linalg import Factorizer
 from gavebench.methods.measures import MEASURES
 from gavebench.methods.stopping import TESTS, check_test
@@ -93,7 +93,8 @@ def _selections(source: ConfigFile, flags: Selection) -> dict[int, Selection]:
     for index, number in enumerate(numbers):
         if number in numbers[:index]:
             raise source.error(("tables", index), f"there is already a table {number}")
-    flags.require_known("tables", numbers, "--tables: ")
+    with blaming("--tables"):
+        flags.require_known("tables", numbers)
     for part in source.config.only:
         with source.blaming(("only",)):
             part.require_known("tables", numbers)
@@ -113,7 +114,8 @@ def _chosen_methods(
     known = sorted({name for own in methods.values() for method in own for name in method.names})
     wanted = {}
     for number, selection in chosen.items():
-        selection.require_known("methods", known, "--methods: ")
+        with blaming("--methods"):
+            selection.require_known("methods", known)
         if own := [method for method in methods[number] if selection.takes("methods", *method.names)]:
             wanted[number] = own
     if not wanted:

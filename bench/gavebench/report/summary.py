@@ -128,9 +128,8 @@ def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
     verdict, agreeing = Agreement.of_all(verdicts), verdicts.count(Agreement.AGREES)
     cells, is_mean = f"{agreeing} of {count(len(rows), 'cell')}", rows[0].cell.problem.instances > 1
     word = "consistent" if is_mean else "reproduced"
-    answer = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}.get(
-        verdict, "Not checked in full"
-    )
+    answers = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}
+    answer = answers.get(verdict, "Not checked in full")
     if is_mean:
         text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
         return Paragraph(f"{text} The paper's own instances cannot be replayed.", TONES[verdict])

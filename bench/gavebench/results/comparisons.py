@@ -166,7 +166,7 @@ class Pairing:
         shift = math.log(self.machine_part or 1)
         return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(len(pairs or self.pairs)), _UNEVEN * shift)
 
-    @property
+    @cached_property
     def by_method(self) -> dict[str, list[Pair]]:
         return grouped(self.pairs, lambda pair: pair.base.label)
 

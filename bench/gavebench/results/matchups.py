@@ -27,7 +27,7 @@ class Matchup:
     """Whether it is at the published parameters."""
     decides: bool
 
-    @property
+    @cached_property
     def pairs(self) -> list[tuple[Row, Row]]:
         return [pair for pair in self.all_pairs if all(map(_is_judged, pair))]
 

@@ -62,10 +62,8 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         for notice in joined.notices():
             display.say(notice)
         run = begin(joined.run, before, origin, folder, display)
-        journal, run_here = (
-            Journal(folder, run.records),
-            partial(run_stage, workers=workers, announce=progress.announce),
-        )
+        journal = Journal(folder, run.records)
+        run_here = partial(run_stage, workers=workers, announce=progress.announce)
         for cell in plan.cells:
             if options.retime and run.records.solutions[cell.key]:
                 journal.add(Retime(cell=cell.key))

@@ -4,6 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from gavebench.config.schema import Selection
+from gavebench.errors import blaming
 from gavebench.files import read_matrix
 from gavebench.files.sources import split_source
 from gavebench.planning.building import digest_of_numbers
@@ -29,7 +30,8 @@ def chosen_rows(results: Results, chosen: Selection) -> list[Row]:
         ("tables", lambda cell: (cell.table,)),
         ("sizes", lambda cell: (cell.problem.size or cell.problem.n,)),
     ):
-        chosen.require_known(key, (name for row in rows for name in names_of(row.cell)), f"--{key}: ")
+        with blaming(f"--{key}"):
+            chosen.require_known(key, (name for row in rows for name in names_of(row.cell)))
         rows = [row for row in rows if chosen.takes(key, *names_of(row.cell))]
     return rows
 
