@@ -10,8 +10,10 @@ from threadpoolctl import threadpool_limits
 from gavebench.cli import main
 from gavebench.linalg.compiling import always_compile
 from gavebench.usercode.plugins import REGISTRIES, load_plugins
+from gavebench.workers import process
 from gavebench.workers.execution import execute
 from gavebench.workers.feeding import Job
+from gavebench.workers.starting import _start
 from helpers import SHARED, STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -87,6 +89,8 @@ def cli(capsys, tmp_path, monkeypatch, request):
         monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
         monkeypatch.setattr("gavebench.study.timed_solve.yardstick", lambda: 0.004)
         monkeypatch.setattr("gavebench.study.stopwatch._waited_so_far", lambda: 0.0)
+    elif request.node.get_closest_marker("processes").kwargs.get("spawned"):  # as on Windows and macOS
+        monkeypatch.setattr(process, "start_worker", lambda pipe, threads: _start("worker", pipe.fileno(), threads))
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

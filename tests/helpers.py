@@ -75,8 +75,12 @@ def records(folder, kind=None):
     return [record for record in found if kind in (None, record["kind"])]
 
 
+def write_records(folder, given):
+    Path(folder, "records.jsonl").write_text("".join(json.dumps(record) + "\n" for record in given))
+
+
 def edit_records(folder, change):
-    Path(folder, "records.jsonl").write_text("".join(json.dumps(change(record)) + "\n" for record in records(folder)))
+    write_records(folder, list(map(change, records(folder))))
 
 
 def edit_info(folder, change):

@@ -1,5 +1,7 @@
 """A run's folder is all that a referee needs."""
 
+import random
+import re
 import shutil
 import subprocess
 import sys
@@ -7,9 +9,25 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
 
 import gavebench
-from helpers import FORMAT_1, FORMAT_2, ROOT, edit_info, edit_records, numbers, read_csv, records, results
+from edits import changed_entry, harmless_edit
+from gavebench.store.folder import sha256_of
+from helpers import (
+    FORMAT_1,
+    FORMAT_2,
+    ROOT,
+    SLOW_PLUGIN,
+    edit_info,
+    edit_records,
+    numbers,
+    read_csv,
+    records,
+    results,
+    write_records,
+)
 
 FILES = {
     "study.yaml": """\
@@ -112,6 +130,172 @@ def test_a_residual_at_the_level_of_rounding_may_differ(sent, cli):
     edit_records(sent, lambda r: r | {"res": 1.02 * r["res"]} if r["cell"].endswith("/MN") and r.get("res") else r)
     cli("report", sent)
     assert cli("verify", sent, "--methods", "mn")[0] == 1
+
+
+STUDIES = st.fixed_dictionaries(
+    {
+        "tables": st.sampled_from(
+            [{"example": 1, "mu": 4}, {"example": 2, "mu": [2, 4]}, {"problem": "random-ave", "instances": 2}]
+        ),
+        "layout": st.sampled_from(["paper", "transposed", "methods", "parameter"]),
+        "methods": st.sampled_from(
+            [["mn", "gn"], ["ssmn", "mn"], ["mn", {"name": "picard-hss", "omega": {"formula": "norm_A / 2"}}]]
+        ),
+        "columns": st.sampled_from([[], ["it(inner)", "res", "error"], ["cpu", "rate"]]),
+        "bold": st.booleans(),
+    }
+)
+REPORTED = {"it": 1, "res": 1e-8, "error": 1, "history": None, "counts": None, "parameters": None, "status": None}
+
+
+def falsified(record, field):
+    if field == "history":
+        return record | {"history": [2 * record["history"][0], *record["history"][1:]]}
+    if field == "counts":
+        return record | {"counts": {name: count + 1 for name, count in record["counts"].items()}}
+    if field == "parameters":
+        return record | {"parameters": {"omega": 77.0}}
+    return record | {field: "stalled" if field == "status" else (record[field] or 0) + REPORTED[field]}
+
+
+@settings(max_examples=8, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(STUDIES, st.integers(0, 10**6))
+def test_one_edit_of_a_file_or_of_a_reported_record(cli, study, seed):
+    """tests/report/test_checking.py tries many more edits of the files, on runs that need no solve."""
+    rng, out = random.Random(seed), Path("out")
+    gavebench.run_study(study | {"sizes": [3, 4], "omega": [2, 5, 20]}, out, repeats=1, fresh=True)
+    before = contents(out)
+    paths = [
+        path for path in sorted(before) if path.suffix == ".csv" or path.match("table-*") or path.match("report.*")
+    ]
+
+    def status():
+        found = cli("verify", out)[0]
+        for path, data in before.items():
+            path.write_bytes(data)
+        return found
+
+    for path in paths:
+        path.write_bytes(harmless_edit(path, before[path].decode(), rng))
+    assert status() == 0
+    path = rng.choice(paths)
+    path.write_text(changed_entry(path, before[path].decode(), rng), "utf-8")
+    assert status() == 1, path
+
+    # A changed solution shows even if the files are made again from it. A time shows only in the files.
+    stored = records(out)
+    solution = rng.choice([each for each in records(out, "solution") if each["status"] == "converged"])
+    sample = rng.choice([each for each in records(out, "sample") if each["status"] == "converged"])
+    field = rng.choice(list(REPORTED))
+    for old, new, is_reported_again in (
+        (solution, [falsified(solution, field)], field != "parameters"),
+        (solution, [solution, falsified(solution, "it")], True),
+        (solution, [], False),
+        (sample, [sample | {"cpu": sample["cpu"] / 2}], False),
+        (sample, [], False),
+    ):
+        position = stored.index(old)
+        write_records(out, [*stored[:position], *new, *stored[position + 1 :]])
+        assert not is_reported_again or cli("report", out)[0] == 0
+        assert status() == 1, (old, new)
+
+
+def test_a_table_that_was_edited_is_the_first_thing_that_is_said(run, cli):
+    run("tables: {example: 1, mu: 4}\nsizes: 5\nomega: [5, 20]")
+    table = Path("out/tables/table-1.tex")
+    table.write_text(table.read_text().replace("IT & 14", "IT & 7"))
+    checked = gavebench.verify_run("out")
+    assert not checked.succeeded
+    assert "cells agree" not in repr(checked)
+    assert checked.cells["verdict"].tolist() == ["agrees", "agrees", "differs"]
+    assert checked.cells["reason"][2] == "tables/table-1.tex: the row [MN, IT] has 7 under 5^2; the records give 14"
+
+
+@pytest.mark.parametrize(
+    ("names", "old", "new", "status"),
+    [
+        (["inputs/study.yaml"], "1.0e-06", "0.01", 1),
+        (["run.json"], '"title": "Numerical', '"title": "Other', 1),
+        (["inputs/study.yaml", "run.json"], "1.0e-06", "0.01", 1),
+        (["inputs/study.yaml"], "tables", "[", 1),
+        (["inputs/printed.csv"], "MN,5", "MN,6", 1),
+        (["inputs/study.yaml", "inputs/printed.csv"], "\n", "\r\n", 0),
+    ],
+)
+def test_an_input_that_is_not_the_runs_own(run, cli, names, old, new, status):
+    config = "tables: {example: 1, mu: 4}\nsizes: 5\nmethods: mn\nomega: 5\n"
+    config += "stopping: {tol: 1e-6}\npublished: {file: printed.csv}"
+    run(config, printed="n,method,omega,cpu\n25,MN,5,1\n")
+    path = Path("out", names[0])
+    path.write_bytes(path.read_bytes().replace(old.encode(), new.encode()))
+    if names[1:] == ["run.json"]:  # the digest and the config are forged too, but not the cells
+        edit_info("out", lambda info: info["inputs"]["files"].update({"study.yaml": sha256_of(path)}))
+        edit_info("out", lambda info: info["config"]["stopping"].update(tol=0.01))
+    found, output = cli("verify", "out")
+    assert found == status
+    assert ("- inputs/" in output) == bool(status)
+    assert cli("run", "out", "--out", "again")[0] == (2 if new == "[" else status)
+
+
+def test_the_records_alone_can_be_checked(run, cli):
+    run("tables: {example: 1, mu: 4}\nsizes: 5\nomega: [5, 20]")
+    Path("bare").mkdir()
+    for name in ("run.json", "records.jsonl"):
+        shutil.copy(Path("out", name), "bare")
+    status, output = cli("verify", "bare", "--methods", "mn")
+    checked, not_checked = output.partition("\nChecked:")[2].split("Not checked:")
+    assert status == 0
+    assert checked.split("\n- ")[1:] == [
+        "1 cell, by solving again at the parameters shown",
+        "the optimum of 1 sweep, against the stored points\n",
+    ]
+    for words in ("1 cell that the flags left out", "CPU", "the tables", "(inputs/study.yaml)"):
+        assert words in not_checked
+
+
+def test_an_optimum_that_is_not_the_best(run, cli):
+    """The author ran ω = 12 alone. Once the better point is in the records, and once it has been kept out."""
+    config = "tables: {example: 1, mu: 4}\nsizes: 5\nmethods: mn\nomega: [%s]"
+    run(config % "12, 13")
+    poor = records("out")
+    run(config % "5, 12, 13", "--fresh")
+    assert cli("run", "out", "--out", "honest")[0] == 0
+    for points, status in ((records("out", "point"), 1), ([], 0)):
+        write_records("out", poor + points)
+        cli("report", "out")
+        found, output = cli("verify", "out")
+        assert found == status
+        assert ("its own sweep has the better ω = 5.0 with IT 14" in output) == bool(points)
+        assert ("the points that 1 sweep did not try, or did not store" in output) != bool(points)
+    status, output = cli("run", "out", "--out", "again")
+    assert status == 1
+    assert re.search(r"Table 1, n = 5², MN: the run has ω = 12.0 with IT \d+, .* we find ω = 5.0 with IT 14", output)
+    assert not gavebench.load_run("again").succeeded
+    assert not gavebench.run_study("out", repeats=1).succeeded
+    assert cli("verify", "again")[0] == cli("run", "out", "--out", "other", "--sizes", 4)[0] == 0
+
+
+def test_what_the_labels_stand_for(run, cli):
+    Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "0").replace('"slow"', '"mgn"'))
+    methods = (
+        "[{name: mn, omega: '10:1:15'}, {name: ssmn, omega: 30}, {name: picard, start: 100}, {name: nj, label: GN}, "
+    )
+    methods += "{name: mgn, omega: [4, 5, 9]}, gn+anderson]"
+    chosen = "--methods", "mn", "ssmn", "picard", "nj", "mgn"
+    run(f"tables: {{example: 1, mu: 4}}\nsizes: [4, 5]\nomega: 3\nmethods: {methods}", "--plugin", "slow.py", *chosen)
+    status, output = cli("verify", "out", "--run-code")
+    assert status == 0
+    assert [re.split("  +", line.strip()) for line in output.partition("─\n")[2].splitlines()[:6]] == [
+        ["MN", "mn", "built in", "ω swept over 10:1:15", "ω in 2 of 2", "no"],
+        ["SSMN", "ssmn", "built in", "ω fixed at 30.0", "–", "no"],
+        ["Picard", "picard", "built in", "none", "–", "[100], not 0"],
+        ["GN", "nj", "built in", "ω fixed at 3.0", "–", "no"],
+        ["mgn", "mgn", "author's", "ω swept over [4.0, 5.0, 9.0]", "no", "no"],
+        ["The config also has gn+anderson in Table 1. It was not run."],
+    ]
+    assert [row["method_name"] for row in results("out") if row["method"] == "GN"] == ["nj", "nj"]
+    edit_info("out", lambda info: [cell["method"].update(digest="") for cell in info["cells"]])
+    assert "author's" in cli("verify", "out", "--run-code")[1]
 
 
 def test_a_path_cannot_leave_the_folder(sent, cli, tmp_path):

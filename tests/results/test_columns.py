@@ -108,7 +108,7 @@ def test_a_line_of_results_csv():
         *{"parameters": "omega=2;mu=0.5", "test": "relative", "relative_residual": 1e-8, "instances": 1}.items(),
         *{"solved": 1, "ruled_out": None, "yardstick": 0.01, "parameter_mu": 0.5, "consistent": None}.items(),
         *{"inner": 7, "count_n": 8, "asked": None, "speedup": 1, "rate": pytest.approx(5e-8), "case": "near"}.items(),
-        *{"statistic": "least", "alpha": 1.5, "parameter_case": 2}.items(),
+        *{"statistic": "least", "alpha": 1.5, "parameter_case": 2, "method_name": "a"}.items(),
     ]
     assert list(own) == list(line)
     assert (own["ruled_out"], own["reproduces"], repr(own["published_it"])) == (True, None, "6")

@@ -8,6 +8,7 @@ from gavebench.results import cautions
 from gavebench.results.conditions import coverage_of, holding
 from gavebench.results.faults import faults_of
 from gavebench.results.steadiness import Trust, Yardstick, trust_in
+from gavebench.store.info import Original
 from gavebench.store.records import CheckedCondition, Conditions, Measured
 from made_up import cell, results_of, row
 
@@ -144,3 +145,8 @@ def test_what_the_conditions_cover():
     cells = [checked(f"M{k}", *verdicts, published={"it": "5"}) for k, verdicts in enumerate(kinds)]
     found = coverage_of(results_of(*cells, checked("A", fate=None), cell("B")).rows)
     assert found == {"holds": 2, "undecided": 2, "fails": 2, "not checked": 2}
+
+
+def test_a_run_that_differs_from_its_original_has_not_succeeded():
+    assert faults(cell(), original=Original(compared=1, agreeing=1, findings=[])) == set()
+    assert faults(cell(), original=Original(compared=1, agreeing=0, findings=["A"])) == {"unlike_the_original"}

@@ -1,5 +1,7 @@
 """What one result says of itself: solved, ruled out, and its time."""
 
+from dataclasses import replace
+
 import pytest
 
 from gavebench.results.rows import Source, State
@@ -115,6 +117,12 @@ def test_ruled_out_needs_a_sweep_that_ended_and_that_the_timed_solve_repeats():
     assert row(sweep={1: 5, 2: 6}, replay={1: 4}).ruled_out is False
     assert row(sweep={1: 5, 2: 6}, replay={1: 6}).ruled_out is False
     assert row(sweep={1: 5, 2: 6}, optimum={"ruled_out": False}).ruled_out is False
+
+
+def test_a_point_that_is_lost_is_not_ruled_out_unless_all_were_taken_out():
+    made = cell(sweep={1: 5, 2: 6})
+    for lost, ruled_out in ((1, False), (2, True)):
+        assert results_of(replace(made, records=made.records[lost:])).rows[0].ruled_out is ruled_out
 
 
 @pytest.mark.parametrize(("other", "ruled_out"), [(6, True), (None, False)])

@@ -5,18 +5,21 @@ import pytest
 from gavebench.results.published import Agreement
 from gavebench.results.sameness import is_same_at_every_step, is_same_res, is_same_result, rounding_level
 from gavebench.results.verification import (
+    FileCheck,
     Obstacle,
-    check_csv,
     check_published,
+    check_run_again,
     check_stored,
     reported_outcomes,
     verdict_of,
 )
+from gavebench.store import Code
 from gavebench.store.records import Records
+from gavebench.version import __version__
 from made_up import cell, outcome, results_of, row, solutions
 
 AGREES, DIFFERS, NOT_CHECKED = Agreement.AGREES, Agreement.DIFFERS, Agreement.NOT_CHECKED
-NO, CELL = "diverged", cell().cell
+NO, CELL, THIS_RELEASE = "diverged", cell().cell, Code(version=__version__)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +135,7 @@ def checked(made, again, obstacle=None, **more):
 def test_a_stored_result(stored, again, verdict, obstacle):
     made = cell("A", stored)
     check = checked(made, again)
-    assert (check.verdict, check.obstacle, check.is_edited) == (verdict, obstacle, False)
+    assert (check.verdict, check.obstacle, check.is_off_the_grid) == (verdict, obstacle, False)
     assert (check.expected.status, check.found.status) == (outcome(stored).status, outcome(again).status)
 
 
@@ -147,6 +150,7 @@ def test_the_counts_that_a_table_shows_are_checked():
     made, again = cell("A", {"counts": {"inner": 1}}), {"counts": {"inner": 2}}
     assert checked(made, again).verdict is AGREES
     assert checked(made, again, look={"columns": ["it(inner)"]}).verdict is DIFFERS
+    assert checked(made, again, code=THIS_RELEASE).verdict is DIFFERS  # results.csv shows every count
 
 
 def test_a_cell_gets_the_worst_of_its_checks():
@@ -187,44 +191,135 @@ def test_a_published_value(fate, printed, verdict, obstacle):
     (check,) = check_published(found)
     assert (check.row, check.verdict, check.obstacle) == (found.published[0], verdict, obstacle)
     assert check.found is (found.published[0].outcome if fate else None)
-    assert verdict_of([check], unmatched=0) is verdict
-    assert verdict_of([check], unmatched=2) is (DIFFERS if verdict is DIFFERS else NOT_CHECKED)
+    assert verdict_of([check], []) is verdict_of([check], [FileCheck.of("a", [])]) is verdict
+    assert verdict_of([check], [FileCheck.of("a", ["changed"])]) is DIFFERS
+    assert verdict_of([check], [FileCheck("a", NOT_CHECKED, [])]) is (DIFFERS if verdict is DIFFERS else NOT_CHECKED)
 
 
 def test_nothing_agrees_by_default():
-    assert verdict_of([], unmatched=0) is NOT_CHECKED
+    assert verdict_of([], []) is verdict_of([], [FileCheck.of("a", [])]) is NOT_CHECKED
+    assert FileCheck.of("a", ["changed"]) == FileCheck("a", DIFFERS, ["changed"])
+
+
+def test_a_sweep_that_a_dying_worker_ended_is_not_checked():
+    made = cell(sweep={1: NO, 2: None}, optimum={"status": "error", "message": "it died"})
+    check = checked(made, {1: NO})
+    assert (check.verdict, check.obstacle) == (NOT_CHECKED, Obstacle.ERROR)
+    assert (check.expected.status, check.found.message) == ("error", "it died")
+    assert checked(cell(sweep={1: 5}, replay={1: "error"}), {1: 5}).verdict is DIFFERS
 
 
 @pytest.mark.parametrize(
-    ("text", "verdict"),
+    ("stored", "again", "value"),
     [
-        (None, AGREES),
-        ("\ufeffit,res\n5,5e-08\n,\n9,1", AGREES),
-        ("it,res\n4,5e-08\n,\n5,5e-08", DIFFERS),
-        ("it,res\n5,4e-08\n,\n5,5e-08", DIFFERS),
-        ("it,res\n,\n,\n5,5e-08", DIFFERS),
-        ("it,res\n5,5e-08", NOT_CHECKED),
-        ("other\n1\n2\n3", NOT_CHECKED),
+        ({"history": [1, 0.1]}, {"history": [1, 0.1004]}, None),
+        ({"history": [1, 0.1]}, {"history": [1, 0.1006]}, ("RES at step 1", 0.1006, 0.1)),
+        ({"history": [1, 1e-15]}, {"history": [1, 0.99e-11]}, None),
+        ({"history": [1, 1e-15]}, {"history": [1, 1.01e-11]}, ("RES at step 1", 1.01e-11, 1e-15)),
+        ({"history": [1e3, 1e-15]}, {"history": [1e3, 1e-9]}, None),
+        ({"derived": {"omega": 2}}, {"derived": {"omega": 2.001}}, None),
+        ({"derived": {"omega": 2}}, {"derived": {"omega": 3}}, ("omega", 3, 2)),
+        ({"derived": {"omega": 2}}, 5, ("omega", None, 2)),
+        ({"error": 1e-9}, {"error": 2}, ("the error", 2, 1e-9)),
+        ({"error": None}, {"error": 2}, None),
+        (5, {"error": 0.9e-11}, None),
+        (5, {"error": 2e-11}, ("the error", 2e-11, 0)),
+        (5, {"error": 2e-11, "solution_size": 10}, None),
+        ({"res": 0}, {"res": 0, "error": 0.9e-5}, None),
+        ({"res": 0}, {"res": 0, "error": 2e-5}, ("the error", 2e-5, 0)),
+        ({"complementarity": 0}, {"complementarity": 0.9e-11}, None),
+        ({"complementarity": 0}, {"complementarity": 2e-11}, ("the complementarity", 2e-11, 0)),
+        ({"relative": 0}, {"relative": 0.9e-11}, None),
+        ({"relative": 0}, {"relative": 2e-11}, ("the relative residual", 2e-11, 0)),
+        ([4, 6], [6, 4], ("IT on instance 0", 6, 4)),
+        ([5, 4, 6], [5, 6, 4], ("IT on instance 1", 6, 4)),
+        ([5, NO], [NO, 5], ("IT on instance 0", None, 5)),
+        ([5, {"status": NO, "it": 8}], [5, {"status": NO, "it": 9}], None),
     ],
 )
-def test_results_csv(tmp_path, text, verdict):
-    cells = [cell("A"), cell("B", NO), cell("C")]
-    stored, path = results_of(*cells), tmp_path / "results.csv"
-    if text is not None:
-        path.write_text(text, "utf-8")
-    again = Records(cells[0].records + cells[1].records)
-    first, failure, last = check_csv(check_stored(stored, stored.rows, again, {"1/4/C": Obstacle.ERROR}), stored, path)
-    assert (first.verdict, first.is_edited, first.found.it) == (verdict, verdict is DIFFERS, 5)
-    assert failure.obstacle is (Obstacle.UNREADABLE_CSV if verdict is NOT_CHECKED else None)
-    assert last.obstacle is Obstacle.ERROR
+def test_what_else_a_reader_sees_of_a_result(stored, again, value):
+    made = cell("A", stored)
+    check = checked(made, again, code=THIS_RELEASE)
+    assert (check.verdict, check.other_value) == (DIFFERS if value else AGREES, value)
+    is_of_any_release = value and not value[0].startswith("the ")
+    assert checked(made, again).other_value == (value if is_of_any_release else None)
 
 
-def test_an_edited_line_is_shown_as_it_stands(tmp_path):
-    made, path = cell("A", 0), tmp_path / "results.csv"
-    stored = results_of(made)
-    checks = check_stored(stored, stored.rows, Records(made.records), {})
-    path.write_text("it,res\n0,5e-8")
-    assert check_csv(checks, stored, path) == checks
-    path.write_text("it,res\n7,0.5")
-    (check,) = check_csv(checks, stored, path)
-    assert (check.row, repr(check.expected.it), check.expected.res) == (stored.rows[0], "7", 0.5)
+@pytest.mark.parametrize(
+    ("shown", "other", "is_beaten"),
+    [
+        (37, 17, True),
+        (17, 37, False),
+        (17, 17, False),
+        (17, {"it": 17, "res": 4e-8}, True),
+        (17, {"it": 17, "res": 6e-8}, False),
+        (17, {"it": 17, "res": 4.9999e-8}, False),
+        ({"it": 2, "res": 1e-11, "history": [1e3]}, {"it": 2, "res": 1e-12}, False),
+        (17, "far", False),
+        ("far", 99, True),
+        (17, {"status": "cut short", "it": 3}, False),
+        ([5, NO], [9, 9], True),
+    ],
+)
+def test_an_optimum_that_a_stored_point_beats(shown, other, is_beaten):
+    """That needs no solve, and so no code of the author's."""
+    sweep, optimum = {12: shown, 5: other, 7: 100}, {"parameters": {"omega": 12}}
+    made = cell(sweep=sweep, optimum=optimum | {"it": outcome(shown).it}, replay={12: shown})
+    for check, usual in ((checked(made, sweep), AGREES), (checked(made, {}, Obstacle.NEEDS_CODE), NOT_CHECKED)):
+        assert check.verdict is (DIFFERS if is_beaten else usual)
+        assert (check.better_point and check.better_point.parameters) == ({"omega": 5} if is_beaten else None)
+        assert check.expected.parameters == {"omega": 12}
+        assert check.row.ruled_out is not is_beaten
+
+
+def test_a_sweep_that_says_that_nothing_converged_is_beaten_by_any_point_that_did():
+    made = cell(sweep={1: NO, 2: 5}, optimum={"parameters": None, "status": NO})
+    assert checked(made, {1: NO, 2: 5}).better_point.it == 5
+
+
+def test_an_optimum_that_is_no_point_of_its_sweep():
+    check = checked(cell(sweep={1: 6}, optimum={"parameters": {"omega": 1.5}}, replay={1.5: 5}), {1.5: 5})
+    assert (check.verdict, check.is_off_the_grid, check.expected.it) == (DIFFERS, True, 5)
+
+
+@pytest.mark.parametrize(
+    ("first", "again", "verdict", "obstacle"),
+    [
+        (cell(), cell(cpu=9), AGREES, None),
+        (cell(), cell("A", 6), DIFFERS, None),
+        (cell(), cell("A", {"res": 1e-9}), DIFFERS, None),
+        (cell("A", {"res": 1e-11}), cell("A", {"res": 2e-11, "history": [1e3]}), AGREES, None),
+        (cell(sweep={1: 5, 2: 6}), cell(sweep={1: 5, 2: 7}), AGREES, None),
+        (cell(sweep={1: 5, 2: 6}), cell(sweep={1: 5, 2: 4}), DIFFERS, None),
+        (cell(sweep={1: 5, 2: 6}), cell(sweep={1: 6, 2: 5}), DIFFERS, None),
+        (cell(sweep={1: 5, 2: 5}), cell(sweep={2: 5, 1: 5}), AGREES, None),
+        (
+            cell(sweep={1: {"res": 1e-11}}),
+            cell(sweep={1: {"res": 2e-11}, 2: {"res": 1e-11, "history": [1e3]}}),
+            AGREES,
+            None,
+        ),
+        (cell(sweep={1: NO}), cell(sweep={1: NO}), AGREES, None),
+        (cell(sweep={1: NO}), cell(sweep={1: 5}), DIFFERS, None),
+        (
+            cell(sweep={1: 5, 2: 6}, published={"omega": 2}),
+            cell(sweep={1: 5, 2: 7}, published={"omega": 2}),
+            DIFFERS,
+            None,
+        ),
+        (cell(), cell(published={"it": "5"}), AGREES, None),
+        (cell(published={"it": "5"}), cell(), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
+        (cell(), cell("B"), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
+        (cell(), cell("A", None), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
+        (cell(sweep={1: "error"}), cell(sweep={1: "error"}), NOT_CHECKED, Obstacle.ERROR),
+        (cell(), cell("A", "time limit"), NOT_CHECKED, Obstacle.DEPENDS_ON_TIME),
+    ],
+)
+def test_a_study_that_was_run_again(first, again, verdict, obstacle):
+    (check,) = check_run_again(results_of(first).rows, results_of(again))
+    assert (check.row.cell.key, check.verdict, check.obstacle) == (first.cell.key, verdict, obstacle)
+    assert check.expected is check.row.outcome
+
+
+def test_a_cell_with_no_result_has_nothing_to_compare():
+    assert check_run_again(results_of(cell("A", None)).rows, results_of(cell())) == []

@@ -185,13 +185,14 @@ def test_whichever_write_fails_the_old_run_or_the_new_one_is_whole(run, cli, mon
 
     labels = set()
     monkeypatch.setattr("gavebench.system.saving._RETRY_SECONDS", ())
-    for first_to_fail in range(1, 10):  # noqa: B007
+    for first_to_fail in range(1, 26):  # noqa: B007
         shutil.rmtree("out")
         shutil.copytree("kept", "out")
         calls.clear()
         with monkeypatch.context() as patch:
             patch.setattr(os, "replace", failing)
             assert run(config % "New")[0] == 2
+        assert "table" not in cli("verify", "out")[1].partition("Checked:")[0]
         assert cli("report", "out")[0] == 0
         assert [row[3:] for row in numbers("out")] == expected
         labels.add(results("out")[0]["method"])

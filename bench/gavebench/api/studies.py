@@ -17,13 +17,16 @@ from gavebench.config.values import Size
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.plan import make_plan
 from gavebench.report import summary
-from gavebench.report.formats.terminal import ProgressDisplay, say, show
+from gavebench.report import verification as words
+from gavebench.report.formats.terminal import ProgressDisplay, show
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.faults import faults_of
-from gavebench.store.folder import held, open_run
-from gavebench.study.inputs import code_files, unpacked
+from gavebench.results.verification import check_run_again
+from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.runner import Options, run_plan
+from gavebench.study.stored_cells import chosen_rows
+from gavebench.study.unpacking import Unpacked, unpacked
 from gavebench.usercode.plugins import Plugin, load_plugins
 from gavebench.workers.starting import stop_server
 
@@ -87,7 +90,7 @@ def run_study(
     ----------
     config : str, path or dict, default "paper"
         A YAML file, the name of a config that comes with gavebench, or the same keys as a dictionary. Or a run's
-        folder, whose study is then done again from the inputs that it holds.
+        folder, whose study is then done again from the inputs that it holds, and compared with it.
     out : str or path, optional
         The run's folder. Work in it is kept for as long as what it depends on is unchanged. Without a folder
         nothing is kept, and nothing is written to the working folder.
@@ -137,7 +140,7 @@ def run_study(
     )
     with file_errors_as_input_errors():
         results = perform(config, request)
-    if faults_of(results):
+    if faults_of(results) or results.info.original:
         show(summary.conclusion(results))
     return LoadedRun(results, request.out)
 
@@ -157,13 +160,15 @@ def perform(
     given: PathLike | Mapping[str, Any], request: StudyFlags, on_tables: Callable[[Results], None] = lambda _: None
 ) -> Results:
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
-    folder, paths = request.out, list(request.plugin)
+    folder, paths, original = request.out, list(request.plugin), None
     with ExitStack() as stack:
         stack.callback(stop_server)  # a study leaves no process behind
         if isinstance(given, str | os.PathLike) and is_run_folder(given):
             folder, paths = folder and folder.absolute(), [path.absolute() for path in paths]
-            source, kept_plugins = stack.enter_context(_study_in(Path(given), request))
-            paths += kept_plugins
+            original = Results(open_run(Path(given)))
+            refuse_to_write_into(Path(given), request.out)
+            inputs = stack.enter_context(unpacked(original.info, Path(given), request.run_code))
+            source, paths = _kept_config(inputs, Path(given), request), paths + inputs.plugins
         else:
             source = load_config(given)
         plan = make_plan(request.applied_to(source), request.selection, stack.enter_context(plugins_loaded(paths)))
@@ -173,6 +178,11 @@ def perform(
             for note in plan.matches.notes:
                 display.say(note)
             results = Results(run_plan(plan, folder, request, display))
+        if original is not None:
+            checks = check_run_again(chosen_rows(original, request.selection, must_exist=False), results)
+            info = results.info.model_copy(update={"original": words.against_original(checks, inputs.checks)})
+            save_info(folder, info)
+            results = Results(Run(info, results.run.records))
         if request.out:
             write_tables(results, folder)
             on_tables(results)
@@ -200,17 +210,10 @@ def plugins_loaded(paths: Iterable[Path]) -> Iterator[tuple[Plugin, ...]]:
         load_plugins([])
 
 
-@contextmanager
-def _study_in(folder: Path, request: StudyFlags) -> Iterator[tuple[ConfigFile, list[Path]]]:
-    """The config and the plugins that a run has kept."""
-    info = open_run(folder).info
-    refuse_to_write_into(folder, request.out)
-    if code_files(info) and not request.run_code:
-        names = ", ".join(code_files(info))
+def _kept_config(inputs: Unpacked, folder: Path, request: StudyFlags) -> ConfigFile:
+    if inputs.code and not request.run_code:
+        names = ", ".join(inputs.code)
         raise InputError(f"{folder} holds its author's code. Read these files first: {names}. Then add --run-code")
-    with unpacked(info, folder) as inputs:
-        for name in inputs.changed:
-            say(f"inputs/{name} is not the file that the run copied.")
-        source = load_config(inputs.config)
-        inputs.check(source.config)
-        yield source, inputs.plugins
+    source = load_config(inputs.config)
+    inputs.check_paths(source.config)
+    return source

@@ -14,18 +14,23 @@ from gavebench.api.runs import Shown
 from gavebench.api.studies import PathLike, StudyFlags
 from gavebench.config.loading import load_config
 from gavebench.errors import InputError, file_errors_as_input_errors
+from gavebench.methods.registry import METHODS
 from gavebench.planning.matching import describe_row
 from gavebench.planning.plan import make_plan
 from gavebench.report import verification as words
+from gavebench.report.checking import check_outputs
+from gavebench.report.contest import contest_table
+from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import terminal
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, Obstacle, check_csv, check_published, check_stored, verdict_of
+from gavebench.results.verification import Check, FileCheck, Obstacle, check_published, check_stored, verdict_of
 from gavebench.store.folder import Run, held, open_run
 from gavebench.study import stored_cells
-from gavebench.study.inputs import Origin, code_files, unpacked
+from gavebench.study.inputs import Origin
 from gavebench.study.runner import origin_of
+from gavebench.study.unpacking import unpacked
 from gavebench.usercode.places import Places
 from gavebench.workers.starting import stop_server
 
@@ -36,21 +41,22 @@ class Verification(Shown):
     Attributes
     ----------
     succeeded : bool
-        Whether every cell that was asked for agrees.
+        Whether every cell that was asked for agrees, and every file of the run does.
     cells : pandas.DataFrame
         A line for each cell. Its `verdict` is "agrees", "differs" or "not checked", and `reason` says why.
+        If no cell differs, each fault of a file has a further line, with only these two.
     """
 
-    def __init__(self, checks: list[Check], unmatched: list[tuple[str, str]], notes: list[str]) -> None:
-        self._checks, self._unmatched, self._blocks = checks, unmatched, words.conclusion(checks, unmatched, notes)
+    def __init__(self, checks: list[Check], files: list[FileCheck], blocks: list[Block]) -> None:
+        self._checks, self._files, self._blocks = checks, files, blocks
 
     @property
     def succeeded(self) -> bool:
-        return verdict_of(self._checks, len(self._unmatched)) is Agreement.AGREES
+        return verdict_of(self._checks, self._files) is Agreement.AGREES
 
     @cached_property
     def cells(self) -> pd.DataFrame:
-        return pd.DataFrame(words.lines(self._checks, self._unmatched))
+        return pd.DataFrame(words.lines(self._checks, self._files))
 
 
 def verify_run(
@@ -69,6 +75,7 @@ def verify_run(
     """Solve each reported cell once, at its stored parameters, as ``gavebench verify`` does.
 
     IT must be equal, and RES equal to the three digits that a table shows, unless both are at the level of rounding.
+    A run's tables and other files are also compared with its records, entry by entry.
 
     Parameters
     ----------
@@ -116,23 +123,28 @@ def _of_folder(folder: Path, request: StudyFlags) -> Verification:
     stored = Results(open_run(folder))
     studies.refuse_to_write_into(folder, request.out)
     rows, out = stored_cells.chosen_rows(stored, request.selection), request.out and request.out.absolute()
-    own_plugins, edited = [path.absolute() for path in request.plugin], (folder / "results.csv").absolute()
+    own_plugins, outputs = [path.absolute() for path in request.plugin], check_outputs(stored, folder)
     with ExitStack() as stack:
-        inputs = stack.enter_context(unpacked(stored.info, folder))
+        inputs = stack.enter_context(unpacked(stored.info, folder, request.run_code))
+        if out and stored.info.inputs:
+            inputs.check_paths(stored.info.config)
         plugins = stack.enter_context(
             studies.plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins])
         )
-        origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins)
-        cells, obstacles = stored_cells.runnable_cells(rows, inputs, plugins)
+        origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins, bool(stored.info.inputs))
+        cells, obstacles = stored_cells.runnable_cells(rows, inputs, request.run_code)
         with terminal.ProgressDisplay() as display:
             again = stored_cells.solve_reported(stored, rows, cells, origin, request, display)
-        checks = check_csv(check_stored(stored, rows, again, obstacles), stored, edited)
-        notes = [f"inputs/{name} is not the file that the run copied." for name in inputs.changed]
+        checks, files = check_stored(stored, rows, again, obstacles), [*outputs, *inputs.checks]
+        built_in = [name for name, entry in METHODS.items() if entry.is_built_in]
+        blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files)]
         if Obstacle.NEEDS_CODE in obstacles.values():
-            notes.append(f"Read these files first: {', '.join(code_files(stored.info))}. Then add --run-code.")
+            blocks.append(Paragraph(f"Read these files first: {', '.join(inputs.code)}. Then add --run-code."))
         if out and cells:
-            notes.append(_time(stored_cells.without_timings(stored.run, cells), origin, out, request))
-    return Verification(checks, [], notes)
+            blocks.append(_time(stored_cells.without_timings(stored.run, cells), origin, out, request))
+    return Verification(
+        checks, files, blocks + words.scope_of_run(stored, checks, outputs, inputs.checks, inputs.absent)
+    )
 
 
 def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Verification:
@@ -145,23 +157,23 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
             run = stored_cells.solve_published(plan, request, display)
         checks = list(check_published(Results(run)))
         unmatched = [
-            (f"line {row.values.line} ({describe_row(row)})", f"it {cause}")
+            FileCheck(f"line {row.values.line} ({describe_row(row)})", Agreement.NOT_CHECKED, [f"it {cause}"])
             for cause, rows in plan.matches.unmatched.items()
             for row in rows
         ]
         if not checks and not unmatched:
             raise InputError(f"{source.path}: no published value is about the cells that were asked for")
         cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
-        notes = []
+        blocks = words.conclusion(checks, [], unmatched)
         if request.out and cells:
-            notes.append(_time(stored_cells.without_timings(run, cells), origin_of(plan), request.out, request))
-    return Verification(checks, unmatched, notes)
+            blocks.append(_time(stored_cells.without_timings(run, cells), origin_of(plan), request.out, request))
+    return Verification(checks, unmatched, blocks + words.scope_of_config(checks))
 
 
-def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> str:
+def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> Paragraph:
     with held(out):
         with terminal.ProgressDisplay() as display:
             results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request, display))
         write_tables(results, out)
         write_page(results, out)
-    return f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}"
+    return Paragraph(f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}")

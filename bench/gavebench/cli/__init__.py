@@ -7,10 +7,12 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 
 from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.system.encoding import SPELL_OUT, without_controls
+from gavebench.system.import_path import no_imports_from
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -24,8 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command in ("run", "verify") and argv is None:
             from gavebench.workers.starting import start_server, without_garbage_collection
 
-            start_server()  # it loads the libraries while this process does
-            with without_garbage_collection():
+            given = Path(arguments.source if arguments.command == "verify" else arguments.config or "paper")
+            with no_imports_from(given), without_garbage_collection():
+                start_server()  # it loads the libraries while this process does
                 import_module(f"gavebench.cli.{arguments.command}")
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")

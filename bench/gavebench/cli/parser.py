@@ -61,7 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     with_plugin = "study.yaml --out results/mine --plugin my_method.py"
     _add_run_options(command("run", summary, "--sizes 100 200", with_plugin, "--tables 2 --sizes 500 --retime"))
 
-    summary = "solve each reported cell once, and say whether its IT and RES agree"
+    summary = "solve each reported cell once, compare the tables with the records, and say what agrees"
     verify = command("verify", summary, "paper", "results/theirs --run-code", "results/reference --out results/here")
     verify.add_argument("source", metavar="DIR|CONFIG", help="a run's folder, or a config with published values")
     verify.add_argument("--out", metavar="DIR", type=Path, help="also time the cells, and store them here as a run")

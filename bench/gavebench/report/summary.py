@@ -46,6 +46,8 @@ def reasons(faults: Faults) -> list[str]:
             found.append(f"{words}: {some_of(row.cell.name for row in rows)}")
     if faults.unchecked:
         found.append(f"{count(faults.unchecked, 'printed row')} could not be checked, as said above")
+    if faults.unlike_the_original:
+        found.append("it does not agree with the original run, as said above")
     return found
 
 
@@ -65,6 +67,11 @@ def verdict(results: Results) -> list[Block]:
     blocks += [Paragraph(note, "mixed") for note in results.info.notes]
     if swept := [row for row in results.own if row.ruled_out is not None]:
         blocks.append(Paragraph(_on_ruling_out(swept)))
+    if original := results.info.original:
+        text = f"Of the original run's {count(original.compared, 'cell')} that were asked for and have a result, "
+        text += f"{original.agreeing} came out with the same parameters, IT and RES."
+        blocks.append(Paragraph(text, "bad" if original.findings else "good" if original.compared else "mixed"))
+        blocks += [Bullets(original.findings)] if original.findings else []
     return blocks
 
 

@@ -1,14 +1,18 @@
 """What `verify` found, in words and flat lines."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from gavebench.grouping import grouped
-from gavebench.parameters.notation import count, it_text, outcome_text, settings_code
+from gavebench.parameters.notation import count, it_text, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, some_of
+from gavebench.report.other_releases import is_before_1_3
 from gavebench.report.summary import TONES, difference
+from gavebench.results import Results
 from gavebench.results.exports import place_of
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, Obstacle, verdict_of
+from gavebench.results.verification import Check, FileCheck, Obstacle, verdict_of
+from gavebench.store import Outcome
+from gavebench.store.info import Original
 
 _OBSTACLES = {
     Obstacle.NEEDS_CODE: "it needs the author's code, which runs only with --run-code",
@@ -19,9 +23,13 @@ _OBSTACLES = {
     Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",
     Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
     Obstacle.ERROR: "its solve ended in an error",
-    Obstacle.UNREADABLE_CSV: "results.csv cannot be read, or has other rows than the run",
+    Obstacle.NOT_RUN_AGAIN: "the new run has no result for it",
 }
-_MOST_LISTED = 40
+_ONLY_OF_THIS_RELEASE = (
+    "report.html, report.md, bold type, the True and False in results.csv, and whether the stored errors and the "
+    "counts that no table shows are true"
+)
+_MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
 
 
 def reason(check: Check) -> str:
@@ -29,13 +37,20 @@ def reason(check: Check) -> str:
     found, expected = check.found, check.expected
     if check.obstacle is not None:
         return _OBSTACLES[check.obstacle] + (f" ({found.message})" if found and found.message else "")
+    if expected and check.better_point:
+        return f"its optimum is {_at(expected)}, but its own sweep has the better {_at(check.better_point)}"
+    if expected and check.is_off_the_grid:
+        return f"its optimum is {_at(expected)}, which is no point of its sweep"
     if check.verdict is Agreement.AGREES or found is None:
         return ""
     if expected is None:
         return difference(check.row)
-    text = (
-        f"{'results.csv' if check.is_edited else 'the run'} has {outcome_text(expected)}; we find {outcome_text(found)}"
-    )
+    if check.other_value:
+        name, ours, theirs = check.other_value
+        return f"the run has {theirs:.6g} for {name}; we find {'none' if ours is None else format(ours, '.6g')}"
+    if found.parameters != expected.parameters:
+        return f"the run has {_at(expected)}; we find {_at(found)}"
+    text = f"the run has {outcome_text(expected)}; we find {outcome_text(found)}"
     solved = [each.solved_count(check.row.cell) for each in (expected, found)]
     if found.met_test and expected.met_test and solved[0] != solved[1]:
         text += f" ({solved[1]} solved for {solved[0]})"
@@ -48,32 +63,80 @@ def reason(check: Check) -> str:
     return text
 
 
-def conclusion(checks: list[Check], unmatched: Sequence[tuple[str, str]], notes: Sequence[str]) -> list[Block]:
-    """`unmatched` has each published row that no cell is for, with the cause."""
-    by_verdict, total = grouped(checks, lambda check: check.verdict), len(checks) + len(unmatched)
-    agreeing, differing, unchecked = (
-        by_verdict.get(each, []) for each in (Agreement.AGREES, Agreement.DIFFERS, Agreement.NOT_CHECKED)
-    )
+def conclusion(checks: list[Check], files: list[FileCheck], unmatched: Sequence[FileCheck] = ()) -> list[Block]:
+    """`unmatched` has each published row that no cell is for. It counts as a cell."""
+    verdicts = [check.verdict for check in checks] + [row.verdict for row in unmatched]
+    agreeing, differing = verdicts.count(Agreement.AGREES), verdicts.count(Agreement.DIFFERS)
+    cells = f"{agreeing} of {count(len(verdicts), 'cell')}"
     source = "the stored" if any(check.expected for check in checks) else "the published"
-    verb = "agrees" if len(agreeing) == 1 else "agree"
-    text = f"{len(agreeing)} of {count(total, 'cell')} {verb} with {source} IT and RES."
-    text += f" {len(differing)} {'differs' if len(differing) == 1 else 'differ'}." if differing else ""
-    text += f" Not checked: {len(unchecked) + len(unmatched)}." if unchecked or unmatched else ""
-    lines = [
-        f"{check.row.cell.name_at(check.found.parameters if check.found else None)}: {reason(check)}."
-        for check in differing
+    if faulty := [file for file in files if file.verdict is not Agreement.AGREES]:
+        is_wrong = any(file.verdict is Agreement.DIFFERS for file in faulty)
+        text = f"The run's files {'do not agree with its records' if is_wrong else 'could not all be checked'}. "
+        text += f"Solving again gave {source} IT and RES in {cells}."
+    else:
+        text = f"{cells} {'agrees' if agreeing == 1 else 'agree'} with {source} IT and RES."
+    text += f" {differing} {'differs' if differing == 1 else 'differ'}." if differing else ""
+    text += f" Not checked: {verdicts.count(Agreement.NOT_CHECKED)}." if Agreement.NOT_CHECKED in verdicts else ""
+    findings = list(_findings(checks, [*files, *unmatched]))
+    answer = Paragraph(text, TONES[verdict_of(checks, [*files, *unmatched])])
+    return [answer, Bullets(findings)] if findings else [answer]
+
+
+def against_original(checks: list[Check], inputs: list[FileCheck]) -> Original:
+    agreeing = sum(check.verdict is Agreement.AGREES for check in checks)
+    return Original(compared=len(checks), agreeing=agreeing, findings=list(_findings(checks, inputs)))
+
+
+def scope_of_run(
+    results: Results, checks: list[Check], outputs: list[FileCheck], inputs: list[FileCheck], absent: list[str]
+) -> list[Block]:
+    """The last lines: what was checked, and what was not."""
+    solved = [check for check in checks if check.found and check.verdict is not Agreement.NOT_CHECKED]
+    keys, all_keys = {check.row.cell.key for check in checks}, {row.cell.key for row in results.rows}
+    sweeps = [row for row in results.own if row.cell.key in keys and row.optimum and row.points]
+    gapped = [row for row in results.own if row.optimum and len(row.points) < len(row.cell.choices())]
+    read = [file.name for file in outputs if file.verdict is not Agreement.NOT_CHECKED]
+    places = dict.fromkeys("".join(name.partition("/")[:2]) for name in read)
+    checked = {
+        f"{count(len(solved), 'cell')}, by solving again at the parameters shown": solved,
+        f"the optimum of {count(len(sweeps), 'sweep')}, against the stored points": sweeps,
+        f"the entries in {count(len(read), 'file')}, against the records ({', '.join(places)})": read,
+        f"{count(len(inputs), 'input')}, against run.json": inputs,
+    }
+    is_older, records = not results.info.code.is_this_release, results.run.records
+    not_checked = {
+        f"{count(len(all_keys - keys), 'cell')} that the flags left out, except in the files": all_keys - keys,
+        "whether the stored CPU times are true (--out DIR times the cells here)": True,
+        "whether the other points of a sweep are true (gavebench run DIR --out NEW sweeps again)": any(
+            row.cell.swept for row in results.own
+        ),
+        f"the points that {count(len(gapped), 'sweep')} did not try, or did not store": gapped,
+        "the stored values of the author's measures": any(records.measured.values()),
+        "the stored norms and eigenvalues in formulas": any(records.quantities.values()),
+        "the stored convergence conditions": any(records.conditions.values()),
+        "the published values": results.published,
+        "captions, sentences, pictures, setup.tex and any other file": True,
+        f"since version {results.info.code.version} made the run: {_ONLY_OF_THIS_RELEASE}": is_older,
+        "whether a figure's data lack a row, since an early release made the run": is_before_1_3(results)
+        and "figures/" in places,
+        "the tables, since the folder has none": not any(file.name.startswith("tables/") for file in outputs),
+        f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
+    }
+    blocks: list[Block] = []
+    for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
+        blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
+    return blocks
+
+
+def scope_of_config(checks: list[Check]) -> list[Block]:
+    solved = count(sum(check.verdict is not Agreement.NOT_CHECKED for check in checks), "cell")
+    return [
+        Paragraph(f"Checked: {solved}, by solving at the published parameters."),
+        Paragraph("Not checked: the CPU times, and whether those parameters are the best."),
     ]
-    if len(lines) > _MOST_LISTED:
-        lines[_MOST_LISTED:] = [f"{len(lines) - _MOST_LISTED} more differ. --tables and --sizes show them."]
-    causes = [(check.row.cell.name, reason(check)) for check in unchecked] + list(unmatched)
-    for cause, own in grouped(causes, lambda pair: pair[1]).items():
-        lines.append(f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}.")
-    blocks: list[Block] = [Paragraph(text, TONES[verdict_of(checks, len(unmatched))])]
-    scope = "Each was solved again at its parameters. The sweeps and the CPU times were not checked."
-    return [*blocks, *([Bullets(lines)] if lines else []), *map(Paragraph, [*notes, scope])]
 
 
-def lines(checks: list[Check], unmatched: Sequence[tuple[str, str]]) -> list[dict[str, object]]:
+def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]]:
     found: list[dict[str, object]] = []
     for check in checks:
         row, ours, theirs = check.row, check.found, check.expected or check.row.published
@@ -87,4 +150,29 @@ def lines(checks: list[Check], unmatched: Sequence[tuple[str, str]]) -> list[dic
             value = theirs and vars(theirs)[name]
             line[f"expected_{name}"] = float(value) if isinstance(value, str) else value  # a paper's is text
         found.append(line | {"reason": reason(check)})
-    return found + [{"verdict": Agreement.NOT_CHECKED.value, "reason": f"{name}: {cause}"} for name, cause in unmatched]
+    for file in [] if any(check.expected and check.verdict is Agreement.DIFFERS for check in checks) else files:
+        found += [{"verdict": file.verdict.value, "reason": f"{file.name}: {cause}"} for cause in file.reasons]
+    return found
+
+
+def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
+    differing = [check for check in checks if check.verdict is Agreement.DIFFERS]
+    for check in differing[:_MOST_CELLS]:
+        found, expected = check.found, check.expected or check.found
+        point = found.parameters if found and expected and found.parameters == expected.parameters else None
+        yield f"{check.row.cell.name_at(point)}: {reason(check)}."
+    if len(differing) > _MOST_CELLS:
+        yield f"{len(differing) - _MOST_CELLS} more differ. --tables and --sizes show them."
+    for file in (file for file in files if file.verdict is Agreement.DIFFERS):
+        yield from (f"{file.name}: {cause}." for cause in file.reasons[:_MOST_OF_A_FILE])
+        if len(file.reasons) > _MOST_OF_A_FILE:
+            yield f"{file.name}: and {count(len(file.reasons) - _MOST_OF_A_FILE, 'more difference')}."
+    causes = [(check.row.cell.name, reason(check)) for check in checks if check.verdict is Agreement.NOT_CHECKED]
+    causes += [(file.name, file.reasons[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
+    for cause, own in grouped(causes, lambda pair: pair[1]).items():
+        yield f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}."
+
+
+def _at(outcome: Outcome) -> str:
+    point = settings_text(outcome.parameters)
+    return f"{point} with {outcome_text(outcome)}" if point else f"no point ({outcome.status})"

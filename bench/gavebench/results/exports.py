@@ -32,7 +32,8 @@ def result_lines(results: Results) -> list[Line]:
         line = _with(line, {name: values.get(name) for name in further}, "count")
         newer = {name: values[name] for name in MEASURES if name not in line}
         line = _with(line, newer | {"case": row.cell.case_label, "statistic": row.statistic}, "run")
-        lines.append(_with(line, {name: parameters.get(name) for name in defaults}, "parameter"))
+        line = _with(line, {name: parameters.get(name) for name in defaults}, "parameter")
+        lines.append(_with(line, {"method_name": row.cell.method.name}, "run"))
     return lines
 
 

@@ -14,9 +14,11 @@ class Faults:
     not_run: list[Row]
     unchecked: int
     """Published rows that seem meant for a cell, and cannot be checked."""
+    unlike_the_original: bool
+    """Whether it was made from a run's folder, and something differs from that run or could not be compared."""
 
     def __bool__(self) -> bool:
-        return bool(self.differing or self.failed or self.not_run or self.unchecked)
+        return bool(self.differing or self.failed or self.not_run or self.unchecked or self.unlike_the_original)
 
 
 def faults_of(results: Results) -> Faults:
@@ -39,4 +41,5 @@ def faults_of(results: Results) -> Faults:
         failed=list(filter(has_failed, results.rows)),
         not_run=[row for row in results.rows if row.cell.key in asked and not row.is_timed],
         unchecked=results.info.faulty_rows,
+        unlike_the_original=bool(results.info.original and results.info.original.findings),
     )

@@ -29,12 +29,12 @@ def profiles_of(rows: list[Row]) -> list[Profile]:
         given = [rivals for rivals in given if len(rivals) == len(labels)]
         if done := [rivals for rivals in given if all(row.is_timed for row in rivals)]:
             not_run = sum(rivals[0].cell.problem.instances for rivals in given if rivals not in done)
-            ratios = {measure: _ratios(done, measure) for measure in ("it", "cpu")}
+            ratios = {measure: ratios_to_the_best(done, measure) for measure in ("it", "cpu")}
             profiles.append(Profile([row for rivals in done for row in rivals], not_run, ratios))
     return profiles
 
 
-def _ratios(problems: list[list[Row]], measure: str) -> dict[str, list[float]]:
+def ratios_to_the_best(problems: list[list[Row]], measure: str) -> dict[str, list[float]]:
     ratios: dict[str, list[float]] = {}
     for rivals in problems:
         for instance in range(rivals[0].cell.problem.instances):

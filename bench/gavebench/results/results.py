@@ -17,9 +17,11 @@ from gavebench.store.records import Outcome, key_of, over_instances
 class Results:
     """A run's rows. A cell that was not run, or that failed, has a row too."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.info = run, run.info
-        self.rows = [row for cell in _all_cells(run.info.cells) for row in _rows_of(cell, run)]
+    def __init__(self, run: Run, has_early_layout: bool = False) -> None:
+        """Before version 1.3, a table had rows only for the cells that were planned, and left out no heading."""
+        self.run, self.info, self.has_early_layout = run, run.info, has_early_layout
+        cells = run.info.cells if has_early_layout else _all_cells(run.info.cells)
+        self.rows = [row for cell in cells for row in _rows_of(cell, run)]
         self.own = [row for row in self.rows if row.source is not Source.PUBLISHED]
         self.published = [row for row in self.rows if row.source is Source.PUBLISHED]
         self.tables = dict(sorted(grouped(self.rows, lambda row: row.cell.table).items()))

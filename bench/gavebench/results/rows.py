@@ -10,6 +10,7 @@ from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
 from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
+from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
@@ -117,14 +118,27 @@ class Row:
         return [point for point in self.points if self.optimum and point.is_unjudged(self.optimum, self.cell)]
 
     @property
+    def better_point(self) -> Point | None:
+        """The best stored point of its sweep, if that beats the optimum. A sound run has none."""
+        others = [point for point in self.points if point.met_test and point.parameters != self.outcome.parameters]
+        if self.optimum is None or not others:
+            return None
+        best = min(others, key=lambda point: point.merit(self.cell))
+        is_tie = best.merit(self.cell)[:3] == self.merit[:3]
+        # The sweep and the timed solve may differ in the last digits of RES.
+        if is_tie and is_same_res(best.res, self.outcome.res, rounding_level(self.solutions, self.cell)):
+            return None
+        return best if best.merit(self.cell) < self.merit else None
+
+    @property
     def ruled_out(self) -> bool | None:
         """Whether every other point of the sweep is known to be worse. None unless a sweep has ended."""
         if self.optimum is None:
             return None
         is_whole = self.optimum.ruled_out
-        if is_whole is None:  # format 1 did not record it
+        if is_whole is None or (is_whole and self.points):  # format 1 did not record it, and a point may have been lost
             is_whole = len(self.points) >= len(self.cell.choices())
-        return is_whole and self.repeats_its_sweep and not self.unjudged_points
+        return is_whole and self.repeats_its_sweep and not self.unjudged_points and self.better_point is None
 
     @cached_property
     def solved(self) -> dict[int, Solution]:

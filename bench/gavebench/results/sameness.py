@@ -1,12 +1,13 @@
 """Whether two solves gave the same result. `verify`, `compare` and a rerun all ask here."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from gavebench.store import Cell, Outcome, Solution
 
 _ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
 _STORED_DIGITS = 2e-5  # a history has six
+_OTHER_DIGITS, _NOISE_OF_OTHERS, _ERROR_OF_EXACT = 5e-3, 100, 1e-5
 
 
 def is_same_result(
@@ -35,6 +36,38 @@ def is_same_at_every_step(found: Outcome, expected: Outcome, cell: Cell, solutio
     if isinstance(found, Solution) and isinstance(expected, Solution):
         steps += zip(found.history, expected.history, strict=False)
     return all(math.isclose(new, old, rel_tol=_STORED_DIGITS, abs_tol=noise) for new, old in steps)
+
+
+def other_differences(
+    found: Solution, expected: Solution, cell: Cell, with_accuracy: bool
+) -> Iterator[tuple[str, float | None, float]]:
+    """Of one instance, what else a reader may see of it: the name of each value that differs, and both values.
+
+    These change in more digits than RES does from one machine to another.
+    """
+    if not expected.met_test:
+        return
+    if not found.met_test or found.it != expected.it:
+        yield f"IT on instance {found.instance}", found.it if found.met_test else None, expected.it or 0
+    noise = _NOISE_OF_OTHERS * rounding_level([found], cell)
+    values: list[tuple[str, float | None, float | None, float]] = []  # each with the difference that rounding may make
+    values += [(name, found.derived.get(name), value, 0) for name, value in expected.derived.items()]
+    values += [
+        (f"RES at step {k}", *pair, noise) for k, pair in enumerate(zip(found.history, expected.history, strict=False))
+    ]
+    if with_accuracy:
+        # An exact solve leaves an error that the condition number decides.
+        error_noise = _ERROR_OF_EXACT if (found.res or 0) <= noise else _NOISE_OF_OTHERS * _ROUNDING
+        values.append(("the error", found.error, expected.error, error_noise * found.solution_size))
+        values.append(
+            ("the complementarity", found.complementarity, expected.complementarity, _NOISE_OF_OTHERS * _ROUNDING)
+        )
+        values.append(("the relative residual", found.relative, expected.relative, _NOISE_OF_OTHERS * _ROUNDING))
+    for name, ours, theirs, least in values:
+        if theirs is not None and (
+            ours is None or not math.isclose(ours, theirs, rel_tol=_OTHER_DIGITS, abs_tol=least)
+        ):
+            yield name, ours, theirs
 
 
 def rounding_level(solutions: list[Solution], cell: Cell) -> float:

@@ -1,19 +1,16 @@
 """Judge new solves against a run's stored results, or against published ones."""
 
-import csv
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import partial
-from pathlib import Path
+from itertools import zip_longest
 
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
 from gavebench.results.published import Agreement, replayed
-from gavebench.results.sameness import is_same_res, is_same_result
-from gavebench.store.records import Outcome, Records, over_instances
+from gavebench.results.sameness import is_same_result, other_differences
+from gavebench.store.records import Outcome, Point, Records, Solution, over_instances
 
 
 class Obstacle(Enum):
@@ -27,7 +24,7 @@ class Obstacle(Enum):
     NOTHING_TO_JUDGE = auto()
     DEPENDS_ON_TIME = auto()
     ERROR = auto()
-    UNREADABLE_CSV = auto()
+    NOT_RUN_AGAIN = auto()
 
 
 @dataclass(frozen=True)
@@ -38,8 +35,24 @@ class Check:
     """None for a published value, which the row has."""
     found: Outcome | None = None
     obstacle: Obstacle | None = None
-    is_edited: bool = False
-    """Whether it is results.csv that differs, from the records."""
+    better_point: Point | None = None
+    """A stored one, which beats the stored optimum."""
+    is_off_the_grid: bool = False
+    other_value: tuple[str, float | None, float] | None = None
+    """Its name, and its value as found and as expected. It differs, though IT and RES agree."""
+
+
+@dataclass(frozen=True)
+class FileCheck:
+    """Of an output, an input, or a line of published values that no cell is for."""
+
+    name: str
+    verdict: Agreement
+    reasons: list[str]
+
+    @classmethod
+    def of(cls, name: str, differences: list[str]) -> "FileCheck":
+        return cls(name, Agreement.DIFFERS if differences else Agreement.AGREES, differences)
 
 
 def reported_outcomes(row: Row) -> list[Outcome]:
@@ -52,12 +65,19 @@ def reported_outcomes(row: Row) -> list[Outcome]:
 
 def check_stored(results: Results, rows: list[Row], again: Records, obstacles: dict[str, Obstacle]) -> list[Check]:
     """One for each cell: the worst of all that was checked of it."""
-    checks = [check for row in rows for check in _checks_of(row, results, again, obstacles.get(row.cell.key))]
-    worst = []
-    for own in grouped(checks, lambda check: check.row.cell.key).values():
-        verdict = Agreement.of_all(check.verdict for check in own)
-        worst.append(next(check for check in own if check.verdict is verdict))
-    return worst
+    return _worst(check for row in rows for check in _checks_of(row, results, again, obstacles.get(row.cell.key)))
+
+
+def check_run_again(rows: list[Row], again: Results) -> list[Check]:
+    """Against a new run of the same study, with its own sweeps. A row that has no result is left out."""
+    new_rows, checks = grouped(again.rows, lambda row: row.cell.key), []
+    for key, own in grouped(rows, lambda row: row.cell.key).items():
+        for row, new in zip_longest(own, new_rows.get(key, [])[: len(own)]):
+            if row.is_run and (new is None or not new.is_run):
+                checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=Obstacle.NOT_RUN_AGAIN))
+            elif row.is_run:
+                checks.append(_check_optimum(row, new))
+    return _worst(checks)
 
 
 def check_published(results: Results) -> Iterator[Check]:
@@ -72,9 +92,17 @@ def check_published(results: Results) -> Iterator[Check]:
         yield Check(row, verdict, found=found, obstacle=obstacle)
 
 
-def verdict_of(checks: list[Check], unmatched: int) -> Agreement:
-    """`unmatched` counts the published rows that no cell is for."""
-    return Agreement.of_all([*(check.verdict for check in checks), *unmatched * [Agreement.NOT_CHECKED]])
+def verdict_of(checks: list[Check], files: list[FileCheck]) -> Agreement:
+    """Files that agree do not make up for having no cell."""
+    return Agreement.of_all([Agreement.of_all(check.verdict for check in checks), *(file.verdict for file in files)])
+
+
+def _worst(checks: Iterable[Check]) -> list[Check]:
+    worst = []
+    for own in grouped(checks, lambda check: check.row.cell.key).values():
+        verdict = Agreement.of_all(check.verdict for check in own)
+        worst.append(next(check for check in own if check.verdict is verdict))
+    return worst
 
 
 def _checks_of(row: Row, results: Results, again: Records, obstacle: Obstacle | None) -> Iterator[Check]:
@@ -83,36 +111,46 @@ def _checks_of(row: Row, results: Results, again: Records, obstacle: Obstacle | 
         return  # it repeats the failure of the cell's sweep
     if obstacle or not outcomes or not row.is_run:
         yield Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=obstacle or Obstacle.NOT_RUN)
+    elif row.has_error and row.outcome.parameters is None:  # a worker died, and the sweep did not end
+        yield Check(row, Agreement.NOT_CHECKED, row.outcome, row.outcome, Obstacle.ERROR)
     for expected in [] if obstacle else outcomes:
         solutions = again.solutions_at(cell, expected.parameters or {})
         if expected.unit is None:  # as in a run before format 5, which is judged by the rule of its time
             solutions = [each.model_copy(update={"unit": None}) for each in solutions]
-        found, statuses = over_instances(solutions, cell), {each.status for each in solutions}
-        if ERROR in statuses:
-            yield Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.ERROR)
-        elif is_same_result(found, expected, cell, solutions, results.info.tables[cell.table].shown_values):
-            yield Check(row, Agreement.AGREES, expected, found)
-        elif Status.TIME_LIMIT in (*statuses, expected.status) or (expected.unanswered and not expected.message):
-            yield Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.DEPENDS_ON_TIME)
-        else:
-            yield Check(row, Agreement.DIFFERS, expected, found)
+        # Releases differ in what they count, and in the x whose accuracy they give.
+        is_same_release = results.info.code.is_this_release
+        counts = list(expected.counts) if is_same_release else results.info.tables[cell.table].shown_values
+        check = _check(row, expected, over_instances(solutions, cell), solutions, counts)
+        yield _with_other_values(check, solutions, is_same_release) if expected is row.outcome else check
+    if row.better_point is not None:
+        yield Check(row, Agreement.DIFFERS, row.outcome, better_point=row.better_point)
+    if row.optimum and row.optimum.parameters not in (None, *cell.choices()):
+        yield Check(row, Agreement.DIFFERS, row.outcome, is_off_the_grid=True)
 
 
-def check_csv(checks: list[Check], results: Results, path: Path) -> list[Check]:
-    """The same checks, but a cell differs if results.csv, which a reader may have used, is not what the records say."""
-    if not path.exists():
-        return checks
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as stream:
-            lines = list(zip(results.rows, csv.DictReader(stream), strict=True))
-        printed = {row: (float(line["it"] or "nan"), float(line["res"] or "nan")) for row, line in lines}
-    except (OSError, ValueError, KeyError, TypeError, csv.Error):
-        unread = partial(replace, verdict=Agreement.NOT_CHECKED, obstacle=Obstacle.UNREADABLE_CSV)
-        return [unread(each) if each.verdict is Agreement.AGREES else each for each in checks]
-    edited = {}
-    for row, (it, res) in printed.items():
-        is_same = math.isclose(it, row.outcome.it or 0) and is_same_res(res, row.outcome.res, 0)
-        if row.outcome.met_test and not is_same:
-            shown = row.outcome.model_copy(update={"it": int(it) if it.is_integer() else it, "res": res})
-            edited[row.cell.key] = Check(row, Agreement.DIFFERS, shown, row.outcome, is_edited=True)
-    return [edited.get(each.row.cell.key, each) if each.verdict is Agreement.AGREES else each for each in checks]
+def _check(row: Row, expected: Outcome, found: Outcome, solutions: list[Solution], counts: list[str]) -> Check:
+    statuses = {each.status for each in [found, *solutions]}
+    if ERROR in statuses:
+        return Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.ERROR)
+    if is_same_result(found, expected, row.cell, solutions, counts):
+        return Check(row, Agreement.AGREES, expected, found)
+    if Status.TIME_LIMIT in (*statuses, expected.status) or (expected.unanswered and not expected.message):
+        return Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.DEPENDS_ON_TIME)
+    return Check(row, Agreement.DIFFERS, expected, found)
+
+
+def _with_other_values(check: Check, solutions: list[Solution], with_accuracy: bool) -> Check:
+    for stored in check.row.solutions if check.verdict is Agreement.AGREES else []:
+        if first := next(other_differences(solutions[stored.instance], stored, check.row.cell, with_accuracy), None):
+            return replace(check, verdict=Agreement.DIFFERS, other_value=first)
+    return check
+
+
+def _check_optimum(row: Row, new: Row) -> Check:
+    """Another point is no difference if the two tie, so that rounding chose between them."""
+    check = _check(row, row.outcome, new.outcome, new.solutions, [])
+    if check.verdict is not Agreement.AGREES or new.outcome.parameters == row.outcome.parameters:
+        return check
+    there = [point for point in new.points if point.parameters == row.outcome.parameters]
+    is_tie = any(is_same_result(point, new.outcome, new.cell, new.solutions, []) for point in there)
+    return check if is_tie else replace(check, verdict=Agreement.DIFFERS)

@@ -16,7 +16,7 @@ from gavebench.errors import InputError
 from gavebench.store.info import FORMAT, RunInfo
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record, with_units
-from gavebench.store.outputs import INPUTS, outputs_in, remove_outputs
+from gavebench.store.outputs import INPUTS, WRITTEN, named_like_outputs, remove_outputs
 from gavebench.store.records import Point, Reads, Record, Records
 from gavebench.system.saving import cannot_write, rename, replace_file, require_writable
 
@@ -47,10 +47,8 @@ def held(folder: Path) -> Iterator[None]:
         if (folder / INFO).exists():
             _read_json(folder / INFO)  # some other program's run.json is not ours to touch
             _finish_replacing(folder)
-        elif strays := [*outputs_in(folder), *folder.glob(RECORDS)]:
-            raise InputError(
-                f"{folder} holds {strays[0].name} but no {INFO}, so it is left alone; choose another folder"
-            )
+        elif strays := [*named_like_outputs(folder), *(path.name for path in folder.glob(RECORDS))]:
+            raise InputError(f"{folder} holds {strays[0]} but no {INFO}, so it is left alone; choose another folder")
         yield
 
 
@@ -108,11 +106,21 @@ def _finish_replacing(folder: Path) -> None:
         raise cannot_write(folder / RECORDS, error) from None
 
 
-def stored_inputs(folder: Path) -> list[str]:
-    """The names of the copies that the folder's run has made, even if that run is damaged."""
-    with suppress(InputError, TypeError, KeyError):
-        return list(map(str, _read_json(folder / INFO)["inputs"]["files"]))
+def own_inputs(folder: Path) -> list[str]:
+    """The copies that the folder's run has made, even if that run is damaged. One that was edited is the user's."""
+    with suppress(InputError, TypeError, KeyError, AttributeError):
+        inputs = _read_json(folder / INFO)["inputs"]
+        # Version 1.3 took originals for its copies if the study lay in that folder. It then had no copy of the config.
+        if inputs["config"] in inputs["files"]:
+            return [name for name, digest in inputs["files"].items() if sha256_of(folder / INPUTS / name) == digest]
     return []
+
+
+def sha256_of(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def remove_inputs(folder: Path, names: list[str]) -> None:
@@ -132,9 +140,9 @@ def remove_run(folder: Path) -> None:
             if (own / INFO).exists():
                 _read_json(own / INFO)
                 remove_outputs(own)
-                remove_inputs(own, stored_inputs(own))
+                remove_inputs(own, own_inputs(own))
                 # run.json goes last: as long as it is there, the rest is known to be ours.
-                for path in [*own.glob(_PENDING), own / RECORDS, own / INFO]:
+                for path in [*own.glob(_PENDING), own / WRITTEN, own / RECORDS, own / INFO]:
                     path.unlink(missing_ok=True)
                 with suppress(OSError):
                     own.rmdir()
@@ -151,6 +159,10 @@ class Journal:
     def add(self, record: Record) -> None:
         if isinstance(record, Reads) and self.records.reads[record.cell] >= set(record.files.items()):
             return
+        if message := vars(record).get("message"):
+            for home in (Path.home().resolve(), Path.home()):
+                message = without_home(message, str(home))
+            record = record.model_copy(update={"message": message})
         line = _line(record)
         try:
             with self._path.open("ab+") as stream:
@@ -168,6 +180,13 @@ class Journal:
         except OSError as error:
             raise cannot_write(self._path, error, ". Finished work is kept: run again to go on") from None
         self.records.add(record)
+
+
+def without_home(message: str, home: str) -> str:
+    """An exception's message may hold a path, and that of the home folder tells who the author is."""
+    names = re.split(r"[\\/]", home.rstrip("\\/"))
+    pattern = r"[\\/]+".join(map(re.escape, names))  # a repr doubles the backslashes
+    return re.sub(rf"{pattern}(?![\w-])", "~", message, flags=re.IGNORECASE) if len(names) > 1 else message
 
 
 def _as_json(info: RunInfo) -> bytes:

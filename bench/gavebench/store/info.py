@@ -1,8 +1,9 @@
 """run.json: what a run is of, and where it was made. docs/results-format.md describes every field."""
 
-from gavebench.config.schema import Config, Presentation
+from gavebench.config.schema import Config, Presentation, Settings
 from gavebench.config.values import Model
 from gavebench.store.cells import Cell
+from gavebench.version import __version__
 
 FORMAT = 5
 
@@ -44,6 +45,10 @@ class Code(Model):
     commit: str = ""
     digest: str = ""
 
+    @property
+    def is_this_release(self) -> bool:
+        return self.version == __version__
+
 
 class Launch(Model):
     time: str
@@ -69,6 +74,15 @@ class Inputs(Model):
     not_copied: dict[str, str] = {}
 
 
+class Original(Model):
+    """How a run that was made from another run's folder compares with that run."""
+
+    compared: int
+    agreeing: int
+    findings: list[str]
+    """A sentence for each difference, and for each cell that could not be compared."""
+
+
 class RunInfo(Model):
     format: int = FORMAT
     config: Config
@@ -84,6 +98,12 @@ class RunInfo(Model):
     faulty_rows: int = 0
     """Published rows that seem meant for a cell, and cannot be checked."""
     inputs: Inputs | None = None
+    original: Original | None = None
     machine: Machine
     code: Code
     starts: list[Launch]
+
+    def settings_of(self, cell: Cell) -> Settings:
+        """What the config gives all methods on the cell's problem. An early run may have cells that it lacks."""
+        cases = self.config.table(cell.table).by_case if cell.table in self.config.numbers else {}
+        return cases.get(cell.case_label, self.config)

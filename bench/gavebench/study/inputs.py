@@ -1,26 +1,26 @@
-"""A run's folder `inputs`: copies of all that the study was made from, and the way to run it from those."""
+"""Copy what a study was made from into the run's folder `inputs`. That folder is sent to others."""
 
 import hashlib
 import os
 import posixpath
-import shutil
+import stat
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import yaml
 
-from gavebench.config.schema import Config, Selection
-from gavebench.errors import InputError
+from gavebench.config.schema import Selection
+from gavebench.config.values import listed
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
 from gavebench.planning.matching import published_file
 from gavebench.store import Run
+from gavebench.store.folder import sha256_of
 from gavebench.store.info import Inputs, RunInfo
-from gavebench.store.outputs import INPUTS
+from gavebench.store.outputs import INPUTS, as_last_written
 from gavebench.store.records import Reads
 from gavebench.system.saving import write_file
 from gavebench.usercode.places import ELSEWHERE, Places
@@ -40,77 +40,149 @@ class Origin:
     config_name: str
     places: Places
     plugins: tuple[Plugin, ...]
+    is_copied: bool = True
 
 
-def copy_inputs(run: Run, origin: Origin, folder: Path, own_before: list[str]) -> tuple[Inputs, list[str]]:
-    """Also returns notices. `own_before` names the copies that an earlier run has made, which may be replaced."""
-    info, places, notices = run.info, origin.places, []
-    contents: dict[str, bytes | Path] = {origin.config_name: config_text(info).encode()}
-    for name in files_named(info.config):
-        file, choices = split_source(str(places.path(name)))
-        if Path(file).is_file():
-            contents[name.removesuffix("".join(f":{choice}" for choice in choices))] = Path(file)
-    if info.config.published and (file_of_values := published_file(info.config.published, places)).is_file():
-        contents[info.config.published.file] = file_of_values
+class _Copies:
+    """What is to be copied and what is not, each by its name from the config's folder."""
 
-    plugins = {places.name(Path(plugin.path)): plugin.text for plugin in origin.plugins}
-    writer = PluginWriter()
-    if defined := [(position, entry) for position, entry in entries_named(info.cells) if not plugin_of(entry)]:
-        for position, entry in defined:
-            writer.register(position, entry)
-        plugins[_DEFINITIONS] = writer.text
-        for module in modules_imported(writer.text, Path.cwd()):
-            contents[places.name(Path(module.path))] = module.text.encode()
-        if writer.missing:
-            notices.append(f"{INPUTS}/{_DEFINITIONS} lacks {', '.join(writer.missing)}, whose source could not be had.")
-    contents |= {name: text.encode() for name, text in plugins.items()}
+    def __init__(self, run: Run, origin: Origin) -> None:
+        self.contents: dict[str, bytes | Path] = {}
+        self.left_out: dict[str, str] = {}
+        """With a digest."""
+        self.causes: dict[str, list[str]] = defaultdict(list)
+        self._origin, self._places = origin, origin.places
+        self.config = origin.config_name.lstrip(".")
+        self.contents[self.config] = config_text(run.info).encode()
+        self._add_named_files(run.info)
+        self.plugins = self._add_code(run.info)
+        self._add_files_read(run)
 
-    not_copied, keys = {}, {cell.key for cell in info.cells}
-    for name, digest in sorted({pair for key in keys for pair in run.records.reads[key]}):
-        if name.startswith(METHOD) or name in contents:
-            continue
-        path = places.path(name)
-        if not name.startswith(f"{ELSEWHERE}/") and path.is_file() and file_digest(path) == digest:
-            contents[name] = path
+    def _add_named_files(self, info: RunInfo) -> None:
+        for name in files_named(info.config):
+            file, choices = split_source(str(self._places.path(name)))
+            if Path(file).is_file():
+                self._add(name.removesuffix("".join(f":{choice}" for choice in choices)), Path(file))
+        # They may come with gavebench, or be a table of the run that this one replaces.
+        if (about := info.config.published) and about.file not in self.contents | self.left_out:
+            values = as_last_written(published_file(about, self._places))
+            if values.is_file():
+                self._add(about.file, values)
+
+    def _add_code(self, info: RunInfo) -> list[str]:
+        """Returns the plugins. What a script or a notebook has defined becomes one."""
+        plugins = {self._places.name(Path(plugin.path)): plugin.text for plugin in self._origin.plugins}
+        if defined := [(position, entry) for position, entry in entries_named(info.cells) if not plugin_of(entry)]:
+            writer = PluginWriter()
+            for position, entry in defined:
+                writer.register(position, entry)
+            plugins[_DEFINITIONS] = writer.text
+            for module in modules_imported(writer.text, Path.cwd()):
+                self._add(self._places.name(Path(module.path)), module.text.encode())
+            self.causes[f"the source for {_DEFINITIONS} could not be had"] += writer.missing
+        for name, text in plugins.items():
+            self._add(name, text.encode())
+        return [name for name in plugins if name in self.contents]
+
+    def _add_files_read(self, run: Run) -> None:
+        cells = run.info.cells
+        values = {value for cell in cells for value in cell.problem.parameters.values()}
+        values |= {value for cell in cells for given in cell.parameters.values() for value in listed(given)}
+        named = {self._places.name(Path(value)) for value in values if isinstance(value, str)}
+        for name, digest in sorted({pair for cell in cells for pair in run.records.reads[cell.key]}):
+            if name.startswith(METHOD) or name in self.contents or name in self.left_out:
+                continue
+            path = self._places.path(name)
+            if name.startswith(f"{ELSEWHERE}/") or not (name in named or name.endswith(".py") or self._is_data(path)):
+                self._leave_out(name, digest, "it is hidden, or lies outside the study's folders")
+            elif not path.is_file() or file_digest(path) != digest:
+                self._leave_out(name, digest, "it has changed since it was read")
+            else:
+                self._add(name, path)
+
+    def _is_data(self, path: Path) -> bool:
+        """Whether it lies under the working folder, the config's or a plugin's. A link counts by where it leads."""
+        path, home = path.resolve(), Path.home().resolve()
+        folders = [Path(), self._places.base, *(Path(plugin.path).parent for plugin in self._origin.plugins)]
+        for folder in map(Path.resolve, folders):
+            is_private = folder == folder.parent or (home.is_relative_to(folder) and path.is_relative_to(home))
+            if path.is_relative_to(folder) and not is_private and not _is_hidden(path.relative_to(folder), path):
+                return True
+        return False
+
+    def _add(self, name: str, content: bytes | Path) -> None:
+        if _is_hidden(Path(name), self._places.path(name)):
+            cause = "it is hidden"
+        elif isinstance(content, Path) and content.stat().st_size > MOST_BYTES:
+            cause = f"it has over {MOST_BYTES // 10**6} MB"
         else:
-            not_copied[name] = digest
-            notices.append(f"{name} was not copied: it has changed, or it lies far from the study's folders.")
+            self.contents[name] = content
+            return
+        self._leave_out(name, sha256_of(self._places.path(name)) or "", cause)
 
+    def _leave_out(self, name: str, digest: str, cause: str) -> None:
+        self.left_out[name] = digest
+        self.causes[cause].append(name)
+
+
+def _is_hidden(name: Path, path: Path) -> bool:
+    """Whether the file is, or a folder in its name. Windows and macOS also have a flag for that."""
+    parts = [part for part in name.parts if part != ".."]
+    for each in [path, *path.parents][: len(parts)]:
+        facts = each.stat() if each.exists() and each != each.parent else None
+        is_flagged_on_windows = getattr(facts, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
+        if is_flagged_on_windows or getattr(facts, "st_flags", 0) & stat.UF_HIDDEN:
+            return True
+    return any(part.startswith(".") for part in parts)
+
+
+def copy_inputs(run: Run, origin: Origin, folder: Path, own: list[str]) -> tuple[Inputs, list[str], list[str]]:
+    """`own` names the copies that an earlier run has made. Also returns those that are now needless, and notices."""
+    copies, places, top = _Copies(run, origin), origin.places, folder / INPUTS
+    originals = {places.path(name).resolve() for name in [origin.config_name, *copies.contents, *copies.left_out]}
+    own = [name for name in own if (top / name).resolve() not in originals]
+
+    keys = {cell.key for cell in run.info.cells}
     reads = [record for record in run.records.in_order if isinstance(record, Reads) and record.cell in keys]
     working = places.name(Path()) if any(record.uses_working_folder for record in reads) else "."
-    modules = [name for name in contents if name.endswith(".py") and name not in plugins]
-    on_path = [places.name(Path(entry)) for entry in sys.path]
     # A name may lead up from the config's folder, so that folder is set as deep as they need.
-    depth = max(posixpath.normpath(name).split("/").count("..") for name in [*contents, working])
+    names = [*copies.contents, *files_named(run.info.config), working]
+    depth = max(posixpath.normpath(name).split("/").count("..") for name in names)
+    subfolder = _free_subfolder(top, ["study/" * depth + name for name in copies.contents], own)
 
     def inside(name: str) -> str:
-        return posixpath.normpath("study/" * depth + name)
+        return posixpath.normpath(subfolder + "study/" * depth + name)
 
     files = {}
-    for name, content in contents.items():
-        target = folder / INPUTS / inside(name)
-        if isinstance(content, Path) and content.stat().st_size > MOST_BYTES:
-            not_copied[inside(name)] = _sha256(content)
-            notices.append(
-                f"{name} was not copied, since it has over {MOST_BYTES // 10**6} MB. run.json has its digest."
-            )
-            continue
+    for name, content in copies.contents.items():
         data = content.read_bytes() if isinstance(content, Path) else content
-        if target.exists() and inside(name) not in own_before and target.read_bytes() != data:
-            notices.append(f"{name} was not copied, since {target} is not gavebench's own file.")
-            continue
-        write_file(target, data)
+        write_file(top / inside(name), data)
         files[inside(name)] = hashlib.sha256(data).hexdigest()
+    modules = [name for name in copies.contents if name.endswith(".py") and name not in copies.plugins]
+    on_path = [places.name(Path(entry)) for entry in sys.path]
     folders = [name for name in on_path if any(posixpath.dirname(module).startswith(name) for module in modules)]
     inputs = Inputs(
-        config=inside(origin.config_name),
-        plugins=list(map(inside, plugins)),
+        config=inside(copies.config),
+        plugins=list(map(inside, copies.plugins)),
         working_folder=inside(working),
         module_folders=list(dict.fromkeys(map(inside, folders))),
         files=files,
-        not_copied=not_copied,
+        not_copied={inside(name): digest for name, digest in copies.left_out.items()},
     )
-    return inputs, notices
+    notices = [f"Copied into {top}: {', '.join(files)}."]
+    notices += [f"Not copied, since {cause}: {', '.join(names)}." for cause, names in copies.causes.items() if names]
+    return inputs, [name for name in own if name not in files], notices
+
+
+def _free_subfolder(top: Path, names: list[str], own: list[str]) -> str:
+    """None, unless a copy would then take the place of a file that is not ours."""
+
+    def is_taken(name: str) -> bool:
+        is_below_a_file = any((top / parent).is_file() for parent in Path(name).parents[:-1])
+        return is_below_a_file or (name not in own and os.path.lexists(top / name))
+
+    subfolders = (f"copies-{number}/" if number else "" for number in count())
+    return next(each for each in subfolders if not any(is_taken(posixpath.normpath(each + name)) for name in names))
 
 
 def config_text(info: RunInfo) -> str:
@@ -131,74 +203,3 @@ def config_text(info: RunInfo) -> str:
     if not is_whole:
         data["only"] = [part.model_dump(exclude_unset=True) for part in parts]
     return yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    """A run's inputs in a temporary folder, so that nothing can be written into the run's own."""
-
-    top: Path
-    config: Path
-    plugins: list[Path]
-    changed: list[str]
-    """The copies that are not those which the run made."""
-
-    def require_inside(self, name: str) -> Path:
-        path = self.config.parent / name
-        if not Path(os.path.abspath(split_source(str(path))[0])).is_relative_to(self.top):  # noqa: PTH100
-            raise InputError(f"{name} lies outside the run's folder")
-        return path
-
-    def check(self, config: Config) -> None:
-        for name in files_named(config):
-            self.require_inside(name)
-
-
-@contextmanager
-def unpacked(info: RunInfo, folder: Path) -> Iterator[Unpacked]:
-    """Within the block, the working folder and the import path are as the run had them."""
-    inputs, source = info.inputs or Inputs(config="study.yaml"), folder.resolve() / INPUTS
-    with tempfile.TemporaryDirectory(prefix="gavebench-", ignore_cleanup_errors=True) as scratch:
-        top, changed = Path(scratch).resolve() / INPUTS, []
-
-        def inside(name: str) -> Path:
-            if not (source / name).resolve().is_relative_to(source) or not (top / name).resolve().is_relative_to(top):
-                raise InputError(f"{folder / 'run.json'}: inputs: {name} lies outside the run's folder")
-            return (top / name).resolve()
-
-        for name, digest in (inputs.not_copied | inputs.files).items():
-            if name in inputs.not_copied and name.startswith(("..", ELSEWHERE)):
-                continue
-            inside(name).parent.mkdir(parents=True, exist_ok=True)
-            if (source / name).is_file():
-                shutil.copyfile(source / name, inside(name))
-            if name in inputs.files and not (inside(name).is_file() and _sha256(inside(name)) == digest):
-                changed.append(name)
-        if info.inputs is None:
-            write_file(inside(inputs.config), config_text(info))
-        inside(inputs.working_folder).mkdir(parents=True, exist_ok=True)
-        found = Unpacked(top, inside(inputs.config), list(map(inside, inputs.plugins)), changed)
-        path_before = list(sys.path)
-        sys.path[:] = [
-            *(str(Path(entry).absolute()) for entry in sys.path),
-            *(str(inside(name)) for name in inputs.module_folders),
-        ]
-        try:
-            with chdir(inside(inputs.working_folder)):
-                yield found
-        finally:
-            sys.path[:] = path_before
-
-
-def code_files(info: RunInfo) -> list[str]:
-    """Those that `--run-code` may run."""
-    inputs = info.inputs or Inputs(config="")
-    names = dict.fromkeys(
-        [*inputs.plugins, *(name for name in inputs.files if name.endswith((".py", ".pyc", ".so", ".pyd")))]
-    )
-    return [f"{INPUTS}/{name}" for name in names]
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

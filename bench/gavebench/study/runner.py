@@ -16,7 +16,7 @@ from gavebench.planning.plan import Plan
 from gavebench.store import Cell, Journal, Run
 from gavebench.store import folder as stored
 from gavebench.store.info import Launch, RunInfo
-from gavebench.store.outputs import INPUTS, remove_outputs
+from gavebench.store.outputs import put_away_outputs
 from gavebench.store.records import Records, Retime
 from gavebench.study.inputs import Origin, copy_inputs
 from gavebench.study.progress import Display, Progress
@@ -34,7 +34,6 @@ from gavebench.workers.machine import describe_code, describe_machine, load_aver
 
 _IDLE_WORKER_BYTES = 250e6
 _SWEEPING_ROOM = 1.5  # a sweeping worker keeps a second problem, and both back ends' analyses
-_MOST_NAMED = 8
 
 
 class Options(Model):
@@ -56,7 +55,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         joined = join(before, plan, info, folder)
         display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
     code = gather(joined.run.info.cells, plan.plugins, plan.places)
-    origin = origin_of(plan) if options.out else None
+    origin = replace(origin_of(plan), is_copied=options.out is not None)
     with closing(workers_for(plan.cells, code, options)) as workers:
         drop_stale_work(joined, plan.places, workers, display)
         for notice in joined.notices():
@@ -110,9 +109,10 @@ def describe_launch(cells: list[Cell], options: Options) -> dict[str, Any]:
     }
 
 
-def begin(run: Run, before: Run | None, origin: Origin | None, folder: Path, display: Display) -> Run:
+def begin(run: Run, before: Run | None, origin: Origin, folder: Path, display: Display) -> Run:
     """Store the run's start. `before` is the stored run that it goes on from, and any other one is set aside."""
-    own_before = stored.stored_inputs(folder)
+    own_before = stored.own_inputs(folder)
+    put_away_outputs(folder)
     if before is not None and run.records.in_order[: len(before.records.in_order)] == before.records.in_order:
         stored.save_info(folder, run.info)
         journal = Journal(folder, before.records)
@@ -124,7 +124,6 @@ def begin(run: Run, before: Run | None, origin: Origin | None, folder: Path, dis
     else:
         cells, records = stored.set_aside(folder, stored.DISCARDED) if (folder / stored.INFO).exists() else (0, 0)
         stored.save_run(folder, run)
-        remove_outputs(folder)
         if records:
             display.say(
                 f"--fresh set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
@@ -133,23 +132,19 @@ def begin(run: Run, before: Run | None, origin: Origin | None, folder: Path, dis
     return _with_inputs(run, origin, folder, own_before)[0]
 
 
-def end(run: Run, origin: Origin | None, folder: Path, display: Display) -> Run:
+def end(run: Run, origin: Origin, folder: Path, display: Display) -> Run:
     """Copy the files that the workers have read since the start."""
-    run, notices = _with_inputs(run, origin, folder, stored.stored_inputs(folder))
-    if run.info.inputs is not None:
-        names = list(run.info.inputs.files)
-        more = f", and {len(names) - _MOST_NAMED} more that run.json lists" if len(names) > _MOST_NAMED else ""
-        display.say(f"Copied into {folder / INPUTS}: {', '.join(names[:_MOST_NAMED])}{more}.")
+    run, notices = _with_inputs(run, origin, folder, stored.own_inputs(folder))
     for notice in notices:
         display.say(notice)
     return run
 
 
-def _with_inputs(run: Run, origin: Origin | None, folder: Path, own_before: list[str]) -> tuple[Run, list[str]]:
-    if origin is None:
+def _with_inputs(run: Run, origin: Origin, folder: Path, own_before: list[str]) -> tuple[Run, list[str]]:
+    if not origin.is_copied:
         return run, []
-    inputs, notices = copy_inputs(run, origin, folder, own_before)
-    stored.remove_inputs(folder, [name for name in own_before if name not in inputs.files])
+    inputs, needless, notices = copy_inputs(run, origin, folder, own_before)
+    stored.remove_inputs(folder, needless)
     run = replace(run, info=run.info.model_copy(update={"inputs": inputs}))
     stored.save_info(folder, run.info)
     return run, notices

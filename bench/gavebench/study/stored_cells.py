@@ -4,7 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from gavebench.config.schema import Selection
-from gavebench.errors import blaming
+from gavebench.errors import InputError, blaming
 from gavebench.files import read_matrix
 from gavebench.files.sources import split_source
 from gavebench.planning.building import digest_of_numbers
@@ -13,50 +13,58 @@ from gavebench.results import Results, Row
 from gavebench.results.verification import Obstacle, reported_outcomes
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
-from gavebench.study.inputs import Origin, Unpacked
+from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
 from gavebench.study.runner import Options, begin, describe_launch, describe_plan, end, time_run, workers_for
 from gavebench.study.solving_again import solve_again
 from gavebench.study.timing import TimingStage
-from gavebench.usercode.plugins import REGISTRIES, Plugin, plugin_of
+from gavebench.study.unpacking import Unpacked
+from gavebench.usercode.plugins import REGISTRIES, plugin_of
 from gavebench.usercode.shipping import gather, names_in
 
 
-def chosen_rows(results: Results, chosen: Selection) -> list[Row]:
-    """Raises `InputError` for a table, size or method that the run lacks."""
+def chosen_rows(results: Results, chosen: Selection, must_exist: bool = True) -> list[Row]:
+    """With `must_exist`, a table, size or method that the run lacks is bad input."""
     rows = results.rows
     for key, names_of in (
         ("methods", lambda cell: (cell.method.name, cell.method.label)),
         ("tables", lambda cell: (cell.table,)),
         ("sizes", lambda cell: (cell.problem.size or cell.problem.n,)),
     ):
-        with blaming(f"--{key}"):
-            chosen.require_known(key, (name for row in rows for name in names_of(row.cell)))
+        if must_exist:
+            with blaming(f"--{key}"):
+                chosen.require_known(key, (name for row in rows for name in names_of(row.cell)))
         rows = [row for row in rows if chosen.takes(key, *names_of(row.cell))]
     return rows
 
 
-def runnable_cells(
-    rows: list[Row], inputs: Unpacked, plugins: tuple[Plugin, ...]
-) -> tuple[dict[str, Cell], dict[str, Obstacle]]:
+def runnable_cells(rows: list[Row], inputs: Unpacked, run_code: bool) -> tuple[dict[str, Cell], dict[str, Obstacle]]:
     """By key: the cells whose files are present, and why each other one cannot be solved here."""
     cells, obstacles = {}, {}
-    has_unread_code = bool(set(map(str, inputs.plugins)) - {plugin.path for plugin in plugins})
     for cell in {row.cell.key: row.cell for row in rows if reported_outcomes(row)}.values():
-        paths = {role: str(inputs.require_inside(name)) for role, name in cell.problem.files.items()}
-        matrix_paths = {name: str(inputs.require_inside(str(cell.parameters[name]))) for name in cell.matrix_digests}
         if not _has_code(cell):
-            obstacles[cell.key] = Obstacle.NEEDS_CODE if has_unread_code else Obstacle.CODE_NOT_KEPT
-        elif not all(Path(split_source(path)[0]).is_file() for path in [*paths.values(), *matrix_paths.values()]):
+            obstacles[cell.key] = Obstacle.NEEDS_CODE if inputs.plugins and not run_code else Obstacle.CODE_NOT_KEPT
+        elif (with_files := _with_files(cell, inputs)) is None:
             obstacles[cell.key] = Obstacle.FILES_NOT_KEPT
         else:
-            matrices = {name: read_matrix(path) for name, path in matrix_paths.items()}
-            if {name: digest_of_numbers([matrix]) for name, matrix in matrices.items()} != cell.matrix_digests:
-                obstacles[cell.key] = Obstacle.FILES_NOT_KEPT
-                continue
-            problem = cell.problem.model_copy(update={"paths": paths})
-            cells[cell.key] = cell.model_copy(update={"problem": problem, "matrices": matrices})
+            cells[cell.key] = with_files
     return cells, obstacles
+
+
+def _with_files(cell: Cell, inputs: Unpacked) -> Cell | None:
+    if (cell.problem.files or cell.matrix_digests) and not inputs.present:
+        return None  # as in formats 1 to 3, whose names lead to the author's own folders
+    paths = {role: str(inputs.path(name)) for role, name in cell.problem.files.items()}
+    matrix_paths = {name: str(inputs.path(str(cell.parameters[name]))) for name in cell.matrix_digests}
+    if not all(Path(split_source(path)[0]).is_file() for path in [*paths.values(), *matrix_paths.values()]):
+        return None
+    try:
+        matrices = {name: read_matrix(path) for name, path in matrix_paths.items()}
+    except InputError:  # the run has read it, so it has changed
+        return None
+    if {name: digest_of_numbers([matrix]) for name, matrix in matrices.items()} != cell.matrix_digests:
+        return None
+    return cell.model_copy(update={"problem": cell.problem.model_copy(update={"paths": paths}), "matrices": matrices})
 
 
 def _has_code(cell: Cell) -> bool:
@@ -105,7 +113,7 @@ def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
     notes = ["The parameters are taken from another run or from published values, and were not swept here."]
     tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}
     changes = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes, "inputs": None}
-    return Run(run.info.model_copy(update=changes | {"not_asked": []}), Records(kept))
+    return Run(run.info.model_copy(update=changes | {"not_asked": [], "original": None}), Records(kept))
 
 
 def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, options: Options, display: Display) -> Run:

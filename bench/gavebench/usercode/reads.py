@@ -22,7 +22,7 @@ from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import Places
 
 METHOD = "method:"  # before the name of a method that another one has called
-_SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/etc", "/usr", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
+_SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/usr", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
 _CACHES = ".nbi", ".nbc"  # numba's
 # These hand a file's name to compiled code, which Python's audit hook does not see.
 _COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._hl.files": "make_fid"}
@@ -115,10 +115,8 @@ def _stamp(path: Path) -> tuple[Path, int, int]:
 
 
 def _is_systems(path: Path, places: Places) -> bool:
-    """Libraries read their settings, fonts and caches. Those are not the study's, and may be private."""
-    hidden = [folder for folder in (path, *path.parents) if folder.parent == Path.home() and folder.name[:1] == "."]
-    outside = [folder for folder in [*hidden, *map(Path, _SYSTEM_FOLDERS)] if path.is_relative_to(folder)]
-    return any(not places.base.is_relative_to(folder) for folder in outside)
+    """Libraries read fonts, and facts about the machine. Those are not the study's."""
+    return any(path.is_relative_to(each) and not places.base.is_relative_to(each) for each in _SYSTEM_FOLDERS)
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:

@@ -34,7 +34,7 @@ def write_comparison(pairings: list[Pairing], folder: Path) -> None:
         plotted.append({name: line[name] for name in ("a", "b", "table", "n", "method", "basis")} | {"ratio": ratio})
     for name, own in (("comparison", lines), ("overall", overall_lines(pairings)), ("ratios", plotted)):
         files[f"{name}.csv"] = csv.records(own)
-    for name, content in files.items():
+    for name, content in (figures.files | files).items():
         write_file(folder / name, content)
 
 

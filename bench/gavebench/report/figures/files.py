@@ -1,46 +1,37 @@
-"""Write a chart's files, unless those in the folder already show the same data."""
+"""A chart's files. They are drawn unless those in the folder already show the same data."""
 
 import hashlib
-import json
 from functools import cache
 from pathlib import Path
 
 from gavebench.report.document import Picture
 from gavebench.report.figures.charts import Chart
 from gavebench.report.formats import csv
-from gavebench.store.outputs import DRAWN, drawn_figures, remove_outputs
-from gavebench.system.saving import write_file
+from gavebench.store.outputs import as_last_written, drawn_figures
 
 
 class FigureFiles:
-    def __init__(self, folder: Path, subfolder: str) -> None:
-        self._folder, self._subfolder, self._before = folder, subfolder, drawn_figures(folder)
-        self._drawn: dict[str, str] = {}
-        self._written: set[Path] = set()
+    def __init__(self, folder: Path, prefix: str) -> None:
+        self._folder, self._prefix, self._before = folder, prefix, drawn_figures(folder)
+        self.digests: dict[str, str] = {}
+        self.files: dict[str, str | bytes] = {}
+        """By their names within the folder."""
 
     def add(self, chart: Chart) -> Picture:
         # The page needs a PNG, which is hidden if the config does not ask for one.
-        names = {"png": f".{chart.name}.png"} | {kind: f"{chart.name}.{kind}" for kind in chart.style.formats}
-        paths = {kind: self._folder / self._subfolder / name for kind, name in names.items()}
+        names = {"png": f"{self._prefix}.{chart.name}.png"}
+        names |= {kind: f"{self._prefix}{chart.name}.{kind}" for kind in chart.style.formats}
+        paths = {kind: as_last_written(self._folder / name) for kind, name in names.items()}
         files = {kind: path.read_bytes() for kind, path in paths.items() if path.is_file()}
         if self._before.get(chart.name) != _digest(chart, files) or len(files) < len(paths):
             from gavebench.report.figures.drawing import files_of
 
             files = files_of(chart, list(names))
-            for kind, content in files.items():
-                write_file(paths[kind], content)
-        self._drawn[chart.name] = _digest(chart, files)
+        self.digests[chart.name] = _digest(chart, files)
+        self.files |= {names[kind]: content for kind, content in files.items()}
         if chart.lines:
-            paths["csv"] = paths["png"].with_name(f"{chart.name}.csv")
-            write_file(paths["csv"], csv.records(chart.lines))
-        self._written.update(paths.values())
-        return Picture(paths["png"].relative_to(self._folder).as_posix(), chart.caption, files["png"])
-
-    def remove_others(self) -> None:
-        """So that a figure which has left the study is not taken for a current one."""
-        remove_outputs(self._folder, self._subfolder, keep=self._written)
-        if self._drawn:
-            write_file(self._folder / DRAWN, json.dumps(self._drawn, indent=1) + "\n")
+            self.files[f"{self._prefix}{chart.name}.csv"] = csv.records(chart.lines)
+        return Picture(names["png"], chart.caption, files["png"])
 
 
 def _digest(chart: Chart, files: dict[str, bytes]) -> str:

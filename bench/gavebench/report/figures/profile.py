@@ -18,15 +18,15 @@ def charts(results: Results, table: int | None = None) -> list[Chart]:
     for profile in profiles_of(rows):
         tables = sorted({row.cell.table for row in profile.rows})
         name = f"profile-table-{'-'.join(map(str, tables[:8]))}" if found else "profile"
-        if any(chart.name == name for chart in found):
+        if any(each.name == name for each in found):
             name += f"-set-{len(found) // 2 + 1}"
-        in_steps, in_time = (_chart(results, profile, measure) for measure in ("it", "cpu"))
+        in_steps, in_time = (chart(results, profile, measure) for measure in ("it", "cpu"))
         found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
         found.append(replace(in_time, name=f"{name}-cpu", style=style))
     return found
 
 
-def _chart(results: Results, profile: Profile, measure: str) -> Chart:
+def chart(results: Results, profile: Profile, measure: str) -> Chart:
     ratios, series, lines = profile.ratios[measure], [], []
     end = 1.2 * max([2.0, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
     for label, row in {row.label: row for row in profile.rows}.items():

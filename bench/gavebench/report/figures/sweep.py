@@ -26,8 +26,8 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
         swept = [row for row in at_size if row.source is Source.SWEEP]
         for own in _sharing_an_axis(swept):
             if any(len(row.cell.swept) == 1 for row in own):
-                yield _curves(results, case, own, [row for row in at_size if row.source is Source.PUBLISHED])
-        yield from (_heat_map(case, row) for row in swept if len(row.cell.swept) > 1)
+                yield curves(results, case, own, [row for row in at_size if row.source is Source.PUBLISHED])
+        yield from (heat_map(case, row) for row in swept if len(row.cell.swept) > 1)
 
 
 def _sharing_an_axis(rows: list[Row]) -> list[list[Row]]:
@@ -62,7 +62,7 @@ def _height(row: Row, point: Outcome) -> float:
     return point.counts.get(_measure(row), point.it or 0)
 
 
-def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Chart:
+def curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Chart:
     name, measure = rows[0].cell.swept[0], _measure(rows[0])
     values = list(dict.fromkeys(value for row in rows for value in listed(row.cell.parameters[name])))
     has_words = any(isinstance(value, str | bool) for value in values)
@@ -115,7 +115,7 @@ def _curves(results: Results, case: str, rows: list[Row], published: list[Row]) 
     return Chart(case, x_axis, y_axis, series, name=subject, caption=caption, lines=lines)
 
 
-def _heat_map(case: str, row: Row) -> Chart:
+def heat_map(case: str, row: Row) -> Chart:
     names, measure, optimum = row.cell.swept[:2], _measure(row), row.optimum
     across, up = (listed(row.cell.parameters[name]) for name in names)
     best, points = tuple(row.parameters[name] for name in names), best_points(row, names)

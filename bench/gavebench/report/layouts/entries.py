@@ -32,12 +32,14 @@ def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) 
     return found
 
 
-def without_dashes(texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
+def without_dashes(results: Results, texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
     """The headings that say something of these rows. Where all of them failed, that is the one with the reason.
 
     Where none says anything, the dashes stay, or the rows would leave the table.
     """
     headings = list(dict.fromkeys(heading for row in rows for heading in texts[row] if heading not in left_out))
+    if results.has_early_layout:
+        return headings
     if not any(row.outcome.met_test for row in rows):
         return [heading for heading in headings if Text(texts[rows[0]].get(heading, "")).failure]
     return [heading for heading in headings if any(texts[row].get(heading, DASH) != DASH for row in rows)] or headings

@@ -14,7 +14,7 @@ def table(results: Results, rows: list[Row]) -> Sheet:
             columns = {row.cell.problem.n: texts[row] for row in own}
             group = [
                 ["", "", name, *(columns.get(n, {}).get(name, "") for n in sizes)]
-                for name in without_dashes(texts, own)
+                for name in without_dashes(results, texts, own)
             ]
             group[0][:2] = symbolic(own[0].cell.case_text if position == 0 else ""), named(own[0].cell.method)
             groups.append(group)

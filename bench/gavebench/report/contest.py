@@ -1,0 +1,85 @@
+"""What each label of a run stands for, so that a referee can see whether the methods were treated alike."""
+
+from collections.abc import Callable, Collection
+
+from gavebench.config.values import Formula, FromZ, Grid, Normal, Start, Uniform, Values
+from gavebench.grouping import grouped
+from gavebench.parameters.notation import number_text, symbol
+from gavebench.report.document import Block, Paragraph, Sheet, tables_text
+from gavebench.results import Results, Row, Source
+from gavebench.results.cautions import parameters_at_an_end
+from gavebench.results.gaps import missing_from
+
+_HEADER = ["Label", "Method", "Code", "Parameters", "Optimum at an edge", "Own start"]
+_MOST_VALUES = 8  # of a list, that are written out
+
+
+def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) -> list[Block]:
+    """A line for each label. `built_in` names the methods that are gavebench's own here."""
+
+    def code(row: Row) -> str:
+        method = row.cell.method
+        return "built in" if not method.digest and method.name.removesuffix("+anderson") in built_in else "author's"
+
+    def own_start(row: Row) -> str:
+        start, usual = _start(row.cell.start), _start(results.info.settings_of(row.cell).start)
+        return "no" if start == usual else f"{start}, not {usual}"
+
+    # A cell that was never planned has only a place in its table.
+    keys, lines = {cell.key for cell in results.info.cells}, []
+    planned = [row for row in rows if row.source is not Source.PUBLISHED and row.cell.key in keys]
+    for label, own in grouped(planned, lambda row: row.label).items():
+        facts = [_by_table(own, each) for each in (lambda row: row.cell.method.name, code, _parameters)]
+        lines.append([label, *facts, _edges(own), _by_table(own, own_start)])
+    blocks: list[Block] = [Sheet("What the labels stand for", _HEADER, [lines], prose=True)]
+    left_out = [(label, number) for number in results.tables for label in missing_from(number, results).methods]
+    for label, pairs in grouped(left_out, lambda pair: pair[0]).items():
+        blocks.append(Paragraph(f"The config also has {label} in {tables_text(n for _, n in pairs)}. It was not run."))
+    return [*blocks, Paragraph("")]
+
+
+def _by_table(rows: list[Row], describe: Callable[[Row], str]) -> str:
+    texts = grouped(rows, describe)
+    if len(texts) == 1:
+        return next(iter(texts))
+    return "; ".join(f"{text} ({tables_text(row.cell.table for row in own)})" for text, own in texts.items())
+
+
+def _parameters(row: Row) -> str:
+    cell = row.cell
+    parts = [f"{symbol(name)} {_values(values)}" for name, values in cell.parameters.items()]
+    parts += [f"{symbol(name)} fixed at its default {number_text(each)}" for name, each in cell.method.defaults.items()]
+    if cell.swept and cell.minimize != "it":
+        parts.append(f"for the least {cell.minimize}")
+    return ", ".join(parts) or "none"
+
+
+def _values(values: Values) -> str:
+    if isinstance(values, Grid):
+        return f"swept over {values.start:.12g}:{values.step:.12g}:{values.stop:.12g}"
+    if isinstance(values, list):
+        texts = list(map(number_text, values))
+        if len(texts) > _MOST_VALUES:
+            return f"swept over {len(texts)} values [{texts[0]}, {texts[1]}, …, {texts[-1]}]"
+        return f"swept over [{', '.join(texts)}]"
+    return f"by the formula {values.formula}" if isinstance(values, Formula) else f"fixed at {number_text(values)}"
+
+
+def _edges(rows: list[Row]) -> str:
+    if not (swept := [row for row in rows if row.optimum and row.is_solved]):
+        return "–"
+    names = [symbol(name) for row in swept for name in parameters_at_an_end(row)]
+    return ", ".join(f"{name} in {names.count(name)} of {len(swept)}" for name in dict.fromkeys(names)) or "no"
+
+
+def _start(start: Start | None) -> str:
+    match start:
+        case FromZ():
+            return f"z = {_start(start.z)}"
+        case Uniform():
+            return f"uniform in [{start.low:g}, {start.high:g}] with seed {start.seed}"
+        case Normal():
+            return f"normal ({start.mean:g}, {start.deviation:g}) with seed {start.seed}"
+        case list() if any(start):
+            return f"[{', '.join(f'{entry:.12g}' for entry in start)}]"
+    return "A⁻¹b" if start == "inverse" else "0"

@@ -1,0 +1,123 @@
+"""Run a study from the inputs that a run's folder holds. The folder may come from anyone."""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+from gavebench.config.loading import load_config
+from gavebench.config.schema import Config
+from gavebench.errors import InputError
+from gavebench.files.sources import split_source
+from gavebench.planning.file_names import files_named
+from gavebench.results.verification import FileCheck
+from gavebench.store.folder import INFO
+from gavebench.store.info import Inputs, RunInfo
+from gavebench.store.outputs import INPUTS
+from gavebench.study.inputs import config_text
+from gavebench.system.import_path import no_imports_from
+from gavebench.system.saving import write_file
+from gavebench.usercode.reads import file_digest
+
+_CODE = (".py", ".pyw", ".pyc", ".so", ".pyd", ".dll", ".dylib")
+_CHANGED = "it is not the file that the run was made with"
+
+
+class Unpacked:
+    """A run's inputs in a temporary folder, so that nothing can be written into the run's own."""
+
+    def __init__(self, info: RunInfo, folder: Path, scratch: Path) -> None:
+        self._folder, self._source, self._top = folder, folder.resolve() / INPUTS, scratch.resolve() / INPUTS
+        inputs = info.inputs or Inputs(config="study.yaml")
+        self.config, self.working_folder = self._inside(inputs.config), self._inside(inputs.working_folder)
+        self.plugins = list(map(self._inside, inputs.plugins))
+        self.module_folders = list(map(self._inside, inputs.module_folders))
+        self.absent = [f"{INPUTS}/{name}" for name in inputs.files if not self._is_present(name)]
+
+        # The author may have sent a file that was not copied.
+        sent = [name for name in inputs.not_copied if not name.startswith("..") and self._is_present(name)]
+        self.present = [name for name in inputs.files if self._is_present(name)] + sent
+        for name in self.present:
+            self._inside(name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(self._source / name, self._inside(name))
+        runnable = {*self.plugins, *self.module_folders}  # Python also imports from a zip file
+        code = [name for name in self.present if name.lower().endswith(_CODE) or self._inside(name) in runnable]
+        self.code = [f"{INPUTS}/{name}" for name in code]
+        """The files that `--run-code` may run."""
+        self.plugins = [path for path in self.plugins if path.is_file()]
+
+        digests = inputs.not_copied | inputs.files
+        faults = {name: "" if _has_digest(self._inside(name), digests[name]) else _CHANGED for name in self.present}
+        if self.config.is_file():
+            faults[inputs.config] = _config_fault(self.config, info, scratch) or faults.get(inputs.config, "")
+        else:
+            write_file(self.config, config_text(info))
+        self.checks = [FileCheck.of(f"{INPUTS}/{name}", [fault] if fault else []) for name, fault in faults.items()]
+        """Whether each is the run's own."""
+
+    def path(self, name: str) -> Path:
+        """Of a file that a config or a cell names."""
+        path = self.config.parent / name
+        self._inside(split_source(str(path))[0], shown_as=name)
+        return path
+
+    def check_paths(self, config: Config) -> None:
+        for name in files_named(config):
+            self.path(name)
+
+    def _inside(self, name: str, shown_as: str = "") -> Path:
+        """Every path that the folder gives is checked here. No link may lead out of it either."""
+        path = Path(os.path.normpath(self._top / name))
+        is_inside = path.is_relative_to(self._top) and "\0" not in name
+        if not is_inside or not self._original(path).resolve().is_relative_to(self._source):
+            raise InputError(f"{self._folder / INFO}: {shown_as or name} lies outside the run's folder")
+        return path
+
+    def _original(self, path: Path) -> Path:
+        return self._source / path.relative_to(self._top)
+
+    def _is_present(self, name: str) -> bool:
+        return self._original(self._inside(name)).is_file()
+
+
+def _config_fault(path: Path, info: RunInfo, scratch: Path) -> str:
+    """A digest cannot show a change that was made in run.json, or in both files."""
+    write_file(scratch / "config.yaml", config_text(info))
+    try:
+        kept, own = (dict(load_config(each).config) for each in (path, scratch / "config.yaml"))
+    except InputError:
+        return "it is not a valid config"
+    keys = [key for key in own if kept[key] != own[key]]
+    if any(cell.stopping != info.settings_of(cell).stopping for cell in info.cells):
+        keys.append("stopping")
+    return f"the run was made with other values under {', '.join(dict.fromkeys(keys))}" if keys else ""
+
+
+def _has_digest(path: Path, digest: str) -> bool:
+    """Git and mail programs may change a text's line ends. A file that was only read has a shorter digest."""
+    if file_digest(path) == digest:
+        return True
+    data = path.read_bytes()
+    if hashlib.sha256(data).hexdigest() == digest:
+        return True
+    texts = [] if b"\0" in data else [data.replace(b"\r\n", b"\n").replace(b"\n", end) for end in (b"\n", b"\r\n")]
+    return any(hashlib.sha256(text).hexdigest() == digest for text in texts)
+
+
+@contextmanager
+def unpacked(info: RunInfo, folder: Path, run_code: bool) -> Iterator[Unpacked]:
+    """With `run_code`, the working folder and the import path are as the run had them. Without it, neither is."""
+    with tempfile.TemporaryDirectory(prefix="gavebench-", ignore_cleanup_errors=True) as scratch:
+        inputs = Unpacked(info, folder, Path(scratch))
+        with no_imports_from(folder):
+            if not run_code:
+                yield inputs
+                return
+            sys.path[:] = [str(Path(entry).absolute()) for entry in [*sys.path, *map(str, inputs.module_folders)]]
+            inputs.working_folder.mkdir(parents=True, exist_ok=True)
+            with chdir(inputs.working_folder):
+                yield inputs
