@@ -5,6 +5,7 @@ import io
 import re
 
 NUMBER = re.compile(r"(?<![\w.{])\d+(\.\d+)?(e[-+]\d+)?(?![\w.])")
+NO_ENTRY = re.compile(r"(CPU|RES),–$|^[^&]*(& +)+\\\\$")  # such a row says nothing
 ROWS = {
     ".tex": r"(?m)^(?!\\multicolumn|Method|Case|\$n\$).* & .* \\\\$",
     ".md": r"(?m)^\| .*\|$(?!\n\|-)",
@@ -44,12 +45,13 @@ def changed_entry(path, text, rng, kinds=("number", "no number", "no row", "anot
     rows = [
         found
         for found in re.finditer(ROWS[path.suffix], text)
-        if NUMBER.search(found[0]) and not re.search("(CPU|RES),–$", found[0])
+        if NUMBER.search(found[0]) and not NO_ENTRY.search(found[0])
     ]
     if not rows:  # every method failed
         return re.sub(r"A\b", "Z", text) if "– (" not in text and "-- (" not in text else text.replace(" (", " (not ")
     row, kind = rng.choice(rows), rng.choice(kinds)
-    number = rng.choice(list(NUMBER.finditer(row[0])))
+    numbers = list(NUMBER.finditer(row[0]))
+    number = numbers[-1] if kind == "no number" else rng.choice(numbers)  # an empty stub may mean the same
     before, after = row[0][: number.start()], row[0][number.end() :]
     other = str(int(number[0]) + 1) if number[0].isdigit() else f"{1.1 * float(number[0]) + 0.01:.4g}"
     new = {"number": before + other + after, "no number": before + after, "another row": f"{row[0]}\n{row[0]}"}

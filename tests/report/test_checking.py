@@ -80,7 +80,9 @@ def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
     assert faults(found) == {}
     for path in paths:
         path.write_text(changed_entry(path, texts[path], rng), "utf-8")
-    assert list(faults(found)) == [path.relative_to(OUT).as_posix() for path in paths]
+    for each in check_outputs(found, OUT):
+        edited = (OUT / each.name).read_text("utf-8")
+        assert each.reasons, set(edited.split("\n")) ^ set(texts[OUT / each.name].split("\n"))
 
 
 @pytest.mark.parametrize("name", ["tables/table-1.tex", "tables/table-1.md", "tables/table-1.csv", "report.html"])
@@ -136,6 +138,17 @@ def test_a_file_that_cannot_be_read_is_not_checked_and_one_that_is_absent_is_no_
 def test_a_table_that_the_run_does_not_have(two_methods):
     shutil.copy(OUT / "tables/table-1.tex", OUT / "tables/table-2.tex")
     assert faults(two_methods) == {"tables/table-2.tex": ("differs", ["the run has no such table or figure"])}
+
+
+def test_a_folder_that_was_sent_without_its_hidden_files(cli):
+    found = written(*(cell(sweep={1.0: 5, 2.0: 6}, mu=mu) for mu in (1, 2)))
+    for path in list(OUT.rglob(".*")):
+        path.unlink()
+    edit("figures/sweep-1-mu-2-omega-a.csv", ",6", ",7")
+    assert list(faults(found)) == ["figures/sweep-1-mu-2-omega-a.csv"]
+    write_tables(found, OUT)
+    write_page(found, OUT)
+    assert faults(found) == {}
 
 
 def test_columns_in_another_order(two_methods):

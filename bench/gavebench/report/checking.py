@@ -29,15 +29,15 @@ _PLOTTED = "it", "res", "cpu", "fastest", "slowest", "published_cpu", "optimum",
 def check_outputs(results: Results, folder: Path) -> list[FileCheck]:
     """One for each file with a table that the folder has."""
     versions = [_Expected(results)]
-    names = [name for name in named_like_outputs(folder) if name.startswith("tables/") or name.endswith(".csv")]
-    names = [name for name in names if not name.startswith("comparison/")]
+    names = {name for name in named_like_outputs(folder) if name.endswith(".csv") or name.startswith("tables/")}
+    names = {name for name in names if not name.startswith("comparison/")}
+    names |= {name for name in versions[0].files if (folder / name).exists()}
     if not results.info.code.is_this_release:
         versions.insert(0, _Expected(other_releases.as_it_was_judged(results)))  # unless `report` has run since
-    else:
-        names += [name for name in _PAGES if (folder / name).exists()]
+        names -= _PAGES.keys()
 
     checks = []
-    for name in names:
+    for name in sorted(names):
         try:
             if not (folder / name).is_file():
                 raise InputError("it is no plain file")
@@ -54,7 +54,7 @@ class _Expected:
         self._results, self._is_older = results, not results.info.code.is_this_release
 
     @cached_property
-    def _files(self) -> dict[str, tuple[str, list[Sheet]]]:
+    def files(self) -> dict[str, tuple[str, list[Sheet]]]:
         """Each one's text, and the tables in it. results.csv and a figure's data have plain lines instead."""
         lines = other_releases.as_counted_then(self._results, result_lines(self._results))
         files: dict[str, tuple[str, list[Sheet]]] = {"results.csv": (csv.records(lines), [])}
@@ -72,7 +72,7 @@ class _Expected:
         return files | {name: (render(blocks), on_page) for name, render in _PAGES.items()}
 
     def differences(self, name: str, shown: list[Grid]) -> Iterator[str]:
-        text, sheets = self._files.get(name, ("", []))
+        text, sheets = self.files.get(name, ("", []))
         may_be_a_part = self._results.has_early_layout and name.startswith("figures/")
         if may_be_a_part:
             text = csv.records(other_releases.early_figure_data(self._results, name))

@@ -160,8 +160,8 @@ class Journal:
         if isinstance(record, Reads) and self.records.reads[record.cell] >= set(record.files.items()):
             return
         if message := vars(record).get("message"):
-            for home in (Path.home().resolve(), Path.home()):
-                message = without_home(message, str(home))
+            home = os.path.expanduser("~")  # noqa: PTH111  (Path.home raises if there is none)
+            message = without_home(without_home(message, os.path.realpath(home)), home)
             record = record.model_copy(update={"message": message})
         line = _line(record)
         try:

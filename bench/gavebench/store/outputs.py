@@ -44,7 +44,7 @@ def named_like_outputs(folder: Path) -> list[str]:
 def write_outputs(folder: Path, files: Mapping[str, str | bytes], within: str) -> None:
     """Any other output in the subfolder `within` is removed, so that it is not taken for a current one."""
     own = set(_own_outputs(folder))
-    for name in files:
+    for name in filter(_OUTPUT.fullmatch, files):  # a longer name is ours, even if the lists were lost
         if name not in own and os.path.lexists(folder / name):
             advice = f"Move it away, and then type: gavebench report {folder}"
             raise InputError(f"{folder / name} was not written by gavebench, and is left as it is. {advice}")
