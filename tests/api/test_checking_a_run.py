@@ -233,8 +233,35 @@ def test_an_input_that_is_not_the_runs_own(run, cli, names, old, new, status):
         edit_info("out", lambda info: info["config"]["stopping"].update(tol=0.01))
     found, output = cli("verify", "out")
     assert found == status
-    assert ("- inputs/" in output) == bool(status)
+    assert ("- inputs/" in output or "- run.json: " in output) == bool(status)
     assert cli("run", "out", "--out", "again")[0] == (2 if new == "[" else status)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda cell: cell["parameters"].update(omega=[5, 20, 30]), "differs from the config in 'parameters'"),
+        (lambda cell: cell["published"][0].update(it="14"), "has other published values than line 2"),
+    ],
+)
+def test_a_cell_that_was_forged_in_run_json(run, cli, change, words):
+    config = "tables: {example: 1, mu: 4}\nsizes: 5\nmethods: mn\nomega: [5, 20]\npublished: {file: printed.csv}"
+    run(config, printed="n,method,omega,it\n25,MN,5,13\n")
+    assert cli("verify", "out")[0] == 0
+    assert cli("verify", "study.yaml", "--out", "timed", "--repeats", 1)[0] == 1
+    assert cli("verify", "timed")[0] == 0
+    edit_info("out", lambda info: change(info["cells"][0]))
+    cli("report", "out")
+    status, output = cli("verify", "out")
+    assert (status, words in output) == (1, True)
+
+
+def test_code_that_cannot_be_loaded_here_leaves_only_its_cells_unchecked(sent, cli, monkeypatch):
+    monkeypatch.setenv("MARK", "absent/folder")
+    status, output = cli("verify", sent, "--run-code")
+    assert status == 1
+    assert "6 of 9 cells agree" in output
+    assert f"could not be loaded: {Path('sent/inputs/plugin.py')}: plugin.py, line 7: FileNotFoundError" in output
 
 
 def test_the_records_alone_can_be_checked(run, cli):
@@ -247,7 +274,8 @@ def test_the_records_alone_can_be_checked(run, cli):
     assert status == 0
     assert checked.split("\n- ")[1:] == [
         "1 cell, by solving again at the parameters shown",
-        "the optimum of 1 sweep, against the stored points\n",
+        "the optimum of 1 sweep, against the stored points",
+        "that the inputs and the cells are the run's own (run.json)\n",
     ]
     for words in ("1 cell that the flags left out", "CPU", "the tables", "(inputs/study.yaml)"):
         assert words in not_checked
@@ -269,7 +297,9 @@ def test_an_optimum_that_is_not_the_best(run, cli):
         assert ("the points that 1 sweep did not try, or did not store" in output) != bool(points)
     status, output = cli("run", "out", "--out", "again")
     assert status == 1
-    assert re.search(r"Table 1, n = 5², MN: the run has ω = 12.0 with IT \d+, .* we find ω = 5.0 with IT 14", output)
+    assert re.search(
+        r"Table 1, n = 5², MN: the stored run has ω = 12.0 with IT \d+, .* we now find ω = 5.0 with IT 14", output
+    )
     assert not gavebench.load_run("again").succeeded
     assert not gavebench.run_study("out", repeats=1).succeeded
     assert cli("verify", "again")[0] == cli("run", "out", "--out", "other", "--sizes", 4)[0] == 0
@@ -277,19 +307,18 @@ def test_an_optimum_that_is_not_the_best(run, cli):
 
 def test_what_the_labels_stand_for(run, cli):
     Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "0").replace('"slow"', '"mgn"'))
-    methods = (
-        "[{name: mn, omega: '10:1:15'}, {name: ssmn, omega: 30}, {name: picard, start: 100}, {name: nj, label: GN}, "
-    )
+    methods = "[{name: mn, omega: '10:1:15'}, {name: ssmn, omega: [30]}, {name: picard, start: 100}, "
+    methods += "{name: nj, label: GN, math: '\\mathrm{GN}'}, "
     methods += "{name: mgn, omega: [4, 5, 9]}, gn+anderson]"
     chosen = "--methods", "mn", "ssmn", "picard", "nj", "mgn"
     run(f"tables: {{example: 1, mu: 4}}\nsizes: [4, 5]\nomega: 3\nmethods: {methods}", "--plugin", "slow.py", *chosen)
     status, output = cli("verify", "out", "--run-code")
     assert status == 0
     assert [re.split("  +", line.strip()) for line in output.partition("─\n")[2].splitlines()[:6]] == [
-        ["MN", "mn", "built in", "ω swept over 10:1:15", "ω in 2 of 2", "no"],
+        ["MN", "mn", "built in", "ω swept over 10:1:15", "ω in 2 of 2 sweeps", "no"],
         ["SSMN", "ssmn", "built in", "ω fixed at 30.0", "–", "no"],
-        ["Picard", "picard", "built in", "none", "–", "[100], not 0"],
-        ["GN", "nj", "built in", "ω fixed at 3.0", "–", "no"],
+        ["Picard", "picard", "built in", "none", "–", "100 in place of 0"],
+        [r"GN, typeset as \mathrm{GN}", "nj", "built in", "ω fixed at 3.0", "–", "no"],
         ["mgn", "mgn", "author's", "ω swept over [4.0, 5.0, 9.0]", "no", "no"],
         ["The config also has gn+anderson in Table 1. It was not run."],
     ]

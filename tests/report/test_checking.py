@@ -116,6 +116,9 @@ def test_a_difference_names_the_file_the_cell_and_both_values(two_methods, name)
         ("results.csv", "table,", "\0", "not checked"),
         ("results.csv", ",it,", ",res,", "differs"),
         ("results.csv", ",mn\n", ",gn\n", "differs"),
+        ("results.csv", ",False,", ",FALSCH,", None),
+        ("tables/table-1.tex", r"\end{table}", r"$\begin{array}{l}1\end{array}$", "not checked"),
+        ("report.html", "<tr><td", "<tr hidden><td", "not checked"),
         ("report.html", "<table", "<p", "differs"),
     ],
 )
@@ -158,7 +161,7 @@ def test_columns_in_another_order(two_methods):
     assert faults(two_methods) == {}
 
 
-@pytest.mark.parametrize("stored", sorted(ROOT.glob("tests/data/*/as-released")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("stored", sorted(ROOT.glob("tests/data/as-released/*")), ids=lambda path: path.name)
 def test_the_files_that_each_release_wrote(cli, stored):
     shutil.copytree(stored, OUT)
     found, rng = Results(open_run(OUT)), random.Random(0)

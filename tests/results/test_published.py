@@ -176,3 +176,8 @@ def test_a_common_offset(fates, printed, offset):
 def test_a_value_reproduces_at_the_digits_printed(value, digits, form):
     assert rounds_to(value, f"{value:.{digits}{form}}")
     assert not rounds_to(value, f"{value * 1.001 + 2 * (10**-digits if form == 'f' else value):.{digits}{form}}")
+
+
+def test_a_res_of_zero_does_not_round_to_every_printed_one():
+    assert agreement(row("A", {"res": 0.0}, published={"res": "9.74e-08"})) == {"res": False}
+    assert agreement(row("A", {"res": 0.0}, published={"res": "1.11e-16"})) == {"res": True}

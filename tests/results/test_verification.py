@@ -234,6 +234,9 @@ def test_a_sweep_that_a_dying_worker_ended_is_not_checked():
         ([4, 6], [6, 4], ("IT on instance 0", 6, 4)),
         ([5, 4, 6], [5, 6, 4], ("IT on instance 1", 6, 4)),
         ([5, NO], [NO, 5], ("IT on instance 0", None, 5)),
+        ({"status": "step limit", "it": 50}, {"status": "step limit", "it": 500}, ("IT on instance 0", 500, 50)),
+        ({"status": "step limit", "it": 50, "history": [1]}, {"status": "step limit", "it": 50, "history": [2]}, None),
+        (5, {"history": [1]}, ("the length of the history", 1, 0)),
         ([5, {"status": NO, "it": 8}], [5, {"status": NO, "it": 9}], None),
     ],
 )
@@ -277,6 +280,11 @@ def test_a_sweep_that_says_that_nothing_converged_is_beaten_by_any_point_that_di
     assert checked(made, {1: NO, 2: 5}).better_point.it == 5
 
 
+def test_a_sweep_whose_own_point_contradicts_its_optimum():
+    check = checked(cell(sweep={1: 30}, replay={1: 10}), {1: 10})
+    assert (check.verdict, check.other_value) == (DIFFERS, ("IT in its sweep", 10, 30))
+
+
 def test_an_optimum_that_is_no_point_of_its_sweep():
     check = checked(cell(sweep={1: 6}, optimum={"parameters": {"omega": 1.5}}, replay={1.5: 5}), {1.5: 5})
     assert (check.verdict, check.is_off_the_grid, check.expected.it) == (DIFFERS, True, 5)
@@ -307,6 +315,9 @@ def test_an_optimum_that_is_no_point_of_its_sweep():
             DIFFERS,
             None,
         ),
+        (cell(sweep={1: 5, 2: 6}, whole_curve=True), cell(sweep={1: 5, 2: 6}), AGREES, None),
+        (cell(sweep={1: 5, 2: 6}, whole_curve=True), cell(sweep={1: 5, 2: 7}), DIFFERS, None),
+        (cell(sweep={1: 5, 2: 6}, whole_curve=True), cell(sweep={1: 5}), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
         (cell(), cell(published={"it": "5"}), AGREES, None),
         (cell(published={"it": "5"}), cell(), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
         (cell(), cell("B"), NOT_CHECKED, Obstacle.NOT_RUN_AGAIN),
@@ -318,7 +329,7 @@ def test_an_optimum_that_is_no_point_of_its_sweep():
 def test_a_study_that_was_run_again(first, again, verdict, obstacle):
     (check,) = check_run_again(results_of(first).rows, results_of(again))
     assert (check.row.cell.key, check.verdict, check.obstacle) == (first.cell.key, verdict, obstacle)
-    assert check.expected is check.row.outcome
+    assert check.expected in [check.row.outcome, *check.row.points]
 
 
 def test_a_cell_with_no_result_has_nothing_to_compare():

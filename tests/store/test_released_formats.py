@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from gavebench import load_run
-from helpers import ROOT, read_csv, results
+from gavebench.store.folder import open_run
+from helpers import ROOT, edit_info, read_csv, results
 
 
 @pytest.mark.parametrize("name", ["format-1", "format-2", "format-3", "format-4"])
@@ -42,6 +43,14 @@ def test_false_verdicts_of_format_4_are_corrected_as_it_is_read(cli):
     assert run.results[["table", "solved"]].to_numpy().tolist() == [[1, 1], [2, 1], [3, 1], [3, 1], [4, 1]]
     assert run.table(2).frame["MN n = 3"].tolist() == ["11", "13"]
     assert cli("verify", stored)[0] == 0
+
+
+def test_format_4_tells_by_its_note_that_verify_made_it(cli):
+    shutil.copytree(ROOT / "tests/data/format-4-corrected", "timed")
+    assert not open_run(Path("timed")).info.is_from_verify
+    note = "The parameters are taken from another run or from published values, and were not swept here."
+    edit_info("timed", lambda info: info.update(notes=[note]))
+    assert open_run(Path("timed")).info.is_from_verify
 
 
 def test_a_run_of_format_4_compares_with_a_new_run_of_its_study(cli):

@@ -110,6 +110,13 @@ def test_a_file_of_the_users_that_is_named_like_an_output(run, cli):
     assert texts("out") == mine
 
 
+def test_verify_replaces_no_run_but_one_that_it_made(run, cli):
+    run(STUDY)
+    shutil.copytree("out", "mine")
+    assert [cli("verify", "out", "--out", name, *QUICK)[0] for name in ("mine", "timed", "timed")] == [2, 0, 0]
+    assert texts("mine") == texts("out")
+
+
 @pytest.mark.parametrize("flag", ["--retime", "--fresh", "--sizes=4"])
 def test_no_output_outlives_its_run(run, cli, monkeypatch, flag):
     run(STUDY)
@@ -253,7 +260,7 @@ def test_private_files_stay_at_home(cli, home, monkeypatch, workers, working_fol
     monkeypatch.chdir(home / working_folder)
     status, output = cli("run", home / "study/s.yaml", "--plugin", home / "code/plugin.py", "--out", "out", *QUICK)
     assert status == 0, output
-    copied, not_copied, *_ = output.partition("Copied into")[2].splitlines()
+    copied, not_copied = output.partition("Copied into")[2].partition("\n\n")[0].split("\n", 1)
     expected = {Path(name).name for name in PUBLIC if working_folder == "work" or not name.startswith("work/")}
     assert {Path(name).name for name in texts("out/inputs")} == {*expected, "s.yaml", "plugin.py", "helping.py"}
     for name in (Path(name).name for name in PRIVATE + PUBLIC):

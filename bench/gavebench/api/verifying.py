@@ -26,7 +26,7 @@ from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.published import Agreement
 from gavebench.results.verification import Check, FileCheck, Obstacle, check_published, check_stored, verdict_of
-from gavebench.store.folder import Run, held, open_run
+from gavebench.store.folder import INFO, Run, held, open_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
 from gavebench.study.runner import origin_of
@@ -83,7 +83,8 @@ def verify_run(
         A run's folder, into which nothing is written. Or a config with published values, and then only those are
         checked.
     out : str or path, optional
-        Also time the cells, and store them here as a run that `compare_runs` takes.
+        Also time the cells, and store them here as a run that `compare_runs` takes. Of the runs that the folder may
+        hold, only one that was made in this way is replaced.
     tables, sizes, methods : optional
         Only these.
     run_code : bool, default False
@@ -113,6 +114,10 @@ def verify_run(
     chosen = {"tables": tables, "sizes": sizes, "methods": methods, "plugin": plugin, "run_code": run_code}
     request = studies.checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
     with file_errors_as_input_errors(), ExitStack() as stack:
+        if request.out and (request.out / INFO).exists() and not open_run(request.out).info.is_from_verify:
+            raise InputError(
+                f"--out {request.out} holds a run of its own, which is left as it is; choose another folder"
+            )
         stack.callback(stop_server)
         if isinstance(source, str | os.PathLike) and studies.is_run_folder(source):
             return _of_folder(Path(source), request)
@@ -128,16 +133,20 @@ def _of_folder(folder: Path, request: StudyFlags) -> Verification:
         inputs = stack.enter_context(unpacked(stored.info, folder, request.run_code))
         if out and stored.info.inputs:
             inputs.check_paths(stored.info.config)
-        plugins = stack.enter_context(
-            studies.plugins_loaded([*(inputs.plugins if request.run_code else []), *own_plugins])
-        )
+        notes: list[Block] = []
+        kept_plugins = inputs.plugins if request.run_code else []
+        try:
+            plugins = stack.enter_context(studies.plugins_loaded([*kept_plugins, *own_plugins]))
+        except InputError as error:  # a package that the author has may be missing here
+            plugins = stack.enter_context(studies.plugins_loaded(own_plugins))
+            notes.append(Paragraph(f"The author's code could not be loaded: {inputs.in_the_runs_terms(error)}"))
         origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins, bool(stored.info.inputs))
         cells, obstacles = stored_cells.runnable_cells(rows, inputs, request.run_code)
         with terminal.ProgressDisplay() as display:
             again = stored_cells.solve_reported(stored, rows, cells, origin, request, display)
         checks, files = check_stored(stored, rows, again, obstacles), [*outputs, *inputs.checks]
         built_in = [name for name, entry in METHODS.items() if entry.is_built_in]
-        blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files)]
+        blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files), *notes]
         if Obstacle.NEEDS_CODE in obstacles.values():
             blocks.append(Paragraph(f"Read these files first: {', '.join(inputs.code)}. Then add --run-code."))
         if out and cells:

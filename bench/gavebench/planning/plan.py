@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gavebench.config.loading import ConfigFile
 from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, Presentation, Selection, labels_matching
-from gavebench.config.values import listed
+from gavebench.config.values import listed, plain_start
 from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, blaming, suggest
 from gavebench.linalg import Factorizer
@@ -197,7 +197,6 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
     matrix_digests = [{name: digest_of_numbers([each]) for name, each in own.matrices.items()} for own in methods]
     for problem in case.problems:
         for method, own_digests in zip(methods, matrix_digests, strict=True):
-            start = table.start if method.config.start is None else method.config.start
             cell = Cell(
                 table=number,
                 case_label=case.label,
@@ -207,7 +206,7 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 parameters=method.parameters,
                 matrices=method.matrices,
                 matrix_digests=own_digests,
-                start=None if isinstance(start, list) and not any(start) else start,
+                start=plain_start(table.start if method.config.start is None else method.config.start),
                 stopping=table.stopping,
                 test_digest=digests.of(TESTS.find(table.stopping.test)),
                 measure_digests=measures,

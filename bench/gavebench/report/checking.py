@@ -61,7 +61,8 @@ class _Expected:
         for _, subfolder, sheets in table_sets(self._results):
             for number, sheet in sheets.items():
                 for suffix, render in TABLE_FORMATS.items():
-                    files[f"{subfolder}/table-{number}.{suffix}"] = render(sheet), [sheet]
+                    own = other_releases.as_typeset_then(self._results, sheet) if suffix == "tex" else sheet
+                    files[f"{subfolder}/table-{number}.{suffix}"] = render(own), [own]
 
         def note_data(chart: Chart) -> Picture:
             files[f"figures/{chart.name}.csv"] = csv.records(chart.lines), []

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Collection
 
-from gavebench.config.values import Formula, FromZ, Grid, Normal, Start, Uniform, Values
+from gavebench.config.values import Formula, FromZ, Grid, Normal, Start, Uniform, Values, listed
 from gavebench.grouping import grouped
-from gavebench.parameters.notation import number_text, symbol
-from gavebench.report.document import Block, Paragraph, Sheet, tables_text
+from gavebench.parameters.notation import count, number_text, symbol
+from gavebench.report.document import Block, Paragraph, Sheet, joined, some_of, tables_text
 from gavebench.results import Results, Row, Source
+from gavebench.results.as_configured import settings_of
 from gavebench.results.cautions import parameters_at_an_end
 from gavebench.results.gaps import missing_from
 
@@ -22,15 +23,19 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
         return "built in" if not method.digest and method.name.removesuffix("+anderson") in built_in else "author's"
 
     def own_start(row: Row) -> str:
-        start, usual = _start(row.cell.start), _start(results.info.settings_of(row.cell).start)
-        return "no" if start == usual else f"{start}, not {usual}"
+        config = results.info.config
+        start, usual = _start(row.cell.start), _start((settings_of(row.cell, config) or config).start)
+        return "no" if start == usual else f"{start} in place of {usual}"
 
     # A cell that was never planned has only a place in its table.
     keys, lines = {cell.key for cell in results.info.cells}, []
     planned = [row for row in rows if row.source is not Source.PUBLISHED and row.cell.key in keys]
     for label, own in grouped(planned, lambda row: row.label).items():
         facts = [_by_table(own, each) for each in (lambda row: row.cell.method.name, code, _parameters)]
-        lines.append([label, *facts, _edges(own), _by_table(own, own_start)])
+        maths = joined(dict.fromkeys(row.cell.method.math for row in own if row.cell.method.math))
+        lines.append(
+            [f"{label}, typeset as {maths}" if maths else label, *facts, _edges(own), _by_table(own, own_start)]
+        )
     blocks: list[Block] = [Sheet("What the labels stand for", _HEADER, [lines], prose=True)]
     left_out = [(label, number) for number in results.tables for label in missing_from(number, results).methods]
     for label, pairs in grouped(left_out, lambda pair: pair[0]).items():
@@ -42,7 +47,12 @@ def _by_table(rows: list[Row], describe: Callable[[Row], str]) -> str:
     texts = grouped(rows, describe)
     if len(texts) == 1:
         return next(iter(texts))
-    return "; ".join(f"{text} ({tables_text(row.cell.table for row in own)})" for text, own in texts.items())
+    places = {text: tables_text(row.cell.table for row in own) for text, own in texts.items()}
+    if len({(row.cell.table, describe(row)) for row in rows}) > len({row.cell.table for row in rows}):
+        places = {
+            text: some_of(f"Table {row.cell.table}, {row.cell.case_text}" for row in own) for text, own in texts.items()
+        }
+    return "; ".join(f"{text} ({place})" for text, place in places.items())
 
 
 def _parameters(row: Row) -> str:
@@ -55,21 +65,26 @@ def _parameters(row: Row) -> str:
 
 
 def _values(values: Values) -> str:
+    texts = list(map(number_text, listed(values)))
+    if isinstance(values, Formula):
+        return f"by the formula {values.formula}"
+    if len(texts) == 1:
+        return f"fixed at {texts[0]}"
     if isinstance(values, Grid):
         return f"swept over {values.start:.12g}:{values.step:.12g}:{values.stop:.12g}"
-    if isinstance(values, list):
-        texts = list(map(number_text, values))
-        if len(texts) > _MOST_VALUES:
-            return f"swept over {len(texts)} values [{texts[0]}, {texts[1]}, …, {texts[-1]}]"
-        return f"swept over [{', '.join(texts)}]"
-    return f"by the formula {values.formula}" if isinstance(values, Formula) else f"fixed at {number_text(values)}"
+    if len(texts) > _MOST_VALUES:
+        return f"swept over {len(texts)} values [{texts[0]}, {texts[1]}, …, {texts[-1]}]"
+    return f"swept over [{', '.join(texts)}]"
 
 
 def _edges(rows: list[Row]) -> str:
-    if not (swept := [row for row in rows if row.optimum and row.is_solved]):
+    if not (swept := [row for row in rows if row.optimum and row.is_solved and len(row.cell.choices()) > 1]):
         return "–"
     names = [symbol(name) for row in swept for name in parameters_at_an_end(row)]
-    return ", ".join(f"{name} in {names.count(name)} of {len(swept)}" for name in dict.fromkeys(names)) or "no"
+    return (
+        ", ".join(f"{name} in {names.count(name)} of {count(len(swept), 'sweep')}" for name in dict.fromkeys(names))
+        or "no"
+    )
 
 
 def _start(start: Start | None) -> str:
@@ -81,5 +96,6 @@ def _start(start: Start | None) -> str:
         case Normal():
             return f"normal ({start.mean:g}, {start.deviation:g}) with seed {start.seed}"
         case list() if any(start):
-            return f"[{', '.join(f'{entry:.12g}' for entry in start)}]"
+            entries = ", ".join(f"{entry:.12g}" for entry in start)
+            return entries if len(start) == 1 else f"[{entries}, …]"
     return "A⁻¹b" if start == "inverse" else "0"

@@ -7,6 +7,7 @@ from typing import Any
 
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
+from gavebench.report.document import Sheet
 from gavebench.report.figures import cpu, history, profile, sweep
 from gavebench.results import Results, Source
 from gavebench.results.mismatches import Line
@@ -14,6 +15,7 @@ from gavebench.results.profiles import Profile, ratios_to_the_best
 from gavebench.store import Outcome, Records, Run
 
 _NO_NUMBER = re.compile(r"(–|--)?( \(not run\))?")
+_SIGN = re.compile("[^ -~À-žα-ωΓΔΘΛΞΠΣΦΨΩ†–—‘’“”−≤≥²³µ]")
 _MARKS = "noisy", "ruled_out", "reproduces", "consistent"  # of results.csv. Their rules have been corrected
 
 
@@ -35,6 +37,19 @@ def as_counted_then(results: Results, lines: list[dict[str, Any]]) -> list[dict[
     if not results.has_early_layout or not results.info.code.version.startswith("1.1."):
         return lines
     return [line | {"solved": line["instances"]} if line["status"] == Status.CONVERGED else line for line in lines]
+
+
+def as_typeset_then(results: Results, sheet: Sheet) -> Sheet:
+    """Versions 1.0 and 1.1 wrote most signs into LaTeX by their code points."""
+    if not results.has_early_layout or results.info.code.version.startswith("1.2."):
+        return sheet
+
+    def spelt(texts: list[str]) -> list[str]:
+        return [
+            _SIGN.sub(lambda sign: f"(U+{ord(sign[0]):04X})", each) if _SIGN.search(each) else each for each in texts
+        ]
+
+    return replace(sheet, above=spelt(sheet.above), groups=[list(map(spelt, group)) for group in sheet.groups])
 
 
 def comparable(lines: list[Line], stubs: list[str], columns: list[str] | None) -> list[Line]:

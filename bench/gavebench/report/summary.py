@@ -41,7 +41,12 @@ def conclusion(results: Results) -> list[Block]:
 
 def reasons(faults: Faults) -> list[str]:
     found = [f"we differ from {count(len(faults.differing), 'printed row')}"] if faults.differing else []
-    for words, rows in (("not solved", faults.failed), ("not run or not timed", faults.not_run)):
+    kinds = {
+        "not solved": [row for row in faults.failed if not row.is_solved],
+        "a measure failed": [row for row in faults.failed if row.is_solved],
+        "not run or not timed": faults.not_run,
+    }
+    for words, rows in kinds.items():
         if rows:
             found.append(f"{words}: {some_of(row.cell.name for row in rows)}")
     if faults.unchecked:
@@ -68,8 +73,8 @@ def verdict(results: Results) -> list[Block]:
     if swept := [row for row in results.own if row.ruled_out is not None]:
         blocks.append(Paragraph(_on_ruling_out(swept)))
     if original := results.info.original:
-        text = f"Of the original run's {count(original.compared, 'cell')} that were asked for and have a result, "
-        text += f"{original.agreeing} came out with the same parameters, IT and RES."
+        text = f"The result is that of the original run in {original.agreeing} of {count(original.compared, 'cell')}."
+        text = text if original.compared else "Nothing was compared: the original run has no result for these cells."
         blocks.append(Paragraph(text, "bad" if original.findings else "good" if original.compared else "mixed"))
         blocks += [Bullets(original.findings)] if original.findings else []
     return blocks

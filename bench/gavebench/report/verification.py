@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, it_text, outcome_text, settings_code, settings_text
-from gavebench.report.document import Block, Bullets, Paragraph, some_of
+from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
 from gavebench.report.other_releases import is_before_1_3
 from gavebench.report.summary import TONES, difference
 from gavebench.results import Results
@@ -16,8 +16,7 @@ from gavebench.store.info import Original
 
 _OBSTACLES = {
     Obstacle.NEEDS_CODE: "it needs the author's code, which runs only with --run-code",
-    Obstacle.CODE_NOT_KEPT: "it needs the author's code, which the folder does not hold",
-    Obstacle.FILES_NOT_KEPT: "it needs a file that the folder lacks, or that has changed",
+    Obstacle.CODE_NOT_KEPT: "it needs the author's code, which the folder lacks or which cannot be loaded",
     Obstacle.NOT_RUN: "the run has no result for it",
     Obstacle.NO_PARAMETERS: "its parameters are not printed, and only a sweep finds them",
     Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",
@@ -35,6 +34,10 @@ _MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
 def reason(check: Check) -> str:
     """Empty where it agrees."""
     found, expected = check.found, check.expected
+    if check.obstacle is Obstacle.FILES_NOT_KEPT:
+        cell = check.row.cell
+        names = [*cell.problem.files.values(), *(str(cell.parameters[name]) for name in cell.matrix_digests)]
+        return f"it needs {joined(dict.fromkeys(names))}, and the folder lacks a file or it has changed"
     if check.obstacle is not None:
         return _OBSTACLES[check.obstacle] + (f" ({found.message})" if found and found.message else "")
     if expected and check.better_point:
@@ -47,10 +50,12 @@ def reason(check: Check) -> str:
         return difference(check.row)
     if check.other_value:
         name, ours, theirs = check.other_value
-        return f"the run has {theirs:.6g} for {name}; we find {'none' if ours is None else format(ours, '.6g')}"
+        return (
+            f"the stored run has {theirs:.6g} for {name}; we now find {'none' if ours is None else format(ours, '.6g')}"
+        )
     if found.parameters != expected.parameters:
-        return f"the run has {_at(expected)}; we find {_at(found)}"
-    text = f"the run has {outcome_text(expected)}; we find {outcome_text(found)}"
+        return f"the stored run has {_at(expected)}; we now find {_at(found)}"
+    text = f"the stored run has {outcome_text(expected)}; we now find {outcome_text(found)}"
     solved = [each.solved_count(check.row.cell) for each in (expected, found)]
     if found.met_test and expected.met_test and solved[0] != solved[1]:
         text += f" ({solved[1]} solved for {solved[0]})"
@@ -101,12 +106,12 @@ def scope_of_run(
         f"{count(len(solved), 'cell')}, by solving again at the parameters shown": solved,
         f"the optimum of {count(len(sweeps), 'sweep')}, against the stored points": sweeps,
         f"the entries in {count(len(read), 'file')}, against the records ({', '.join(places)})": read,
-        f"{count(len(inputs), 'input')}, against run.json": inputs,
+        f"that the inputs and the cells are the run's own ({some_of((file.name for file in inputs), 6)})": inputs,
     }
-    is_older, records = not results.info.code.is_this_release, results.run.records
+    is_older, version, records = not results.info.code.is_this_release, results.info.code.version, results.run.records
     not_checked = {
         f"{count(len(all_keys - keys), 'cell')} that the flags left out, except in the files": all_keys - keys,
-        "whether the stored CPU times are true (--out DIR times the cells here)": True,
+        "whether the stored CPU times, machine and back ends are true (--out DIR times the cells here)": True,
         "whether the other points of a sweep are true (gavebench run DIR --out NEW sweeps again)": any(
             row.cell.swept for row in results.own
         ),
@@ -114,15 +119,22 @@ def scope_of_run(
         "the stored values of the author's measures": any(records.measured.values()),
         "the stored norms and eigenvalues in formulas": any(records.quantities.values()),
         "the stored convergence conditions": any(records.conditions.values()),
-        "the published values": results.published,
-        "captions, sentences, pictures, setup.tex and any other file": True,
-        f"since version {results.info.code.version} made the run: {_ONLY_OF_THIS_RELEASE}": is_older,
-        "whether a figure's data lack a row, since an early release made the run": is_before_1_3(results)
+        "the steps and RES of a failure, which only had to end in the same way": any(
+            check.found and not check.found.met_test for check in solved
+        ),
+        "whether the published values are those of the paper": results.published,
+        "captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file": True,
+        f"{_ONLY_OF_THIS_RELEASE}, because version {version} made the run": is_older,
+        "whether a figure's data lack a row, because an early release made the run": is_before_1_3(results)
         and "figures/" in places,
-        "the tables, since the folder has none": not any(file.name.startswith("tables/") for file in outputs),
+        "the tables, because the folder has none": not any(file.name.startswith("tables/") for file in outputs),
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
     }
     blocks: list[Block] = []
+    if is_older and any(check.found and check.verdict is Agreement.DIFFERS for check in checks):
+        blocks.append(
+            Paragraph(f"Version {version} made this run. A later release may solve a problem in other steps.")
+        )
     for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
         blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
     return blocks

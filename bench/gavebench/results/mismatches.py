@@ -66,6 +66,8 @@ def _is_same_number(shown: str, expected: str, is_older: bool) -> bool:
     value, our_value = float(shown), float(expected)
     if value == our_value or expected.isdigit():
         return value == our_value
+    if math.isinf(value) or math.isinf(our_value):
+        return False
     # The last digits of a mean or a root depend on the machine.
     if math.isclose(value, our_value, rel_tol=1e-12) or _is_rounded(our_value, shown, _FEWEST_DIGITS):
         return True
@@ -75,7 +77,9 @@ def _is_same_number(shown: str, expected: str, is_older: bool) -> bool:
 
 
 def _is_rounded(value: float, text: str, fewest_digits: int) -> bool:
-    return len(Decimal(text).as_tuple().digits) >= fewest_digits and rounds_to(value, text)
+    """A text with fewer digits has lost its last zeros."""
+    has_enough = len(Decimal(text).as_tuple().digits) >= fewest_digits
+    return rounds_to(value, text if has_enough else f"{float(text):.{fewest_digits - 1}e}")
 
 
 def _bare(text: str) -> str:

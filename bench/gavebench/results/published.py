@@ -63,7 +63,7 @@ def rounds_to(ours: float, printed: str) -> bool:
     theirs = Decimal(printed)
     _, digits, exponent = theirs.as_tuple()
     if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
-        exponent = Decimal(ours).adjusted() - len(digits) + 1
+        exponent = Decimal(ours or theirs).adjusted() - len(digits) + 1
     return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from gavebench.methods.statuses import Status
 from gavebench.store import Cell, Outcome, Solution
 
 _ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
@@ -45,10 +46,12 @@ def other_differences(
 
     These change in more digits than RES does from one machine to another.
     """
+    # Where a solve diverges or stalls, the last digits decide at which step. The step limit is exact.
+    steps = found.it if found.status == expected.status else None
+    if expected.status in (Status.CONVERGED, Status.STEP_LIMIT) and steps != expected.it:
+        yield f"IT on instance {found.instance}", steps, expected.it or 0
     if not expected.met_test:
         return
-    if not found.met_test or found.it != expected.it:
-        yield f"IT on instance {found.instance}", found.it if found.met_test else None, expected.it or 0
     noise = _NOISE_OF_OTHERS * rounding_level([found], cell)
     values: list[tuple[str, float | None, float | None, float]] = []  # each with the difference that rounding may make
     values += [(name, found.derived.get(name), value, 0) for name, value in expected.derived.items()]
@@ -56,6 +59,7 @@ def other_differences(
         (f"RES at step {k}", *pair, noise) for k, pair in enumerate(zip(found.history, expected.history, strict=False))
     ]
     if with_accuracy:
+        values.append(("the length of the history", len(found.history), len(expected.history), 0))
         # An exact solve leaves an error that the condition number decides.
         error_noise = _ERROR_OF_EXACT if (found.res or 0) <= noise else _NOISE_OF_OTHERS * _ROUNDING
         values.append(("the error", found.error, expected.error, error_noise * found.solution_size))

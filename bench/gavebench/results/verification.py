@@ -10,7 +10,7 @@ from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
 from gavebench.results.published import Agreement, replayed
 from gavebench.results.sameness import is_same_result, other_differences
-from gavebench.store.records import Outcome, Point, Records, Solution, over_instances
+from gavebench.store.records import Outcome, Point, Records, Solution, key_of, over_instances
 
 
 class Obstacle(Enum):
@@ -76,7 +76,7 @@ def check_run_again(rows: list[Row], again: Results) -> list[Check]:
             if row.is_run and (new is None or not new.is_run):
                 checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=Obstacle.NOT_RUN_AGAIN))
             elif row.is_run:
-                checks.append(_check_optimum(row, new))
+                checks += [_check_optimum(row, new), *_check_points(row, new)]
     return _worst(checks)
 
 
@@ -140,9 +140,17 @@ def _check(row: Row, expected: Outcome, found: Outcome, solutions: list[Solution
 
 
 def _with_other_values(check: Check, solutions: list[Solution], with_accuracy: bool) -> Check:
-    for stored in check.row.solutions if check.verdict is Agreement.AGREES else []:
-        if first := next(other_differences(solutions[stored.instance], stored, check.row.cell, with_accuracy), None):
+    if check.verdict is not Agreement.AGREES:
+        return check
+    row = check.row
+    for stored in row.solutions:
+        if first := next(other_differences(solutions[stored.instance], stored, row.cell, with_accuracy), None):
             return replace(check, verdict=Agreement.DIFFERS, other_value=first)
+    for point in row.points:
+        if point.parameters == row.outcome.parameters and point.met_test and point.it != row.outcome.it:
+            return replace(
+                check, verdict=Agreement.DIFFERS, other_value=("IT in its sweep", row.outcome.it, point.it or 0)
+            )
     return check
 
 
@@ -154,3 +162,13 @@ def _check_optimum(row: Row, new: Row) -> Check:
     there = [point for point in new.points if point.parameters == row.outcome.parameters]
     is_tie = any(is_same_result(point, new.outcome, new.cell, new.solutions, []) for point in there)
     return check if is_tie else replace(check, verdict=Agreement.DIFFERS)
+
+
+def _check_points(row: Row, new: Row) -> Iterator[Check]:
+    """Those that a parameter table shows."""
+    new_points = {key_of(point.parameters): point for point in new.points}
+    for point in row.points if row.cell.whole_curve else []:
+        if (found := new_points.get(key_of(point.parameters))) is None:
+            yield Check(row, Agreement.NOT_CHECKED, point, obstacle=Obstacle.NOT_RUN_AGAIN)
+        else:
+            yield _check(row, point, found, new.solutions, [])

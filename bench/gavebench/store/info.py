@@ -1,6 +1,6 @@
 """run.json: what a run is of, and where it was made. docs/results-format.md describes every field."""
 
-from gavebench.config.schema import Config, Presentation, Settings
+from gavebench.config.schema import Config, Presentation
 from gavebench.config.values import Model
 from gavebench.store.cells import Cell
 from gavebench.version import __version__
@@ -99,11 +99,8 @@ class RunInfo(Model):
     """Published rows that seem meant for a cell, and cannot be checked."""
     inputs: Inputs | None = None
     original: Original | None = None
+    is_from_verify: bool = False
+    """Whether `verify --out` made it. Its cells were only timed, at parameters that were given."""
     machine: Machine
     code: Code
     starts: list[Launch]
-
-    def settings_of(self, cell: Cell) -> Settings:
-        """What the config gives all methods on the cell's problem. An early run may have cells that it lacks."""
-        cases = self.config.table(cell.table).by_case if cell.table in self.config.numbers else {}
-        return cases.get(cell.case_label, self.config)

@@ -22,7 +22,8 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
         for table in info["tables"].values():
             table["figures"] = info["config"]["figures"]
     if info["format"] == 4:
-        info = info | {"format": 5}
+        is_from_verify = any("were not swept here" in note for note in info.get("notes", []))
+        info = info | {"format": 5, "is_from_verify": is_from_verify}
         for problem in (cell["problem"] for cell in info["cells"]):
             problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
     return info

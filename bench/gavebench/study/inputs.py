@@ -30,7 +30,7 @@ from gavebench.usercode.shipping import entries_named
 from gavebench.usercode.source_text import PluginWriter
 
 MOST_BYTES = 100_000_000  # of a file that is copied
-_DEFINITIONS = "gavebench_definitions.py"
+_DEFINITIONS, _HIDDEN = "gavebench_definitions.py", "it is hidden"
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,8 @@ class _Copies:
                 continue
             path = self._places.path(name)
             if name.startswith(f"{ELSEWHERE}/") or not (name in named or name.endswith(".py") or self._is_data(path)):
-                self._leave_out(name, digest, "it is hidden, or lies outside the study's folders")
+                cause = _HIDDEN if _is_hidden(Path(name), path) else "it lies outside the study's folders, or is a link"
+                self._leave_out(name, digest, cause)
             elif not path.is_file() or file_digest(path) != digest:
                 self._leave_out(name, digest, "it has changed since it was read")
             else:
@@ -112,7 +113,7 @@ class _Copies:
 
     def _add(self, name: str, content: bytes | Path) -> None:
         if _is_hidden(Path(name), self._places.path(name)):
-            cause = "it is hidden"
+            cause = _HIDDEN
         elif isinstance(content, Path) and content.stat().st_size > MOST_BYTES:
             cause = f"it has over {MOST_BYTES // 10**6} MB"
         else:

@@ -126,8 +126,8 @@ def begin(run: Run, before: Run | None, origin: Origin, folder: Path, display: D
         stored.save_run(folder, run)
         if records:
             display.say(
-                f"--fresh set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
-                f"It stays in {folder / stored.DISCARDED} until the next --fresh, or gavebench clean."
+                f"We set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
+                f"It stays in {folder / stored.DISCARDED} until another run is set aside, or gavebench clean."
             )
     return _with_inputs(run, origin, folder, own_before)[0]
 

@@ -6,14 +6,16 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 
 from gavebench.config.loading import load_config
+from gavebench.config.published import read_published
 from gavebench.config.schema import Config
 from gavebench.errors import InputError
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
+from gavebench.results.as_configured import other_published_lines, other_settings
 from gavebench.results.verification import FileCheck
 from gavebench.store.folder import INFO
 from gavebench.store.info import Inputs, RunInfo
@@ -36,11 +38,10 @@ class Unpacked:
         self.config, self.working_folder = self._inside(inputs.config), self._inside(inputs.working_folder)
         self.plugins = list(map(self._inside, inputs.plugins))
         self.module_folders = list(map(self._inside, inputs.module_folders))
-        self.absent = [f"{INPUTS}/{name}" for name in inputs.files if not self._is_present(name)]
-
         # The author may have sent a file that was not copied.
-        sent = [name for name in inputs.not_copied if not name.startswith("..") and self._is_present(name)]
-        self.present = [name for name in inputs.files if self._is_present(name)] + sent
+        names = [*inputs.files, *(name for name in inputs.not_copied if not name.startswith(".."))]
+        self.present = list(filter(self._is_present, names))
+        self.absent = [f"{INPUTS}/{name}" for name in names if name not in self.present]
         for name in self.present:
             self._inside(name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(self._source / name, self._inside(name))
@@ -58,6 +59,8 @@ class Unpacked:
             write_file(self.config, config_text(info))
         self.checks = [FileCheck.of(f"{INPUTS}/{name}", [fault] if fault else []) for name, fault in faults.items()]
         """Whether each is the run's own."""
+        if info.inputs is not None:  # before format 4, a cell could be from an earlier config
+            self.checks.append(FileCheck.of(INFO, list(self._faults_of_cells(info))))
 
     def path(self, name: str) -> Path:
         """Of a file that a config or a cell names."""
@@ -65,9 +68,30 @@ class Unpacked:
         self._inside(split_source(str(path))[0], shown_as=name)
         return path
 
+    def in_the_runs_terms(self, error: InputError) -> str:
+        """The reader knows nothing of the temporary folder, and has typed no --plugin."""
+        return (
+            str(error)
+            .replace(f"--plugin {self._top}", str(self._top))
+            .replace(str(self._top), str(self._folder / INPUTS))
+        )
+
     def check_paths(self, config: Config) -> None:
         for name in files_named(config):
             self.path(name)
+
+    def _faults_of_cells(self, info: RunInfo) -> Iterator[str]:
+        rows, about = None, info.config.published
+        with suppress(InputError):  # it is absent or has changed, which is said elsewhere
+            rows = about and read_published(self.path(about.file))
+        for cell in info.cells:
+            keys = other_settings(cell, info.config)
+            if info.is_from_verify and cell.published:  # it may have been fixed at the published parameters
+                keys = [key for key in keys if key != "parameters"]
+            if keys:
+                yield f"{cell.name} differs from the config in {', '.join(map(repr, keys))}"
+            for line in other_published_lines(cell, rows) if rows else ():
+                yield f"{cell.name} has other published values than line {line} of their file"
 
     def _inside(self, name: str, shown_as: str = "") -> Path:
         """Every path that the folder gives is checked here. No link may lead out of it either."""
@@ -91,10 +115,8 @@ def _config_fault(path: Path, info: RunInfo, scratch: Path) -> str:
         kept, own = (dict(load_config(each).config) for each in (path, scratch / "config.yaml"))
     except InputError:
         return "it is not a valid config"
-    keys = [key for key in own if kept[key] != own[key]]
-    if any(cell.stopping != info.settings_of(cell).stopping for cell in info.cells):
-        keys.append("stopping")
-    return f"the run was made with other values under {', '.join(dict.fromkeys(keys))}" if keys else ""
+    keys = [repr(key) if key != "only" else "the choice of cells" for key in own if kept[key] != own[key]]
+    return f"it differs from run.json in {', '.join(keys)}" if keys else ""
 
 
 def _has_digest(path: Path, digest: str) -> bool:
@@ -113,11 +135,12 @@ def unpacked(info: RunInfo, folder: Path, run_code: bool) -> Iterator[Unpacked]:
     """With `run_code`, the working folder and the import path are as the run had them. Without it, neither is."""
     with tempfile.TemporaryDirectory(prefix="gavebench-", ignore_cleanup_errors=True) as scratch:
         inputs = Unpacked(info, folder, Path(scratch))
-        with no_imports_from(folder):
-            if not run_code:
+        with no_imports_from(folder), ExitStack() as stack:
+            if run_code:
+                sys.path[:] = [str(Path(entry).absolute()) for entry in [*sys.path, *map(str, inputs.module_folders)]]
+                inputs.working_folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(chdir(inputs.working_folder))
+            try:
                 yield inputs
-                return
-            sys.path[:] = [str(Path(entry).absolute()) for entry in [*sys.path, *map(str, inputs.module_folders)]]
-            inputs.working_folder.mkdir(parents=True, exist_ok=True)
-            with chdir(inputs.working_folder):
-                yield inputs
+            except InputError as error:
+                raise InputError(inputs.in_the_runs_terms(error)) from None

@@ -14,13 +14,17 @@ Grid = list[list[str]]
 
 _TABULAR = re.compile(r"\\begin\s*\{tabular\}\s*(?:\[\w\])?\s*\{(?:[lcr|\s]|@\{\})*\}(.*?)\\end\s*\{tabular\}", re.S)
 _COMMENT = re.compile(r"(?<!\\)((?:\\\\)*)%.*")
-_PROGRAM = re.compile(r"\\(if(false|true|x|num|dim|case|defined)?|[egx]?def|let|(re)?newcommand|input|endinput)\b")
+_PROGRAM = re.compile(
+    r"\\(if(false|true|x|num|dim|case|defined)?|[egx]?def|let|(re)?newcommand|input|endinput|includegraphics)\b"
+)
 _RULE = re.compile(r"\\((top|mid|bottom)rule|hline|addlinespace)(\[[^]]*\])?|\\cmidrule(\(\w*\))?\{[^}]*\}")
 _SPAN = re.compile(r"\s*\\multicolumn\{(\d\d?\d?)\}\{[lcr|]+\}(.*)", re.S)
 _LOOK = re.compile(
     r"\\(phantom|hspace|parbox(\[\w\])?)\{[^{}]*\}"
     r"|\\(smash|rlap|raggedright|centering|strut|allowbreak|textbf|q?quad)\b|\\[,; ]|(?<!\\)[${}~]"
 )
+_TRUTHS = dict.fromkeys(["TRUE", "WAHR", "VRAI", "VERDADERO", "VERDADEIRO", "VERO", "ИСТИНА"], "True")
+_TRUTHS |= dict.fromkeys(["FALSE", "FALSCH", "FAUX", "FALSO", "ЛОЖЬ"], "False")
 
 
 def of_csv(text: str) -> list[Grid]:
@@ -30,7 +34,7 @@ def of_csv(text: str) -> list[Grid]:
         cell = cell.strip().removeprefix("'")
         if re.fullmatch(r"-?\d+,\d+([eE][-+]?\d+)?", cell):
             return cell.replace(",", ".")
-        return cell.capitalize() if cell in ("TRUE", "FALSE") else cell
+        return _TRUTHS.get(cell, cell)
 
     text = re.sub(r"^\s*(sep=.\n)?", "", text)
     delimiter = found[0] if (found := re.search("[,;\t]", text)) else ","  # the first heading is one word
@@ -58,6 +62,8 @@ def of_markdown(text: str) -> list[Grid]:
 
 
 def of_html(text: str) -> list[Grid]:
+    if found := re.search(r"<(t\w+|div)\b[^>]*\s(hidden|style=)|<script", text):
+        raise InputError(f"{found[0]} may change what it shows")
     grids = []
     for table in re.findall(r"<table.*?</table>", _without_comments(text), re.S):
         rows: Grid = []
@@ -76,7 +82,7 @@ def of_latex(text: str) -> list[Grid]:
     bodies = _TABULAR.findall(text)
     if found := _PROGRAM.search(text):
         raise InputError(f"{found[0]} may change what it shows")
-    if len(bodies) < len(re.findall(r"\\begin\s*\{(tabular|longtable)", text)):
+    if len(bodies) < len(re.findall(r"\\begin\s*\{(tabular|longtable|array)", text)):
         raise InputError("it has a table that is no plain tabular with the columns l, c and r")
     grids = []
     for body in bodies:

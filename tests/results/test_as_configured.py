@@ -1,0 +1,68 @@
+"""Agrees: a cell in run.json, against the config and the published values."""
+
+import pytest
+
+from gavebench.config.published import PublishedRow, PublishedValues
+from gavebench.config.schema import Config
+from gavebench.results.as_configured import other_published_lines, other_settings
+from made_up import cell
+
+CELL = cell(sweep={1.0: 5, 2.0: 6}, mu=4).cell
+
+
+def keys(made=CELL, method=None, **table):
+    table = {"problem": "f", "mu": [2, 4], "methods": ["b", {"name": "A"} | (method or {})], "omega": [1, 2]} | table
+    return other_settings(made, Config(tables=[table]))
+
+
+@pytest.mark.parametrize(
+    ("change", "found"),
+    [
+        ({}, []),
+        ({"start": 0}, []),
+        ({"omega": 3, "method": {"omega": [1, 2]}}, []),
+        ({"start": 3, "minimize": "inner", "method": {"start": 0, "minimize": "it"}}, []),
+        ({"methods": [{"name": "a", "omega": 3}, {"name": "a", "label": "A"}]}, []),
+        ({"methods": [{"name": "a", "omega": 3, "label": "B"}, "a"]}, []),
+        ({"number": 2}, ["tables"]),
+        ({"cases": {"label": "far"}}, ["tables"]),
+        ({"methods": {"name": "b", "label": "A"}}, ["methods"]),
+        ({"method": {"label": "B"}}, ["methods"]),
+        ({"problem": "g"}, ["problem"]),
+        ({"mu": None}, ["problem"]),
+        ({"mu": 2}, ["parameters"]),
+        ({"omega": [1, 2, 3]}, ["parameters"]),
+        ({"method": {"parameters": {"alpha": 1}}}, ["parameters"]),
+        ({"rhs": 1}, ["solution"]),
+        ({"solution": 1}, ["solution"]),
+        ({"method": {"math": "G"}}, ["math"]),
+        ({"start": 1}, ["start"]),
+        ({"stopping": {"tol": 0.1}}, ["stopping"]),
+        ({"minimize": "inner"}, ["minimize"]),
+    ],
+)
+def test_a_cell_against_its_config(change, found):
+    assert keys(**change) == found
+
+
+def test_a_method_that_has_no_omega_or_has_a_matrix():
+    made = cell(mu=4, parameters={"shift": "K.csv"}, method={"math": "G"}).cell
+    method = {"parameters": {"shift": {"file": "K.csv"}}, "math": "G"}
+    assert keys(made, method) == []
+    assert keys(made, method | {"omega": 1}) == ["parameters"]
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"it": "6"}, {"res": "1"}, {"cpu": "1"}, {"failed": True}, {"line": 3}, {"omega": 2}]
+)
+def test_a_cell_against_the_published_values(change):
+    made, change = cell(sweep={1: 5}, published={"omega": 1, "it": "5"}).cell, dict(change)
+    is_changed, settings = bool(change), {"omega": change.pop("omega", 1)}
+    row = PublishedRow(1, None, 4, None, "A", settings, PublishedValues(**{"it": "5", "line": 2} | change), None, False)
+    assert list(other_published_lines(made, [row])) == ([2] if is_changed else [])
+
+
+def test_a_case_from_files_in_a_table_of_a_family():
+    made = cell(sweep={1.0: 5, 2.0: 6}, case_label="mine", problem={"family": None, "files": {"M": "M.csv"}}).cell
+    assert keys(made, cases={"label": "mine", "files": {"M": "M.csv"}}) == []
+    assert keys(made, cases={"label": "mine", "files": {"M": "K.csv"}}) == ["problem"]
