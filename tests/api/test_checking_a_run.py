@@ -163,7 +163,9 @@ def falsified(record, field):
 def test_one_edit_of_a_file_or_of_a_reported_record(cli, study, seed):
     """tests/report/test_checking.py tries many more edits of the files, on runs that need no solve."""
     rng, out = random.Random(seed), Path("out")
-    gavebench.run_study(study | {"sizes": [3, 4], "omega": [2, 5, 20]}, out, repeats=1, fresh=True)
+    gavebench.run_study(
+        study | {"sizes": [3, 4], "omega": [2, 5, 20], "stopping": {"max_iter": 80}}, out, repeats=1, fresh=True
+    )
     before = contents(out)
     paths = [
         path for path in sorted(before) if path.suffix == ".csv" or path.match("table-*") or path.match("report.*")

@@ -70,7 +70,8 @@ def test_being_solved_does_not_depend_on_the_units_of_q(run, test):
     cases = [f"{{label: u{k}, rhs: {-(10.0**k)}, stopping: {{tol: 1e{k - 6}}}}}" for k in (0, -9, -4, 4)]
     methods = "[pgs, {name: mgs, omega: 4}, {name: mn, omega: 3}, {name: mn, omega: 2e4, label: slow, may_fail: true}]"
     config = f"tables: {{files: {{M: M.csv}}, cases: [{', '.join(cases)}]}}\nmethods: {methods}\n"
-    status, _ = run(config + f"stopping: {{test: {test}, max_iter: 20000}}", "--plugin", "largest.py")
+    most_steps = 20000 if test == "step" else 500  # the slow method meets only that test
+    status, _ = run(config + f"stopping: {{test: {test}, max_iter: {most_steps}}}", "--plugin", "largest.py")
     assert [row["solved"] for row in results("out")] == ["1", "1", "1", "0"] * 4
     assert results("out")[3]["status"] == ("converged" if test == "step" else "step limit")
     assert status == 0

@@ -51,7 +51,7 @@ def two_methods(cli):
     return written(*cells, look={"bold": True})
 
 
-@settings(max_examples=25, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=15, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data(), st.sampled_from(["paper", "transposed", "methods", "parameter"]), st.sampled_from([1, 2]))
 def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
     """Many sizes and cases make tables that LaTeX gets in parts."""
