@@ -146,3 +146,8 @@ def test_the_lines_of_histories():
         **{"table": 1, "problem_parameters": "", "n": 4, "method": "A", "omega_source": "fixed"},
         **{"parameters": "omega=2", "instance": 1, "step": 0, "res": 1, "case": ""},
     }
+
+
+def test_a_parameter_that_is_called_method_name_keeps_its_column():
+    (line,) = exports.result_lines(results_of(cell(parameters={"method_name": 2})))
+    assert (line["method_name"], line["run_method_name"]) == (2, "a")

@@ -75,6 +75,7 @@ def found(shown, expected=(A, B), is_older=False):
 
 def test_the_order_and_the_spacing_do_not_count():
     assert found([B, A]) == found([B, A | {"method": "A1.0", "": ""}]) == []
+    assert found([A], [A | {"note": ""}]) == found([{"it": "5"}], [{"method": "", "it": "5"}]) == []
     assert found([A | {"it": "7"}, A], [A, A | {"it": "7"}]) == []
     assert found([A | {"res": "0.0004"}], [A | {"res": "0.00042"}], is_older=True) == []
     assert found([A | {"method": "0.123"}], [A | {"method": "0.1234"}]) == []

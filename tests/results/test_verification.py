@@ -233,6 +233,7 @@ def test_a_sweep_that_a_dying_worker_ended_is_not_checked():
         ({"relative": 0}, {"relative": 2e-11}, ("the relative residual", 2e-11, 0)),
         ([4, 6], [6, 4], ("IT on instance 0", 6, 4)),
         ([5, 4, 6], [5, 6, 4], ("IT on instance 1", 6, 4)),
+        ([5, {"status": NO, "it": 5}], [{"status": NO, "it": 5}, 5], ("IT on instance 0", None, 5)),
         ([5, NO], [NO, 5], ("IT on instance 0", None, 5)),
         ({"status": "step limit", "it": 50}, {"status": "step limit", "it": 500}, ("IT on instance 0", 500, 50)),
         ({"status": "step limit", "it": 50, "history": [1]}, {"status": "step limit", "it": 50, "history": [2]}, None),
@@ -334,3 +335,14 @@ def test_a_study_that_was_run_again(first, again, verdict, obstacle):
 
 def test_a_cell_with_no_result_has_nothing_to_compare():
     assert check_run_again(results_of(cell("A", None)).rows, results_of(cell())) == []
+
+
+def test_each_cell_keeps_its_own_verdict():
+    stored, again = results_of(cell("A"), cell("B")), results_of(cell("A", 6), cell("B"))
+    for checks in (check_run_again(stored.rows, again), check_stored(stored, stored.rows, again.run.records, {})):
+        assert [check.verdict for check in checks] == [DIFFERS, AGREES]
+
+
+def test_the_other_points_of_a_parameter_table_are_not_held_to_the_optimums_history():
+    sweep = {1: {"it": 5, "history": [1, 0.1]}, 2: {"it": 6, "history": [1, 0.2]}}
+    assert checked(cell(sweep=sweep, whole_curve=True), sweep).verdict is AGREES

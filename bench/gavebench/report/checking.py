@@ -7,7 +7,7 @@ from pathlib import Path
 from gavebench.errors import InputError
 from gavebench.files.text import read_text
 from gavebench.report import other_releases
-from gavebench.report.document import Picture, Sheet, unfolded
+from gavebench.report.document import Picture, Sheet, some_of, unfolded
 from gavebench.report.figures.charts import Chart
 from gavebench.report.formats import TABLE_FORMATS, csv, html, markdown
 from gavebench.report.formats.grids import READERS, Grid, lines_of
@@ -115,8 +115,8 @@ def _words(mismatch: Mismatch) -> Iterator[str]:
     line = mismatch.expected or mismatch.shown
     row = ", ".join(_named(heading, line[heading]) for heading in mismatch.stubs if line.get(heading))
     if not mismatch.shown or not mismatch.expected:
-        entries = ", ".join([text for heading, text in line.items() if text and heading not in mismatch.stubs][:6])
-        yield f"the row [{row}] with {entries} is {'not in the records' if mismatch.shown else 'missing'}"
+        entries = [f"{text} under {name}" for name, text in line.items() if text and name not in mismatch.stubs]
+        yield f"the row [{row}] is {'not in the records' if mismatch.shown else 'missing'} ({some_of(entries, 5)})"
         return
     for heading in mismatch.headings:
         shown, expected = (each.get(heading) or "nothing" for each in (mismatch.shown, mismatch.expected))

@@ -111,7 +111,7 @@ def scope_of_run(
     is_older, version, records = not results.info.code.is_this_release, results.info.code.version, results.run.records
     not_checked = {
         f"{count(len(all_keys - keys), 'cell')} that the flags left out, except in the files": all_keys - keys,
-        "whether the stored CPU times, machine and back ends are true (--out DIR times the cells here)": True,
+        "whether the stored CPU times, machine and back ends are true (--out NEW times the cells here)": True,
         "whether the other points of a sweep are true (gavebench run DIR --out NEW sweeps again)": any(
             row.cell.swept for row in results.own
         ),
