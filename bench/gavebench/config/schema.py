@@ -161,6 +161,11 @@ class Settings(Presentation):
     start: Start | None = None
     stopping: Stopping = Stopping()
 
+    def start_of(self, method: MethodConfig) -> Start | None:
+        """The method's own start wins. A start of zeros is the usual one, which is None."""
+        start = self.start if method.start is None else method.start
+        return None if isinstance(start, list) and not any(start) else start
+
 
 class ProblemData(Section):
     """The keys on the problem that both a table and a case may have."""

@@ -208,8 +208,3 @@ Start = Annotated[
 
 def is_random(vector: Start | None) -> bool:
     return isinstance(vector.z if isinstance(vector, FromZ) else vector, Uniform | Normal)
-
-
-def plain_start(start: Start | None) -> Start | None:
-    """A start of zeros is the usual one."""
-    return None if isinstance(start, list) and not any(start) else start

@@ -138,7 +138,7 @@ def subject_of(cases: list[Case]) -> str:
 
 
 def _has_random_vector(table: TableConfig) -> bool:
-    starts = [table.start if method.start is None else method.start for method in table.methods]
+    starts = map(table.start_of, table.methods)
     return any(map(is_random, [*starts, table.solution, table.rhs]))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gavebench.config.loading import ConfigFile
 from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, Presentation, Selection, labels_matching
-from gavebench.config.values import listed, plain_start
+from gavebench.config.values import listed
 from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, blaming, suggest
 from gavebench.linalg import Factorizer
@@ -206,7 +206,7 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 parameters=method.parameters,
                 matrices=method.matrices,
                 matrix_digests=own_digests,
-                start=plain_start(table.start if method.config.start is None else method.config.start),
+                start=table.start_of(method.config),
                 stopping=table.stopping,
                 test_digest=digests.of(TESTS.find(table.stopping.test)),
                 measure_digests=measures,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, TableConfig
-from gavebench.config.values import File, plain_start
+from gavebench.config.values import File
 from gavebench.store import Cell
 
 
@@ -36,7 +36,7 @@ def other_settings(cell: Cell, config: Config) -> list[str]:
         "parameters": cell.parameters == given and has_its_values,
         "solution": (problem.solution, problem.rhs) == (table.solution, table.rhs),
         "math": cell.method.math == (method.math or ""),
-        "start": cell.start == plain_start(table.start if method.start is None else method.start),
+        "start": cell.start == table.start_of(method),
         "stopping": cell.stopping == table.stopping,
         "minimize": cell.minimize == (method.minimize or table.minimize),
     }

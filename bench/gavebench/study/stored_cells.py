@@ -112,10 +112,9 @@ def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
             kept.append(record)
     notes = ["The parameters are taken from another run or from published values, and were not swept here."]
     tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}
-    changes = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes, "inputs": None}
-    return Run(
-        run.info.model_copy(update=changes | {"not_asked": [], "original": None, "is_from_verify": True}), Records(kept)
-    )
+    changes: dict[str, object] = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes}
+    changes |= {"inputs": None, "not_asked": [], "original": None, "is_from_verify": True}
+    return Run(run.info.model_copy(update=changes), Records(kept))
 
 
 def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, options: Options, display: Display) -> Run:

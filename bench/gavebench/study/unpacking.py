@@ -17,7 +17,7 @@ from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
 from gavebench.results.as_configured import other_published_lines, other_settings
 from gavebench.results.verification import FileCheck
-from gavebench.store.folder import INFO
+from gavebench.store.folder import INFO, sha256_of
 from gavebench.store.info import Inputs, RunInfo
 from gavebench.store.outputs import INPUTS
 from gavebench.study.inputs import config_text
@@ -121,11 +121,9 @@ def _config_fault(path: Path, info: RunInfo, scratch: Path) -> str:
 
 def _has_digest(path: Path, digest: str) -> bool:
     """Git and mail programs may change a text's line ends. A file that was only read has a shorter digest."""
-    if file_digest(path) == digest:
+    if sha256_of(path) == digest or file_digest(path) == digest:
         return True
     data = path.read_bytes()
-    if hashlib.sha256(data).hexdigest() == digest:
-        return True
     texts = [] if b"\0" in data else [data.replace(b"\r\n", b"\n").replace(b"\n", end) for end in (b"\n", b"\r\n")]
     return any(hashlib.sha256(text).hexdigest() == digest for text in texts)
 
