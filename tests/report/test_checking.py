@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from edits import changed_entry, harmless_edit
 from gavebench.report.checking import check_outputs
+from gavebench.report.file_faults import reasons
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.store import Code
@@ -36,7 +37,7 @@ def written(*cells, **more):
 
 
 def faults(found, folder=OUT):
-    return {each.name: (each.verdict, each.reasons) for each in check_outputs(found, folder) if each.reasons}
+    return {each.name: (each.verdict, reasons(each)) for each in check_outputs(found, folder) if each.faults}
 
 
 def edit(name, old, new):
@@ -82,7 +83,7 @@ def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
         path.write_text(changed_entry(path, texts[path], rng), "utf-8")
     for each in check_outputs(found, OUT):
         edited = (OUT / each.name).read_text("utf-8")
-        assert each.reasons, set(edited.split("\n")) ^ set(texts[OUT / each.name].split("\n"))
+        assert each.faults, set(edited.split("\n")) ^ set(texts[OUT / each.name].split("\n"))
 
 
 @pytest.mark.parametrize("name", ["tables/table-1.tex", "tables/table-1.md", "tables/table-1.csv", "report.html"])

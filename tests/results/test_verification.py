@@ -2,10 +2,10 @@
 
 import pytest
 
+from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.published import Agreement
 from gavebench.results.sameness import is_same_at_every_step, is_same_res, is_same_result, rounding_level
 from gavebench.results.verification import (
-    FileCheck,
     Obstacle,
     check_published,
     check_run_again,
@@ -191,14 +191,13 @@ def test_a_published_value(fate, printed, verdict, obstacle):
     (check,) = check_published(found)
     assert (check.row, check.verdict, check.obstacle) == (found.published[0], verdict, obstacle)
     assert check.found is (found.published[0].outcome if fate else None)
-    assert verdict_of([check], []) is verdict_of([check], [FileCheck.of("a", [])]) is verdict
-    assert verdict_of([check], [FileCheck.of("a", ["changed"])]) is DIFFERS
-    assert verdict_of([check], [FileCheck("a", NOT_CHECKED, [])]) is (DIFFERS if verdict is DIFFERS else NOT_CHECKED)
+    assert verdict_of([check], []) is verdict_of([check], [FileCheck("a", [])]) is verdict
+    assert verdict_of([check], [FileCheck("a", [(Flaw.CHANGED,)])]) is DIFFERS
+    assert verdict_of([check], [FileCheck("a", [(Flaw.NO_TABLE,)])]) is (DIFFERS if verdict is DIFFERS else NOT_CHECKED)
 
 
 def test_nothing_agrees_by_default():
-    assert verdict_of([], []) is verdict_of([], [FileCheck.of("a", [])]) is NOT_CHECKED
-    assert FileCheck.of("a", ["changed"]) == FileCheck("a", DIFFERS, ["changed"])
+    assert verdict_of([], []) is verdict_of([], [FileCheck("a", [])]) is NOT_CHECKED
 
 
 def test_a_sweep_that_a_dying_worker_ended_is_not_checked():

@@ -24,8 +24,9 @@ from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import terminal
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
+from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, FileCheck, Obstacle, check_published, check_stored, verdict_of
+from gavebench.results.verification import Check, Obstacle, check_published, check_stored, verdict_of
 from gavebench.store.folder import INFO, Run, held, open_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
@@ -166,7 +167,7 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
             run = stored_cells.solve_published(plan, request, display)
         checks = list(check_published(Results(run)))
         unmatched = [
-            FileCheck(f"line {row.values.line} ({describe_row(row)})", Agreement.NOT_CHECKED, [f"it {cause}"])
+            FileCheck(f"line {row.values.line} ({describe_row(row)})", [(Flaw.NO_CELL, cause)])
             for cause, rows in plan.matches.unmatched.items()
             for row in rows
         ]

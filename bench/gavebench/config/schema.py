@@ -161,6 +161,11 @@ class Settings(Presentation):
     start: Start | None = None
     stopping: Stopping = Stopping()
 
+    def parameters_of(self, method: MethodConfig, takes_omega: bool) -> dict[str, Any]:
+        """ω comes first, and the method's own wins."""
+        omega = self.omega if method.omega is None else method.omega
+        return ({"omega": omega} if takes_omega or method.omega is not None else {}) | method.parameters
+
     def start_of(self, method: MethodConfig) -> Start | None:
         """The method's own start wins. A start of zeros is the usual one, which is None."""
         start = self.start if method.start is None else method.start

@@ -56,10 +56,7 @@ def methods_of(source: ConfigFile, number: int, places: Places, digests: Digests
 
 def _method(at: Location, method: MethodConfig, table: TableConfig, places: Places, digests: Digests) -> TableMethod:
     entry = find_method(method.name)
-    given: dict[str, Any] = {}
-    if method.omega is not None or "omega" in entry.defaults:
-        given["omega"] = table.omega if method.omega is None else method.omega
-    given |= method.parameters
+    given = table.parameters_of(method, "omega" in entry.defaults)
     files = {name: each.file for name, each in given.items() if isinstance(each, File)}
     parameters: dict[str, Values] = given | files
     axes = {name: listed(values) for name, values in parameters.items()}

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, it_text, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
+from gavebench.report.file_faults import reasons
 from gavebench.report.other_releases import is_before_1_3
 from gavebench.report.summary import TONES, difference
 from gavebench.results import Results
 from gavebench.results.exports import place_of
+from gavebench.results.files import FileCheck
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, FileCheck, Obstacle, verdict_of
+from gavebench.results.verification import Check, Obstacle, verdict_of
 from gavebench.store import Outcome
 from gavebench.store.info import Original
 
@@ -163,7 +165,7 @@ def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]
             line[f"expected_{name}"] = float(value) if isinstance(value, str) else value  # a paper's is text
         found.append(line | {"reason": reason(check)})
     for file in [] if any(check.expected and check.verdict is Agreement.DIFFERS for check in checks) else files:
-        found += [{"verdict": file.verdict.value, "reason": f"{file.name}: {cause}"} for cause in file.reasons]
+        found += [{"verdict": file.verdict.value, "reason": f"{file.name}: {cause}"} for cause in reasons(file)]
     return found
 
 
@@ -176,11 +178,11 @@ def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
     if len(differing) > _MOST_CELLS:
         yield f"{len(differing) - _MOST_CELLS} more differ. --tables and --sizes show them."
     for file in (file for file in files if file.verdict is Agreement.DIFFERS):
-        yield from (f"{file.name}: {cause}." for cause in file.reasons[:_MOST_OF_A_FILE])
-        if len(file.reasons) > _MOST_OF_A_FILE:
-            yield f"{file.name}: and {count(len(file.reasons) - _MOST_OF_A_FILE, 'more difference')}."
+        yield from (f"{file.name}: {cause}." for cause in reasons(file)[:_MOST_OF_A_FILE])
+        if (more := len(reasons(file)) - _MOST_OF_A_FILE) > 0:
+            yield f"{file.name}: and {count(more, 'more difference')}."
     causes = [(check.row.cell.name, reason(check)) for check in checks if check.verdict is Agreement.NOT_CHECKED]
-    causes += [(file.name, file.reasons[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
+    causes += [(file.name, reasons(file)[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
     for cause, own in grouped(causes, lambda pair: pair[1]).items():
         yield f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}."
 

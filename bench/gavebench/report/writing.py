@@ -1,8 +1,11 @@
 """A run's output files."""
 
 import json
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
+from gavebench.report.document import Sheet
 from gavebench.report.figures.files import FigureFiles
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
@@ -13,15 +16,17 @@ from gavebench.results.exports import result_lines
 from gavebench.store.outputs import DRAWN, write_outputs
 
 
+def table_files(results: Results) -> Iterator[tuple[str, str, Sheet]]:
+    """The name, the format and the content of each."""
+    for _, subfolder, sheets in table_sets(results):
+        for number, suffix in product(sheets, TABLE_FORMATS):
+            yield f"{subfolder}/table-{number}.{suffix}", suffix, sheets[number]
+
+
 def write_tables(results: Results, folder: Path) -> None:
     files = {"results.csv": csv.records(result_lines(results)), "setup.tex": setup_paragraph(results)}
-    sections: dict[str, dict[int, str]] = {}
-    for title, subfolder, sheets in table_sets(results):
-        sections[title] = {number: f"{subfolder}/table-{number}.tex" for number in sheets}
-        for number, sheet in sheets.items():
-            for suffix, render in TABLE_FORMATS.items():
-                files[f"{subfolder}/table-{number}.{suffix}"] = render(sheet)
-    write_outputs(folder, files | {"tables.tex": latex.collection(sections)}, "tables/")
+    files |= {name: TABLE_FORMATS[suffix](sheet) for name, suffix, sheet in table_files(results)}
+    write_outputs(folder, files | {"tables.tex": latex.collection(table_sets(results))}, "tables/")
 
 
 def write_page(results: Results, folder: Path) -> None:

@@ -24,11 +24,8 @@ def other_settings(cell: Cell, config: Config) -> list[str]:
     if not methods:
         return ["methods"]
     method, problem = methods[0], cell.problem
-    given: dict[str, object] = {
-        name: value.file if isinstance(value, File) else value for name, value in method.parameters.items()
-    }
-    if method.omega is not None or "omega" in cell.parameters:
-        given["omega"] = table.omega if method.omega is None else method.omega
+    given = table.parameters_of(method, "omega" in cell.parameters)
+    given = {name: value.file if isinstance(value, File) else value for name, value in given.items()}
     axes = {} if table.files else table.axes
     has_its_values = all(problem.parameters.get(name) in values for name, values in axes.items())
     is_same = {

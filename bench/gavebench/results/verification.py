@@ -8,6 +8,7 @@ from itertools import zip_longest
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
+from gavebench.results.files import FileCheck
 from gavebench.results.published import Agreement, replayed
 from gavebench.results.sameness import is_same_result, other_differences
 from gavebench.store.records import Outcome, Point, Records, Solution, key_of, over_instances
@@ -40,19 +41,6 @@ class Check:
     is_off_the_grid: bool = False
     other_value: tuple[str, float | None, float] | None = None
     """Its name, and its value as found and as expected. It differs, though IT and RES agree."""
-
-
-@dataclass(frozen=True)
-class FileCheck:
-    """Of an output, an input, or a line of published values that no cell is for."""
-
-    name: str
-    verdict: Agreement
-    reasons: list[str]
-
-    @classmethod
-    def of(cls, name: str, differences: list[str]) -> "FileCheck":
-        return cls(name, Agreement.DIFFERS if differences else Agreement.AGREES, differences)
 
 
 def reported_outcomes(row: Row) -> list[Outcome]:

@@ -1,6 +1,5 @@
 """Run a study from the inputs that a run's folder holds. The folder may come from anyone."""
 
-import hashlib
 import os
 import shutil
 import sys
@@ -15,18 +14,15 @@ from gavebench.config.schema import Config
 from gavebench.errors import InputError
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
-from gavebench.results.as_configured import other_published_lines, other_settings
-from gavebench.results.verification import FileCheck
-from gavebench.store.folder import INFO, sha256_of
+from gavebench.results.files import FileCheck, check_cells, check_config, check_input
+from gavebench.store.folder import INFO
 from gavebench.store.info import Inputs, RunInfo
 from gavebench.store.outputs import INPUTS
 from gavebench.study.inputs import config_text
 from gavebench.system.import_path import no_imports_from
 from gavebench.system.saving import write_file
-from gavebench.usercode.reads import file_digest
 
 _CODE = (".py", ".pyw", ".pyc", ".so", ".pyd", ".dll", ".dylib")
-_CHANGED = "it is not the file that the run was made with"
 
 
 class Unpacked:
@@ -51,16 +47,10 @@ class Unpacked:
         """The files that `--run-code` may run."""
         self.plugins = [path for path in self.plugins if path.is_file()]
 
-        digests = inputs.not_copied | inputs.files
-        faults = {name: "" if _has_digest(self._inside(name), digests[name]) else _CHANGED for name in self.present}
-        if self.config.is_file():
-            faults[inputs.config] = _config_fault(self.config, info, scratch) or faults.get(inputs.config, "")
-        else:
+        if not self.config.is_file():
             write_file(self.config, config_text(info))
-        self.checks = [FileCheck.of(f"{INPUTS}/{name}", [fault] if fault else []) for name, fault in faults.items()]
+        self.checks = self._checks(info, inputs, scratch / "config.yaml")
         """Whether each is the run's own."""
-        if info.inputs is not None:  # before format 4, a cell could be from an earlier config
-            self.checks.append(FileCheck.of(INFO, list(self._faults_of_cells(info))))
 
     def path(self, name: str) -> Path:
         """Of a file that a config or a cell names."""
@@ -80,18 +70,18 @@ class Unpacked:
         for name in files_named(config):
             self.path(name)
 
-    def _faults_of_cells(self, info: RunInfo) -> Iterator[str]:
-        rows, about = None, info.config.published
-        with suppress(InputError):  # it is absent or has changed, which is said elsewhere
-            rows = about and read_published(self.path(about.file))
-        for cell in info.cells:
-            keys = other_settings(cell, info.config)
-            if info.is_from_verify and cell.published:  # it may have been fixed at the published parameters
-                keys = [key for key in keys if key != "parameters"]
-            if keys:
-                yield f"{cell.name} differs from the config in {', '.join(map(repr, keys))}"
-            for line in other_published_lines(cell, rows) if rows else ():
-                yield f"{cell.name} has other published values than line {line} of their file"
+    def _checks(self, info: RunInfo, inputs: Inputs, own_config: Path) -> list[FileCheck]:
+        digests = inputs.not_copied | inputs.files
+        checks = {name: check_input(f"{INPUTS}/{name}", self._inside(name), digests[name]) for name in self.present}
+        if inputs.config in checks:
+            write_file(own_config, config_text(info))
+            checks[inputs.config] = check_config(checks[inputs.config], *map(_valid_config, (self.config, own_config)))
+        if info.inputs is not None:  # before format 4, a cell could be from an earlier config
+            rows, about = None, info.config.published
+            with suppress(InputError):  # it is absent or has changed, which is said elsewhere
+                rows = read_published(self.path(about.file)) if about else None
+            return [*checks.values(), check_cells(info, rows)]
+        return list(checks.values())
 
     def _inside(self, name: str, shown_as: str = "") -> Path:
         """Every path that the folder gives is checked here. No link may lead out of it either."""
@@ -108,24 +98,11 @@ class Unpacked:
         return self._original(self._inside(name)).is_file()
 
 
-def _config_fault(path: Path, info: RunInfo, scratch: Path) -> str:
-    """A digest cannot show a change that was made in run.json, or in both files."""
-    write_file(scratch / "config.yaml", config_text(info))
+def _valid_config(path: Path) -> Config | None:
     try:
-        kept, own = (dict(load_config(each).config) for each in (path, scratch / "config.yaml"))
+        return load_config(path).config
     except InputError:
-        return "it is not a valid config"
-    keys = [repr(key) if key != "only" else "the choice of cells" for key in own if kept[key] != own[key]]
-    return f"it differs from run.json in {', '.join(keys)}" if keys else ""
-
-
-def _has_digest(path: Path, digest: str) -> bool:
-    """Git and mail programs may change a text's line ends. A file that was only read has a shorter digest."""
-    if sha256_of(path) == digest or file_digest(path) == digest:
-        return True
-    data = path.read_bytes()
-    texts = [] if b"\0" in data else [data.replace(b"\r\n", b"\n").replace(b"\n", end) for end in (b"\n", b"\r\n")]
-    return any(hashlib.sha256(text).hexdigest() == digest for text in texts)
+        return None
 
 
 @contextmanager

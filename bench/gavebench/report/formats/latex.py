@@ -1,5 +1,7 @@
 """Whole LaTeX documents, which pdflatex compiles with its standard packages."""
 
+from collections.abc import Iterable
+
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, Picture, Sheet, bold, unfolded
 from gavebench.report.formats.latex_text import escape
 
@@ -11,14 +13,14 @@ _PREAMBLE = r"""\documentclass{article}
 """
 
 
-def collection(sections: dict[str, dict[int, str]]) -> str:
-    """A document that inputs setup.tex and table files: {section title: {table number: path}}."""
+def collection(sections: Iterable[tuple[str, str, dict[int, Sheet]]]) -> str:
+    """A document that inputs setup.tex and the tables' files. A section has a title, a folder and its tables."""
     lines = [r"\input{setup.tex}"]
-    for title, paths in sections.items():
+    for title, folder, sheets in sections:
         lines.append(f"\\section*{{{escape(title)}}}")
-        for position, (number, path) in enumerate(paths.items(), 1):
-            lines.append(f"\\setcounter{{table}}{{{number - 1}}}\\input{{{path}}}")
-            if position % _FLOATS_BETWEEN_BREAKS == 0 or position == len(paths):
+        for position, number in enumerate(sheets, 1):
+            lines.append(f"\\setcounter{{table}}{{{number - 1}}}\\input{{{folder}/table-{number}.tex}}")
+            if position % _FLOATS_BETWEEN_BREAKS == 0 or position == len(sheets):
                 lines.append(r"\clearpage")
     return _whole("\n".join(lines))
 
