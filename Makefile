@@ -20,7 +20,7 @@ quick: .venv/.runtime
 MINE = $(if $(wildcard results/paper/run.json)$(filter-out file,$(origin OUT)),$(OUT),results/quick)
 compare: .venv/.runtime
 	@test -f "$(MINE)/run.json" || { echo "No run of yours yet: type make reproduce, or make quick."; exit 2; }
-	$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
+	@$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
 
 test: .venv/.dev
 	$(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)

@@ -1,17 +1,22 @@
-"""A whole reproduction in plain passes, and how well its times repeat. Arguments: a folder for it, and options."""
+"""Two fresh reproductions: their time in plain passes, and whether their ratios of CPU are as good as they say.
 
-import shutil
+Arguments: a folder to keep the runs in, and options for them.
+"""
+
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import psutil
 
 import gavebench
 from common import timed
+from gavebench.results import Results
+from gavebench.store.folder import open_run
 from plain_pass import plain_pass
 
 
@@ -29,31 +34,31 @@ def reproduce(folder: str) -> tuple[float, int]:
     return time.perf_counter() - started, peak
 
 
-def quietly(*arguments: str) -> None:
-    subprocess.run([sys.executable, "-m", "gavebench", *arguments], stdout=subprocess.DEVNULL, check=True)
+def log_ratios(folder: str) -> np.ndarray:
+    """Of MN's CPU to SSMN's, on each problem, at our ω and at the published one."""
+    cpu = gavebench.load_run(folder).results.pivot(index=["table", "n", "omega_source"], columns="method", values="cpu")
+    return np.log(cpu["MN"] / cpu["SSMN"]).to_numpy()
 
 
-def repeatability(first: str, second: str) -> str:
-    """How far the CPU entries of two runs differ, beyond the factor that is common to all."""
-    times = [
-        gavebench.load_run(folder).results.drop_duplicates(["table", "n", "method", "omega"])["cpu"]
-        for folder in (first, second)
-    ]
-    logs = np.log(times[1] / times[0])
-    moved = int((np.abs(logs - logs.mean()) > np.log(1.1)).sum())
-    return f"The CPU repeats to {logs.std():.1%} (target: 5%). {moved} of {len(logs)} move by over 10%."
+def stated_figure(folder: str) -> float:
+    return Results(open_run(Path(folder))).accuracy.typical_move or 0
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        folder, again = sys.argv[1] if len(sys.argv) > 1 else f"{scratch}/first", f"{scratch}/second"
-        seconds, peak = reproduce(folder)
-        shutil.copytree(folder, again)
-        quietly("run", "--out", again, "--retime")
-        print(repeatability(folder, again))
-    check, yardstick = timed(lambda: quietly("verify", "paper"))[0], plain_pass()
-    print(
-        f"The whole run takes {seconds:.0f} s and a plain pass {yardstick:.0f} s: {seconds / yardstick:.2f} passes "
-        f"(target: under 5). Its peak memory is {peak / 1e9:.2f} GB (target: 3).\n"
-        f"`verify` takes {check:.0f} s: {check / yardstick:.2f} passes (target: 0.25)."
-    )
+        folders = [f"{sys.argv[1] if len(sys.argv) > 1 else scratch}/{name}" for name in ("first", "second")]
+        first, plain, second = reproduce(folders[0]), plain_pass(), reproduce(folders[1])
+        moves, stated = log_ratios(folders[1]) - log_ratios(folders[0]), list(map(stated_figure, folders))
+    verify = [sys.executable, "-m", "gavebench", "verify", "paper"]
+    check = timed(lambda: subprocess.run(verify, stdout=subprocess.DEVNULL, check=True))[0]
+    print(f"A plain pass takes {plain:.0f} s. `verify` takes {check:.0f} s: {check / plain:.2f} passes (target: 0.25).")
+    for (seconds, peak), figure in zip((first, second), stated, strict=True):
+        print(
+            f"A whole run takes {seconds:.0f} s: {seconds / plain:.2f} passes (target: 4.5), and {peak / 1e9:.2f} GB "
+            f"(target: 3). It says that its ratios are good to {figure:.1%}. Of {len(moves)}, the other run moves "
+            f"{(abs(moves) <= figure).sum()} by less, and {(abs(moves) > 2 * figure).sum()} by over twice that."
+        )
+    moved = np.sqrt(np.mean(moves**2))
+    print(f"The ratio of MN to SSMN moves by {moved:.1%} (one standard deviation; target: 5%).")
+    if moved > 1.3 * np.mean(stated):  # with 60 ratios, chance gives a factor of 1.2
+        raise SystemExit("The stated figure is not true of a second run.")

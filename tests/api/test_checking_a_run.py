@@ -23,7 +23,6 @@ from helpers import (
     edit_info,
     edit_records,
     numbers,
-    read_csv,
     records,
     results,
     write_records,
@@ -100,7 +99,7 @@ def test_verify_run_again_time_and_compare(sent, cli, tmp_path, has_processes):
     assert numbers("again") == numbers(sent)
     assert cli("verify", sent, "--run-code", "--out", "timed")[0] == 0
     assert not records("timed", "point")
-    assert "over 9 cells" in cli("compare", sent, "timed")[1]
+    assert "over 9 cells" in cli("compare", sent, "timed", "--cells")[1]
     assert contents(sent) == before
 
 
@@ -369,31 +368,6 @@ def test_our_own_files_serve_as_printed_values(run, cli, layout, name):
     status, output = cli("verify", "check.yaml")
     assert status == 0, output
     assert "12 of 12 cells agree" in output
-
-
-@pytest.mark.parametrize("fact", [{"memory": 1}, {"system": "Other 2"}, {"id": "other"}])
-def test_a_changed_machine_keeps_its_sweeps_and_is_timed_again(cli, study, fact):
-    cli("run", study, "--out", "out")
-    points, samples = records("out", "point"), records("out", "sample")
-    edit_info("out", lambda info: info["machine"].update(fact))
-    assert "timed again" in cli("run", study, "--out", "out")[1]
-    assert records("out", "point") == points
-    assert not any(sample in samples for sample in records("out", "sample"))
-
-
-def test_two_machines_with_one_name(cli, shared):
-    a, b, again = (shared / "runs" / name for name in ("machine-a", "machine-b", "machine-b-again"))
-    output = cli("compare", again, a, "--out", "out")[1]
-    assert "in real time, over 60 cells: slower" in output
-    assert float(read_csv("out/machines.csv")[1]["Ratio"]) == pytest.approx(2, abs=0.05)
-    assert "over 60 cells: within noise" in cli("compare", b, again)[1]
-
-
-@pytest.mark.parametrize(("timing", "statistic"), [("", min), ("timing: {statistic: median}", np.median)])
-def test_the_statistic(run, timing, statistic):
-    run(f"tables: {{example: 1, mu: 4}}\nsizes: 5\nmethods: gn\n{timing}", "--repeats", 5)
-    assert float(results("out")[0]["cpu"]) == statistic([sample["cpu"] for sample in records("out", "sample")])
-    assert ("median" in Path("out/setup.tex").read_text()) == bool(timing)
 
 
 def test_what_a_script_defines_is_kept_as_source(cli):

@@ -5,7 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from helpers import FORMAT_1, edit_info, edit_records, read_csv
+from gavebench.report.comparison.answer import answer
+from gavebench.results.comparisons import Pairing, Side
+from gavebench.store import Machine
+from helpers import FORMAT_1, ROOT, edit_info, edit_records, read_csv
+from made_up import cell, results_of
 
 
 @pytest.mark.renders
@@ -15,7 +19,7 @@ def test_doubled_times_compare_at_two(cli):
     status, output = cli("compare", FORMAT_1, "slow", "--out", "out")
     assert status == 0
     assert "Unfair" not in output
-    assert "takes 2.00 (" in output
+    assert "slow took 2 times as long as format-1. The machine's part is not known." in output
     rows = read_csv("out/comparison.csv")
     assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 6
     assert {path.name for path in Path("out").iterdir()} >= {
@@ -39,7 +43,7 @@ def test_the_answer_comes_first_and_then_what_is_unfair(cli, study):
     assert len(cli("compare", "one", "two")[1].splitlines()) < 16
     output = cli("compare", "one", "two", "--cells")[1]
     notes = (
-        "both cores takes",
+        "both cores t",
         "SSMN: ",
         "Unfair, other threads: 1 in one and 2 in both cores",
         "Results differ in",
@@ -57,7 +61,7 @@ def test_against_the_paper(cli):
     status, output = cli("compare", "paper", FORMAT_1, "--out", "out", "--cells")
     assert status == 0
     assert "one sample a cell and no split" in output
-    assert "mostly software" in output
+    assert "another program" in output
     assert "500²" not in output
     assert [
         (row["omega"], row["cpu_a"], row["iteration_ratio"], row["basis"][:4]) for row in read_csv("out/comparison.csv")
@@ -88,7 +92,9 @@ def test_a_verdict_tells_the_machine_from_the_solve(cli, solve, yardstick, machi
     assert row["verdict"] == verdict
     assert cli("compare", "a", "b", "--fail-if-slower")[0] == (verdict == "slower")
     basis = "relative to the yardstick" if yardstick and not machine else "in real time"
-    assert re.search(rf"b takes {ratio:.2f} \(.*\) times as long as a, {basis}", cli("compare", "a", "b")[1])
+    output = cli("compare", "a", "b", "--cells")[1]
+    assert re.search(rf"b takes {ratio:.2f} \(.*\) times as long as a, {basis}", output)
+    assert "One machine" not in output
 
 
 def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
@@ -106,3 +112,69 @@ def test_a_huge_ratio_needs_no_second_sample_and_a_failure_never_passes(cli):
 
 def test_a_folder_without_a_run(cli):
     assert cli("compare", "nowhere", "paper") == (2, "error: nowhere is not a run's folder: it has no run.json\n")
+
+
+def sentences(ours, theirs, names=("a", "b"), **about):
+    """From each side's time and yardstick."""
+    first, second = (cell(cpu=cpu, yardstick=yardstick) for cpu, yardstick in (ours, theirs))
+    sides = Side(names[0], results_of(first)), Side(names[1], results_of(second, **about), names[1] == "paper")
+    return answer([Pairing(*sides, "least")])[1:]
+
+
+THERE = {"machine": Machine(id="there")}
+
+
+@pytest.mark.parametrize(
+    ("theirs", "about", "text"),
+    [
+        ((1.02, 1), {}, "b took about as long as a."),
+        ((1.08, 1), {}, "b took 1.1 times as long as a. That is within noise."),
+        ((1.3, 1.3), {}, "b took 1.3 times as long as a. Most of that is the machine."),
+        ((1.3, 1), {}, "b took 1.3 times as long as a. With the machine's speed allowed for, it is slower."),
+        ((1, 1.5), {}, "b took about as long as a. With the machine's speed allowed for, it is faster."),
+        ((0.7, 0.75), THERE, "b took 0.70 times as long as a. Most of that is the machine."),
+        ((0.25, 0.9), THERE, "b was about 4.0 times as fast as a. Less than half of that is the machine."),
+    ],
+)
+def test_the_answer_in_a_sentence(theirs, about, text):
+    assert [each.text for each in sentences((1, 1), theirs, **about)] == [text]
+
+
+def test_the_sentence_is_about_the_users_own_run():
+    reference = sentences((1.3, 1), (1, 1), ("mine", "reference"))[0].text
+    assert reference.startswith("Your run took 1.3 times as long as the reference.")
+    assert reference.endswith("it is slower.")
+    paper = sentences((1, 1), (17.99, None), ("mine", "paper"))[0].text
+    assert paper.startswith("Your run was about 20 times as fast as the paper.")
+
+
+def test_make_compare_is_short_and_states_another_version_as_a_fact(cli):
+    shutil.copytree(ROOT / "results/reference", "paper", ignore=shutil.ignore_patterns("figures"))
+    edit_info("paper", lambda info: info["code"].update(version="9.0.0", digest="other"))
+    edit_info("paper", lambda info: info["machine"].update(label="", cpu="Intel(R) Xeon(R) CPU E5-2680 v4 @ 2.40GHz"))
+    edit_records("paper", lambda r: r | {"cpu": 1.3 * r["cpu"]} if "cpu" in r else r)
+    output = cli("compare", "./paper", ROOT / "results/reference", "paper")[1].partition("'paper' stands for")[0]
+    assert len(output.split()) < 140
+    assert "and this run 9.0.0" in output
+    assert "Your run took 1.3 times as long as the reference." in output
+    assert "nfair" not in output
+
+
+@pytest.mark.parametrize(
+    ("folders", "names"),
+    [(["a", "b"], ["laptop (a)", "laptop (b)"]), (["a/run", "b/run"], ["laptop (a/run)", "laptop (b/run)"])],
+)
+def test_two_sides_with_one_label_are_told_apart_by_their_folders(cli, folders, names):
+    for folder in folders:
+        shutil.copytree(FORMAT_1, folder)
+        edit_info(folder, lambda info: info["machine"].update(label="laptop"))
+    cli("compare", *folders, "--out", "out")
+    assert [row["Side"] for row in read_csv("out/machines.csv")] == names
+
+
+def test_two_machines_with_one_name(cli, shared):
+    a, b, again = (shared / "runs" / name for name in ("machine-a", "machine-b", "machine-b-again"))
+    output = cli("compare", again, a, "--out", "out", "--cells")[1]
+    assert "in real time, over 60 cells: slower" in output
+    assert float(read_csv("out/machines.csv")[1]["Ratio"]) == pytest.approx(2, abs=0.05)
+    assert "over 60 cells: within noise" in cli("compare", b, again, "--cells")[1]

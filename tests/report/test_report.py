@@ -55,7 +55,7 @@ def test_report_gives_the_same_files_each_time(cli, stored):
 def test_widely_spread_samples_are_flagged(cli, stored):
     times = iter([1, 1, 1, 1, 1, 1.1, 1, 1, 2, 1, 1, 1])
     edit_records(stored, lambda record: record | {"cpu": next(times)} if "cpu" in record else record)
-    assert "spread by over 25% in 1 cell" in cli("report", stored)[1]
+    assert "Ratios of CPU are good to about" in cli("report", stored)[1]
     assert [row["noisy"] for row in results(stored)] == ["True", "False", "False", "False"]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gavebench.results.claims import Limit, Truth, findings_of, undecided_rows
+from gavebench.results.claims import Limit, Truth, findings_of
 from gavebench.results.gaps import Gap
 from made_up import cell, results_of
 
@@ -67,7 +67,7 @@ def test_a_win_with_a_result_or_a_sample_missing():
     assert wins(*won(), cell("A", n=9), cell("B", "error", n=9)) == (NOT_FULLY, NOT_FULLY)
     assert wins(*won(), *untimed) == (HOLDS, NOT_FULLY)
     (gap,) = finding(A_BEATS_B, *won(), *untimed, cell("A", n=16)).gaps
-    assert [row.name for row in gap.rows] == ["Table 1, n = 16, B", "Table 1, n = 9, A"]
+    assert [row.name for row in gap.rows] == ["Table 1, n = 16, B", "Table 1, n = 9, A", "Table 1, n = 9, B"]
 
 
 def test_one_lost_problem_decides_on_steps_but_not_on_time():
@@ -115,19 +115,6 @@ def test_our_own_parameters_do_not_stand_in_for_published_ones():
         assert wins(printed("A", 5, 6), printed("B", 4, 9), half)[0] is NOT_FULLY
     unswept = finding(A_BEATS_B, printed("A", 4, 5, optimum=False), printed("B", 5, 6))
     assert (unswept.verdicts["it"], len(unswept.matchups)) == (HOLDS, 1)
-
-
-def test_further_samples_go_to_the_pairs_that_could_settle_a_claim():
-    def pairs(*cells, most_rounds=4):
-        claims = [A_BEATS_B, {"test": "reaches-solution"}]
-        return [[row.name for row in pair] for pair in undecided_rows(results_of(*cells, claims=claims), most_rounds)]
-
-    assert pairs(*won()) == []
-    assert pairs(cell("A"), cell("B")) == [["Table 1, n = 4, A", "Table 1, n = 4, B"]]
-    assert pairs(cell("A"), cell("B"), most_rounds=3) == []
-    assert len(pairs(cell("A", [5, 5]), cell("B", [5, 5]))) == 1
-    assert pairs(cell("A", [5, 5, "diverged"]), cell("B", ["diverged", 5, 5]), most_rounds=3) == []
-    assert pairs(printed("A", 4, 9), printed("B", 5, 6)) == [["Table 1, n = 4, A, ω = 2", "Table 1, n = 4, B, ω = 2"]]
 
 
 def best_omega(*cells, tables=(), **more):

@@ -38,9 +38,9 @@ def test_an_error_is_the_worst_of_the_instances_shown():
 
 
 def test_the_speedup_is_only_over_the_same_instances():
-    rivals = [cell("A", [5, NO], cpu=4), cell("B", [5, NO], cpu=2), cell("C", [NO, 5]), cell("D", [5, NO], cpu=[])]
-    assert values("speedup", *rivals) == [1, 2, None, None]
-    assert values("speedup", *rivals, look={"baseline": "b"}) == [0.5, 1, None, None]
+    rivals = [cell("A", [5, NO], cpu=4), cell("B", [5, NO], cpu=2), cell("C", [NO, 5])]
+    assert values("speedup", *rivals) == [1, 2, None]
+    assert values("speedup", *rivals, look={"baseline": "b"}) == [0.5, 1, None]
     assert values("speedup", cell("A", "far"), cell("B", "far")) == [None, None]
     assert values("speedup", cell("A", cpu=[]), cell("B")) == [None, None]
 

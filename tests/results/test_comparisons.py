@@ -84,7 +84,7 @@ def test_solving_less():
     ],
 )
 def test_a_cell_that_was_not_compared_does_not_pass(ours, theirs):
-    assert setbacks([cell(), ours], [cell(), theirs]) == {"not_compared": ["1/4/B"]}
+    assert setbacks([cell(n=9), ours], [cell(n=9), theirs]) == {"not_compared": ["1/4/B"]}
 
 
 def test_nothing_passes_where_nothing_was_compared():
@@ -196,7 +196,7 @@ def test_the_machines_part_and_its_movement():
     assert pairing([timed(), timed("B")], [timed(), cell("B")]).machine_part is None
     moving = timed(cpu=[{"cpu": 1, "yardstick": each} for each in [0.01] * 6 + [0.02] * 6])
     found = pairing(moving, moving, machine=Machine(id="there"))
-    assert found.machine_differences == ["host name"]
+    assert found.machine_differences == ["identity"]
     assert found.judged().allowance == pytest.approx(math.hypot(0.09, math.log(2) / 2, math.log(2) / 2))
 
 
@@ -212,17 +212,49 @@ def test_cells_that_one_side_lacks():
     assert [[row.label for row in found.without_partner(side)] for side in (found.base, found.other)] == [["B"], ["D"]]
 
 
+@pytest.mark.parametrize(
+    ("cpu", "yardstick", "is_mostly"),
+    [
+        (4, 0.021, True),
+        (4, 0.019, False),
+        (0.25, 0.0049, True),
+        (0.25, 0.02, False),
+        (1, 0.02, False),
+        (4, None, False),
+    ],
+)
+def test_whether_a_change_is_mostly_the_machines(cpu, yardstick, is_mostly):
+    assert pairing(timed(), timed(cpu=cpu, yardstick=yardstick)).is_mostly_the_machine is is_mostly
+
+
+@pytest.mark.parametrize(
+    ("other", "is_relative"),
+    [
+        (Machine(id="here", host="renamed"), True),
+        (Machine(id="there", host="mine"), False),
+        (Machine(host="mine"), True),
+        (Machine(host="renamed"), False),
+        (Machine(), False),
+    ],
+)
+def test_a_host_name_counts_only_beside_an_old_run(other, is_relative):
+    sides = (Side("", results_of(timed(), machine=each)) for each in (Machine(id="here", host="mine"), other))
+    assert Pairing(*sides, "least").is_relative is is_relative
+
+
+@pytest.mark.parametrize(
+    ("changed", "about"), [({"method": {"digest": "new"}}, {}), ({"code_digest": "new"}, {}), ({}, {"code": Code()})]
+)
+def test_other_code_is_a_fact_and_is_not_unfair(changed, about):
+    found = pairing(cell(), cell("A", {"backend": "lapack"}, **changed), **about)
+    assert (found.with_other_code(), found.unequal_settings()) == (found.pairs, {})
+    assert not Pairing(Side("paper", found.base.results, is_paper=True), found.other, "least").with_other_code()
+
+
 def test_settings_that_differ():
-    other = [cell("A", {"backend": "lapack"}, threads=2, method={"digest": "new"}), cell("B", threads=2)]
-    found = pairing([cell("A"), cell("B")], other)
-    assert found.unequal_settings() == {
-        ("threads", 1, 2): 2,
-        ("back end", "none", "lapack"): 1,
-        ("numerical code", "same", "same new"): 1,
-    }
-    assert list(pairing(cell(), cell(), code=Code(digest="new")).unequal_settings()) == [
-        ("numerical code", "same", "new")
-    ]
+    found = pairing([cell("A"), cell("B")], [cell("A", {"backend": "lapack"}, threads=2), cell("B", threads=2)])
+    assert found.unequal_settings() == {("threads", 1, 2): 2, ("back end", "none", "lapack"): 1}
+    assert not found.with_other_code()
     paper = Side("paper", found.other.results, is_paper=True)
     assert not Pairing(paper, found.base, "median").unequal_settings()
     assert not Pairing(found.base, paper, "median").unequal_settings()

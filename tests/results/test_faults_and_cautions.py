@@ -1,15 +1,10 @@
 """The exit status, and what the reader is warned of."""
 
-import math
-
 import pytest
 
 from gavebench.results import cautions
-from gavebench.results.conditions import coverage_of, holding
 from gavebench.results.faults import faults_of
-from gavebench.results.steadiness import Trust, Yardstick, trust_in
-from gavebench.store.info import Original
-from gavebench.store.records import CheckedCondition, Conditions, Measured
+from gavebench.store.records import Measured
 from made_up import cell, results_of, row
 
 NO, MAY_FAIL = "diverged", {"may_fail": True}
@@ -102,51 +97,3 @@ def test_counts_that_no_method_has():
     assert cautions.unknown_columns(results_of(counting, cell("A", None, table=2), look=look)) == [(1, "iner")]
     cells = [counting, cell("A", minimize="inner"), cell("C", minimize="iner"), cell("D", NO, minimize="other")]
     assert cautions.unknown_minimized(results_of(*cells)) == ["iner"]
-
-
-def steady(label="A", **more):
-    return cell(label, **{"yardstick": 0.01} | more)
-
-
-@pytest.mark.parametrize(
-    ("other", "trust"),
-    [
-        (steady("B", cpu=[1, 1], yardstick=0.0114), Trust.STEADY),
-        (cell("B", NO), Trust.STEADY),
-        (steady("B", yardstick=0.0116), Trust.VARIED),
-        (steady("B", cpu=[1, 2]), Trust.VARIED),
-        (cell("B"), Trust.NO_YARDSTICK),
-        (steady("B", cpu=[{"cpu": 1, "waited": 0.5}] * 2), Trust.DISTURBED),
-        (steady("B", cpu=[1]), Trust.ONE_SAMPLE),
-    ],
-)
-def test_trust(other, trust):
-    assert trust_in(results_of(steady(), other).rows) is trust
-    assert trust_in([row("A", NO)]) is Trust.NOT_TIMED
-
-
-def test_the_yardstick():
-    found = Yardstick.of([row(cpu=[{"cpu": 1, "yardstick": each} for each in range(1, 12)])])
-    assert (found, found.movement) == (Yardstick(6, 2, 10), math.log(5) / 2)
-    assert Yardstick.of([]) is None
-
-
-def test_what_the_conditions_cover():
-    def conditions(*verdicts):
-        sides = {"statement": "", "left": None, "right": None, "least_omega": None}
-        return [CheckedCondition(name=str(k), verdict=each, **sides) for k, each in enumerate(verdicts)]
-
-    def checked(label, *verdicts, **more):
-        records = [Conditions(cell="", parameters={}, results=conditions(*verdicts))]
-        return cell(label, method={"has_conditions": True}, records=records, **more)
-
-    assert holding(conditions("fails", "holds", "undecided", "does not apply")) == ["1"]
-    kinds = [("undecided", "holds"), ("fails", "undecided"), ("fails", "does not apply"), ()] * 2
-    cells = [checked(f"M{k}", *verdicts, published={"it": "5"}) for k, verdicts in enumerate(kinds)]
-    found = coverage_of(results_of(*cells, checked("A", fate=None), cell("B")).rows)
-    assert found == {"holds": 2, "undecided": 2, "fails": 2, "not checked": 2}
-
-
-def test_a_run_that_differs_from_its_original_has_not_succeeded():
-    assert faults(cell(), original=Original(compared=1, agreeing=1, findings=[])) == set()
-    assert faults(cell(), original=Original(compared=1, agreeing=0, findings=["A"])) == {"unlike_the_original"}

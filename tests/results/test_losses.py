@@ -41,7 +41,7 @@ def test_nothing_improves_for_the_method_that_lost_something(seed, label, losses
     assert limit.holds == (set(losses.values()) <= {"samples"})
 
     def bold(found):
-        return {(row.cell.key, name) for row, name in best_entries(found.rows) if row.label == label}
+        return {(row.cell.key, name) for row, name in best_entries(found.rows, found.accuracy) if row.label == label}
 
     assert bold(after) <= bold(before)
     for profile in profiles_of(after.own):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from gavebench.results.best import best_entries, best_points
-from gavebench.results.matchups import Matchup, Winner, neighbours
+from gavebench.results.matchups import Matchup, Winner
 from gavebench.results.profiles import profiles_of
 from made_up import cell, results_of, row
 
@@ -13,10 +13,17 @@ METHOD, RIVAL, NEITHER, UNDECIDED = Winner.METHOD, Winner.RIVAL, Winner.NEITHER,
 NO = "diverged"
 
 
-def matchup(*problems):
+def matchup(*problems, **about):
     """From the method's fate and time, and the rival's, on each problem."""
-    pairs = [(row("A", a, cpu=our_cpu), row("B", b, cpu=their_cpu)) for a, our_cpu, b, their_cpu in problems]
-    return Matchup(pairs, is_published=False, decides=True)
+    cells = []
+    for n, (ours, our_cpu, theirs, their_cpu) in enumerate(problems, 1):
+        cells += [cell("A", ours, cpu=our_cpu, n=n), cell("B", theirs, cpu=their_cpu, n=n)]
+    found = results_of(*cells, **about)
+    return of_pairs(list(zip(found.rows[::2], found.rows[1::2], strict=True)), found.accuracy)
+
+
+def of_pairs(pairs, accuracy=None):
+    return Matchup(pairs, accuracy, is_published=False, decides=True)
 
 
 @pytest.mark.parametrize(
@@ -24,8 +31,8 @@ def matchup(*problems):
     [
         ([(5, 1, 6, 2)], METHOD, METHOD),
         ([(6, 2, 5, 1)], RIVAL, RIVAL),
-        ([(5, 1, 5, 1.02)], NEITHER, UNDECIDED),
-        ([(5, 1, 5, 1.04)], NEITHER, METHOD),
+        ([(5, 1, 5, 1.08)], NEITHER, UNDECIDED),
+        ([(5, 1, 5, 1.1)], NEITHER, METHOD),
         ([(5, 1, 6, 9), (6, 2, 5, 1)], NEITHER, METHOD),
         ([(90, 9, NO, 1)], METHOD, METHOD),
         ([("far", 1, 90, 9)], RIVAL, RIVAL),
@@ -68,27 +75,22 @@ def test_only_pairs_that_were_both_run_count():
     ],
 )
 def test_nobody_wins_against_a_rival_that_was_not_judged(rival, is_judged):
-    found = Matchup([(row("A"), rival)], is_published=False, decides=True)
+    found = of_pairs([(row("A"), rival)])
     assert (len(found.pairs), found.not_judged) == ((1, []) if is_judged else (0, [rival]))
 
 
-def test_the_ratio_is_of_neighbouring_samples():
-    ratio = matchup((5, [1, 5, 9], 5, [2, 10, 18]), (5, 1, 5, 8)).time_ratio
-    assert ratio.interval == pytest.approx((0.25 * math.exp(-0.03), 0.25 * math.exp(0.03)))
+def test_the_ratio_is_that_of_the_tables_entries():
+    ratio = matchup((5, [1, 5, 9], 5, [3, 2, 18]), (5, 1, 5, 8)).time_ratio
+    assert (ratio.value, ratio.allowance) == pytest.approx((0.25, 0.03))
     assert matchup((5, 1, NO, 1)).time_ratio is None
 
 
-def test_methods_that_were_timed_apart_need_a_large_gap():
+def test_methods_that_an_old_run_timed_apart_need_a_large_gap():
     def apart(cpu):
-        return matchup((5, 1, 5, [{"cpu": cpu, "round": 10 + k} for k in range(3)]))
+        return matchup((5, 1, 5, [{"cpu": cpu, "round": 10 + k} for k in range(3)]), (5, 1, 5, cpu), has_rounds=False)
 
     assert (apart(1.8).winner_in_time, apart(1.9).winner_in_time) == (UNDECIDED, METHOD)
     assert apart(4).time_ratio.value == 0.25
-
-
-def test_format_1_took_its_samples_in_turn():
-    ours, theirs = (row(cpu=[{"cpu": each, "round": None} for each in times]) for times in ([1, 6, 7], [2, 3]))
-    assert neighbours(ours, theirs) == [0.5, 2]
 
 
 @pytest.mark.parametrize(
@@ -98,11 +100,12 @@ def test_format_1_took_its_samples_in_turn():
 def test_the_papers_own_times(ours, theirs, is_slower):
     pair = row("A", published={"cpu": ours}), row("B", published={"cpu": theirs})
     pairs = [pair, (pair[0], row("B")), (row("A"), pair[1])]
-    assert Matchup(pairs, is_published=True, decides=True).slower_in_the_paper == [pair[0]] * is_slower
+    assert of_pairs(pairs).slower_in_the_paper == [pair[0]] * is_slower
 
 
 def bold(*cells, **more):
-    best = best_entries(results_of(*cells, **more).rows)
+    found = results_of(*cells, **more)
+    best = best_entries(found.rows, found.accuracy)
     return ["".join(sorted(each.label for each, name in best if name == column)) for column in ("it", "cpu")]
 
 
@@ -110,10 +113,11 @@ def bold(*cells, **more):
     ("cells", "marked"),
     [
         ([cell("A", 5, cpu=2), cell("B", 6, cpu=1)], ["A", "B"]),
-        ([cell("A", 5, cpu=2), cell("B", 5, cpu=2.19), cell("C", 6, cpu=2.21)], ["AB", "AB"]),
+        ([cell("A", 5, cpu=2), cell("B", 5, cpu=2.1), cell("C", 6, cpu=2.14)], ["AB", "AB"]),
         ([cell("A", cpu=[2]), cell("B", cpu=[2.59]), cell("C", cpu=[2.61])], ["ABC", "AB"]),
-        ([cell("A", cpu=[2] * 9), cell("B", cpu=[2.09]), cell("C", cpu=[2.11])], ["ABC", "AB"]),
-        ([cell("A", cpu=[9, 1, 2]), cell("B", cpu=[2.1, 9]), cell("C", cpu=3)], ["ABC", "AB"]),
+        ([cell("A", cpu=[2] * 9), cell("B", cpu=[2.05] * 9), cell("C", cpu=[2.1] * 9)], ["ABC", "AB"]),
+        ([cell("A", cpu=[2, 2.4, 2.1]), cell("B", cpu=[2.6, 2.3, 2.5]), cell("C", cpu=3)], ["ABC", "AB"]),
+        ([cell("A", cpu=[26, 95, 96]), *(cell(label, cpu=[94, 97, 98]) for label in "BCDEF")], ["ABCDEF", "A"]),
         ([cell("A", [1, NO], cpu=1), cell("B", [9, 9], cpu=9)], ["B", "B"]),
         ([cell("A", [{"it": 5.001}, 5]), cell("B", [5, 5]), cell("C", [{"it": 5.04}, 5])], ["AB", "ABC"]),
         ([cell("A", "far"), cell("B", NO)], ["", ""]),
@@ -126,8 +130,23 @@ def test_bold(cells, marked):
     assert bold(*cells) == marked
 
 
+@pytest.mark.parametrize(
+    ("cells", "marked"),
+    [
+        ([cell("A", cpu=2), cell("B", cpu=2.19), cell("C", cpu=2.21)], "AB"),
+        ([cell("A", cpu=[2] * 9), cell("B", cpu=[2.09]), cell("C", cpu=[2.11])], "AB"),
+        ([cell("A", cpu=[9, 1, 2]), cell("B", cpu=[2.1, 9]), cell("C", cpu=3)], "AB"),
+    ],
+)
+def test_a_run_before_format_5_keeps_its_bold_type(cells, marked):
+    assert bold(*cells, has_rounds=False)[1] == marked
+
+
 def test_bold_by_the_median():
-    assert bold(cell("A", cpu=[1, 1, 5, 5, 5]), cell("B", cpu=5.2), cell("C", cpu=9), statistic="median")[1] == "AB"
+    assert (
+        bold(cell("A", cpu=[1, 1, 5, 5, 5]), cell("B", cpu=[5.2] * 5), cell("C", cpu=[19] * 5), statistic="median")[1]
+        == "AB"
+    )
 
 
 @pytest.mark.parametrize(

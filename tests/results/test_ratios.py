@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import ttest_1samp, ttest_ind
 
-from gavebench.results.ratios import Ratio, geometric_mean, paired_ratio, ratio_of, stand_out
+from gavebench.results.ratios import Ratio, geometric_mean, ratio_of, stand_out
 
 
 def test_the_interval_is_welchs_on_the_logarithms():
@@ -18,17 +18,39 @@ def test_a_sample_counts_as_at_most_twice_the_median():
     assert ratio_of([3, 3, 99], [1, 1]) == ratio_of([3, 3, 6], [1, 1]) != ratio_of([3, 3, 5], [1, 1])
 
 
-def test_neighbours_have_students_interval():
-    ratios = [0.5, 0.6]
-    assert paired_ratio(ratios).interval == pytest.approx(np.exp(ttest_1samp(np.log(ratios), 0).confidence_interval()))
+def test_single_samples_have_students_interval_between_the_cells():
+    interval = geometric_mean([Ratio(0.5, None), Ratio(0.6, None)]).interval
+    assert interval == pytest.approx(np.exp(ttest_1samp(np.log([0.5, 0.6]), 0).confidence_interval()))
+
+
+@pytest.mark.parametrize(
+    ("value", "factor", "text"),
+    [
+        (1.26, 1.1, "1.3"),
+        (0.774, 1.1, "0.77"),
+        (17.99, 1.1, "18"),
+        (17.99, 1.85, "20"),
+        (1.5, 1.8, "1.5"),
+        (2, 1.8, "2"),
+    ],
+)
+def test_only_known_digits_are_given(value, factor, text):
+    assert Ratio(7, (), math.log(factor)).known_digits(value) == text
+    assert Ratio(7, None).known_digits(17.99) == "20"
+
+
+def test_the_deviation_and_the_inverse():
+    assert Ratio(2, ((0.04, 1), (0.05, 1)), 0.784).deviation == pytest.approx(0.5, rel=1e-4)
+    assert Ratio(2, None).deviation is None
+    assert Ratio(2, (), 0.1).inverse == Ratio(0.5, (), 0.1)
 
 
 def test_one_sample_gives_no_interval_unless_there_are_several_cells():
-    lone = [ratio_of([2], [1, 1]), ratio_of([8, 8], [1]), paired_ratio([4])]
-    assert [(each.interval, each.verdict) for each in lone] == [(None, "noise unknown")] * 3
+    lone = [ratio_of([2], [1, 1]), ratio_of([8, 8], [1])]
+    assert [(each.interval, each.verdict) for each in lone] == [(None, "noise unknown")] * 2
     assert ratio_of([2, 2], [1, 1]).verdict == "slower"
     assert geometric_mean(lone[:1]).interval is None
-    assert geometric_mean([lone[0], ratio_of([8, 8], [1, 1])]) == paired_ratio([2, 8])
+    assert geometric_mean([lone[0], ratio_of([8, 8], [1, 1])]) == geometric_mean(lone)
 
 
 def test_the_noise_of_a_mean():

@@ -169,27 +169,6 @@ def test_times_in_yardsticks():
 
 
 @pytest.mark.parametrize(
-    ("statistic", "cpu", "is_noisy"),
-    [
-        ("least", [9], False),
-        ("least", [2, 2.08], False),
-        ("least", [2, 2.12], True),
-        ("least", [9, 2, 2.08], False),
-        ("least", [{"cpu": 2, "waited": 0.2}] * 2, True),
-        ("median", [2, 2, 2.48], False),
-        ("median", [2, 2, 2.52], True),
-        ("median", [1, 2, 2, 2], True),
-        ("median", [1, 2, 2, 2, 9], False),
-        ("median", [1, 2, 2, 3, 9], True),
-        ("median", [1, 1, 2, 2, 2, 2, 2, 2], True),
-        ("median", [{"cpu": each, "waited": None} for each in (1, 2, 2, 2, 2)], True),  # before format 4
-    ],
-)
-def test_noisy(statistic, cpu, is_noisy):
-    assert row(cpu=cpu, statistic=statistic).is_noisy is is_noisy
-
-
-@pytest.mark.parametrize(
     ("waits", "least", "median"),
     [
         ([0.09] * 3, False, False),

@@ -57,5 +57,5 @@ def test_a_run_of_format_4_compares_with_a_new_run_of_its_study(cli):
     stored = ROOT / "tests/data/format-4"
     cli("run", stored, "--run-code", "--tables", 3, "--out", "new")
     output = cli("compare", stored, "new")[1]
-    assert "over 2 cells" in output
+    assert "CPU of the 2 cells" in output
     assert "different jobs" not in output

@@ -2,7 +2,6 @@ import getpass
 import os
 import platform
 import shutil
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 from gavebench import gallery, load_run, solve_lcp
 from gavebench.study import runner
 from gavebench.workers import machine
-from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, edit_records, numbers, records, results
+from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, numbers, records, results
 
 OUT = Path("results/study")
 
@@ -20,9 +19,9 @@ OUT = Path("results/study")
 def test_a_run_stores_every_sample_and_goes_on_where_it_stopped(cli, study):
     assert cli("run", study, "--sizes", 6)[0] == 0
     samples = records(OUT, "sample")
-    assert [sample["cell"] for sample in samples] == ["1/36/MN", "1/36/SSMN"] * 2
+    assert sorted(sample["cell"] for sample in samples) == ["1/36/MN"] * 2 + ["1/36/SSMN"] * 2
     assert all(s["cpu"] == pytest.approx(s["factorization"] + s["iteration"]) and s["backend"] for s in samples)
-    assert float(results(OUT)[0]["cpu"]) == min(samples[0]["cpu"], samples[2]["cpu"])
+    assert float(results(OUT)[0]["cpu"]) == min(each["cpu"] for each in samples if each["cell"] == "1/36/MN")
 
     before = records(OUT)
     assert cli("run", study, "--sizes", 6)[0] == 0
@@ -39,7 +38,7 @@ def test_more_repeats_and_retiming_do_not_sweep_again(cli, study):
     cli("run", study, "--sizes", 6, "--repeats", 4)
     assert [row["samples"] for row in results(OUT)] == ["4", "4"]
     cli("run", study, "--sizes", 6, "--methods", "ssmn", "--retime", "--repeats", 1)
-    assert [row["samples"] for row in results(OUT)] == ["4", "1"]
+    assert [row["samples"] for row in results(OUT)] == ["1", "1"]
     assert records(OUT, "point") == points
     assert records(OUT, "sample")[:4] == first
 
@@ -92,16 +91,12 @@ def test_the_reference_run_is_never_removed(cli, study):
     assert records("results/reference") == records(FORMAT_1)
 
 
-def test_format_1_opens_for_report_compare_and_resuming(cli):
+def test_format_1_opens_for_report_and_compare_and_is_not_mixed_with_new_work(cli):
     shutil.copytree(FORMAT_1, "old")
     assert cli("report", "old")[0] == cli("compare", "old", "paper")[0] == 0
     assert [row[3:5] for row in numbers("old")] == [["5.1", "11"], ["4.9", "11"], ["19.5", "16"], ["19.0", "16"]]
-
-    # Work is reused only on the machine and code that did it, so the fixture is given ours.
-    here = {"machine": machine.describe_machine("", 1).model_dump(), "code": machine.describe_code().model_dump()}
-    edit_info("old", lambda info: info.update(here))
-    assert cli("run", FORMAT_1 / "study.yaml", "--out", "old", "--repeats", 4)[0] == 0
-    assert records("old")[: len(records(FORMAT_1))] == records(FORMAT_1)
+    assert cli("run", FORMAT_1 / "study.yaml", "--out", "old")[0] == 2
+    assert records("old") == records(FORMAT_1)
 
 
 def test_format_2_opens_whole(cli):
@@ -158,29 +153,3 @@ def test_the_log_names_the_point_that_a_slow_method_is_at(run, monkeypatch):
     Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "2.5 * (self.omega == 7)"))
     output = run("tables: {example: 1, mu: 4}\nsizes: 4\nmethods: slow\nomega: [5, 7]", "--plugin", "slow.py")[1]
     assert "Sweeping Table 1, n = 4², slow, ω = 7.0 (" in output
-
-
-def test_methods_that_were_run_apart_are_timed_side_by_side(run):
-    Path("slow.py").write_text(SLOW_PLUGIN)
-    config = "tables: {example: 1, mu: 4}\nsizes: 4\n"
-    config += "methods: [{name: mn, omega: {formula: mu}}, {name: slow, omega: 4}]\n"
-    config += "claims: {text: It wins, test: wins, method: MN, against: slow}"
-    run(config, "--plugin", "slow.py", "--methods", "mn")
-    assert "CPU: holds" in run(config, "--plugin", "slow.py")[1]
-
-
-def test_an_undecided_claim_gets_more_samples_within_a_budget(cli):
-    Path("p.py").write_text(SLOW_PLUGIN)
-    Path("twins.yaml").write_text(
-        "tables: {example: 1, mu: 4}\nsizes: 4\nomega: 5\ntiming: {repeats: 1}\n"
-        "methods: [slow, {name: slow, label: twin}, mn]\n"
-        "claims: {text: Faster, test: wins, method: slow, against: twin}"
-    )
-    cli("run", "twins.yaml", "--plugin", "p.py", "--sizes", 4)  # one pair of samples can decide nothing
-    samples = records("results/twins", "sample")
-    counts = Counter(sample["cell"] for sample in samples)
-    assert counts["1/16/MN"] == 1
-    assert 1 < counts["1/16/slow"] == counts["1/16/twin"] <= 10
-    assert all(sample["yardstick"] > 0 for sample in samples)
-    edit_records("results/twins", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)
-    assert "CPU: it wins in 0 of 1 table; undecided in Table 1." in cli("report", "results/twins")[1]

@@ -1,7 +1,6 @@
 """Compare the timings of runs."""
 
 import os
-from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from math import isqrt
@@ -13,8 +12,10 @@ from gavebench.api.runs import LoadedRun, Shown, load_run
 from gavebench.config.loading import load_config
 from gavebench.config.published import read_published
 from gavebench.errors import InputError
+from gavebench.grouping import grouped
 from gavebench.planning.matching import PAPERS_VALUES
-from gavebench.report.comparison import words, writing
+from gavebench.report.comparison import writing
+from gavebench.report.comparison.answer import answer, setbacks
 from gavebench.report.document import Paragraph
 from gavebench.results import Results
 from gavebench.results.comparisons import Pairing, Side
@@ -40,7 +41,7 @@ class Comparison(Shown):
 
     def __init__(self, pairings: list[Pairing], notes: list[str]) -> None:
         self._pairings = pairings
-        self._blocks = [*words.answer(pairings), *(Paragraph(note, "mixed") for note in notes)]
+        self._blocks = [*answer(pairings), *(Paragraph(note, "mixed") for note in notes)]
 
     @cached_property
     def overall(self) -> pd.DataFrame:
@@ -52,7 +53,7 @@ class Comparison(Shown):
 
     @property
     def setbacks(self) -> list[str]:
-        return [reason for pairing in self._pairings for reason in words.setbacks(pairing)]
+        return [reason for pairing in self._pairings for reason in setbacks(pairing)]
 
 
 def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] | None = None) -> Comparison:
@@ -81,11 +82,7 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     ['faster']
     """
     given = [a, b, *more]
-    sides = list(map(_side, given))
-    uses = Counter(side.name for side in sides)
-    base, *others = [
-        replace(side, name=f"{side.name} ({k})") if uses[side.name] > 1 else side for k, side in enumerate(sides, 1)
-    ]
+    base, *others = sides = _told_apart(list(map(_side, given)))
     # The least of one side's samples would be unfair to the median of another's.
     statistics = {side.results.info.config.timing.statistic for side in sides}
     pairings, notes = [Pairing(base, other, "median" if "median" in statistics else "least") for other in others], []
@@ -104,8 +101,23 @@ def _side(given: Given) -> Side:
     if given == PAPER:
         return Side(PAPER, Results(_published_run()), is_paper=True)
     run = given if isinstance(given, LoadedRun) else load_run(given)
-    name = run.folder.resolve().name if run.folder else "run"
-    return Side(run._results.info.machine.label or ("this run" if name == PAPER else name), run._results)
+    folder = run.folder.resolve() if run.folder else Path("run")
+    name = run._results.info.machine.label or ("this run" if folder.name == PAPER else folder.name)
+    return Side(name, run._results, folder=folder.parts)
+
+
+def _told_apart(sides: list[Side]) -> list[Side]:
+    """Sides with one name get as much of their folders' names as they need. Where that is not enough, a number."""
+    named = list(sides)
+    for name, positions in grouped(range(len(sides)), lambda k: sides[k].name).items():
+        if len(positions) == 1:
+            continue
+        folders = [sides[k].folder for k in positions]
+        depth = next((d for d in (1, 2, 3, 4) if len({each[-d:] for each in folders}) == len(folders)), None)
+        for k in positions:
+            mark = "/".join(sides[k].folder[-depth:]) if depth and all(folders) else k + 1
+            named[k] = replace(sides[k], name=f"{name} ({mark})")
+    return named
 
 
 def _published_run() -> Run:
@@ -130,4 +142,5 @@ def _published_run() -> Run:
         records.add(Sample.model_validate(result | times))
     tables = {cell.table: TableInfo(caption=f"Table {cell.table} of the paper") for cell in cells}
     machine = Machine(cpu=config.published.machine if config.published else "")
-    return Run(RunInfo(config=config, tables=tables, cells=cells, machine=machine, code=Code(), starts=[]), records)
+    info = RunInfo(config=config, tables=tables, cells=cells, machine=machine, code=Code(), starts=[], has_rounds=False)
+    return Run(info, records)

@@ -97,8 +97,8 @@ class LoadedRun:
 
     @cached_property
     def samples(self) -> pd.DataFrame:
-        samples = self._results.run.records.samples
-        return _records(Sample, [(cell, each) for cell in self._results.info.cells for each in samples[cell.key]])
+        samples = {id(each): (row.cell, each) for row in self._results.rows for each in row.samples}
+        return _records(Sample, list(samples.values()))  # two rows of a cell may show the same solve
 
     @cached_property
     def histories(self) -> pd.DataFrame:

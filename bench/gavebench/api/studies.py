@@ -101,13 +101,13 @@ def run_study(
     search : {"guided", "exhaustive"}, optional
         In place of the config's.
     repeats, threads : int, optional
-        Timing samples for each cell, which by default the run chooses, and BLAS threads in a timed solve.
+        Timed rounds of each problem, which by default the run chooses, and BLAS threads in a timed solve.
     jobs : int, optional
         Workers for the sweep. The default is one for each core.
     label : str, optional
         A name for this machine in comparisons.
     fresh, retime : bool, default False
-        Set the stored run aside, or time the chosen cells again.
+        Set the stored run aside, or time the chosen problems again.
     plugin : str, path or a list of them, optional
         Python files that register methods or families.
     scheduler : str, optional

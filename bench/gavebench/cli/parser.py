@@ -108,7 +108,7 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
     again = run.add_mutually_exclusive_group()
     again.add_argument("--fresh", action="store_true", help="set the folder's whole run aside, and start again")
-    again.add_argument("--retime", action="store_true", help="time the chosen cells again, without sweeping again")
+    again.add_argument("--retime", action="store_true", help="time the chosen problems again, without sweeping again")
     _add_tables_option(run)
     run.add_argument("--scheduler", metavar="ADDRESS", help="sweep on this Dask cluster; timing stays here")
 
@@ -147,7 +147,7 @@ def _add_study_options(parser: argparse.ArgumentParser) -> None:
     add("--tables", metavar="N", nargs="+", type=int, default=[], help="only these tables")
     add("--sizes", metavar="M", nargs="+", type=_size, default=[], help="m, where n = m^2; replaces the config's")
     add("--methods", metavar="NAME", nargs="+", default=[], help="only these of the config's methods")
-    add("--repeats", metavar="N", type=_up_to(10_000), help="timing samples a cell (default: 3, and more where needed)")
+    add("--repeats", metavar="N", type=_up_to(10_000), help="timed rounds of each problem (default: 3 to 15)")
     add("--jobs", metavar="N", type=_up_to(10_000), help="workers for all but the timing (default: one a core)")
     add("--label", metavar="TEXT", default="", help="a name for this machine in comparisons")
     add("--run-code", action="store_true", help="run the Python files in a run's folder; read them first")

@@ -15,16 +15,8 @@ SCALED_NORM_ROOM = 10.0
 # At a huge point every row is met to rounding, whatever its data. So error and rounding must stay below this
 # share of the data.
 SWAMPED = 1e-4
-# A row that misses by more than this share of its own qᵢ is met only thanks to its other terms.
-UNMET_DATA = 0.01
 # A sum that is below this share of its terms is rounding, and has no sign.
 NOISE = 1e-14
-
-# Block pivoting exchanges whole blocks so often without fewer wrong guesses, and then so many single variables.
-BLOCK_EXCHANGES, SINGLE_EXCHANGES = 3, 30
-
-# Jacobi's method is tried where it should gain this factor a step: eight digits in the steps that it is allowed.
-JACOBI_RATE, JACOBI_STEPS = 0.93, 250
 
 # A row is not tested if its terms are below this share of the largest unknown, as in the tail of a decay.
 VANISHED = 1e-40

@@ -17,7 +17,10 @@ from gavebench.planning.cases import Case, cases_of, subject_of
 from gavebench.planning.file_names import with_relative_names
 from gavebench.planning.matching import Matches, match_published
 from gavebench.planning.table_methods import TableMethod, check_method, methods_of
-from gavebench.store import Cell, TableInfo
+from gavebench.problems import find_family
+from gavebench.solver import find_method
+from gavebench.store import Cell, MethodSpec, ProblemSpec, TableInfo
+from gavebench.system.own_code import digest_behind
 from gavebench.usercode.identity import Digests
 from gavebench.usercode.origins import users_errors
 from gavebench.usercode.places import Places
@@ -210,6 +213,7 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 stopping=table.stopping,
                 test_digest=digests.of(TESTS.find(table.stopping.test)),
                 measure_digests=measures,
+                code_digest=_code_digest(method.spec, problem),
                 minimize=method.config.minimize or table.minimize,
                 backend=config.backend,
                 threads=config.timing.threads,
@@ -220,3 +224,11 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 with source.blaming(method.at, f"in Table {number}, "):
                     check_method(cell, case)
             yield cell
+
+
+def _code_digest(method: MethodSpec, problem: ProblemSpec) -> str:
+    """A user's family is known by its data."""
+    modules = ["" if method.digest else find_method(method.name).definition.__module__]
+    if problem.family and not problem.digest:
+        modules.append(find_family(problem.family).definition.__module__)
+    return digest_behind(*modules)

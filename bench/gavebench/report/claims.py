@@ -48,7 +48,7 @@ def details(finding: Finding, results: Results) -> Sheet | None:
     if finding.matchups:
         lines = [_matchup_line(matchup) for matchup in finding.matchups]
         caption = (
-            f"The ratio is {finding.claim.method}'s time over its rival's in neighbouring samples: "
+            f"The ratio is {finding.claim.method}'s CPU over its rival's: "
             "a geometric mean over the sizes, with 95% interval."
         )
         return Sheet(caption, ["Table", "Rival", "Parameters", "Fewer steps", "Less time", "CPU ratio"], [lines])

@@ -1,7 +1,7 @@
 """The machine behind a run, as text."""
 
 from gavebench.parameters.notation import count
-from gavebench.results.steadiness import Yardstick
+from gavebench.results.accuracy import Yardstick
 from gavebench.store import Machine, RunInfo
 
 

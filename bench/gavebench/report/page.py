@@ -11,7 +11,8 @@ from gavebench.report.figures import KINDS, charts_of, profile
 from gavebench.report.figures.charts import Chart
 from gavebench.report.machines import machine_facts
 from gavebench.report.tables import beside_the_paper, own_table
-from gavebench.report.warnings import on_timings, warnings
+from gavebench.report.timings import on_timings
+from gavebench.report.warnings import warnings
 from gavebench.results import Results
 from gavebench.results.claims import findings_of
 
@@ -37,7 +38,7 @@ def page(results: Results, draw: Callable[[Chart], Picture]) -> list[Block]:
     blocks += [*tables, *_claims(results)] if is_replay else [*_claims(results), *tables]
     if profiles := profile.charts(results):
         blocks += [Heading("All problems together"), *map(draw, profiles)]
-    blocks += [Heading("Can I trust these timings?"), *on_timings(results)]
+    blocks += [Heading("Can I trust these timings?"), *on_timings(results.accuracy)]
 
     facts = machine_facts(results.info)
     facts["Back ends"] = ", ".join(sorted({row.outcome.backend for row in results.rows} - {""}))

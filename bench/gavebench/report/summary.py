@@ -7,6 +7,7 @@ from gavebench.parameters.notation import count, it_text
 from gavebench.report import claims
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, joined, some_of
 from gavebench.report.tables import published_symbol, table_sets
+from gavebench.report.timings import accuracy_line
 from gavebench.report.warnings import warnings
 from gavebench.results import Results, Row, State
 from gavebench.results.claims import findings_of
@@ -36,7 +37,8 @@ def conclusion(results: Results) -> list[Block]:
         f"{each.claim.text}: {claims.verdict(each)}.{'' if each.holds else ' ' + claims.evidence(each)}"
         for each in findings_of(results)
     ]
-    return [*blocks, Heading("Claims"), Bullets(lines)] if lines else blocks
+    blocks += [Heading("Claims"), Bullets(lines), Paragraph("")] if lines else []
+    return blocks + accuracy_line(results.accuracy)
 
 
 def reasons(faults: Faults) -> list[str]:

@@ -1,26 +1,12 @@
-"""What the reader of a run should be warned of, and whether its times can be trusted."""
+"""What the reader of a run should be warned of."""
 
 from collections.abc import Iterator
 
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
-from gavebench.report.document import Block, Paragraph, joined, some_of, tables_text
-from gavebench.report.machines import yardstick_text
+from gavebench.report.document import joined, some_of, tables_text
 from gavebench.results import Results, Row, State, cautions
-from gavebench.results.steadiness import Trust, Yardstick, trust_in
-
-_UNSURE = {"least": "no second sample is within 5% of the least", "median": "the samples spread by over 25%"}
-_TRUST = {
-    Trust.NOT_TIMED: Paragraph("Nothing has been timed.", "mixed"),
-    Trust.ONE_SAMPLE: Paragraph("Unknown: one sample says nothing of the noise.", "mixed"),
-    Trust.DISTURBED: Paragraph("No: other processes took the cores.", "bad"),
-    Trust.NO_YARDSTICK: Paragraph(
-        "Unknown: with no yardstick, a change in the machine's speed would not show.", "mixed"
-    ),
-    Trust.VARIED: Paragraph("Trust ratios more than seconds: the machine's speed varied.", "mixed"),
-    Trust.STEADY: Paragraph("Yes: the machine kept a steady speed.", "good"),
-}
 
 
 def warnings(results: Results) -> list[str]:
@@ -41,24 +27,7 @@ def warnings(results: Results) -> list[str]:
     if disturbed := {row.cell.key for row in results.rows if row.was_disturbed}:
         advice = "Run again with --retime on an idle machine"
         found.append(f"Other processes took the cores during the timing of {count(len(disturbed), 'cell')}. {advice}.")
-    if noisy := {row.cell.key for row in results.rows if row.is_noisy} - disturbed:
-        cause = _UNSURE[results.info.config.timing.statistic]
-        advice = "Such a cell is marked noisy in results.csv. Add samples with --repeats, or use --retime"
-        found.append(f"The CPU is unsure, since {cause} in {count(len(noisy), 'cell')}. {advice}.")
     return found
-
-
-def on_timings(results: Results) -> list[Block]:
-    answer = _TRUST[trust_in(results.rows)]
-    if not (timed := [row for row in results.rows if row.repeats]):
-        return [answer]
-    cells, noisy = {row.cell.key for row in timed}, {row.cell.key for row in timed if row.is_noisy}
-    fewest, yardstick = min(len(row.repeats) for row in timed), Yardstick.of(timed)
-    text = f"Each time is the {timed[0].statistic} of at least {count(fewest, 'sample')}."
-    text += f" It is unsure in {len(noisy)} of {count(len(cells), 'cell')}." if fewest > 1 else ""
-    if yardstick:
-        text += f" A fixed piece of work beside each solve, the yardstick, took {yardstick_text(yardstick)}."
-    return [answer, Paragraph(text)]
 
 
 def _places(rows: list[Row]) -> str:

@@ -4,12 +4,11 @@ from gavebench.config.values import Value
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.results import Row
+from gavebench.results.accuracy import Accuracy
 from gavebench.store import Point
 
-_LONE_SAMPLE, _LEAST_NOISE = 0.3, 0.05  # how far a time may be off, with one sample and with many
 
-
-def best_entries(rows: list[Row]) -> set[tuple[Row, str]]:
+def best_entries(rows: list[Row], accuracy: Accuracy) -> set[tuple[Row, str]]:
     """The least IT and CPU on each problem, among the methods that solve the most.
 
     No entry is the best while a rival's is missing. Times within noise of the least share the mark.
@@ -23,10 +22,8 @@ def best_entries(rows: list[Row]) -> set[tuple[Row, str]]:
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown
         best |= {(row, "it") for row in leaders if steps[row] == min(steps.values())}
         if all(row.is_timed for row in leaders):
-            seconds, times = min((row.seconds() or 0, sorted(row.times())) for row in leaders)
-            confirmed = max(seconds, *times[:2])  # by a second sample
-            limit = confirmed * (1 + max(_LONE_SAMPLE / len(times), _LEAST_NOISE))
-            best |= {(row, "cpu") for row in leaders if min(row.times()) <= limit}
+            fastest = min(leaders, key=lambda row: row.seconds() or 0)
+            best |= {(row, "cpu") for row in leaders if accuracy.is_within_noise(row, fastest)}
     return best
 
 

@@ -7,8 +7,9 @@ from enum import Enum, auto
 from gavebench.config.schema import Claim
 from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
+from gavebench.results.accuracy import Accuracy
 from gavebench.results.gaps import Gap, missing_from
-from gavebench.results.matchups import Matchup, Winner, neighbours
+from gavebench.results.matchups import Matchup, Winner
 from gavebench.results.published import steps_saved
 
 _SAME_SOLUTION = 1e-3  # ‖z − z*‖∞/‖z*‖∞ below this is the stopping error, not another solution
@@ -54,14 +55,6 @@ def findings_of(results: Results) -> list[Finding]:
     return [tests[claim.test](claim, results) for claim in results.info.config.claims]
 
 
-def undecided_rows(results: Results, most_rounds: int) -> list[tuple[Row, Row]]:
-    """The pairs whose further samples could settle a claim, and which have fewer than so many side by side."""
-    findings = [_wins(claim, results) for claim in results.info.config.claims if claim.test == "wins"]
-    deciding = [matchup for finding in findings for matchup in finding.matchups if matchup.decides]
-    pairs = [pair for matchup in deciding if matchup.winner_in_time is Winner.UNDECIDED for pair in matchup.level_pairs]
-    return [pair for pair in pairs if len(neighbours(*pair)) < most_rounds * len(pair[0].shown.keys() & pair[1].shown)]
-
-
 def _combined(parts: list[Truth]) -> Truth:
     if Truth.FAILS in parts:
         return Truth.HOLDS_IN_PART if Truth.HOLDS in parts else Truth.FAILS
@@ -85,7 +78,7 @@ def _wins(claim: Claim, results: Results) -> Finding:
         for rows, missing in _tables(claim, results):
             if not claim.tables and not _may_have(labels[0], missing.table, results):
                 continue
-            if not (matchups := _matchups(rows, labels[0], rival)):
+            if not (matchups := _matchups(rows, labels[0], rival, results.accuracy)):
                 finding.gaps.append(Gap(missing.table, rival))
                 in_steps = in_time = Truth.NOT_TESTED
             else:
@@ -116,7 +109,7 @@ def _may_have(label: str, number: int, results: Results) -> bool:
     return label in run or any(name in names for other, name in results.methods[number].items() if other not in run)
 
 
-def _matchups(rows: list[Row], method: str, rival: str) -> list[Matchup]:
+def _matchups(rows: list[Row], method: str, rival: str, accuracy: Accuracy) -> list[Matchup]:
     """The first decides. It is at the published parameters if each problem has one set of them, and else at our own."""
     own, published = [], []
     for beside in grouped(rows, lambda row: row.cell.place).values():
@@ -129,9 +122,9 @@ def _matchups(rows: list[Row], method: str, rival: str) -> list[Matchup]:
         elif not ours[0].is_run or not theirs[0].is_run:
             published.append(own[-1])  # it may have published values, which are not known yet
     has_published = any(pair not in own for pair in published) and len(published) == len(own)
-    found = [Matchup(own, is_published=False, decides=not has_published)]
+    found = [Matchup(own, accuracy, is_published=False, decides=not has_published)]
     if has_published:
-        found.insert(0, Matchup(published, is_published=True, decides=True))
+        found.insert(0, Matchup(published, accuracy, is_published=True, decides=True))
     # Our own parameters do not stand in for published ones that were not run.
     return [each for each in found if each.pairs] if found[0].pairs else []
 

@@ -11,9 +11,9 @@ from itertools import compress
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
+from gavebench.results.accuracy import Yardstick
 from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of, stand_out
 from gavebench.results.sameness import is_same_result
-from gavebench.results.steadiness import Yardstick
 from gavebench.store import key_of
 
 PARTS, RELATIVE = ("cpu", "factorization", "iteration"), "relative"
@@ -30,10 +30,12 @@ class Side:
     name: str
     results: Results
     is_paper: bool = False
+    folder: tuple[str, ...] = ()
+    """The parts of its path."""
 
-    @cached_property
+    @property
     def yardstick(self) -> Yardstick | None:
-        return Yardstick.of(self.results.rows)
+        return self.results.accuracy.yardstick
 
     @property
     def busy_load(self) -> float | None:
@@ -130,6 +132,10 @@ class Pairing:
             )
 
     @property
+    def has_paper(self) -> bool:
+        return self.base.is_paper or self.other.is_paper
+
+    @property
     def has_yardsticks(self) -> bool:
         return bool(self.base.yardstick and self.other.yardstick)
 
@@ -139,9 +145,9 @@ class Pairing:
 
     @property
     def is_relative(self) -> bool:
-        """Whether the verdict rests on times relative to the yardstick, as it does on one machine."""
-        is_known = self.base.results.info.machine.id and self.other.results.info.machine.id
-        return self.has_yardsticks and bool(is_known) and not self.machine_differences
+        """Whether the verdict rests on times relative to the yardstick, as it does where the machines look alike."""
+        machines = self.base.results.info.machine, self.other.results.info.machine
+        return self.has_yardsticks and all(each.id or each.host for each in machines) and not self.machine_differences
 
     def mean(self, part: str = "cpu", pairs: list[Pair] | None = None) -> Ratio | None:
         ratios = [ratio for pair in pairs or self.pairs if (ratio := pair.ratio(part))]
@@ -152,6 +158,14 @@ class Pairing:
         """The real ratio over the relative one: how much slower the second machine was beside these solves."""
         real, relative = self.mean(), self.mean(RELATIVE)
         return real.value / relative.value if real and relative and self.has_yardsticks else None
+
+    @property
+    def is_mostly_the_machine(self) -> bool:
+        """Whether the machine's part is over half of the change in real time, on the logarithm."""
+        if self.machine_part is None or (real := self.mean()) is None:
+            return False
+        change = math.log(real.value)
+        return math.log(self.machine_part) * change > change**2 / 2
 
     def judged(self, pairs: list[Pair] | None = None) -> Ratio:
         """The ratio that the verdict rests on, with room for all that the samples do not show."""
@@ -202,10 +216,24 @@ class Pairing:
     def unequal_settings(self) -> Counter[tuple[str, object, object]]:
         """Each setting that makes the comparison unfair, with both its values, and in how many cells."""
         found = Counter[tuple[str, object, object]]()
-        for pair in [] if self.base.is_paper or self.other.is_paper else self.pairs:
-            ours, theirs = _settings(pair.base, self.base), _settings(pair.other, self.other)
-            found.update((name, ours[name], theirs[name]) for name in ours if theirs[name] != ours[name])
+        for pair in [] if self.has_paper else self.pairs:
+            ours, theirs = pair.base, pair.other
+            if ours.cell.threads != theirs.cell.threads:
+                found["threads", ours.cell.threads, theirs.cell.threads] += 1
+            if ours.outcome.backend != theirs.outcome.backend and not self._has_other_code(pair):
+                found["back end", ours.outcome.backend or "none", theirs.outcome.backend or "none"] += 1
         return found
+
+    def with_other_code(self) -> list[Pair]:
+        """That is no fault: it may be what is compared."""
+        return [] if self.has_paper else list(filter(self._has_other_code, self.pairs))
+
+    def _has_other_code(self, pair: Pair) -> bool:
+        ours, theirs = (
+            (side.results.info.code.digest, row.cell.code_digest, row.cell.method.digest)
+            for side, row in ((self.base, pair.base), (self.other, pair.other))
+        )
+        return ours != theirs
 
 
 def shared_seconds(pairings: list[Pairing]) -> tuple[int, list[float]]:
@@ -257,11 +285,3 @@ def _best_of_each_cell(pairs: list[Pair]) -> list[Pair]:
     """A cell's own row stands for it. Only where that has no partner do its published rows."""
     with_own = {pair.base.cell.key for pair in pairs if pair.base.source is not Source.PUBLISHED}
     return [pair for pair in pairs if pair.base.source is not Source.PUBLISHED or pair.base.cell.key not in with_own]
-
-
-def _settings(row: Row, side: Side) -> dict[str, object]:
-    return {
-        "threads": row.cell.threads,
-        "back end": row.outcome.backend or "none",
-        "numerical code": f"{side.results.info.code.digest} {row.cell.method.digest}".strip(),
-    }

@@ -27,7 +27,7 @@ def result_lines(results: Results) -> list[Line]:
     lines = []
     for row in rows:
         values, parameters = results.values[row], row.cell.method.defaults | row.parameters
-        line = _with(_fixed_columns(row, values), {name: parameters.get(name) for name in given}, "parameter")
+        line = _with(_fixed_columns(row, results), {name: parameters.get(name) for name in given}, "parameter")
         line["consistent"] = agrees(row) if row.cell.problem.instances > 1 else None
         line = _with(line, {name: values.get(name) for name in further}, "count")
         newer = {name: values[name] for name in MEASURES if name not in line}
@@ -66,8 +66,8 @@ def _with(line: Line, more: Mapping[str, Any], prefix: str) -> Line:
     return line | {f"{prefix}_{name}" if name in taken else name: value for name, value in more.items()}
 
 
-def _fixed_columns(row: Row, values: Line) -> Line:
-    cell, problem, published = row.cell, row.cell.problem, row.published
+def _fixed_columns(row: Row, results: Results) -> Line:
+    cell, problem, published, values = row.cell, row.cell.problem, row.published, results.values[row]
     family = problem.family or ""
     return {
         "table": cell.table,
@@ -83,7 +83,7 @@ def _fixed_columns(row: Row, values: Line) -> Line:
         **{name: values[name] for name in ("cpu_factorization", "cpu_iteration", "cpu_process")},
         "samples": len(row.repeats),
         "spread": row.spread,
-        "noisy": row.is_noisy,
+        "noisy": results.accuracy.is_noisy(row),
         "backend": row.outcome.backend,
         "threads": cell.threads,
         "error": values["error"],

@@ -7,9 +7,8 @@ from functools import cached_property
 from statistics import fmean
 
 from gavebench.results import Row
-from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, paired_ratio, ratio_of
-
-_ORDER_BIAS = 0.03  # the second of two neighbours finds the memory and the caches as the first left them
+from gavebench.results.accuracy import Accuracy
+from gavebench.results.ratios import Ratio, Speed, geometric_mean
 
 
 class Winner(Enum):
@@ -23,6 +22,7 @@ class Winner(Enum):
 class Matchup:
     all_pairs: list[tuple[Row, Row]]
     """The method's row and the rival's, on each problem."""
+    accuracy: Accuracy
     is_published: bool
     """Whether it is at the published parameters."""
     decides: bool
@@ -55,14 +55,8 @@ class Matchup:
         """The geometric mean over the problems on which they are level."""
         if not self.level_pairs or self.not_timed:
             return None
-        ratios, allowance = [], _ORDER_BIAS
-        for ours, theirs in self.level_pairs:
-            if side_by_side := neighbours(ours, theirs):
-                ratios.append(paired_ratio(side_by_side))
-            else:  # they were timed in separate runs, so the machine's speed may have changed in between
-                ratios.append(ratio_of(ours.times(), theirs.times()))
-                allowance = DRIFT
-        return geometric_mean(ratios).allowing(allowance)
+        ratios = [self.accuracy.ratio(*pair) for pair in self.level_pairs]
+        return geometric_mean(ratios).allowing(max(ratio.allowance for ratio in ratios))
 
     @property
     def winner_in_time(self) -> Winner:
@@ -80,17 +74,6 @@ class Matchup:
         """The method's rows in which the paper's own CPU times have it slower."""
         printed = [(ours, ours.published, theirs.published) for ours, theirs in self.pairs]
         return [row for row, a, b in printed if a and b and float(a.cpu or 0) > float(b.cpu or math.inf)]
-
-
-def neighbours(ours: Row, theirs: Row) -> list[float]:
-    """The time ratios of the samples taken side by side. Format 1 marks none, but took them in turn."""
-
-    def by_round(row: Row) -> dict[object, float]:
-        samples = [sample for repeat in row.repeats for sample in repeat]
-        return {(k,) if sample.round is None else sample.round: sample.cpu for k, sample in enumerate(samples)}
-
-    first, second = by_round(ours), by_round(theirs)
-    return [first[key] / second[key] for key in first if key in second]
 
 
 def _is_judged(row: Row) -> bool:

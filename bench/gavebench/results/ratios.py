@@ -8,6 +8,7 @@ from statistics import NormalDist, fmean, median, variance
 
 DRIFT = 0.6  # of a machine's speed from one run to the next, on the logarithm, where no yardstick shows it
 _CHANCE = 0.005  # that `stand_out` names any of many ratios that are all truly 1
+_QUANTILE_OF_95 = NormalDist().inv_cdf(0.975)
 _LONE_DEVIATION = 0.3  # a single sample is now and then twice too long, and no other sample shows it
 
 
@@ -30,6 +31,13 @@ class Ratio:
         return replace(self, allowance=math.hypot(self.allowance, *parts))
 
     @property
+    def deviation(self) -> float | None:
+        """Of log(value), with the allowance."""
+        if self.noise is None:
+            return None
+        return math.hypot(math.sqrt(sum(part for part, _ in self.noise)), self.allowance / _QUANTILE_OF_95)
+
+    @property
     def interval(self) -> tuple[float, float] | None:
         if self.noise is None:
             return None
@@ -45,6 +53,17 @@ class Ratio:
             return Speed.SLOWER
         return Speed.FASTER if high < 1 else Speed.WITHIN_NOISE
 
+    @property
+    def inverse(self) -> "Ratio":
+        return replace(self, value=1 / self.value)
+
+    def known_digits(self, value: float) -> str:
+        """A value that is as uncertain as this ratio, with two digits. With one, if even that is unsure."""
+        low, high = replace(self, value=value).interval or (0, math.inf)
+        first_place = math.floor(math.log10(value))
+        place = first_place if (high - low) / 2 >= 10**first_place else first_place - 1
+        return f"{round(value, -place):.{max(-place, 0)}f}"
+
     def __str__(self) -> str:
         if self.interval is None:
             return f"{self.value:.2f}"
@@ -59,11 +78,6 @@ def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
     # One very slow sample does not move a median, and must not hide that all of them are slow.
     capped = ([min(each, 2 * median(side)) for each in side] for side in (times, baseline))
     return Ratio(value, tuple(map(_variance_of_mean, capped)))
-
-
-def paired_ratio(ratios: Sequence[float]) -> Ratio:
-    """From the ratios of neighbouring samples, in which the machine's speed cancels."""
-    return Ratio(math.exp(fmean(map(math.log, ratios))), (_variance_of_mean(ratios),) if len(ratios) > 1 else None)
 
 
 def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:
@@ -83,9 +97,9 @@ def stand_out(ratios: Sequence[Ratio]) -> list[bool]:
     """
     variances = [sum(part for part, _ in ratio.noise or ()) for ratio in ratios]
     usual, found = fmean(variances), []
-    quantile, quantile_of_95 = NormalDist().inv_cdf(1 - _CHANCE / len(ratios)), NormalDist().inv_cdf(0.975)
+    quantile = NormalDist().inv_cdf(1 - _CHANCE / len(ratios))
     for ratio, own in zip(ratios, variances, strict=True):
-        deviation = math.hypot(math.sqrt(max(own, usual)), ratio.allowance / quantile_of_95)
+        deviation = math.hypot(math.sqrt(max(own, usual)), ratio.allowance / _QUANTILE_OF_95)
         deviation = deviation if ratio.noise else max(deviation, _LONE_DEVIATION)
         found.append(ratio.verdict is Speed.SLOWER and math.log(ratio.value) > quantile * deviation)
     return found

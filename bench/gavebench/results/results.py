@@ -8,7 +8,9 @@ from gavebench.config.schema import labels_matching
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart
+from gavebench.results.accuracy import Accuracy
 from gavebench.results.columns import Value, values_of
+from gavebench.results.rounds import Rounds, counted_rounds
 from gavebench.results.rows import Row, Source
 from gavebench.store import Cell, Run
 from gavebench.store.records import Outcome, key_of, over_instances
@@ -21,7 +23,9 @@ class Results:
         """Before version 1.3, a table had rows only for the cells that were planned, and left out no heading."""
         self.run, self.info, self.has_early_layout = run, run.info, has_early_layout
         cells = run.info.cells if has_early_layout else _all_cells(run.info.cells)
-        self.rows = [row for cell in cells for row in _rows_of(cell, run)]
+        problems = grouped(run.info.cells, lambda cell: cell.place)
+        rounds = {place: counted_rounds(own, run.records) for place, own in problems.items() if run.info.has_rounds}
+        self.rows = [row for cell in cells for row in _rows_of(cell, run, rounds.get(cell.place))]
         self.own = [row for row in self.rows if row.source is not Source.PUBLISHED]
         self.published = [row for row in self.rows if row.source is Source.PUBLISHED]
         self.tables = dict(sorted(grouped(self.rows, lambda row: row.cell.table).items()))
@@ -49,6 +53,10 @@ class Results:
         return labels[0] if len(labels) == 1 else None
 
     @cached_property
+    def accuracy(self) -> Accuracy:
+        return Accuracy(self.rows, self.info.has_rounds)
+
+    @cached_property
     def values(self) -> dict[Row, dict[str, Value]]:
         """Each row's measures and counts."""
         values: dict[Row, dict[str, Value]] = {}
@@ -73,14 +81,15 @@ def _all_cells(cells: list[Cell]) -> Iterator[Cell]:
                 yield cell.model_copy(update={"case_digits": digits})
 
 
-def _rows_of(cell: Cell, run: Run) -> Iterator[Row]:
+def _rows_of(cell: Cell, run: Run, rounds: Rounds | None) -> Iterator[Row]:
+    """Only the samples of these `rounds` count. With None, all do."""
     only_published = cell.published[0] if len(cell.published) == 1 else None
-    yield _row(cell, run, Source.SWEEP if cell.swept else Source.FIXED, only_published)
+    yield _row(cell, run, rounds, Source.SWEEP if cell.swept else Source.FIXED, only_published)
     for published in cell.published:
-        yield _row(cell, run, Source.PUBLISHED, published)
+        yield _row(cell, run, rounds, Source.PUBLISHED, published)
 
 
-def _row(cell: Cell, run: Run, source: Source, published: PublishedValues | None) -> Row:
+def _row(cell: Cell, run: Run, rounds: Rounds | None, source: Source, published: PublishedValues | None) -> Row:
     records, is_sweep = run.records, source is Source.SWEEP
     parameters, optimum = records.own_parameters(cell), records.optima.get(cell.key)
     if published and source is Source.PUBLISHED:
@@ -92,6 +101,7 @@ def _row(cell: Cell, run: Run, source: Source, published: PublishedValues | None
     elif optimum and (is_sweep or parameters is None):
         outcome = Outcome(**optimum.shared_fields())
     conditions = records.conditions[cell.key].get(key_of(parameters))
+    samples = records.samples_at(cell, parameters)
     return Row(
         cell,
         source,
@@ -99,7 +109,7 @@ def _row(cell: Cell, run: Run, source: Source, published: PublishedValues | None
         run.info.config.timing.statistic,
         published,
         solutions,
-        samples=records.samples_at(cell, parameters),
+        samples=[each for each in samples if rounds is None or each.round in rounds or not each.met_test],
         measured=[each for (at, _), each in records.measured[cell.key].items() if at == key_of(parameters)],
         conditions=conditions.results if conditions else [],
         points=list(records.points[cell.key].values()) if is_sweep else [],

@@ -14,8 +14,6 @@ from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
-# A time is unsure if the next samples lie further from it than this.
-_LEAST_GAP, _MEDIAN_GAP = 0.05, 0.25
 _DISTURBED = 0.05  # of a sample's time, spent waiting for a core
 
 
@@ -190,17 +188,6 @@ class Row:
     def spread(self) -> float | None:
         times = self.times()
         return (max(times) - min(times)) / median(times) if len(times) > 1 else None
-
-    @property
-    def is_noisy(self) -> bool:
-        """Whether the time that is shown is unsure. One sample says nothing of that."""
-        if len(times := sorted(self.times())) < 2:
-            return False
-        if self.statistic == "least":
-            return times[1] > (1 + _LEAST_GAP) * times[0] or self.was_disturbed
-        # On each side, these do not move the median. Runs before format 4 keep their marks, which count all samples.
-        outer = 0 if self.samples[0].waited is None else (len(times) - 1) // 4
-        return times[-1 - outer] - times[outer] > _MEDIAN_GAP * median(times)
 
     @property
     def was_disturbed(self) -> bool:

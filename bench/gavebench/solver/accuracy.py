@@ -6,7 +6,8 @@ import numpy as np
 
 from gavebench.linalg import Factorizer, SingularError
 from gavebench.methods import Result
-from gavebench.parameters.tolerances import EPS, LEAST_ROW_TOL, NOISE, UNMET_DATA
+from gavebench.parameters.auto import UNMET_DATA
+from gavebench.parameters.tolerances import EPS, LEAST_ROW_TOL, NOISE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask
 from gavebench.problems.rounding import exact_product, norm

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from gavebench.linalg import Factorize
 from gavebench.methods import Method, register_method
 from gavebench.methods.steps import Step, steps_of
-from gavebench.parameters.tolerances import BLOCK_EXCHANGES, NOISE, SINGLE_EXCHANGES
+from gavebench.parameters.auto import BLOCK_EXCHANGES, SINGLE_EXCHANGES
+from gavebench.parameters.tolerances import NOISE
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import Mask, Operator
 from gavebench.problems.gave import as_lcp

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from gavebench.parameters.tolerances import EPS, JACOBI_RATE, TOLERATED_NOISE, UNDERFLOW, VANISHED
+from gavebench.parameters.auto import JACOBI_RATE
+from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE, UNDERFLOW, VANISHED
 from gavebench.problems import Vector
 from gavebench.problems.rounding import norm
 from gavebench.problems.row_errors import RowErrors

@@ -9,7 +9,7 @@ from gavebench.linalg.accelerators import has
 from gavebench.methods import Method
 from gavebench.methods.jacobi import NonlinearJacobi
 from gavebench.methods.newton import GeneralizedNewton
-from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
+from gavebench.parameters.auto import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Gave, Lcp
 from gavebench.problems.arrays import bandwidths, diagonal, is_symmetric
 from gavebench.problems.bounded import BoundedLcp

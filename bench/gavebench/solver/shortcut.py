@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from gavebench.linalg.compiling import has_kernels
 from gavebench.methods import LcpResult, Limits, Status
-from gavebench.parameters.tolerances import JACOBI_RATE, JACOBI_STEPS
+from gavebench.parameters.auto import JACOBI_RATE, JACOBI_STEPS
 from gavebench.problems import Vector
 from gavebench.problems.arrays import is_filled
 from gavebench.solver import plain_jacobi

@@ -1,6 +1,6 @@
 """A cell: one method on one problem of one size, with every setting that decides its result."""
 
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 from pydantic import Field
 
@@ -10,6 +10,8 @@ from gavebench.config.values import Entries, Formula, Grid, Model, Parameters, S
 from gavebench.parameters.formulas import QUANTITIES, names_in
 from gavebench.parameters.grids import combinations
 from gavebench.parameters.notation import SHOWN_DIGITS, settings_text
+
+Place: TypeAlias = tuple[int, str, int]
 
 
 class ProblemSpec(Model):
@@ -94,11 +96,13 @@ class Cell(Model):
     test_digest: str = ""
     measure_digests: dict[str, str] = {}
     """Of the user's measures that its table shows."""
+    code_digest: str = ""
+    """Of gavebench's own code for its method and its family."""
     minimize: str = "it"
     backend: str
     threads: int
     repeats: int = 1
-    """The fewest timing samples that it is to have."""
+    """The fewest timed rounds that it is to have."""
     whole_curve: bool = False
     """Whether a table shows IT at every point, so that none may be cut short."""
     published: list[PublishedValues] = []
@@ -118,7 +122,7 @@ class Cell(Model):
         return ", ".join(filter(None, [self.case_label, settings_text(self.case, self.case_digits)]))
 
     @property
-    def place(self) -> tuple[int, str, int]:
+    def place(self) -> Place:
         """The same for all methods on one problem."""
         return self.table, self.case_key, self.problem.n
 
@@ -128,9 +132,12 @@ class Cell(Model):
         return self.table, self.case_key, self.method.label
 
     @property
+    def problem_name(self) -> str:
+        return ", ".join(filter(None, [f"Table {self.table}", self.case_text, f"n = {self.problem.size_label}"]))
+
+    @property
     def name(self) -> str:
-        parts = f"Table {self.table}", self.case_text, f"n = {self.problem.size_label}", self.method.label
-        return ", ".join(filter(None, parts))
+        return f"{self.problem_name}, {self.method.label}"
 
     def name_at(self, parameters: Parameters | None) -> str:
         return ", ".join(filter(None, [self.name, settings_text(parameters)]))
@@ -179,6 +186,7 @@ class Cell(Model):
         return {
             "the problem": self.problem.identity,
             "the method": (self.method.name, self.method.digest),
+            "gavebench's own code": self.code_digest,
             "a formula": self.formulas,
             "a parameter's file": self.matrix_digests,
             "the start": self.start,

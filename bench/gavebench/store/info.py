@@ -11,6 +11,9 @@ FORMAT = 5
 class Machine(Model):
     label: str = ""
     id: str = ""
+    """A hash of what the system identifies itself by."""
+    host: str = ""
+    """A hash of its name. It counts only beside a run before format 5, which has no `id`."""
     cpu: str = ""
     processor: dict[str, str] = {}
     """Its family, model, stepping and caches."""
@@ -24,11 +27,14 @@ class Machine(Model):
     def differences(self, other: "Machine") -> list[str]:
         """The facts that are known of both, and differ. With none, they count as one machine."""
         ours, theirs = self._facts(), other._facts()
+        if self.id and other.id:
+            del ours["host name"]
         return [name for name, value in ours.items() if value and theirs.get(name) and theirs[name] != value]
 
     def _facts(self) -> dict[str, object]:
         return {
-            "host name": self.id,
+            "identity": self.id,
+            "host name": self.host,
             "processor": self.cpu,
             **{f"processor's {name}": value for name, value in self.processor.items()},
             "number of cores": self.cores,
@@ -44,6 +50,7 @@ class Code(Model):
     version: str = ""
     commit: str = ""
     digest: str = ""
+    """Of the numerical code that all cells share."""
 
     @property
     def is_this_release(self) -> bool:
@@ -101,6 +108,8 @@ class RunInfo(Model):
     original: Original | None = None
     is_from_verify: bool = False
     """Whether `verify --out` made it. Its cells were only timed, at parameters that were given."""
+    has_rounds: bool = True
+    """Whether only whole rounds count. Before format 5 all samples did."""
     machine: Machine
     code: Code
     starts: list[Launch]

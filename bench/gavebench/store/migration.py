@@ -23,7 +23,8 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
             table["figures"] = info["config"]["figures"]
     if info["format"] == 4:
         is_from_verify = any("were not swept here" in note for note in info.get("notes", []))
-        info = info | {"format": 5, "is_from_verify": is_from_verify}
+        info = info | {"format": 5, "is_from_verify": is_from_verify, "has_rounds": False}
+        info["machine"]["host"] = info["machine"].pop("id", "")
         for problem in (cell["problem"] for cell in info["cells"]):
             problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
     return info

@@ -16,6 +16,7 @@ class Progress:
         self._display = display
         self._left: dict[object, float] = {}
         self._total = self._done = 0.0
+        self._said: set[str] = set()
 
     def expect(self, piece: object, cost: float) -> None:
         self._total += cost
@@ -26,6 +27,11 @@ class Progress:
         cost = min(cost, self._left.get(piece, 0.0))
         self._left[piece] = self._left.get(piece, 0.0) - cost
         self._done += cost
+
+    def say_once(self, notice: str) -> None:
+        if notice not in self._said:
+            self._said.add(notice)
+            self._display.say(notice)
 
     def announce(self, text: str) -> None:
         self._display.progress(text, self._done / self._total if self._total else 0.0)

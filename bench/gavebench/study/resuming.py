@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from gavebench.config.schema import Selection
@@ -24,6 +24,8 @@ class Joined:
     """The keys of the cells whose work had been shelved."""
     changes: dict[str, list[Cell]]
     """Sentences, each with the cells that go in place of its braces."""
+    untimed: set[str] = field(default_factory=set)
+    """The keys of the cells that have lost their times. They are timed again, whether or not they were asked for."""
 
     def notices(self) -> list[str]:
         def listing(cells: list[Cell]) -> str:
@@ -49,15 +51,20 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     returning = {successors[cell.key].key for cell in old.shelved if cell.key in successors}
 
     records = list(_inherited(stored.records.in_order, earlier, successors | {cell.key: cell for cell in shelved}))
-    starts = old.starts
+    starts, label = old.starts, new.machine.label or old.machine.label
     if differences := old.machine.differences(new.machine):
         text = f"The machine has changed ({', '.join(differences)}), so the sweeps of {{}} are kept, and timed again"
+        if "identity" in differences and label != new.machine.label:
+            text, label = text + ". The old machine's label is dropped; --label gives a new one", ""
         changes[text] = list(successors.values())
         records, starts = [record for record in records if not isinstance(record, Solution | Sample | Retime)], []
-    machine = new.machine.model_copy(update={"label": new.machine.label or ("" if differences else old.machine.label)})
+    inherited = Records(records)
+    was_timed = [cell.key for key, cell in successors.items() if stored.records.solutions[key]]
+    untimed = {key for key in was_timed if not inherited.solutions[key]}
+    machine = new.machine.model_copy(update={"label": label})
     kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
     now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
-    return Joined(Run(new.model_copy(update=kept | now), Records(records)), returning, changes)
+    return Joined(Run(new.model_copy(update=kept | now), inherited), returning, changes, untimed)
 
 
 def _other_code(old: RunInfo, new: RunInfo) -> str | None:
@@ -72,7 +79,7 @@ def _other_code(old: RunInfo, new: RunInfo) -> str | None:
 def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cell], dict[int, TableInfo]]:
     """The plan's cells, and those of the stored ones that the config still has, as it now describes them."""
     cells, tables = list(plan.cells), dict(plan.tables)
-    planned = {cell.key: cell for cell in cells}
+    planned, asked = {cell.key: cell for cell in cells}, {cell.place for cell in cells}
     others = [cell for cell in old.cells if cell.key in worked and cell.key not in planned]
     for number in sorted({cell.table for cell in others} & set(plan.config.numbers) & set(old.config.numbers)):
         # A size that only the command line asked for stays. One that was taken out of the config goes.
@@ -87,6 +94,8 @@ def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cel
             for cell in again.cells:
                 if cell.key in planned:
                     ordered.append(planned[cell.key])
+                elif cell.key in stored and cell.place in asked:  # it gets the same rounds as its rivals
+                    ordered.append(cell)
                 elif cell.key in stored:
                     ordered.append(cell.model_copy(update={"repeats": stored[cell.key].repeats}))
             cells = [cell for cell in cells if cell.table != number] + ordered

@@ -66,7 +66,8 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         for cell in plan.cells:
             if options.retime and run.records.solutions[cell.key]:
                 journal.add(Retime(cell=cell.key))
-        timing = TimingStage(run, plan.cells, journal, progress)
+        asked = {cell.key for cell in plan.cells} | joined.untimed
+        timing = TimingStage(run, [cell for cell in run.info.cells if cell.key in asked], journal, progress)
         run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
         run_here(SweepStage(run, plan.cells, journal, progress))
         run_here(Stage(missing_measures(plan.cells, run.records), journal.add))

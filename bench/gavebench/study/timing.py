@@ -1,39 +1,45 @@
-"""The timed solves, one at a time. Each repeat is a pass over all problems, with a problem's methods side by side.
+"""Which solve is timed when. The unit is the round: all methods of one problem, side by side.
 
-So a cell's samples lie far apart in time, and see the machine change its speed.
+Each pass over the problems gives each one a round. So a problem's rounds lie far apart in time, and see the machine
+change its speed. docs/timing.md has the rules in words.
 """
 
+import random
 from collections.abc import Iterator
 from time import monotonic
-from typing import TypeAlias
 
 from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import ERROR
-from gavebench.results import Results, Row
-from gavebench.results.claims import undecided_rows
+from gavebench.results import Results
+from gavebench.results.rounds import Solves, solves_of, whole_rounds
 from gavebench.store import Cell, Journal, Run
-from gavebench.store.records import Record, Retime, Sample, Solution, key_of
+from gavebench.store.cells import Place
+from gavebench.store.records import Record, Solution, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.timed_solve import TimedSolve
 from gavebench.workers.feeding import Stage
 
-Solves: TypeAlias = list[tuple[Cell, Parameters]]
-_CLAIM_BATCHES = (3, 6)  # further passes for an undecided claim. Judging after each would find verdicts by chance
-_CLAIM_SHARE, _FURTHER_SHARE, _LEAST_SECONDS = 0.15, 1.0, 10.0  # budgets, as shares of the time of the first passes
-_MOST_SAMPLES, _SHORT_SAMPLES, _SHORT_TOTAL = 15, 10, 1.0  # a short solve gets so many samples, or seconds of them
+_FURTHER_SHARE, _LEAST_SECONDS = 1.3, 10.0  # the budget for further rounds, as a share of the time of the first ones
+_FURTHER_PASSES = 12
+_GOOD_ENOUGH = 0.025  # a second run would move the ratios by less. Further rounds cannot gain much on that
+_RIVALS_TOO = "The methods of one problem are always timed together, so some that were not asked for are timed again."
 
 
 class TimingStage(Stage):
-    def __init__(self, run: Run, cells: list[Cell], journal: Journal, progress: Progress) -> None:
+    def __init__(self, run: Run, asked: list[Cell], journal: Journal, progress: Progress) -> None:
         super().__init__(self._schedule(), journal.add)
-        self._run, self._records, self._cells, self._progress = run, run.records, cells, progress
-        for cell in cells:
+        self._run, self._records, self._progress = run, run.records, progress
+        self._asked = {cell.key for cell in asked}
+        rivals = grouped(run.info.cells, lambda cell: cell.place)
+        self._problems = {cell.place: rivals[cell.place] for cell in sorted(asked, key=lambda cell: cell.problem.n)}
+        self._seconds: dict[Place, float] = {}
+        """Of the last round of each problem that has had one now."""
+        for cell in asked:
             solves = cell.repeats * (1 + len(cell.published)) * cell.problem.instances
-            progress.expect(
-                ("timing", cell.key), 2 * max(solves - len(run.records.samples[cell.key]), 0) * cell.problem.n
-            )
+            to_come = max(solves - len(run.records.samples[cell.key]), 0)
+            progress.expect(("timing", cell.key), (1 + _FURTHER_SHARE) * to_come * cell.problem.n)
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
         cell = task.setting.cell
@@ -44,73 +50,76 @@ class TimingStage(Stage):
         self._progress.advance(("timing", cell.key), task.problem.n)
 
     def _schedule(self) -> Iterator[TimedSolve]:
-        started, first_round = monotonic(), self._records.next_round
-        solves = [(cell, each) for cell in self._cells for each in self._records.shown_parameters(cell)]
-        self._retime_rivals(solves)
-        for repeat in range(self._run.info.config.timing.least_repeats):
-            yield from self._pass(solves, repeat)
-        seconds = monotonic() - started
-        if self._run.info.config.timing.repeats is None and self._records.next_round > first_round:
-            yield from self._further_passes(first_round, monotonic() + max(_FURTHER_SHARE * seconds, _LEAST_SECONDS))
-        yield from self._passes_for_claims(monotonic() + max(_CLAIM_SHARE * seconds, _LEAST_SECONDS))
+        started = monotonic()
+        yield from self._errors_again()
+        for rounds in range(1, max(cells[0].repeats for cells in self._problems.values()) + 1):
+            for place, cells in self._problems.items():
+                yield from self._round(place, enough=min(rounds, cells[0].repeats))
+        if self._run.info.config.timing.repeats is None:
+            yield from self._further_rounds(budget=max(_FURTHER_SHARE * (monotonic() - started), _LEAST_SECONDS))
 
-    def _retime_rivals(self, solves: Solves) -> None:
-        """A verdict on time rests on samples taken side by side. So whatever is new has its rivals timed again."""
-        renewed = {cell.place for cell, parameters in solves if self._solution(cell, parameters, 0) is None}
-        for cell in self._cells:
-            if cell.place in renewed and self._records.samples[cell.key]:
-                self._add(Retime(cell=cell.key))
+    def _errors_again(self) -> Iterator[TimedSolve]:
+        """An error may have been the machine's fault, so each run tries once more."""
+        asked = [cell for cell in self._run.info.cells if cell.key in self._asked]
+        for cell, parameters in solves_of(asked, self._records):
+            for solution in self._records.solutions_at(cell, parameters):
+                if solution.status == ERROR:
+                    yield self._task(cell, parameters, solution.instance, self._records.next_round)
 
-    def _further_passes(self, first_round: int, deadline: float) -> Iterator[TimedSolve]:
-        """For the short solves, and for those whose time is still unsure."""
-        planned = {cell.key for cell in self._cells}
-
-        def needs_more(row: Row) -> bool:
-            times, is_new = row.times(), any((sample.round or 0) >= first_round for sample in row.samples)
-            is_short = len(times) < _SHORT_SAMPLES and sum(times) * len(row.shown) < _SHORT_TOTAL
-            return is_new and 0 < len(times) < _MOST_SAMPLES and (is_short or row.is_noisy)
-
-        while rows := [row for row in Results(self._run).rows if row.cell.key in planned and needs_more(row)]:
-            taken = self._records.next_round
-            yield from self._pass(_solves_of(rows), None, deadline)
-            if self._records.next_round == taken:
+    def _further_rounds(self, budget: float) -> Iterator[TimedSolve]:
+        """Each pass has a part of the budget. It begins with the problems on which a second gains the most."""
+        started = monotonic()
+        for number in range(1, _FURTHER_PASSES + 1):
+            if monotonic() - started >= budget or not (gains := self._gains()):
                 return
+            for place in sorted(gains, key=lambda place: -gains[place]):
+                spent = monotonic() - started
+                if spent < budget * number / _FURTHER_PASSES and spent + self._seconds[place] <= budget:
+                    yield from self._round(place)
 
-    def _passes_for_claims(self, deadline: float) -> Iterator[TimedSolve]:
-        planned, most_rounds = {cell.key for cell in self._cells}, self._run.info.config.timing.least_repeats
-        for batch in _CLAIM_BATCHES:
-            most_rounds += batch
-            pairs = undecided_rows(Results(self._run), most_rounds)
-            rows = [row for pair in pairs if {row.cell.key for row in pair} <= planned for row in pair]
-            for _ in range(batch):
-                if monotonic() < deadline:
-                    yield from self._pass(_solves_of(rows), None)
+    def _gains(self) -> dict[Place, float]:
+        """By how much a further round would lower the variance of a problem's ratios, for each second of it."""
+        gains: dict[Place, float] = {}
+        for row, move in Results(self._run).accuracy.moves.items():
+            if (place := row.cell.place) in self._seconds and move > _GOOD_ENOUGH:
+                gains[place] = max(gains.get(place, 0), move**2 / (len(row.repeats) + 1) / self._seconds[place])
+        return gains
 
-    def _pass(self, solves: Solves, repeat: int | None, deadline: float = float("inf")) -> Iterator[TimedSolve]:
-        for group in grouped(sorted(solves, key=self._order), lambda solve: solve[0].place).values():
-            if monotonic() > deadline:
-                return
-            for instance in range(group[0][0].problem.instances):
-                side_by_side = self._records.next_round
-                for cell, parameters in group:
-                    if self._is_due(cell, parameters, instance, repeat):
-                        yield TimedSolve(Setting.of(cell, parameters, self._records), instance, side_by_side)
+    def _round(self, place: Place, enough: float = float("inf")) -> Iterator[TimedSolve]:
+        """On each instance that lacks a result, or has not yet had `enough` whole rounds."""
+        cells, started, first = self._problems[place], monotonic(), self._records.next_round
+        solves = solves_of(cells, self._records)
+        whole = whole_rounds(solves, self._records)
+        for instance in range(cells[0].problem.instances):
+            rounds, number = len(whole.get(instance, ())), self._records.next_round
+            due = [solve for solve in solves if self._is_timed(*solve, instance)]
+            if rounds < enough or any(self._solution(*solve, instance) is None for solve in due):
+                for cell, parameters in self._in_turn(due, rounds + instance):
+                    if cell.key not in self._asked:
+                        self._progress.say_once(_RIVALS_TOO)
+                    yield self._task(cell, parameters, instance, number)
+        if self._records.next_round > first:
+            self._seconds[place] = max(monotonic() - started, 1e-3)
 
-    def _order(self, solve: tuple[Cell, Parameters]) -> tuple[int, bool]:
-        """By size. The solves at published parameters come together, since they are compared with one another."""
-        return solve[0].problem.n, solve[1] != self._records.own_parameters(solve[0])
+    def _is_timed(self, cell: Cell, parameters: Parameters, instance: int) -> bool:
+        """A solve that has failed is not repeated."""
+        solution = self._solution(cell, parameters, instance)
+        return cell.key in self._asked if solution is None else solution.met_test
+
+    def _in_turn(self, solves: Solves, turn: int) -> Solves:
+        """The methods take turns to go first, and chance picks the one that begins.
+
+        The solves at published parameters come together, since they are compared with one another.
+        """
+        if not (cells := list({cell.key: cell for cell, _ in solves}.values())):
+            return []
+        turn += random.Random(f"{self._run.info.starts[0].time} {cells[0].place}").randrange(len(cells))
+        position = {cell.key: (k - turn) % len(cells) for k, cell in enumerate(cells)}
+        in_turn = sorted(solves, key=lambda solve: position[solve[0].key])
+        return sorted(in_turn, key=lambda solve: solve[1] != self._records.own_parameters(solve[0]))
+
+    def _task(self, cell: Cell, parameters: Parameters, instance: int, number: int) -> TimedSolve:
+        return TimedSolve(Setting.of(cell, parameters, self._records), instance, number)
 
     def _solution(self, cell: Cell, parameters: Parameters, instance: int) -> Solution | None:
         return self._records.solutions[cell.key].get((key_of(parameters), instance))
-
-    def _is_due(self, cell: Cell, parameters: Parameters, instance: int, repeat: int | None) -> bool:
-        solution = self._solution(cell, parameters, instance)
-        if solution is None or solution.status == ERROR:
-            return repeat == 0  # an error may have been the machine's fault, so each run tries once more
-        taken: list[Sample] = [each for each in self._records.samples_at(cell, parameters) if each.instance == instance]
-        return solution.met_test and (repeat is None or len(taken) <= repeat)
-
-
-def _solves_of(rows: list[Row]) -> Solves:
-    solves = {(row.cell.key, key_of(row.outcome.parameters)): (row.cell, row.outcome.parameters or {}) for row in rows}
-    return list(solves.values())

@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable
-from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
 from typing import TypeVar
@@ -16,22 +15,23 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench.linalg.accelerators import ACCELERATORS, has
 from gavebench.store import Code, Machine
+from gavebench.system.own_code import PACKAGE, code_digest, shared_digest
 from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 
 T = TypeVar("T")
-_PACKAGE = Path(__file__).parents[1]
-# All the package decides results or timings, but for what only shows them.
-_PRESENTATION = ("results", "report", "cli", "api")
 
 
 def describe_machine(label: str, threads: int) -> Machine:
     cpu = _or_none(_cpu_model) or ""
-    # Equal nodes of a cluster differ only in their names, so a hash of the name tells them apart.
-    fingerprint = f"{platform.node()}|{platform.system()}|{cpu}|{psutil.cpu_count()}"
+
+    def hashed(name: str) -> str:
+        return hashlib.sha256(f"{name}|{platform.system()}|{cpu}|{psutil.cpu_count()}".encode()).hexdigest()[:12]
+
     return Machine(
         label=label,
-        id=hashlib.sha256(fingerprint.encode()).hexdigest()[:12],
+        id=hashed(_or_none(_lasting_id) or ""),
+        host=hashed(platform.node()),
         cpu=cpu,
         processor=_or_none(_processor) or {},
         cores=usable_cores(),
@@ -44,15 +44,7 @@ def describe_machine(label: str, threads: int) -> Machine:
 
 
 def describe_code() -> Code:
-    return Code(version=__version__, commit=_or_none(_commit) or "", digest=code_digest())
-
-
-@cache
-def code_digest() -> str:
-    """Of the source files that decide a result or a timing."""
-    files = sorted(path.relative_to(_PACKAGE).parts for path in _PACKAGE.rglob("*.py"))
-    texts = (_PACKAGE.joinpath(*parts).read_text("utf-8") for parts in files if parts[0] not in _PRESENTATION)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
+    return Code(version=__version__, commit=_or_none(_commit) or "", digest=shared_digest())
 
 
 def fingerprint() -> dict[str, str]:
@@ -83,12 +75,18 @@ def _version(name: str) -> str:
     return loaded if installed in (None, loaded) else f"{loaded} (installed as {installed})"
 
 
+def _lasting_id() -> str:
+    """The system's own. A host name does not last: a Mac takes it from the network."""
+    if sys.platform == "win32":
+        return _from_registry(r"SOFTWARE\Microsoft\Cryptography", "MachineGuid")
+    if sys.platform == "darwin":
+        return re.findall(r'"IOPlatformUUID" = "(.*)"', _output("ioreg", "-rd1", "-c", "IOPlatformExpertDevice"))[0]
+    return Path("/etc/machine-id").read_text().strip()
+
+
 def _cpu_model() -> str:
     if sys.platform == "win32":
-        import winreg
-
-        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"HARDWARE\DESCRIPTION\System\CentralProcessor\0") as key:
-            return str(winreg.QueryValueEx(key, "ProcessorNameString")[0]).strip()
+        return _from_registry(r"HARDWARE\DESCRIPTION\System\CentralProcessor\0", "ProcessorNameString")
     if sys.platform == "darwin":
         return _output("sysctl", "-n", "machdep.cpu.brand_string")
     lines = Path("/proc/cpuinfo").read_text().splitlines()
@@ -131,11 +129,17 @@ def _blas(threads: int) -> list[str]:
 
 
 def _commit() -> str:
-    root = _PACKAGE.parents[1]
+    root = PACKAGE.parents[1]
     if not (root / ".git").exists():
         return ""
     changed = _output("git", "-C", str(root), "status", "--porcelain", "bench")
     return _output("git", "-C", str(root), "rev-parse", "--short", "HEAD") + ("+changes" if changed else "")
+
+
+def _from_registry(key: str, name: str) -> str:
+    winreg = import_module("winreg")
+    with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, key) as opened:
+        return str(winreg.QueryValueEx(opened, name)[0]).strip()
 
 
 def _output(*command: str) -> str:

@@ -25,6 +25,9 @@ _THREAD_LIMITS = (
     "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+# glibc then keeps up to 256 MB of freed memory. Otherwise the solve before decides how many pages a solve must ask
+# the system for, and that is up to a tenth of its time.
+_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
 class _Server(threading.local):
@@ -66,7 +69,7 @@ def start_worker(pipe: Any, threads: int) -> psutil.Process:
 
 
 def worker_environment(threads: int) -> dict[str, str]:
-    return os.environ | dict.fromkeys(_THREAD_LIMITS, str(threads))
+    return _ALLOCATOR | os.environ | dict.fromkeys(_THREAD_LIMITS, str(threads))
 
 
 def _start(role: str, handle: int, threads: int) -> psutil.Popen:

@@ -22,7 +22,8 @@ from gavebench.linalg.kernels.measuring import (
     measure,
 )
 from gavebench.linalg.kernels.principal import Stored, row_product, solve_principal, survey
-from gavebench.parameters.tolerances import BLOCK_EXCHANGES, LEAST_ROW_TOL, NOISE, SINGLE_EXCHANGES, VANISHED
+from gavebench.parameters.auto import BLOCK_EXCHANGES, SINGLE_EXCHANGES
+from gavebench.parameters.tolerances import LEAST_ROW_TOL, NOISE, VANISHED
 
 UNSUITED, FAILED, TOO_WIDE, UNFINISHED = -1, -2, -3, -4
 _AT_LOWER, _FREE, _AT_UPPER = -1, 0, 1

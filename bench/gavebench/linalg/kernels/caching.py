@@ -5,10 +5,8 @@ other files, and no upgrade or failed write can leave it in use.
 """
 
 import hashlib
-import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +15,13 @@ import scipy
 from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 
-_ROOT = Path(__file__).parents[3]
-_IMPORT = re.compile(r"^from (gavebench[\w.]*) import", re.MULTILINE)
+from gavebench.system.own_code import files_behind
 
 
 def cached_name(function: Callable[..., Any]) -> str:
     processor = cpu_target.target_context.codegen().magic_tuple()  # machines of two kinds may share a home folder
     digest = hashlib.sha256(f"{numba.__version__} {scipy.__version__} {numba.config.BOUNDSCHECK} {processor}".encode())
-    for path in sorted(_files_behind(Path(function.__code__.co_filename))):
+    for path in sorted(files_behind(Path(function.__code__.co_filename))):
         digest.update(path.read_bytes())
     return f"{function.__name__}_{digest.hexdigest()[:16]}"
 
@@ -36,20 +33,6 @@ def keep_on_disk(compiled: Any) -> Callable[[], bool]:
     except (RuntimeError, OSError):  # there is no folder that the cache can be written to
         return lambda: False
     return lambda: any(Path(stored.cache_path).glob(f"*.{compiled.py_func.__qualname__}-*.nbc"))
-
-
-@cache
-def _files_behind(first: Path) -> set[Path]:
-    """This file, and every file of the package that it imports, however indirectly."""
-    found, waiting = {first}, [first]
-    while waiting:
-        for module in _IMPORT.findall(waiting.pop().read_text("utf-8")):
-            path = _ROOT.joinpath(*module.split("."))
-            path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-            if path not in found:
-                found.add(path)
-                waiting.append(path)
-    return found
 
 
 class _ForgivingCache(FunctionCache):

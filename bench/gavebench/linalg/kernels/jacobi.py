@@ -10,7 +10,7 @@ from gavebench.linalg.kernels import ONE, Entry, Floats, Indices, bare_kernel
 from gavebench.linalg.kernels.clock import has_passed
 from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, RIGHT_SIDE, UPPER, WORK_ROWS, Z, begin, measure
 from gavebench.linalg.kernels.principal import Stored, survey
-from gavebench.parameters.tolerances import JACOBI_RATE
+from gavebench.parameters.auto import JACOBI_RATE
 
 _PATIENCE = 8  # steps, after which the residual must have fallen at `JACOBI_RATE` in about every step
 _PLAIN_STEPS = 3  # the last of them shows the radius. The momentum gets as many to show its gain

@@ -14,7 +14,7 @@ from gavebench.linalg.kernels.fortran import LOWER as LOWER_TRIANGLE
 from gavebench.linalg.kernels.fortran import dposv
 from gavebench.linalg.kernels.measuring import DIAGONAL, LOWER, UPPER, WORK_ROWS, W, Z, begin, is_active, measure
 from gavebench.linalg.kernels.principal import is_symmetric, survey
-from gavebench.parameters.tolerances import UNMET_DATA
+from gavebench.parameters.auto import UNMET_DATA
 
 _MOST_STEPS = 200  # together about as expensive as the interior point method, which comes next
 _FIRST_SHIFT, _LEAST_SHIFT = 0.005, 1e-10  # Cholesky needs the second where M is singular

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from gavebench.parameters.notation import settings_code
-from gavebench.report.comparison import words
+from gavebench.report.comparison.answer import answer, machines_table
+from gavebench.report.comparison.details import details, side_by_side
 from gavebench.report.comparison.figures import comparison_charts
 from gavebench.report.document import Fold, Heading
 from gavebench.report.figures.files import FigureFiles
@@ -15,16 +16,16 @@ _RELATIVE_BASIS = "relative time"
 
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
-    figures, tables = FigureFiles(folder, ""), words.side_by_side(pairings)
-    blocks = [Heading("Timings compared", 1), Heading("The answer"), *words.answer(pairings)]
+    figures, tables = FigureFiles(folder, ""), side_by_side(pairings)
+    blocks = [Heading("Timings compared", 1), Heading("The answer"), *answer(pairings)]
     blocks += [*map(figures.add, comparison_charts(pairings)), Fold("The study's tables", [*tables.values()])]
-    blocks += words.details(pairings)
+    blocks += details(pairings)
     files = {
         f"comparison.{suffix}": form.document(blocks)
         for suffix, form in (("html", html), ("md", markdown), ("tex", latex))
     }
     for name, sheet in {
-        "machines": words.machines_table(pairings),
+        "machines": machines_table(pairings),
         **{f"cpu-table-{k}": each for k, each in tables.items()},
     }.items():
         files |= {f"{name}.tex": latex_table.table(sheet), f"{name}.csv": csv.table(sheet)}

@@ -1,0 +1,39 @@
+"""How good a run's CPU times are, in words."""
+
+import math
+
+from gavebench.grouping import grouped
+from gavebench.parameters.notation import count
+from gavebench.report.document import Block, Paragraph, some_of
+from gavebench.report.machines import yardstick_text
+from gavebench.results.accuracy import Accuracy
+
+
+def accuracy_line(accuracy: Accuracy) -> list[Block]:
+    """Empty if nothing has been timed."""
+    if (move := accuracy.typical_move) is None:
+        text = "Each CPU time is one sample, so we cannot say how good it is."
+        return [Paragraph(text)] if accuracy.timed else []
+    text = f"{'Ratios of CPU' if accuracy.has_ratios else 'CPU times'} are good to about {percent(move)}"
+    text += "." if accuracy.has_ratios else ", while the machine keeps its speed."
+    names, unsure = [], [row for row in accuracy.timed if row in accuracy.much_worse]
+    for rows in grouped(unsure, lambda row: row.cell.place).values():
+        slowness, worst = max(map(accuracy.slowness, rows)), max(accuracy.moves.get(row, move) for row in rows)
+        how = f"the machine was {slowness:.1f} times slower" if slowness > 1 else percent(worst)
+        names.append(f"{rows[0].cell.problem_name} ({how})")
+    return [Paragraph(f"{text} Much less sure: {some_of(names, 6)}. --retime times them again." if names else text)]
+
+
+def on_timings(accuracy: Accuracy) -> list[Block]:
+    if not accuracy.timed:
+        return [Paragraph("Nothing has been timed.")]
+    fewest = min(len(row.repeats) for row in accuracy.timed)
+    text = f"Each time is the {accuracy.timed[0].statistic} of at least {count(fewest, 'sample')}."
+    if accuracy.yardstick:
+        text += f" A fixed piece of work beside each solve, the yardstick, took {yardstick_text(accuracy.yardstick)}."
+    return [*accuracy_line(accuracy), Paragraph(text)]
+
+
+def percent(move: float) -> str:
+    percent = 100 * math.expm1(move)
+    return f"{round(percent) if percent < 12 else 5 * round(percent / 5)}%"
