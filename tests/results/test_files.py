@@ -17,7 +17,7 @@ from gavebench.results.files import (
     check_output,
 )
 from gavebench.results.mismatches import Mismatch
-from gavebench.usercode.reads import file_digest
+from gavebench.system.digests import file_digest
 from made_up import cell, results_of
 
 

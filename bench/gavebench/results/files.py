@@ -12,9 +12,9 @@ from gavebench.config.schema import Config
 from gavebench.results.as_configured import other_published_lines, other_settings
 from gavebench.results.mismatches import Line, mismatches
 from gavebench.results.published import Agreement
-from gavebench.store.folder import INFO, sha256_of
+from gavebench.store.folder import INFO
 from gavebench.store.info import RunInfo
-from gavebench.usercode.reads import file_digest
+from gavebench.system.digests import file_digest, sha256_of
 
 
 class Flaw(Enum):

@@ -18,6 +18,7 @@ from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record, with_units
 from gavebench.store.outputs import INPUTS, WRITTEN, named_like_outputs, remove_outputs
 from gavebench.store.records import Point, Reads, Record, Records
+from gavebench.system.digests import sha256_of
 from gavebench.system.saving import cannot_write, rename, replace_file, require_writable
 
 INFO, RECORDS = "run.json", "records.jsonl"
@@ -114,13 +115,6 @@ def own_inputs(folder: Path) -> list[str]:
         if inputs["config"] in inputs["files"]:
             return [name for name, digest in inputs["files"].items() if sha256_of(folder / INPUTS / name) == digest]
     return []
-
-
-def sha256_of(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def remove_inputs(folder: Path, names: list[str]) -> None:

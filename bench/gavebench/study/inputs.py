@@ -18,14 +18,14 @@ from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
 from gavebench.planning.matching import published_file
 from gavebench.store import Run
-from gavebench.store.folder import sha256_of
 from gavebench.store.info import Inputs, RunInfo
 from gavebench.store.outputs import INPUTS, as_last_written
 from gavebench.store.records import Reads
+from gavebench.system.digests import file_digest, sha256_of
 from gavebench.system.saving import write_file
 from gavebench.usercode.places import ELSEWHERE, Places
 from gavebench.usercode.plugins import Plugin, modules_imported, plugin_of
-from gavebench.usercode.reads import METHOD, file_digest
+from gavebench.usercode.reads import METHOD
 from gavebench.usercode.shipping import entries_named
 from gavebench.usercode.source_text import PluginWriter
 

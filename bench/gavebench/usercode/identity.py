@@ -14,6 +14,7 @@ from types import CodeType, SimpleNamespace
 from typing import Any, TypeVar
 
 from gavebench.registry import Registered
+from gavebench.system.digests import syntax_digest, syntax_text
 from gavebench.usercode.pickling import Pickler, user_modules_by_value
 from gavebench.usercode.plugins import plugin_of, plugin_text
 
@@ -22,7 +23,6 @@ _BOOKKEEPING = {
     *("__doc__", "__file__", "__path__", "__cached__", "__spec__", "__loader__", "__firstlineno__", "__slotnames__"),
     *("__static_attributes__", "__warningregistry__", "__annotations_cache__", "_abc_impl", "uuid"),
 }
-_WITH_DOCSTRINGS = ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef
 
 
 class Digests:
@@ -39,13 +39,6 @@ class Digests:
             plugin = plugin_of(entry)
             self._found[id(entry.definition)] = syntax_digest(plugin.text) if plugin else value_digest(entry.definition)
         return self._found[id(entry.definition)]
-
-
-def syntax_digest(source: str | bytes) -> str:
-    try:
-        return _short(_syntax(ast.parse(source)))
-    except (SyntaxError, ValueError):  # running it will say so
-        return _short(repr(source))
 
 
 def value_digest(value: Any) -> str:
@@ -90,18 +83,6 @@ def _parsed(source: str) -> ast.Module:
         return ast.parse("")
 
 
-def _syntax(node: ast.AST) -> str:
-    tree = ast.parse(ast.unparse(node))  # a copy
-    for part in ast.walk(tree):
-        if isinstance(part, _WITH_DOCSTRINGS) and ast.get_docstring(part) is not None:
-            part.body = part.body[1:] or [ast.Pass()]
-    return ast.unparse(tree)
-
-
-def _short(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
-
-
 class _CanonicalPickler(Pickler):
     """Writes equal values as equal bytes, in every process. What it writes is never loaded."""
 
@@ -121,7 +102,7 @@ class _CanonicalPickler(Pickler):
             return self._dictionaries[id(value)][1]
         if isinstance(value, CodeType):
             if (node := syntax_node(value)) is not None:
-                return _syntax(node)
+                return syntax_text(node)
             return [value.co_code, value.co_exceptiontable, value.co_names, value.co_varnames, *value.co_consts]
         if isinstance(value, type) and (text := plugin_text(value.__module__)) is not None:
             return [value.__qualname__, syntax_digest(text)]

@@ -4,7 +4,6 @@ A module is imported once, and data may be kept from one solve to the next. So a
 counts for every cell that it then works on.
 """
 
-import hashlib
 import os
 import sys
 import threading
@@ -17,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from gavebench.methods.registry import METHODS
-from gavebench.usercode.identity import Digests, syntax_digest
+from gavebench.system.digests import file_digest, syntax_digest
+from gavebench.usercode.identity import Digests
 from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import Places
 
@@ -100,13 +100,6 @@ def present_digest(name: str, places: Places) -> str | None:
         entry = METHODS.get(name.removeprefix(METHOD).partition("+")[0])
         return None if entry is None else Digests().of(entry)
     return file_digest(path) if (path := places.path(name)).is_file() else None
-
-
-def file_digest(path: Path) -> str:
-    if path.suffix == ".py":
-        return syntax_digest(path.read_bytes())
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
 def _stamp(path: Path) -> tuple[Path, int, int]:
