@@ -32,8 +32,12 @@ def test_n_given_for_m(tmp_path):
         ("a: " + "[" * 100_000, "nested"),
         (LAUGHS, "aliases expand"),
         ("a: &a [*a]", "aliases expand"),
+        (
+            f"sizes: 4\ntables: {{example: 1, mu: '1:1000', cases: {[{'label': k} for k in range(999)]}}}",
+            "10,000 cells",
+        ),
     ],
-    ids=["grid", "size", "nesting", "expansion", "cycle"],
+    ids=["grid", "size", "nesting", "expansion", "cycle", "cases"],
 )
 def test_configs(tmp_path, config, message):
     (tmp_path / "study.yaml").write_text(config)

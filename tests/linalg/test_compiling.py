@@ -51,6 +51,10 @@ def test_a_first_call_does_not_compile_until_the_work_repays_it(tmp_path):
         python(f"{count}; print(compiling.has_kernels('row_loops', 0))", NUMBA_CACHE_DIR=str(tmp_path)).stdout
         == "0\nTrue\n"
     )
+    for path in list(tmp_path.rglob("*.nb[ic]")):  # as if another Python had made them
+        path.rename(path.with_name(path.name.replace(".py3", ".py4")))
+    done = python(f"{count}; print(compiling.has_kernels('row_loops', 0))", NUMBA_CACHE_DIR=str(tmp_path))
+    assert done.stdout == "0\nFalse\n"
 
 
 @accelerated

@@ -41,7 +41,7 @@ def test_splittings(ending, shift):
     newton = solve_gave(K, B, b, method=f"n{ending}", parameters=own | {"shift": shift}, **options)
     modulus = solve_lcp(K, b, method=f"m{ending}", parameters=own | {"shift": shift, "gamma": 2}, **options)
     np.testing.assert_allclose(newton.x, x)
-    np.testing.assert_allclose(modulus.x, ((K - np.eye(N)) @ (abs(u) + u) / 2 + b) / 2)
+    np.testing.assert_allclose(modulus.z, (abs(u) + u) / 2)
     assert newton.backend == modulus.backend == ("diagonal" if ending == "j" else "triangular")
 
 

@@ -121,8 +121,7 @@ def test_two_step_modulus():
         u = np.linalg.solve(shift + F, (F - M) @ u + (shift - M) @ abs(u) - lcp.q)
     parameters = {"alpha": alpha, "beta": beta, "gamma": 1, "shift": "identity"}
     found = solve_lcp(M, lcp.q, method="tmaor", omega=omega, parameters=parameters, max_iter=2)
-    z = abs(u) + u
-    assert_allclose(found.x, (M @ z + lcp.q - z) / 2, atol=1e-12)
+    assert_allclose(found.z, abs(u) + u, atol=1e-12)
 
 
 def test_a_time_limit_that_is_not_reached_changes_nothing(run):

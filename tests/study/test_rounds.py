@@ -4,7 +4,6 @@ import math
 import platform
 import random
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -116,15 +115,12 @@ def test_further_rounds_keep_to_their_budget_and_go_first_to_the_cheap_problems(
     assert counts[0] == 15
     assert counts[0] > counts[2] > counts[4] > 3
     first_three = sum(sum(row.times()[:3]) for row in found.rows)
-    assert 2.1 < machine.now / first_three < 2.35
+    assert 1.85 < machine.now / first_three < 2.05
 
 
 def test_a_slow_method_ends_the_rounds_for_all():
-    machine, run, work = Machine(0, drift=0, jumps=0), untimed(repeats=2), {"A": 0.001, "B": 20}
-    machine.time(run, work)
-    run = replace(run, info=untimed().info)  # so that only one round goes into the budget
-    machine.speed = 1
-    assert [len(row.repeats) for row in machine.time(run, work).rows] == [4, 4]
+    found = Machine(0, drift=0.02, jumps=0).time(untimed(), {"A": 0.001, "B": 20})
+    assert [len(row.repeats) for row in found.rows] == [5, 5]
 
 
 def test_times_that_are_good_enough_get_no_further_round():

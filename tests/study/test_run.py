@@ -84,11 +84,25 @@ def test_someone_elses_files_are_left_alone(cli, study, name):
     assert (OUT / name).read_text() == "{}"
 
 
-def test_the_reference_run_is_never_removed(cli, study):
-    shutil.copytree(FORMAT_1, "results/reference")
-    assert cli("run", study, "--fresh", "--out", "results/../results/reference")[0] == 2
-    assert cli("clean", "results/reference")[0] == 2
-    assert records("results/reference") == records(FORMAT_1)
+@pytest.mark.parametrize("folder", ["results/reference", "Results/Reference"])
+def test_the_reference_run_is_never_removed(cli, study, folder):
+    shutil.copytree(FORMAT_1, folder)
+    assert cli("run", study, "--fresh", "--out", f"{folder}/../../{folder}")[0] == 2
+    assert cli("clean", folder)[0] == 2
+    assert records(folder) == records(FORMAT_1)
+
+
+def test_a_record_waits_while_a_virus_scanner_holds_the_file(cli, study, monkeypatch):
+    refusals, usual = [], Path.open
+
+    def held(path, mode="r", *arguments, **options):
+        if mode == "ab+" and len(refusals) < 2:
+            refusals.append(path)
+            raise PermissionError(13, "The file is being used by another process")
+        return usual(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", held)
+    assert (cli("run", study, "--sizes", 6)[0], len(refusals)) == (0, 2)
 
 
 def test_format_1_opens_for_report_and_compare_and_is_not_mixed_with_new_work(cli):

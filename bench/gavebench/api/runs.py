@@ -97,8 +97,9 @@ class LoadedRun:
 
     @cached_property
     def samples(self) -> pd.DataFrame:
-        samples = {id(each): (row.cell, each) for row in self._results.rows for each in row.samples}
-        return _records(Sample, list(samples.values()))  # two rows of a cell may show the same solve
+        counted = {id(sample) for row in self._results.rows for sample in row.samples}
+        cells, stored = self._results.info.cells, self._results.run.records.samples
+        return _records(Sample, [(cell, each) for cell in cells for each in stored[cell.key] if id(each) in counted])
 
     @cached_property
     def histories(self) -> pd.DataFrame:

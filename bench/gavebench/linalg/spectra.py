@@ -1,6 +1,7 @@
-"""Norms and extreme eigenvalues to eight digits, without making a large sparse matrix dense.
+"""Norms and extreme eigenvalues to about eight digits, without making a large sparse matrix dense.
 
-Each value has a bound on its error, and `NoValueError` is raised where that bound is too large.
+Each value has an estimate of its error, and `NoValueError` is raised where that is too large. It is no bound: Lanczos'
+residual bounds the distance to some eigenvalue, and only the random start makes it likely that this is the extreme one.
 
 Lanczos' method alone is slow where the extreme eigenvalues lie close together, as on a fine mesh, and its rounding
 errors grow with the largest entry. Then the matrix is shifted to just below its least eigenvalue and inverted. Two

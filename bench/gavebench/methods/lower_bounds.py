@@ -45,11 +45,15 @@ class Screen:
         self._row_sums, self._skewness = abs(off_diagonal).sum(axis=1), _skewness(off_diagonal)
         if self._skewness < _ROUND:  # the ellipse rests on the symmetric part's sums
             self._row_sums = np.maximum(self._row_sums, abs(off_diagonal + off_diagonal.T).sum(axis=1) / 2)
+        entries, kinds = self._distinct_entries
+        self._distinct_rows = entries, np.zeros(len(entries))  # each with the greatest of its rows' sums
+        np.maximum.at(self._distinct_rows[1], kinds, self._row_sums)
 
     def rate(self, shift: float | Vector) -> float:
         """The greatest sum of a row of Ω + A off the diagonal, over its diagonal entry."""
-        pivots = np.abs(self._diagonal + self._ordered(shift))
-        return float((self._row_sums / pivots).max()) if pivots.all() else math.inf
+        entries, sums = self._distinct_rows if np.ndim(shift) == 0 else (self._diagonal, self._row_sums)
+        pivots = np.abs(entries + self._ordered(shift))
+        return float((sums / pivots).max()) if pivots.all() else math.inf
 
     def takes(self, shift: float | Vector) -> bool:
         return self.rate(shift) <= _SLOWEST_RATE

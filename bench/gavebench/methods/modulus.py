@@ -12,6 +12,7 @@ from gavebench.methods.splitting import Aor, GaussSeidel, Jacobi, Sor
 from gavebench.methods.steps import Coordinates, Step
 from gavebench.problems import Gave, Lcp, Matrix, Vector
 from gavebench.problems.arrays import Operator
+from gavebench.problems.gave import as_lcp
 
 
 @register_method("mj", label="MJ")
@@ -121,8 +122,7 @@ class _Moduli(Coordinates):
         return self.gamma * (self.M @ self.unknown(state) + self.problem.b) - self.Omega @ (np.abs(state) - state)
 
     def x(self, state: Vector) -> Vector:
-        z = self.unknown(state)
-        return (self.M @ z + self.problem.b - z) / 2
+        return as_lcp(self.problem).x_at(self.unknown(state))
 
     def state_at(self, z: Vector, w: Vector) -> Vector:
         sizes = self.Omega.diagonal()

@@ -30,7 +30,8 @@ class StalledError(Exception):
 class Coordinates:
     """What a method iterates on, its state, and how the problem's own quantities follow from that.
 
-    Here the state is x. A subclass overrides `x`, and the others where it has a better way.
+    Here the state is x. A subclass overrides `x`, or `unknown` for a method that iterates on an LCP's z.
+    It overrides the others where it has a better way.
     """
 
     def __init__(self, problem: Gave) -> None:

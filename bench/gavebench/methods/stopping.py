@@ -26,8 +26,16 @@ class Observer:
 
     def __init__(self, problem: Gave, coordinates: Coordinates | None = None) -> None:
         self.problem, self._is_on_x = problem, coordinates is None
-        coordinates = coordinates or Coordinates(problem)
-        self.x, self.residual, self.unknown = coordinates.x, coordinates.residual, coordinates.unknown
+        self._coordinates = coordinates or Coordinates(problem)
+        self.residual, self.unknown = self._coordinates.residual, self._coordinates.unknown
+
+    def x(self, state: Vector) -> Vector:
+        """It always gives back the method's own z. An x that would not is replaced by the x of that z."""
+        x, problem = self._coordinates.x(state), self.problem
+        if self._is_on_x or not isinstance(problem, Lcp):
+            return x
+        z = np.clip(self.unknown(state), problem.lower, problem.upper)
+        return x if np.array_equal(problem.z(x), z) else problem.x_at(z)
 
     def true_residual(self, state: Vector, residual: Vector) -> Vector:
         """Ax − B|x| − b, given the residual that the step is handed."""

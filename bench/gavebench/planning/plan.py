@@ -60,13 +60,12 @@ def plan_for(source: ConfigFile, places: Places, plugins: tuple[Plugin, ...], ch
     _check_labels(source, methods)
     wanted = _chosen_methods(methods, chosen)
 
-    cases: dict[int, list[Case]] = {}
-    count = 0
+    cases, count = {number: list[Case]() for number in wanted}, 0
     for number in wanted:
-        cases[number] = list(cases_of(source, number, chosen[number].sizes, places))
-        count += len(wanted[number]) * sum(len(case.sizes) or 1 for case in cases[number])
-        if count > _MOST_CELLS:
-            raise source.error(("tables",), f"the study has more than {_MOST_CELLS:,} cells")
+        for case in cases_of(source, number, chosen[number].sizes, places):
+            cases[number].append(case)
+            if (count := count + len(wanted[number]) * (len(case.sizes) or 1)) > _MOST_CELLS:
+                raise source.error(("tables",), f"the study has more than {_MOST_CELLS:,} cells")
 
     tables = {number: _table_info(source, number, subject_of(cases[number]), methods[number]) for number in wanted}
     cells: list[Cell] = []

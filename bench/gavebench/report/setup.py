@@ -8,7 +8,7 @@ from gavebench.parameters.notation import count, symbol, value_text
 from gavebench.report.document import joined, named, tables_text
 from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
-from gavebench.report.timings import percent
+from gavebench.report.timings import invalid_times, percent
 from gavebench.results import Results
 from gavebench.store import Cell, RunInfo
 
@@ -218,7 +218,8 @@ def _timing(results: Results) -> list[str]:
     sentences = [
         f"CPU is the elapsed time in seconds of a whole solve, set-up and factorization included, {taken} "
         f"on {thread_count}. "
-        "The solves ran one at a time after a warm-up, with nothing kept from one to the next."
+        "The solves ran one at a time after a warm-up, each with a new instance of its method.",
+        *(escape(sentence, may_wrap=True) for sentence in invalid_times(timed)),
     ]
     if results.info.has_rounds and results.accuracy.has_ratios and repeats != [1]:
         sentences.append("All methods on one problem were timed side by side, equally often, taking turns to go first.")

@@ -6,7 +6,20 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report.document import Block, Paragraph, some_of
 from gavebench.report.machines import yardstick_text
+from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
+from gavebench.results.advantages import Advantage
+
+_ADVANTAGES = {
+    Advantage.OTHER_WORK: "its solves did not all have the same steps and counts, so it keeps work from one solve to "
+    "the next, or is random",
+    Advantage.MORE_CORES: "it used more threads than the run allows",
+}
+
+
+def invalid_times(rows: list[Row]) -> list[str]:
+    causes = {row.label: row.advantage for row in rows if row.repeats}
+    return [f"The CPU of {label} is not valid: {_ADVANTAGES[cause]}." for label, cause in causes.items() if cause]
 
 
 def accuracy_line(accuracy: Accuracy) -> list[Block]:

@@ -30,6 +30,11 @@ _ONLY_OF_THIS_RELEASE = (
     "report.html, report.md, bold type, the True and False in results.csv, and whether the stored errors and the "
     "counts that no table shows are true"
 )
+_OTHER_STEPS = "A later release may solve a problem in other steps."
+_OWN_Z = (
+    "Before version 1.4, the x of a modulus method mixed the units of z and w. That was corrected, which changes "
+    "the IT of {} under the tests relative and absolute, and may remove a mark † under the others."
+)
 _MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
 
 
@@ -133,10 +138,10 @@ def scope_of_run(
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
     }
     blocks: list[Block] = []
-    if is_older and any(check.found and check.verdict is Agreement.DIFFERS for check in checks):
-        blocks.append(
-            Paragraph(f"Version {version} made this run. A later release may solve a problem in other steps.")
-        )
+    if is_older and (differing := [each.row for each in solved if each.verdict is Agreement.DIFFERS]):
+        on_z = joined(dict.fromkeys(row.label for row in differing if not row.cell.method.iterates_on_x))
+        cause = _OWN_Z.format(on_z) if on_z and not results.info.has_rounds else _OTHER_STEPS
+        blocks.append(Paragraph(f"Version {version} made this run. {cause}"))
     for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
         blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
     return blocks

@@ -6,12 +6,13 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import joined, some_of, tables_text
+from gavebench.report.timings import invalid_times
 from gavebench.results import Results, Row, State, cautions
 
 
 def warnings(results: Results) -> list[str]:
     """Like warnings are gathered into one line."""
-    found = []
+    found = invalid_times(results.rows)
     causes = [(cause, row) for row in results.rows for cause in _causes(row)]
     for cause, own in grouped(causes, lambda pair: pair[0]).items():
         found.append(f"{_places([row for _, row in own])}: {cause}.")

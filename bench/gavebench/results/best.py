@@ -21,7 +21,7 @@ def best_entries(rows: list[Row], accuracy: Accuracy) -> set[tuple[Row, str]]:
         leaders = [row for row in rivals if row.solved_count == most]
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown
         best |= {(row, "it") for row in leaders if steps[row] == min(steps.values())}
-        if all(row.is_timed for row in leaders):
+        if all(row.has_valid_time for row in leaders):
             fastest = min(leaders, key=lambda row: row.seconds() or 0)
             best |= {(row, "cpu") for row in leaders if accuracy.is_within_noise(row, fastest)}
     return best

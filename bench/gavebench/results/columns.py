@@ -27,7 +27,7 @@ def _speedup(row: Row, baseline: Row | None) -> Value:
     if baseline is None or not row.solved or row.solved.keys() != baseline.solved.keys():
         return None
     ours, theirs = row.seconds(), baseline.seconds()
-    return theirs / ours if ours and theirs else None
+    return theirs / ours if ours and theirs and not (row.advantage or baseline.advantage) else None
 
 
 def _rate(row: Row) -> Value:

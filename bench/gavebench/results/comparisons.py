@@ -71,7 +71,7 @@ class Pair:
     @cached_property
     def is_comparable(self) -> bool:
         """Times compare only where both sides did the same job, and solved the same instances of it."""
-        is_timed = bool(self.base.repeats and self.other.repeats)
+        is_timed = all(row.repeats and not row.advantage for row in (self.base, self.other))
         return is_timed and self.base.solved.keys() == self.other.solved.keys() != set() and not self.job_differences
 
     @property

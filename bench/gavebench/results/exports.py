@@ -13,7 +13,7 @@ from gavebench.store import Cell, Outcome
 
 Line = dict[str, Any]
 PLACE = ["table", "problem_parameters", "n", "method"]
-NO_COLUMN = {"kind", "counts", "derived", "unit", "unanswered"}  # of a record's fields
+NO_COLUMN = {"kind", "counts", "derived", "unit", "unanswered", "warm_up"}  # of a record's fields
 
 
 def result_lines(results: Results) -> list[Line]:

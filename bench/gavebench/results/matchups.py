@@ -42,7 +42,7 @@ class Matchup:
 
     @property
     def not_timed(self) -> list[Row]:
-        return [row for pair in self.level_pairs for row in pair if not row.is_timed]
+        return [row for pair in self.level_pairs for row in pair if not row.has_valid_time]
 
     @property
     def winner_in_steps(self) -> Winner:

@@ -38,7 +38,7 @@ def ratios_to_the_best(problems: list[list[Row]], measure: str) -> dict[str, lis
     ratios: dict[str, list[float]] = {}
     for rivals in problems:
         for instance in range(rivals[0].cell.problem.instances):
-            costs = {row.label: _cost(row, instance, measure) for row in rivals}
+            costs = {row.label: _cost(row, instance, measure) for row in rivals if measure == "it" or not row.advantage}
             for label, cost in costs.items():
                 ratios.setdefault(label, []).append(cost / min(costs.values()) if cost < math.inf else cost)
     return ratios

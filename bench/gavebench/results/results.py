@@ -9,8 +9,9 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart
 from gavebench.results.accuracy import Accuracy
+from gavebench.results.advantages import advantages_in
 from gavebench.results.columns import Value, values_of
-from gavebench.results.rounds import Rounds, counted_rounds
+from gavebench.results.rounds import counted_rounds
 from gavebench.results.rows import Row, Source
 from gavebench.store import Cell, Run
 from gavebench.store.records import Outcome, key_of, over_instances
@@ -23,9 +24,10 @@ class Results:
         """Before version 1.3, a table had rows only for the cells that were planned, and left out no heading."""
         self.run, self.info, self.has_early_layout = run, run.info, has_early_layout
         cells = run.info.cells if has_early_layout else _all_cells(run.info.cells)
-        problems = grouped(run.info.cells, lambda cell: cell.place)
-        rounds = {place: counted_rounds(own, run.records) for place, own in problems.items() if run.info.has_rounds}
-        self.rows = [row for cell in cells for row in _rows_of(cell, run, rounds.get(cell.place))]
+        problems = grouped(run.info.cells, lambda cell: cell.place) if run.info.has_rounds else {}
+        self._rounds = {place: counted_rounds(own, run.records) for place, own in problems.items()}
+        self._advantages = advantages_in(run)
+        self.rows = [row for cell in cells for row in self._rows_of(cell)]
         self.own = [row for row in self.rows if row.source is not Source.PUBLISHED]
         self.published = [row for row in self.rows if row.source is Source.PUBLISHED]
         self.tables = dict(sorted(grouped(self.rows, lambda row: row.cell.table).items()))
@@ -67,6 +69,40 @@ class Results:
             values |= {row: values_of(row, baselines[0] if len(baselines) == 1 else None) for row in rivals}
         return values
 
+    def _rows_of(self, cell: Cell) -> Iterator[Row]:
+        only_published = cell.published[0] if len(cell.published) == 1 else None
+        yield self._row(cell, Source.SWEEP if cell.swept else Source.FIXED, only_published)
+        for published in cell.published:
+            yield self._row(cell, Source.PUBLISHED, published)
+
+    def _row(self, cell: Cell, source: Source, published: PublishedValues | None) -> Row:
+        records, rounds, is_sweep = self.run.records, self._rounds.get(cell.place), source is Source.SWEEP
+        parameters, optimum = records.own_parameters(cell), records.optima.get(cell.key)
+        if published and source is Source.PUBLISHED:
+            parameters = records.published_parameters(cell, published)
+        solutions = [] if parameters is None else records.solutions_at(cell, parameters)
+        outcome = Outcome(cell=cell.key, parameters=parameters, status=NOT_RUN)
+        if len(solutions) == cell.problem.instances:
+            outcome = over_instances(solutions, cell)
+        elif optimum and (is_sweep or parameters is None):
+            outcome = Outcome(**optimum.shared_fields())
+        conditions = records.conditions[cell.key].get(key_of(parameters))
+        samples = records.samples_at(cell, parameters)
+        return Row(
+            cell,
+            source,
+            outcome,
+            self.info.config.timing.statistic,
+            published,
+            solutions,
+            samples=[each for each in samples if rounds is None or each.round in rounds or not each.met_test],
+            measured=[each for (at, _), each in records.measured[cell.key].items() if at == key_of(parameters)],
+            conditions=conditions.results if conditions else [],
+            points=list(records.points[cell.key].values()) if is_sweep else [],
+            optimum=optimum if is_sweep else None,
+            advantage=self._advantages.get(cell.method.name),
+        )
+
 
 def _all_cells(cells: list[Cell]) -> Iterator[Cell]:
     """A table has each of its methods on each of its problems, though flags may have chosen only some."""
@@ -79,39 +115,3 @@ def _all_cells(cells: list[Cell]) -> Iterator[Cell]:
             for label, (like, *_) in methods.items():
                 cell = known.get(label) or like.model_copy(update=problem | {"published": []})
                 yield cell.model_copy(update={"case_digits": digits})
-
-
-def _rows_of(cell: Cell, run: Run, rounds: Rounds | None) -> Iterator[Row]:
-    """Only the samples of these `rounds` count. With None, all do."""
-    only_published = cell.published[0] if len(cell.published) == 1 else None
-    yield _row(cell, run, rounds, Source.SWEEP if cell.swept else Source.FIXED, only_published)
-    for published in cell.published:
-        yield _row(cell, run, rounds, Source.PUBLISHED, published)
-
-
-def _row(cell: Cell, run: Run, rounds: Rounds | None, source: Source, published: PublishedValues | None) -> Row:
-    records, is_sweep = run.records, source is Source.SWEEP
-    parameters, optimum = records.own_parameters(cell), records.optima.get(cell.key)
-    if published and source is Source.PUBLISHED:
-        parameters = records.published_parameters(cell, published)
-    solutions = [] if parameters is None else records.solutions_at(cell, parameters)
-    outcome = Outcome(cell=cell.key, parameters=parameters, status=NOT_RUN)
-    if len(solutions) == cell.problem.instances:
-        outcome = over_instances(solutions, cell)
-    elif optimum and (is_sweep or parameters is None):
-        outcome = Outcome(**optimum.shared_fields())
-    conditions = records.conditions[cell.key].get(key_of(parameters))
-    samples = records.samples_at(cell, parameters)
-    return Row(
-        cell,
-        source,
-        outcome,
-        run.info.config.timing.statistic,
-        published,
-        solutions,
-        samples=[each for each in samples if rounds is None or each.round in rounds or not each.met_test],
-        measured=[each for (at, _), each in records.measured[cell.key].items() if at == key_of(parameters)],
-        conditions=conditions.results if conditions else [],
-        points=list(records.points[cell.key].values()) if is_sweep else [],
-        optimum=optimum if is_sweep else None,
-    )

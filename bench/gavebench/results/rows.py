@@ -10,10 +10,12 @@ from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
 from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
+from gavebench.results.advantages import Advantage
 from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Cell
 from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
 
+_FAR, _FAR_SECONDS = 2, 0.002  # a time is far from the samples if it lies outside them by this factor and this much
 _DISTURBED = 0.05  # of a sample's time, spent waiting for a core
 
 
@@ -55,6 +57,8 @@ class Row:
     conditions: list[CheckedCondition]
     points: list[Point]
     optimum: Optimum | None
+    advantage: Advantage | None
+    """With one, its time is not valid."""
 
     @property
     def label(self) -> str:
@@ -159,6 +163,10 @@ class Row:
         """Whether it was run, and has all the samples that it is to have. A failure needs none."""
         return self.state is State.FAILED or (self.is_run and len(self.repeats) >= self.cell.repeats)
 
+    @property
+    def has_valid_time(self) -> bool:
+        return self.is_timed and self.advantage is None
+
     def times(self, part: str = "cpu") -> list[float]:
         """One for each repeat: the mean over the instances."""
         return [fmean(vars(sample)[part] for sample in samples) for samples in self.repeats]
@@ -188,6 +196,14 @@ class Row:
     def spread(self) -> float | None:
         times = self.times()
         return (max(times) - min(times)) / median(times) if len(times) > 1 else None
+
+    def is_far_in_time(self, samples: list[Sample]) -> bool:
+        """Whether a new solve of its instances lies far outside its samples, and not because of the machine's speed."""
+        if not self.repeats or not (new := [each for each in samples if each.instance in self.shown]):
+            return False
+        seconds, times = fmean(each.cpu for each in new), self.times()
+        times += [fmean(each.yardstick or 0 for each in new) * relative for relative in self.relative_times]
+        return not min(times) / _FAR - _FAR_SECONDS <= seconds <= _FAR * max(times) + _FAR_SECONDS
 
     @property
     def was_disturbed(self) -> bool:

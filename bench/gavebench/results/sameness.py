@@ -30,6 +30,8 @@ def is_same_result(
 
 def is_same_at_every_step(found: Outcome, expected: Outcome, cell: Cell, solutions: list[Solution]) -> bool:
     """For a rerun, which has the same machine and libraries. It also compares the histories, and those of failures."""
+    if found.status == expected.status == Status.TIME_LIMIT:  # the machine decides how far it gets
+        return True
     if not is_same_result(found, expected, cell, solutions, expected.counts) or found.it != expected.it:
         return False
     noise = rounding_level(solutions, cell)

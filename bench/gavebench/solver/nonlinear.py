@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.linalg import Factorize, Factorizer
+from gavebench.linalg import Factorize, Factorizer, Solve
 from gavebench.methods import Loop, Method, Result, Step
-from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, NOISE, UNDERFLOW
+from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, NOISE, TOLERATED_NOISE, UNDERFLOW
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator, as_operator, as_vector
 from gavebench.problems.rounding import norm
@@ -46,6 +46,7 @@ def solve_nonlinear(
     tol : float, default 1e-7
         On RES, which is ‖H(x) + G(x)‖₂ over its value at x = 0. The size of the terms at x, ‖|H| + |G| + |H′||x|‖₂,
         takes the place of that value if it is zero or undefined, and ten times the size does if it is larger.
+        Then the next correction must also be at most `tol`·‖x‖₂, or 1e-9·‖x‖₂ if that is more.
     max_iter, time_limit, callback
         As for `solve_gave`.
 
@@ -70,7 +71,9 @@ def solve_nonlinear(
         raise InputError("x0 is empty")
     with np.errstate(all="ignore"):
         equation = _Equation(H, jacobian, G, start)
-        result = Loop(equation, Factorizer(), limits, start).run(_Han(equation, limits.tol * norm(start)))
+        factorize = Factorizer()
+        han = _Han(equation, factorize, limits.tol, start)
+        result = Loop(equation, factorize, limits, start).run(han, han.has_settled)
         equation.residual(result.x)
         errors = np.abs(equation.value) / (equation.terms + UNDERFLOW)
     return replace(result, method="han", row_errors=np.where(np.isnan(errors), np.inf, errors))
@@ -84,6 +87,7 @@ class _Equation(Gave):
         for name, function in self._functions.items():
             if not callable(function):
                 raise InputError(f"{name} must be a function, not {type(function).__name__}")
+        self.correction: Vector | None = None
         self._derivative = jacobian if callable(jacobian) else None
         self.jacobian: Operator = jacobian if callable(jacobian) else as_operator(jacobian, "jacobian", self.n)
         as_vector(np.add(*self._parts(start)), "H(x0) + G(x0)")
@@ -106,8 +110,11 @@ class _Equation(Gave):
             self.jacobian = matrix if sp.issparse(matrix) else np.asarray(matrix)
         if not callable(self.jacobian):
             self.terms = self.terms + np.nan_to_num(abs(self.jacobian) @ np.abs(x), posinf=0.0)
-        size = norm(self.terms)
-        return self.value / ((min(self.at_zero, _ABOVE_TERMS * size) if 0 < self.at_zero < np.inf else size) or 1.0)
+        size, self.correction = norm(self.terms), None
+        self.is_relative_to_terms = not 0 < self.at_zero <= _ABOVE_TERMS * size
+        if not self.is_relative_to_terms:
+            return self.value / self.at_zero
+        return self.value / ((_ABOVE_TERMS * size if 0 < self.at_zero < np.inf else size) or 1.0)
 
     @property
     def has_constant_jacobian(self) -> bool:
@@ -125,16 +132,28 @@ class _Equation(Gave):
 
 
 class _Han(Method):
-    def __init__(self, equation: _Equation, negligible: float) -> None:
-        self._equation, self._negligible = equation, negligible
+    def __init__(self, equation: _Equation, factorize: Factorize, tol: float, start: Vector) -> None:
+        self._equation, self._factorize, self._tol, self._negligible = equation, factorize, tol, tol * norm(start)
+        self._solve: Solve | None = None
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
-        equation = self._equation
-        constant = factorize(equation.jacobian) if equation.has_constant_jacobian else None
-
         def step(x: Vector, residual: Vector) -> Vector:
-            x = x - (constant or factorize(equation.jacobian))(equation.value)
+            x = x - self._correction()
             # Near a root at zero the terms vanish with the residual, and only zero itself meets a relative test.
-            return 0 * x if equation.at_zero == 0 and norm(x) <= self._negligible else x
+            return 0 * x if self._equation.at_zero == 0 and norm(x) <= self._negligible else x
 
         return step
+
+    def has_settled(self, x: Vector) -> bool:
+        """The terms grow with the scale of the equations, as on a fine mesh. No scaling changes the correction."""
+        if not self._equation.is_relative_to_terms or not self._equation.value.any():
+            return True
+        return norm(self._correction()) <= max(self._tol, TOLERATED_NOISE) * norm(x)
+
+    def _correction(self) -> Vector:
+        equation = self._equation
+        if equation.correction is None:
+            if self._solve is None or not equation.has_constant_jacobian:
+                self._solve = self._factorize(equation.jacobian)
+            equation.correction = self._solve(equation.value)
+        return equation.correction

@@ -17,9 +17,9 @@ from gavebench.store.info import FORMAT, RunInfo
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record, with_units
 from gavebench.store.outputs import INPUTS, WRITTEN, named_like_outputs, remove_outputs
-from gavebench.store.records import Point, Reads, Record, Records
+from gavebench.store.records import Measured, Point, Reads, Record, Records
 from gavebench.system.digests import sha256_of
-from gavebench.system.saving import cannot_write, rename, replace_file, require_writable
+from gavebench.system.saving import cannot_write, once_free, rename, replace_file, require_writable
 
 INFO, RECORDS = "run.json", "records.jsonl"
 DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
@@ -42,7 +42,8 @@ def open_run(folder: Path) -> Run:
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
     """Hold the folder for this process alone."""
-    if folder.resolve().parts[-2:] == ("results", "reference") and (folder / INFO).exists():
+    # A disk may ignore letter case.
+    if folder.resolve().as_posix().lower().endswith("/results/reference") and (folder / INFO).exists():
         raise InputError(f"{folder} is the reference run, which is never changed or removed; choose another folder")
     with locked(folder):
         if (folder / INFO).exists():
@@ -153,13 +154,15 @@ class Journal:
     def add(self, record: Record) -> None:
         if isinstance(record, Reads) and self.records.reads[record.cell] >= set(record.files.items()):
             return
+        if isinstance(record, Measured) and record in self.records.measured[record.cell].values():
+            return
         if message := vars(record).get("message"):
             home = os.path.expanduser("~")  # noqa: PTH111  (Path.home raises if there is none)
             message = without_home(without_home(message, os.path.realpath(home)), home)
             record = record.model_copy(update={"message": message})
         line = _line(record)
         try:
-            with self._path.open("ab+") as stream:
+            with once_free(lambda: self._path.open("ab+")) as stream:
                 if not self._is_tail_repaired:
                     stream.seek(0)
                     whole, tail = _split_tail(stream.read())
@@ -188,7 +191,7 @@ def _as_json(info: RunInfo) -> bytes:
 
 
 def _line(record: Record) -> bytes:
-    empty = {name for name in ("backend", "message", "counts", "derived") if not vars(record).get(name)}
+    empty = {name for name in ("backend", "message", "counts", "derived", "warm_up") if not vars(record).get(name)}
     unknown = {name for name in ("solved", "unanswered", "relative", "unit") if vars(record).get(name) is None}
     return _RECORD.dump_json(record, exclude=empty | unknown) + b"\n"
 

@@ -149,6 +149,8 @@ class Sample(Outcome):
     yardstick: float | None = Field(default=None, gt=0)
     waited: float | None = None
     """For a core, while other processes had them."""
+    warm_up: dict[str, int | float] = {}
+    """The counts of an untimed solve just before, or of its first step."""
 
 
 class Retime(Model):

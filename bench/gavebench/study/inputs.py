@@ -23,6 +23,7 @@ from gavebench.store.outputs import INPUTS, as_last_written
 from gavebench.store.records import Reads
 from gavebench.system.digests import file_digest, sha256_of
 from gavebench.system.saving import write_file
+from gavebench.usercode.origins import is_code_file
 from gavebench.usercode.places import ELSEWHERE, Places
 from gavebench.usercode.plugins import Plugin, modules_imported, plugin_of
 from gavebench.usercode.reads import METHOD
@@ -93,7 +94,7 @@ class _Copies:
             if name.startswith(METHOD) or name in self.contents or name in self.left_out:
                 continue
             path = self._places.path(name)
-            if name.startswith(f"{ELSEWHERE}/") or not (name in named or name.endswith(".py") or self._is_data(path)):
+            if name.startswith(f"{ELSEWHERE}/") or not (name in named or is_code_file(name) or self._is_data(path)):
                 cause = _HIDDEN if _is_hidden(Path(name), path) else "it lies outside the study's folders, or is a link"
                 self._leave_out(name, digest, cause)
             elif not path.is_file() or file_digest(path) != digest:
@@ -159,7 +160,7 @@ def copy_inputs(run: Run, origin: Origin, folder: Path, own: list[str]) -> tuple
         data = content.read_bytes() if isinstance(content, Path) else content
         write_file(top / inside(name), data)
         files[inside(name)] = hashlib.sha256(data).hexdigest()
-    modules = [name for name in copies.contents if name.endswith(".py") and name not in copies.plugins]
+    modules = [name for name in copies.contents if is_code_file(name) and name not in copies.plugins]
     on_path = [places.name(Path(entry)) for entry in sys.path]
     folders = [name for name in on_path if any(posixpath.dirname(module).startswith(name) for module in modules)]
     inputs = Inputs(

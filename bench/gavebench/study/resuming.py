@@ -20,8 +20,6 @@ _NUMERICAL_LIBRARIES = ("numpy", "scipy", "cvxopt", "numba")
 @dataclass
 class Joined:
     run: Run
-    returning: set[str]
-    """The keys of the cells whose work had been shelved."""
     changes: dict[str, list[Cell]]
     """Sentences, each with the cells that go in place of its braces."""
     untimed: set[str] = field(default_factory=set)
@@ -38,7 +36,7 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     old, worked = stored.info, {record.cell for record in stored.records.in_order}
     earlier = {cell.key: cell for cell in [*old.shelved, *old.cells] if cell.key in worked}
     if not earlier:
-        return Joined(Run(new, Records()), set(), {})
+        return Joined(Run(new, Records()), {})
     if cause := _other_code(old, new):
         advice = "Choose another --out, or add --fresh to set that work aside"
         raise InputError(f"{folder} holds work from other numerical code ({cause}). {advice}")
@@ -48,7 +46,6 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     shelved = [cell for key, cell in earlier.items() if key not in successors and key not in current]
     changes = _changes(earlier, successors, cells)
     changes["No longer in the config, and so not in the tables: {}"] = [cell for cell in shelved if cell in old.cells]
-    returning = {successors[cell.key].key for cell in old.shelved if cell.key in successors}
 
     records = list(_inherited(stored.records.in_order, earlier, successors | {cell.key: cell for cell in shelved}))
     starts, label = old.starts, new.machine.label or old.machine.label
@@ -64,7 +61,7 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     machine = new.machine.model_copy(update={"label": label})
     kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
     now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
-    return Joined(Run(new.model_copy(update=kept | now), inherited), returning, changes, untimed)
+    return Joined(Run(new.model_copy(update=kept | now), inherited), changes, untimed)
 
 
 def _other_code(old: RunInfo, new: RunInfo) -> str | None:

@@ -23,7 +23,7 @@ from gavebench.study.progress import Display, Progress
 from gavebench.study.resuming import Joined, join
 from gavebench.study.scheduler import SweepStage
 from gavebench.study.staleness import drop_stale_work
-from gavebench.study.tasks import missing_conditions, missing_measures, missing_quantities
+from gavebench.study.tasks import all_measures, missing_conditions, missing_quantities
 from gavebench.study.timing import TimingStage
 from gavebench.system.resources import free_memory, usable_cores
 from gavebench.usercode.shipping import UserCode, gather
@@ -49,7 +49,7 @@ class Options(Model):
 def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Run:
     """Do whatever the plan asks that `folder`, which the caller holds, does not have yet."""
     info, progress = describe_plan(plan, options), Progress(display)
-    joined, before = Joined(Run(info, Records()), set(), {}), None
+    joined, before = Joined(Run(info, Records()), {}), None
     if (folder / stored.INFO).exists() and not options.fresh:
         before = stored.open_run(folder)
         joined = join(before, plan, info, folder)
@@ -57,7 +57,8 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
     code = gather(joined.run.info.cells, plan.plugins, plan.places)
     origin = replace(origin_of(plan), is_copied=options.out is not None)
     with closing(workers_for(plan.cells, code, options)) as workers:
-        drop_stale_work(joined, plan.places, workers, display)
+        with closing(LocalWorkers(1, code, plan.config.timing.threads)) as timer:
+            drop_stale_work(joined, plan.places, workers, timer, display)
         for notice in joined.notices():
             display.say(notice)
         run = begin(joined.run, before, origin, folder, display)
@@ -70,7 +71,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         timing = TimingStage(run, [cell for cell in run.info.cells if cell.key in asked], journal, progress)
         run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
         run_here(SweepStage(run, plan.cells, journal, progress))
-        run_here(Stage(missing_measures(plan.cells, run.records), journal.add))
+        run_here(Stage(all_measures(run.info.cells, run.records), journal.add))
         if plan.config.conditions:
             run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
     time_run(timing, code, plan.config.timing.threads, progress)

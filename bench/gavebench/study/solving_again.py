@@ -1,9 +1,8 @@
 """Solve stored results once more, with no sweep. `verify` does that, and so does a rerun before it keeps work."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from gavebench.config.values import Parameters
-from gavebench.store import Cell
+from gavebench.results.rounds import Solves
 from gavebench.store.records import QuantityValues, Records, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Display, Progress
@@ -12,7 +11,7 @@ from gavebench.workers.feeding import Stage, Workers, run_stage
 
 
 def solve_again(
-    solves: Iterable[tuple[Cell, Parameters]], stored: Records, workers: Workers, display: Display
+    solves: Solves, stored: Records, workers: Workers, display: Display, task: type[SolveTask] = SolveTask
 ) -> Records:
     """A solution for every instance of each. Only the norms and eigenvalues are taken from `stored`."""
     distinct = list({(cell.key, key_of(parameters)): (cell, parameters) for cell, parameters in solves}.values())
@@ -24,7 +23,7 @@ def solve_again(
         """The largest come first, so that the workers end together."""
         for cell, parameters in sorted(distinct, key=lambda solve: -solve[0].problem.n):
             for instance in range(cell.problem.instances):
-                yield SolveTask(Setting.of(cell, parameters, again), instance)
+                yield task(Setting.of(cell, parameters, again), instance)
                 progress.advance("solves", cell.problem.n)
 
     cells = list({cell.key: cell for cell, _ in distinct}.values())

@@ -118,7 +118,7 @@ class Sweep:
         if self.max_iter_factor is None or len(self.cell.swept) > 1:
             return set(range(count))
         stride = math.ceil(count / max(_CURVE_WORK / self.cell.problem.n, _LEAST_CURVE_POINTS))
-        return {*range(0, count, stride), count - 1}
+        return {0, *range(stride // 2, count, stride), count - 1}  # the survey has mostly tried these already
 
     def _still_counts(self, index: int, point: Point) -> bool:
         """A stored point that was cut short stays so only while the best point on this grid would cut it short too."""

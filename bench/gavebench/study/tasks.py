@@ -138,13 +138,12 @@ def _as_number(value: Any) -> int | float | None:
     return None if value is None else finite(float(value))
 
 
-def missing_measures(cells: list[Cell], records: Records) -> Iterator[Task]:
+def all_measures(cells: list[Cell], records: Records) -> Iterator[Task]:
+    """Each run takes them again, since nobody sees all that they depend on."""
     for cell in (cell for cell in cells if cell.measure_digests):
         for parameters in records.shown_parameters(cell):
             for instance in range(cell.problem.instances):
-                known = records.measured[cell.key].get((key_of(parameters), instance))
-                if known is None or known.message:
-                    yield MeasuresTask(Setting.of(cell, parameters, records), instance)
+                yield MeasuresTask(Setting.of(cell, parameters, records), instance)
 
 
 @dataclass(frozen=True)

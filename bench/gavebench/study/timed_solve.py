@@ -25,18 +25,20 @@ _last_yardstick = {"ended": -math.inf, "seconds": 0.0}
 
 @dataclass(frozen=True)
 class TimedSolve(SolveTask):
-    """From (A, B, b) and the parameters to x, with nothing kept from any earlier solve."""
+    """From (A, B, b) and the parameters to x, with a new instance of the method and of the factorizer."""
 
-    round: int
+    round: int = 0
     verb = "Timing"
 
     def run(self, problem: Gave) -> list[Record]:
-        self._warm_up(problem)
+        earlier = self._warm_up(problem)
         _ = problem.A_operator, problem.B_operator  # they are inputs, so an LCP forms them before the clock starts
         loaded = groups_tried(), len(sys.modules)
         sample, result = self._time(problem)
         if result is not None and (groups_tried(), len(sys.modules)) != loaded:
+            earlier = earlier or sample.counts
             sample, result = self._time(problem)  # that one paid for loading or compiling
+        sample = sample.model_copy(update={"warm_up": earlier})
         solution = solution_of(sample, result, problem, self.instance)
         return [solution, sample] if isinstance(sample, Sample) else [solution]
 
@@ -57,13 +59,18 @@ class TimedSolve(SolveTask):
         beside = math.sqrt(before * after) * elapsed / (elapsed - waited)
         return sample.model_copy(update={"round": self.round, "yardstick": beside, "waited": waited}), result
 
-    def _warm_up(self, problem: Gave) -> None:
-        """One step loads whatever the method needs. A large problem is replaced by small ones for that."""
+    def _warm_up(self, problem: Gave) -> dict[str, int | float]:
+        """One step loads whatever the method needs. A large problem is replaced by small ones for that.
+
+        Returns the counts of that step, if it was on this problem.
+        """
         cell, is_small = self.setting.cell, problem.n < SMALL_SIZE
         if (key := (cell.method.name, cell.problem.identity if is_small else None)) in _warmed:
-            return
+            return {}
         _warmed.add(key)
+        counts = {}
         for small in [problem] if is_small else [gallery.example1(10, 4), gallery.example2(10, 4)]:
             with suppress(MemoryError):
-                attempt(small, self.setting, self.instance, Factorizer(cell.backend), most_steps=1)
+                counts = attempt(small, self.setting, self.instance, Factorizer(cell.backend), most_steps=1)[0].counts
         gc.freeze()  # the libraries' objects, which every collection would otherwise walk
+        return counts if is_small else {}

@@ -21,7 +21,7 @@ from gavebench.study.progress import Progress
 from gavebench.study.timed_solve import TimedSolve
 from gavebench.workers.feeding import Stage
 
-_FURTHER_SHARE, _LEAST_SECONDS = 1.3, 10.0  # the budget for further rounds, as a share of the time of the first ones
+_FURTHER_SHARE, _LEAST_SECONDS = 1.0, 10.0  # the budget for further rounds, as a share of the time of the first ones
 _FURTHER_PASSES = 12
 _GOOD_ENOUGH = 0.025  # a second run would move the ratios by less. Further rounds cannot gain much on that
 _RIVALS_TOO = "The methods of one problem are always timed together, so some that were not asked for are timed again."

@@ -21,8 +21,7 @@ from gavebench.store.outputs import INPUTS
 from gavebench.study.inputs import config_text
 from gavebench.system.import_path import no_imports_from
 from gavebench.system.saving import write_file
-
-_CODE = (".py", ".pyw", ".pyc", ".so", ".pyd", ".dll", ".dylib")
+from gavebench.usercode.origins import is_code_file
 
 
 class Unpacked:
@@ -42,7 +41,7 @@ class Unpacked:
             self._inside(name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(self._source / name, self._inside(name))
         runnable = {*self.plugins, *self.module_folders}  # Python also imports from a zip file
-        code = [name for name in self.present if name.lower().endswith(_CODE) or self._inside(name) in runnable]
+        code = [name for name in self.present if is_code_file(name) or self._inside(name) in runnable]
         self.code = [f"{INPUTS}/{name}" for name in code]
         """The files that `--run-code` may run."""
         self.plugins = [path for path in self.plugins if path.is_file()]

@@ -6,11 +6,14 @@ import re
 import secrets
 import stat
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from gavebench.errors import InputError
 
+T = TypeVar("T")
 UNFINISHED = ".gavebench-*.partial"
 _RETRY_SECONDS = (0.05, 0.1, 0.2, 0.5, 1.0, 1.0)
 _DESCRIPTOR = re.compile(r"/dev/(fd/\d+|stdout|stderr)|/proc/\w+/fd/\d+")
@@ -86,10 +89,13 @@ def _copy_access(old: os.stat_result, path: Path) -> None:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Windows refuses while a viewer or a virus scanner holds the target."""
+    once_free(lambda: source.replace(target))
+
+
+def once_free(act: Callable[[], T]) -> T:
+    """Windows refuses to open or replace a file while a viewer or a virus scanner holds it."""
     for pause in (0.0, *_RETRY_SECONDS):
         time.sleep(pause)
         with suppress(PermissionError):
-            source.replace(target)
-            return
+            return act()
     raise OSError(errno.EACCES, "another program, such as a viewer, may hold it open; close that and try again")

@@ -1,6 +1,7 @@
 """Tell a user's own code from a library's, and show an exception by the user's own lines."""
 
 import linecache
+import re
 import sys
 import sysconfig
 import traceback
@@ -21,6 +22,10 @@ def is_library_file(name: str) -> bool:
         return True
     path = Path(name).resolve()
     return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, _LIBRARY_FOLDERS))
+
+
+def is_code_file(name: str) -> bool:
+    return re.search(r"\.(py[wcd]?|so(\.\d+)*|dll|dylib|exe)$", name, re.IGNORECASE) is not None
 
 
 def is_library(module_name: str) -> bool:

@@ -3,9 +3,12 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
+from functools import cache
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -21,7 +24,6 @@ from gavebench.registry import Registered, Registry
 from gavebench.usercode.origins import describe_error, is_library_file, remember_source
 
 REGISTRIES: tuple[Registry[Any], ...] = METHODS, FAMILIES, TESTS, MEASURES
-_PREFIX = "gavebench_plugin_"
 
 
 @dataclass(frozen=True)
@@ -47,36 +49,54 @@ class Plugin:
             return cls(str(whole), text, tuple(modules_imported(text, whole.parent)))
 
 
-class _Importer(MetaPathFinder, Loader):
-    """Runs users' modules from their source. Python's cache of bytecode misses an edit within the same second."""
+class _Importer(MetaPathFinder):
+    """Finds users' modules, and keeps the text of each."""
 
     def __init__(self) -> None:
         self.sources: dict[str, SourceFile] = {}
+        self.plugins: list[SourceFile] = []
         self.folders: list[str] = []
+        """Those that were added to the import path."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self.sources:
-            if name.partition(".")[0] in sys.stdlib_module_names:
+            found = None if name.partition(".")[0] in sys.stdlib_module_names else PathFinder.find_spec(name, path)
+            if not (found and found.origin and found.origin.endswith(".py")) or is_library_file(found.origin):
                 return None
-            found = PathFinder.find_spec(name, path or [*sys.path, *self.folders])
-            if found is None or found.origin is None or is_library_file(found.origin):
-                return found if found and found.origin is None and not PathFinder.find_spec(name, path) else None
-            if not found.origin.endswith(".py"):
-                return found
             self.sources[name] = SourceFile(name, found.origin, read_text(Path(found.origin)))
-        file = Path(self.sources[name].path)
-        spec = ModuleSpec(name, self, origin=str(file))
-        spec.submodule_search_locations = [str(file.parent)] if file.name == "__init__.py" else None
-        return spec
+        return spec_from_file_location(name, self.sources[name].path, loader=_Loader(name, self.sources[name].path))
+
+
+class _Loader(SourceFileLoader):
+    """Runs a module from its text. Python's cache of bytecode misses an edit within the same second."""
 
     def exec_module(self, module: ModuleType) -> None:
-        source = self.sources[module.__name__]
-        module.__file__ = source.path
+        source = _IMPORTER.sources[self.name]
         remember_source(source.path, source.text)
         is_folder_alone = not source.text and not Path(source.path).exists()
-        if not source.name.startswith(_PREFIX) and not is_folder_alone:
+        if source not in _IMPORTER.plugins and not is_folder_alone:
             sys.audit("gavebench.module", source.path, source.text)
+        if "numba" in source.text:
+            with suppress(ImportError):
+                _ignore_numba_caches()
         exec(compile(source.text, source.path, "exec"), vars(module))
+
+
+@cache
+def _ignore_numba_caches() -> None:
+    """Of users' functions, while plugins are loaded. numba's cache does not see an edit of a helper in another file."""
+    from numba.core.caching import Cache
+
+    usual = Cache.__init__
+
+    def set_up(self: Any, function: Any) -> None:
+        if _IMPORTER in sys.meta_path and not is_library_file(function.__code__.co_filename):
+            self._cache_path = None
+            self.disable()
+        else:
+            usual(self, function)
+
+    Cache.__init__ = set_up
 
 
 _IMPORTER = _Importer()
@@ -88,17 +108,18 @@ def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] |
     """Make these the plugins in force, in place of any earlier ones."""
     _unload()
     plugins = list(dict.fromkeys(plugins))
-    own = [SourceFile(f"{_PREFIX}{k}", plugin.path, plugin.text) for k, plugin in enumerate(plugins)]
-    for source in [*(more_modules or ()), *(source for plugin in plugins for source in plugin.beside), *own]:
-        if _IMPORTER.sources.setdefault(source.name, source).text != source.text:
-            raise InputError(f"two plugins import different modules named {source.name}; rename one of them")
-        if source.name in sys.modules:
-            _hidden_modules[source.name] = sys.modules.pop(source.name)
-    _IMPORTER.folders = [str(Path(plugin.path).parent) for plugin in plugins]
+    folders = dict.fromkeys(str(Path(plugin.path).parent) for plugin in plugins)
+    _IMPORTER.folders = [folder for folder in folders if folder not in sys.path]
+    sys.path += _IMPORTER.folders
+    PathFinder.invalidate_caches()
+    for source in [*(more_modules or ()), *(source for plugin in plugins for source in plugin.beside)]:
+        _add_source(source)
+    for number, plugin in enumerate(plugins):
+        _IMPORTER.plugins.append(SourceFile(_module_name(plugin, number), plugin.path, plugin.text))
+        _add_source(_IMPORTER.plugins[-1])
     if plugins or more_modules is not None:
         sys.meta_path.insert(0, _IMPORTER)
-        PathFinder.invalidate_caches()
-    for plugin, source in zip(plugins, own, strict=True):
+    for plugin, source in zip(plugins, _IMPORTER.plugins, strict=True):
         before = [dict(registry) for registry in REGISTRIES]
         try:
             __import__(source.name)
@@ -108,6 +129,22 @@ def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] |
             for registry, earlier in zip(REGISTRIES, before, strict=True):
                 added = [entry for name, entry in registry.items() if entry is not earlier.get(name)]
                 _registered.extend((registry, entry, earlier.get(entry.name), plugin) for entry in added)
+
+
+def _module_name(plugin: Plugin, number: int) -> str:
+    """That of its file, if that leads to it. The processes of a pool can then import it."""
+    name = Path(plugin.path).stem
+    is_taken = "." in name or name in _IMPORTER.sources or _is_installed(name)
+    found = None if is_taken else PathFinder.find_spec(name)
+    is_itself = found and found.origin and Path(found.origin).resolve() == Path(plugin.path).resolve()
+    return name if is_itself else f"gavebench_plugin_{number}"
+
+
+def _add_source(source: SourceFile) -> None:
+    if _IMPORTER.sources.setdefault(source.name, source).text != source.text:
+        raise InputError(f"two plugins import different modules named {source.name}; rename one of them")
+    if source.name in sys.modules:
+        _hidden_modules[source.name] = sys.modules.pop(source.name)
 
 
 def register_until_unloaded(registry: Registry[Any], entry: Registered) -> None:
@@ -135,9 +172,9 @@ def _unload() -> None:
     sys.modules.update(_hidden_modules)
     if _IMPORTER in sys.meta_path:
         sys.meta_path.remove(_IMPORTER)
-    _hidden_modules.clear()
-    _registered.clear()
-    _IMPORTER.sources.clear()
+    sys.path[:] = [entry for entry in sys.path if entry not in _IMPORTER.folders]
+    for kept in (_hidden_modules, _registered, _IMPORTER.sources, _IMPORTER.plugins, _IMPORTER.folders):
+        kept.clear()
 
 
 def modules_imported(text: str, folder: Path) -> list[SourceFile]:

@@ -1,4 +1,4 @@
-"""Observe the files that users' code opens and imports in a worker.
+"""Observe the files that users' code opens and imports in a worker. What compiled code opens is mostly not seen.
 
 A module is imported once, and data may be kept from one solve to the next. So all that has been read in a worker
 counts for every cell that it then works on.
@@ -22,18 +22,13 @@ from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import Places
 
 METHOD = "method:"  # before the name of a method that another one has called
-_SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/usr", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
+_SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/usr", "/bin", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
 _CACHES = ".nbi", ".nbc"  # numba's
 # These hand a file's name to compiled code, which Python's audit hook does not see.
 _COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._hl.files": "make_fid"}
 
 
-class _Seen(threading.local):
-    def __init__(self) -> None:
-        self.is_observing = False
-
-
-_seen = _Seen()
+_is_on: dict[int, bool] = {}  # for each thread that has chosen. Any other thread may be the user's, and follows them
 _files: dict[tuple[Path, int, int], str | None] = {}  # by path, size and time. A digest is taken after the task
 _texts: dict[Path, str] = {}
 _methods: set[str] = set()
@@ -57,16 +52,23 @@ def start_observing() -> None:
 
 @contextmanager
 def observing(is_on: bool = True) -> Iterator[None]:
-    before, _seen.is_observing = _seen.is_observing, is_on
+    thread = threading.get_ident()
+    before, _is_on[thread] = _is_on.get(thread), is_on
     try:
         yield
     finally:
-        _seen.is_observing = before
+        del _is_on[thread]
+        if before is not None:
+            _is_on[thread] = before
+
+
+def _is_observing() -> bool:
+    return _is_on.get(threading.get_ident(), True in _is_on.values())
 
 
 def note_file(given: Any) -> None:
     """It is quick, since it runs within timed solves."""
-    if not _seen.is_observing or not isinstance(given, str | bytes | os.PathLike):
+    if not _is_observing() or not isinstance(given, str | bytes | os.PathLike):
         return
     with suppress(OSError, ValueError):
         name = os.fsdecode(given)
@@ -116,9 +118,16 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open":
         if not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             note_file(arguments[0])
-    elif event == "gavebench.module" and _seen.is_observing:
+    elif event in ("ctypes.dlopen", "sqlite3.connect"):
+        note_file(arguments[0])
+    elif event == "import":  # it has a file's name for a compiled module
+        note_file(arguments[1])
+    elif event == "subprocess.Popen":
+        for word in arguments[1].split() if isinstance(arguments[1], str) else arguments[1]:
+            note_file(word)
+    elif event == "gavebench.module" and _is_observing():
         _texts[Path(arguments[0])] = arguments[1]
-    elif event == "gavebench.method" and _seen.is_observing:
+    elif event == "gavebench.method" and _is_observing():
         _methods.add(arguments[0])
 
 

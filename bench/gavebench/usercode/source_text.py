@@ -3,8 +3,11 @@
 import ast
 import inspect
 import linecache
+import sys
 import textwrap
+from enum import Enum
 from functools import partial
+from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -30,6 +33,7 @@ class PluginWriter:
         self._imports: dict[str, None] = {}
         self._statements: list[str] = []
         self._names: set[str] = set()
+        self._globals: dict[str, Any] = dict(vars(sys.modules["__main__"]))
 
     def register(self, position: int, entry: Registered) -> None:
         noun = REGISTRIES[position].noun
@@ -59,6 +63,8 @@ class PluginWriter:
         if isinstance(value, ModuleType):
             self._imports[f"import {value.__name__}"] = None
             return value.__name__
+        if isinstance(value, Enum):
+            return f"{self._definition(type(value))}.{value.name}"
         if callable(value) and isinstance(getattr(value, "__qualname__", None), str):
             return self._definition(value)
         try:
@@ -66,7 +72,8 @@ class PluginWriter:
             return repr(value)
         except (ValueError, SyntaxError):
             pass
-        arguments = getattr(value, "__dict__", None)  # an instance whose attributes are its arguments
+        # An instance whose attributes are its arguments, such as a named tuple.
+        arguments = value._asdict() if hasattr(value, "_asdict") else getattr(value, "__dict__", None)
         if arguments is None or not arguments.keys() <= inspect.signature(type(value)).parameters.keys():
             raise _NoSourceError
         keywords = [f"{name}={self._expression(each)}" for name, each in arguments.items()]
@@ -77,31 +84,26 @@ class PluginWriter:
         functions = [each for each in map(inspect.unwrap, members) if isinstance(each, FunctionType)]
         own = [each for each in functions if not is_library_file(each.__code__.co_filename)]
         own = [each for each in own if syntax_node(each.__code__) is not None]
-        if not own:
-            if (module := getattr(value, "__module__", None)) in (None, "__main__") or "<" in value.__qualname__:
-                raise _NoSourceError
+        module = getattr(value, "__module__", None)
+        if not own and module not in (None, "__main__") and "<" not in value.__qualname__:
             self._imports[f"import {module}"] = None
             return f"{module}.{value.__qualname__}"
 
-        code = own[0].__code__
-        node: Any = syntax_node(code)
-        if isinstance(value, type):
-            classes = [each for each in ast.walk(syntax_tree(code.co_filename)) if isinstance(each, ast.ClassDef)]
-            if (node := next((each for each in classes if node in each.body), None)) is None:
-                raise _NoSourceError
+        file, node = _source_of(value, own)
         if isinstance(node, ast.Lambda):
             self._define_names_in(node, own)
             return ast.unparse(node)
-        if node.name not in self._names:
-            self._names.add(node.name)
+        name = getattr(node, "name", value.__name__)
+        if name not in self._names:
+            self._names.add(name)
             self._define_names_in(node, own)
-            first = min(each.lineno for each in [node, *node.decorator_list])
-            lines = linecache.getlines(code.co_filename)[first - 1 : node.end_lineno]
+            first = min(each.lineno for each in [node, *getattr(node, "decorator_list", [])])
+            lines = linecache.getlines(file)[first - 1 : node.end_lineno]
             self._statements.append(textwrap.dedent("".join(lines)).rstrip())
-        return node.name
+        return name
 
     def _define_names_in(self, node: ast.AST, functions: list[FunctionType]) -> None:
-        known = dict(functions[0].__globals__)
+        known = self._globals = dict(functions[0].__globals__ if functions else self._globals)
         for function in functions:
             known |= inspect.getclosurevars(function).nonlocals
         bound = {each.arg for each in ast.walk(node) if isinstance(each, ast.arg)}
@@ -117,3 +119,28 @@ class PluginWriter:
             except _NoSourceError:
                 self._lack(name)
             self._names.add(name)
+
+
+def _source_of(value: Any, functions: list[FunctionType]) -> tuple[str, Any]:
+    """The file and the statement that define it. `functions` are those of its own whose source can be had."""
+    found: list[tuple[str, ast.AST]]
+    if functions:
+        file, node = functions[0].__code__.co_filename, syntax_node(functions[0].__code__)
+        if not isinstance(value, type):
+            return file, node
+        classes = [each for each in ast.walk(syntax_tree(file)) if isinstance(each, ast.ClassDef) and node in each.body]
+        found = [(file, each) for each in classes]
+    else:  # a class with no method, such as a named tuple, is sought by its name in the script or the notebook's cells
+        files = [file for file in list(linecache.cache) if not is_library_file(file) and not Path(file).is_file()]
+        files.append(getattr(sys.modules["__main__"], "__file__", ""))
+        found = [(file, each) for file in files for each in ast.walk(syntax_tree(file)) if _defines(each, value)]
+    if not found:
+        raise _NoSourceError
+    return found[-1]
+
+
+def _defines(node: ast.AST, value: Any) -> bool:
+    match node:
+        case ast.ClassDef(name) | ast.Assign([ast.Name(name)], ast.Call()):
+            return isinstance(value, type) and name == value.__name__
+    return False

@@ -73,6 +73,9 @@ class WorkerProcess:
     def kill(self) -> None:
         """A worker holds nothing that needs saving, and takes a while to end by itself."""
         with suppress(psutil.Error):
+            for child in self._process.children(recursive=True):  # such as the pool of a user's method
+                child.kill()
+        with suppress(psutil.Error):
             self._process.kill()
             if isinstance(self._process, psutil.Popen):  # the server waits for the others
                 self._process.wait()

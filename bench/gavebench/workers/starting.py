@@ -23,6 +23,8 @@ _THREAD_LIMITS = (
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
     "BLIS_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
 # glibc then keeps up to 256 MB of freed memory. Otherwise the solve before decides how many pages a solve must ask

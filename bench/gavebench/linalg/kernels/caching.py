@@ -32,7 +32,7 @@ def keep_on_disk(compiled: Any) -> Callable[[], bool]:
         compiled._cache = stored = _ForgivingCache(compiled.py_func)
     except (RuntimeError, OSError):  # there is no folder that the cache can be written to
         return lambda: False
-    return lambda: any(Path(stored.cache_path).glob(f"*.{compiled.py_func.__qualname__}-*.nbc"))
+    return lambda: any(Path(stored.cache_path).glob(f"{stored._impl.filename_base}.*.nbc"))  # it names the Python
 
 
 class _ForgivingCache(FunctionCache):

@@ -8,6 +8,7 @@ from gavebench.report.comparison.details import cell_count, sides_of
 from gavebench.report.document import Block, Bullets, Paragraph, Sheet, joined, some_of
 from gavebench.report.layouts.entries import DASH, number
 from gavebench.report.machines import machine_text
+from gavebench.report.timings import invalid_times
 from gavebench.results.comparisons import Pairing, Setback, Side, shared_seconds
 from gavebench.results.ratios import Speed
 
@@ -111,6 +112,7 @@ def _cautions(pairing: Pairing) -> Iterator[str]:
         yield f"{other.name} used gavebench {versions[1]}, and {base.name} {versions[0]}."
     elif changed := pairing.with_other_code():
         yield f"The numerical code behind {joined(dict.fromkeys(pair.base.label for pair in changed))} has changed."
+    yield from dict.fromkeys(invalid_times([row for pair in pairing.common for row in (pair.base, pair.other)]))
     if unfair := dict.fromkeys(f"other {name}" for name, *_ in pairing.unequal_settings()):
         yield f"Unfair to compare {other.name} with {base.name}: {', '.join(unfair)}."
     if different := pairing.different_jobs:

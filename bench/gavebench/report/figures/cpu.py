@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Axis, Chart, at_sizes, line_of, series_of
+from gavebench.report.timings import invalid_times
 from gavebench.results import Results, Row, Source
 
 _CAPTION = "CPU against n at our own parameters. The bars span the fastest to the slowest sample."
@@ -34,4 +35,5 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
                 lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
         x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
         y = Axis("CPU (s)", is_log=True)
-        yield Chart(case, x, y, series, name=case, caption=_CAPTION, lines=lines, gets_a_file=len(sizes) > 1)
+        caption = " ".join([_CAPTION, *invalid_times(of_case)])
+        yield Chart(case, x, y, series, name=case, caption=caption, lines=lines, gets_a_file=len(sizes) > 1)

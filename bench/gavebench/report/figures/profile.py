@@ -7,6 +7,7 @@ from dataclasses import replace
 from gavebench.parameters.notation import count
 from gavebench.report.document import tables_text
 from gavebench.report.figures.charts import Axis, Chart, drawn_rows, series_of
+from gavebench.report.timings import invalid_times
 from gavebench.results import Results
 from gavebench.results.profiles import Profile, profiles_of
 
@@ -29,7 +30,7 @@ def charts(results: Results, table: int | None = None) -> list[Chart]:
 def chart(results: Results, profile: Profile, measure: str) -> Chart:
     ratios, series, lines = profile.ratios[measure], [], []
     end = 1.2 * max([2.0, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
-    for label, row in {row.label: row for row in profile.rows}.items():
+    for label, row in {row.label: row for row in profile.rows if row.label in ratios}.items():
         own = sorted(ratios[label])
         taus = sorted({1.0, *(ratio for ratio in own if ratio < math.inf)})
         shares = [bisect_right(own, tau) / len(own) for tau in taus]
@@ -38,12 +39,15 @@ def chart(results: Results, profile: Profile, measure: str) -> Chart:
             for tau, share in zip(taus, shares, strict=True)
         ]
         series.append(replace(series_of(results, row, [*taus, end], [*shares, shares[-1]]), role="steps"))
-    instances = f"{count(len(own), 'instance')} of {tables_text(row.cell.table for row in profile.rows)}"
+    total = sum(row.cell.problem.instances for row in profile.rows if row.label == profile.rows[0].label)
+    instances = f"{count(total, 'instance')} of {tables_text(row.cell.table for row in profile.rows)}"
     caption = (
         f"Dolan–Moré performance profiles in {measure.upper()}, on the {instances} that all these methods were given: "
         "the share on which a method is within a factor τ of the best. A curve ends below 1 after a failure."
     )
     if profile.not_run:
         caption += f" Left out: {profile.not_run} more, on which a method was not run."
+    if measure == "cpu":
+        caption = " ".join([caption, *invalid_times(profile.rows)])
     x, y = Axis("τ", is_log=True, limits=(1, end)), Axis("share of instances", limits=(-0.03, 1.03))
     return Chart(f"{measure.upper()}, {instances}", x, y, series, caption=caption, lines=lines)

@@ -5,6 +5,7 @@ from importlib import import_module
 
 from gavebench.report.document import Sheet, Text
 from gavebench.report.layouts.entries import FAR_MARK
+from gavebench.report.timings import invalid_times
 from gavebench.results import Results, Row
 
 
@@ -19,6 +20,7 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
         remarks.append(f"The speed-up is over {info.baseline}.")
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
         remarks.append(f"{FAR_MARK} Not solved: the test was met, but the true residual is far above the tolerance.")
+    remarks += invalid_times(rows)
     if not any(row.cell.case_text for row in rows) and sheet.header[0] == "Case":
         sheet = sheet.with_columns(range(1, len(sheet.header)))
     return replace(sheet, caption=info.caption, remarks=tuple(remarks), is_float=info.float)
