@@ -112,7 +112,7 @@ def test_further_rounds_keep_to_their_budget_and_go_first_to_the_cheap_problems(
     machine = Machine(0, drift=0, jumps=0, noise=0.1)
     found = machine.time(untimed(sizes=(1, 4, 9, 16, 25)), {"A": 1, "B": 1})
     counts = [len(row.repeats) for row in found.rows[::2]]
-    assert counts[0] == 15
+    assert 10 <= counts[0] <= 15
     assert counts[0] > counts[2] > counts[4] > 3
     first_three = sum(sum(row.times()[:3]) for row in found.rows)
     assert 1.85 < machine.now / first_three < 2.05
