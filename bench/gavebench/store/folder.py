@@ -24,7 +24,6 @@ from gavebench.system.saving import cannot_write, once_free, rename, replace_fil
 INFO, RECORDS = "run.json", "records.jsonl"
 DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
 _PENDING = ".gavebench-records-*.jsonl"
-_RECORD: TypeAdapter[Record] = TypeAdapter(Record)
 _ANY_FORMAT: TypeAdapter[Record] = TypeAdapter(Annotated[Record, BeforeValidator(upgrade_record)])
 
 
@@ -193,7 +192,7 @@ def _as_json(info: RunInfo) -> bytes:
 def _line(record: Record) -> bytes:
     empty = {name for name in ("backend", "message", "counts", "derived", "warm_up") if not vars(record).get(name)}
     unknown = {name for name in ("solved", "unanswered", "relative", "unit") if vars(record).get(name) is None}
-    return _RECORD.dump_json(record, exclude=empty | unknown) + b"\n"
+    return record.model_dump_json(exclude=empty | unknown).encode() + b"\n"
 
 
 def _read_json(path: Path) -> dict[str, Any]:
