@@ -1,5 +1,7 @@
 """A method's verdict and IT do not depend on the units of the problem, if its iterates only scale."""
 
+import shutil
+
 import numpy as np
 import pytest
 import scipy.io
@@ -8,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import Method, gallery, solve_lcp, solve_nonlinear
-from helpers import results
+from helpers import ROOT, edit_records, results
 
 M, Q = gallery.tridiagonal_ave(3).A, -np.array([1.0, 2, 1])
 BY_DIAGONAL = {"omega": 1, "parameters": {"shift": "diagonal"}}
@@ -84,3 +86,38 @@ def test_a_fine_mesh_does_not_make_a_start_a_solution(n, is_defined_at_zero):
     assert found.converged
     assert found.x.max() == pytest.approx(3.6, abs=0.01)
     assert found.counts["factorizations"] == found.iterations + 1
+
+
+@pytest.mark.parametrize("n", [199, 99_999])
+def test_nor_do_boundary_values_that_grow_with_the_mesh(n):
+    """The same equation, with u = 1 at both ends."""
+    K, t = (n + 1) ** 2 * gallery.tridiagonal_ave(n, diagonal=2).A, np.arange(1, n + 1) / (n + 1)
+    ends = (n + 1) ** 2 * np.r_[1, np.zeros(n - 2), 1]
+    found = solve_nonlinear(
+        lambda u: K @ u + u**3,
+        lambda u: K + sp.diags_array(3 * u**2),
+        lambda u: -20 * u - ends,
+        1 + 4 * np.sin(np.pi * t),
+    )
+    assert found.converged
+    assert found.x.max() == pytest.approx(3.9594, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["pgs", "jacobi", "active-set", "lemke", "interior-point", "smoothing-newton"])
+@pytest.mark.parametrize("scale", [1e-7, 1, 1e7, 1e10])
+def test_a_narrow_box_does_not_make_its_corner_a_solution(method, scale):
+    found = solve_lcp(scale * M, Q, upper=0.5 / scale, method=method)
+    assert found.converged
+    np.testing.assert_allclose(scale * found.z, [0.375, 0.5, 0.375], rtol=1e-5)
+
+
+def test_the_trial_of_omega_follows_the_units_of_M():
+    assert len({solve_lcp(scale * M, Q, method="mgs").iterations for scale in (1e-7, 1e-3, 1, 1e5)}) == 1
+
+
+@pytest.mark.parametrize(("method", "is_named"), [("mgs", True), ("mn", False)])
+def test_verify_names_the_correction_for_an_older_run(cli, method, is_named):
+    shutil.copytree(ROOT / "tests/data/format-4", "old")
+    edit_records("old", lambda r: r | {"it": 99} if r["cell"].endswith(f"/{method.upper()}") and r.get("it") else r)
+    output = cli("verify", "old", "--tables", 4, "--methods", method)[1]
+    assert ("mixed the units of z and w" in output, "in other steps" in output) == (is_named, not is_named)

@@ -19,7 +19,7 @@ def test_doubled_times_compare_at_two(cli):
     status, output = cli("compare", FORMAT_1, "slow", "--out", "out")
     assert status == 0
     assert "Unfair" not in output
-    assert "slow took 2 times as long as format-1. The machine's part is not known." in output
+    assert "slow took about 2 times as long as format-1. The machine's part is not known." in output
     rows = read_csv("out/comparison.csv")
     assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 6
     assert {path.name for path in Path("out").iterdir()} >= {
@@ -130,9 +130,13 @@ THERE = {"machine": Machine(id="there")}
         ((1.02, 1), {}, "b took about as long as a."),
         ((1.08, 1), {}, "b took 1.1 times as long as a. That is within noise."),
         ((1.3, 1.3), {}, "b took 1.3 times as long as a. Most of that is the machine."),
-        ((1.3, 1), {}, "b took 1.3 times as long as a. With the machine's speed allowed for, it is slower."),
-        ((1, 1.5), {}, "b took about as long as a. With the machine's speed allowed for, it is faster."),
-        ((0.7, 0.75), THERE, "b took 0.70 times as long as a. Most of that is the machine."),
+        (
+            (1.3, 1),
+            {},
+            "b took 1.3 times as long as a. The code is slower, after a correction for the machine's speed.",
+        ),
+        ((1, 1.5), {}, "b took about as long as a. The code is faster, after a correction for the machine's speed."),
+        ((0.7, 0.75), THERE, "b took 0.7 times as long as a. Most of that is the machine."),
         ((0.25, 0.9), THERE, "b was about 4.0 times as fast as a. Less than half of that is the machine."),
     ],
 )
@@ -140,10 +144,26 @@ def test_the_answer_in_a_sentence(theirs, about, text):
     assert [each.text for each in sentences((1, 1), theirs, **about)] == [text]
 
 
+def test_an_unsure_difference_is_not_called_none():
+    sides = (Side(name, results_of(cell(cpu=[cpu]))) for name, cpu in (("a", 1), ("b", 1.43)))
+    assert answer([Pairing(*sides, "least")])[1].text.startswith("b took 1.4 times as long as a.")
+
+
+def test_methods_that_change_in_opposite_ways_are_both_named():
+    def side(name, *times):
+        return Side(
+            name, results_of(*(cell(label, cpu=cpu, yardstick=1) for label, cpu in zip("AB", times, strict=True)))
+        )
+
+    _, sentence, named = answer([Pairing(side("a", 1, 3), side("b", 3.3, 1), "least")])
+    assert "noise" not in sentence.text
+    assert [text.partition(",")[0] for text in named.items] == ["A is slower in b", "B is faster in b"]
+
+
 def test_the_sentence_is_about_the_users_own_run():
     reference = sentences((1.3, 1), (1, 1), ("mine", "reference"))[0].text
     assert reference.startswith("Your run took 1.3 times as long as the reference.")
-    assert reference.endswith("it is slower.")
+    assert "The code is slower" in reference
     paper = sentences((1, 1), (17.99, None), ("mine", "paper"))[0].text
     assert paper.startswith("Your run was about 20 times as fast as the paper.")
 
@@ -155,7 +175,7 @@ def test_make_compare_is_short_and_states_another_version_as_a_fact(cli):
     edit_records("paper", lambda r: r | {"cpu": 1.3 * r["cpu"]} if "cpu" in r else r)
     output = cli("compare", "./paper", ROOT / "results/reference", "paper")[1].partition("'paper' stands for")[0]
     assert len(output.split()) < 140
-    assert "and this run 9.0.0" in output
+    assert "and this run used 9.0.0" in output
     assert "Your run took 1.3 times as long as the reference." in output
     assert "nfair" not in output
 

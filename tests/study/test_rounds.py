@@ -213,6 +213,59 @@ def test_a_table_that_loses_its_times_is_timed_again_though_it_was_not_asked_for
     assert ("label is dropped" in output) == is_another == (load_run("out")._results.info.machine.label == "")
 
 
+def interrupted(run, monkeypatch, *flags, after=0):
+    """After so many timed solves."""
+    finish, calls = timing.TimingStage.finish, iter(range(after))
+
+    def finish_or_stop(*arguments):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        finish(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(timing.TimingStage, "finish", finish_or_stop)
+        assert run(STUDY, "--plugin", "slow.py", "--repeats", 2, *flags)[0] == 130
+
+
+@pytest.mark.parametrize("after", [0, 1, 3])
+@pytest.mark.parametrize("flags", [[], ["--threads", 2]])
+def test_it_gets_them_back_after_an_interruption_too(again, run, monkeypatch, flags, after):
+    again()
+    edit_info("out", lambda info: info["machine"].update({} if flags else {"id": "other"}))
+    interrupted(run, monkeypatch, "--tables", 2, *flags, after=after)
+    assert list(map(len, again("--tables", 2, *flags)[1])) == [2, 2]
+    assert [row["status"] for row in results("out")] == ["converged"] * 4
+
+
+def test_an_interrupted_retime_leaves_the_other_problems_their_times(again, run, monkeypatch):
+    again()
+    before = results("out")[2:]
+    interrupted(run, monkeypatch, "--retime", after=1)
+    assert load_run("out").results["cpu"].tolist()[2:] == [float(row["cpu"]) for row in before]
+
+
+def test_a_cell_that_has_lost_its_work_stays_in_its_table(again, run):
+    again()
+    for _ in range(2):
+        output = run(STUDY.replace("mu: 4", "mu: 5"), "--plugin", "slow.py", "--tables", 1, "--repeats", 2)[1]
+        assert [row["status"] for row in results("out")] == ["converged"] * 2 + ["not run"] * 2
+        assert "2 results still to come: Table 2" in output
+
+
+@pytest.mark.parametrize(
+    ("busy", "line"),
+    [
+        ("2/", "good to about 2%. Much less sure: Table 2, n = 4² (the machine was busy)."),
+        ("", "may be off by 2% or more: no problem had steady times."),
+    ],
+)
+def test_the_last_line_allows_for_a_busy_machine(again, cli, busy, line):
+    again("--repeats", 8)
+    edit_records("out", lambda r: r | {"cpu": 1.0, "waited": 0.5 * r["cell"].startswith(busy)} if "cpu" in r else r)
+    assert line in cli("report", "out")[1]
+    assert "less sure" in Path("out/setup.tex").read_text()
+
+
 def test_the_last_line_names_a_problem_that_is_much_worse(again, cli):
     again("--repeats", 3, "--sizes", 2, 3, 4)
     edit_records("out", lambda r: r | {"cpu": 1.0} if "cpu" in r else r)

@@ -114,8 +114,9 @@ def test_a_rebuilt_library(steps, cli, write, file, weight, top):
             "load()",
             SQLITE,
         ),
+        (write_database, "w.db", "load()", SQLITE.replace("'w.db'", "(HERE / 'w.db').as_uri() + '?mode=ro', uri=True")),
     ],
-    ids=["thread", "subprocess", "sqlite3"],
+    ids=["thread", "subprocess", "sqlite3", "sqlite3 by URI"],
 )
 def test_a_file_that_is_read_in_another_way(steps, write, file, weight, top):
     write_plugin(weight, top)
@@ -283,3 +284,12 @@ gavebench.run_study({"tables": {"problem": "tridiagonal-ave"}, "sizes": 6, "meth
     assert "could not be had" not in done.stdout + done.stderr
     status, output = cli("verify", "out", "--run-code")
     assert status == 0, done.stderr + output
+
+
+def test_a_function_whose_cases_cannot_be_kept_is_named(tmp_path):
+    cases = "from functools import singledispatch\n@singledispatch\ndef by_type(x):\n    return 1\n"
+    script = PLUGIN.format(top=cases + "by_type.register(int, lambda x: 0.9)", weight="by_type(1)")
+    study = {"tables": {"problem": "tridiagonal-ave"}, "sizes": 6, "methods": "mine"}
+    (tmp_path / "script.py").write_text(f"{NO_DRAWING}\n{script}\ngavebench.run_study({study}, 'out', repeats=1)")
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    assert "'by_type' could not be had" in (tmp_path / "out/inputs/gavebench_definitions.py").read_text()

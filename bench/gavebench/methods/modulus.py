@@ -1,7 +1,8 @@
 """Modulus-based splittings of an LCP's M. They iterate on u, where z = (|u| + u)/γ."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -32,6 +33,11 @@ class ModulusJacobi(Jacobi):
         if not isinstance(problem, Lcp):
             raise InputError("a modulus method needs an LCP, and this problem is not one")
         return problem.M_operator
+
+    @classmethod
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+        M = cls.split_matrix(problem)
+        return super().omega_guesses(Gave(M, M, problem.b), parameters)  # in the units of M, and not of M ± I
 
     def coordinates(self, problem: Gave) -> Coordinates:
         return _Moduli(problem, self.split_matrix(problem), self.Omega(problem), self.gamma)

@@ -51,6 +51,11 @@ class BoundedLcp(Lcp):
         """z − clip(z − w), in a form that loses no digits of w."""
         return np.clip(w, z - self.upper, z - self.lower)
 
+    def violation_to_test(self, z: Vector, w: Vector) -> Vector:
+        """Where M is large, a whole box may be narrower than tol·‖q‖. So a gap counts as its effect on w."""
+        effect = np.maximum(self.abs_matrix.sum(axis=0), 1)
+        return np.clip(w, effect * (z - self.upper), effect * (z - self.lower))
+
 
 class StandardForm:
     """A problem on a box as an LCP in y, where z = Ty + centre.

@@ -240,6 +240,8 @@ class Lcp(Gave):
     def violation(self, z: Vector, w: Vector) -> Vector:
         return np.minimum(z, w)
 
+    violation_to_test = violation
+
     def complementarity(self, z: Vector) -> float:
         """‖min(z, Mz + q)‖₂ / ‖q‖₂, which is zero exactly at a solution."""
         return norm(self.violation(z, self.w(z))) / (self.scale or 1.0)
@@ -250,12 +252,13 @@ class Lcp(Gave):
     def is_solved_by(self, x: Vector, tol: float) -> bool:
         z = self.z(x)
         w, terms = self.w(z), self.abs_matrix @ np.abs(z)
-        terms[self.violation(z, w - EPS * terms) == self.violation(z, w + EPS * terms)] = 0  # rounding changes nothing
+        violation = self.violation_to_test
+        terms[violation(z, w - EPS * terms) == violation(z, w + EPS * terms)] = 0  # rounding changes nothing
 
         def exactly() -> Vector:
-            return self.violation(z, exact_product(self.M, z, self.q))
+            return violation(z, exact_product(self.M, z, self.q))
 
-        return meets(self.violation(z, w), terms, exactly, self.scale or 1.0, tol)
+        return meets(violation(z, w), terms, exactly, self.scale or 1.0, tol)
 
     def row_errors(self, x: Vector) -> RowErrors:
         z = self.z(x)

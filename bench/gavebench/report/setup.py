@@ -8,7 +8,7 @@ from gavebench.parameters.notation import count, symbol, value_text
 from gavebench.report.document import joined, named, tables_text
 from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
-from gavebench.report.timings import invalid_times, percent
+from gavebench.report.timings import invalid_times, percent, unsure_problems
 from gavebench.results import Results
 from gavebench.store import Cell, RunInfo
 
@@ -225,6 +225,8 @@ def _timing(results: Results) -> list[str]:
         sentences.append("All methods on one problem were timed side by side, equally often, taking turns to go first.")
         move = percent(results.accuracy.typical_move or 0)
         sentences.append(escape(f"A second run would change most ratios of two CPU entries by less than {move}."))
+    if unsure := unsure_problems(results.accuracy):
+        sentences.append(f"The times of {count(len(unsure), 'problem')} are much less sure.")
     if any(table.bold for table in results.info.tables.values()):
         sentences.append("Bold type marks the least IT and CPU, and any time within noise of the least.")
     return sentences

@@ -3,7 +3,6 @@
 import math
 
 from gavebench.grouping import grouped
-from gavebench.parameters.notation import count
 from gavebench.report.document import Block, Paragraph, some_of
 from gavebench.report.machines import yardstick_text
 from gavebench.results import Row
@@ -27,26 +26,41 @@ def accuracy_line(accuracy: Accuracy) -> list[Block]:
     if (move := accuracy.typical_move) is None:
         text = "Each CPU time is one sample, so we cannot say how good it is."
         return [Paragraph(text)] if accuracy.timed else []
-    text = f"{'Ratios of CPU' if accuracy.has_ratios else 'CPU times'} are good to about {percent(move)}"
-    text += "." if accuracy.has_ratios else ", while the machine keeps its speed."
+    subject = "Ratios of CPU" if accuracy.has_ratios else "CPU times"
+    if {row.cell.place for row in accuracy.timed} == {row.cell.place for row in accuracy.much_worse}:
+        text = f"{subject} may be off by {percent(move)} or more: no problem had steady times."
+        return [Paragraph(f"{text} Use --retime on an idle machine.")]
+    text = f"{subject} are good to about {percent(move)}"
+    text += "." if accuracy.has_ratios else ", if the machine keeps its speed."
+    if names := unsure_problems(accuracy):
+        text += f" Much less sure: {some_of(names, 6)}. Use --retime to measure them again."
+    return [Paragraph(text)]
+
+
+def unsure_problems(accuracy: Accuracy) -> list[str]:
     names, unsure = [], [row for row in accuracy.timed if row in accuracy.much_worse]
     for rows in grouped(unsure, lambda row: row.cell.place).values():
-        slowness, worst = max(map(accuracy.slowness, rows)), max(accuracy.moves.get(row, move) for row in rows)
-        how = f"the machine was {slowness:.1f} times slower" if slowness > 1 else percent(worst)
-        names.append(f"{rows[0].cell.problem_name} ({how})")
-    return [Paragraph(f"{text} Much less sure: {some_of(names, 6)}. --retime times them again." if names else text)]
+        if (slowness := max(map(accuracy.slowness, rows))) > 1:
+            cause = f"the machine was {slowness:.1f} times slower"
+        elif any(row.was_disturbed for row in rows):
+            cause = "the machine was busy"
+        else:
+            cause = percent(max(accuracy.moves[row] for row in rows))
+        names.append(f"{rows[0].cell.problem_name} ({cause})")
+    return names
 
 
 def on_timings(accuracy: Accuracy) -> list[Block]:
     if not accuracy.timed:
         return [Paragraph("Nothing has been timed.")]
     fewest = min(len(row.repeats) for row in accuracy.timed)
-    text = f"Each time is the {accuracy.timed[0].statistic} of at least {count(fewest, 'sample')}."
+    text = f"Each time is the {accuracy.timed[0].statistic} of {fewest} or more samples."
     if accuracy.yardstick:
         text += f" A fixed piece of work beside each solve, the yardstick, took {yardstick_text(accuracy.yardstick)}."
     return [*accuracy_line(accuracy), Paragraph(text)]
 
 
 def percent(move: float) -> str:
-    percent = 100 * math.expm1(move)
+    if (percent := 100 * math.expm1(move)) > 70:
+        return f"a factor of {math.exp(move):.1f}"
     return f"{round(percent) if percent < 12 else 5 * round(percent / 5)}%"

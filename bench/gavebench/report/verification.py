@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from gavebench.grouping import grouped
-from gavebench.parameters.notation import count, it_text, outcome_text, settings_code, settings_text
+from gavebench.parameters.notation import count, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
 from gavebench.report.file_faults import reasons
 from gavebench.report.other_releases import is_before_1_3
@@ -70,7 +70,7 @@ def reason(check: Check) -> str:
         text += f" (IT {(found.it or 0) - (expected.it or 0):+.4g})"
     elif found.met_test and expected.res and found.res is not None:
         other = [name for name, total in found.counts.items() if total != expected.counts.get(name)]
-        counts = [f", {name} {it_text(found.counts[name])} for {it_text(expected.counts.get(name))}" for name in other]
+        counts = [f", {name} {found.counts[name]:.10g} for {expected.counts.get(name, 0):.10g}" for name in other]
         text += f" (RES {found.res / expected.res - 1:+.1%}{''.join(counts)})"
     return text
 
@@ -138,10 +138,13 @@ def scope_of_run(
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
     }
     blocks: list[Block] = []
-    if is_older and (differing := [each.row for each in solved if each.verdict is Agreement.DIFFERS]):
-        on_z = joined(dict.fromkeys(row.label for row in differing if not row.cell.method.iterates_on_x))
-        cause = _OWN_Z.format(on_z) if on_z and not results.info.has_rounds else _OTHER_STEPS
-        blocks.append(Paragraph(f"Version {version} made this run. {cause}"))
+    differing = [each.row for each in solved if each.verdict is Agreement.DIFFERS]
+    marked = [each.row for each in solved if each.row.outcome.met_test and not each.row.solved_count]
+    on_z = joined(dict.fromkeys(row.label for row in [*differing, *marked] if not row.cell.method.iterates_on_x))
+    if on_z and not results.info.has_rounds:
+        blocks.append(Paragraph(f"Version {version} made this run. {_OWN_Z.format(on_z)}"))
+    elif is_older and differing:
+        blocks.append(Paragraph(f"Version {version} made this run. {_OTHER_STEPS}"))
     for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
         blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
     return blocks

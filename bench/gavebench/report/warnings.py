@@ -23,8 +23,9 @@ def warnings(results: Results) -> list[str]:
         found.append(f"Table {table}: no method has a count {name!r}. The columns are {', '.join(known)}.")
     for name in cautions.unknown_minimized(results):
         found.append(f"No method has a count {name!r} to minimise, so the sweeps minimised IT.")
-    if unfinished := sum(not row.is_timed for row in results.rows):
-        found.append(f"{count(unfinished, 'result')} still to come: run again on this folder, with the flags for them.")
+    if unfinished := [row for row in results.rows if not row.is_timed]:
+        advice = "Run again on this folder, with flags that include them"
+        found.append(f"{count(len(unfinished), 'result')} still to come: {_places(unfinished)}. {advice}.")
     if disturbed := {row.cell.key for row in results.rows if row.was_disturbed}:
         advice = "Run again with --retime on an idle machine"
         found.append(f"Other processes took the cores during the timing of {count(len(disturbed), 'cell')}. {advice}.")

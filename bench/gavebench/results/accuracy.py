@@ -92,7 +92,8 @@ class Accuracy:
     def much_worse(self) -> set[Row]:
         """Than the rest of the run."""
         limit = max(2 * median(self.moves.values() or [0]), _FAIR)
-        return {row for row in self.timed if self.moves.get(row, 0) > limit or self.slowness(row) > 1}
+        on_a_bad_machine = {row for row in self.timed if self.slowness(row) > 1 or row.was_disturbed}
+        return on_a_bad_machine | {row for row, move in self.moves.items() if move > limit}
 
     @property
     def typical_move(self) -> float | None:
@@ -104,7 +105,7 @@ class Accuracy:
         """Whether the time that is shown is unsure."""
         if not self._has_rounds:
             return _was_marked_noisy(row)
-        return row in self.much_worse or self.moves.get(row, 0) > _POOR or row.was_disturbed
+        return row in self.much_worse or self.moves.get(row, 0) > _POOR
 
     def is_within_noise(self, row: Row, fastest: Row) -> bool:
         """Whether a time cannot be told from the least one on its problem."""

@@ -184,6 +184,9 @@ class Pairing:
     def by_method(self) -> dict[str, list[Pair]]:
         return grouped(self.pairs, lambda pair: pair.base.label)
 
+    def methods_that_are(self, speed: Speed) -> list[str]:
+        return [label for label, own in self.by_method.items() if self.judged(own).verdict is speed]
+
     def setbacks(self) -> dict[Setback, list[Row]]:
         """Each that there is, with the first side's rows. With none, the later side is not slower."""
         found = {
@@ -201,7 +204,7 @@ class Pairing:
         """A method or a cell is named only if the whole that holds it is not slower."""
         if not self.pairs or self.judged().verdict is Speed.SLOWER:
             return {Setback.SLOWER: [pair.base for pair in self.pairs]}
-        methods = [label for label, own in self.by_method.items() if self.judged(own).verdict is Speed.SLOWER]
+        methods = self.methods_that_are(Speed.SLOWER)
         cells = compress(self.pairs, stand_out([self.judged([pair]) for pair in self.pairs]))
         return {
             Setback.SLOWER_METHOD: [pair.base for pair in self.pairs if pair.base.label in methods],

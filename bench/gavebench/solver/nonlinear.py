@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from gavebench.errors import InputError
-from gavebench.linalg import Factorize, Factorizer, Solve
+from gavebench.linalg import Factorize, Factorizer, SingularError, Solve
 from gavebench.methods import Loop, Method, Result, Step
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, NOISE, TOLERATED_NOISE, UNDERFLOW
 from gavebench.problems import Gave, Vector
@@ -18,6 +18,7 @@ from gavebench.solver.solve import Callback, checked_limits
 
 Function = Callable[[Vector], Any]
 _ABOVE_TERMS = 10  # a residual at zero that is so much larger than the terms at x says nothing about x
+_FAR = 100  # times the tolerance
 
 
 def solve_nonlinear(
@@ -46,7 +47,8 @@ def solve_nonlinear(
     tol : float, default 1e-7
         On RES, which is ‖H(x) + G(x)‖₂ over its value at x = 0. The size of the terms at x, ‖|H| + |G| + |H′||x|‖₂,
         takes the place of that value if it is zero or undefined, and ten times the size does if it is larger.
-        Then the next correction must also be at most `tol`·‖x‖₂, or 1e-9·‖x‖₂ if that is more.
+        Then the next correction must also be at most `tol`·‖x‖₂, or 1e-9·‖x‖₂ if that is more. Otherwise it
+        must be at most 100 times that, except in the case of MN and SSMN: a constant `jacobian` and the start 0.
     max_iter, time_limit, callback
         As for `solve_gave`.
 
@@ -134,6 +136,7 @@ class _Equation(Gave):
 class _Han(Method):
     def __init__(self, equation: _Equation, factorize: Factorize, tol: float, start: Vector) -> None:
         self._equation, self._factorize, self._tol, self._negligible = equation, factorize, tol, tol * norm(start)
+        self._is_like_mn = equation.has_constant_jacobian and not start.any()
         self._solve: Solve | None = None
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
@@ -145,10 +148,16 @@ class _Han(Method):
         return step
 
     def has_settled(self, x: Vector) -> bool:
-        """The terms grow with the scale of the equations, as on a fine mesh. No scaling changes the correction."""
-        if not self._equation.is_relative_to_terms or not self._equation.value.any():
+        """On a fine mesh, the terms grow and so does the residual at zero. No scaling changes the correction."""
+        if not self._equation.value.any():
             return True
-        return norm(self._correction()) <= max(self._tol, TOLERATED_NOISE) * norm(x)
+        limit = max(self._tol, TOLERATED_NOISE) * norm(x)
+        if self._equation.is_relative_to_terms:
+            return norm(self._correction()) <= limit
+        try:
+            return self._is_like_mn or norm(self._correction()) <= _FAR * limit
+        except SingularError:  # there is no correction, and RES decides
+            return True
 
     def _correction(self) -> Vector:
         equation = self._equation

@@ -50,14 +50,17 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     records = list(_inherited(stored.records.in_order, earlier, successors | {cell.key: cell for cell in shelved}))
     starts, label = old.starts, new.machine.label or old.machine.label
     if differences := old.machine.differences(new.machine):
-        text = f"The machine has changed ({', '.join(differences)}), so the sweeps of {{}} are kept, and timed again"
+        text = f"The machine has changed ({', '.join(differences)}), so {{}} will be timed again. The sweeps are kept"
         if "identity" in differences and label != new.machine.label:
             text, label = text + ". The old machine's label is dropped; --label gives a new one", ""
         changes[text] = list(successors.values())
         records, starts = [record for record in records if not isinstance(record, Solution | Sample | Retime)], []
-    inherited = Records(records)
-    was_timed = [cell.key for key, cell in successors.items() if stored.records.solutions[key]]
-    untimed = {key for key in was_timed if not inherited.solutions[key]}
+    # A `Retime` stays in the folder. So a table gets its times back even if this run is interrupted.
+    was_timed = {record.cell for record in stored.records.in_order if isinstance(record, Solution | Retime)}
+    has_record = {record.cell for record in records if isinstance(record, Solution | Retime)}
+    lost = [cell.key for key, cell in successors.items() if key in was_timed and cell.key not in has_record]
+    inherited = Records([*records, *(Retime(cell=key) for key in lost)])
+    untimed = {record.cell for record in inherited.in_order if isinstance(record, Retime)}
     machine = new.machine.model_copy(update={"label": label})
     kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
     now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
@@ -77,7 +80,9 @@ def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cel
     """The plan's cells, and those of the stored ones that the config still has, as it now describes them."""
     cells, tables = list(plan.cells), dict(plan.tables)
     planned, asked = {cell.key: cell for cell in cells}, {cell.place for cell in cells}
-    others = [cell for cell in old.cells if cell.key in worked and cell.key not in planned]
+    # A cell that has lost its work stays too. Its table would otherwise look whole without it.
+    begun = {cell.place for cell in old.cells if cell.key in worked or cell.key in old.not_asked}
+    others = [cell for cell in old.cells if cell.place in begun and cell.key not in planned]
     for number in sorted({cell.table for cell in others} & set(plan.config.numbers) & set(old.config.numbers)):
         # A size that only the command line asked for stays. One that was taken out of the config goes.
         taken_out = set(old.config.table(number).sizes) - set(plan.config.table(number).sizes)

@@ -17,7 +17,7 @@ from gavebench.store import Cell, Journal, Run
 from gavebench.store import folder as stored
 from gavebench.store.info import Launch, RunInfo
 from gavebench.store.outputs import put_away_outputs
-from gavebench.store.records import Records, Retime
+from gavebench.store.records import Records
 from gavebench.study.inputs import Origin, copy_inputs
 from gavebench.study.progress import Display, Progress
 from gavebench.study.resuming import Joined, join
@@ -64,12 +64,10 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         run = begin(joined.run, before, origin, folder, display)
         journal = Journal(folder, run.records)
         run_here = partial(run_stage, workers=workers, announce=progress.announce)
-        for cell in plan.cells:
-            if options.retime and run.records.solutions[cell.key]:
-                journal.add(Retime(cell=cell.key))
-        asked = {cell.key for cell in plan.cells} | joined.untimed
-        timing = TimingStage(run, [cell for cell in run.info.cells if cell.key in asked], journal, progress)
-        run_here(Stage(missing_quantities(plan.cells, run.records), journal.add))
+        keys = {cell.key for cell in plan.cells}
+        asked = [cell for cell in run.info.cells if cell.key in keys or cell.key in joined.untimed]
+        timing = TimingStage(run, asked, journal, progress, retimed=keys if options.retime else ())
+        run_here(Stage(missing_quantities(asked, run.records), journal.add))
         run_here(SweepStage(run, plan.cells, journal, progress))
         run_here(Stage(all_measures(run.info.cells, run.records), journal.add))
         if plan.config.conditions:

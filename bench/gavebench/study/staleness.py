@@ -43,11 +43,13 @@ def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Wor
         if cell.method.name in methods:
             causes.setdefault(cell.key, f"A stored solve of {cell.method.label} gives another history now")
         elif cell.key not in checked:
-            causes.setdefault(cell.key, "No stored solve could be checked")
+            causes.setdefault(cell.key, "No finished solve is stored to check the work against")
         if cell.key in causes:
             joined.changes.setdefault(f"{causes[cell.key]}, so {{}} will be redone", []).append(cell)
 
     def is_kept(record: Record) -> bool:
+        if isinstance(record, Retime):  # it shows that the cell is owed new times
+            return True
         return record.cell not in causes and not (isinstance(record, Reads) and record.cell in changed)
 
     kept = Records(filter(is_kept, records.in_order))

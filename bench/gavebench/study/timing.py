@@ -5,7 +5,7 @@ change its speed. docs/timing.md has the rules in words.
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from time import monotonic
 
 from gavebench.config.values import Parameters
@@ -15,7 +15,7 @@ from gavebench.results import Results
 from gavebench.results.rounds import Solves, solves_of, whole_rounds
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.cells import Place
-from gavebench.store.records import Record, Solution, key_of
+from gavebench.store.records import Record, Retime, Solution, key_of
 from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.timed_solve import TimedSolve
@@ -28,17 +28,20 @@ _RIVALS_TOO = "The methods of one problem are always timed together, so some tha
 
 
 class TimingStage(Stage):
-    def __init__(self, run: Run, asked: list[Cell], journal: Journal, progress: Progress) -> None:
+    def __init__(
+        self, run: Run, asked: list[Cell], journal: Journal, progress: Progress, retimed: Collection[str] = ()
+    ) -> None:
         super().__init__(self._schedule(), journal.add)
         self._run, self._records, self._progress = run, run.records, progress
         self._asked = {cell.key for cell in asked}
+        self._to_retime = {key for key in retimed if run.records.solutions[key]}
         rivals = grouped(run.info.cells, lambda cell: cell.place)
         self._problems = {cell.place: rivals[cell.place] for cell in sorted(asked, key=lambda cell: cell.problem.n)}
         self._seconds: dict[Place, float] = {}
         """Of the last round of each problem that has had one now."""
         for cell in asked:
             solves = cell.repeats * (1 + len(cell.published)) * cell.problem.instances
-            to_come = max(solves - len(run.records.samples[cell.key]), 0)
+            to_come = solves if cell.key in retimed else max(solves - len(run.records.samples[cell.key]), 0)
             progress.expect(("timing", cell.key), (1 + _FURTHER_SHARE) * to_come * cell.problem.n)
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
@@ -60,7 +63,8 @@ class TimingStage(Stage):
 
     def _errors_again(self) -> Iterator[TimedSolve]:
         """An error may have been the machine's fault, so each run tries once more."""
-        asked = [cell for cell in self._run.info.cells if cell.key in self._asked]
+        keys = self._asked - self._to_retime
+        asked = [cell for cell in self._run.info.cells if cell.key in keys]
         for cell, parameters in solves_of(asked, self._records):
             for solution in self._records.solutions_at(cell, parameters):
                 if solution.status == ERROR:
@@ -88,6 +92,9 @@ class TimingStage(Stage):
     def _round(self, place: Place, enough: float = float("inf")) -> Iterator[TimedSolve]:
         """On each instance that lacks a result, or has not yet had `enough` whole rounds."""
         cells, started, first = self._problems[place], monotonic(), self._records.next_round
+        for key in [cell.key for cell in cells if cell.key in self._to_retime]:
+            self._add(Retime(cell=key))  # only now, so that after an interruption the other problems have their times
+            self._to_retime.remove(key)
         solves = solves_of(cells, self._records)
         whole = whole_rounds(solves, self._records)
         for instance in range(cells[0].problem.instances):

@@ -14,6 +14,7 @@ from importlib import import_module
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 from gavebench.methods.registry import METHODS
 from gavebench.system.digests import file_digest, syntax_digest
@@ -118,6 +119,9 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open":
         if not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             note_file(arguments[0])
+    elif event == "sqlite3.connect" and str(arguments[0]).startswith("file:"):
+        path = unquote(urlsplit(arguments[0]).path)
+        note_file(path.lstrip("/") if path[2:3] == ":" else path)  # as in /C:/data.db
     elif event in ("ctypes.dlopen", "sqlite3.connect"):
         note_file(arguments[0])
     elif event == "import":  # it has a file's name for a compiled module

@@ -89,6 +89,8 @@ class PluginWriter:
             self._imports[f"import {module}"] = None
             return f"{module}.{value.__qualname__}"
 
+        if hasattr(value, "dispatch") and len(getattr(value, "registry", ())) > 1:
+            raise _NoSourceError  # the cases of a `singledispatch` function are not part of its source
         file, node = _source_of(value, own)
         if isinstance(node, ast.Lambda):
             self._define_names_in(node, own)

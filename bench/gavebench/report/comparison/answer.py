@@ -9,14 +9,18 @@ from gavebench.report.document import Block, Bullets, Paragraph, Sheet, joined, 
 from gavebench.report.layouts.entries import DASH, number
 from gavebench.report.machines import machine_text
 from gavebench.report.timings import invalid_times
+from gavebench.results import Source
 from gavebench.results.comparisons import Pairing, Setback, Side, shared_seconds
 from gavebench.results.ratios import Speed
 
 _REFERENCE = "reference"  # the label of the run that comes with gavebench
 _TONES = {Speed.FASTER: "good", Speed.SLOWER: "bad"}
+_CORRECTED = ", after a correction for the machine's speed"
+_SLOWER = Setback.SLOWER, Setback.SLOWER_METHOD, Setback.SLOWER_CELL
+_SAME = 0.055  # on the logarithm. A smaller change is "about as long"
 _SETBACKS = {
     Setback.SLOWER: "{b} is slower",
-    Setback.SLOWER_METHOD: "{methods} is slower in {b}",
+    Setback.SLOWER_METHOD: "{methods} {are} slower in {b}",
     Setback.SLOWER_CELL: "{b} is slower in {named}",
     Setback.SOLVES_LESS: "{b} solves less in {cells}",
     Setback.DIFFERENT_JOB: "{b} and {a} did different jobs in {cells}",
@@ -37,11 +41,17 @@ def answer(pairings: list[Pairing]) -> list[Block]:
 def setbacks(pairing: Pairing, kinds: tuple[Setback, ...] = tuple(Setback)) -> list[str]:
     reasons = []
     for kind, rows in pairing.setbacks().items():
-        methods, named = joined(dict.fromkeys(row.label for row in rows)), some_of((row.cell.name for row in rows), 12)
-        parts = {"methods": methods, "cells": cell_count(rows), "named": named}
+        labels = list(dict.fromkeys(row.label for row in rows))
+        parts = {"methods": joined(labels), "are": _are(labels), "cells": cell_count(rows)}
+        parts["named"] = some_of((row.cell.name for row in rows), 12)
         if kind in kinds:
-            reasons.append(_SETBACKS[kind].format(a=pairing.base.name, b=pairing.other.name, **parts))
+            basis = _CORRECTED if pairing.is_relative and kind in _SLOWER else ""
+            reasons.append(_SETBACKS[kind].format(a=pairing.base.name, b=pairing.other.name, **parts) + basis)
     return reasons
+
+
+def _are(labels: list[str]) -> str:
+    return "is" if len(labels) == 1 else "are"
 
 
 def machines_table(pairings: list[Pairing]) -> Sheet:
@@ -57,7 +67,10 @@ def machines_table(pairings: list[Pairing]) -> Sheet:
         for side, total, ratio in zip(sides_of(pairings), totals, ratios, strict=True)
     ]
     caption = f"CPU of the {count(cells, 'cell')} that all sides have timed"
-    remark = f"Each ratio is to {base.name}, as a geometric mean over cells."
+    caption += ", as medians" if pairings[0].statistic == "median" else ""
+    remark = f"Each ratio is a geometric mean over the cells shared with {base.name}."
+    if any(pair.base.source is Source.PUBLISHED for pairing in pairings if pairing.has_paper for pair in pairing.pairs):
+        remark += " The paper is compared at its own ω."
     if any(pairing.different_jobs for pairing in pairings):
         remark += " Cells in which the sides did different jobs are left out."
     header = ["Side", "Machine", "Total (s)", "Ratio"]
@@ -80,10 +93,12 @@ def _in_a_sentence(pairing: Pairing, has_one_own: bool) -> Paragraph:
     other = against.name if _is_users(against) else f"the {against.name}"
     if ratio < 0.5:
         text = f"{name} was about {judged.known_digits(1 / ratio)} times as fast as {other}."
-    elif float(shown := judged.known_digits(ratio)) == 1:
+    elif abs(math.log(ratio)) < _SAME:
         text = f"{name} took about as long as {other}."
+    elif ratio < 1.5:
+        text = f"{name} took {ratio:.1f} times as long as {other}."
     else:
-        text = f"{name} took {shown} times as long as {other}."
+        text = f"{name} took about {judged.known_digits(ratio)} times as long as {other}."
     tone = "mixed" if pairing.has_paper else _TONES.get(verdict, "mixed")
     return Paragraph(f"{text} {_cause(pairing, verdict, math.log(real.value))}".strip(), tone)
 
@@ -93,9 +108,13 @@ def _cause(pairing: Pairing, verdict: Speed, change: float) -> str:
     if pairing.has_paper:
         return "The paper used another program and another machine."
     if pairing.is_relative and verdict is not Speed.WITHIN_NOISE:
-        return f"With the machine's speed allowed for, it is {verdict}."
-    if abs(change) < math.log(1.05):
+        return f"The code is {verdict}{_CORRECTED}."
+    if abs(change) < _SAME or pairing.unequal_settings():
         return ""
+    if verdict is Speed.WITHIN_NOISE and (
+        pairing.methods_that_are(Speed.SLOWER) or pairing.methods_that_are(Speed.FASTER)
+    ):
+        return "The methods did not change alike."
     if pairing.is_mostly_the_machine:
         return "Most of that is the machine."
     if verdict is Speed.WITHIN_NOISE:
@@ -106,10 +125,13 @@ def _cause(pairing: Pairing, verdict: Speed, change: float) -> str:
 def _cautions(pairing: Pairing) -> Iterator[str]:
     """In a line each. The details name every cell."""
     base, other = pairing.base, pairing.other
-    yield from (f"{text}." for text in setbacks(pairing, (Setback.SLOWER_METHOD, Setback.SLOWER_CELL)))
+    if not pairing.has_paper:
+        yield from (f"{text}." for text in setbacks(pairing, (Setback.SLOWER_METHOD, Setback.SLOWER_CELL)))
+        if pairing.judged().verdict is not Speed.FASTER and (faster := pairing.methods_that_are(Speed.FASTER)):
+            yield f"{joined(faster)} {_are(faster)} faster in {other.name}{_CORRECTED if pairing.is_relative else ''}."
     versions = [side.results.info.code.version for side in (base, other)]
     if all(versions) and versions[0] != versions[1]:
-        yield f"{other.name} used gavebench {versions[1]}, and {base.name} {versions[0]}."
+        yield f"{other.name} used gavebench {versions[1]}, and {base.name} used {versions[0]}."
     elif changed := pairing.with_other_code():
         yield f"The numerical code behind {joined(dict.fromkeys(pair.base.label for pair in changed))} has changed."
     yield from dict.fromkeys(invalid_times([row for pair in pairing.common for row in (pair.base, pair.other)]))
