@@ -87,8 +87,8 @@ def cli(capsys, tmp_path, monkeypatch, request):
         monkeypatch.setattr("gavebench.report.figures.drawing.files_of", lambda _, formats: dict.fromkeys(formats, b""))
     if not request.node.get_closest_marker("processes"):
         monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
-        monkeypatch.setattr("gavebench.study.timed_solve.yardstick", lambda: 0.004)
-        monkeypatch.setattr("gavebench.study.stopwatch._waited_so_far", lambda: 0.0)
+        monkeypatch.setattr("gavebench.study.timing_task.yardstick", lambda: 0.004)
+        monkeypatch.setattr("gavebench.study.core_wait._waited_so_far", lambda: 0.0)
     elif request.node.get_closest_marker("processes").kwargs.get("spawned"):  # as on Windows and macOS
         monkeypatch.setattr(process, "start_worker", lambda pipe, threads: _start("worker", pipe.fileno(), threads))
 

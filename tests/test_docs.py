@@ -26,7 +26,7 @@ def blocks(page, language):
 
 @pytest.mark.renders
 def test_from_a_method_to_its_table(cli):
-    method, from_python, family, _ = blocks("docs/extending.md", "python")
+    method, from_python, _, family, _ = blocks("docs/extending.md", "python")
     command = shlex.split(blocks("docs/extending.md", "sh")[0])[1:]
     Path("inexact.py").write_text(method, "utf-8")
     Path("inexact.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
@@ -46,12 +46,35 @@ def test_from_a_method_to_its_table(cli):
 
 
 def test_the_spectral_radius_is_near_the_observed_rate(run):
-    Path("rho.py").write_text(blocks("docs/extending.md", "python")[3], "utf-8")
+    Path("rho.py").write_text(blocks("docs/extending.md", "python")[4], "utf-8")
     config = "tables: {example: 1, mu: 4}\nsizes: 5\nomega: 40\ncolumns: [it, rate, rho]\nstopping: {test: largest}"
     assert run(config, "--plugin", "rho.py")[0] == 0
     mn, ssmn = results("out")
     assert mn["rho"] == ""
     assert float(ssmn["rho"]) == pytest.approx(float(ssmn["rate"]), rel=0.02)
+
+
+def test_methods_with_state_repeat_their_steps(run, cli):
+    Path("state.py").write_text(blocks("docs/extending.md", "python")[2], "utf-8")
+    config = "tables: {problem: example1-ave, mu: 4}\nsizes: 5\nomega: 9\nmethods: [mn, momentum, random-rows]"
+    status, output = run(config, "--plugin", "state.py", "--repeats", 2)
+    assert (status, "not valid" in output) == (0, False)
+    mn, momentum, _ = (int(row["it"]) for row in results("out"))
+    assert momentum < mn
+    assert cli("verify", "out", "--run-code")[0] == 0
+
+
+def test_the_tutorial(cli):
+    config, stopping, grid = blocks("docs/tutorial.md", "yaml")
+    verify, run = (shlex.split(command)[1:] for command in blocks("docs/tutorial.md", "sh"))
+    Path("printed.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
+    with_grid = re.sub("omega: .*\n", grid, config) + stopping
+    steps = [(config, verify, 1), (config + stopping, verify, 0), (with_grid, [*run, "--repeats", 1], 0)]
+    for (text, command, expected), shown in zip(steps, blocks("docs/tutorial.md", "text"), strict=True):
+        Path("check.yaml").write_text(text)
+        status, output = cli(*command)
+        assert status == expected
+        assert shown in output
 
 
 def test_the_short_config(cli):

@@ -11,7 +11,7 @@ from gavebench import Gave, gallery
 from gavebench.linalg.compiling import GROUPS, has_kernels
 from gavebench.methods import Limits, row_by_row
 from gavebench.methods.lower_bounds import Screen
-from gavebench.problems.gallery.grids import grid_matrix
+from gavebench.problems.gallery.paper_examples import grid_matrix
 from gavebench.solver import shortcut
 from gavebench.solver.shortcut import solve_compiled
 from helpers import ROOT

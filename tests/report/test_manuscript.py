@@ -78,7 +78,7 @@ def test_the_papers_run(paper):
     folder, output = paper
     assert len(output.splitlines()) < 24
     setup = (folder / "setup.tex").read_text()
-    assert all(text in setup for text in ("SciPy", "$x^0 = 0$", r"\le 10^{-7}", "5000 steps", "to $30$", "ties"))
+    assert all(text in setup for text in ("SciPy", "$x^0 = 0$", r"\le 10^{-7}", "5000 steps", "to $30$", "Ties"))
     assert overfull_boxes(folder) == []
 
 

@@ -6,7 +6,7 @@ from gavebench.results.advantages import Advantage
 from gavebench.results.best import best_entries
 from gavebench.results.claims import Truth, findings_of
 from gavebench.results.comparisons import Pairing, Setback, Side
-from gavebench.results.profiles import profiles_of
+from gavebench.results.profiles import profile_of
 from made_up import cell, results_of, row
 
 OTHER_WORK, MORE_CORES = Advantage.OTHER_WORK, Advantage.MORE_CORES
@@ -62,7 +62,7 @@ def test_such_a_time_wins_nothing(is_valid, baseline):
     }
     assert {name for _, name in best_entries(found.rows, found.accuracy)} == {"it", "cpu" if is_valid else "it"}
     assert all(values["speedup"] for each, values in found.values.items() if each.label != baseline) is is_valid
-    ratios = profiles_of(found.own)[0].ratios
+    ratios = profile_of(found.own, {"A", "B"}).ratios
     assert ("A" in ratios["it"], "A" in ratios["cpu"]) == (True, is_valid)
     fair = Side("", results_of(users({}, {}, {}), cells[1]))
     for sides in ((fair, Side("", found)), (Side("", found), fair)):

@@ -10,7 +10,7 @@ from gavebench.results.best import best_entries
 from gavebench.results.claims import Truth, findings_of
 from gavebench.results.comparisons import Pairing, Side
 from gavebench.results.faults import faults_of
-from gavebench.results.profiles import profiles_of
+from gavebench.results.profiles import profile_of
 from made_up import cell, results_of
 
 PLACES = [(table, n) for table in (1, 2) for n in (4, 9)]
@@ -44,7 +44,7 @@ def test_nothing_improves_for_the_method_that_lost_something(seed, label, losses
         return {(row.cell.key, name) for row, name in best_entries(found.rows, found.accuracy) if row.label == label}
 
     assert bold(after) <= bold(before)
-    for profile in profiles_of(after.own):
+    for profile in filter(None, [profile_of(after.own, set("ABC"))]):
         own_rows = [row for row in profile.rows if row.label == label]
         assert sum(map(math.isfinite, profile.ratios["cpu"].get(label, []))) == sum(row.is_solved for row in own_rows)
     # A cell that has left the run was not asked for. That is no fault of the run, but it does not pass as no slower.

@@ -6,7 +6,7 @@ import pytest
 
 from gavebench.results.best import best_entries, best_points
 from gavebench.results.matchups import Matchup, Winner
-from gavebench.results.profiles import profiles_of
+from gavebench.results.profiles import profile_of
 from made_up import cell, results_of, row
 
 METHOD, RIVAL, NEITHER, UNDECIDED = Winner.METHOD, Winner.RIVAL, Winner.NEITHER, Winner.UNDECIDED
@@ -175,27 +175,24 @@ def test_the_best_of_points_that_share_a_value():
 def test_performance_ratios():
     ours = [cell("A", [4, NO, NO], cpu=[2, 9, 9]), cell("A", 0, n=9)]
     theirs = [cell("B", [6, 7, "far"], cpu=[1, 3, 8]), cell("B", 3, n=9)]
-    (profile,) = profiles_of(results_of(*ours, *theirs).own)
+    profile = profile_of(results_of(*ours, *theirs).own, {"A", "B"})
     assert profile.ratios["it"] == {"A": [1, math.inf, math.inf, 1], "B": [1.5, 1, math.inf, 3]}
     assert (profile.ratios["cpu"]["A"][0], profile.not_run, len(profile.rows)) == (2, 0, 4)
-    assert profiles_of(results_of(*ours, *theirs, statistic="median").own)[0].ratios["cpu"]["A"][0] == 3
-
-
-def test_the_largest_set_of_methods_comes_first():
-    cells = [cell(label, table=table) for table, labels in enumerate(["DE", "ABC"], 1) for label in labels]
-    assert [len(each.rows) for each in profiles_of(results_of(*cells).own)] == [3, 2]
+    assert profile_of(results_of(*ours, *theirs, statistic="median").own, {"A", "B"}).ratios["cpu"]["A"][0] == 3
 
 
 def test_each_instance_has_its_own_time():
     ours = cell("A", [5, 5], cpu=[1])
     ours.records[-1] = ours.records[-1].model_copy(update={"cpu": 4.0})
-    assert profiles_of(results_of(ours, cell("B", [5, 5])).own)[0].ratios["cpu"]["A"] == [1, 4]
+    assert profile_of(results_of(ours, cell("B", [5, 5])).own, {"A", "B"}).ratios["cpu"]["A"] == [1, 4]
 
 
 def test_a_profile_has_only_what_all_its_methods_were_given():
     cells = [cell(label, table=table) for table, labels in enumerate(["AB", "ABC", "D", "BA"], 1) for label in labels]
     unfinished = [cell("A", [5, 5], n=9), cell("B", [5, 5], n=9, cpu=[]), cell("E", table=5), cell("F", None, table=5)]
-    found = profiles_of(results_of(*cells, *unfinished).own)
+    rows = results_of(*cells, *unfinished).own
+    assert [profile_of(rows, set(labels)) for labels in ("D", "EF", "AD")] == [None] * 3
+    found = profile_of(rows, set("ABC")), profile_of(rows, set("AB"))
     assert [(list(each.ratios["it"]), len(each.ratios["it"]["A"]), each.not_run) for each in found] == [
         (["A", "B", "C"], 1, 0),
         (["A", "B"], 3, 2),

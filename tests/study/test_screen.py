@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from gavebench import Method, gallery, load_run, register_method, solve_lcp
 from gavebench.methods.lower_bounds import Screen
-from gavebench.methods.shifts import ModifiedNewton
+from gavebench.methods.mn_and_ssmn import ModifiedNewton
 from gavebench.planning.building import build_problem
 from gavebench.store.folder import open_run
 from gavebench.store.records import Point
-from gavebench.study.attempt import Setting
 from gavebench.study.screening import _cannot_win, screen_points
+from gavebench.study.timed_solve import Setting
 from helpers import results, with_numba
 from made_up import cell as made_up_cell
 

@@ -109,7 +109,10 @@ def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
     assert found.loc[2:3, ["omega", "it"]].to_numpy().tolist() == [[5.1, 53], [7.5, 31]]
     assert list(found["ruled_out"]) == [True] * 6 + [False] * 2
     assert "not every point was ruled out (all with n = 14²)" in output
-    assert "Each sweep ruled out every other point" in cli("run", study, "--repeats", 1, "--search", "exhaustive")[1]
+    assert (
+        "In 8 of 8 swept cells, no point of the grid is better than the one shown"
+        in cli("run", study, "--repeats", 1, "--search", "exhaustive")[1]
+    )
 
 
 @accelerated

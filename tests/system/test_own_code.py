@@ -58,7 +58,7 @@ def edit(tmp_path, monkeypatch):
         ("parameters/auto.py", "x = 1", ["auto"]),
         ("linalg/kernels/active_set.py", "x = 1", ["auto"]),
         ("methods/picard.py", "x = 1", ["Picard", "auto"]),
-        ("problems/gallery/grids.py", "x = 1", ["MN", "Picard", "auto"]),
+        ("problems/gallery/paper_examples.py", "x = 1", ["MN", "Picard", "auto"]),
         ("methods/loop.py", "x = 1", None),
         ("linalg/kernels/elimination.py", "x = 1", None),
         ("solver/running.py", "x = 1", None),

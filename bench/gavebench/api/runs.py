@@ -157,7 +157,7 @@ class LoadedRun:
             raise InputError(f"unknown figure {kind!r}; {suggest(str(kind), [*KINDS, 'profile'])}")
         number = self._number(table)
         if kind == "profile":
-            charts = profile.charts(self._results, table)
+            charts = profile.charts(self._results, table, for_files=False)
         else:
             charts = charts_of(self._results, kind, number, for_files=False)
         if not charts:

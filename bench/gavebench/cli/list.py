@@ -25,7 +25,7 @@ _FORMS = {
     "formula": f"It may have {GRAMMAR}. The names are the method's and the problem's parameters, n, m, "
     f"{', '.join(QUANTITIES)}",
     "columns": "it, cpu, res, solved, error, cpu_factorization, cpu_iteration, speedup, rate, it(inner), "
-    "factorizations, solves, a measure, and any count of a method, such as inner",
+    f"factorizations, solves, {', '.join(QUANTITIES)}, a measure, and any count of a method, such as inner",
     "may_fail, it_offset": "A method's failures are results; a number that is added to our IT to meet a printed one",
 }
 

@@ -20,4 +20,5 @@ def report(arguments: Namespace) -> bool:
 
 
 def print_files(folder: Path) -> None:
-    print(f"\nOpen {folder / 'report.html'}. Beside it are tables/, figures/, tables.tex, setup.tex and results.csv.")
+    folders = "tables/, figures/" if any(folder.glob("figures/*.csv")) else "tables/"
+    print(f"\nOpen {folder / 'report.html'}. Beside it are {folders}, tables.tex, setup.tex and results.csv.")

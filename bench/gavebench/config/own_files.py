@@ -6,10 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gavebench.methods.statuses import NOT_RUN, PARTLY_SOLVED, Status
+from gavebench.parameters.formulas import QUANTITIES
+from gavebench.parameters.notation import in_ascii
 
 Line = tuple[int, dict[str, str]]
 _MEASURES = {"IT": "it", "RES": "res", "CPU": "cpu", "Solved": "solved"}
 _KEPT_COLUMNS = ("table", "case", "n", "method", "problem_parameters", "parameters", "test", "it", "res", "cpu")
+_QUANTITIES = set(map(in_ascii, QUANTITIES.values()))  # they are no results
 _SIZE = r"\d+(\^2)?"
 
 
@@ -19,6 +22,8 @@ def lines_of_own_file(text: str, file_stem: str) -> list[Line] | None:
     numbered = [(number, dict(zip(header, row, strict=False))) for number, row in enumerate(rows, 2) if row]
     if {"omega_source", "problem_parameters", "status"} <= set(header):
         return [(number, _of_results(cells)) for number, cells in numbered if cells.get("status") != NOT_RUN]
+    header = [name for name in header if name not in _QUANTITIES]
+    numbered = [(number, cells) for number, cells in numbered if _QUANTITIES.isdisjoint(cells.values())]
     if not (entries := list(_entries(header, numbered))):
         return None
 

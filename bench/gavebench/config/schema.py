@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, field_serializer, model_validator
 
@@ -69,6 +69,7 @@ Numbers = Annotated[list[Whole], OneOrMore]
 Sizes = Annotated[list[Size], Field(max_length=100), OneOrMore]
 Count = Annotated[Name, AfterValidator(_count)]
 Search = Annotated[Literal["guided", "exhaustive"], AnyCase]
+FigureKind = Literal["sweep", "history", "cpu", "profile"]
 Statistic = Annotated[Literal["least", "median"], AnyCase]
 
 
@@ -109,6 +110,7 @@ class Figures(Section):
     formats: Annotated[list[Annotated[Literal["pdf", "png", "svg", "eps"], AnyCase]], OneOrMore] = ["pdf", "png"]
     sizes: Sizes = []
     methods: Names = []
+    kinds: Annotated[list[Annotated[FigureKind, AnyCase]], OneOrMore] = list(get_args(FigureKind))
 
 
 class MethodConfig(Section):

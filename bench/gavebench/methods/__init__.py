@@ -1,16 +1,18 @@
 """One iteration loop, and a small step rule for each method."""
 
+import sys
+
 # Importing a module registers its methods.
 from gavebench.methods import (
     hss,
     jacobi,
+    mn_and_ssmn,
     modulus,
     newton,
     newton_splittings,
     picard,
     projected,
     row_by_row,
-    shifts,
     sign_accord,
     successive_lp,
 )
@@ -23,3 +25,5 @@ from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.statuses import Status
 from gavebench.methods.steps import StalledError, Step
 from gavebench.methods.stopping import register_test
+
+sys.modules[f"{__name__}.shifts"] = mn_and_ssmn  # its name up to version 1.3, which a stored plugin may import

@@ -10,7 +10,8 @@ from typing import Any
 
 from gavebench.errors import InputError, suggest
 
-QUANTITIES = ("norm_A", "norm_B", "nu", "lambda_min", "lambda_max")
+QUANTITIES = {"norm_A": "‖A‖₂", "norm_B": "‖B‖₂", "nu": "ν", "lambda_min": "λ_min", "lambda_max": "λ_max"}
+"""With their symbols."""
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

@@ -12,6 +12,7 @@ from gavebench.errors import InputError, blaming, suggest
 from gavebench.linalg import Factorizer
 from gavebench.methods.measures import MEASURES
 from gavebench.methods.stopping import TESTS, check_test
+from gavebench.parameters.formulas import QUANTITIES
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.cases import Case, cases_of, subject_of
 from gavebench.planning.file_names import with_relative_names
@@ -212,6 +213,7 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 stopping=table.stopping,
                 test_digest=digests.of(TESTS.find(table.stopping.test)),
                 measure_digests=measures,
+                shown_quantities=[name for name in table.columns if name in QUANTITIES and name not in measures],
                 code_digest=_code_digest(method.spec, problem),
                 minimize=method.config.minimize or table.minimize,
                 backend=config.backend,

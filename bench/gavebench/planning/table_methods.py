@@ -78,6 +78,7 @@ def _method(at: Location, method: MethodConfig, table: TableConfig, places: Plac
         math=method.math or "",
         may_fail=method.may_fail,
         iterates_on_x=not entry.has_coordinates,
+        has_shift=entry.is_built_in and "shift" in entry.defaults,
         has_conditions=entry.has_theory_shift and not entry.accelerated,
     )
     return TableMethod(at, method, spec, parameters, matrices)

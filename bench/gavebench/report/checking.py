@@ -70,7 +70,7 @@ class _Release:
 
     def reading(self, name: str, shown: list[Grid]) -> Reading:
         text, sheets = self.files.get(name, ("", []))
-        if may_lack_rows := self._results.has_early_layout and name.startswith("figures/"):
+        if may_lack_rows := not self._results.info.has_rounds and self._is_older and name.startswith("figures/"):
             text = csv.records(other_releases.early_figure_data(self._results, name))
         reading = Reading([], [], may_lack_rows)
         for theirs, ours, sheet in zip_longest(_tables(name, shown), _tables(name, _grids(name, text)), sheets):

@@ -26,8 +26,9 @@ def coverage(rows: list[Row]) -> str | None:
 
 
 def conditions_table(rows: list[Row]) -> Sheet | None:
-    """For one table: both sides in its largest case, and the verdicts over all its cases."""
-    if not (checked := list({row.name: row for row in rows if row.conditions}.values())):
+    """For one table in which a condition holds: both sides in its largest case, and the verdicts over all its cases."""
+    checked = list({row.name: row for row in rows if row.conditions}.values())
+    if not any(holding(row.conditions) for row in checked):
         return None
     largest, groups = checked[-1], []
     for position, result in enumerate(largest.conditions):

@@ -9,9 +9,10 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.report.document import Sheet
 from gavebench.report.figures import cpu, history, profile, sweep
+from gavebench.report.figures.charts import drawn_rows
 from gavebench.results import Results, Source
 from gavebench.results.mismatches import Line
-from gavebench.results.profiles import Profile, ratios_to_the_best
+from gavebench.results.profiles import Profile, profile_of, ratios_to_the_best
 from gavebench.store import Outcome, Records, Run
 
 _NO_NUMBER = re.compile(r"(–|--)?( \(not run\))?")
@@ -65,10 +66,10 @@ def comparable(lines: list[Line], stubs: list[str], columns: list[str] | None) -
 
 
 def early_figure_data(results: Results, name: str) -> list[dict[str, object]]:
-    """All the lines that version 1.2 may have put into this file. It shared them out among files in its own way."""
-    if name == "figures/profile.csv":
-        return _early_profile(results)
-    found = re.fullmatch(r"figures/(sweep|history|cpu)-(\d+)(-\d+)?\.csv", name)
+    """All the lines that version 1.2 or 1.3 may have put into this file. Each shared them out in its own way."""
+    if name.startswith("figures/profile"):
+        return _early_profile(results) if results.has_early_layout else _profiles_of_all_sets(results)
+    found = re.fullmatch(r"figures/(sweep|history|cpu)-(\d+)(-.+)?\.csv", name)
     if found is None or int(found[2]) not in results.tables:
         return []
     style, charts = results.info.config.figures.model_copy(update={"sizes": []}), []
@@ -77,9 +78,16 @@ def early_figure_data(results: Results, name: str) -> list[dict[str, object]]:
         if found[1] != "sweep":
             charts += {"history": history, "cpu": cpu}[found[1]].charts(results, [row], style)
         elif row.source is Source.SWEEP and row.solved_count:
-            charts.append(sweep.curves(results, "", [row], [each for each in rows[1:] if each.solved_count]))
-            charts += [sweep.heat_map("", replace(row, optimum=None))] if len(row.cell.swept) > 1 else []
+            charts.append(sweep.curves(results, [row], [each for each in rows[1:] if each.solved_count]))
+            charts += [sweep.heat_map(results, replace(row, optimum=None))] if len(row.cell.swept) > 1 else []
     return [line for chart in charts for line in chart.lines]
+
+
+def _profiles_of_all_sets(results: Results) -> list[dict[str, object]]:
+    rows = drawn_rows(results, results.own, results.info.config.figures)
+    sets = [{row.label for row in own} for own in grouped(rows, lambda row: row.cell.table).values()]
+    found = filter(None, (profile_of(rows, labels) for labels in sets))
+    return [line for each in found for measure in each.ratios for line in profile.chart(results, each, measure).lines]
 
 
 def _early_profile(results: Results) -> list[dict[str, object]]:

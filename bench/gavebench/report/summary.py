@@ -22,9 +22,11 @@ def terminal_tables(results: Results, always: bool) -> list[Block]:
     if len({row.cell.table for row in results.published}) > _MOST_PUBLISHED_TABLES and not always:
         return []
     blocks: list[Block] = []
-    for title, _, sheets in table_sets(results):
-        blocks.append(Heading(title))
-        blocks += [replace(sheet, caption=f"Table {number}. {sheet.caption}") for number, sheet in sheets.items()]
+    shown: list[list[list[str]]] = []
+    for _, _, sheets in table_sets(results):
+        new = {number: sheet for number, sheet in sheets.items() if sheet.rows not in shown}
+        blocks += [replace(sheet, caption=f"Table {number}. {sheet.caption}") for number, sheet in new.items()]
+        shown += [sheet.rows for sheet in new.values()]
     return blocks
 
 
@@ -102,6 +104,17 @@ def difference(row: Row) -> str:
     return f"the paper has {'a failure' if published.failed else ', '.join(theirs)}; we find {found}"
 
 
+def printed_measures(rows: list[Row]) -> str:
+    """What the paper prints for these rows. Nothing else is compared."""
+    printed = [row.published for row in rows if row.published]
+    kinds = {
+        "IT": any(each.it for each in printed),
+        "RES": any(each.res for each in printed),
+        "number solved": any(each.solved for each in printed),
+    }
+    return joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
+
+
 def _on_solving(results: Results) -> Paragraph:
     states = [row.state for row in results.own]
     text = f"{states.count(State.SOLVED)} of {count(len(states), 'cell')} converged."
@@ -147,21 +160,20 @@ def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
     if is_mean:
         text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
         return Paragraph(f"{text} The paper's own instances cannot be replayed.", TONES[verdict])
-    printed = [row.published for row in rows if row.published]
-    kinds = {"IT": any(each.it for each in printed), "RES": any(each.res for each in printed)}
-    checked = joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
     verb = "matches" if agreeing == 1 else "match"
-    text = f"{answer}: {cells} {verb} the paper's {checked}"
+    text = f"{answer}: {cells} {verb} the paper's {printed_measures(rows)}"
     if what := published_symbol(rows):
         text += f" at the published {what}"
-    if any(each.it_offset for each in printed):
+    if any(row.published and row.published.it_offset for row in rows):
         text += ", with it_offset added to our IT"
     return Paragraph(text + ".", TONES[verdict])
 
 
 def _on_ruling_out(swept: list[Row]) -> str:
     if not (doubtful := [row for row in swept if not row.ruled_out]):
-        return f"Each sweep ruled out every other point of its grid: {len(swept)} of {count(len(swept), 'cell')}."
+        return (
+            f"In {len(swept)} of {count(len(swept), 'swept cell')}, no point of the grid is better than the one shown."
+        )
     by_size = grouped(swept, lambda row: row.cell.problem.size_label)
     whole_sizes = [size for size, own in by_size.items() if not any(row.ruled_out for row in own) and len(own) > 1]
     places = [f"all with n = {', '.join(whole_sizes)}"] if whole_sizes else []

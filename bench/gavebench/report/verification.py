@@ -6,8 +6,7 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
 from gavebench.report.file_faults import reasons
-from gavebench.report.other_releases import is_before_1_3
-from gavebench.report.summary import TONES, difference
+from gavebench.report.summary import TONES, difference, printed_measures
 from gavebench.results import Results
 from gavebench.results.exports import place_of
 from gavebench.results.files import FileCheck
@@ -80,13 +79,16 @@ def conclusion(checks: list[Check], files: list[FileCheck], unmatched: Sequence[
     verdicts = [check.verdict for check in checks] + [row.verdict for row in unmatched]
     agreeing, differing = verdicts.count(Agreement.AGREES), verdicts.count(Agreement.DIFFERS)
     cells = f"{agreeing} of {count(len(verdicts), 'cell')}"
-    source = "the stored" if any(check.expected for check in checks) else "the published"
+    source = "the stored IT and RES"
+    if not any(check.expected for check in checks):
+        rows = [check.row for check in checks if check.row.published]
+        source = f"the published {printed_measures(rows) if rows else 'values'}"
     if faulty := [file for file in files if file.verdict is not Agreement.AGREES]:
         is_wrong = any(file.verdict is Agreement.DIFFERS for file in faulty)
         text = f"The run's files {'do not agree with its records' if is_wrong else 'could not all be checked'}. "
-        text += f"Solving again gave {source} IT and RES in {cells}."
+        text += f"Solving again gave {source} in {cells}."
     else:
-        text = f"{cells} {'agrees' if agreeing == 1 else 'agree'} with {source} IT and RES."
+        text = f"{cells} {'agrees' if agreeing == 1 else 'agree'} with {source}."
     text += f" {differing} {'differs' if differing == 1 else 'differ'}." if differing else ""
     text += f" Not checked: {verdicts.count(Agreement.NOT_CHECKED)}." if Agreement.NOT_CHECKED in verdicts else ""
     findings = list(_findings(checks, [*files, *unmatched]))
@@ -132,7 +134,7 @@ def scope_of_run(
         "whether the published values are those of the paper": results.published,
         "captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file": True,
         f"{_ONLY_OF_THIS_RELEASE}, because version {version} made the run": is_older,
-        "whether a figure's data lack a row, because an early release made the run": is_before_1_3(results)
+        "whether a figure's data lack a row, because an early release made the run": not results.info.has_rounds
         and "figures/" in places,
         "the tables, because the folder has none": not any(file.name.startswith("tables/") for file in outputs),
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,

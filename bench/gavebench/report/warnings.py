@@ -54,7 +54,9 @@ def _on_ends(ends: list[tuple[Row, str]]) -> str:
 
 def _causes(row: Row) -> Iterator[str]:
     outcome = row.outcome
-    if row.state is State.FAR:
+    if row.cell.method.may_fail and not row.has_error:
+        pass  # the config expects a failure, and the table shows it
+    elif row.state is State.FAR:
         yield f"the test was met, but the true relative residual is {res_text(outcome.relative)}"
     elif row.state is State.PARTLY_SOLVED:
         cause = f" ({outcome.message})" if outcome.message else ""
@@ -69,5 +71,7 @@ def _causes(row: Row) -> Iterator[str]:
     if barred := cautions.barred_points(row):
         first = f"{settings_text(barred[0].parameters)} ({barred[0].message})"
         yield f"{count(len(barred), 'other point')} failed before any step, as at {first}"
+    if message := next((each.message for each in row.quantities if each.message and row.cell.shown_quantities), ""):
+        yield message
     if message := next((each.message for each in row.measured if each.message), ""):
         yield f"a measure failed ({message})"

@@ -9,7 +9,7 @@ from gavebench.report.document import Sheet
 from gavebench.report.figures.files import FigureFiles
 from gavebench.report.formats import TABLE_FORMATS, csv, html, latex, markdown
 from gavebench.report.page import page
-from gavebench.report.setup import setup_paragraph
+from gavebench.report.setup.paragraph import setup_paragraph
 from gavebench.report.tables import table_sets
 from gavebench.results import Results
 from gavebench.results.exports import result_lines

@@ -66,8 +66,11 @@ def values_of(row: Row, baseline: Row | None) -> dict[str, Value]:
         own = [each.values.get(name) for each in row.measured if each.instance in row.shown]
         known = [value for value in own if value is not None]
         values[name] = (known[0] if len(known) == 1 else fmean(known)) if len(known) == len(row.shown) > 0 else None
+    for name in row.cell.shown_quantities:  # of the problem, so over all its instances
+        known = [value for each in row.quantities if (value := each.values.get(name)) is not None]
+        values[name] = fmean(known) if len(known) == row.cell.problem.instances else None
     for name, total in row.outcome.counts.items():
-        # A method's own count of the name `rate` or `speedup` keeps that name.
-        is_taken = name in values and name not in ("rate", "speedup")
+        # A method's own count keeps its name before the columns that came later than counts.
+        is_taken = name in values and name not in ("rate", "speedup", *row.cell.shown_quantities)
         values[f"count_{name}" if is_taken else name] = total
     return values

@@ -19,19 +19,15 @@ class Profile:
     """For "it" and "cpu", and each method: on each instance its cost over the least. Infinite where it failed."""
 
 
-def profiles_of(rows: list[Row]) -> list[Profile]:
-    """From rows at our own parameters. One for each set of methods that a table has, with the most methods first."""
-    problems = list(grouped(rows, lambda row: row.cell.place).values())
-    sets = {frozenset(row.label for row in rivals): None for rivals in problems if len(rivals) > 1}
-    profiles = []
-    for labels in sorted(sets, key=len, reverse=True):
-        given = [[row for row in rivals if row.label in labels] for rivals in problems]
-        given = [rivals for rivals in given if len(rivals) == len(labels)]
-        if done := [rivals for rivals in given if all(row.is_timed for row in rivals)]:
-            not_run = sum(rivals[0].cell.problem.instances for rivals in given if rivals not in done)
-            ratios = {measure: ratios_to_the_best(done, measure) for measure in ("it", "cpu")}
-            profiles.append(Profile([row for rivals in done for row in rivals], not_run, ratios))
-    return profiles
+def profile_of(rows: list[Row], labels: set[str]) -> Profile | None:
+    """From rows at our own parameters. None if there are not two methods, or no problem that all have finished."""
+    problems = grouped((row for row in rows if row.label in labels), lambda row: row.cell.place).values()
+    given = [rivals for rivals in problems if len(rivals) == len(labels) > 1]
+    if not (done := [rivals for rivals in given if all(row.is_timed for row in rivals)]):
+        return None
+    not_run = sum(rivals[0].cell.problem.instances for rivals in given if rivals not in done)
+    ratios = {measure: ratios_to_the_best(done, measure) for measure in ("it", "cpu")}
+    return Profile([row for rivals in done for row in rivals], not_run, ratios)
 
 
 def ratios_to_the_best(problems: list[list[Row]], measure: str) -> dict[str, list[float]]:

@@ -97,6 +97,7 @@ class Results:
             solutions,
             samples=[each for each in samples if rounds is None or each.round in rounds or not each.met_test],
             measured=[each for (at, _), each in records.measured[cell.key].items() if at == key_of(parameters)],
+            quantities=list(records.quantities[cell.key].values()),
             conditions=conditions.results if conditions else [],
             points=list(records.points[cell.key].values()) if is_sweep else [],
             optimum=optimum if is_sweep else None,

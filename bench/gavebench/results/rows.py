@@ -13,7 +13,16 @@ from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
 from gavebench.results.advantages import Advantage
 from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Cell
-from gavebench.store.records import CheckedCondition, Measured, Optimum, Outcome, Point, Sample, Solution
+from gavebench.store.records import (
+    CheckedCondition,
+    Measured,
+    Optimum,
+    Outcome,
+    Point,
+    QuantityValues,
+    Sample,
+    Solution,
+)
 
 _FAR, _FAR_SECONDS = 2, 0.002  # a time is far from the samples if it lies outside them by this factor and this much
 _DISTURBED = 0.05  # of a sample's time, spent waiting for a core
@@ -54,6 +63,7 @@ class Row:
     solutions: list[Solution]
     samples: list[Sample]
     measured: list[Measured]
+    quantities: list[QuantityValues]
     conditions: list[CheckedCondition]
     points: list[Point]
     optimum: Optimum | None

@@ -73,6 +73,8 @@ class MethodSpec(Model):
     math: str = ""
     may_fail: bool = False
     iterates_on_x: bool = True
+    has_shift: bool = False
+    """Whether it is built in, and its ω stands for a matrix Ω."""
     has_conditions: bool = False
     """Whether the sufficient conditions are about it."""
 
@@ -96,6 +98,7 @@ class Cell(Model):
     test_digest: str = ""
     measure_digests: dict[str, str] = {}
     """Of the user's measures that its table shows."""
+    shown_quantities: list[str] = []
     code_digest: str = ""
     """Of gavebench's own code for its method and its family."""
     minimize: str = "it"
@@ -120,6 +123,11 @@ class Cell(Model):
     @property
     def case_text(self) -> str:
         return ", ".join(filter(None, [self.case_label, settings_text(self.case, self.case_digits)]))
+
+    @property
+    def case_place(self) -> tuple[int, str]:
+        """The same for all sizes and methods of one case."""
+        return self.table, self.case_key
 
     @property
     def place(self) -> Place:
@@ -161,8 +169,8 @@ class Cell(Model):
 
     @property
     def quantities(self) -> list[str]:
-        """The norms and eigenvalues that its formulas name."""
-        used = set().union(*map(names_in, self.formulas.values()))
+        """The norms and eigenvalues that its formulas name, or that its table shows."""
+        used = set(self.shown_quantities).union(*map(names_in, self.formulas.values()))
         return [name for name in QUANTITIES if name in used]
 
     @property

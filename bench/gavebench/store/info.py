@@ -1,5 +1,7 @@
 """run.json: what a run is of, and where it was made. docs/results-format.md describes every field."""
 
+from itertools import count
+
 from gavebench.config.schema import Config, Presentation
 from gavebench.config.values import Model
 from gavebench.store.cells import Cell
@@ -113,3 +115,23 @@ class RunInfo(Model):
     machine: Machine
     code: Code
     starts: list[Launch]
+    looks: dict[str, int] = {}
+    """For each label, the number of its colour, marker and line. A rerun keeps them."""
+
+    def drawn_size(self, cells: list[Cell]) -> int:
+        """The n at which a sweep over these cells of one case is drawn. A size that is added later does not move it."""
+        number = cells[0].table
+        sizes = sorted(self.tables[number].figures.sizes)
+        if self.has_rounds and number in self.config.numbers:  # before format 5 it was the smallest
+            sizes += self.config.table(number).sizes
+        by_size = {cell.problem.size: cell.problem.n for cell in cells}
+        return next((by_size[size] for size in sizes if size in by_size), min(by_size.values()))
+
+
+def looks_of(cells: list[Cell], earlier: dict[str, int]) -> dict[str, int]:
+    """The first table's methods count up from 0, and the others down from −1. So either kind can be added to."""
+    looks = dict(earlier)
+    for cell in (cell for cell in cells if cell.method.label not in looks):
+        numbers = count() if cell.table == cells[0].table else count(-1, -1)
+        looks[cell.method.label] = next(number for number in numbers if number not in looks.values())
+    return looks

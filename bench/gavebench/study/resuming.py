@@ -12,6 +12,7 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.planning.plan import Plan, plan_for
 from gavebench.store import Cell, Run, RunInfo, TableInfo
+from gavebench.store.info import looks_of
 from gavebench.store.records import Measured, Optimum, Point, Record, Records, Retime, Sample, Solution, key_of
 
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "cvxopt", "numba")
@@ -64,6 +65,7 @@ def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
     machine = new.machine.model_copy(update={"label": label})
     kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
     now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
+    now["looks"] = looks_of(cells, old.looks)
     return Joined(Run(new.model_copy(update=kept | now), inherited), changes, untimed)
 
 

@@ -15,7 +15,7 @@ from gavebench.planning.building import memory_to_solve
 from gavebench.planning.plan import Plan
 from gavebench.store import Cell, Journal, Run
 from gavebench.store import folder as stored
-from gavebench.store.info import Launch, RunInfo
+from gavebench.store.info import Launch, RunInfo, looks_of
 from gavebench.store.outputs import put_away_outputs
 from gavebench.store.records import Records
 from gavebench.study.inputs import Origin, copy_inputs
@@ -67,7 +67,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         keys = {cell.key for cell in plan.cells}
         asked = [cell for cell in run.info.cells if cell.key in keys or cell.key in joined.untimed]
         timing = TimingStage(run, asked, journal, progress, retimed=keys if options.retime else ())
-        run_here(Stage(missing_quantities(asked, run.records), journal.add))
+        run_here(Stage(missing_quantities(run.info.cells, run.records), journal.add))
         run_here(SweepStage(run, plan.cells, journal, progress))
         run_here(Stage(all_measures(run.info.cells, run.records), journal.add))
         if plan.config.conditions:
@@ -92,6 +92,7 @@ def describe_plan(plan: Plan, options: Options) -> RunInfo:
         config=plan.config,
         tables=plan.tables,
         cells=plan.cells,
+        looks=looks_of(plan.cells, {}),
         notes=plan.matches.notes,
         printed_rows=plan.matches.rows,
         faulty_rows=plan.matches.faulty,

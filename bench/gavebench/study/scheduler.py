@@ -11,11 +11,11 @@ from gavebench.linalg import SMALL_SIZE
 from gavebench.methods.statuses import ERROR, Status
 from gavebench.parameters.notation import settings_text
 from gavebench.store import Cell, Journal, Optimum, Point, Record, Run
-from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
 from gavebench.study.screening import SCREENED, can_screen
 from gavebench.study.sweep import Batch, Phase, Sweep
 from gavebench.study.sweep_task import Candidate, SweepTask
+from gavebench.study.timed_solve import Setting
 from gavebench.workers.execution import ATTEMPTS
 from gavebench.workers.feeding import Stage
 
@@ -57,12 +57,11 @@ class SweepStage(Stage):
             work[cell.problem.n] += cell.problem.n * points
         for cell, points in swept:
             n, line = cell.problem.n, lines[cell.line]
-            named = [other for other in line if other.problem.size in run.info.tables[cell.table].figures.sizes]
             is_cheap = n * points <= _CHEAP_CELL or sum(work[size] for size in work if size <= n) <= _CHEAP_STUDY
             sweep = Sweep(
                 cell,
                 smaller=[other for other in line if other.problem.n < n],
-                is_drawn=n == (named or line)[0].problem.n,
+                is_drawn=n == run.info.drawn_size(line),
                 is_exhaustive=self._search == "exhaustive" or is_cheap,
                 records=run.records,
             )

@@ -1,4 +1,4 @@
-"""Rule out points of a sweep without factoring. docs/method.md gives the reasoning."""
+"""Rule out points of a sweep without factoring. docs/inside.md gives the reasoning."""
 
 import math
 from functools import lru_cache, partial
@@ -13,7 +13,7 @@ from gavebench.planning.building import start_vector
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.solver import find_method
 from gavebench.store import Cell, Point
-from gavebench.study.attempt import Setting
+from gavebench.study.timed_solve import Setting
 
 SCREENED = "screen"  # in a point's `backend`
 # From quick to sharp: the accuracies of the rough and the fine solves, and the share of the rows that is counted.

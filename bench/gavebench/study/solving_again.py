@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from gavebench.results.rounds import Solves
 from gavebench.store.records import QuantityValues, Records, key_of
-from gavebench.study.attempt import Setting
 from gavebench.study.progress import Display, Progress
 from gavebench.study.tasks import SolveTask, missing_quantities
+from gavebench.study.timed_solve import Setting
 from gavebench.workers.feeding import Stage, Workers, run_stage
 
 

@@ -14,7 +14,7 @@ from gavebench.store.records import Outcome, Reads, Record, Records, Retime, ove
 from gavebench.study.progress import Display
 from gavebench.study.resuming import Joined
 from gavebench.study.solving_again import solve_again
-from gavebench.study.timed_solve import TimedSolve
+from gavebench.study.timing_task import TimedSolve
 from gavebench.usercode.places import Places
 from gavebench.usercode.reads import METHOD, present_digest
 from gavebench.workers.feeding import Workers

@@ -9,8 +9,8 @@ from gavebench.methods.steps import Counts
 from gavebench.problems import Gave
 from gavebench.store import Cell
 from gavebench.store.records import Outcome, Point, Record, over_instances
-from gavebench.study.attempt import Setting, attempt
 from gavebench.study.screening import screen_points
+from gavebench.study.timed_solve import Setting, attempt
 from gavebench.workers.execution import Task, built, this_worker
 
 

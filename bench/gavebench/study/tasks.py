@@ -17,7 +17,7 @@ from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method, quantities
 from gavebench.store import Cell, Measured, Outcome, ProblemSpec, Record, Records, Solution, key_of
 from gavebench.store.records import CheckedCondition, Conditions, QuantityValues
-from gavebench.study.attempt import Setting, attempt, finite, solution_of
+from gavebench.study.timed_solve import Setting, attempt, finite, solution_of
 from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
@@ -25,7 +25,7 @@ from gavebench.workers.execution import Task
 
 @dataclass(frozen=True)
 class QuantitiesTask(Task):
-    """The norms and eigenvalues that formulas name, computed once for each problem."""
+    """The norms and eigenvalues that formulas and columns name, computed once for each problem."""
 
     wanted: tuple[tuple[Cell, int], ...]
     """Each cell that has this problem, and as which of its instances."""
@@ -45,13 +45,13 @@ class QuantitiesTask(Task):
     def run(self, problem: Gave) -> list[Record]:
         found, records = quantities.Quantities(problem), list[Record]()
         for cell, instance in self.wanted:
-            values, message = dict[str, float | None].fromkeys(cell.quantities), ""
-            try:
-                for name in cell.quantities:
+            values, messages = dict[str, float | None].fromkeys(cell.quantities), []
+            for name in values:
+                try:
                     values[name] = finite(found.value(name, find_method(cell.method.name).kind))
-            except NoValueError as error:
-                message = str(error)
-            records.append(QuantityValues(cell=cell.key, instance=instance, values=values, message=message))
+                except NoValueError as error:
+                    messages.append(str(error))
+            records.append(QuantityValues(cell=cell.key, instance=instance, values=values, message="; ".join(messages)))
         return records
 
     def failed(self, cause: str) -> list[Record]:
@@ -60,8 +60,12 @@ class QuantitiesTask(Task):
 
 
 def missing_quantities(cells: list[Cell], records: Records) -> Iterator[Task]:
-    wanted = [(cell, instance) for cell in cells if cell.quantities for instance in range(cell.problem.instances)]
-    missing = [(cell, instance) for cell, instance in wanted if instance not in records.quantities[cell.key]]
+    missing = []
+    for cell in (cell for cell in cells if cell.quantities):
+        known = [
+            each.instance for each in records.quantities[cell.key].values() if each.values.keys() >= {*cell.quantities}
+        ]
+        missing += [(cell, instance) for instance in sorted({*range(cell.problem.instances)} - {*known})]
     for own in grouped(missing, lambda pair: pair[0].problem.instance(pair[1]).identity).values():
         yield QuantitiesTask(tuple(own))
 

@@ -16,9 +16,9 @@ from gavebench.results.rounds import Solves, solves_of, whole_rounds
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.cells import Place
 from gavebench.store.records import Record, Retime, Solution, key_of
-from gavebench.study.attempt import Setting
 from gavebench.study.progress import Progress
-from gavebench.study.timed_solve import TimedSolve
+from gavebench.study.timed_solve import Setting
+from gavebench.study.timing_task import TimedSolve
 from gavebench.workers.feeding import Stage
 
 _FURTHER_SHARE, _LEAST_SECONDS = 1.0, 10.0  # the budget for further rounds, as a share of the time of the first ones

@@ -9,7 +9,7 @@ from functools import cache
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from gavebench.study.stopwatch import Stopwatch
+from gavebench.study.core_wait import Stopwatch
 
 _GRID = 50
 

@@ -39,7 +39,7 @@ def _end_with(parent: int) -> None:
 
 def _load_libraries() -> None:
     with without_garbage_collection(), suppress(Exception):  # a worker that needs it will meet the error itself
-        for name in ("workers.process", "study.sweep_task", "study.timed_solve"):
+        for name in ("workers.process", "study.sweep_task", "study.timing_task"):
             import_module(f"gavebench.{name}")
         from gavebench.linalg.accelerators import has
         from gavebench.linalg.compiling import has_kernels

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from gavebench.problems.arrays import Matrix
 from gavebench.problems.families import register_problem, require_size
-from gavebench.problems.gallery.grids import example1, example2
+from gavebench.problems.gallery.paper_examples import example1, example2
 from gavebench.problems.gave import Gave
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gavebench.problems.arrays import Vector
 from gavebench.problems.families import register_problem
-from gavebench.problems.gallery.grids import grid_matrix
+from gavebench.problems.gallery.paper_examples import grid_matrix
 from gavebench.problems.gave import Lcp
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gavebench.config.schema import Figures
-from gavebench.parameters.notation import settings_code
+from gavebench.parameters.notation import settings_code, settings_text
 from gavebench.results import Results, Row
 
 
@@ -47,6 +47,7 @@ class Chart:
     lines: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """Its data, for the CSV file."""
     gets_a_file: bool = True
+    """False if it shows nothing, as a flat line does."""
     style: Figures = field(default=Figures(), repr=False)
 
 
@@ -65,7 +66,20 @@ def at_sizes(rows: list[Row], style: Figures) -> list[Row]:
 def series_of(results: Results, row: Row, x: list[float], y: list[float], **more: Any) -> Series:
     """A method has one look in every figure of a run."""
     method = row.cell.method
-    return Series(results.labels.index(method.label), method.label, x, y, math=method.math, **more)
+    look = results.info.looks.get(method.label, results.labels.index(method.label))
+    return Series(look, method.label, x, y, math=method.math, **more)
+
+
+def case_name(results: Results, row: Row) -> str:
+    """For a file's name: how the case differs from its table's first. A later case does not change that."""
+    cell, first = row.cell, results.tables[row.cell.table][0].cell
+    own = {name: value for name, value in cell.problem.parameters.items() if name in cell.case}
+    own = {name: value for name, value in own.items() if value != first.problem.parameters.get(name)}
+    return f"{'' if cell.case_label == first.case_label else cell.case_label} {settings_text(own)}"
+
+
+def title_of(row: Row, *before: str) -> str:
+    return ", ".join(filter(None, [*before, row.cell.case_text, f"n = {row.cell.problem.size_label}"]))
 
 
 def line_of(row: Row) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
-from gavebench.report.figures.charts import Axis, Chart, at_sizes, line_of, series_of
+from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of
 from gavebench.report.timings import invalid_times
 from gavebench.results import Results, Row, Source
 
@@ -36,4 +36,13 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
         x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
         y = Axis("CPU (s)", is_log=True)
         caption = " ".join([_CAPTION, *invalid_times(of_case)])
-        yield Chart(case, x, y, series, name=case, caption=caption, lines=lines, gets_a_file=len(sizes) > 1)
+        yield Chart(
+            case,
+            x,
+            y,
+            series,
+            name=case_name(results, of_case[0]),
+            caption=caption,
+            lines=lines,
+            gets_a_file=len(sizes) > 1,
+        )

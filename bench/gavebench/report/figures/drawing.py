@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,9 +25,9 @@ from gavebench.report.formats import latex_text
 from gavebench.report.formats.typesetting import pieces
 from gavebench.system.encoding import without_controls
 
-_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200")
+_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200", "#56b4e9")
 _MARKERS = "os^vDPX<>ph*d"
-_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 2)), (0, (1, 3)))
 _MARKS = {"optimum": ("o", "best on the grid"), "published": ("s", "at the published value")}
 _MISSING = {"failed": "x", "cut short": "."}  # the marks on a heat map where it has no value
 _GREY = "#999999"
@@ -62,15 +63,18 @@ def figure_of(panels: list[Chart]) -> Figure:
         across = 2 if len(panels) > 1 and style.width >= _TWO_PANELS else 1
         down = math.ceil(len(panels) / across)
         entries = _legend_entries(panels, room=width / em - _HANDLE - 3)
-        columns = _legend_columns(list(entries), room=width / em)
-        panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (2 * em if panels[0].title else 0)
-        figure = _ShownFigure(figsize=(width, down * panel_height + 1.4 * em * math.ceil(len(entries) / columns)))
+        columns = _legend_columns([label for label, _ in entries], room=width / em)
+        title_lines = max(len(_lines(panel.title, width / across / em - 4)) for panel in panels)
+        panel_height = max(min(0.6 * width / across, 3.2), 13 * em) + (0.8 + 1.2 * title_lines) * em
+        legend_lines = math.ceil(sum(1 + label.count("\n") for label, _ in entries) / columns)
+        figure = _ShownFigure(figsize=(width, down * panel_height + 1.4 * em * legend_lines))
         figure.style = style
         figure.set_layout_engine("constrained")
         for position, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(down, across, position), panel, width / across / em)
         if entries:
-            figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+            labels, handles = zip(*entries, strict=True)
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns)
     return figure
 
 
@@ -140,10 +144,22 @@ def _text(text: str, math_form: str = "", room: float = 14) -> str:
     return f" {shown}" if shown.startswith("_") else shown
 
 
+def _lines(text: str, room: float) -> list[str]:
+    """Each fits the room, in ems. A label is never shortened, since it may differ from another in any letter."""
+    for letters in range(len(text), 4, -1):
+        if max(map(latex_text.width, lines := textwrap.wrap(text, letters)), default=0) <= room:
+            return lines
+    return [text] if text else []
+
+
+def _wrapped(text: str, room: float) -> str:
+    return "\n".join(_text(line, room=math.inf) for line in _lines(text, room))
+
+
 def _legend_columns(labels: list[str], room: float) -> int:
     """The most that fit. Matplotlib fills one column after another."""
     visible = (re.sub(r"\\math\w+|[${}^_]", "", re.sub(r"\\(?!math)[A-Za-z]+", "x", label)) for label in labels)
-    widths = [latex_text.width(label) + _HANDLE for label in visible]
+    widths = [max(map(latex_text.width, label.split("\n"))) + _HANDLE for label in visible]
     for rows in range(1, len(widths)):
         columns = math.ceil(len(widths) / rows)
         if sum(part.max() for part in np.array_split(np.array(widths), columns)) <= room:
@@ -174,10 +190,12 @@ def _look(series: Series) -> dict[str, Any]:
     return look
 
 
-def _legend_entries(panels: list[Chart], room: float) -> dict[str, Line2D]:
+def _legend_entries(panels: list[Chart], room: float) -> list[tuple[str, Line2D]]:
     """It stands below the axes, and names the methods first."""
     entries, marks = {}, {}
-    for series in sorted((each for panel in panels for each in panel.series), key=lambda each: each.look):
+    for series in sorted(
+        (each for panel in panels for each in panel.series), key=lambda each: (each.look < 0, abs(each.look))
+    ):
         if series.role in _MARKS:
             look = _look(series)
             look["color"] = "#555555"
@@ -185,13 +203,14 @@ def _legend_entries(panels: list[Chart], room: float) -> dict[str, Line2D]:
         elif series.role in _MISSING:
             marks[series.role] = Line2D([], [], **_look(series))
         elif series.label:
-            label = _text(series.label, series.math, room)
-            entries[f"{label}, paper" if series.role == "printed" else label] = Line2D([], [], **_look(series))
-    return entries | marks
+            label = _text(series.label, series.math) if series.math else _wrapped(series.label, room)
+            label += ", paper" if series.role == "printed" else ""
+            entries[series.label, label] = label, Line2D([], [], **_look(series))
+    return [*entries.values(), *marks.items()]
 
 
 def _draw_panel(axes: Axes, panel: Chart, ems: float) -> None:
-    axes.set_title("\n".join(_text(line, room=ems - 4) for line in panel.title.split("\n")))
+    axes.set_title(_wrapped(panel.title, ems - 4))
     if panel.heat is not None:
         _draw_heat(axes, np.array(panel.heat), panel.heat_label)
     if panel.rule is not None:

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
-from gavebench.report.figures.charts import Axis, Chart, at_sizes, line_of, series_of
+from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of, title_of
 from gavebench.results import Results, Row, Source
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
 
 
 def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
-    by_case = grouped(rows, lambda row: row.cell.case_key)
-    largest = {case: max(row.cell.problem.n for row in own) for case, own in by_case.items()}
-    rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == largest[row.cell.case_key]]
+    pick = results.info.drawn_size if results.info.has_rounds else lambda cells: max(cell.problem.n for cell in cells)
+    drawn = {
+        case: pick(cells) for case, cells in grouped((row.cell for row in rows), lambda cell: cell.case_key).items()
+    }
+    rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == drawn[row.cell.case_key]]
     traced = [
         row for row in rows if row.source is not Source.PUBLISHED and row.solutions and any(row.solutions[0].history)
     ]
@@ -32,8 +35,8 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
         highest = max(max(row.solutions[0].history) for row in own)
         x = Axis("step", limits=(0, max(1.05 * longest + 1, 5)) if longest else None, is_whole=True)
         y = Axis("RES", is_log=True, limits=(tol / 30, max(min(max(3 * highest, 2), _HIGHEST_RES), 30 * tol)))
-        case, size = own[0].cell.case_text, f"n = {problem.size_label}"
-        title = ", ".join(filter(None, [case, size if len({row.cell.problem.n for row in traced}) > 1 else ""]))
+        name = case_name(results, own[0]) + (f" n = {problem.size_label}" if len(style.sizes) > 1 else "")
         first = ", on the first instance" if problem.instances > 1 else ""
-        caption = f"RES at each step, at {size} and our own parameters{first}. The thin line is the tolerance."
-        yield Chart(title, x, y, series, rule=tol, name=title, caption=caption, lines=lines)
+        caption = f"RES at each step, at our own parameters{first}. The thin line is the tolerance."
+        chart = Chart(title_of(own[0]), x, y, series, rule=tol, name=name, caption=caption, lines=lines)
+        yield replace(chart, gets_a_file=any(len(each.x) > 2 for each in series))

@@ -4,26 +4,31 @@ import math
 from bisect import bisect_right
 from dataclasses import replace
 
+from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report.document import tables_text
 from gavebench.report.figures.charts import Axis, Chart, drawn_rows, series_of
 from gavebench.report.timings import invalid_times
 from gavebench.results import Results
-from gavebench.results.profiles import Profile, profiles_of
+from gavebench.results.profiles import Profile, profile_of
 
 
-def charts(results: Results, table: int | None = None) -> list[Chart]:
-    style = results.info.config.figures if table is None else results.info.tables[table].figures
-    rows = drawn_rows(results, [row for row in results.own if table in (None, row.cell.table)], style)
+def charts(results: Results, table: int | None = None, *, for_files: bool = True) -> list[Chart]:
+    """For the study's list of methods, and for each table that has its own. The first has the plain name."""
+    config, tables = results.info.config, results.info.tables
+    style = config.figures if table is None else tables[table].figures
+    rows = [row for row in results.own if "profile" in tables[row.cell.table].figures.kinds or not for_files]
+    rows = drawn_rows(results, [row for row in rows if table in (None, row.cell.table)], style)
+    with_own = {
+        number for number, each in zip(config.numbers, config.tables, strict=True) if "methods" in each.model_fields_set
+    }
     found: list[Chart] = []
-    for profile in profiles_of(rows):
-        tables = sorted({row.cell.table for row in profile.rows})
-        name = f"profile-table-{'-'.join(map(str, tables[:8]))}" if found else "profile"
-        if any(each.name == name for each in found):
-            name += f"-set-{len(found) // 2 + 1}"
-        in_steps, in_time = (chart(results, profile, measure) for measure in ("it", "cpu"))
-        found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
-        found.append(replace(in_time, name=f"{name}-cpu", style=style))
+    for first, *others in grouped(rows, lambda row: row.cell.table if row.cell.table in with_own else 0).values():
+        if profile := profile_of(rows, {row.label for row in [first, *others] if row.cell.table == first.cell.table}):
+            name = f"profile-table-{first.cell.table}" if found else "profile"
+            in_steps, in_time = (chart(results, profile, measure) for measure in ("it", "cpu"))
+            found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
+            found.append(replace(in_time, name=f"{name}-cpu", style=style))
     return found
 
 
@@ -50,4 +55,4 @@ def chart(results: Results, profile: Profile, measure: str) -> Chart:
     if measure == "cpu":
         caption = " ".join([caption, *invalid_times(profile.rows)])
     x, y = Axis("τ", is_log=True, limits=(1, end)), Axis("share of instances", limits=(-0.03, 1.03))
-    return Chart(f"{measure.upper()}, {instances}", x, y, series, caption=caption, lines=lines)
+    return Chart(f"{measure.upper()}, {count(total, 'instance')}", x, y, series, caption=caption, lines=lines)

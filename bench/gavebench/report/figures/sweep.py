@@ -9,8 +9,7 @@ from gavebench.config.values import Value, listed
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.parameters.notation import number_text, symbol
-from gavebench.report.document import joined
-from gavebench.report.figures.charts import Axis, Chart, Series, at_sizes, line_of, series_of
+from gavebench.report.figures.charts import Axis, Chart, Series, at_sizes, case_name, line_of, series_of, title_of
 from gavebench.results import Results, Row, Source
 from gavebench.results.best import best_points
 from gavebench.store import Outcome
@@ -20,14 +19,21 @@ _LEAST_SHARE = 1 / 3  # of a shared axis, which each method's range must fill
 
 
 def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
+    """Each comes at the place of the first method that needs it."""
     for of_case in grouped(at_sizes(rows, style) or rows, lambda row: row.cell.case_key).values():
-        case, smallest = of_case[0].cell.case_text, min(row.cell.problem.n for row in of_case)
-        at_size = [row for row in of_case if row.cell.problem.n == smallest and row.solved_count]
+        n = results.info.drawn_size([row.cell for row in of_case])
+        at_size = [row for row in of_case if row.cell.problem.n == n and row.solved_count]
         swept = [row for row in at_size if row.source is Source.SWEEP]
+        found = {row: heat_map(results, row) for row in swept if len(row.cell.swept) > 1}
         for own in _sharing_an_axis(swept):
-            if any(len(row.cell.swept) == 1 for row in own):
-                yield curves(results, case, own, [row for row in at_size if row.source is Source.PUBLISHED])
-        yield from (heat_map(case, row) for row in swept if len(row.cell.swept) > 1)
+            if of_one := [row for row in own if len(row.cell.swept) == 1]:
+                found[min(of_one, key=_is_flat)] = curves(results, own, [row for row in at_size if row not in swept])
+        yield from (replace(found[row], gets_a_file=not _is_flat(row)) for row in swept if row in found)
+
+
+def _is_flat(row: Row) -> bool:
+    """Whether every point of its sweep has the same height. One that was cut short lies higher."""
+    return bool(row.points) and all(_height(row, point) == _height(row, row.outcome) for point in row.points)
 
 
 def _sharing_an_axis(rows: list[Row]) -> list[list[Row]]:
@@ -62,7 +68,7 @@ def _height(row: Row, point: Outcome) -> float:
     return point.counts.get(_measure(row), point.it or 0)
 
 
-def curves(results: Results, case: str, rows: list[Row], published: list[Row]) -> Chart:
+def curves(results: Results, rows: list[Row], published: list[Row]) -> Chart:
     name, measure = rows[0].cell.swept[0], _measure(rows[0])
     values = list(dict.fromkeys(value for row in rows for value in listed(row.cell.parameters[name])))
     has_words = any(isinstance(value, str | bool) for value in values)
@@ -107,15 +113,14 @@ def curves(results: Results, case: str, rows: list[Row], published: list[Row]) -
     x_axis = Axis(symbol(name), limits=(low - margin, high + margin), ticks=ticks)
     y_axis = Axis("IT" if measure == "it" else measure, limits=(0, max(top, 1.1 * marked_top) + 1), is_whole=True)
     caption = (
-        f"{y_axis.label} over the sweep at n = {rows[0].cell.problem.size_label}, "
-        "with any further parameter at its best. "
+        f"{y_axis.label} over the sweep, with any further parameter at its best. "
         f"There is no {y_axis.label} where a point failed, or was cut short far above the best."
     )
-    subject = f"{case} {name} {joined(row.label for row in rows) if len(rows) < 3 else ''}"
-    return Chart(case, x_axis, y_axis, series, name=subject, caption=caption, lines=lines)
+    subject = f"{case_name(results, rows[0])} {name} {rows[0].label}"
+    return Chart(title_of(rows[0]), x_axis, y_axis, series, name=subject, caption=caption, lines=lines)
 
 
-def heat_map(case: str, row: Row) -> Chart:
+def heat_map(results: Results, row: Row) -> Chart:
     names, measure, optimum = row.cell.swept[:2], _measure(row), row.optimum
     across, up = (listed(row.cell.parameters[name]) for name in names)
     best, points = tuple(row.parameters[name] for name in names), best_points(row, names)
@@ -139,9 +144,8 @@ def heat_map(case: str, row: Row) -> Chart:
         Axis(symbol(name), ticks=dict(enumerate(map(number_text, own))))
         for name, own in zip(names, (across, up), strict=True)
     )
-    label, title = "IT" if measure == "it" else measure, ", ".join(filter(None, [row.label, case]))
-    caption = f"{label} of {row.label} over its sweep at n = {row.cell.problem.size_label}. "
-    caption += "A point is cut short far above the best."
+    label, title = "IT" if measure == "it" else measure, title_of(row, row.label)
+    caption = f"{label} of {row.label} over its sweep. A point is cut short far above the best."
     shown = [series for series in marks.values() if series.x]
-    subject = f"{case} {row.label} {' '.join(names)}"
+    subject = f"{case_name(results, row)} {row.label} {' '.join(names)}"
     return Chart(title, x_axis, y_axis, shown, heat=heat, heat_label=label, name=subject, caption=caption, lines=lines)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from gavebench.report.document import Text
+from gavebench.report.formats.latex_scripts import with_braces
 from gavebench.report.formats.typesetting import pieces
 
 _ESCAPES = {
@@ -46,7 +47,8 @@ def escape(text: str, *, may_wrap: bool = False) -> str:
     parts = []
     for piece in pieces(text):
         if piece.is_math:
-            parts.append("$" + re.sub(r"\\([a-z]+)", _plain_command, piece.text) + "$")
+            math = with_braces(piece.text) if piece.text == Text(text).math else piece.text
+            parts.append("$" + re.sub(r"\\([a-z]+)", _plain_command, math) + "$")
         else:
             parts.append(" ".join(_word(word, may_wrap) for word in piece.text.split(" ")))
     escaped = "".join(parts).strip()

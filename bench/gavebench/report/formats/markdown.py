@@ -1,6 +1,7 @@
 """Markdown, as GitHub reads it."""
 
 import re
+from pathlib import PurePath
 
 from tabulate import tabulate
 
@@ -40,5 +41,5 @@ def _block(block: Block) -> str:
         case Sheet():
             return table(block).rstrip()
         case Picture():
-            return f"![{escape(block.caption)}]({block.path})\n\n{escape(block.caption)}"
+            return f"![{escape(PurePath(block.path).stem)}]({block.path})\n\n{escape(block.caption)}"
     raise TypeError(block)

@@ -6,7 +6,7 @@ from importlib import import_module
 from gavebench.report.document import Sheet, Text
 from gavebench.report.layouts.entries import FAR_MARK
 from gavebench.report.timings import invalid_times
-from gavebench.results import Results, Row
+from gavebench.results import Results, Row, State
 
 
 def lay_out(results: Results, rows: list[Row]) -> Sheet:
@@ -15,7 +15,9 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
     sheet: Sheet = import_module(f"{__name__}.{info.layout}").table(results, rows)
     remarks = list(sheet.remarks)
     if instances := sorted({row.cell.problem.instances for row in rows} - {1}):
-        remarks.append(f"Means over those of {' or '.join(map(str, instances))} instances that were solved.")
+        is_whole = all(row.state is not State.PARTLY_SOLVED for row in rows) and info.layout != "parameter"
+        means = "Means over {} instances." if is_whole else "Means over those of {} instances that were solved."
+        remarks.append(means.format(" or ".join(map(str, instances))))
     if "speedup" in info.columns and info.layout != "parameter":
         remarks.append(f"The speed-up is over {info.baseline}.")
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):

@@ -4,11 +4,14 @@ import math
 from collections.abc import Collection
 
 from gavebench.config.schema import column_parts
+from gavebench.parameters.formulas import QUANTITIES
 from gavebench.parameters.notation import SHOWN_DIGITS, number_text, res_text, symbol
 from gavebench.report.document import Text, bold, symbolic
+from gavebench.report.formats.latex_math import formula
 from gavebench.results import Results, Row, State
 from gavebench.results.best import best_entries
 from gavebench.results.columns import MEASURES
+from gavebench.store.cells import Place
 
 DASH, FAR_MARK = "–", "†"
 _PAPERS_DECIMALS, _MOST_DECIMALS = 4, 6
@@ -24,12 +27,36 @@ def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) 
     best = best_entries(rows, results.accuracy) if info.bold else set()
     has_means = any(row.cell.problem.instances > 1 for row in rows)
     columns = info.columns or ["it", "cpu", "res", *(["solved"] if has_means else [])]
+    columns = [name for name in columns if name not in _shared(results, rows)] or ["it"]
     found: Entries = {}
     for row in rows:
         found[row] = parameter_texts(row) if with_parameters else {}
         for name, text in measure_texts(results, row, columns, decimals).items():
-            found[row][_heading(name, info.headings)] = bold(text, (row, column_parts(name)[0]) in best)
+            found[row][info.headings.get(name) or heading_of(name)] = bold(text, (row, column_parts(name)[0]) in best)
     return found
+
+
+def problem_entries(results: Results, rows: list[Row]) -> dict[str, dict[Place, str]]:
+    """The quantities that are the same for all methods. By heading, each has a text for each problem."""
+    found: dict[str, dict[Place, str]] = {}
+    for name in _shared(results, rows):
+        texts = found[heading_of(name)] = dict.fromkeys((row.cell.place for row in rows), DASH)
+        texts |= {row.cell.place: quantity_text(results, row, name) for row in rows if row.quantities}
+    return found
+
+
+def _shared(results: Results, rows: list[Row]) -> list[str]:
+    names = [name for name in rows[0].cell.shown_quantities if all(name not in row.outcome.counts for row in rows)]
+    known = [row for row in rows if row.quantities]
+    texts = {name: {(row.cell.place, quantity_text(results, row, name)) for row in known} for name in names}
+    return [name for name in names if len(texts[name]) == len({row.cell.place for row in known})]
+
+
+def quantity_text(results: Results, row: Row, name: str) -> str:
+    """Of a norm, an eigenvalue or a user's measure."""
+    if (found := results.values[row].get(name)) is None:
+        return DASH
+    return number(found, "count" if isinstance(found, int) else ".4f" if 0.01 <= abs(found) < 1e4 else ".2e")
 
 
 def without_dashes(results: Results, texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
@@ -98,17 +125,19 @@ def _text(results: Results, row: Row, name: str, decimals: int) -> str:
     if len(parts := column_parts(name)) > 1:
         steps, count = (_text(results, row, part, decimals) for part in parts)
         return steps if count == DASH else Text(f"{steps} ({count})", is_number=True)
+    if name in row.cell.shown_quantities or (name in row.cell.measure_digests and row.outcome.met_test):
+        return quantity_text(results, row, name)
     if found is None or not row.outcome.met_test:
         return DASH
-    if name in row.cell.measure_digests:
-        return number(found, "count" if isinstance(found, int) else ".4f" if 0.01 <= abs(found) < 1e4 else ".2e")
     form = MEASURES[name].form if name in MEASURES else "count"
     if form == "time":
         return Text(f"{found:.{decimals}f}", is_number=True, decimals=decimals)
     return number(found, form)
 
 
-def _heading(name: str, users: dict[str, str]) -> str:
+def heading_of(name: str) -> str:
     if len(parts := column_parts(name)) > 1:
         return f"IT ({parts[1]})"
-    return users.get(name) or (MEASURES[name].heading if name in MEASURES else name)
+    if name in QUANTITIES:
+        return Text(QUANTITIES[name], symbolic=True, math=r"\nu" if name == "nu" else formula(name))
+    return MEASURES[name].heading if name in MEASURES else name

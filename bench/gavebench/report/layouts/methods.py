@@ -3,12 +3,12 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text
 from gavebench.report.document import Sheet, named, symbolic
-from gavebench.report.layouts.entries import DASH, entries, without_dashes
+from gavebench.report.layouts.entries import DASH, entries, problem_entries, without_dashes
 from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
-    texts = entries(results, rows, with_parameters=False)
+    texts, shared = entries(results, rows, with_parameters=False), problem_entries(results, rows)
     headings, groups, last_case = without_dashes(results, texts, rows), [], None
     for (_, case, _), beside in grouped(rows, lambda row: row.cell.place).items():
         group = [
@@ -16,9 +16,11 @@ def table(results: Results, rows: list[Row]) -> Sheet:
         ]
         cell = beside[0].cell
         group[0][:2] = symbolic("" if case == last_case else cell.case_text), symbolic(cell.problem.size_label)
+        for line in group:
+            line += [own[cell.place] if line is group[0] else "" for own in shared.values()]
         groups.append(group)
         last_case = case
-    return Sheet("", ["Case", "n", "Method", "Parameters", *headings], groups, stubs=4, filled=3)
+    return Sheet("", ["Case", "n", "Method", "Parameters", *headings, *shared], groups, stubs=4, filled=3)
 
 
 def _parameters(row: Row) -> str:

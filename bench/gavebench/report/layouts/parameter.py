@@ -5,7 +5,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart, symbol
 from gavebench.report.document import Sheet, Text, bold, joined, named, symbolic
-from gavebench.report.layouts.entries import DASH, failure, far, number, value
+from gavebench.report.layouts.entries import DASH, failure, far, heading_of, number, quantity_text, value
 from gavebench.results import Results
 from gavebench.results.best import best_points
 from gavebench.results.rows import Row, State, state_of
@@ -34,7 +34,10 @@ def table(results: Results, rows: list[Row]) -> Sheet:
     remark = "The entries are " + " / ".join(each.upper() if each in ("it", "res") else each for each in measures)
     if others := list(dict.fromkeys(symbol(other) for row in rows for other in row.cell.swept if other != name)):
         remark += f", at the best {joined(others)}"
-    return Sheet("", header, [lines], stubs=1, above=["", *above], remarks=(remark + ".",))
+    shown = rows[0].cell.shown_quantities
+    quantities = [[heading_of(each), *(quantity_text(results, row, each) for row in ordered)] for each in shown]
+    groups = [quantities, lines] if quantities else [lines]
+    return Sheet("", header, groups, stubs=1, above=["", *above], remarks=(remark + ".",))
 
 
 def _column(row: Row, name: str, is_bold: bool, measures: list[str]) -> dict[Value, str]:

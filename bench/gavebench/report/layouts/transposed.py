@@ -3,12 +3,13 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import symbol
 from gavebench.report.document import Sheet, named, symbolic
-from gavebench.report.layouts.entries import entries, without_dashes
+from gavebench.report.layouts.entries import entries, problem_entries, without_dashes
 from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
-    texts, columns, groups = entries(results, rows), [], []
+    texts, columns, groups = entries(results, rows), list[tuple[str, str]](), []
+    shared = problem_entries(results, rows)
     for own in grouped(rows, lambda row: row.label).values():
         fixed = [symbol(name) for name in own[0].cell.fixed]
         columns += [(named(own[0].cell.method), name) for name in without_dashes(results, texts, own, left_out=fixed)]
@@ -16,8 +17,10 @@ def table(results: Results, rows: list[Row]) -> Sheet:
         group: list[list[str]] = []
         for size, beside in grouped(of_case, lambda row: row.cell.problem.size_label).items():
             found = {row.label: texts[row] for row in beside}
-            stubs = [symbolic("" if group else of_case[0].cell.case_text), symbolic(size)]
+            stubs: list[str] = [symbolic("" if group else of_case[0].cell.case_text), symbolic(size)]
+            stubs += [own[beside[0].cell.place] for own in shared.values()]
             group.append([*stubs, *(found.get(label, {}).get(name, "") for label, name in columns)])
         groups.append(group)
-    header, above = ["Case", "n", *(name for _, name in columns)], ["", "", *(label for label, _ in columns)]
+    columns = [("", name) for name in ("Case", "n", *shared)] + columns
+    above, header = [label for label, _ in columns], [name for _, name in columns]
     return Sheet("", header, groups, stubs=2, above=above)

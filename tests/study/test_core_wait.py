@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from gavebench.study import stopwatch
-from gavebench.study.stopwatch import Stopwatch
+from gavebench.study import core_wait
+from gavebench.study.core_wait import Stopwatch
 from gavebench.study.yardstick import yardstick
 from helpers import records, wait_for
 
@@ -14,7 +14,7 @@ from helpers import records, wait_for
 @pytest.fixture
 def scheduler(tmp_path, monkeypatch):
     path = tmp_path / "schedstat"
-    monkeypatch.setattr(stopwatch, "_SCHEDULER", path)
+    monkeypatch.setattr(core_wait, "_SCHEDULER", path)
     return path
 
 
@@ -35,12 +35,12 @@ def test_a_system_that_does_not_say_has_no_wait(scheduler):
 
 def test_a_wait_between_two_readings_is_in_both_clocks(monkeypatch):
     waits, times = iter([0, 0, 0, 5, 5, 5]), iter([10, 11, 16])
-    monkeypatch.setattr(stopwatch, "_waited_so_far", lambda: next(waits))
-    monkeypatch.setattr(stopwatch, "perf_counter", lambda: next(times))
+    monkeypatch.setattr(core_wait, "_waited_so_far", lambda: next(waits))
+    monkeypatch.setattr(core_wait, "perf_counter", lambda: next(times))
     assert Stopwatch().lap() == (6, 5)
 
 
-@pytest.mark.skipif(not stopwatch._SCHEDULER.exists(), reason="only Linux counts the wait for a core")
+@pytest.mark.skipif(not core_wait._SCHEDULER.exists(), reason="only Linux counts the wait for a core")
 def test_the_wait_behind_another_process_is_seen():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})

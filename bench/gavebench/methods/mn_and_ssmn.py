@@ -1,4 +1,4 @@
-"""Methods that factor a shifted matrix once. Each step is applied as a correction by r = Ax − B|x| − b."""
+"""The two methods that Li and Yin compare."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -25,6 +25,10 @@ class ModifiedNewton(Shifted):
 
     def prepare(self, problem: Gave, factorize: Factorize) -> Step:
         solve = factorize(problem.A_operator + self.Omega(problem))
+        # Take (Ω + A)x from each side of the paper's (2.2) and (2.3), and write r = Ax − B|x| − b:
+        #   MN:   (Ω + A)(x⁺ − x) = −Ax + B|x| + b      = −r
+        #   SSMN: (Ω + A)(x⁺ − x) = −2Ax + 2(B|x| + b)  = −2r
+        # So x⁺ = x − factor·(Ω + A)⁻¹r, and one residual serves both the stopping test and the step.
         return lambda x, residual: x - self.factor * solve(residual)
 
     def correction(self, problem: Gave) -> tuple[float, float | Vector] | None:

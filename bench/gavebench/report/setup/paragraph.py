@@ -1,0 +1,195 @@
+"""What all tables share is said in short sentences. What differs goes into one small table."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from gavebench.grouping import grouped
+from gavebench.parameters.notation import count, symbol
+from gavebench.report.document import joined, named
+from gavebench.report.formats.latex_text import escape
+from gavebench.report.setup import settings
+from gavebench.report.setup.families import LCPS, built_in_family, statements
+from gavebench.report.timings import invalid_times, percent, unsure_problems
+from gavebench.results import Results
+from gavebench.store import Cell, RunInfo
+
+Describe = Callable[[Cell], str]
+_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba"}
+_EQUATION = "The problems have the form $Ax - B|x| = b$, with $n$ unknowns."
+_LCP = (
+    r"A linear complementarity problem asks for $z \ge 0$ with $Mz + q \ge 0$ and $z^T(Mz + q) = 0$. "
+    "It has that form with $A = M + I$, $B = M - I$, $b = q$ and $z = |x| - x$."
+)
+_EIGENVALUES = (
+    r"$\lambda_{\min}$ and $\lambda_{\max}$ are the extreme eigenvalues of the symmetric part of $A$, "
+    "or of $M$ for a modulus method."
+)
+_DEFINITIONS = {
+    "rate": r"The rate is $(\mathrm{RES}_k / \mathrm{RES}_j)^{1/(k - j)}$, "
+    r"where $k$ is IT and $j = \lfloor k/2 \rfloor$.",
+    "error": "The error is the largest entry of the difference from the known solution.",
+    "nu": r"We write $\nu = \|A^{-1}\|_2$.",
+    "lambda_min": _EIGENVALUES,
+    "lambda_max": _EIGENVALUES,
+}
+_MOST_ROWS = 8  # of one tabular, which cannot break across columns
+
+
+def setup_paragraph(results: Results) -> str:
+    cells, info = [row.cell for row in results.own], results.info
+    lcps = {row.cell.case_place for row in results.rows for each in row.solutions if each.complementarity is not None}
+    lcps |= {cell.case_place for cell in cells if "M" in cell.problem.files or built_in_family(cell.problem) in LCPS}
+
+    def unknown(cell: Cell) -> str:
+        return "z" if cell.case_place in lcps else "x"
+
+    sentences, differing = [_machine(info), _EQUATION, _LCP if lcps else "", *_families(cells, info)], []
+    for sentence, describe in (
+        ("We take {}.", lambda cell: settings.problem(cell, unknown(cell))),
+        ("Each problem has {}.", settings.instances),
+        ("The start is {}.", settings.start),
+        ("The residual is {}.", lambda cell: settings.residual(cell, unknown(cell))),
+        ("An iteration stops when {}.", settings.tolerance),
+        ("An iteration takes {}.", settings.limit),
+        ("We use {}.", settings.parameters),
+    ):
+        if len(phrases := set(map(describe, cells))) > 1:
+            differing.append(describe)
+        elif phrase := phrases.pop():
+            sentences.append(sentence.format(phrase))
+    sentences += [*_symbols(cells, info), *_choice(results), *_timing(results)]
+    if differing:
+        sentences.append("The further settings are as follows.")
+    text = "\n".join(filter(None, sentences))
+    return f"\\begin{{sloppypar}}\n{text}\n\\end{{sloppypar}}\n{_table(_lines(cells, differing, info))}"
+
+
+def _machine(info: RunInfo) -> str:
+    machine = info.machine
+    parts = [count(machine.cores, "core")] if machine.cores else []
+    if machine.memory:
+        parts.append(f"{machine.memory / 2**30:.0f} GiB of memory")
+    hardware = (machine.cpu or "an unnamed processor") + (f" ({', '.join(parts)})" if parts else "")
+    software = [f"gavebench {info.code.version}", machine.python]
+    software += [f"{_LIBRARIES.get(name, name)} {each}" for name, each in machine.libraries.items() if each != "absent"]
+    system = f" under {machine.system}" if machine.system else ""
+    return escape(f"The experiments ran on {hardware}{system}, with {joined(filter(None, software))}.", may_wrap=True)
+
+
+def _families(cells: list[Cell], info: RunInfo) -> Iterator[str]:
+    """Each statement once, with the tables of which it is true. Where a table's cases differ, those are named."""
+    tables = grouped(cells, lambda cell: cell.table)
+    for statement in dict.fromkeys(each for cell in cells for each in statements(cell.problem)):
+        own = grouped((cell for cell in cells if statement in statements(cell.problem)), lambda cell: cell.table)
+        whole = [number for number in own if len(own[number]) == len(tables[number])]
+        places = [_references(whole, info, noun=True)] if whole else []
+        for number in (number for number in own if number not in whole):
+            cases = dict.fromkeys(f"``{escape(cell.case_text, may_wrap=True)}''" for cell in own[number])
+            places.append(f"{joined(cases)} of {_references([number], info, noun=True)}")
+        yield f"In {'each problem' if len(whole) == len(tables) else joined(places)}, {statement}."
+
+
+def _symbols(cells: list[Cell], info: RunInfo) -> Iterator[str]:
+    yield "IT is the number of steps."
+    if any(cell.stopping.test == "step" for cell in cells):
+        yield "The index $k$ counts them."
+    if others := [cell for cell in cells if not cell.method.iterates_on_x and "x^0" in settings.start(cell)]:
+        yield f"For {_labels(others)}, $x^0$ is the start of the method's own variable."
+    if any(cell.problem.instances > 1 for cell in cells):
+        yield "Each random instance has the next seed, and an entry is the mean over the instances that were solved."
+    used = [name for table in info.tables.values() for name in table.columns]
+    used += [name for cell in cells for name in cell.quantities if name != "nu"]  # a formula is set without ν
+    yield from dict.fromkeys(_DEFINITIONS[name] for name in used if name in _DEFINITIONS)
+
+
+def _lines(cells: list[Cell], differing: list[Describe], info: RunInfo) -> list[tuple[str, str, str]]:
+    """The tables, the case or the methods, and their settings. Equal lines are joined."""
+    phrases: dict[tuple[int, str, str], list[str]] = {}
+    for number, of_table in grouped(cells, lambda cell: cell.table).items():
+        for describe in differing:
+            for (case, method), phrase in _where_it_holds(of_table, describe).items():
+                phrases.setdefault((number, case, method), []).extend([phrase] if phrase else [])
+    texts = {place: "; ".join(own) for place, own in phrases.items() if own}
+    tables = grouped(texts, lambda place: (*place[1:], texts[place]))
+    same = grouped(tables, lambda line: (tuple(number for number, *_ in tables[line]), line[0], line[2]))
+    lines = []
+    for (numbers, case, text), own in sorted(same.items(), key=lambda group: bool(group[1][0][1])):
+        methods = joined(method for _, method, _ in own)
+        lines.append((_references(numbers, info), ": ".join(filter(None, [case, methods])) or "all", text))
+    return lines
+
+
+def _where_it_holds(cells: list[Cell], describe: Describe) -> dict[tuple[str, str], str]:
+    """Of one table, by case and method. Either is empty if the phrase does not depend on it."""
+    for by_case, by_method in ((False, False), (False, True), (True, False), (True, True)):
+        cases = [escape(cell.case_text, may_wrap=True) if by_case else "" for cell in cells]
+        methods = [_labels([cell]) if by_method else "" for cell in cells]
+        pairs = list(zip(zip(cases, methods, strict=True), map(describe, cells), strict=True))
+        has_one_phrase_a_place = len(set(pairs)) == len(dict(pairs))
+        if has_one_phrase_a_place and (by_method or describe is not settings.parameters):
+            break
+    return dict(pairs)
+
+
+def _table(lines: list[tuple[str, str, str]]) -> str:
+    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.16, 0.24, 0.5))
+    text = ""
+    for top in range(0, len(lines), _MOST_ROWS):
+        rows = [" & ".join(rf"\raggedright {each}" for each in line) for line in lines[top : top + _MOST_ROWS]]
+        parts = [r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}", rf"\begin{{tabular}}{{{columns}}}"]
+        parts += [r"\toprule", r"Table & For & Settings \\", r"\midrule", *(rf"{row} \tabularnewline" for row in rows)]
+        text += "\n".join([*parts, r"\bottomrule", r"\end{tabular}\end{center}"]) + "\n"
+    return text
+
+
+def _references(numbers: Iterable[int], info: RunInfo, noun: bool = False) -> str:
+    """An author's own tables shift the numbers. So a table is named by its label or, if it has none, by its caption."""
+    tables = {number: info.tables[number] for number in sorted(numbers)}
+    names = [
+        rf"\ref{{tab:results-{number}}}" if table.float else f"``{escape(table.caption, may_wrap=True)}''"
+        for number, table in tables.items()
+    ]
+    return f"{'Table' if len(names) == 1 else 'Tables'}~{joined(names)}" if noun else ", ".join(names)
+
+
+def _labels(cells: list[Cell]) -> str:
+    return joined(dict.fromkeys(escape(named(cell.method), may_wrap=True) for cell in cells))
+
+
+def _choice(results: Results) -> Iterator[str]:
+    if not (swept := [row for row in results.own if row.cell.swept]):
+        return
+    marked = joined(dict.fromkeys(escape(f"{symbol(name)}_exp") for row in swept for name in row.cell.swept))
+    most_solved = "solves the most instances, and then " if any(row.cell.problem.instances > 1 for row in swept) else ""
+    yield "We searched the given values of the parameters for each method and problem."
+    yield f"We report the point that {most_solved}takes the fewest steps, and write it as {marked}."
+    yield "Ties went to the least final RES, and then to the first point in the order given."
+    by_count = [row.cell for row in swept if row.cell.minimize in row.outcome.counts]
+    for name, own in grouped(by_count, lambda cell: cell.minimize).items():
+        yield f"For {_labels(own)} the least count ``{escape(name)}'' came before the fewest steps."
+    if doubtful := sum(not row.ruled_out for row in swept):
+        yield f"In {doubtful} of {count(len(swept), 'such sweep')}, not every point was ruled out."
+
+
+def _timing(results: Results) -> Iterator[str]:
+    if not (timed := results.accuracy.timed):
+        return
+    repeats, threads = sorted({len(row.repeats) for row in timed}), sorted({row.cell.threads for row in timed})
+    runs = f"{repeats[0]} to {repeats[-1]} runs" if len(repeats) > 1 else f"{repeats[0]} runs"
+    thread_count = count(threads[0], "thread") if len(threads) == 1 else f"{threads[0]} to {threads[-1]} threads"
+    yield "CPU is the elapsed time in seconds of a whole solve, set-up and factorization included."
+    yield f"It is {'from one run' if repeats == [1] else f'the {timed[0].statistic} of {runs}'} on {thread_count}."
+    yield "The solves ran one at a time after a warm-up, each with a new instance of its method."
+    if results.info.has_rounds and results.accuracy.has_ratios and repeats != [1]:
+        yield "All methods on one problem were timed side by side, equally often, taking turns to go first."
+        move = percent(results.accuracy.typical_move or 0)
+        yield escape(f"A second run would change most ratios of two CPU entries by less than {move}.")
+    if unsure := unsure_problems(results.accuracy):
+        yield f"The times of {count(len(unsure), 'problem')} are much less sure."
+    yield from (escape(sentence, may_wrap=True) for sentence in invalid_times(timed))
+    layouts = {table.layout for table in results.info.tables.values() if table.bold}
+    if layouts - {"parameter"}:
+        yield "Bold type marks the least IT, the least CPU, and any CPU within noise of the least."
+        if any(row.cell.problem.instances > 1 for row in timed):
+            yield "Only the methods that solve the most instances of a problem are compared in this way."
+    if "parameter" in layouts:
+        yield "In a table over the values of a parameter, bold type marks the best entries of each column."

@@ -1,0 +1,125 @@
+"""A cell's settings as phrases of LaTeX, in the symbols of a paper."""
+
+from gavebench.config.values import Entries, FromZ, Grid, Normal, Uniform, Values
+from gavebench.parameters.notation import count, symbol, value_text
+from gavebench.report.document import joined
+from gavebench.report.formats.latex_math import formula, number
+from gavebench.report.formats.latex_text import escape
+from gavebench.store import Cell
+
+_RESIDUALS = {
+    "relative": r"\|Ax - B|x| - b\|_2 / \|b\|_2",
+    "absolute": r"\|Ax - B|x| - b\|_2",
+    "complementarity": r"\|\min(z, Mz + q)\|_2",
+    "step": r"\|v^{k} - v^{k-1}\|_2",
+    "error": r"\|v - v^*\|_2 / \|v^*\|_2",
+}
+# Built-in parameters whose names are no symbols. A user's keep their names.
+_OF_PROBLEMS = {
+    "seed": "seed {}",
+    "density": "the share of nonzero entries {}",
+    "sigma_min": r"$A$ scaled to the least singular value {}",
+    "margin": r"$A$ scaled so that its least singular value over $\|B\|_2$ is {}",
+    "condition": "condition number {}",
+    "below": "subdiagonal {}",
+    "diagonal": "diagonal {}",
+    "above": "superdiagonal {}",
+    "steps": "the number of time steps {}",
+    "rate": "interest rate {}",
+    "volatility": "volatility {}",
+    "maturity": "maturity {}",
+}
+_OF_METHODS = {"inner_limit": "at most {} inner steps", "memory": "a memory of {} steps", "y0": "$y^0 =$ {}"}
+_SHIFTS = {
+    "identity": r"the shift $\Omega = \omega I$",
+    "diagonal": r"the shift $\Omega = \omega D$, with the diagonal $D$ of the matrix that is split",
+    "mhat": r"the shift $\Omega = \omega \hat M$",
+}
+
+
+def start(cell: Cell) -> str:
+    if isinstance(cell.start, FromZ):
+        return _vector("z^0", cell.start.z)
+    return "$x^0 = 0$" if cell.start is None else _vector("x^0", cell.start)
+
+
+def residual(cell: Cell, unknown: str) -> str:
+    """`unknown` is z for an LCP, and x otherwise."""
+    if cell.test_digest or cell.stopping.test not in _RESIDUALS:
+        return f"RES by the test ``{escape(cell.stopping.test)}''"
+    return rf"$\mathrm{{RES}} = {_RESIDUALS[cell.stopping.test].replace('v', unknown)}$"
+
+
+def tolerance(cell: Cell) -> str:
+    return rf"$\mathrm{{RES}} \le {number(cell.stopping.tol)}$"
+
+
+def limit(cell: Cell) -> str:
+    rule = cell.stopping
+    return f"at most {count(rule.max_iter, 'step')}" + (f" and {rule.time_limit:g}~s" if rule.time_limit else "")
+
+
+def problem(cell: Cell, unknown: str) -> str:
+    """Its parameters and its right side. A value that varies within a table is printed there."""
+    spec, parts = cell.problem, []
+    values = spec.parameters | spec.defaults
+    for name in sorted(values, key=lambda name: name != "seed"):
+        if name in _OF_PROBLEMS and not spec.digest:
+            parts.append(_OF_PROBLEMS[name].format("as in the table" if name in cell.case else _value(values[name])))
+        elif name not in cell.case:
+            parts.append(_assigned(name, values[name]))
+    if spec.solution is not None:
+        parts.append("the right side chosen for the solution " + _vector(f"{unknown}^*", spec.solution))
+    if spec.rhs is not None:
+        parts.append(_vector("q" if unknown == "z" else "b", spec.rhs))
+    return joined(parts)
+
+
+def instances(cell: Cell) -> str:
+    return f"{cell.problem.instances} random instances" if cell.problem.instances > 1 else ""
+
+
+def parameters(cell: Cell) -> str:
+    parts, is_ours = [], not cell.method.digest
+    usual_shift: dict[str, Values] = {"shift": "identity"} if cell.method.has_shift else {}
+    for name, values in (usual_shift | cell.axes | cell.method.defaults).items():
+        if name in cell.matrix_digests and name == "shift" and is_ours:
+            parts.append(rf"the shift $\Omega = \omega P$, with $P$ from the file {_value(values)}")
+        elif name == "shift" and is_ours and isinstance(values, str):
+            parts.append(_SHIFTS[values])
+        elif name in _OF_METHODS and is_ours and name not in cell.swept:
+            parts.append(_OF_METHODS[name].format(_value(values)))
+        else:
+            parts.append(_assigned(name, values))
+    return ", ".join([*parts, *(f"{letter(name)}~$= {formula(text)}$" for name, text in cell.formulas.items())])
+
+
+def letter(name: str) -> str:
+    return escape(symbol(name), may_wrap=True)
+
+
+def _assigned(name: str, values: Values) -> str:
+    if isinstance(values, Grid):
+        first, step, last = number(values.start), number(values.step), number(values.stop)
+        return f"{letter(name)} from ${first}$ to ${last}$ in steps of ${step}$"
+    if isinstance(values, list):
+        return rf"{letter(name)}~in \{{{', '.join(map(_value, values))}\}}"
+    return f"{letter(name)}~$=$ {_value(values)}"
+
+
+def _value(value: object) -> str:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return f"${number(float(str(value)))}$" if is_number else escape(value_text(value), may_wrap=True)
+
+
+def _vector(name: str, given: Entries | str) -> str:
+    match given:
+        case Uniform():
+            return f"${name}$ uniform in $[{number(given.low)}, {number(given.high)}]$ from seed {given.seed}"
+        case Normal():
+            moments = f"mean ${number(given.mean)}$ and standard deviation ${number(given.deviation)}$"
+            return f"${name}$ normal with {moments} from seed {given.seed}"
+        case list():
+            entries = r",\allowbreak ".join(map(number, given * 2 if len(given) < 4 else given))
+            return rf"${name} = ({entries}, \ldots)^T$"
+    return f"${name} = A^{{-1}}b$"

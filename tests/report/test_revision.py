@@ -1,0 +1,145 @@
+"""A manuscript survives its revision: its files keep their names and subjects, and its paragraph stays true."""
+
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gavebench import load_run
+from gavebench.report.figures import KINDS, charts_of, profile
+from gavebench.report.formats.latex_scripts import with_braces
+from gavebench.store.info import looks_of
+from helpers import read_csv, results, typeset
+from made_up import cell
+
+STUDY = """\
+sizes: [8, 12]
+omega: '1:1:8'
+bold: true
+figures: {width: 7.5cm, formats: pdf, kinds: [sweep, history]}
+methods: [mn, {name: sor-like, omega: '0.6:0.2:1.4', math: '\\mathrm{SOR}_\\max'}]
+tables:
+  - {problem: random-ave, parameters: {sigma_min: 2}, instances: 3, stopping: {tol: 1.0e-6, max_iter: 50},
+     layout: methods, columns: [it, cpu, solved, nu], methods: [gn, picard], figures: {kinds: []}}
+  - {problem: example1-ave, mu: [4, 8], sizes: [4, 5], stopping: {tol: 1.0e-9}, columns: [it, cpu, res, nu]}
+"""
+ARTICLE = r"""\documentclass[COLUMNS]{article}
+\usepackage{booktabs, graphicx}
+\begin{document}
+\begin{table}\caption{The author's own}\centering A table\end{table}
+\input{out/setup.tex}
+\input{out/tables.list}
+FIGURES
+\end{document}
+"""
+
+
+def revised(text):
+    """With a further rival, size, case and table."""
+    study = yaml.safe_load(text)
+    study["methods"].append({"name": "fpi", "omega": [0.8, 1, 1.2]})
+    study["tables"][1] |= {"sizes": [4, 5, 3], "mu": [4, 8, 6]}
+    study["tables"].append(
+        {"example": 2, "mu": 4, "sizes": [4], "methods": ["ssmn", "mn"], "omega": [15, 20], "start": 1}
+    )
+    return yaml.safe_dump(study)
+
+
+def subjects():
+    """Of each figure its title and x axis, and of each method its look."""
+    found = load_run("out")._results
+    charts = [chart for number in found.tables for kind in KINDS for chart in charts_of(found, kind, number)]
+    titles = {chart.name: (chart.title, chart.x.label) for chart in charts + profile.charts(found)}
+    return titles | {series.label: series.look for chart in charts for series in chart.series if series.label}
+
+
+@pytest.mark.renders
+def test_an_article_is_typeset_again_after_a_revision(run):
+    assert run(STUDY)[0] == 0
+    before, names = subjects(), sorted(path.name for path in Path("out/figures").glob("*.pdf"))
+    assert {"sweep-2.pdf", "history-2.pdf"} < set(names)
+    figures = "\n".join(rf"\begin{{figure}}\includegraphics{{out/figures/{name}}}\end{{figure}}" for name in names)
+    for study in (None, revised(STUDY)):
+        assert study is None or run(study)[0] == 0
+        tables = sorted(Path("out/tables").glob("*.tex"))
+        Path("out/tables.list").write_text("\n".join(rf"\input{{{path.as_posix()}}}" for path in tables))
+        for columns in ("onecolumn", "twocolumn"):
+            source = Path(f"{columns}.tex").resolve()
+            source.write_text(ARTICLE.replace("COLUMNS", columns).replace("FIGURES", figures))
+            typeset(source)
+            assert not re.search("undefined|Overfull", typeset(source))
+            assert r"\newlabel{tab:results-1}{{2}" in source.with_suffix(".aux").read_text()
+    assert subjects().items() > before.items()
+    assert not re.search(r"Tables?[ ~]\d|sigma.?_min", Path("out/setup.tex").read_text())
+
+
+def test_what_differs_is_in_a_table_and_what_is_shared_in_a_sentence(run):
+    run(STUDY)
+    sentences, _, table = Path("out/setup.tex").read_text().partition("tabular")
+    assert "The start is $x^0 = 0$." in sentences
+    assert "10^{-6}" not in sentences
+    first, second = (line for line in table.splitlines() if "10^{" in line)
+    assert all(text in first for text in (r"\ref{tab:results-1}", "10^{-6}", "50 steps", "3 random instances"))
+    assert all(text in second for text in (r"\ref{tab:results-2}", "10^{-9}", "5000 steps"))
+    assert all(text in sentences for text in ("uniform in $[-10, 10]$", r"\omega_{\exp}", "solve the most instances"))
+
+
+@given(st.lists(st.lists(st.sampled_from("ABCDEFGH"), min_size=1, unique=True), min_size=1, max_size=4))
+def test_a_rerun_keeps_every_look_and_gives_none_twice(tables):
+    cells = [cell(label, table=number).cell for number, own in enumerate(tables, 1) for label in own]
+    before = looks_of(cells[::2], {})
+    after = looks_of(cells, before)
+    assert after.items() >= before.items()
+    assert len(set(after.values())) == len(after)
+
+
+@pytest.mark.parametrize(("kinds", "names"), [("[]", set()), ("cpu", {"cpu-1"}), ("[Sweep]", {"sweep-1"})])
+def test_only_the_named_kinds_are_drawn(run, cli, kinds, names):
+    study = "tables: {example: 1, mu: 4}\nsizes: [3, 4]\nomega: [15, 20, 25]\nfigures: {kinds: %s}"
+    status, output = run(study % kinds)[:2]
+    assert (status, "figures/" in output) == (0, bool(names))
+    assert {path.stem for path in Path("out").glob("figures/[!.]*")} == names
+    assert cli("verify", "out")[0] == 0
+
+
+def test_a_flat_sweep_and_a_single_step_are_not_drawn(run):
+    methods = "{name: rgn, parameters: {theta: [0.9, 1]}}"
+    run(f"tables: {{example: 1, mu: 4}}\nsizes: 3\nmethods: {methods}\nstopping: {{tol: 0.99}}")
+    assert [row["it"] for row in results("out")] == ["1"]
+    assert not list(Path("out").glob("figures/*"))
+
+
+@pytest.mark.parametrize("layout", ["paper", "methods", "transposed", "parameter"])
+def test_a_quantity_of_the_problem_is_shown_once(run, cli, layout):
+    study = "tables: {problem: tridiagonal-ave}\nsizes: 3\nomega: [1, 2]\ncolumns: [it, nu]\nlayout: "
+    assert run(study + layout)[0] == 0
+    assert [float(row["nu"]) for row in results("out")] == pytest.approx([1 / (4 - 2**0.5)] * 2)
+    entries = [text for row in read_csv("out/tables/table-1.csv") for text in row.values()]
+    assert entries.count("0.3867") == (2 if layout == "parameter" else 1)  # there, each method has a column
+    assert cli("verify", "out")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("math", "latex"),
+    [(r"\lambda_\max", r"\lambda_{\max}"), (r"x^\bar{a}", r"x^{\bar{a}}"), ("x^2'", "x^2{}'"), ("x'^2", "x'^2")],
+)
+def test_braces_that_only_latex_needs(math, latex):
+    assert with_braces(math) == latex
+
+
+def test_a_family_is_described_only_for_the_cases_that_it_is_true_of(run):
+    cases = "[{label: usual}, {label: ones, solution: 1}]"
+    run(f"tables: [{{example: 1, mu: 4, cases: {cases}}}, {{example: 2, mu: 4}}]\nsizes: 3\nmethods: mn\nomega: 4")
+    lines = Path("out/setup.tex").read_text().splitlines()
+    assert r"In each problem, $M = \hat M + \mu I$." in lines
+    (usual,) = (line for line in lines if "(1, 2, 1, 2" in line)
+    assert usual.startswith(r"In Table~\ref{tab:results-2} and ``usual'' of Table~\ref{tab:results-1}, ")
+    assert any(line.startswith(r"We use the shift $\Omega = \omega I$") for line in lines)
+
+
+def test_failures_that_the_config_allows_get_no_warning(run):
+    study = "tables: {example: 1, mu: -4}\nsizes: 4\nmethods: {name: picard, may_fail: %s}"
+    assert ["Warnings" in run(study % allowed)[1] for allowed in ("true", "false")] == [False, True]
