@@ -124,7 +124,13 @@ def test_a_quantity_of_the_problem_is_shown_once(run, cli, layout):
 
 @pytest.mark.parametrize(
     ("math", "latex"),
-    [(r"\lambda_\max", r"\lambda_{\max}"), (r"x^\bar{a}", r"x^{\bar{a}}"), ("x^2'", "x^2{}'"), ("x'^2", "x'^2")],
+    [
+        (r"\lambda_\max", r"\lambda_{\max}"),
+        (r"x^\bar{a}", r"x^{\bar{a}}"),
+        ("x^2'", "x^2{}'"),
+        ("x'^2", "x'^2"),
+        (r"x^2\rm'", r"x^2\rm{}'"),
+    ],
 )
 def test_braces_that_only_latex_needs(math, latex):
     assert with_braces(math) == latex

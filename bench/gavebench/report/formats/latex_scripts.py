@@ -25,7 +25,7 @@ def _sequence(tokens: list[str]) -> str:
             if side in scripts and not (last == "'" and side == "^"):  # TeX joins only what follows a prime at once
                 text, scripts = text + "{}", set()
             scripts.add(side)
-        elif tokens[-1] != " ":
+        elif tokens[-1] not in (" ", r"\rm", r"\bf", r"\it"):  # these set nothing that could carry a script
             scripts = set()
         last = tokens[-1]
         text += _item(tokens)
