@@ -33,7 +33,11 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits a
         ("", {"NUMBA_DISABLE_JIT": "1"}),
         ("import numba.core.caching as private; del private.FunctionCache", {}),
         ("import numba.extending as private; del private.get_cython_function_address", {}),
-        ("import scipy; scipy.__config__.CONFIG['Build Dependencies']['blas']['cython blas ilp64'] = True", {}),
+        (
+            "import scipy.sparse.linalg\n"  # SciPy itself reads this entry while it is imported
+            "scipy.__config__.CONFIG['Build Dependencies']['blas']['cython blas ilp64'] = True",
+            {},
+        ),
     ],
 )
 def test_scipy_takes_over_with_one_notice(before, environment):

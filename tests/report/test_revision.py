@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 from gavebench import load_run
 from gavebench.report.figures import KINDS, charts_of, profile
 from gavebench.report.formats.latex_scripts import with_braces
+from gavebench.report.setup.paragraph import setup_paragraph
 from gavebench.store.info import looks_of
 from helpers import read_csv, results, typeset
-from made_up import cell
+from made_up import cell, results_of
 
 STUDY = """\
 sizes: [8, 12]
@@ -149,3 +150,34 @@ def test_a_family_is_described_only_for_the_cases_that_it_is_true_of(run):
 def test_failures_that_the_config_allows_get_no_warning(run):
     study = "tables: {example: 1, mu: -4}\nsizes: 4\nmethods: {name: picard, may_fail: %s}"
     assert ["Warnings" in run(study % allowed)[1] for allowed in ("true", "false")] == [False, True]
+
+
+def test_a_count_that_is_minimised_is_stated_for_its_own_table(run):
+    tables = "[{problem: tridiagonal-ave}, {problem: tridiagonal-ave, minimize: inner}]"
+    assert run(f"tables: {tables}\nsizes: 5\nmethods: picard-hss\nomega: [2, 4]")[0] == 0
+    (line,) = (line for line in Path("out/setup.tex").read_text().splitlines() if "``inner''" in line)
+    assert re.findall(r"tab:results-\d", line) == ["tab:results-2"]
+
+
+def test_two_bare_tables_with_one_caption_are_told_apart(run):
+    tables = "[{problem: tridiagonal-ave}, {problem: tridiagonal-ave, stopping: {tol: 0.001}}]"
+    run(f"tables: {tables}\nsizes: 5\nmethods: picard\nfloat: false")
+    (line,) = (line for line in Path("out/setup.tex").read_text().splitlines() if "0.001" in line)
+    assert "table-2.tex" in line
+
+
+@pytest.mark.parametrize(("fate", "names"), [(5, ["profile", "profile-table-2"]), (None, ["profile-table-2"])])
+def test_a_profile_keeps_its_name_while_an_earlier_one_lacks_results(fate, names):
+    found = results_of(cell("A"), cell("B", fate), cell("C", table=2), cell("D", table=2))
+    assert [chart.name for chart in profile.charts(found)[::2]] == names
+
+
+def test_bold_type_is_explained_where_a_method_fails():
+    found = results_of(cell("A", "far"), cell("B", 7), look={"bold": True})
+    assert "Among the methods that solve a problem, bold type marks" in setup_paragraph(found)
+
+
+def test_the_eigenvalues_of_a_projected_method_are_those_of_its_matrix(run):
+    run("tables: {example: 1, mu: 4}\nsizes: 3\nmethods: [pgs, mgs, picard]\nomega: 1\ncolumns: [it, lambda_min]")
+    of_m = 8 - 2 * 2**0.5
+    assert [float(row["lambda_min"]) for row in results("out")] == pytest.approx([of_m, of_m, of_m + 1])

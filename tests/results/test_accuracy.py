@@ -107,6 +107,12 @@ def noisy(*cells, **about):
     return [each.cell.key for each in found.rows if found.accuracy.is_noisy(each)]
 
 
+@pytest.mark.parametrize(("waits", "is_steady"), [((0, 0), True), ((0.5, 0), True), ((0.5, 0.5), False)])
+def test_whether_any_problem_had_steady_times(waits, is_steady):
+    busy = [cell("A", n=n, cpu=[{"cpu": 1, "waited": wait}] * 3) for n, wait in zip((4, 9), waits, strict=True)]
+    assert results_of(*busy, cell("B", n=4), cell("B", n=9)).accuracy.has_a_steady_problem is is_steady
+
+
 def steady(**more):
     return [each for n in range(10, 20) for each in rivals(n, **more)]
 

@@ -122,6 +122,8 @@ def bold(*cells, **more):
         ([cell("A", [{"it": 5.001}, 5]), cell("B", [5, 5]), cell("C", [{"it": 5.04}, 5])], ["AB", "ABC"]),
         ([cell("A", "far"), cell("B", NO)], ["", ""]),
         ([cell("A"), cell("B", None)], ["", ""]),
+        ([cell("A"), cell("B", "error")], ["", ""]),
+        ([cell("A"), cell("B", NO)], ["A", "A"]),
         ([cell("A"), cell("B", 6, cpu=[])], ["A", ""]),
         ([cell("A", NO), cell("B", NO), cell("A", 6, n=9, cpu=2), cell("B", n=9)], ["B", "B"]),
     ],
@@ -140,6 +142,12 @@ def test_bold(cells, marked):
 )
 def test_a_run_before_format_5_keeps_its_bold_type(cells, marked):
     assert bold(*cells, has_rounds=False)[1] == marked
+
+
+def test_nothing_is_bold_at_published_parameters_where_a_rival_has_none():
+    printed = {"sweep": {1: 5}, "published": {"omega": 1}}
+    found = results_of(cell("A", **printed), cell("B"), cell("A", n=9, **printed), cell("B", n=9, **printed))
+    assert {each.cell.problem.n for each, _ in best_entries(found.published, found.accuracy)} == {9}
 
 
 def test_bold_by_the_median():

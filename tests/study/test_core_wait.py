@@ -40,7 +40,9 @@ def test_a_wait_between_two_readings_is_in_both_clocks(monkeypatch):
     assert Stopwatch().lap() == (6, 5)
 
 
-@pytest.mark.skipif(not core_wait._SCHEDULER.exists(), reason="only Linux counts the wait for a core")
+@pytest.mark.skipif(
+    sys.platform != "linux" or not core_wait._SCHEDULER.exists(), reason="only Linux counts the wait for a core"
+)
 def test_the_wait_behind_another_process_is_seen():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})

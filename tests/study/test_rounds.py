@@ -253,17 +253,21 @@ def test_a_cell_that_has_lost_its_work_stays_in_its_table(again, run):
 
 
 @pytest.mark.parametrize(
-    ("busy", "line"),
+    ("busy", "line", "printed"),
     [
-        ("2/", "good to about 2%. Much less sure: Table 2, n = 4² (the machine was busy)."),
-        ("", "may be off by 2% or more: no problem had steady times."),
+        (
+            "2/",
+            "good to about 2%. Much less sure: Table 2, n = 4² (the machine was busy).",
+            r"1 problem in Table~\ref{tab:results-2} are much less sure",
+        ),
+        ("", "may be off by 2% or more: no problem had steady times.", r"by 2\% or more"),
     ],
 )
-def test_the_last_line_allows_for_a_busy_machine(again, cli, busy, line):
+def test_the_last_line_allows_for_a_busy_machine(again, cli, busy, line, printed):
     again("--repeats", 8)
     edit_records("out", lambda r: r | {"cpu": 1.0, "waited": 0.5 * r["cell"].startswith(busy)} if "cpu" in r else r)
     assert line in cli("report", "out")[1]
-    assert "less sure" in Path("out/setup.tex").read_text()
+    assert printed in Path("out/setup.tex").read_text()
 
 
 def test_the_last_line_names_a_problem_that_is_much_worse(again, cli):

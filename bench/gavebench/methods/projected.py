@@ -14,6 +14,7 @@ from gavebench.methods.registry import register_method
 from gavebench.methods.row_by_row import SECONDS_A_ROW
 from gavebench.methods.steps import Step
 from gavebench.problems import Gave, Lcp, Vector
+from gavebench.problems.arrays import Operator
 from gavebench.problems.gave import as_lcp
 
 
@@ -24,6 +25,10 @@ class ProjectedSor(Method):
 
     alpha: float = 1.0
     takes_bounds: ClassVar[bool] = True
+
+    @classmethod
+    def split_matrix(cls, problem: Gave) -> Operator:
+        return as_lcp(problem).M_operator
 
     def check(self, problem: Gave) -> None:
         if (faulty := as_lcp(problem).M_operator.diagonal() <= 0).any():

@@ -21,12 +21,14 @@ _KEY = (
     "factorization included."
 )
 _OWN_KEY = "A parameter marked “exp” is the best of the points that its sweep tried."
-_PUBLISHED_KEY = "A value of ours that differs from the paper's is marked. CPU times are from different machines."
+_PUBLISHED_KEY = "A value of ours that differs from the paper's is marked."
 
 
 def page(results: Results, draw: Callable[[Chart], Picture]) -> list[Block]:
     config, is_replay = results.info.config, bool(results.published)
     key = f"{_KEY.format(config.timing.statistic)} {_PUBLISHED_KEY if is_replay else _OWN_KEY}"
+    if any(row.published and row.published.cpu for row in results.published):
+        key += " CPU times are from different machines."
     tables: list[Block] = [Heading("Tables"), Paragraph(key)]
     for number in results.tables:
         tables += _table(results, number, [draw(chart) for kind in KINDS for chart in charts_of(results, kind, number)])

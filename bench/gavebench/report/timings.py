@@ -27,7 +27,7 @@ def accuracy_line(accuracy: Accuracy) -> list[Block]:
         text = "Each CPU time is one sample, so we cannot say how good it is."
         return [Paragraph(text)] if accuracy.timed else []
     subject = "Ratios of CPU" if accuracy.has_ratios else "CPU times"
-    if {row.cell.place for row in accuracy.timed} == {row.cell.place for row in accuracy.much_worse}:
+    if not accuracy.has_a_steady_problem:
         text = f"{subject} may be off by {percent(move)} or more: no problem had steady times."
         return [Paragraph(f"{text} Use --retime on an idle machine.")]
     text = f"{subject} are good to about {percent(move)}"

@@ -96,6 +96,10 @@ class Accuracy:
         return on_a_bad_machine | {row for row, move in self.moves.items() if move > limit}
 
     @property
+    def has_a_steady_problem(self) -> bool:
+        return bool({row.cell.place for row in self.timed} - {row.cell.place for row in self.much_worse})
+
+    @property
     def typical_move(self) -> float | None:
         """Of the rest. None if that is not known."""
         moves = [move for row, move in self.moves.items() if row not in self.much_worse] or [*self.moves.values()]

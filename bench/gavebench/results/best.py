@@ -11,12 +11,13 @@ from gavebench.store import Point
 def best_entries(rows: list[Row], accuracy: Accuracy) -> set[tuple[Row, str]]:
     """The least IT and CPU on each problem, among the methods that solve the most.
 
-    No entry is the best while a rival's is missing. Times within noise of the least share the mark.
+    No entry is the best while a rival's is missing, or is an error. Times within noise of the least share the mark.
     """
     best: set[tuple[Row, str]] = set()
+    labels = {row.label for row in rows}
     for rivals in grouped(rows, lambda row: row.contest).values():
         most = max(row.solved_count for row in rivals)
-        if not most or not all(row.is_run for row in rivals):
+        if not most or {row.label for row in rivals if row.is_run and not row.has_error} != labels:
             continue
         leaders = [row for row in rivals if row.solved_count == most]
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from gavebench.config.values import is_random
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, symbol
 from gavebench.report.document import joined, named
@@ -9,7 +10,7 @@ from gavebench.report.formats.latex_text import escape
 from gavebench.report.setup import settings
 from gavebench.report.setup.families import LCPS, built_in_family, statements
 from gavebench.report.timings import invalid_times, percent, unsure_problems
-from gavebench.results import Results
+from gavebench.results import Results, Source
 from gavebench.store import Cell, RunInfo
 
 Describe = Callable[[Cell], str]
@@ -21,7 +22,7 @@ _LCP = (
 )
 _EIGENVALUES = (
     r"$\lambda_{\min}$ and $\lambda_{\max}$ are the extreme eigenvalues of the symmetric part of $A$, "
-    "or of $M$ for a modulus method."
+    "or of $M$ for a modulus method and for projected SOR."
 )
 _DEFINITIONS = {
     "rate": r"The rate is $(\mathrm{RES}_k / \mathrm{RES}_j)^{1/(k - j)}$, "
@@ -42,6 +43,11 @@ def setup_paragraph(results: Results) -> str:
     def unknown(cell: Cell) -> str:
         return "z" if cell.case_place in lcps else "x"
 
+    by_count = {row.cell.key for row in results.own if row.cell.swept and row.cell.minimize in row.outcome.counts}
+
+    def aim(cell: Cell) -> str:
+        return f"the least count ``{escape(cell.minimize)}'' before the fewest steps" if cell.key in by_count else ""
+
     sentences, differing = [_machine(info), _EQUATION, _LCP if lcps else "", *_families(cells, info)], []
     for sentence, describe in (
         ("We take {}.", lambda cell: settings.problem(cell, unknown(cell))),
@@ -51,12 +57,13 @@ def setup_paragraph(results: Results) -> str:
         ("An iteration stops when {}.", settings.tolerance),
         ("An iteration takes {}.", settings.limit),
         ("We use {}.", settings.parameters),
+        ("The search looks for {}.", aim),
     ):
         if len(phrases := set(map(describe, cells))) > 1:
             differing.append(describe)
         elif phrase := phrases.pop():
             sentences.append(sentence.format(phrase))
-    sentences += [*_symbols(cells, info), *_choice(results), *_timing(results)]
+    sentences += [*_symbols(cells, info), *_choice(results, bool(by_count)), *_timing(results)]
     if differing:
         sentences.append("The further settings are as follows.")
     text = "\n".join(filter(None, sentences))
@@ -94,6 +101,8 @@ def _symbols(cells: list[Cell], info: RunInfo) -> Iterator[str]:
         yield "The index $k$ counts them."
     if others := [cell for cell in cells if not cell.method.iterates_on_x and "x^0" in settings.start(cell)]:
         yield f"For {_labels(others)}, $x^0$ is the start of the method's own variable."
+    if any(is_random(cell.start) for cell in cells):
+        yield "A random start is independent of the problem, even where both have the same seed."
     if any(cell.problem.instances > 1 for cell in cells):
         yield "Each random instance has the next seed, and an entry is the mean over the instances that were solved."
     used = [name for table in info.tables.values() for name in table.columns]
@@ -131,7 +140,7 @@ def _where_it_holds(cells: list[Cell], describe: Describe) -> dict[tuple[str, st
 
 
 def _table(lines: list[tuple[str, str, str]]) -> str:
-    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.16, 0.24, 0.5))
+    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.15, 0.28, 0.48))
     text = ""
     for top in range(0, len(lines), _MOST_ROWS):
         rows = [" & ".join(rf"\raggedright {each}" for each in line) for line in lines[top : top + _MOST_ROWS]]
@@ -143,11 +152,13 @@ def _table(lines: list[tuple[str, str, str]]) -> str:
 
 def _references(numbers: Iterable[int], info: RunInfo, noun: bool = False) -> str:
     """An author's own tables shift the numbers. So a table is named by its label or, if it has none, by its caption."""
-    tables = {number: info.tables[number] for number in sorted(numbers)}
-    names = [
-        rf"\ref{{tab:results-{number}}}" if table.float else f"``{escape(table.caption, may_wrap=True)}''"
-        for number, table in tables.items()
-    ]
+    names, captions = [], [table.caption for table in info.tables.values()]
+    for number in sorted(numbers):
+        table = info.tables[number]
+        file = f" (table-{number}.tex)" if captions.count(table.caption) > 1 else ""
+        names.append(
+            rf"\ref{{tab:results-{number}}}" if table.float else f"``{escape(table.caption, may_wrap=True)}''{file}"
+        )
     return f"{'Table' if len(names) == 1 else 'Tables'}~{joined(names)}" if noun else ", ".join(names)
 
 
@@ -155,17 +166,17 @@ def _labels(cells: list[Cell]) -> str:
     return joined(dict.fromkeys(escape(named(cell.method), may_wrap=True) for cell in cells))
 
 
-def _choice(results: Results) -> Iterator[str]:
+def _choice(results: Results, names_a_count: bool) -> Iterator[str]:
     if not (swept := [row for row in results.own if row.cell.swept]):
         return
     marked = joined(dict.fromkeys(escape(f"{symbol(name)}_exp") for row in swept for name in row.cell.swept))
     most_solved = "solves the most instances, and then " if any(row.cell.problem.instances > 1 for row in swept) else ""
     yield "We searched the given values of the parameters for each method and problem."
-    yield f"We report the point that {most_solved}takes the fewest steps, and write it as {marked}."
+    opening = "Unless another count is named, we" if names_a_count else "We"
+    yield f"{opening} report the point that {most_solved}takes the fewest steps, and write it as {marked}."
     yield "Ties went to the least final RES, and then to the first point in the order given."
-    by_count = [row.cell for row in swept if row.cell.minimize in row.outcome.counts]
-    for name, own in grouped(by_count, lambda cell: cell.minimize).items():
-        yield f"For {_labels(own)} the least count ``{escape(name)}'' came before the fewest steps."
+    if any(row.source is Source.PUBLISHED for row in results.published):
+        yield "A table at published parameters has those in place of ours."
     if doubtful := sum(not row.ruled_out for row in swept):
         yield f"In {doubtful} of {count(len(swept), 'such sweep')}, not every point was ruled out."
 
@@ -179,17 +190,24 @@ def _timing(results: Results) -> Iterator[str]:
     yield "CPU is the elapsed time in seconds of a whole solve, set-up and factorization included."
     yield f"It is {'from one run' if repeats == [1] else f'the {timed[0].statistic} of {runs}'} on {thread_count}."
     yield "The solves ran one at a time after a warm-up, each with a new instance of its method."
-    if results.info.has_rounds and results.accuracy.has_ratios and repeats != [1]:
+    accuracy = results.accuracy
+    if results.info.has_rounds and accuracy.has_ratios and repeats != [1]:
         yield "All methods on one problem were timed side by side, equally often, taking turns to go first."
-        move = percent(results.accuracy.typical_move or 0)
-        yield escape(f"A second run would change most ratios of two CPU entries by less than {move}.")
-    if unsure := unsure_problems(results.accuracy):
-        yield f"The times of {count(len(unsure), 'problem')} are much less sure."
+        move = escape(percent(accuracy.typical_move or 0))
+        if accuracy.has_a_steady_problem:
+            yield f"A second run would change most ratios of two CPU entries by less than {move}."
+        else:
+            yield f"A second run may change the ratio of two CPU entries by {move} or more."
+    if not accuracy.has_a_steady_problem:
+        yield "No problem had steady times."
+    elif unsure := unsure_problems(accuracy):
+        tables = _references({row.cell.table for row in accuracy.much_worse}, results.info, noun=True)
+        yield f"The times of {count(len(unsure), 'problem')} in {tables} are much less sure than the others."
     yield from (escape(sentence, may_wrap=True) for sentence in invalid_times(timed))
     layouts = {table.layout for table in results.info.tables.values() if table.bold}
     if layouts - {"parameter"}:
-        yield "Bold type marks the least IT, the least CPU, and any CPU within noise of the least."
-        if any(row.cell.problem.instances > 1 for row in timed):
-            yield "Only the methods that solve the most instances of a problem are compared in this way."
+        solve = "solve the most instances of" if any(row.cell.problem.instances > 1 for row in timed) else "solve"
+        yield f"Among the methods that {solve} a problem, bold type marks the least IT and the least CPU."
+        yield "Any CPU within noise of the least is bold too."
     if "parameter" in layouts:
         yield "In a table over the values of a parameter, bold type marks the best entries of each column."
