@@ -88,6 +88,7 @@ def test_a_script_needs_no_guard(tmp_path):
     assert "ZeroDivisionError: division by zero, at `return 1 / 0`" in done.stdout
 
 
+@pytest.mark.filterwarnings("ignore:Proactor event loop")  # from zmq, on Windows
 def test_the_example_notebook(tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")

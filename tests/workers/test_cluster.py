@@ -23,8 +23,11 @@ class Cluster:
     def __init__(self, folder):
         self.folder, self.processes = folder, []
         self.scheduler = self._start("scheduler", "--port", "0")
-        wait_for(lambda: (folder / "s.json").exists() and (folder / "s.json").read_text().endswith("}"))
-        self.address = json.loads((folder / "s.json").read_text())["address"]
+
+    def wait_for_scheduler(self):
+        path = self.folder / "s.json"
+        wait_for(lambda: path.exists() and path.read_text().endswith("}"))
+        self.address = json.loads(path.read_text())["address"]
 
     def _start(self, *arguments, code="pass"):
         common = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file s.json".split()  # noqa: SIM905
@@ -53,11 +56,14 @@ class Cluster:
 def cluster(tmp_path_factory, cli):
     started = Cluster(tmp_path_factory.mktemp("cluster"))
     Path("slow.py").write_text(SLOW_PLUGIN)
-    yield started
-    for process in started.processes:
-        if process.poll() is None:
-            process.kill()
-        process.wait()
+    try:
+        started.wait_for_scheduler()
+        yield started
+    finally:
+        for process in started.processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
 
 
 def ended(run, status):

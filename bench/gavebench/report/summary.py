@@ -25,7 +25,8 @@ def terminal_tables(results: Results, always: bool) -> list[Block]:
     shown: list[list[list[str]]] = []
     for _, _, sheets in table_sets(results):
         new = {number: sheet for number, sheet in sheets.items() if sheet.rows not in shown}
-        blocks += [replace(sheet, caption=f"Table {number}. {sheet.caption}") for number, sheet in new.items()]
+        for number, sheet in new.items():
+            blocks += [Paragraph(""), replace(sheet, caption=f"Table {number}. {sheet.caption}")]
         shown += [sheet.rows for sheet in new.values()]
     return blocks
 
