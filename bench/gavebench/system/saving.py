@@ -57,7 +57,8 @@ def require_writable(path: Path) -> None:
         raise cannot_write(path, error) from None
     if stat.S_ISDIR(mode):
         raise cannot_write(path, OSError(errno.EISDIR, "it is a folder"))
-    if not mode & 0o222 or not os.access(path, os.W_OK):  # the mode counts for root too
+    # The mode counts for root too. On Windows, a device such as `nul` has none.
+    if (stat.S_ISREG(mode) and not mode & 0o222) or not os.access(path, os.W_OK):
         raise cannot_write(path, OSError(errno.EACCES, "it is read-only"))
 
 
