@@ -202,3 +202,11 @@ def test_the_stated_figure_is_true_of_real_rounds(shared, rounds, statistic):
 )
 def test_a_run_before_format_5_keeps_its_marks(statistic, cpu, is_noisy):
     assert noisy(cell(cpu=cpu), statistic=statistic, has_rounds=False) == ["1/4/A"] * is_noisy
+
+
+def test_two_rounds_give_a_figure_and_one_round_is_not_noisy():
+    def move(second):
+        return results_of(cell("A", cpu=[1, second]), cell("B", cpu=[1, 1])).accuracy.typical_move
+
+    assert move(1.5) > move(1)
+    assert noisy(cell("A", cpu=[1]), cell("B", cpu=[1])) == []

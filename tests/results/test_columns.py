@@ -4,7 +4,7 @@ import pytest
 
 from gavebench.results import exports
 from gavebench.results.columns import MEASURES
-from gavebench.store.records import Measured
+from gavebench.store.records import Measured, QuantityValues
 from made_up import cell, results_of
 
 NO = "diverged"
@@ -151,3 +151,9 @@ def test_the_lines_of_histories():
 def test_a_parameter_that_is_called_method_name_keeps_its_column():
     (line,) = exports.result_lines(results_of(cell(parameters={"method_name": 2})))
     assert (line["method_name"], line["run_method_name"]) == (2, "a")
+
+
+@pytest.mark.parametrize(("known", "shown"), [([1, 2], 1.5), ([1, None], None), ([1], None)])
+def test_a_quantity_is_a_mean_over_all_instances_solved_or_not(known, shown):
+    records = [QuantityValues(cell="", instance=k, values={"nu": value}) for k, value in enumerate(known)]
+    assert values("nu", cell("A", [5, NO], shown_quantities=["nu"], records=records)) == [shown]

@@ -124,6 +124,7 @@ def bold(*cells, **more):
         ([cell("A"), cell("B", None)], ["", ""]),
         ([cell("A"), cell("B", "error")], ["", ""]),
         ([cell("A"), cell("B", NO)], ["A", "A"]),
+        ([cell("A"), cell("B", NO), cell("A", NO, n=9), cell("B", n=9)], ["AB", "AB"]),
         ([cell("A"), cell("B", 6, cpu=[])], ["A", ""]),
         ([cell("A", NO), cell("B", NO), cell("A", 6, n=9, cpu=2), cell("B", n=9)], ["B", "B"]),
     ],
