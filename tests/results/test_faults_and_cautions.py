@@ -97,3 +97,9 @@ def test_counts_that_no_method_has():
     assert cautions.unknown_columns(results_of(counting, cell("A", None, table=2), look=look)) == [(1, "iner")]
     cells = [counting, cell("A", minimize="inner"), cell("C", minimize="iner"), cell("D", NO, minimize="other")]
     assert cautions.unknown_minimized(results_of(*cells)) == ["iner"]
+
+
+@pytest.mark.parametrize("findings", [[], ["IT differs"]])
+def test_a_run_that_is_unlike_its_original_has_not_succeeded(findings):
+    original = {"compared": 1, "agreeing": 1 - len(findings), "findings": findings}
+    assert bool(faults_of(results_of(cell(), original=original))) is bool(findings)

@@ -119,3 +119,9 @@ def test_the_published_values_of_the_cells(it):
     row = PublishedRow(1, None, 4, None, "A", {}, PublishedValues(it=it, line=2), None, False)
     faults = [] if it == "5" else [(Flaw.OTHER_PUBLISHED, made.cell.name, 2)]
     assert check_cells(results_of(made).info, [row]).faults == faults
+
+
+def test_right_published_values_do_not_hide_another_fault_of_the_cell():
+    printed = PublishedRow(1, None, 4, None, "A", {}, PublishedValues(it="5", line=2), None, False)
+    check = check_cells(results_of(cell(published={"it": "5"}, tol=0.1)).info, [printed])
+    assert [flaw for flaw, *_ in check.faults] == [Flaw.OTHER_CELL]
