@@ -345,3 +345,9 @@ def test_each_cell_keeps_its_own_verdict():
 def test_the_other_points_of_a_parameter_table_are_not_held_to_the_optimums_history():
     sweep = {1: {"it": 5, "history": [1, 0.1]}, 2: {"it": 6, "history": [1, 0.2]}}
     assert checked(cell(sweep=sweep, whole_curve=True), sweep).verdict is AGREES
+
+
+@pytest.mark.parametrize(("status", "is_same"), [("time limit", True), ("converged", False), (NO, False)])
+def test_only_a_time_limit_agrees_with_a_time_limit(status, is_same):
+    found, expected = outcome({"status": status, "it": 9}), outcome({"status": "time limit", "it": 7})
+    assert is_same_at_every_step(found, expected, CELL, []) is is_same
