@@ -5,6 +5,7 @@ One pinned table differs from 1.2.0's: a method that failed takes one column, an
 """
 
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -20,7 +21,7 @@ def test_the_output_is_as_it_was_released(cli, name):
     shutil.copytree(stored, "run", ignore=shutil.ignore_patterns("pinned"))
     assert cli("report", "run")[0] == 0
     for ours, pinned in zip(results("run"), read_csv(stored / "pinned/results.csv"), strict=True):
-        if pinned.get("rate"):  # a power, whose last bit depends on the system's C library
+        if sys.platform != "linux" and pinned.get("rate"):  # a power, whose last bit depends on the C library
             assert float(ours.pop("rate")) == pytest.approx(float(pinned.pop("rate")), rel=1e-14, abs=0)
         assert list(ours.items())[: len(pinned)] == list(pinned.items())
     tables = sorted(path.relative_to(stored / "pinned") for path in stored.glob("pinned/tables/**/table-*"))

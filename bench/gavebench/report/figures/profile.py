@@ -23,13 +23,14 @@ def charts(results: Results, table: int | None = None, *, for_files: bool = True
         number for number, each in zip(config.numbers, config.tables, strict=True) if "methods" in each.model_fields_set
     }
     groups = grouped(rows, lambda row: row.cell.table if row.cell.table in with_own else 0).values()
-    of_first_tables = [[row for row in own if row.cell.table == own[0].cell.table] for own in groups]
+    first_tables = [own[0].cell.table for own in groups]
+    labels = {number: {row.label for row in rows if row.cell.table == number} for number in first_tables}
     # The names do not depend on which results are there, so an interrupted run does not give one to another table.
-    with_rivals = [own for own in of_first_tables if len({row.label for row in own}) > 1]
+    with_rivals = [number for number in first_tables if len(labels[number]) > 1]
     found: list[Chart] = []
-    for own in with_rivals:
-        if profile := profile_of(rows, {row.label for row in own}):
-            name = "profile" if own is with_rivals[0] else f"profile-table-{own[0].cell.table}"
+    for number in with_rivals:
+        if profile := profile_of(rows, labels[number]):
+            name = "profile" if number == with_rivals[0] else f"profile-table-{number}"
             in_steps, in_time = (chart(results, profile, measure) for measure in ("it", "cpu"))
             found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
             found.append(replace(in_time, name=f"{name}-cpu", style=style))

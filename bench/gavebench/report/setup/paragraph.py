@@ -151,15 +151,18 @@ def _table(lines: list[tuple[str, str, str]]) -> str:
 
 
 def _references(numbers: Iterable[int], info: RunInfo, noun: bool = False) -> str:
-    """An author's own tables shift the numbers. So a table is named by its label or, if it has none, by its caption."""
-    names, captions = [], [table.caption for table in info.tables.values()]
-    for number in sorted(numbers):
-        table = info.tables[number]
-        file = f" (table-{number}.tex)" if captions.count(table.caption) > 1 else ""
-        names.append(
-            rf"\ref{{tab:results-{number}}}" if table.float else f"``{escape(table.caption, may_wrap=True)}''{file}"
-        )
+    names = [_table_name(number, info) for number in sorted(numbers)]
     return f"{'Table' if len(names) == 1 else 'Tables'}~{joined(names)}" if noun else ", ".join(names)
+
+
+def _table_name(number: int, info: RunInfo) -> str:
+    """An author's own tables shift the numbers. So a table is named by its label or, if it has none, by its caption."""
+    table = info.tables[number]
+    if table.float:
+        return rf"\ref{{tab:results-{number}}}"
+    name = f"``{escape(table.caption, may_wrap=True)}''"
+    is_shared = sum(each.caption == table.caption for each in info.tables.values()) > 1
+    return f"{name} (table-{number}.tex)" if is_shared else name
 
 
 def _labels(cells: list[Cell]) -> str:
