@@ -121,6 +121,11 @@ class Row:
         return self.outcome.merit(self.cell)
 
     @property
+    def minimized(self) -> str:
+        """What its sweep minimised: "it", unless the method reports the count that the config names."""
+        return self.cell.minimize if self.cell.minimize in self.outcome.counts else "it"
+
+    @property
     def repeats_its_sweep(self) -> bool:
         """Whether the timed solve took the steps that the sweep saw at this point."""
         return self.optimum is None or self.optimum.it == self.outcome.it

@@ -47,7 +47,7 @@ def _sharing_an_axis(rows: list[Row]) -> list[list[Row]]:
 
 
 def _are_alike(rows: list[Row]) -> bool:
-    if len({(row.cell.swept[0], _measure(row)) for row in rows}) > 1:
+    if len({(row.cell.swept[0], row.minimized) for row in rows}) > 1:
         return False
     values = [listed(row.cell.parameters[row.cell.swept[0]]) for row in rows]
     if any(isinstance(value, str | bool) for own in values for value in own):
@@ -56,20 +56,15 @@ def _are_alike(rows: list[Row]) -> bool:
     return all(high - low >= _LEAST_SHARE * (max(highs) - min(lows)) for low, high in zip(lows, highs, strict=True))
 
 
-def _measure(row: Row) -> str:
-    """What its sweep minimised."""
-    return row.cell.minimize if row.cell.minimize in row.outcome.counts else "it"
-
-
 def _height(row: Row, point: Outcome) -> float:
     """NaN unless the point solves as much as the best."""
     if point.solved_count(row.cell) < row.solved_count:
         return math.nan
-    return point.counts.get(_measure(row), point.it or 0)
+    return point.counts.get(row.minimized, point.it or 0)
 
 
 def curves(results: Results, rows: list[Row], published: list[Row]) -> Chart:
-    name, measure = rows[0].cell.swept[0], _measure(rows[0])
+    name, measure = rows[0].cell.swept[0], rows[0].minimized
     values = list(dict.fromkeys(value for row in rows for value in listed(row.cell.parameters[name])))
     has_words = any(isinstance(value, str | bool) for value in values)
 
@@ -121,7 +116,7 @@ def curves(results: Results, rows: list[Row], published: list[Row]) -> Chart:
 
 
 def heat_map(results: Results, row: Row) -> Chart:
-    names, measure, optimum = row.cell.swept[:2], _measure(row), row.optimum
+    names, measure, optimum = row.cell.swept[:2], row.minimized, row.optimum
     across, up = (listed(row.cell.parameters[name]) for name in names)
     best, points = tuple(row.parameters[name] for name in names), best_points(row, names)
     # The few points above this were only tried before the best was known.

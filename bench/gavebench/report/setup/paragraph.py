@@ -43,7 +43,7 @@ def setup_paragraph(results: Results) -> str:
     def unknown(cell: Cell) -> str:
         return "z" if cell.case_place in lcps else "x"
 
-    by_count = {row.cell.key for row in results.own if row.cell.swept and row.cell.minimize in row.outcome.counts}
+    by_count = {row.cell.key for row in results.own if row.cell.swept and row.minimized != "it"}
 
     def aim(cell: Cell) -> str:
         return f"the least count ``{escape(cell.minimize)}'' before the fewest steps" if cell.key in by_count else ""
