@@ -69,6 +69,8 @@ def test_the_nearest_release_counts():
     right, near, far = (Reading([shown], [OURS]) for shown in (OURS, WRONG, table(MN="6", GN="4")))
     assert judged(near, right) == judged(right, None) == ("agrees", [])
     assert judged(far, near) == judged(near, far) == ("differs", [Flaw.ENTRIES])
+    longer = Reading([WRONG, HEADLESS], [OURS, OURS])
+    assert judged(longer, Reading([], [OURS])) == ("not checked", [Flaw.NO_TABLE])
 
 
 def test_an_older_release_gave_times_four_decimals():

@@ -145,6 +145,11 @@ def test_a_run_before_format_5_keeps_its_bold_type(cells, marked):
     assert bold(*cells, has_rounds=False)[1] == marked
 
 
+def test_a_median_of_such_a_run_shares_bold_type_with_a_time_that_reaches_it():
+    cells = cell("A", cpu=[1, 1, 2, 2, 2]), cell("B", cpu=[2.1, 3, 3]), cell("C", cpu=[2.2, 3, 3])
+    assert bold(*cells, has_rounds=False, statistic="median")[1] == "AB"
+
+
 def test_nothing_is_bold_at_published_parameters_where_a_rival_has_none():
     printed = {"sweep": {1: 5}, "published": {"omega": 1}}
     found = results_of(cell("A", **printed), cell("B"), cell("A", n=9, **printed), cell("B", n=9, **printed))

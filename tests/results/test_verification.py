@@ -280,6 +280,12 @@ def test_a_sweep_that_says_that_nothing_converged_is_beaten_by_any_point_that_di
     assert checked(made, {1: NO, 2: 5}).better_point.it == 5
 
 
+def test_neither_a_failure_nor_the_optimums_own_point_is_a_better_point():
+    failed = cell(sweep={1: {"status": NO, "res": 1e-3}}, optimum={"parameters": None, "status": NO, "res": 1.0})
+    slower_when_timed = cell(sweep={1: 10}, replay={1: 30})
+    assert [results_of(made).rows[0].better_point for made in (failed, slower_when_timed)] == [None, None]
+
+
 def test_a_sweep_whose_own_point_contradicts_its_optimum():
     check = checked(cell(sweep={1: 30}, replay={1: 10}), {1: 10})
     assert (check.verdict, check.other_value) == (DIFFERS, ("IT in its sweep", 10, 30))
