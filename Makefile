@@ -3,9 +3,10 @@ PYTHON ?= python3
 OUT ?= results/paper
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PY := $(BIN)/python
+PYTEST := $(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-kernels test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-cluster test-kernels test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -23,7 +24,10 @@ compare: .venv/.runtime
 	@$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
 
 test: .venv/.dev
-	$(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) --ignore tests/workers/test_cluster.py $(ARGS)
+
+test-cluster: .venv/.dev
+	$(PYTEST) tests/workers/test_cluster.py $(ARGS)
 
 # The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
 test-kernels: .venv/.dev

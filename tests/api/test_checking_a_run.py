@@ -361,7 +361,7 @@ def test_a_printed_value_that_is_wrong_differs(cli, wrong):
 @pytest.mark.parametrize("layout", ["paper", "transposed", "methods"])
 @pytest.mark.parametrize("name", ["results.csv", "tables/table-1.csv"])
 def test_our_own_files_serve_as_printed_values(run, cli, layout, name):
-    config = f"tables: {{example: 2, mu: [2, 4], layout: {layout}}}\nsizes: [5, 6]\nomega: '4:1:22'\n"
+    config = f"tables: {{example: 2, mu: [2, 4], layout: {layout}}}\nsizes: [5, 6]\nomega: '4:6:22'\n"
     config += "methods: [mn, ssmn, gn]\n"
     run(config)
     Path("check.yaml").write_text(config + f"published: {{file: out/{name}}}")

@@ -47,6 +47,7 @@ LABELLED = {
     ],
     "sizes": [4, 5],
     "omega": [4, 5],
+    "stopping": {"max_iter": 60},
     "methods": [{"name": "mn", "label": label} for label in LABELS]
     + [{"name": "ssmn", "math": r"\mathrm{SSMN}(\hat\Omega)"}, {"name": "nj", "math": r"\text{NJ}_{α}^{\frac{1}{2}}"}],
 }
