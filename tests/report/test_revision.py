@@ -82,10 +82,19 @@ def test_what_differs_is_in_a_table_and_what_is_shared_in_a_sentence(run):
     sentences, _, table = Path("out/setup.tex").read_text().partition("tabular")
     assert "The start is $x^0 = 0$." in sentences
     assert "10^{-6}" not in sentences
+    assert "Table & For & Settings" in table
     first, second = (line for line in table.splitlines() if "10^{" in line)
     assert all(text in first for text in (r"\ref{tab:results-1}", "10^{-6}", "50 steps", "3 random instances"))
     assert all(text in second for text in (r"\ref{tab:results-2}", "10^{-9}", "5000 steps"))
     assert all(text in sentences for text in ("uniform in $[-10, 10]$", r"\omega_{\exp}", "solve the most instances"))
+
+
+def test_what_all_problems_share_comes_first_and_no_column_is_empty(run):
+    run("tables: [{example: 1, mu: 4}, {example: 2, mu: 2}]\nsizes: 3\nmethods: gn")
+    text = Path("out/setup.tex").read_text()
+    assert text.rindex("In each problem") < text.index("In Table")
+    assert "Table & Settings" in text
+    assert [line.count("&") for line in text.splitlines() if "&" in line] == [1, 1, 1]
 
 
 @given(st.lists(st.lists(st.sampled_from("ABCDEFGH"), min_size=1, unique=True), min_size=1, max_size=4))

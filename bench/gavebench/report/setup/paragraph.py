@@ -1,5 +1,6 @@
 """What all tables share is said in short sentences. What differs goes into one small table."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from gavebench.config.values import is_random
@@ -85,7 +86,8 @@ def _machine(info: RunInfo) -> str:
 def _families(cells: list[Cell], info: RunInfo) -> Iterator[str]:
     """Each statement once, with the tables of which it is true. Where a table's cases differ, those are named."""
     tables = grouped(cells, lambda cell: cell.table)
-    for statement in dict.fromkeys(each for cell in cells for each in statements(cell.problem)):
+    uses = Counter(each for cell in cells for each in statements(cell.problem))
+    for statement in sorted(uses, key=lambda each: uses[each] < len(cells)):  # those on every problem come first
         own = grouped((cell for cell in cells if statement in statements(cell.problem)), lambda cell: cell.table)
         whole = [number for number in own if len(own[number]) == len(tables[number])]
         places = [_references(whole, info, noun=True)] if whole else []
@@ -123,7 +125,7 @@ def _lines(cells: list[Cell], differing: list[Describe], info: RunInfo) -> list[
     lines = []
     for (numbers, case, text), own in sorted(same.items(), key=lambda group: bool(group[1][0][1])):
         methods = joined(method for _, method, _ in own)
-        lines.append((_references(numbers, info), ": ".join(filter(None, [case, methods])) or "all", text))
+        lines.append((_references(numbers, info), ": ".join(filter(None, [case, methods])), text))
     return lines
 
 
@@ -140,12 +142,17 @@ def _where_it_holds(cells: list[Cell], describe: Describe) -> dict[tuple[str, st
 
 
 def _table(lines: list[tuple[str, str, str]]) -> str:
-    columns = "".join(rf"p{{{share}\linewidth}}" for share in (0.15, 0.28, 0.48))
-    text = ""
-    for top in range(0, len(lines), _MOST_ROWS):
-        rows = [" & ".join(rf"\raggedright {each}" for each in line) for line in lines[top : top + _MOST_ROWS]]
+    if any(subject for _, subject, _ in lines):
+        header, shares = "Table & For & Settings", [0.15, 0.28, 0.48]
+        body = [[tables, subject or "all", phrases] for tables, subject, phrases in lines]
+    else:
+        header, shares = "Table & Settings", [0.15, 0.79]
+        body = [[tables, phrases] for tables, _, phrases in lines]
+    columns, text = "".join(rf"p{{{share}\linewidth}}" for share in shares), ""
+    for top in range(0, len(body), _MOST_ROWS):
+        rows = [" & ".join(rf"\raggedright {each}" for each in line) for line in body[top : top + _MOST_ROWS]]
         parts = [r"\begin{center}\small\setlength{\tabcolsep}{0.015\linewidth}", rf"\begin{{tabular}}{{{columns}}}"]
-        parts += [r"\toprule", r"Table & For & Settings \\", r"\midrule", *(rf"{row} \tabularnewline" for row in rows)]
+        parts += [r"\toprule", rf"{header} \\", r"\midrule", *(rf"{row} \tabularnewline" for row in rows)]
         text += "\n".join([*parts, r"\bottomrule", r"\end{tabular}\end{center}"]) + "\n"
     return text
 
