@@ -6,7 +6,7 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-cluster test-kernels test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-workers test-kernels test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -24,10 +24,10 @@ compare: .venv/.runtime
 	@$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
 
 test: .venv/.dev
-	$(PYTEST) --ignore tests/workers/test_cluster.py $(ARGS)
+	$(PYTEST) --ignore tests/workers $(ARGS)
 
-test-cluster: .venv/.dev
-	$(PYTEST) tests/workers/test_cluster.py $(ARGS)
+test-workers: .venv/.dev
+	$(PYTEST) tests/workers $(ARGS)
 
 # The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
 test-kernels: .venv/.dev

@@ -12,7 +12,7 @@ FILES = {
     "study.yaml": """\
 tables: [{problem: chain}]
 sizes: [8, 12]
-omega: {start: 1, stop: 4, step: 0.25}
+omega: {start: 1, stop: 4, step: 0.5}
 methods: [mine, other, ssmn, picard]
 """,
     "helper.py": "def factor():\n    return 1.5\n",
