@@ -296,6 +296,7 @@ class Config(Settings):
     backend: Annotated[str, AnyCase] = "auto"
     conditions: bool = False
     published: PublishedSource | None = None
+    share: Annotated[list[Annotated[str, Field(min_length=1)]], OneOrMore] = []
     claims: Annotated[list[Claim], OneOrMore] = []
     only: Annotated[list[Selection], OneOrMore] = []
 

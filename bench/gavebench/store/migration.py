@@ -27,6 +27,8 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
         info["machine"]["host"] = info["machine"].pop("id", "")
         for problem in (cell["problem"] for cell in info["cells"]):
             problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
+    if info["format"] == 5:
+        info = info | {"format": 6}
     return info
 
 
