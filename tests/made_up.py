@@ -13,7 +13,8 @@ from gavebench.grouping import grouped
 from gavebench.results.results import Results
 from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
 from gavebench.store.folder import Run
-from gavebench.store.info import Code, Machine, RunInfo, TableInfo
+from gavebench.store.info import Code, RunInfo, TableInfo
+from gavebench.store.machine import Machine
 from gavebench.store.records import Optimum, Outcome, Point, Records, Sample, Solution, over_instances
 
 RES = 5e-8

@@ -6,7 +6,8 @@ import pytest
 
 from gavebench import InputError
 from gavebench.results.comparisons import PARTS, Pairing, Side, shared_seconds
-from gavebench.store.info import Code, Launch, Machine
+from gavebench.store.info import Code, Launch
+from gavebench.store.machine import Machine
 from made_up import cell, results_of
 
 NO = "diverged"

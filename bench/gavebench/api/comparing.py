@@ -14,8 +14,9 @@ from gavebench.config.published import read_published
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.planning.matching import PAPERS_VALUES
-from gavebench.report.comparison import writing
 from gavebench.report.comparison.answer import answer, setbacks
+from gavebench.report.comparison.lines import cell_lines, overall_lines
+from gavebench.report.comparison.writing import write_comparison
 from gavebench.report.document import Paragraph
 from gavebench.results import Results
 from gavebench.results.comparisons import Pairing, Side
@@ -45,11 +46,11 @@ class Comparison(Shown):
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        return pd.DataFrame(writing.overall_lines(self._pairings))
+        return pd.DataFrame(overall_lines(self._pairings))
 
     @cached_property
     def cells(self) -> pd.DataFrame:
-        return pd.DataFrame(writing.cell_lines(self._pairings))
+        return pd.DataFrame(cell_lines(self._pairings))
 
     @property
     def setbacks(self) -> list[str]:
@@ -91,7 +92,7 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
             f"'{PAPER}' stands for the published timings. For the run in the folder of that name, write ./{PAPER}"
         )
     if out is not None:
-        writing.write_comparison(pairings, Path(out))
+        write_comparison(pairings, Path(out))
     return Comparison(pairings, notes)
 
 

@@ -26,7 +26,7 @@ from gavebench.results.verification import check_run_again
 from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.runner import Options, run_plan
 from gavebench.study.stored_cells import chosen_rows
-from gavebench.study.unpacking import Unpacked, unpacked
+from gavebench.study.unpacking import unpacked
 from gavebench.usercode.plugins import Plugin, load_plugins
 from gavebench.workers.starting import stop_server
 
@@ -168,7 +168,7 @@ def perform(
             original = Results(open_run(Path(given)))
             refuse_to_write_into(Path(given), request.out)
             inputs = stack.enter_context(unpacked(original.info, Path(given), request.run_code))
-            source, paths = _kept_config(inputs, Path(given), request), paths + inputs.plugins
+            source, paths = inputs.study(request.run_code), paths + inputs.plugins
         else:
             source = load_config(given)
         plan = make_plan(request.applied_to(source), request.selection, stack.enter_context(plugins_loaded(paths)))
@@ -208,12 +208,3 @@ def plugins_loaded(paths: Iterable[Path]) -> Iterator[tuple[Plugin, ...]]:
         yield plugins
     finally:
         load_plugins([])
-
-
-def _kept_config(inputs: Unpacked, folder: Path, request: StudyFlags) -> ConfigFile:
-    if inputs.code and not request.run_code:
-        names = ", ".join(inputs.code)
-        raise InputError(f"{folder} holds its author's code. Read these files first: {names}. Then add --run-code")
-    source = load_config(inputs.config)
-    inputs.check_paths(source.config)
-    return source

@@ -2,5 +2,6 @@
 
 from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
 from gavebench.store.folder import Journal, Run
-from gavebench.store.info import Code, Machine, RunInfo, TableInfo
+from gavebench.store.info import Code, RunInfo, TableInfo
+from gavebench.store.machine import Machine
 from gavebench.store.records import Measured, Optimum, Outcome, Point, Record, Records, Sample, Solution, key_of

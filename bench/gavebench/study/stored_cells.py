@@ -15,8 +15,9 @@ from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
-from gavebench.study.runner import Options, begin, describe_launch, describe_plan, end, time_run, workers_for
+from gavebench.study.runner import Options, describe_launch, describe_plan, time_run, workers_for
 from gavebench.study.solving_again import solve_again
+from gavebench.study.storing import begin, end
 from gavebench.study.timing import TimingStage
 from gavebench.study.unpacking import Unpacked
 from gavebench.usercode.plugins import REGISTRIES, plugin_of

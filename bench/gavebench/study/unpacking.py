@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 
-from gavebench.config.loading import load_config
+from gavebench.config.loading import ConfigFile, load_config
 from gavebench.config.published import read_published
 from gavebench.config.schema import Config
 from gavebench.errors import InputError
@@ -56,6 +56,15 @@ class Unpacked:
         path = self.config.parent / name
         self._inside(split_source(str(path))[0], shown_as=name)
         return path
+
+    def study(self, run_code: bool) -> ConfigFile:
+        """The config, for doing the whole study again."""
+        if self.code and not run_code:
+            advice = f"Read these files first: {', '.join(self.code)}. Then add --run-code"
+            raise InputError(f"{self._folder} holds its author's code. {advice}")
+        source = load_config(self.config)
+        self.check_paths(source.config)
+        return source
 
     def in_the_runs_terms(self, error: InputError) -> str:
         """The reader knows nothing of the temporary folder, and has typed no --plugin."""

@@ -10,12 +10,12 @@ from gavebench.report.document import joined, named
 from gavebench.report.formats.latex_text import escape
 from gavebench.report.setup import settings
 from gavebench.report.setup.families import LCPS, built_in_family, statements
+from gavebench.report.setup.machine import machine_sentence
 from gavebench.report.timings import invalid_times, percent, unsure_problems
 from gavebench.results import Results, Source
 from gavebench.store import Cell, RunInfo
 
 Describe = Callable[[Cell], str]
-_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba"}
 _EQUATION = "The problems have the form $Ax - B|x| = b$, with $n$ unknowns."
 _LCP = (
     r"A linear complementarity problem asks for $z \ge 0$ with $Mz + q \ge 0$ and $z^T(Mz + q) = 0$. "
@@ -49,7 +49,7 @@ def setup_paragraph(results: Results) -> str:
     def aim(cell: Cell) -> str:
         return f"the least count ``{escape(cell.minimize)}'' before the fewest steps" if cell.key in by_count else ""
 
-    sentences, differing = [_machine(info), _EQUATION, _LCP if lcps else "", *_families(cells, info)], []
+    sentences, differing = [machine_sentence(info), _EQUATION, _LCP if lcps else "", *_families(cells, info)], []
     for sentence, describe in (
         ("We take {}.", lambda cell: settings.problem(cell, unknown(cell))),
         ("Each problem has {}.", settings.instances),
@@ -69,18 +69,6 @@ def setup_paragraph(results: Results) -> str:
         sentences.append("The further settings are as follows.")
     text = "\n".join(filter(None, sentences))
     return f"\\begin{{sloppypar}}\n{text}\n\\end{{sloppypar}}\n{_table(_lines(cells, differing, info))}"
-
-
-def _machine(info: RunInfo) -> str:
-    machine = info.machine
-    parts = [count(machine.cores, "core")] if machine.cores else []
-    if machine.memory:
-        parts.append(f"{machine.memory / 2**30:.0f} GiB of memory")
-    hardware = (machine.cpu or "an unnamed processor") + (f" ({', '.join(parts)})" if parts else "")
-    software = [f"gavebench {info.code.version}", machine.python]
-    software += [f"{_LIBRARIES.get(name, name)} {each}" for name, each in machine.libraries.items() if each != "absent"]
-    system = f" under {machine.system}" if machine.system else ""
-    return escape(f"The experiments ran on {hardware}{system}, with {joined(filter(None, software))}.", may_wrap=True)
 
 
 def _families(cells: list[Cell], info: RunInfo) -> Iterator[str]:
