@@ -1,5 +1,6 @@
 """Tell a user's own code from a library's, and show an exception by the user's own lines."""
 
+import io
 import linecache
 import re
 import sys
@@ -72,4 +73,4 @@ def describe_error(error: BaseException) -> str:
 
 def remember_source(file: str, source: str) -> None:
     """So that an error shows its line where the file is absent, or has been edited since."""
-    linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
+    linecache.cache[file] = (len(source), None, io.StringIO(source).readlines(), file)

@@ -3,24 +3,24 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import spec_from_file_location
+from importlib.util import decode_source, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import gavebench.solver  # noqa: F401  (the built-in methods come first)
 from gavebench.errors import InputError, blaming
-from gavebench.files.text import read_text
+from gavebench.files.sources import Sources, read_all
+from gavebench.files.text import decode
 from gavebench.methods.measures import MEASURES
 from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
 from gavebench.registry import Registered, Registry
+from gavebench.usercode import numba_caches
 from gavebench.usercode.origins import describe_error, is_library_file, remember_source
 
 REGISTRIES: tuple[Registry[Any], ...] = METHODS, FAMILIES, TESTS, MEASURES
@@ -33,20 +33,50 @@ class SourceFile:
     name: str
     path: str
     text: str
+    source: bytes
+    """The file's own bytes, in the encoding that its `# coding:` line names."""
+
+    @classmethod
+    def read(cls, name: str, path: Path) -> "SourceFile":
+        source = _bytes_of(path)
+        return cls(name, str(path), _text_of(source), source)
 
 
 @dataclass(frozen=True)
 class Plugin:
     path: str
     text: str
+    source: bytes
+    """The file's own bytes, in the encoding that its `# coding:` line names."""
     beside: tuple[SourceFile, ...]
     """The modules in its folder that its import statements name."""
 
     @classmethod
     def read(cls, path: Path) -> "Plugin":
         with blaming(f"--plugin {path}"):
-            text, whole = read_text(path), path.absolute()
-            return cls(str(whole), text, tuple(modules_imported(text, whole.parent)))
+            source = _bytes_of(path)
+            text = _text_of(source)
+            whole = path.absolute()
+            return cls(str(whole), text, source, tuple(modules_imported(text, whole.parent)))
+
+
+def _bytes_of(path: Path) -> bytes:
+    with Sources().open(str(path)) as stream:
+        return read_all(stream)
+
+
+def _is_utf_16(source: bytes) -> bool:
+    """Windows PowerShell writes files in that encoding, which Python itself cannot read."""
+    return b"\0" in source
+
+
+def _text_of(source: bytes) -> str:
+    if _is_utf_16(source):
+        return decode(source)
+    try:
+        return decode_source(source)
+    except (SyntaxError, UnicodeError, LookupError):  # running it will say so
+        return decode(source)
 
 
 class _Importer(MetaPathFinder):
@@ -63,7 +93,7 @@ class _Importer(MetaPathFinder):
             found = None if name.partition(".")[0] in sys.stdlib_module_names else PathFinder.find_spec(name, path)
             if not (found and found.origin and found.origin.endswith(".py")) or is_library_file(found.origin):
                 return None
-            self.sources[name] = SourceFile(name, found.origin, read_text(Path(found.origin)))
+            self.sources[name] = SourceFile.read(name, Path(found.origin))
         return spec_from_file_location(name, self.sources[name].path, loader=_Loader(name, self.sources[name].path))
 
 
@@ -76,27 +106,8 @@ class _Loader(SourceFileLoader):
         is_folder_alone = not source.text and not Path(source.path).exists()
         if source not in _IMPORTER.plugins and not is_folder_alone:
             sys.audit("gavebench.module", source.path, source.text)
-        if "numba" in source.text:
-            with suppress(ImportError):
-                _ignore_numba_caches()
-        exec(compile(source.text, source.path, "exec"), vars(module))
-
-
-@cache
-def _ignore_numba_caches() -> None:
-    """Of users' functions, while plugins are loaded. numba's cache does not see an edit of a helper in another file."""
-    from numba.core.caching import Cache
-
-    usual = Cache.__init__
-
-    def set_up(self: Any, function: Any) -> None:
-        if _IMPORTER in sys.meta_path and not is_library_file(function.__code__.co_filename):
-            self._cache_path = None
-            self.disable()
-        else:
-            usual(self, function)
-
-    Cache.__init__ = set_up
+        code = compile(source.text if _is_utf_16(source.source) else source.source, source.path, "exec")
+        exec(code, vars(module))
 
 
 _IMPORTER = _Importer()
@@ -115,10 +126,11 @@ def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] |
     for source in [*(more_modules or ()), *(source for plugin in plugins for source in plugin.beside)]:
         _add_source(source)
     for number, plugin in enumerate(plugins):
-        _IMPORTER.plugins.append(SourceFile(_module_name(plugin, number), plugin.path, plugin.text))
+        _IMPORTER.plugins.append(SourceFile(_module_name(plugin, number), plugin.path, plugin.text, plugin.source))
         _add_source(_IMPORTER.plugins[-1])
     if plugins or more_modules is not None:
         sys.meta_path.insert(0, _IMPORTER)
+        numba_caches.ignore()
     for plugin, source in zip(plugins, _IMPORTER.plugins, strict=True):
         before = [dict(registry) for registry in REGISTRIES]
         try:
@@ -172,6 +184,7 @@ def _unload() -> None:
     sys.modules.update(_hidden_modules)
     if _IMPORTER in sys.meta_path:
         sys.meta_path.remove(_IMPORTER)
+    numba_caches.allow()
     sys.path[:] = [entry for entry in sys.path if entry not in _IMPORTER.folders]
     for kept in (_hidden_modules, _registered, _IMPORTER.sources, _IMPORTER.plugins, _IMPORTER.folders):
         kept.clear()
@@ -214,7 +227,7 @@ def _is_installed(name: str) -> bool:
 
 def _sources(name: str, folder: Path) -> Iterator[SourceFile]:
     if (folder / f"{name}.py").is_file():
-        yield SourceFile(name, str(folder / f"{name}.py"), read_text(folder / f"{name}.py"))
+        yield SourceFile.read(name, folder / f"{name}.py")
         return
     if not name.isidentifier():
         return
@@ -222,4 +235,5 @@ def _sources(name: str, folder: Path) -> Iterator[SourceFile]:
     packages = {parent for file in files for parent in file.parents if parent.is_relative_to(folder / name)}
     for file in sorted({*files, *(package / "__init__.py" for package in packages)}):
         parts = file.relative_to(folder).with_suffix("").parts
-        yield SourceFile(".".join(parts).removesuffix(".__init__"), str(file), read_text(file) if file.exists() else "")
+        module = ".".join(parts).removesuffix(".__init__")
+        yield SourceFile.read(module, file) if file.exists() else SourceFile(module, str(file), "", b"")
