@@ -149,7 +149,8 @@ def test_files_are_found_beside_the_config_and_no_path_is_stored(cli, tmp_path):
 
 
 def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
-    monkeypatch.setattr(machine, "_cpu_model", lambda: 1 / 0)
+    for name in ("processor_name", "arm_processor_name"):
+        monkeypatch.setattr(machine.computer, name, lambda: 1 / 0)
     described = machine.describe_machine("desk", 1)
     assert described.cpu == ""
     assert described.label == "desk"

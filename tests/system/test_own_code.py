@@ -48,6 +48,17 @@ def edit(tmp_path, monkeypatch):
     append()
 
 
+def test_stray_files_are_not_our_code(edit):
+    edit()
+    before = own_code.code_digest()
+    methods = own_code.PACKAGE / "methods"
+    (methods / ".ipynb_checkpoints").mkdir()
+    for name in (".ipynb_checkpoints/loop.py", "._loop.py", ".#loop.py", "loop - Copy.py"):
+        (methods / name).write_bytes(b"x = 1\xff")
+    edit()
+    assert own_code.code_digest() == before
+
+
 @pytest.mark.parametrize(
     ("name", "text", "redone"),
     [

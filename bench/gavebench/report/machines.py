@@ -8,8 +8,33 @@ from gavebench.store import Machine, RunInfo
 def machine_text(machine: Machine) -> str:
     processor = machine.processor
     model = f"family {processor['family']}, model {processor.get('model')}" if "family" in processor else ""
-    parts = machine.cpu or "unknown", model, machine.cores and count(machine.cores, "core"), machine.system
-    return ", ".join(str(part) for part in parts if part)
+    parts = [machine.cpu or "unknown", model, *cores_text(machine), system_text(machine)]
+    return ", ".join(part for part in parts if part)
+
+
+def cores_text(machine: Machine) -> list[str]:
+    """The machine's cores and threads, as far as they are known."""
+    cores = machine.hardware.cores
+    threads = machine.hardware.threads
+    if not threads:
+        return [count(machine.cores, "usable logical processor")] if machine.cores else []
+    if cores and cores < threads:
+        return [count(cores, "core"), count(threads, "thread")]
+    if machine.hardware.is_virtual:  # it may show each thread of its host as a core
+        return [count(threads, "virtual core")]
+    return [count(cores, "core")] if cores else [count(threads, "logical processor")]
+
+
+def system_text(machine: Machine) -> str:
+    if machine.system_name:
+        architecture = machine.system.rpartition(" ")[2]
+        return f"{machine.system_name} {architecture}"
+    # Before format 6, Windows 11 may have been recorded as Windows 10.
+    return machine.system.replace("Windows 10 ", "Windows ")
+
+
+def memory_text(size: int) -> str:
+    return f"{round(size / 2**30, 1):g} GiB"
 
 
 def yardstick_text(yardstick: Yardstick | None) -> str:
@@ -24,9 +49,11 @@ def machine_facts(info: RunInfo) -> dict[str, str]:
         "Label": machine.label,
         "CPU": machine.cpu,
         "Processor": ", ".join(f"{name} {value}" for name, value in machine.processor.items()),
-        "Usable cores": str(machine.cores or ""),
-        "Memory": f"{machine.memory / 2**30:.1f} GiB" if machine.memory else "",
-        "System": machine.system,
+        "Cores": ", ".join(cores_text(machine)) if machine.hardware.threads else "",
+        "Usable logical processors": str(machine.cores or ""),
+        "Installed memory": memory_text(machine.hardware.memory) if machine.hardware.memory else "",
+        "Usable memory": memory_text(machine.memory) if machine.memory else "",
+        "System": system_text(machine),
         "Python": machine.python,
         "Libraries": ", ".join(f"{name} {version}" for name, version in machine.libraries.items()),
         "BLAS": "; ".join(machine.blas),

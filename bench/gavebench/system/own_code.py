@@ -6,7 +6,7 @@ version of Python to the next.
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -65,7 +65,16 @@ def _file_of(module: str) -> Path:
 
 
 def _files(but: str) -> list[Path]:
-    return [path for path in PACKAGE.rglob("*.py") if not re.fullmatch(but, path.relative_to(PACKAGE).as_posix())]
+    return [path for path in _modules_in(PACKAGE) if not re.fullmatch(but, path.relative_to(PACKAGE).as_posix())]
+
+
+def _modules_in(package: Path) -> Iterator[Path]:
+    """What an import statement can name. That leaves out an editor's `.#x.py`, a Mac's `._x.py` and `x copy.py`."""
+    for path in package.iterdir():
+        if path.name.isidentifier() and (path / "__init__.py").is_file():
+            yield from _modules_in(path)
+        elif path.suffix == ".py" and path.stem.isidentifier() and path.is_file():
+            yield path
 
 
 @cache

@@ -2,49 +2,52 @@
 
 import hashlib
 import platform
-import re
-import subprocess
 import sys
-from collections.abc import Callable
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import TypeVar
 
 import psutil
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from gavebench.linalg.accelerators import ACCELERATORS, has
 from gavebench.store import Code, Machine
+from gavebench.store.machine import Hardware
+from gavebench.system import computer
+from gavebench.system.computer import or_none, output_of
 from gavebench.system.own_code import PACKAGE, code_digest, shared_digest
 from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 
-T = TypeVar("T")
+_BLAS_USERS = ("numpy", "scipy", *ACCELERATORS)
 
 
 def describe_machine(label: str, threads: int) -> Machine:
-    cpu = _or_none(_cpu_model) or ""
+    cpu = or_none(computer.processor_name) or ""
 
-    def hashed(name: str) -> str:
+    def hashed(name: str | None) -> str:
+        if not name:
+            return ""
         return hashlib.sha256(f"{name}|{platform.system()}|{cpu}|{psutil.cpu_count()}".encode()).hexdigest()[:12]
 
     return Machine(
         label=label,
-        id=hashed(_or_none(_lasting_id) or ""),
+        id=hashed(or_none(computer.lasting_id)),
         host=hashed(platform.node()),
-        cpu=cpu,
-        processor=_or_none(_processor) or {},
+        cpu=cpu or or_none(computer.arm_processor_name) or "",
+        processor=or_none(computer.processor_facts) or {},
         cores=usable_cores(),
-        memory=_or_none(total_memory),
+        memory=or_none(total_memory),
+        hardware=_hardware(),
+        system_name=or_none(computer.system_name) or "",
         system=f"{platform.system()} {platform.release().split('-')[0]} {platform.machine()}",
         python=f"{platform.python_implementation()} {platform.python_version()}",
         libraries=_library_versions(),
-        blas=_or_none(lambda: _blas(threads)) or [],
+        blas=or_none(lambda: _blas(threads)) or [],
     )
 
 
 def describe_code() -> Code:
-    return Code(version=__version__, commit=_or_none(_commit) or "", digest=shared_digest())
+    return Code(version=__version__, commit=or_none(_commit) or "", digest=shared_digest())
 
 
 def fingerprint() -> dict[str, str]:
@@ -54,14 +57,16 @@ def fingerprint() -> dict[str, str]:
 
 def load_average() -> float | None:
     # On Windows psutil has to watch for a while first, and until then it reports 0.
-    return None if sys.platform == "win32" else _or_none(lambda: round(psutil.getloadavg()[0], 2))
+    return None if sys.platform == "win32" else or_none(lambda: round(psutil.getloadavg()[0], 2))
 
 
-def _or_none(read: Callable[[], T]) -> T | None:
-    try:
-        return read()
-    except Exception:  # each system fails in its own way, and no fact is worth a run
-        return None
+def _hardware() -> Hardware:
+    return Hardware(
+        cores=or_none(lambda: psutil.cpu_count(logical=False)),
+        threads=psutil.cpu_count(),
+        memory=or_none(computer.installed_memory),
+        is_virtual=bool(or_none(computer.is_virtual)),
+    )
 
 
 def _library_versions() -> dict[str, str]:
@@ -71,47 +76,8 @@ def _library_versions() -> dict[str, str]:
 
 def _version(name: str) -> str:
     """Two installations can hide one another, so the loaded module is asked too."""
-    installed, loaded = _or_none(lambda: metadata.version(name)), str(import_module(name).__version__)
+    installed, loaded = or_none(lambda: metadata.version(name)), str(import_module(name).__version__)
     return loaded if installed in (None, loaded) else f"{loaded} (installed as {installed})"
-
-
-def _lasting_id() -> str:
-    """The system's own. A host name does not last: a Mac takes it from the network."""
-    if sys.platform == "win32":
-        return _from_registry(r"SOFTWARE\Microsoft\Cryptography", "MachineGuid")
-    if sys.platform == "darwin":
-        return re.findall(r'"IOPlatformUUID" = "(.*)"', _output("ioreg", "-rd1", "-c", "IOPlatformExpertDevice"))[0]
-    return Path("/etc/machine-id").read_text().strip()
-
-
-def _cpu_model() -> str:
-    if sys.platform == "win32":
-        return _from_registry(r"HARDWARE\DESCRIPTION\System\CentralProcessor\0", "ProcessorNameString")
-    if sys.platform == "darwin":
-        return _output("sysctl", "-n", "machdep.cpu.brand_string")
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    return next(line.split(":", 1)[1].strip() for line in lines if line.startswith("model name"))
-
-
-def _processor() -> dict[str, str]:
-    """Cloud machines of different generations often have one name for their processor."""
-    if sys.platform == "win32":
-        found = re.search(
-            r"Family (?P<family>\d+) Model (?P<model>\d+) Stepping (?P<stepping>\d+)", platform.processor()
-        )
-        return found.groupdict() if found else {}
-    if sys.platform == "darwin":
-        keys = {"family": "cpufamily", "model": "model", "L1d cache": "l1dcachesize", "L2 cache": "l2cachesize"}
-        return {name: _output("sysctl", "-n", f"hw.{key}") for name, key in keys.items()}
-    first = Path("/proc/cpuinfo").read_text().split("\n\n")[0]
-    known = dict(re.findall(r"^(.*?)\s*: (.*)$", first, re.MULTILINE))
-    keys = {"family": ("cpu family", "CPU implementer"), "model": ("model", "CPU part"), "stepping": ("stepping",)}
-    facts = {name: known[key] for name, spellings in keys.items() for key in spellings if key in known}
-    for folder in sorted(Path("/sys/devices/system/cpu/cpu0/cache").glob("index*")):
-        level, kind, size = (_or_none((folder / name).read_text) or "" for name in ("level", "type", "size"))
-        if size and not kind.startswith("Instruction"):
-            facts[f"L{level.strip()} cache"] = size.strip()
-    return facts
 
 
 def _blas(threads: int) -> list[str]:
@@ -119,7 +85,7 @@ def _blas(threads: int) -> list[str]:
         found = sorted(
             f"{pool['internal_api']} {pool['version']} {pool.get('architecture', '')}, threads: {pool['num_threads']}"
             for pool in threadpool_info()
-            if pool["user_api"] == "blas"
+            if pool["user_api"] == "blas" and not _is_another_packages(Path(pool["filepath"]))
         )
     built_with = [import_module(name).show_config("dicts")["Build Dependencies"] for name in ("numpy", "scipy")]
     # threadpoolctl does not see Apple's BLAS. The workers get its limit through their environment.
@@ -128,19 +94,17 @@ def _blas(threads: int) -> list[str]:
     return found
 
 
+def _is_another_packages(library: Path) -> bool:
+    """Whether this BLAS came in the wheel of a package that only a plugin or the calling program uses."""
+    for folder in library.parents:
+        if folder.parent.name in ("site-packages", "dist-packages"):
+            return not folder.name.startswith(_BLAS_USERS)
+    return False
+
+
 def _commit() -> str:
     root = PACKAGE.parents[1]
     if not (root / ".git").exists():
         return ""
-    changed = _output("git", "-C", str(root), "status", "--porcelain", "bench")
-    return _output("git", "-C", str(root), "rev-parse", "--short", "HEAD") + ("+changes" if changed else "")
-
-
-def _from_registry(key: str, name: str) -> str:
-    winreg = import_module("winreg")
-    with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, key) as opened:
-        return str(winreg.QueryValueEx(opened, name)[0]).strip()
-
-
-def _output(*command: str) -> str:
-    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=10).stdout.strip()
+    changed = output_of("git", "-C", str(root), "status", "--porcelain", "bench")
+    return output_of("git", "-C", str(root), "rev-parse", "--short", "HEAD") + ("+changes" if changed else "")
