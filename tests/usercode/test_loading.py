@@ -86,3 +86,11 @@ def test_an_installed_library_keeps_its_numba_cache(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text("from cached_library import VALUES")
     assert loaded(tmp_path / "mine.py").VALUES == [2.0] * 4
     assert list(installed.glob("__pycache__/guf-*.nbc"))
+
+
+def test_stray_files_in_a_users_package_are_not_read(tmp_path):
+    (tmp_path / "package").mkdir()
+    (tmp_path / "package/part.py").write_text("WEIGHT = 3")
+    (tmp_path / "package/._part.py").write_bytes(b"\0\5\26\7\xff")
+    (tmp_path / "mine.py").write_text("from package.part import WEIGHT")
+    assert loaded(tmp_path / "mine.py").WEIGHT == 3

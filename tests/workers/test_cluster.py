@@ -155,13 +155,17 @@ def test_a_bad_address(cli, study):
 
 
 def test_a_scripts_class_and_a_module_beside_a_plugin_reach_the_cluster(cluster):
-    cluster.worker()
-    Path("delay.py").write_text("SECONDS = 0\n")
+    worker = cluster.worker()
+    child = "subprocess.Popen([sys.executable, '-S', '-c', 'import time; time.sleep(60)'])"
+    Path("delay.py").write_text(f"import subprocess, sys\nSECONDS = 0\nCHILD = {child}\n")
     Path("slow.py").write_text(SLOW_PLUGIN.replace("0.04", "__import__('delay').SECONDS") + "import delay\n")
     gavebench.register_method("local")(as_in_a_script())
     study = {"tables": {"example": 1, "mu": 4}, "sizes": 4, "omega": [4, 5], "methods": ["slow", "local"]}
     run = gavebench.run_study(study, plugin="slow.py", scheduler=cluster.address, repeats=1)
     assert set(run.points["status"]) == {"converged"}
+    assert {child.status() for child in worker.children()} <= {psutil.STATUS_ZOMBIE}
+    sockets = [each for process in cluster.processes for each in process.net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
 def as_in_a_script():

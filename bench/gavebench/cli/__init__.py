@@ -4,8 +4,9 @@ import io
 import logging
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 import_module(f"gavebench.cli.{arguments.command}")
         # Imported only now, so that --help answers at once.
         module = import_module(f"gavebench.cli.{arguments.command}")
-        with _notices_shown(), file_errors_as_input_errors():
+        with _processes_ended(arguments, argv), _notices_shown(), file_errors_as_input_errors():
             return DONE if vars(module)[arguments.command](arguments) else FAILED
     except KeyboardInterrupt:
         advice = " Finished work is kept: run again, without --fresh or --retime, to go on."
@@ -49,6 +50,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = "there is not enough memory for this problem"
     print(f"error: {without_controls(cause)}", file=sys.stderr)
     return BAD_INPUT
+
+
+def _processes_ended(arguments: Namespace, argv: Sequence[str] | None) -> AbstractContextManager[None]:
+    """End whatever the user's code starts in this process, unless another program has called `main`."""
+    has_user_code = getattr(arguments, "plugin", None) or getattr(arguments, "run_code", False)
+    if not has_user_code or argv is not None:
+        return nullcontext()
+    from gavebench.system.offspring import all_offspring_ended
+
+    return all_offspring_ended()
 
 
 class _Notices(logging.Handler):

@@ -20,6 +20,8 @@ from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
 from gavebench.registry import Registered, Registry
+from gavebench.system.interrupts import signals_held
+from gavebench.system.offspring import Offspring
 from gavebench.usercode import numba_caches
 from gavebench.usercode.origins import describe_error, is_library_file, remember_source
 
@@ -111,6 +113,8 @@ class _Loader(SourceFileLoader):
 
 
 _IMPORTER = _Importer()
+OFFSPRING = Offspring()
+"""What the users' code has started in this process. It ends when the plugins are unloaded."""
 _hidden_modules: dict[str, ModuleType] = {}
 _registered: list[tuple[Registry[Any], Registered, Registered | None, Plugin | None]] = []  # each with what it hides
 
@@ -134,7 +138,8 @@ def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] |
     for plugin, source in zip(plugins, _IMPORTER.plugins, strict=True):
         before = [dict(registry) for registry in REGISTRIES]
         try:
-            __import__(source.name)
+            with OFFSPRING.collecting():
+                __import__(source.name)
         except (Exception, SystemExit) as error:
             raise InputError(f"--plugin {source.path}: {describe_error(error)}") from None
         finally:
@@ -174,6 +179,8 @@ def plugin_text(module_name: str) -> str | None:
 
 
 def _unload() -> None:
+    with signals_held():
+        OFFSPRING.end()
     for registry, entry, before, _ in reversed(_registered):
         if registry.get(entry.name) is entry:
             del registry[entry.name]
@@ -225,13 +232,18 @@ def _is_installed(name: str) -> bool:
     return spec is not None and spec.origin is not None and is_library_file(spec.origin)
 
 
+def _is_hidden(path: Path) -> bool:
+    """Editors and file systems leave such files in a package, and no import can name them."""
+    return any(part.startswith(".") for part in path.parts)
+
+
 def _sources(name: str, folder: Path) -> Iterator[SourceFile]:
     if (folder / f"{name}.py").is_file():
         yield SourceFile.read(name, folder / f"{name}.py")
         return
     if not name.isidentifier():
         return
-    files = sorted((folder / name).rglob("*.py"))
+    files = [file for file in (folder / name).rglob("*.py") if not _is_hidden(file.relative_to(folder))]
     packages = {parent for file in files for parent in file.parents if parent.is_relative_to(folder / name)}
     for file in sorted({*files, *(package / "__init__.py" for package in packages)}):
         parts = file.relative_to(folder).with_suffix("").parts

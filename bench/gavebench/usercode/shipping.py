@@ -107,3 +107,12 @@ def install(code: UserCode) -> None:
             for file, text in code.sources.items():
                 remember_source(file, text)
         _installed = code.token
+
+
+def uninstall(token: str) -> None:
+    """Drop this code and end the processes that it started, unless another run's code has taken its place."""
+    global _installed
+    with _LOCK:
+        if _installed == token:
+            load_plugins([])
+            _installed = None

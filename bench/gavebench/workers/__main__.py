@@ -32,6 +32,8 @@ def _end_with(parent: int) -> None:
             process = psutil.Process(parent)
             while process.is_running():
                 time.sleep(2)
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)  # its own group, which holds its forks
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

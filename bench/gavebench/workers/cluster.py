@@ -14,11 +14,14 @@ from typing import Any
 
 from gavebench.errors import InputError
 from gavebench.planning.building import build_problem
+from gavebench.problems import Gave
 from gavebench.store import Record
-from gavebench.usercode.shipping import UserCode
+from gavebench.usercode.plugins import OFFSPRING
+from gavebench.usercode.shipping import UserCode, install, uninstall
 from gavebench.workers.execution import Task, execute
 from gavebench.workers.feeding import Job, NotStartedError, WorkerDiedError
 from gavebench.workers.machine import fingerprint
+from gavebench.workers.process import ran_out_of_time
 
 _LOG = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
@@ -35,6 +38,18 @@ class _Sent:
     worker: str
     remote: Any
     future: Future[list[Record]]
+
+
+def _execute(task: Task, code: UserCode, shared: Gave | None) -> list[Record]:
+    """A cluster's worker outlives the study, so it ends the processes of the user's code itself."""
+    if code.places is None:
+        return execute(task, code, 1, shared)
+    install(code)
+    with OFFSPRING.collecting():
+        records = execute(task, code, 1, shared)
+    if ran_out_of_time(records) and OFFSPRING.members():
+        uninstall(code.token)
+    return records
 
 
 class ClusterWorkers:
@@ -82,7 +97,7 @@ class ClusterWorkers:
         try:
             shared = self._share(task, worker)
             remote = self._client.submit(
-                execute, task, self._code, 1, shared, workers=[worker], allow_other_workers=False, pure=False
+                _execute, task, self._code, shared, workers=[worker], allow_other_workers=False, pure=False
             )
         except InputError:
             raise
@@ -95,7 +110,13 @@ class ClusterWorkers:
         return Job(task.name, future)
 
     def close(self) -> None:
+        if self._code.places is not None:
+            with suppress(Exception):  # the scheduler may be lost
+                self._client.sync(self._uninstall_on, list(self._threads), callback_timeout=_CONNECT_SECONDS)
         self._client.close()
+
+    async def _uninstall_on(self, workers: list[str]) -> None:
+        await self._client.run(uninstall, self._code.token, workers=workers, on_error="ignore")
 
     @property
     def _need(self) -> str:

@@ -7,7 +7,9 @@ halfway through its answer, so this is built on a plain process.
 import logging
 import os
 import pickle
+import signal
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,7 +21,9 @@ import numpy as np
 import psutil
 
 from gavebench.errors import InputError
-from gavebench.store import Record
+from gavebench.methods.statuses import Status
+from gavebench.store import Outcome, Record
+from gavebench.system.offspring import Offspring, join
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.shipping import UserCode
 from gavebench.workers.execution import Task, execute, this_worker
@@ -36,12 +40,18 @@ class _Settings:
     path: list[str]
     code: UserCode
     threads: int
+    mark: int | None
+    """Of the worker's offspring. A study without users' code needs none."""
 
 
 class WorkerProcess:
     def __init__(self, code: UserCode, threads: int) -> None:
         path = [str(Path(entry).absolute()) for entry in sys.path]
-        self._unsent: _Settings | None = _Settings(worker_environment(threads), Path.cwd(), path, code, threads)
+        self._offspring = Offspring()
+        mark = None if code.places is None else self._offspring.mark
+        self._unsent: _Settings | None = _Settings(worker_environment(threads), Path.cwd(), path, code, threads, mark)
+        self._killing = threading.Lock()
+        self._is_killed = False
         self._pipe, far_end = Pipe()
         with far_end:  # once the worker alone holds it, its death closes the pipe
             self._process = start_worker(far_end, threads)
@@ -60,25 +70,45 @@ class WorkerProcess:
                 if isinstance(answer := self._pipe.recv(), InputError):
                     raise answer
                 if not isinstance(answer, str):
+                    if ran_out_of_time(answer) and self._has_offspring():
+                        self.kill()  # a new worker starts again what its solves need, and nothing else
                     return answer
                 on_activity(answer)
         self._pipe.close()
+        self.kill()
         raise WorkerDiedError
 
+    def _has_offspring(self) -> bool:
+        with self._killing:
+            return any(process.pid != self._process.pid for process in self._offspring.members())
+
     def is_alive(self) -> bool:
+        if self._is_killed:
+            return False
         with suppress(psutil.Error):
             return not self._pipe.closed and self._process.is_running() and self._process.status() != "zombie"
         return False
 
     def kill(self) -> None:
-        """A worker holds nothing that needs saving, and takes a while to end by itself."""
-        with suppress(psutil.Error):
-            for child in self._process.children(recursive=True):  # such as the pool of a user's method
-                child.kill()
-        with suppress(psutil.Error):
-            self._process.kill()
-            if isinstance(self._process, psutil.Popen):  # the server waits for the others
-                self._process.wait()
+        """With all that it has started. A worker holds nothing that needs saving, and is slow to end by itself."""
+        with self._killing:
+            if self._is_killed:
+                return
+            self._is_killed = True
+            if sys.platform == "darwin":  # there a fork does not show the mark, but it stays in the worker's group
+                with suppress(OSError):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+            with suppress(psutil.Error):
+                self._process.kill()
+                if isinstance(self._process, psutil.Popen):  # the server waits for the others
+                    self._process.wait()
+            self._offspring.end()
+
+
+def ran_out_of_time(records: list[Record]) -> bool:
+    """Whether a solve may have been broken off, and so may have left processes at work."""
+    outcomes = [record for record in records if isinstance(record, Outcome)]
+    return any(outcome.status == Status.TIME_LIMIT or outcome.unanswered for outcome in outcomes)
 
 
 def serve(pipe: Any) -> None:
@@ -91,6 +121,8 @@ def serve(pipe: Any) -> None:
         settings = pipe.recv()
         os.environ.clear()
         os.environ.update(settings.variables)
+        if settings.mark is not None:
+            join(settings.mark)
         os.chdir(settings.folder)
         sys.path[:] = settings.path
         while True:
