@@ -141,3 +141,54 @@ def test_a_whole_problem_through_standard_input_and_output(tmp_path):
     done = subprocess.run(command, input=(tmp_path / "p.npz").read_bytes(), capture_output=True, cwd=tmp_path)
     np.testing.assert_allclose(np.array(done.stdout.split(), float), np.arange(300) / 2)
     assert b"Converged" in done.stderr
+
+
+@pytest.mark.parametrize("mark", [" ", "\xa0", "\u202f", "\u2009", ",", "'", "_"])
+@pytest.mark.parametrize("title", ["", "load\n", "Load vector\n", "Load, kN\n"])
+@pytest.mark.parametrize("cell", ["{}", "{}.5", '"{}"'])
+def test_grouped_thousands_are_never_taken_for_row_numbers(saved, mark, title, cell):
+    lines = [cell.format(number.replace(" ", mark)) for number in ("1 234", "2 345", "3 000")]
+    with pytest.raises(InputError, match=r"group|one number"):
+        read_vector(saved(title + "\n".join(lines)))
+
+
+@pytest.mark.parametrize(
+    ("content", "read"),
+    [
+        ("1 234,5\n2 345,5\n3 456,5", read_vector),
+        ("1 234\n56\n-7 890", read_vector),
+        ("1 000 2 000", read_vector),
+        ("1,000", read_vector),
+        ("[1\xa0234, 5]", read_vector),
+        ("1 234\t5\n7\t2 345", read_matrix),
+        ("1 234   5\n7   2 345", read_matrix),
+        ("1 234;5\n7;2 345", read_matrix),
+        ("1 234 5 6\n2 345 1 2\n3 456 1 1", read_matrix),
+        ("1,234.5,5,6\n2,345.5,1,2\n3,456.5,1,1", read_matrix),
+        ("1 234,5 678\n2 345,6 789", read_matrix),
+        ("1 1 4 000\n1 2 1 500\n2 1 1 500\n2 2 4 000", read_matrix),
+    ],
+)
+def test_nor_for_other_cells(saved, content, read):
+    with pytest.raises(InputError, match=r"line \d.*thousands"):
+        read(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("1\t234\n2\t345\n3\t456", [234, 345, 456]),
+        ("1;234\n2;345\n3;456", [234, 345, 456]),
+        ("i value\n1 234\n2 345\n3 456", [234, 345, 456]),
+        ("point,load\n1,234\n2,345\n3,456", [234, 345, 456]),
+        ('"x"\n"1" 234\n"2" 345\n"3" 456', [234, 345, 456]),
+        ("0 234\n1 345\n2 456", [234, 345, 456]),
+        ("1 234\n2 34\n3 456", [234, 34, 456]),
+        ("4 100 200", [4, 100, 200]),
+        ("1 100\n2 300", [[1, 100], [2, 300]]),
+        ("1 1 400\n1 2 100\n2 1 100\n2 2 400", [[400, 100], [100, 400]]),
+    ],
+)
+def test_what_cannot_be_grouped_thousands_is_read(saved, content, expected):
+    found = read_vector(saved(content)) if np.ndim(expected) == 1 else read_matrix(saved(content)).toarray()
+    assert found.tolist() == expected

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from gavebench.errors import InputError
+from gavebench.files import thousands
 from gavebench.files.headings import cells_of, has_row_labels, is_heading
 from gavebench.files.numbers import Line, content_lines, has_decimal_commas, is_comment, parse_rows
 from gavebench.files.request import Request, WrongShapeError
@@ -20,9 +21,12 @@ class DelimitedText:
     values: Vector
     lines: list[Line]
     header: list[str]
+    doubtful_delimiter: str | None
+    """The delimiter, as far as it could also group thousands. It is empty if a header or the caller rules that out."""
 
 
-def read_table(text: str, request: Request, *, decimal_comma: bool) -> DelimitedText:
+def read_table(text: str, request: Request, *, decimal_comma: bool, has_layout: bool) -> DelimitedText:
+    """`has_layout` tells that the caller has said what the columns are."""
     lines = [line for line in content_lines(text) if not re.fullmatch(r'"?sep=."?\s*', line.text)]
     if "#" in text or "%" in text:
         kept = {line.number for line in lines}
@@ -46,13 +50,18 @@ def read_table(text: str, request: Request, *, decimal_comma: bool) -> Delimited
         lines = [Line(number, text.rstrip(" ")[:-1]) for number, text in lines]
         if heading and header[-1:] == [""]:
             heading, header = Line(heading.number, heading.text.rstrip(" ")[:-1]), header[:-1]
+    thousands.check_spaces(lines)
+    is_settled = has_layout or thousands.names_the_cells(heading, delimiter, lines)
+    doubtful = "" if is_settled else delimiter
+    thousands.check_cells(lines, doubtful, request)
     if has_row_labels(heading, lines, delimiter):
+        thousands.check_row_numbers(lines, doubtful)
         request.notes.append("the first column is taken for row labels")
         header = header[1:] if len(header) == len(cells_of(lines[0], delimiter)) else header
         lines = [Line(number, text.split(delimiter, 1)[-1]) for number, text in lines]
 
     has_commas = delimiter != "," and has_decimal_commas(lines, delimiter, trusted=decimal_comma or delimiter == ";")
-    return DelimitedText(parse_rows(lines, delimiter, has_commas), lines, header)
+    return DelimitedText(parse_rows(lines, delimiter, has_commas), lines, header, doubtful)
 
 
 def _delimiter(lines: list[Line], column_expected: bool, decimal_comma: bool) -> str | None:

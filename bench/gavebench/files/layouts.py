@@ -11,6 +11,7 @@ from gavebench.files.headings import is_numbered
 from gavebench.files.matrix_market import PLAIN_BANNER, has_banner, read_matrix_market
 from gavebench.files.numbers import from_triplets
 from gavebench.files.request import Request
+from gavebench.files.thousands import check_row_numbers
 from gavebench.problems import Matrix, Vector
 
 _CHOICES = ("dense", "triplets", "triplets0", "mtx", "decimal-comma")
@@ -26,7 +27,8 @@ def read_numbers(text: str, request: Request) -> Matrix | Vector:
         return read_matrix_market(text)
     if "mtx" in choices:
         return read_matrix_market(text, PLAIN_BANNER)
-    table = read_table(text, request, decimal_comma="decimal-comma" in choices)
+    has_layout = bool(choices & {"dense", "triplets", "triplets0"})
+    table = read_table(text, request, decimal_comma="decimal-comma" in choices, has_layout=has_layout)
     if request.vector:
         return table.values if "dense" in choices else _vector(table, request)
     if "dense" in choices:
@@ -117,6 +119,7 @@ def _without_column_numbers(table: DelimitedText, request: Request) -> Vector:
 
 
 def _without_row_numbers(table: DelimitedText, request: Request) -> Vector:
+    check_row_numbers(table.lines, table.doubtful_delimiter)
     request.notes.append("the first column is taken for row numbers")
     return table.values[:, 1:]
 

@@ -15,6 +15,8 @@ _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", '"': None
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SHORT_FORTRAN = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # 1.0-100: a long exponent takes the letter's place
 _MAYBE_GROUPED = re.compile(r'"?[-+−]?[1-9]\d{0,2},\d{3}"?')
+GROUPED = re.compile(r"(?<![\d.])[1-9]\d{0,2}(?:[ \xa0\u2007\u2009\u202f'’_]\d{3})+(?!\d)")
+_NO_GROUPS = "; if thousands are grouped, save the numbers without that"
 _WIDEST_CELL = 20
 _BYTES_PER_UNKNOWN = 100  # the least that solving takes: a dozen vectors
 
@@ -85,7 +87,7 @@ def parse_rows(lines: list[Line], delimiter: str | None, decimal_comma: bool = F
     except ValueError:
         pass  # the slow way finds the line at fault
     width = len(lines[0].text.split(delimiter))
-    return np.array([_parse_row(line, delimiter, decimal_comma, width, lines[0].number) for line in lines])
+    return np.array([_parse_row(line, delimiter, decimal_comma, width, lines[0]) for line in lines])
 
 
 def from_triplets(table: Vector, lines: list[Line], shape: tuple[int, int] | None, base: int = 1) -> Matrix:
@@ -125,10 +127,11 @@ def _respelt(text: str, decimal_comma: bool) -> str:
     return text.replace(".", "?").replace(",", ".") if decimal_comma else text
 
 
-def _parse_row(line: Line, delimiter: str | None, decimal_comma: bool, width: int, first: int) -> list[float]:
+def _parse_row(line: Line, delimiter: str | None, decimal_comma: bool, width: int, first: Line) -> list[float]:
     cells = line.text.split(delimiter)
     if len(cells) != width:
-        raise InputError(f"line {line.number} has {len(cells)} cells, but line {first} has {width}")
+        hint = _NO_GROUPS if re.search(r"\d[\s,]\d{3}(?!\d)", f"{first.text};{line.text}") else ""
+        raise InputError(f"line {line.number} has {len(cells)} cells, but line {first.number} has {width}{hint}")
     row = []
     for column, cell in enumerate(cells, 1):
         where = f"line {line.number}, column {column}"
@@ -136,6 +139,7 @@ def _parse_row(line: Line, delimiter: str | None, decimal_comma: bool, width: in
             raise InputError(f"{where} is empty; write 0 for a zero")
         if (value := to_number(cell, decimal_comma)) is None or not math.isfinite(value):
             mixed = "; the file mixes decimal commas and points" if decimal_comma and "." in cell else ""
-            raise InputError(f"{where}: {cell.strip()[:40]!r} is not a finite real number{mixed}")
+            hint = _NO_GROUPS if GROUPED.search(cell) else ""
+            raise InputError(f"{where}: {cell.strip()[:40]!r} is not a finite real number{mixed}{hint}")
         row.append(value)
     return row

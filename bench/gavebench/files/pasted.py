@@ -7,6 +7,7 @@ from typing import Any
 from gavebench.errors import InputError
 from gavebench.files.numbers import Line, is_error_value, parse_rows
 from gavebench.files.request import Request
+from gavebench.files.thousands import check_spaces
 from gavebench.files.variables import Variable, pick
 from gavebench.problems import Vector
 
@@ -88,4 +89,5 @@ def _row(text: str, line: int) -> Line:
         raise InputError(f"line {line} has an empty cell; write 0 for a zero")
     if re.search(r"\d,\d", text) and re.search(r"\d +[-+−]?\d", text):
         raise InputError(f"line {line}: both spaces and commas separate the numbers; write decimals with a point")
+    check_spaces([Line(line, text)])
     return Line(line, " ".join(text.replace(",", " ").split()))
