@@ -151,7 +151,9 @@ def test_triangular_matrices_are_not_factored(part, n):
 def test_random_problems_are_fixed_by_their_seed(monkeypatch):
     monkeypatch.undo()
     dense = gallery.random_ave(80, seed=1)
-    np.testing.assert_array_equal(dense.A.toarray(), np.random.default_rng(1).uniform(-10, 10, (80, 80)))
+    # NumPy's own product and sum may be fused into one rounding. Ours never are, so b is the same to the last bit.
+    numpys = np.random.default_rng(1).uniform(-10, 10, (80, 80))
+    np.testing.assert_allclose(dense.A.toarray(), numpys, rtol=0, atol=1e-14)
     assert hashlib.sha256(dense.b.tobytes()).hexdigest()[:12] == "a3903e9ee934"
     assert solve_gave(dense.A, None, dense.b, method="gn").backend == "lapack"
     assert sp.issparse(Gave(dense.A.toarray(), None, dense.b).A)
