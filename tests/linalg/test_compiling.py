@@ -43,7 +43,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits a
 def test_scipy_takes_over_with_one_notice(before, environment):
     done = python(before + SOLVES, **environment)
     assert done.stdout.split("\n")[::2] == ["11 5.77e-08", "[1. 2.]"]
-    assert done.stderr.count("the results are the same") == 1, done.stderr
+    assert done.stderr.count("solves take longer") == 1, done.stderr
 
 
 @accelerated

@@ -30,4 +30,4 @@ def _loads(name: str) -> bool:
 @cache
 def _tell(among: tuple[str, ...]) -> None:
     missing = " and ".join(name for name in among if not _loads(name))
-    _LOG.warning("Running without %s, which cannot be used: the results are the same, but take longer.", missing)
+    _LOG.warning("Running without %s, which cannot be used: solves take longer, and may take other steps.", missing)

@@ -91,4 +91,4 @@ def _load_if_worth_it(group: str) -> None:
 
 @cache
 def _tell_of_failure() -> None:
-    _LOG.warning("numba cannot compile a kernel here, so SciPy is used: the results are the same, but take longer.")
+    _LOG.warning("numba cannot compile a kernel here, so SciPy is used: solves take longer, and may take other steps.")
