@@ -50,11 +50,13 @@ def test_a_failed_solve_writes_nothing(cli, files):
     assert not Path("z.txt").exists()
 
 
-def test_solve_warns_of_a_row_that_a_huge_one_hides(cli):
+def test_solve_meets_a_row_that_a_huge_one_hides(cli):
     Path("A.txt").write_text("1e9 -1 0 0\n-1 4 -1 0\n0 -1 4 0\n0 0 0 4\n")
     Path("b.txt").write_text("1e9\n-7\n4\n3\n")
     command = "solve", "--A", "A.txt", "--b", "b.txt"
-    assert "Warning: the test is met" in cli(*command, "--method", "jacobi")[1]
+    assert cli(*command, "--method", "jacobi", "--out", "x.txt")[0] == 0
+    assert np.loadtxt("x.txt") == pytest.approx([1, -1, 1, 1], abs=0.01)
+    assert "a diagonal from" in cli("solve", "--M", "A.txt", "--q", "b.txt", "--method", "modulus")[1]
     assert "worst rows" not in cli(*command)[1]
     assert "The worst rows, counted from 1, are 2, 3:" in cli(*command, "--max-iter", 1)[1]
 

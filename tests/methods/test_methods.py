@@ -87,15 +87,15 @@ class TestEveryMethod:
             assert "No solution was found" in result.message
 
 
-@pytest.mark.parametrize("share", [1, 0.5])
-def test_hans_iteration_gives_mn_and_ssmn(share):
-    row = next(r for r in read_csv(ROOT / "configs/published.csv") if r["method"] == ("MN" if share == 1 else "SSMN"))
-    lcp = gallery.example1(100, -4)
-    K = share * lcp.shifted(float(row["omega"]))
+@pytest.mark.parametrize(("method", "share"), [("mn", 1), ("ssmn", 0.5)])
+def test_hans_iteration_takes_the_steps_of_mn_and_ssmn(method, share):
+    lcp = gallery.example1(10, 4)
+    K = share * lcp.shifted(20)
     result = solve_nonlinear(lambda x: K @ x, K, lambda x: lcp.residual(x) - K @ x, np.zeros(lcp.n))
-    assert result.iterations == int(row["it"])
-    assert f"{result.residual:.2e}" == row["res"]
+    assert result.converged
     assert result.counts["factorizations"] == 1
+    same_steps = solve_lcp(lcp.M, lcp.q, method=method, omega=20, tol=0, max_iter=result.iterations)
+    np.testing.assert_allclose(result.x, same_steps.x, rtol=1e-12)
 
 
 def test_hans_iteration_on_failures_and_bad_input():

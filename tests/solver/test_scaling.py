@@ -49,12 +49,11 @@ def test_a_huge_entry_does_not_hide_that_no_solution_exists(huge):
         assert result.feasible is False
 
 
-def test_auto_meets_every_row_and_a_named_method_names_those_it_misses():
+def test_auto_meets_every_row_and_a_failure_names_those_it_misses():
     given = [[1e9, -1, 0], [-1, 4, -1], [0, -1, 4]], None, [1e9, -7, 4]
     assert list(solve_gave(*given).x) == pytest.approx([1, -1, 1], abs=1e-6)
-    named = solve_gave(*given, method="jacobi")
-    assert named.converged
-    assert named.iterations == 1
+    named = solve_gave(*given, method="jacobi", max_iter=1)
+    assert not named.converged
     assert named.worst_rows == [1, 2]
     assert named.row_error == pytest.approx((7 / 3) / (1 + 5 * 1.4 + 4 / 3 + 7))
 

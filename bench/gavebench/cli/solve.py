@@ -19,7 +19,6 @@ from gavebench.files.reading import read_array
 from gavebench.files.request import Request
 from gavebench.files.sources import Sources, split_source
 from gavebench.methods import LcpResult, Result
-from gavebench.methods.merit import is_far
 from gavebench.parameters.notation import count, settings_text
 from gavebench.problems import Gave, Lcp
 from gavebench.report.document import Paragraph
@@ -30,7 +29,6 @@ from gavebench.usercode.origins import users_errors
 from gavebench.usercode.plugins import Plugin, load_plugins
 
 _BOUNDS = ("lower", "upper")
-_HARMLESS_ROW_TOL = 1e-6  # on a well scaled problem too, a few rows hold much of the residual
 
 
 def solve(arguments: Namespace) -> bool:
@@ -77,19 +75,17 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
         )
 
     name, values = ("z", result.z) if isinstance(result, LcpResult) else ("x", result.x)
-    shown = {key: f"{value:.6g}" if isinstance(value, float) else value for key, value in result.parameters.items()}
+    shown = {key: _brief(value) for key, value in result.parameters.items()}
     at = f", {settings_text(shown)}" if shown else ""
     seconds = result.setup_seconds + result.iteration_seconds
     steps = count(result.iterations, "step")
     lines = [f"Method {result.method}{at}: {steps} in {seconds:.3g} s, RES = {result.residual:.2e}"]
     if arguments.omega is not None and result.omega is None:
         lines.append(f"--omega was not used: method {arguments.method} has no ω.")
-    is_row_off = result.converged and is_far(result.row_error, max(arguments.tol, _HARMLESS_ROW_TOL))
-    if result.worst_rows and (is_row_off or not result.converged):
+    if result.worst_rows and not result.converged:
         rows = ", ".join(str(position + 1) for position in result.worst_rows)
-        text = f"The worst rows, counted from 1, are {rows}: off by up to {result.row_error:.1e} of their own terms."
-        advice = "Warning: the test is met, but large rows hide others in it. {} --method auto meets every row."
-        lines.append(advice.format(text) if is_row_off else text)
+        error = result.row_error
+        lines.append(f"The worst rows, counted from 1, are {rows}: off by up to {error:.1e} of their own terms.")
     if not result.converged:
         if arguments.out:
             lines.append(f"{arguments.out} was not written.")
@@ -98,12 +94,16 @@ def _solve(arguments: Namespace, write: Callable[[str], None] | None) -> bool:
         lines.append(f"Wrote {name} to {'standard output' if str(arguments.out) == '-' else arguments.out}")
     else:
         lines.append(f"{name} = {np.array2string(values, threshold=12)}  (--out FILE saves it in full)")
-    tone = "mixed" if is_row_off else "good"
-    if not result.converged:
-        tone = "bad"
+    tone = "good" if result.converged else "bad"
     status = Paragraph(f"{result.status.capitalize()}. {result.message}", tone)
     show([status, *map(Paragraph, lines)])
     return result.converged
+
+
+def _brief(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return f"a diagonal from {value.min():.6g} to {value.max():.6g}"
+    return f"{value:.6g}" if isinstance(value, float) else value
 
 
 def _parameter(setting: str) -> tuple[str, object]:

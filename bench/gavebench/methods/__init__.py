@@ -18,7 +18,8 @@ from gavebench.methods import (
 )
 from gavebench.methods.anderson import Anderson
 from gavebench.methods.base import Method
-from gavebench.methods.loop import Limits, Loop
+from gavebench.methods.limits import Limits
+from gavebench.methods.loop import Loop
 from gavebench.methods.measures import register_measure
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result

@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorize
-from gavebench.methods.loop import Limits, Loop
+from gavebench.methods.limits import Limits
+from gavebench.methods.loop import Loop
 from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.steps import Coordinates, Step
 from gavebench.problems import Gave, Vector
@@ -84,7 +85,7 @@ class Method:
         return problem.A_operator
 
     @classmethod
-    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[Any]:
         """The ω to try where the caller of a solver gives none. Default: shifts of about the matrices' size."""
         size = float((abs(problem.A_operator).sum(axis=1) + abs(problem.B_operator).sum(axis=1)).mean()) / 2
         return [size * shift for shift in _SHIFTS]
@@ -94,7 +95,10 @@ class Method:
         return None
 
     def drive(self, loop: Loop) -> Result:
-        """The whole solve, for a method that is made of others. Default: ``loop.run(self)``."""
+        """The whole solve, for a method that is made of others. Default: ``loop.run(self)``.
+
+        The x that this hook or `shortcut` returns is tested again, and the residual is computed from it.
+        """
         return loop.run(self)
 
 

@@ -10,28 +10,18 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
+from gavebench.methods.judge import is_accepted, relative_residual
+from gavebench.methods.limits import Limits
 from gavebench.methods.result import Result
 from gavebench.methods.statuses import Status
 from gavebench.methods.steps import Counts, Iteration, StalledError, prepared_step, split_step
 from gavebench.methods.stopping import RELATIVE, TESTS, Observer
-from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Vector
 from gavebench.problems.bounded import BoundedLcp
 from gavebench.problems.rounding import norm
 
 _DIVERGENCE = 1e30  # times the first residual: far above any growth that an iteration comes back from
 _DEADLINE = ContextVar("deadline", default=math.inf)
-
-
-@dataclass(frozen=True)
-class Limits:
-    tol: float = DEFAULT_TOL
-    max_iter: int = DEFAULT_MAX_ITER
-    time_limit: float | None = None
-    callback: Callable[[int, Vector, float], object] | None = None
-    test: str = RELATIVE
-    is_over_budget: Callable[[int, Counts], bool] | None = None
-    """From the steps and the counts so far: whether a sweep has no more use for this solve."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +52,7 @@ class Loop:
 
         def is_certain() -> bool:
             x = observer.x(state)
-            return is_accurate(x) and (not is_relative or problem.is_solved_by(x, limits.tol))
+            return is_accurate(x) and is_accepted(problem, x, history[-1], limits)
 
         def reason_to_stop() -> Status | None:
             if history[-1] <= limits.tol and is_certain():
@@ -106,7 +96,7 @@ class Loop:
             finally:
                 _DEADLINE.reset(before)
             x = observer.x_of_unknown(state) if test.is_on_unknown else observer.x(state)
-            relative = history[-1] if is_relative else norm(problem.residual(x)) / (problem.scale or 1.0)
+            relative = history[-1] if is_relative else relative_residual(problem, x)
 
         setup_seconds = prepare_seconds + factorize.seconds - factored_before
         return Result(

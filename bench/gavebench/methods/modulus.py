@@ -35,7 +35,7 @@ class ModulusJacobi(Jacobi):
         return problem.M_operator
 
     @classmethod
-    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[Any]:
         M = cls.split_matrix(problem)
         return super().omega_guesses(Gave(M, M, problem.b), parameters)  # in the units of M, and not of M ± I
 

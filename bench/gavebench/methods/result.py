@@ -29,7 +29,7 @@ class Result:
     x : ndarray
         The last iterate, which is a solution only if `converged`.
     converged : bool
-        Whether the test, recomputed from the caller's data, meets the tolerance.
+        Whether the test, recomputed from the caller's data, meets the tolerance, and no row is far off.
     status : Status
         How the solve ended.
     message : str
@@ -63,9 +63,9 @@ class Result:
 
     Examples
     --------
-    >>> result = gavebench.solve_gave([[1e9, -1], [-1, 4]], None, [1e9, -6], method="jacobi")
-    >>> result.converged, round(result.row_error, 2), result.worst_rows
-    (True, 0.08, [1])
+    >>> result = gavebench.solve_gave([[1e9, -1], [-1, 4]], None, [1e9, -6], method="jacobi", max_iter=1)
+    >>> result.converged, result.residual < 1e-7, round(result.row_error, 2), result.worst_rows
+    (False, True, 0.08, [1])
     """
 
     x: Vector = field(repr=False)

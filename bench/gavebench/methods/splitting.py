@@ -13,6 +13,8 @@ from gavebench.problems import Gave, Matrix
 from gavebench.problems.arrays import Operator, as_matrix, as_shift, diagonal, identity
 
 SHIFTS = ("identity", "diagonal", "mhat")
+_WIDE_SPREAD = 1e3  # of the diagonal's entries. Beyond it no single number suits all rows as ω
+_SHARES_OF_DIAGONAL = (1.0, 0.5, 2.0)
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,15 @@ class Shifted(Method):
             self.Omega(problem)
 
     @classmethod
-    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[float]:
+    def omega_guesses(cls, problem: Gave, parameters: Mapping[str, Any]) -> list[Any]:
         shift = parameters.get("shift", "identity")
-        if isinstance(shift, str) and shift == "identity":
-            return super().omega_guesses(problem, parameters)
-        return list(RELAXATIONS)
+        if not (isinstance(shift, str) and shift == "identity"):
+            return list(RELAXATIONS)
+        guesses = super().omega_guesses(problem, parameters)
+        sizes = np.abs(problem.A_operator.diagonal())
+        if 0 < _WIDE_SPREAD * sizes.min() < sizes.max():
+            guesses += [share * sizes for share in _SHARES_OF_DIAGONAL]
+        return guesses
 
 
 @dataclass(frozen=True)

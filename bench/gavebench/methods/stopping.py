@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -27,7 +26,8 @@ class Observer:
     def __init__(self, problem: Gave, coordinates: Coordinates | None = None) -> None:
         self.problem, self._is_on_x = problem, coordinates is None
         self._coordinates = coordinates or Coordinates(problem)
-        self.residual, self.unknown = self._coordinates.residual, self._coordinates.unknown
+        self.residual = self._coordinates.residual
+        self.unknown = self._coordinates.unknown if isinstance(problem, Lcp) else self._coordinates.x
 
     def x(self, state: Vector) -> Vector:
         """It always gives back the method's own z. An x that would not is replaced by the x of that z."""
@@ -54,16 +54,10 @@ class StoppingTest(Registered):
     def is_on_unknown(self) -> bool:
         return self.is_built_in and self.name in ("complementarity", "step", "error")
 
-    def unit(self, problem: Gave, x: Vector, history: Vector) -> float | None:
-        """The size of what the test measures, so that tol/unit has no units. None if RES has none."""
-        if not self.is_built_in:
-            sizes, zero = list(history), np.zeros(problem.n)
-            with suppress(Exception), np.errstate(all="ignore"):  # a test need not have a value at zero
-                sizes.insert(0, self.prepare(Observer(problem))(zero, zero))
-            return next((float(size) for size in sizes if 0 < size < math.inf), 1.0)
-        if self.name == "step":
-            return float(np.abs(problem.unknown(x)).max())
-        return (problem.scale or 1.0) if self.name in ("absolute", "complementarity") else None
+    @property
+    def needs_one_x(self) -> bool:
+        """Whether RES follows from a single x, with no earlier iterate."""
+        return not (self.is_built_in and self.name == "step")
 
     def prepare(self, observer: Observer) -> Measure:
         """A built-in test works on the solve's own state. A user's gets copies, which it may change."""

@@ -5,10 +5,15 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.linalg.blas import dnrm2
 
 from gavebench.parameters.tolerances import EPS, TOLERATED_NOISE
 from gavebench.problems.arrays import Matrix, Vector
+
+ROUNDING = 1e-15  # what a few operations leave in an unknown, as a share of the terms that it is computed from
+_MOST_LINKS = 30  # from row to row, along which a rounding error is followed
+_SWAMPS = 1e3  # a lesser gain is not followed, or an error would grow without end round a cycle of rows
 
 
 def norm(vector: Vector) -> float:
@@ -35,6 +40,25 @@ def exact_product(matrix: Matrix, x: Vector, plus: Vector) -> Vector:
         return np.full(len(plus), np.nan)
     rows = zip(pairwise(matrix.indptr), plus, strict=True)
     return np.array([math.fsum([*pieces[start:end].ravel().tolist(), last]) for (start, end), last in rows])
+
+
+def rounding_errors(entries: sp.coo_array, terms: Vector, otherwise: Vector | float, largest: float) -> Vector:
+    """The rounding error of each unknown. It comes from its own row, and from the rows that this one is linked to.
+
+    `entries` is the absolute value of the matrix, and `terms` the size of each row. An unknown without a diagonal entry
+    has the size `otherwise`. None has a size above `largest`.
+    """
+    diagonal = entries.diagonal()
+    sources = terms.copy()
+    for _ in range(_MOST_LINKS):
+        sizes = np.minimum(np.where(diagonal > 0, sources / diagonal, otherwise), largest)
+        arriving = np.zeros(len(sources))
+        np.maximum.at(arriving, entries.row, entries.data * sizes[entries.col])
+        is_swamped = arriving > _SWAMPS * sources
+        if not is_swamped.any():
+            break
+        sources[is_swamped] = arriving[is_swamped]
+    return ROUNDING * sizes
 
 
 def _halves(values: Vector) -> tuple[Vector, Vector]:

@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gavebench.methods import LcpResult, Method, Result, Status, register_method
-from gavebench.methods.loop import Limits, Loop, add_counts
+from gavebench.methods.limits import Limits
+from gavebench.methods.loop import Loop, add_counts
 from gavebench.methods.stopping import RELATIVE
 from gavebench.problems import Lcp, Vector
 from gavebench.solver import accuracy
@@ -124,6 +125,8 @@ class _Attempts:
             return True
 
         own = replace(left, max_iter=min(left.max_iter, route.most_steps or left.max_iter))
+        if route.is_for_definite:  # these iterate, and may leave a row without data far off beside a huge unknown
+            own = replace(own, checks_rows=self._loop.limits.checks_rows)
         result = replace(replace(self._loop, limits=own).run(route.method(), is_accurate), method=route.name)
         if result.converged:
             result = replace(result, row_errors=errors)
@@ -134,7 +137,7 @@ class _Attempts:
 
     def _at(self, x: Vector, source: Result) -> Result:
         """The stopping test's own verdict on x, which the source's method has found."""
-        limits = replace(self._loop.limits, max_iter=0, callback=None)
+        limits = replace(self._loop.limits, max_iter=0, callback=None, checks_rows=False)
         result = replace(self._loop, start=x, limits=limits).run(Method())
         return replace(result, method=source.method, status=result.status if result.converged else Status.STALLED)
 

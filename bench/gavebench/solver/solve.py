@@ -12,7 +12,7 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods import Anderson, Limits, Loop
+from gavebench.methods import Anderson, Limits, Loop, Status
 from gavebench.methods.base import Method, as_method
 from gavebench.methods.registry import METHODS, find_method
 from gavebench.methods.result import LcpResult, Result, with_lcp_vectors
@@ -21,12 +21,17 @@ from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.problems.arrays import as_vector
 from gavebench.problems.bounded import BoundedLcp, as_bounds
-from gavebench.solver.running import confirmed, run
+from gavebench.problems.far_rows import FAR_ROW, errors_of_rows
+from gavebench.solver.running import Solving
 from gavebench.solver.shortcut import is_plain
 from gavebench.solver.tuning import best_of, choices_of
 
 Callback: TypeAlias = Callable[[int, Vector, float], object]
-_USUAL = Limits()
+_USUAL = Limits(checks_rows=True)
+_HIDDEN_ROWS = (
+    "No solution was found: RES meets the tolerance, but large rows hide others in it, and one is off by {error:.1e} "
+    "of its own terms. {advice}"
+)
 
 
 def solve_gave(
@@ -45,8 +50,8 @@ def solve_gave(
 ) -> Result:
     """Solve Ax − B|x| = b.
 
-    The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂. With ``auto``, every row must also be met on its
-    own scale. A failure is a status, not an exception.
+    The result is converged only if ‖Ax − B|x| − b‖₂ ≤ tol·‖b‖₂, and no row is off by more than 1e-3 of its own terms,
+    or `tol` if that is more. With ``auto``, every row must meet `tol`. A failure is a status, not an exception.
 
     Parameters
     ----------
@@ -114,7 +119,7 @@ def solve_lcp(
     """Find z ≥ 0 with w = Mz + q ≥ 0 and zᵀw = 0.
 
     The result is converged only if ‖min(z, Mz + q)‖₂ ≤ tol·‖q‖₂, and the residual of the equivalent `Gave` meets
-    `tol` too. With ``auto``, every row must also be met on its own scale. A failure is a status, not an exception.
+    `tol` too. Each row is tested on its own scale, as in `solve_gave`. A failure is a status, not an exception.
 
     Parameters
     ----------
@@ -223,17 +228,29 @@ def _solve(
     if limits.time_limit is not None:
         limits = replace(limits, time_limit=limits.time_limit - spent)
     loop = Loop(problem, Factorizer(), limits, start(built), private_copy)
-    result = confirmed(run(built, loop, try_shortcut=try_shortcut), loop)
-    with np.errstate(all="ignore"):
-        row_errors = result.row_errors if result.row_errors.size else problem.row_errors(result.x).errors
+    solving = Solving(built, loop)
+    result = solving.confirmed(solving.run(try_shortcut=try_shortcut))
+    result = _with_row_errors(result, problem, limits.tol)
     return replace(
         result,
         method=result.method or name,
         omega=omega,
         parameters=dict(chosen),
-        row_errors=row_errors,
         setup_seconds=result.setup_seconds + spent,
     )
+
+
+def _with_row_errors(result: Result, problem: Gave, tol: float) -> Result:
+    """The result with the errors of its rows. If these alone keep it from converging, its message says so."""
+    if not result.row_errors.size:
+        result = replace(result, row_errors=errors_of_rows(problem, result.x))
+    is_hidden = result.residual <= tol and result.row_error > max(FAR_ROW, tol)
+    if result.converged or not is_hidden or result.feasible is not None:
+        return result
+    advice = "Scale the rows and columns, or try another method."
+    if result.status is Status.STEP_LIMIT:
+        advice = "Raise max_iter, scale the rows and columns, or try another method."
+    return replace(result, note=_HIDDEN_ROWS.format(error=result.row_error, advice=advice))
 
 
 def checked_limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> Limits:
@@ -247,4 +264,5 @@ def checked_limits(tol: Any, max_iter: Any, time_limit: Any, callback: Any) -> L
         raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
-    return Limits(float(tol), int(max_iter), None if time_limit is None else float(time_limit), callback)
+    seconds = None if time_limit is None else float(time_limit)
+    return Limits(float(tol), int(max_iter), seconds, callback, checks_rows=True)

@@ -9,14 +9,16 @@ import numpy as np
 
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer
-from gavebench.methods import Limits, Loop, Method
-from gavebench.methods.merit import merit_of
+from gavebench.methods import Limits, Loop, Method, Result
+from gavebench.methods.merit import Merit, merit_of
 from gavebench.methods.registry import RegisteredMethod
 from gavebench.parameters import formulas
 from gavebench.parameters.grids import combinations, grid_values
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import as_shift
+from gavebench.problems.far_rows import errors_of_rows
 from gavebench.solver.quantities import Quantities
+from gavebench.solver.running import Solving
 
 _TRIAL_STEPS = 50  # enough to tell the rates of our own guesses at ω apart
 
@@ -57,8 +59,10 @@ def best_of(
     if len(choices) == 1:
         return choices[0]
     started, factorize = perf_counter(), Factorizer(remember=True)
-    trial = Limits(limits.tol, min(limits.max_iter, _TRIAL_STEPS) if briefly else limits.max_iter)
-    best, least = choices[0], merit_of(0, None, None)
+    most_steps = min(limits.max_iter, _TRIAL_STEPS) if briefly else limits.max_iter
+    trial = replace(limits, max_iter=most_steps, callback=None)
+    best = choices[0]
+    least = merit_of(0, None, None)
     for parameters in choices:
         if limits.time_limit is not None:
             trial = replace(trial, time_limit=limits.time_limit / 2 - (perf_counter() - started))
@@ -67,13 +71,22 @@ def best_of(
             method.check(private_copy or problem)
         except InputError:  # it takes the problem with other parameters
             continue
-        result = method.drive(Loop(problem, factorize, trial, start(method), private_copy))
-        merit = merit_of(int(result.converged), result.iterations if result.converged else None, result.residual)
+        solving = Solving(method, Loop(problem, factorize, trial, start(method), private_copy))
+        result = solving.confirmed(solving.run(try_shortcut=False))
+        merit = _merit(result, problem, limits.tol)
         if result.iterations and merit < least:
             best, least = parameters, merit
         if result.converged:
             trial = replace(trial, max_iter=result.iterations)
     return best
+
+
+def _merit(result: Result, problem: Gave, tol: float) -> Merit:
+    if result.converged:
+        return merit_of(1, result.iterations, result.residual)
+    if result.residual <= tol:  # large rows hide the others, so these decide. A row's error is at most 1
+        return merit_of(0, None, tol * errors_of_rows(problem, result.x).max())
+    return merit_of(0, None, result.residual)
 
 
 def _is_formula(given: Any) -> bool:

@@ -19,11 +19,12 @@ from gavebench.methods import Limits, Loop, Method, Result
 from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
 from gavebench.methods.steps import Counts
 from gavebench.methods.stopping import TESTS
+from gavebench.methods.units import unit_of
 from gavebench.parameters.formulas import QUANTITIES, NoValueError, evaluate, names_in
 from gavebench.planning.building import constants_of, start_vector
 from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
-from gavebench.solver.running import confirmed, run
+from gavebench.solver.running import Solving
 from gavebench.store import Cell
 from gavebench.store.records import Outcome, QuantityValues, Records, Sample, Solution
 from gavebench.usercode.origins import describe_error
@@ -113,12 +114,13 @@ def _attempt(
         method, copy = setting.method(fields["derived"]), find_method(cell.method.name).private_copy(problem)
         method.check(copy or problem)
         loop = Loop(problem, factorize, limits, start_vector(cell.start, problem, method, instance), copy)
+        solving = Solving(method, loop)
         has_begun = True
         with _alarm(limits.time_limit):
             started, process_started = perf_counter(), process_time()
-            result = run(method, loop)
+            claimed = solving.run()
             seconds, process_seconds = perf_counter() - started, process_time() - process_started
-        result = confirmed(result, loop)
+        result = solving.confirmed(claimed)
     except _OverdueError:
         return Outcome(**fields, status=Status.TIME_LIMIT.value), None
     except MemoryError:
@@ -137,7 +139,8 @@ def _attempt(
         it=result.iterations,
         res=finite(float(result.history[-1])),
         relative=finite(result.residual),
-        unit=TESTS[limits.test].unit(problem, result.x, result.history) if result.converged else None,
+        unit=unit_of(TESTS[limits.test], limits.tol, problem, result) if result.converged else None,
+        message=result.note if result.status != claimed.status else "",
         backend=result.backend,
         counts=result.counts,
         cpu=seconds,
