@@ -6,7 +6,7 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-workers test-kernels test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-workers test-kernels test-rounding test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -33,6 +33,12 @@ test-workers: .venv/.dev
 test-kernels: .venv/.dev
 	PYTHONMALLOC=debug NUMBA_BOUNDSCHECK=1 $(PY) -m pytest tests/linalg/test_kernels.py
 
+# The tests of numbers, with the rounding of an x86-64 processor that has no fused multiply-add.
+NUMERICAL_TESTS := tests/linalg tests/methods tests/problems tests/solver tests/theory tests/store/test_released_formats.py \
+	tests/study/test_studies.py tests/study/test_screen.py tests/study/test_sweep.py tests/api/test_other_rounding.py
+test-rounding: .venv/.dev
+	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=generic $(PYTEST) $(NUMERICAL_TESTS) $(ARGS)
+
 mutants: .venv/.mutants
 	$(PY) tests/mutants.py $(ARGS)
 
@@ -51,6 +57,7 @@ benchmark: .venv/.peers
 	$(PY) benchmarks/first_call.py
 	$(PY) benchmarks/peers.py
 	$(PY) benchmarks/growth.py
+	$(PY) benchmarks/other_processors.py
 
 clean: .venv/.runtime
 	$(PY) -m gavebench clean "$(OUT)" results/quick results/baselines

@@ -187,3 +187,20 @@ def test_any_layout_columns_and_failures_give_files(run, cli, layout, columns, l
     for suffix in ("tex", "md", "csv"):
         table = Path(f"out/tables/table-1.{suffix}").read_text("utf-8")
         assert [label for label in labels if label not in table] == []
+
+
+def test_a_sweep_that_failed_everywhere_has_no_best_point_and_verifies_when_timed_again(run, cli):
+    methods = "[{name: mn, omega: [4, 5]}, {name: ssmn, omega: [1e6, 2e6], may_fail: true}]"
+    output = run(f"tables: {{example: 1, mu: 4}}\nsizes: 4\nmethods: {methods}\nstopping: {{max_iter: 30}}")[1]
+    assert "In 1 of 2 swept cells, no point of the grid is better" in output
+    assert "In 1 of 2 swept cells, every point failed" in output
+    assert cli("verify", "out", "--out", "timed", "--repeats", 1)[0] == 0
+    status, output = cli("verify", "timed")
+    assert status == 0, output
+
+
+def test_only_a_method_that_has_the_count_is_said_to_be_tuned_for_it(run, cli):
+    run("tables: {problem: tridiagonal-ave}\nsizes: 4\nmethods: [mn, picard-hss]\nomega: [3, 4]\nminimize: inner")
+    of_mn, _, of_picard_hss = " ".join(cli("verify", "out")[1].split()).partition("Picard-HSS picard-hss")
+    assert "least inner" not in of_mn
+    assert "least inner" in of_picard_hss

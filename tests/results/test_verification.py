@@ -4,15 +4,16 @@ import pytest
 
 from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.published import Agreement
+from gavebench.results.run_again import check_run_again
 from gavebench.results.verification import (
     Obstacle,
     check_published,
-    check_run_again,
     check_stored,
     reported_outcomes,
     verdict_of,
 )
 from gavebench.store import Code
+from gavebench.store.machine import Machine
 from gavebench.store.records import Records
 from gavebench.version import __version__
 from made_up import cell, outcome, results_of, row, solutions
@@ -50,8 +51,13 @@ def checked(made, again, obstacle=None, **more):
         ("time limit", 5, NOT_CHECKED, Obstacle.DEPENDS_ON_TIME),
         ([5, 5], [5, "time limit"], NOT_CHECKED, Obstacle.DEPENDS_ON_TIME),
         ([5, "time limit"], [5, 5], NOT_CHECKED, Obstacle.DEPENDS_ON_TIME),
-        ({"res": 1e-11}, {"res": 2e-11, "history": [1e3]}, AGREES, None),
-        ({"relative": 1e-6}, {"relative": 1e-6, "unit": 100}, AGREES, None),  # stored before format 5
+        ({"res": 1e-11, "history": [1e3]}, {"res": 2e-11, "history": [1e3]}, AGREES, None),
+        (
+            {"relative": 1e-6},
+            {"relative": 1e-6, "unit": 100},
+            NOT_CHECKED,
+            Obstacle.EARLIER_MARK,
+        ),  # stored before format 5
         ({"relative": 1e-6, "unit": 1}, {"relative": 1e-6, "unit": 100}, DIFFERS, None),
     ],
 )
@@ -69,11 +75,56 @@ def test_what_was_not_solved_again_is_not_checked():
         assert (checked(made, again).verdict, checked(made, again).obstacle) == (NOT_CHECKED, Obstacle.NOT_RUN)
 
 
-def test_the_counts_that_a_table_shows_are_checked():
-    made, again = cell("A", {"counts": {"inner": 1}}), {"counts": {"inner": 2}}
-    assert checked(made, again).verdict is AGREES
-    assert checked(made, again, look={"columns": ["it(inner)"]}).verdict is DIFFERS
-    assert checked(made, again, code=THIS_RELEASE).verdict is DIFFERS  # results.csv shows every count
+def test_every_stored_count_is_checked_and_one_that_a_table_shows_may_not_be_missing():
+    again = {"counts": {"inner": 2}}
+    assert checked(cell("A", {"counts": {"inner": 1}}), again).verdict is DIFFERS
+    assert checked(cell(), again).verdict is AGREES
+    assert checked(cell(), again, look={"columns": ["it(inner)"]}).verdict is DIFFERS
+
+
+@pytest.mark.parametrize(
+    ("method", "test", "version", "verdict"),
+    [
+        ({"name": "gn"}, "relative", "1.0.0", NOT_CHECKED),
+        ({"name": "gn+anderson"}, "relative", "1.0.0", NOT_CHECKED),
+        ({"name": "gn"}, "relative", "", NOT_CHECKED),
+        ({"name": "gn"}, "relative", "1.1.0", DIFFERS),
+        ({"name": "gn", "digest": "theirs"}, "relative", "1.0.0", DIFFERS),
+        ({"name": "mgs"}, "relative", "1.3.0", NOT_CHECKED),
+        ({"name": "mgs"}, "relative", "1.4.1", DIFFERS),
+        ({"name": "mn"}, "relative", "1.0.0", DIFFERS),
+        ({"name": "mn"}, "relative", "no version", DIFFERS),
+        ({"name": "mn"}, "step", "1.3.0", NOT_CHECKED),
+        ({"name": "mn"}, "step", "1.4.0", DIFFERS),
+        ({"name": "mn"}, "relative", "1.100.0", NOT_CHECKED),
+    ],
+)
+def test_a_method_that_has_changed_since_the_runs_release_is_not_checked(method, test, version, verdict):
+    made, code = cell(method=method, stopping={"test": test}), Code(version=version)
+    check = checked(made, 6, code=code)
+    assert check.verdict is verdict
+    assert (check.obstacle, check.names) == ((None, ()) if verdict is DIFFERS else (Obstacle.OTHER_RELEASE, (version,)))
+    assert checked(made, 5, code=code).verdict is AGREES
+
+
+@pytest.mark.parametrize(
+    ("method", "theirs", "missing_here", "obstacle", "names"),
+    [
+        ({"name": "auto"}, "0.60", ["numba"], Obstacle.PACKAGE_ONLY_THERE, ("numba",)),
+        ({"name": "multilevel"}, "0.60", ["numba", "pyamg"], Obstacle.PACKAGE_ONLY_THERE, ("pyamg",)),
+        ({"name": "auto"}, "absent", [], Obstacle.PACKAGE_ONLY_HERE, ("numba",)),
+        ({"name": "auto"}, "absent", ["numba"], None, ()),
+        ({"name": "auto"}, "0.60", [], None, ()),
+        ({"name": "auto", "digest": "theirs"}, "0.60", ["numba"], None, ()),
+        ({"name": "mn"}, "0.60", ["numba"], None, ()),
+    ],
+)
+def test_a_path_that_this_install_cannot_take(monkeypatch, method, theirs, missing_here, obstacle, names):
+    monkeypatch.setattr("gavebench.results.other_paths.has", lambda name: name not in missing_here)
+    about = {"code": THIS_RELEASE, "machine": Machine(libraries={"numba": theirs})}
+    check = checked(cell(method=method), 6, **about)
+    assert (check.verdict, check.obstacle, check.names) == (NOT_CHECKED if obstacle else DIFFERS, obstacle, names)
+    assert checked(cell(method=method), 5, **about).verdict is AGREES
 
 
 def test_a_cell_gets_the_worst_of_its_checks():
@@ -167,8 +218,7 @@ def test_what_else_a_reader_sees_of_a_result(stored, again, value):
     made = cell("A", stored)
     check = checked(made, again, code=THIS_RELEASE)
     assert (check.verdict, check.other_value) == (DIFFERS if value else AGREES, value)
-    is_of_any_release = value and not value[0].startswith("the ")
-    assert checked(made, again).other_value == (value if is_of_any_release else None)
+    assert checked(made, again, code=Code(version="1.4.1")).other_value == value
 
 
 @pytest.mark.parametrize(

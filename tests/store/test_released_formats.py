@@ -34,8 +34,9 @@ def test_the_output_is_as_it_was_released(cli, name):
 
 def test_format_4_verifies_with_the_plugin_that_it_kept(cli):
     status, output = cli("verify", ROOT / "tests/data/format-4", "--run-code")
-    assert status == 0, output
-    assert "22 of 22 cells agree" in output
+    assert status == 1
+    assert "18 of 22 cells agree with the stored IT and RES. Not checked: 4." in output
+    assert "Not checked, since version 1.3.0 made the run" in output  # under a test on z, it returned another x
 
 
 def test_false_verdicts_of_format_4_are_corrected_as_it_is_read(cli):

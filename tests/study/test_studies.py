@@ -18,10 +18,16 @@ RELEASED_COLUMNS = (
 )
 
 
+def as_printed(row):
+    """An exact last step leaves only rounding errors, whose digits depend on the processor."""
+    res = float(row["res"])
+    return row | {"res": "rounding" if res < 1e-12 else f"{res:.2e}"}
+
+
 def test_against_an_independent_implementation(cli):
     assert cli("run", INDEPENDENT / "splittings.yaml", "--repeats", 1)[0] == 0
-    ours = [row | {"res": f"{float(row['res']):.2e}"} for row in results("results/splittings")]
-    expected = read_csv(INDEPENDENT / "splittings-expected.csv")
+    ours = list(map(as_printed, results("results/splittings")))
+    expected = list(map(as_printed, read_csv(INDEPENDENT / "splittings-expected.csv")))
     assert [{name: row[name] for name in expected[0]} for row in ours] == expected
 
 

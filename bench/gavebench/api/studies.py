@@ -22,10 +22,9 @@ from gavebench.report.formats.terminal import ProgressDisplay, show
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.faults import faults_of
-from gavebench.results.verification import check_run_again
 from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.runner import Options, run_plan
-from gavebench.study.stored_cells import chosen_rows
+from gavebench.study.stored_cells import check_against_original
 from gavebench.study.unpacking import unpacked
 from gavebench.usercode.plugins import Plugin, load_plugins
 from gavebench.workers.starting import stop_server
@@ -179,8 +178,11 @@ def perform(
                 display.say(note)
             results = Results(run_plan(plan, folder, request, display))
         if original is not None:
-            checks = check_run_again(chosen_rows(original, request.selection, must_exist=False), results)
-            info = results.info.model_copy(update={"original": words.against_original(checks, inputs.checks)})
+            with ProgressDisplay() as display:
+                checks = check_against_original(original, results, plan, request.selection, request, display)
+            compared = words.against_original(checks, inputs.checks)
+            notes = results.info.notes + words.notes_on_rounding(checks)
+            info = results.info.model_copy(update={"original": compared, "notes": notes})
             save_info(folder, info)
             results = Results(Run(info, results.run.records))
         if request.out:

@@ -25,8 +25,7 @@ from gavebench.report.formats import terminal
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.files import FileCheck, Flaw
-from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, Obstacle, check_published, check_stored, verdict_of
+from gavebench.results.verification import Check, Obstacle, check_published, verdict_of
 from gavebench.store.folder import INFO, Run, held, open_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
@@ -42,10 +41,10 @@ class Verification(Shown):
     Attributes
     ----------
     succeeded : bool
-        Whether every cell that was asked for agrees, and every file of the run does.
+        Whether every cell that was asked for agrees or depends on rounding, and every file of the run agrees.
     cells : pandas.DataFrame
-        A line for each cell. Its `verdict` is "agrees", "differs" or "not checked", and `reason` says why.
-        If no cell differs, each fault of a file has a further line, with only these two.
+        A line for each cell. Its `verdict` is "agrees", "depends on rounding", "differs" or "not checked", and
+        `reason` says why. If no cell differs, each fault of a file has a further line, with only these two.
     """
 
     def __init__(self, checks: list[Check], files: list[FileCheck], blocks: list[Block]) -> None:
@@ -53,7 +52,7 @@ class Verification(Shown):
 
     @property
     def succeeded(self) -> bool:
-        return verdict_of(self._checks, self._files) is Agreement.AGREES
+        return verdict_of(self._checks, self._files).is_accepted
 
     @cached_property
     def cells(self) -> pd.DataFrame:
@@ -76,6 +75,7 @@ def verify_run(
     """Solve each reported cell once, at its stored parameters, as ``gavebench verify`` does.
 
     IT must be equal, and RES equal to the three digits that a table shows, unless both are at the level of rounding.
+    A cell that differs is solved again with its data changed in the last bits, to see whether it depends on rounding.
     A run's tables and other files are also compared with its records, entry by entry.
 
     Parameters
@@ -144,8 +144,8 @@ def _of_folder(folder: Path, request: StudyFlags) -> Verification:
         origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins, bool(stored.info.inputs))
         cells, obstacles = stored_cells.runnable_cells(rows, inputs, request.run_code)
         with terminal.ProgressDisplay() as display:
-            again = stored_cells.solve_reported(stored, rows, cells, origin, request, display)
-        checks, files = check_stored(stored, rows, again, obstacles), [*outputs, *inputs.checks]
+            checks = stored_cells.check_cells_here(stored, rows, cells, obstacles, origin, request, display)
+        files = [*outputs, *inputs.checks]
         built_in = [name for name, entry in METHODS.items() if entry.is_built_in]
         blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files), *notes]
         if Obstacle.NEEDS_CODE in obstacles.values():

@@ -22,6 +22,11 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
         method = row.cell.method
         return "built in" if not method.digest and method.name.removesuffix("+anderson") in built_in else "author's"
 
+    def parameters(row: Row) -> str:
+        """A method that lacks the count to minimise is tuned for IT. A row that failed cannot show which it is."""
+        alike = [each for each in rows if each.cell.method.name == row.cell.method.name]
+        return _parameters(row, any(row.cell.minimize in each.outcome.counts for each in alike))
+
     def own_start(row: Row) -> str:
         config = results.info.config
         start, usual = _start(row.cell.start), _start((settings_of(row.cell, config) or config).start)
@@ -31,7 +36,7 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
     keys, lines = {cell.key for cell in results.info.cells}, []
     planned = [row for row in rows if row.source is not Source.PUBLISHED and row.cell.key in keys]
     for label, own in grouped(planned, lambda row: row.label).items():
-        facts = [_by_table(own, each) for each in (lambda row: row.cell.method.name, code, _parameters)]
+        facts = [_by_table(own, each) for each in (lambda row: row.cell.method.name, code, parameters)]
         maths = joined(dict.fromkeys(row.cell.method.math for row in own if row.cell.method.math))
         lines.append(
             [f"{label}, typeset as {maths}" if maths else label, *facts, _edges(own), _by_table(own, own_start)]
@@ -55,11 +60,11 @@ def _by_table(rows: list[Row], describe: Callable[[Row], str]) -> str:
     return "; ".join(f"{text} ({place})" for text, place in places.items())
 
 
-def _parameters(row: Row) -> str:
+def _parameters(row: Row, minimizes_a_count: bool) -> str:
     cell = row.cell
     parts = [f"{symbol(name)} {_values(values)}" for name, values in cell.parameters.items()]
     parts += [f"{symbol(name)} fixed at its default {number_text(each)}" for name, each in cell.method.defaults.items()]
-    if cell.swept and cell.minimize != "it":
+    if cell.swept and minimizes_a_count:
         parts.append(f"for the least {cell.minimize}")
     return ", ".join(parts) or "none"
 

@@ -6,16 +6,25 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, it_text
 from gavebench.report import claims
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, joined, some_of
+from gavebench.report.rounding import ROUNDING_TITLE, range_text
 from gavebench.report.tables import published_symbol, table_sets
 from gavebench.report.timings import accuracy_line
 from gavebench.report.warnings import warnings
 from gavebench.results import Results, Row, State
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import Faults, faults_of
-from gavebench.results.published import Agreement, common_offset, plausible_means, replayed, steps_saved
+from gavebench.results.published import (
+    Agreement,
+    common_offset,
+    plausible_means,
+    printed_verdicts,
+    replayed,
+    steps_saved,
+)
+from gavebench.results.rounding import Sensitivity
 
 _MOST_PUBLISHED_TABLES = 2  # with more, what is asked is whether they reproduce
-TONES = {Agreement.AGREES: "good", Agreement.NOT_CHECKED: "mixed", Agreement.DIFFERS: "bad"}
+TONES = {Agreement.AGREES: "good", Agreement.NOT_CHECKED: "mixed", Agreement.ROUNDING: "good", Agreement.DIFFERS: "bad"}
 
 
 def terminal_tables(results: Results, always: bool) -> list[Block]:
@@ -80,6 +89,8 @@ def verdict(results: Results) -> list[Block]:
     if original := results.info.original:
         text = f"The result is that of the original run in {original.agreeing} of {count(original.compared, 'cell')}."
         text = text if original.compared else "Nothing was compared: the original run has no result for these cells."
+        if not original.findings and original.agreeing < original.compared:
+            text += " The rest depend on rounding, as said above."
         blocks.append(Paragraph(text, "bad" if original.findings else "good" if original.compared else "mixed"))
         blocks += [Bullets(original.findings)] if original.findings else []
     return blocks
@@ -131,7 +142,7 @@ def _on_solving(results: Results) -> Paragraph:
 
 
 def _on_published(results: Results) -> list[Block]:
-    judged, total = replayed(results.published), results.info.printed_rows
+    judged, total = printed_verdicts(results), results.info.printed_rows
     exact = [row for row in judged if row.cell.problem.instances == 1]
     means = [row for row in judged if row.cell.problem.instances > 1]
     unjudged = total - len({row.published.line for row in judged if row.published})
@@ -149,7 +160,14 @@ def _on_published(results: Results) -> list[Block]:
         if (gap := common_offset(own)) is not None
     ]
     details += [f"{row.name}: {difference(row)}." for row in judged if judged[row] is Agreement.DIFFERS]
-    return [*answers, Bullets(details)] if details else [*answers]
+    blocks: list[Block] = [*answers, Bullets(details)] if details else [*answers]
+
+    on_rounding = []
+    for row, verdict in judged.items():
+        sensitivity = Sensitivity.at(row.cell, row.outcome.parameters, results.run.records)
+        if verdict is Agreement.ROUNDING and sensitivity is not None:
+            on_rounding.append(f"{row.name}: {difference(row)}; {range_text(sensitivity)}.")
+    return [*blocks, Paragraph(ROUNDING_TITLE), Bullets(on_rounding)] if on_rounding else blocks
 
 
 def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
@@ -157,6 +175,7 @@ def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
     cells, is_mean = f"{agreeing} of {count(len(rows), 'cell')}", rows[0].cell.problem.instances > 1
     word = "consistent" if is_mean else "reproduced"
     answers = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}
+    answers[Agreement.ROUNDING] = f"{word.capitalize()} as far as rounding allows"
     answer = answers.get(verdict, "Not checked in full")
     if is_mean:
         text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
@@ -172,9 +191,14 @@ def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
 
 def _on_ruling_out(swept: list[Row]) -> str:
     if not (doubtful := [row for row in swept if not row.ruled_out]):
-        return (
-            f"In {len(swept)} of {count(len(swept), 'swept cell')}, no point of the grid is better than the one shown."
-        )
+        cells = count(len(swept), "swept cell")
+        shown = sum(row.outcome.parameters is not None for row in swept)
+        sentences = []
+        if shown:
+            sentences.append(f"In {shown} of {cells}, no point of the grid is better than the one shown.")
+        if shown < len(swept):
+            sentences.append(f"In {len(swept) - shown} of {cells}, every point failed.")
+        return " ".join(sentences)
     by_size = grouped(swept, lambda row: row.cell.problem.size_label)
     whole_sizes = [size for size, own in by_size.items() if not any(row.ruled_out for row in own) and len(own) > 1]
     places = [f"all with n = {', '.join(whole_sizes)}"] if whole_sizes else []

@@ -6,6 +6,7 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
 from gavebench.report.file_faults import reasons
+from gavebench.report.rounding import ROUNDING_TITLE, range_text
 from gavebench.report.summary import TONES, difference, printed_measures
 from gavebench.results import Results
 from gavebench.results.exports import place_of
@@ -24,28 +25,37 @@ _OBSTACLES = {
     Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
     Obstacle.ERROR: "its solve ended in an error",
     Obstacle.NOT_RUN_AGAIN: "the new run has no result for it",
+    Obstacle.EARLIER_MARK: "its mark † follows the rule of a release before 1.4",
+    Obstacle.OTHER_RELEASE: "version {} made the run, and this release may solve it in another way",
+    Obstacle.PACKAGE_ONLY_THERE: "its method takes another path without {}, which cannot be used here",
+    Obstacle.PACKAGE_ONLY_HERE: "its method takes another path with {}, which the run was made without",
 }
-_ONLY_OF_THIS_RELEASE = (
-    "report.html, report.md, bold type, the True and False in results.csv, and whether the stored errors and the "
-    "counts that no table shows are true"
-)
-_OTHER_STEPS = "A later release may solve a problem in other steps."
-_OWN_Z = (
-    "Before version 1.4, the x of a modulus method mixed the units of z and w. That was corrected, which changes "
-    "the IT of {} under the tests relative and absolute, and may remove a mark † under the others."
-)
+_ONLY_OF_THIS_RELEASE = "report.html, report.md, bold type, and the True and False in results.csv"
 _MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
 
 
 def reason(check: Check) -> str:
     """Empty where it agrees."""
+    text = _cause(check)
+    sensitivity = check.sensitivity
+    if sensitivity is None or check.obstacle is not None or check.verdict is Agreement.AGREES:
+        return text
+    if check.broken_rule:
+        return f"{text}; the stored solve contradicts itself, since {check.broken_rule}"
+    if check.verdict is Agreement.ROUNDING:
+        return f"{text}; {range_text(sensitivity)}"
+    return text if sensitivity.is_steady else f"{text}; {range_text(sensitivity)}, which does not explain it"
+
+
+def _cause(check: Check) -> str:
     found, expected = check.found, check.expected
     if check.obstacle is Obstacle.FILES_NOT_KEPT:
         cell = check.row.cell
         names = [*cell.problem.files.values(), *(str(cell.parameters[name]) for name in cell.matrix_digests)]
         return f"it needs {joined(dict.fromkeys(names))}, and the folder lacks a file or it has changed"
     if check.obstacle is not None:
-        return _OBSTACLES[check.obstacle] + (f" ({found.message})" if found and found.message else "")
+        text = _OBSTACLES[check.obstacle].format(joined(check.names))
+        return f"{text} ({found.message})" if found and found.message else text
     if expected and check.better_point:
         return f"its optimum is {_at(expected)}, but its own sweep has the better {_at(check.better_point)}"
     if expected and check.is_off_the_grid:
@@ -89,16 +99,24 @@ def conclusion(checks: list[Check], files: list[FileCheck], unmatched: Sequence[
         text += f"Solving again gave {source} in {cells}."
     else:
         text = f"{cells} {'agrees' if agreeing == 1 else 'agree'} with {source}."
+    if on_rounding := verdicts.count(Agreement.ROUNDING):
+        text += f" {on_rounding} {'depends' if on_rounding == 1 else 'depend'} on rounding."
     text += f" {differing} {'differs' if differing == 1 else 'differ'}." if differing else ""
     text += f" Not checked: {verdicts.count(Agreement.NOT_CHECKED)}." if Agreement.NOT_CHECKED in verdicts else ""
     findings = list(_findings(checks, [*files, *unmatched]))
     answer = Paragraph(text, TONES[verdict_of(checks, [*files, *unmatched])])
-    return [answer, Bullets(findings)] if findings else [answer]
+    blocks: list[Block] = [answer, Bullets(findings)] if findings else [answer]
+    return [*blocks, Paragraph(ROUNDING_TITLE), Bullets(_on_rounding(checks))] if on_rounding else blocks
 
 
 def against_original(checks: list[Check], inputs: list[FileCheck]) -> Original:
     agreeing = sum(check.verdict is Agreement.AGREES for check in checks)
     return Original(compared=len(checks), agreeing=agreeing, findings=list(_findings(checks, inputs)))
+
+
+def notes_on_rounding(checks: list[Check]) -> list[str]:
+    """For the verdict of a run that was made from another run's folder."""
+    return [f"Depends on rounding: {finding}" for finding in _on_rounding(checks)]
 
 
 def scope_of_run(
@@ -131,6 +149,9 @@ def scope_of_run(
         "the steps and RES of a failure, which only had to end in the same way": any(
             check.found and not check.found.met_test for check in solved
         ),
+        "the later steps of a cell that depends on rounding, which only had to be possible": any(
+            check.verdict is Agreement.ROUNDING for check in solved
+        ),
         "whether the published values are those of the paper": results.published,
         "captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file": True,
         f"{_ONLY_OF_THIS_RELEASE}, because version {version} made the run": is_older,
@@ -140,13 +161,6 @@ def scope_of_run(
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
     }
     blocks: list[Block] = []
-    differing = [each.row for each in solved if each.verdict is Agreement.DIFFERS]
-    marked = [each.row for each in solved if each.row.outcome.met_test and not each.row.solved_count]
-    on_z = joined(dict.fromkeys(row.label for row in [*differing, *marked] if not row.cell.method.iterates_on_x))
-    if on_z and not results.info.has_rounds:
-        blocks.append(Paragraph(f"Version {version} made this run. {_OWN_Z.format(on_z)}"))
-    elif is_older and differing:
-        blocks.append(Paragraph(f"Version {version} made this run. {_OTHER_STEPS}"))
     for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
         blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
     return blocks
@@ -181,10 +195,7 @@ def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]
 
 def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
     differing = [check for check in checks if check.verdict is Agreement.DIFFERS]
-    for check in differing[:_MOST_CELLS]:
-        found, expected = check.found, check.expected or check.found
-        point = found.parameters if found and expected and found.parameters == expected.parameters else None
-        yield f"{check.row.cell.name_at(point)}: {reason(check)}."
+    yield from map(_finding, differing[:_MOST_CELLS])
     if len(differing) > _MOST_CELLS:
         yield f"{len(differing) - _MOST_CELLS} more differ. --tables and --sizes show them."
     for file in (file for file in files if file.verdict is Agreement.DIFFERS):
@@ -195,6 +206,17 @@ def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
     causes += [(file.name, reasons(file)[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
     for cause, own in grouped(causes, lambda pair: pair[1]).items():
         yield f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}."
+
+
+def _on_rounding(checks: list[Check]) -> list[str]:
+    return [_finding(check) for check in checks if check.verdict is Agreement.ROUNDING]
+
+
+def _finding(check: Check) -> str:
+    found = check.found
+    expected = check.expected or found
+    point = found.parameters if found and expected and found.parameters == expected.parameters else None
+    return f"{check.row.cell.name_at(point)}: {reason(check)}."
 
 
 def _at(outcome: Outcome) -> str:

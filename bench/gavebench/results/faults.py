@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gavebench.results import Results, Row, Source
-from gavebench.results.published import agrees
+from gavebench.results.published import Agreement, agrees, printed_verdicts
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,12 @@ class Faults:
 def faults_of(results: Results) -> Faults:
     """A cell that is not run counts only if the latest command asked for it.
 
-    A failure is a result, and no fault, if the config says that it may be or if the paper prints it too.
+    A failure is a result, and no fault, if the config says that it may be or if the paper prints it too. The same
+    holds if only rounding stands between it and the paper's result.
     """
     asked = {cell.key for cell in results.info.cells}.difference(results.info.not_asked)
-    printed_failures = {row.cell.key for row in results.published if agrees(row) and not row.is_solved}
+    verdicts = printed_verdicts(results)
+    printed_failures = {row.cell.key for row, verdict in verdicts.items() if verdict.is_accepted and not row.is_solved}
 
     def has_failed(row: Row) -> bool:
         is_unchecked = row.source is Source.PUBLISHED and row.is_run and not row.is_answered
@@ -37,7 +39,7 @@ def faults_of(results: Results) -> Faults:
         return row.is_run and not row.is_solved and not is_excused
 
     return Faults(
-        differing=[row for row in results.published if agrees(row) is False],
+        differing=[row for row, verdict in verdicts.items() if verdict is Agreement.DIFFERS],
         failed=list(filter(has_failed, results.rows)),
         not_run=[row for row in results.rows if row.cell.key in asked and not row.is_timed],
         unchecked=results.info.faulty_rows,

@@ -1,13 +1,19 @@
 """Judge a row against the values that a paper prints."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from enum import StrEnum
 from statistics import fmean, stdev
+from typing import Any
 
+from gavebench.methods.statuses import Status
 from gavebench.results import Results, Row, Source
+from gavebench.results.rounding import Sensitivity
+from gavebench.results.rounds import Solves
 from gavebench.results.sameness import is_same_res, rounding_level
+from gavebench.store import Outcome
 
 _CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
 _PRINTED_ZERO = 1e-15  # a paper prints 0 for a residual like this
@@ -19,7 +25,13 @@ class Agreement(StrEnum):
 
     DIFFERS = "differs"
     NOT_CHECKED = "not checked"
+    ROUNDING = "depends on rounding"
     AGREES = "agrees"
+
+    @property
+    def is_accepted(self) -> bool:
+        """Whether it leaves the exit status at 0."""
+        return self in (Agreement.ROUNDING, Agreement.AGREES)
 
     @classmethod
     def of_all(cls, verdicts: Iterable["Agreement"]) -> "Agreement":
@@ -56,6 +68,41 @@ def replayed(rows: list[Row]) -> dict[Row, Agreement]:
     """A published row is left out if it was solved, and nothing is printed that can be judged."""
     verdicts = {True: Agreement.AGREES, False: Agreement.DIFFERS, None: Agreement.NOT_CHECKED}
     return {row: verdicts[agrees(row)] for row in rows if agreement(row) or not row.is_answered}
+
+
+def printed_verdicts(results: Results) -> dict[Row, Agreement]:
+    """As `replayed`, but a difference that the run's trials explain depends on rounding."""
+    verdicts = replayed(results.published)
+    for row, verdict in verdicts.items():
+        if verdict is not Agreement.DIFFERS:
+            continue
+        sensitivity = Sensitivity.at(row.cell, row.outcome.parameters, results.run.records)
+        if sensitivity is not None and any(agrees(replace(row, outcome=each)) for each in _nearest(row, sensitivity)):
+            verdicts[row] = Agreement.ROUNDING
+    return verdicts
+
+
+def doubted_printed(results: Results) -> Solves:
+    """Where a printed value differs from ours, and no trials so far explain that."""
+    differing = [row for row, verdict in printed_verdicts(results).items() if verdict is Agreement.DIFFERS]
+    return [(row.cell, row.outcome.parameters) for row in differing if row.outcome.parameters is not None]
+
+
+def _nearest(row: Row, sensitivity: Sensitivity) -> Iterator[Outcome]:
+    """The failure and the success, of those that rounding allows, that are nearest to the printed values."""
+    printed = row.published
+    assert printed is not None
+    place: dict[str, Any] = {"cell": row.cell.key, "parameters": row.outcome.parameters}
+    if sensitivity.solved.low == 0:
+        yield Outcome(**place, status=Status.STALLED)
+    if not sensitivity.can_converge:
+        return
+
+    share_solved = printed.solved[0] / printed.solved[1] if printed.solved else float(not printed.failed)
+    solved = sensitivity.solved.nearest(round(share_solved * row.cell.problem.instances))
+    it = sensitivity.it.nearest(float(printed.it or 0) - printed.it_offset)
+    res = sensitivity.res.nearest(float(printed.res or 0))
+    yield Outcome(**place, status=Status.CONVERGED, it=it, res=res, solved=int(solved))
 
 
 def rounds_to(ours: float, printed: str) -> bool:

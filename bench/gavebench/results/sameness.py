@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from gavebench.methods.statuses import Status
 from gavebench.store import Cell, Outcome, Solution
 
 _ROUNDING = 1e-13  # times the first RES. Below this, RES differs from machine to machine
 _STORED_DIGITS = 2e-5  # a history has six
-_OTHER_DIGITS, _NOISE_OF_OTHERS, _ERROR_OF_EXACT = 5e-3, 100, 1e-5
+OTHER_DIGITS = 5e-3  # for all values but the last RES
+_NOISE_OF_OTHERS = 100
+_ERROR_OF_EXACT = 1e-5
+
+
+class Difference(NamedTuple):
+    name: str
+    ours: float | None
+    theirs: float
 
 
 def is_same_result(
@@ -41,39 +50,51 @@ def is_same_at_every_step(found: Outcome, expected: Outcome, cell: Cell, solutio
     return all(math.isclose(new, old, rel_tol=_STORED_DIGITS, abs_tol=noise) for new, old in steps)
 
 
-def other_differences(
-    found: Solution, expected: Solution, cell: Cell, with_accuracy: bool
-) -> Iterator[tuple[str, float | None, float]]:
-    """Of one instance, what else a reader may see of it: the name of each value that differs, and both values.
+def other_differences(found: Solution, expected: Solution, cell: Cell) -> Iterator[Difference]:
+    """Of one instance, each other value that a reader may see and that differs.
 
     These change in more digits than RES does from one machine to another.
     """
     # Where a solve diverges or stalls, the last digits decide at which step. The step limit is exact.
     steps = found.it if found.status == expected.status else None
     if expected.status in (Status.CONVERGED, Status.STEP_LIMIT) and steps != expected.it:
-        yield f"IT on instance {found.instance}", steps, expected.it or 0
+        yield Difference(f"IT on instance {found.instance}", steps, expected.it or 0)
     if not expected.met_test:
         return
+    yield from formula_differences(found, expected)
+    yield from history_differences(found, expected, cell, len(found.history))
+    if len(found.history) != len(expected.history):
+        yield Difference("the length of the history", len(found.history), len(expected.history))
+    yield from accuracy_differences(found, expected, cell)
+
+
+def formula_differences(found: Outcome, expected: Outcome) -> Iterator[Difference]:
+    for name, value in expected.derived.items():
+        yield from _difference(name, found.derived.get(name), value, 0)
+
+
+def history_differences(found: Solution, expected: Solution, cell: Cell, steps: int) -> Iterator[Difference]:
+    """Among the first `steps` entries, as far as both histories go."""
     noise = _NOISE_OF_OTHERS * rounding_level([found], cell)
-    values: list[tuple[str, float | None, float | None, float]] = []  # each with the difference that rounding may make
-    values += [(name, found.derived.get(name), value, 0) for name, value in expected.derived.items()]
-    values += [
-        (f"RES at step {k}", *pair, noise) for k, pair in enumerate(zip(found.history, expected.history, strict=False))
-    ]
-    if with_accuracy:
-        values.append(("the length of the history", len(found.history), len(expected.history), 0))
-        # An exact solve leaves an error that the condition number decides.
-        error_noise = _ERROR_OF_EXACT if (found.res or 0) <= noise else _NOISE_OF_OTHERS * _ROUNDING
-        values.append(("the error", found.error, expected.error, error_noise * found.solution_size))
-        values.append(
-            ("the complementarity", found.complementarity, expected.complementarity, _NOISE_OF_OTHERS * _ROUNDING)
-        )
-        values.append(("the relative residual", found.relative, expected.relative, _NOISE_OF_OTHERS * _ROUNDING))
-    for name, ours, theirs, least in values:
-        if theirs is not None and (
-            ours is None or not math.isclose(ours, theirs, rel_tol=_OTHER_DIGITS, abs_tol=least)
-        ):
-            yield name, ours, theirs
+    for step, (ours, theirs) in enumerate(zip(found.history[:steps], expected.history, strict=False)):
+        yield from _difference(f"RES at step {step}", ours, theirs, noise)
+
+
+def accuracy_differences(found: Solution, expected: Solution, cell: Cell) -> Iterator[Difference]:
+    noise = _NOISE_OF_OTHERS * _ROUNDING
+    # An exact solve leaves an error that the condition number decides.
+    is_exact = (found.res or 0) <= _NOISE_OF_OTHERS * rounding_level([found], cell)
+    error_noise = _ERROR_OF_EXACT if is_exact else noise
+    yield from _difference("the error", found.error, expected.error, error_noise * found.solution_size)
+    yield from _difference("the complementarity", found.complementarity, expected.complementarity, noise)
+    yield from _difference("the relative residual", found.relative, expected.relative, noise)
+
+
+def _difference(name: str, ours: float | None, theirs: float | None, noise: float) -> Iterator[Difference]:
+    if theirs is None:
+        return
+    if ours is None or not math.isclose(ours, theirs, rel_tol=OTHER_DIGITS, abs_tol=noise):
+        yield Difference(name, ours, theirs)
 
 
 def rounding_level(solutions: list[Solution], cell: Cell) -> float:

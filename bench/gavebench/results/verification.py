@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from itertools import zip_longest
 
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
 from gavebench.results.files import FileCheck
-from gavebench.results.published import Agreement, replayed
-from gavebench.results.sameness import is_same_result, other_differences
-from gavebench.store.records import Outcome, Point, Records, Solution, key_of, over_instances
+from gavebench.results.other_paths import is_of_other_release, packages_only_here, packages_only_there
+from gavebench.results.published import Agreement, printed_verdicts
+from gavebench.results.rounding import Sensitivity, allows_solution, broken_rule, false_early_steps
+from gavebench.results.rounds import Solves
+from gavebench.results.sameness import Difference, formula_differences, is_same_result, other_differences
+from gavebench.store import Cell, RunInfo
+from gavebench.store.records import Outcome, Point, Records, Solution, over_instances
 
 
 class Obstacle(Enum):
@@ -26,6 +29,10 @@ class Obstacle(Enum):
     DEPENDS_ON_TIME = auto()
     ERROR = auto()
     NOT_RUN_AGAIN = auto()
+    OTHER_RELEASE = auto()
+    EARLIER_MARK = auto()
+    PACKAGE_ONLY_THERE = auto()
+    PACKAGE_ONLY_HERE = auto()
 
 
 @dataclass(frozen=True)
@@ -36,11 +43,17 @@ class Check:
     """None for a published value, which the row has."""
     found: Outcome | None = None
     obstacle: Obstacle | None = None
+    names: tuple[str, ...] = ()
+    """The packages, or the release, that the obstacle is about."""
     better_point: Point | None = None
     """A stored one, which beats the stored optimum."""
     is_off_the_grid: bool = False
-    other_value: tuple[str, float | None, float] | None = None
-    """Its name, and its value as found and as expected. It differs, though IT and RES agree."""
+    other_value: Difference | None = None
+    """A value other than IT and the last RES that differs."""
+    broken_rule: str | None = None
+    """How the stored solve contradicts itself."""
+    sensitivity: Sensitivity | None = None
+    """What solves with perturbed data have shown, if any were made."""
 
 
 def reported_outcomes(row: Row) -> list[Outcome]:
@@ -52,32 +65,35 @@ def reported_outcomes(row: Row) -> list[Outcome]:
 
 
 def check_stored(results: Results, rows: list[Row], again: Records, obstacles: dict[str, Obstacle]) -> list[Check]:
-    """One for each cell: the worst of all that was checked of it."""
-    return _worst(check for row in rows for check in _checks_of(row, results, again, obstacles.get(row.cell.key)))
+    """One for each cell: the worst of all that was checked of it. `again` has the new solves, and any trials."""
+    checks = []
+    for row in rows:
+        checks += _checks_of(row, results.info, again, obstacles.get(row.cell.key))
+    return worst_of_each_cell(checks)
 
 
-def check_run_again(rows: list[Row], again: Results) -> list[Check]:
-    """Against a new run of the same study, with its own sweeps. A row that has no result is left out."""
-    new_rows, checks = grouped(again.rows, lambda row: row.cell.key), []
-    for key, own in grouped(rows, lambda row: row.cell.key).items():
-        for row, new in zip_longest(own, new_rows.get(key, [])[: len(own)]):
-            if row.is_run and (new is None or not new.is_run):
-                checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=Obstacle.NOT_RUN_AGAIN))
-            elif row.is_run:
-                checks += [_check_optimum(row, new), *_check_points(row, new)]
-    return _worst(checks)
+def doubted_solves(results: Results, rows: list[Row], again: Records) -> Solves:
+    """Where a stored result differs from the new solve, and no trials so far explain that."""
+    doubted = []
+    for row in rows:
+        for expected in reported_outcomes(row):
+            if _check_outcome(row, expected, results.info, again).verdict is Agreement.DIFFERS:
+                doubted.append((row.cell, expected.parameters or {}))
+    return doubted
 
 
 def check_published(results: Results) -> Iterator[Check]:
-    verdicts = replayed(results.published)
+    verdicts = printed_verdicts(results)
     for row in results.published:
-        verdict, found = verdicts.get(row, Agreement.NOT_CHECKED), row.outcome if row.is_run else None
+        verdict = verdicts.get(row, Agreement.NOT_CHECKED)
         obstacle = None if row in verdicts else Obstacle.NOTHING_TO_JUDGE
         if not row.is_run:
             obstacle = Obstacle.NO_PARAMETERS
         elif not row.is_answered:
             obstacle = Obstacle.ERROR if row.has_error else Obstacle.DEPENDS_ON_TIME
-        yield Check(row, verdict, found=found, obstacle=obstacle)
+        found = row.outcome if row.is_run else None
+        sensitivity = Sensitivity.at(row.cell, row.outcome.parameters, results.run.records)
+        yield Check(row, verdict, found=found, obstacle=obstacle, sensitivity=sensitivity)
 
 
 def verdict_of(checks: list[Check], files: list[FileCheck]) -> Agreement:
@@ -85,7 +101,7 @@ def verdict_of(checks: list[Check], files: list[FileCheck]) -> Agreement:
     return Agreement.of_all([Agreement.of_all(check.verdict for check in checks), *(file.verdict for file in files)])
 
 
-def _worst(checks: Iterable[Check]) -> list[Check]:
+def worst_of_each_cell(checks: Iterable[Check]) -> list[Check]:
     worst = []
     for own in grouped(checks, lambda check: check.row.cell.key).values():
         verdict = Agreement.of_all(check.verdict for check in own)
@@ -93,30 +109,8 @@ def _worst(checks: Iterable[Check]) -> list[Check]:
     return worst
 
 
-def _checks_of(row: Row, results: Results, again: Records, obstacle: Obstacle | None) -> Iterator[Check]:
-    cell, outcomes = row.cell, reported_outcomes(row)
-    if not outcomes and row.is_run and row.source is Source.PUBLISHED:
-        return  # it repeats the failure of the cell's sweep
-    if obstacle or not outcomes or not row.is_run:
-        yield Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=obstacle or Obstacle.NOT_RUN)
-    elif row.has_error and row.outcome.parameters is None:  # a worker died, and the sweep did not end
-        yield Check(row, Agreement.NOT_CHECKED, row.outcome, row.outcome, Obstacle.ERROR)
-    for expected in [] if obstacle else outcomes:
-        solutions = again.solutions_at(cell, expected.parameters or {})
-        if expected.unit is None:  # as in a run before format 5, which is judged by the rule of its time
-            solutions = [each.model_copy(update={"unit": None}) for each in solutions]
-        # Releases differ in what they count, and in the x whose accuracy they give.
-        is_same_release = results.info.code.is_this_release
-        counts = list(expected.counts) if is_same_release else results.info.tables[cell.table].shown_values
-        check = _check(row, expected, over_instances(solutions, cell), solutions, counts)
-        yield _with_other_values(check, solutions, is_same_release) if expected is row.outcome else check
-    if row.better_point is not None:
-        yield Check(row, Agreement.DIFFERS, row.outcome, better_point=row.better_point)
-    if row.optimum and row.optimum.parameters not in (None, *cell.choices()):
-        yield Check(row, Agreement.DIFFERS, row.outcome, is_off_the_grid=True)
-
-
-def _check(row: Row, expected: Outcome, found: Outcome, solutions: list[Solution], counts: list[str]) -> Check:
+def check_result(row: Row, expected: Outcome, found: Outcome, solutions: list[Solution], counts: list[str]) -> Check:
+    """Compare IT, RES, the number solved and `counts`. The `solutions` are those of `found`."""
     statuses = {each.status for each in [found, *solutions]}
     if ERROR in statuses:
         return Check(row, Agreement.NOT_CHECKED, expected, found, Obstacle.ERROR)
@@ -127,36 +121,136 @@ def _check(row: Row, expected: Outcome, found: Outcome, solutions: list[Solution
     return Check(row, Agreement.DIFFERS, expected, found)
 
 
-def _with_other_values(check: Check, solutions: list[Solution], with_accuracy: bool) -> Check:
-    if check.verdict is not Agreement.AGREES:
+def unless_on_another_path(check: Check, info: RunInfo) -> Check:
+    """A difference is no evidence if the author's install ran another algorithm. The cell is then not checked."""
+    if check.verdict is not Agreement.DIFFERS:
         return check
-    row = check.row
-    for stored in row.solutions:
-        if first := next(other_differences(solutions[stored.instance], stored, row.cell, with_accuracy), None):
-            return replace(check, verdict=Agreement.DIFFERS, other_value=first)
-    for point in row.points:
-        if point.parameters == row.outcome.parameters and point.met_test and point.it != row.outcome.it:
-            return replace(
-                check, verdict=Agreement.DIFFERS, other_value=("IT in its sweep", row.outcome.it, point.it or 0)
-            )
+    cell = check.row.cell
+    causes = {
+        Obstacle.OTHER_RELEASE: [info.code.version] if is_of_other_release(cell, info) else [],
+        Obstacle.PACKAGE_ONLY_THERE: packages_only_there(cell, info),
+        Obstacle.PACKAGE_ONLY_HERE: packages_only_here(cell, info),
+    }
+    for obstacle, names in causes.items():
+        if names:
+            return replace(check, verdict=Agreement.NOT_CHECKED, obstacle=obstacle, names=tuple(names))
     return check
 
 
-def _check_optimum(row: Row, new: Row) -> Check:
-    """Another point is no difference if the two tie, so that rounding chose between them."""
-    check = _check(row, row.outcome, new.outcome, new.solutions, [])
-    if check.verdict is not Agreement.AGREES or new.outcome.parameters == row.outcome.parameters:
+def _checks_of(row: Row, info: RunInfo, again: Records, obstacle: Obstacle | None) -> list[Check]:
+    outcomes = reported_outcomes(row)
+    if not outcomes and row.is_run and row.source is Source.PUBLISHED:
+        return []  # it repeats the failure of the cell's sweep
+
+    checks = []
+    if obstacle or not outcomes or not row.is_run:
+        checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, obstacle=obstacle or Obstacle.NOT_RUN))
+    elif row.has_error and row.outcome.parameters is None:  # a worker died, and the sweep did not end
+        checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, row.outcome, Obstacle.ERROR))
+    if obstacle is None:
+        checks += [unless_on_another_path(_check_outcome(row, each, info, again), info) for each in outcomes]
+
+    if row.better_point is not None and not _was_best_in_its_sweep(row, row.better_point, checks):
+        checks.append(Check(row, Agreement.DIFFERS, row.outcome, better_point=row.better_point))
+    if row.optimum and row.optimum.parameters not in (None, *row.cell.choices()):
+        checks.append(Check(row, Agreement.DIFFERS, row.outcome, is_off_the_grid=True))
+    return checks
+
+
+def _was_best_in_its_sweep(row: Row, rival: Point, checks: list[Check]) -> bool:
+    """A sweep may come from another processor than the timed solve. Rounding can then make the timed one worse."""
+    point = _own_point(row)
+    if point is None or rival.merit(row.cell) < point.merit(row.cell):
+        return False
+    measured = [check.sensitivity for check in checks if check.expected is row.outcome]
+    return any(sensitivity is not None and sensitivity.allows(point) for sensitivity in measured)
+
+
+def _own_point(row: Row) -> Point | None:
+    """What its sweep found at the optimum, if it converged there."""
+    own = (point for point in row.points if point.parameters == row.outcome.parameters and point.met_test)
+    return next(own, None)
+
+
+def _check_outcome(row: Row, expected: Outcome, info: RunInfo, again: Records) -> Check:
+    cell = row.cell
+    solutions = again.solutions_at(cell, expected.parameters or {})
+    found = over_instances(solutions, cell)
+    check = check_result(row, expected, found, solutions, list(expected.counts))
+    if check.verdict is Agreement.DIFFERS and _has_earlier_mark(expected, found, solutions, cell):
+        return replace(check, verdict=Agreement.NOT_CHECKED, obstacle=Obstacle.EARLIER_MARK)
+    if check.verdict is Agreement.AGREES and expected is row.outcome:
+        other_value = next(_other_values(row, found, solutions, info), None)
+        if other_value is not None:
+            check = replace(check, verdict=Agreement.DIFFERS, other_value=other_value)
+
+    sensitivity = Sensitivity.at(cell, expected.parameters, again)
+    if check.verdict is not Agreement.DIFFERS or sensitivity is None:
         return check
-    there = [point for point in new.points if point.parameters == row.outcome.parameters]
-    is_tie = any(is_same_result(point, new.outcome, new.cell, new.solutions, []) for point in there)
-    return check if is_tie else replace(check, verdict=Agreement.DIFFERS)
+    return _in_view_of_rounding(replace(check, sensitivity=sensitivity), expected, sensitivity, info)
 
 
-def _check_points(row: Row, new: Row) -> Iterator[Check]:
-    """Those that a parameter table shows."""
-    new_points = {key_of(point.parameters): point for point in new.points}
-    for point in row.points if row.cell.whole_curve else []:
-        if (found := new_points.get(key_of(point.parameters))) is None:
-            yield Check(row, Agreement.NOT_CHECKED, point, obstacle=Obstacle.NOT_RUN_AGAIN)
-        else:
-            yield _check(row, point, found, new.solutions, [])
+def _has_earlier_mark(expected: Outcome, found: Outcome, solutions: list[Solution], cell: Cell) -> bool:
+    """Before format 5 a result had no unit, and another rule gave the mark †. Whether that is all that differs."""
+    if expected.unit is not None or found.unit is None:
+        return False
+    without_units = [each.model_copy(update={"unit": None}) for each in solutions]
+    return is_same_result(over_instances(without_units, cell), expected, cell, solutions, expected.counts)
+
+
+def _other_values(row: Row, found: Outcome, solutions: list[Solution], info: RunInfo) -> Iterator[Difference]:
+    for stored in row.solutions:
+        yield from other_differences(solutions[stored.instance], stored, row.cell)
+    yield from _missing_counts(row, found, info)
+    point = _own_point(row)
+    if point is not None and point.it != row.outcome.it:
+        yield Difference("IT in its sweep", row.outcome.it, point.it or 0)
+    elif point is not None and row.better_point is not None and not _is_as_timed(point, row):
+        yield Difference("RES in its sweep", row.outcome.res, point.res or 0)
+
+
+def _is_as_timed(point: Point, row: Row) -> bool:
+    return is_same_result(point, row.outcome, row.cell, row.solutions, [])
+
+
+def _missing_counts(row: Row, found: Outcome, info: RunInfo) -> Iterator[Difference]:
+    """A table shows a count that the record lacks as if the method had none."""
+    if not (row.outcome.met_test and found.met_test):
+        return
+    for name in info.tables[row.cell.table].shown_values:
+        if found.counts.get(name) and name not in row.outcome.counts:
+            yield Difference(name, found.counts[name], 0)
+
+
+def _in_view_of_rounding(check: Check, expected: Outcome, sensitivity: Sensitivity, info: RunInfo) -> Check:
+    """The verdict on a difference, once the solves with perturbed data are known."""
+    row = check.row
+    explained = replace(check, verdict=Agreement.ROUNDING)
+    is_own = expected is row.outcome
+    stored_solves = row.solutions if is_own else []
+    has_error = ERROR in {each.status for each in [expected, *stored_solves]}
+    if has_error and not sensitivity.has_firm_end:  # a user's code may raise where a matrix is singular
+        return replace(check, verdict=Agreement.NOT_CHECKED, found=expected, obstacle=Obstacle.ERROR)
+    if not stored_solves:
+        return explained if sensitivity.allows(expected) else check
+
+    for stored in stored_solves:
+        spread = sensitivity.spreads[stored.instance]
+        is_same = is_same_result(spread.first, stored, row.cell, [spread.first], stored.counts)
+        if is_same and not any(other_differences(spread.first, stored, row.cell)):
+            continue
+        false_values = [*formula_differences(spread.first, stored), *false_early_steps(stored, spread)]
+        if not false_values and allows_solution(stored, spread):
+            continue
+        if spread.is_steady:
+            return check
+        if false_values:
+            return replace(check, other_value=false_values[0])
+        return replace(check, broken_rule=broken_rule(stored, spread))
+
+    point = _own_point(row)
+    if point is not None and not _is_as_timed(point, row) and not sensitivity.allows(point):
+        return check
+    if check.found is not None and any(_missing_counts(row, check.found, info)):
+        return check
+    return explained

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import count, takewhile
 from statistics import fmean
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -64,8 +65,8 @@ class Outcome(Model):
             return False
         # At best it would have solved these too, with no further step.
         share = 1 if instances == 1 else solved / (solved + unanswered)
-        count, steps = share * self.counts.get(cell.minimize, 0), share * (self.it or 0)
-        return merit_of(solved + unanswered, steps, None, count) < best.merit(cell)
+        minimized = share * self.counts.get(cell.minimize, 0)
+        return merit_of(solved + unanswered, share * (self.it or 0), None, minimized) < best.merit(cell)
 
     def shared_fields(self) -> dict[str, Any]:
         """Those that every kind of outcome has."""
@@ -153,6 +154,16 @@ class Sample(Outcome):
     """The counts of an untimed solve just before, or of its first step."""
 
 
+class Trial(Model):
+    """A solve with the data changed in the last bits. It shows whether a result depends on rounding."""
+
+    kind: Literal["trial"] = "trial"
+    cell: str
+    number: int
+    """The seed of the change."""
+    solution: Solution
+
+
 class Retime(Model):
     """The cell's earlier samples no longer count."""
 
@@ -208,7 +219,7 @@ class Conditions(Model):
 
 
 Record: TypeAlias = Annotated[
-    Point | Optimum | Solution | Sample | Retime | QuantityValues | Measured | Reads | Conditions,
+    Point | Optimum | Solution | Sample | Trial | Retime | QuantityValues | Measured | Reads | Conditions,
     Field(discriminator="kind"),
 ]
 
@@ -223,6 +234,7 @@ class Records:
         self.optima: dict[str, Optimum] = {}
         self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
         self.samples: dict[str, list[Sample]] = defaultdict(list)
+        self.trials: dict[str, dict[tuple[Key, int], dict[int, Solution]]] = defaultdict(dict)
         self.measured: dict[str, dict[tuple[Key, int], Measured]] = defaultdict(dict)
         self.reads: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self.conditions: dict[str, dict[Key, Conditions]] = defaultdict(dict)
@@ -242,7 +254,11 @@ class Records:
             case Sample():
                 self.samples[record.cell].append(record)
                 self.next_round = max(self.next_round, record.round or 0) + 1
+            case Trial():
+                place = key_of(record.solution.parameters), record.solution.instance
+                self.trials[record.cell].setdefault(place, {})[record.number] = record.solution
             case Retime():
+                self.trials.pop(record.cell, None)
                 self.samples.pop(record.cell, None)
                 self.solutions.pop(record.cell, None)
             case QuantityValues():
@@ -258,6 +274,14 @@ class Records:
         """One for each instance that has been solved."""
         found = (self.solutions[cell.key].get((key_of(parameters), k)) for k in range(cell.problem.instances))
         return list(filter(None, found))
+
+    def trials_at(self, cell: Cell, parameters: Parameters) -> list[list[Solution]]:
+        """For each instance, its trials from number 0 up to the first that is missing."""
+        found = []
+        for instance in range(cell.problem.instances):
+            by_number = self.trials[cell.key].get((key_of(parameters), instance), {})
+            found.append([by_number[number] for number in takewhile(by_number.__contains__, count())])
+        return found
 
     def samples_at(self, cell: Cell, parameters: Parameters | None) -> list[Sample]:
         return [sample for sample in self.samples[cell.key] if sample.parameters == parameters]

@@ -1,5 +1,6 @@
 """A whole run: take up the folder's work, sweep, measure, then time."""
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,14 +13,18 @@ from pydantic import Field
 from gavebench.config.values import Model
 from gavebench.planning.building import memory_to_solve
 from gavebench.planning.plan import Plan
+from gavebench.results import Results
+from gavebench.results.published import doubted_printed
+from gavebench.results.rounds import Solves
 from gavebench.store import Cell, Journal, Run
 from gavebench.store import folder as stored
 from gavebench.store.info import Launch, RunInfo, looks_of
-from gavebench.store.records import Records
+from gavebench.store.records import Record, Records
 from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
 from gavebench.study.resuming import Joined, join
 from gavebench.study.scheduler import SweepStage
+from gavebench.study.solving_again import measure_rounding
 from gavebench.study.staleness import drop_stale_work
 from gavebench.study.storing import begin, end
 from gavebench.study.tasks import all_measures, missing_conditions, missing_quantities
@@ -72,7 +77,19 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         if plan.config.conditions:
             run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
     time_run(timing, code, plan.config.timing.threads, progress)
+    judge_printed(run, journal.add, code, options, display)
     return end(run, origin, folder, display)
+
+
+def judge_printed(run: Run, add: Callable[[Record], None], code: UserCode, options: Options, display: Display) -> None:
+    """Where a printed value differs from ours, add the trials that show whether it depends on rounding."""
+
+    def doubted() -> Solves:
+        return doubted_printed(Results(run))
+
+    if any(cell.published for cell in run.info.cells) and doubted():
+        with closing(workers_for(run.info.cells, code, options)) as workers:
+            measure_rounding(doubted, run.records, add, workers, display)
 
 
 def time_run(timing: TimingStage, code: UserCode, threads: int, progress: Progress) -> None:

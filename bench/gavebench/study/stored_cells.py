@@ -10,13 +10,15 @@ from gavebench.files.sources import split_source
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
 from gavebench.results import Results, Row
-from gavebench.results.verification import Obstacle, reported_outcomes
+from gavebench.results.published import Agreement, doubted_printed
+from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
+from gavebench.results.verification import Check, Obstacle, check_stored, reported_outcomes
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
-from gavebench.study.runner import Options, describe_launch, describe_plan, time_run, workers_for
-from gavebench.study.solving_again import solve_again
+from gavebench.study.runner import Options, describe_launch, describe_plan, judge_printed, time_run, workers_for
+from gavebench.study.solving_again import measure_rounding, solve_again, solve_and_compare
 from gavebench.study.storing import begin, end
 from gavebench.study.timing import TimingStage
 from gavebench.study.unpacking import Unpacked
@@ -78,16 +80,47 @@ def _has_code(cell: Cell) -> bool:
     return True
 
 
-def solve_reported(
-    stored: Results, rows: list[Row], cells: dict[str, Cell], origin: Origin, options: Options, display: Display
-) -> Records:
+def check_cells_here(
+    stored: Results,
+    rows: list[Row],
+    cells: dict[str, Cell],
+    obstacles: dict[str, Obstacle],
+    origin: Origin,
+    options: Options,
+    display: Display,
+) -> list[Check]:
+    """A verdict on each cell of the rows, in their order. `cells` and `obstacles` are from `runnable_cells`."""
+    checks = check_stored(stored, [row for row in rows if row.cell.key not in cells], Records(), obstacles)
+    if cells:
+        runnable = [row for row in rows if row.cell.key in cells]
+        code = gather(cells.values(), origin.plugins, origin.places)
+        with closing(workers_for(list(cells.values()), code, options)) as workers:
+            checks += solve_and_compare(stored, runnable, cells, workers, display)
+    position = {row: number for number, row in enumerate(rows)}
+    return sorted(checks, key=lambda check: position[check.row])
+
+
+def check_against_original(
+    original: Results, new: Results, plan: Plan, chosen: Selection, options: Options, display: Display
+) -> list[Check]:
+    """A verdict on each cell of a run whose study was done again. Only the cells that differ are solved once more."""
+    rows = chosen_rows(original, chosen, must_exist=False)
+    checks = {check.row.cell.key: check for check in check_run_again(rows, new)}
+    differing = {key for key, check in checks.items() if check.verdict is Agreement.DIFFERS}
+    cells = {cell.key: cell for cell in new.info.cells if cell.key in differing}
+    if not cells:
+        return list(checks.values())
+
     rows = [row for row in rows if row.cell.key in cells]
-    solves = [(cells[row.cell.key], each.parameters or {}) for row in rows for each in reported_outcomes(row)]
-    if not solves:
-        return Records()
-    code = gather(cells.values(), origin.plugins, origin.places)
+    trials = Records(record for record in new.run.records.in_order if isinstance(record, QuantityValues))
+    code = gather(cells.values(), plan.plugins, plan.places)
     with closing(workers_for(list(cells.values()), code, options)) as workers:
-        return solve_again(solves, stored.run.records, workers, display)
+        solved_again = solve_and_compare(original, rows, cells, workers, display)
+        measure_rounding(lambda: doubted_optima(rows, new, trials), trials, trials.add, workers, display)
+    for own in solved_again:
+        key = own.row.cell.key
+        checks[key] = in_view_of_rounding(checks[key], own, rows, new, trials, original.info)
+    return list(checks.values())
 
 
 def solve_published(plan: Plan, options: Options, display: Display) -> Run:
@@ -97,10 +130,14 @@ def solve_published(plan: Plan, options: Options, display: Display) -> Run:
         first = records.published_parameters(cell, cell.published[0])
         is_whole = all(records.published_parameters(cell, each) is not None for each in cell.published)
         cells.append(cell.model_copy(update={"parameters": cell.parameters | first}) if first and is_whole else cell)
-    if solves := [(cell, each) for cell in cells for each in records.shown_parameters(cell)]:
-        with closing(workers_for(cells, gather(cells, plan.plugins, plan.places), options)) as workers:
-            records = solve_again(solves, records, workers, display)
-    return Run(describe_plan(plan, options).model_copy(update={"cells": cells}), records)
+    info = describe_plan(plan, options).model_copy(update={"cells": cells})
+    solves = [(cell, each) for cell in cells for each in records.shown_parameters(cell)]
+    if not solves:
+        return Run(info, records)
+    with closing(workers_for(cells, gather(cells, plan.plugins, plan.places), options)) as workers:
+        run = Run(info, solve_again(solves, records, workers, display))
+        measure_rounding(lambda: doubted_printed(Results(run)), run.records, run.records.add, workers, display)
+    return run
 
 
 def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
@@ -111,6 +148,10 @@ def without_timings(run: Run, cells: dict[str, Cell]) -> Run:
             kept.append(record.model_copy(update={"ruled_out": False, "search": "guided", "max_iter_factor": 0}))
         elif isinstance(record, QuantityValues | Measured | Conditions):
             kept.append(record)
+    for key in cells:
+        optimum = run.records.optima.get(key)
+        if optimum is not None and optimum.parameters is None:  # the failed points are all that this sweep shows
+            kept += run.records.points[key].values()
     notes = ["The parameters are taken from another run or from published values, and were not swept here."]
     tables = {cell.table: run.info.tables[cell.table] for cell in cells.values()}
     changes: dict[str, object] = {"cells": list(cells.values()), "tables": tables, "shelved": [], "notes": notes}
@@ -125,6 +166,8 @@ def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, opti
     changes = {"cells": cells, "config": run.info.config.model_copy(update={"timing": timing})}
     info = run.info.model_copy(update=changes | describe_launch(cells, options))
     run, progress = begin(Run(info, run.records), None, origin, folder, display), Progress(display)
-    stage = TimingStage(run, cells, Journal(folder, run.records), progress)
-    time_run(stage, gather(cells, origin.plugins, origin.places), cells[0].threads, progress)
+    journal = Journal(folder, run.records)
+    code = gather(cells, origin.plugins, origin.places)
+    time_run(TimingStage(run, cells, journal, progress), code, cells[0].threads, progress)
+    judge_printed(run, journal.add, code, options, display)
     return end(run, origin, folder, display)

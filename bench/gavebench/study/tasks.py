@@ -14,9 +14,11 @@ from gavebench.methods.result import Result, with_lcp_vectors
 from gavebench.methods.statuses import ERROR
 from gavebench.parameters.formulas import NoValueError
 from gavebench.problems import Gave, Lcp
+from gavebench.problems.perturbed import perturbed
+from gavebench.results.spread import UNPERTURBED_TRIALS
 from gavebench.solver import find_method, quantities
 from gavebench.store import Cell, Measured, Outcome, ProblemSpec, Record, Records, Solution, key_of
-from gavebench.store.records import CheckedCondition, Conditions, QuantityValues
+from gavebench.store.records import CheckedCondition, Conditions, QuantityValues, Trial
 from gavebench.study.timed_solve import Setting, attempt, finite, solution_of
 from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
@@ -102,6 +104,26 @@ class SolveTask(Task):
     @property
     def place(self) -> dict[str, Any]:
         return {"cell": self.setting.cell.key, "parameters": self.setting.parameters, "instance": self.instance}
+
+
+@dataclass(frozen=True)
+class TrialTask(SolveTask):
+    """One solve with the data changed in the last bits."""
+
+    number: int
+    verb = "Measuring the effect of rounding on"
+
+    def run(self, problem: Gave) -> list[Record]:
+        if self.number >= UNPERTURBED_TRIALS:
+            problem = perturbed(problem, self.number)
+        solution = solution_of(*self.solve(problem), problem, self.instance)
+        return [self._trial(solution.model_copy(update={"message": ""}))]  # a message may hold a private path
+
+    def failed(self, cause: str) -> list[Record]:
+        return [self._trial(Solution(**self.place, status=ERROR))]
+
+    def _trial(self, solution: Solution) -> Trial:
+        return Trial(cell=solution.cell, number=self.number, solution=solution)
 
 
 class MeasuresTask(SolveTask):

@@ -1,0 +1,33 @@
+"""Why a built-in method may take other steps here than it took for a run's author, apart from rounding.
+
+This rests on what the run says of itself. So it can only make a cell "not checked", and never makes one agree.
+"""
+
+from gavebench.linalg.accelerators import has
+from gavebench.methods.revisions import may_solve_otherwise
+from gavebench.store import Cell, RunInfo
+
+# These methods choose their algorithm by the packages at hand. For all others a package only changes the rounding.
+_PACKAGES = {"auto": ("numba", "cvxopt", "pyamg"), "multilevel": ("pyamg",)}
+
+
+def is_of_other_release(cell: Cell, info: RunInfo) -> bool:
+    return not cell.method.digest and may_solve_otherwise(cell.method.name, cell.stopping.test, info.code.version)
+
+
+def packages_only_there(cell: Cell, info: RunInfo) -> list[str]:
+    """The packages that decide the cell's path, that are missing here, and that the author may have had."""
+    return [name for name in _packages_of(cell) if not _was_absent(name, info) and not has(name)]
+
+
+def packages_only_here(cell: Cell, info: RunInfo) -> list[str]:
+    """The packages that decide the cell's path, that are installed here, and that the author lacked."""
+    return [name for name in _packages_of(cell) if _was_absent(name, info) and has(name)]
+
+
+def _packages_of(cell: Cell) -> tuple[str, ...]:
+    return () if cell.method.digest else _PACKAGES.get(cell.method.name, ())
+
+
+def _was_absent(package: str, info: RunInfo) -> bool:
+    return info.machine.libraries.get(package) == "absent"
