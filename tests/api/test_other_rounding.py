@@ -113,7 +113,7 @@ def test_a_missing_package_is_named(run, cli, monkeypatch):
     edit_records("out", lambda r: r | {"it": r["it"] + 1} if "it" in r else r)
     edit_info("out", lambda info: info["machine"].update(libraries={"numba": "0.60"}))
     cli("report", "out")
-    monkeypatch.setattr("gavebench.results.other_paths.has", lambda name: name != "numba")
+    monkeypatch.setattr("gavebench.study.solving_again.has", lambda name: name != "numba")
     status, output = cli("verify", "out")
     assert status == 1
     assert "Not checked, since its method takes another path without numba" in output

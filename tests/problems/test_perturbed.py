@@ -27,4 +27,4 @@ def test_only_the_last_bits_of_a_copy_change(problem, seed):
     np.testing.assert_allclose(changed.b, b, rtol=1e-13)
     np.testing.assert_array_equal(matrix, matrix.T)
     assert (changed.b != b).any()
-    assert (dense(changed.A) != A).any() == bool(seed % 2)
+    assert (dense(changed.A) != A).any() == bool(seed % 4)

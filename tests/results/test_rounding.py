@@ -53,7 +53,7 @@ def records_of(fates_by_omega, of):
 def checked(made, fates):
     stored = results_of(made)
     again = records_of(fates if made.cell.swept else {None: fates}, made.cell)
-    (check,) = check_stored(stored, stored.rows, again, {})
+    (check,) = check_stored(stored, stored.rows, again, {}, bool)
     return check
 
 
@@ -139,7 +139,7 @@ def test_a_method_that_does_not_repeat_itself_does_not_depend_on_rounding():
     again = records_of({None: DRIFTING}, made.cell)
     again.add(Trial(cell=made.cell.key, number=1, solution=solutions(solve(22), made.cell)[0]))
     stored = results_of(made)
-    assert check_stored(stored, stored.rows, again, {})[0].verdict is DIFFERS
+    assert check_stored(stored, stored.rows, again, {}, bool)[0].verdict is DIFFERS
 
 
 def test_the_trials_in_a_folder_excuse_nothing():
@@ -251,5 +251,5 @@ def test_a_study_that_finds_another_optimum_when_it_is_run_again(at_stored, at_n
     assert bool(doubted_optima(stored.rows, new, Records())) is (at_new[0]["it"] < 20)
     (check,) = check_run_again(stored.rows, new)
     measured = records_of({2: at_new}, made.cell)
-    judged = in_view_of_rounding(check, checked(made, {1: at_stored}), stored.rows, new, measured, stored.info)
+    judged = in_view_of_rounding(check, checked(made, {1: at_stored}), stored.rows, new, measured)
     assert (check.verdict, judged.verdict) == (DIFFERS, verdict)

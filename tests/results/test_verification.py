@@ -22,12 +22,13 @@ AGREES, DIFFERS, NOT_CHECKED = Agreement.AGREES, Agreement.DIFFERS, Agreement.NO
 NO, THIS_RELEASE = "diverged", Code(version=__version__)
 
 
-def checked(made, again, obstacle=None, **more):
+def checked(made, again, obstacle=None, missing=(), **more):
     """`again` has the fate of the new solve, or that at each ω."""
     stored = results_of(made, **more)
     fates = again if made.cell.swept else {None: again}
     new = [each for at, fate in fates.items() for each in solutions(fate, made.cell, at and {"omega": at})]
-    (check,) = check_stored(stored, stored.rows, Records(new), {made.cell.key: obstacle} if obstacle else {})
+    obstacles = {made.cell.key: obstacle} if obstacle else {}
+    (check,) = check_stored(stored, stored.rows, Records(new), obstacles, lambda package: package not in missing)
     assert check.row.cell.key == made.cell.key
     return check
 
@@ -119,9 +120,8 @@ def test_a_method_that_has_changed_since_the_runs_release_is_not_checked(method,
         ({"name": "mn"}, "0.60", ["numba"], None, ()),
     ],
 )
-def test_a_path_that_this_install_cannot_take(monkeypatch, method, theirs, missing_here, obstacle, names):
-    monkeypatch.setattr("gavebench.results.other_paths.has", lambda name: name not in missing_here)
-    about = {"code": THIS_RELEASE, "machine": Machine(libraries={"numba": theirs})}
+def test_a_path_that_this_install_cannot_take(method, theirs, missing_here, obstacle, names):
+    about = {"missing": missing_here, "code": THIS_RELEASE, "machine": Machine(libraries={"numba": theirs})}
     check = checked(cell(method=method), 6, **about)
     assert (check.verdict, check.obstacle, check.names) == (NOT_CHECKED if obstacle else DIFFERS, obstacle, names)
     assert checked(cell(method=method), 5, **about).verdict is AGREES
@@ -317,7 +317,7 @@ def test_a_cell_with_no_result_has_nothing_to_compare():
 
 def test_each_cell_keeps_its_own_verdict():
     stored, again = results_of(cell("A"), cell("B")), results_of(cell("A", 6), cell("B"))
-    for checks in (check_run_again(stored.rows, again), check_stored(stored, stored.rows, again.run.records, {})):
+    for checks in (check_run_again(stored.rows, again), check_stored(stored, stored.rows, again.run.records, {}, bool)):
         assert [check.verdict for check in checks] == [DIFFERS, AGREES]
 
 

@@ -13,10 +13,11 @@ from gavebench.problems.seeded import Seeded
 # In units of the last place. The small sizes keep some exact cancellations. The large ones exceed what a
 # factorization's rounding does, so that these solves part from each other before an honest record parts from them.
 _SIZES = (1, 64, 8)
+_SAME_MATRIX_EVERY = 4  # seeds. These solves keep the exact zeros of a factorization
 
 
 def perturbed(problem: Gave, seed: int) -> Gave:
-    """A copy with another right side and, for an odd seed, another A or M. Zeros, signs and symmetry are kept."""
+    """A copy with another right side and, for most seeds, another A or M. Zeros, signs and symmetry are kept."""
     size = EPS * _SIZES[seed % len(_SIZES)]
     random = Seeded(seed)
     changed = copy.copy(problem)
@@ -26,8 +27,8 @@ def perturbed(problem: Gave, seed: int) -> Gave:
 
     changed.b = problem.b * (1 + random.uniform(-size, size, problem.n))
     matrix = problem.own_matrix
-    if seed % 2:
-        matrix = _scaled(matrix, 1 + random.uniform(-size, size, problem.n))
+    if seed % _SAME_MATRIX_EVERY:
+        matrix = _changed_entries(matrix, size, random.uniform(-1, 1, problem.n))
     if isinstance(changed, Lcp):
         changed.q = changed.b
         changed.M_operator = matrix
@@ -36,11 +37,11 @@ def perturbed(problem: Gave, seed: int) -> Gave:
     return changed
 
 
-def _scaled(matrix: Operator, factors: Vector) -> Operator:
-    """DAD with D = diag(factors). The two factors of an entry are multiplied first, which keeps symmetry exact."""
+def _changed_entries(matrix: Operator, size: float, weights: Vector) -> Operator:
+    """Entry (i, j) times 1 + size·wᵢwⱼ. That keeps symmetry exact, and moves a singular matrix off its zero pivot."""
     if isinstance(matrix, np.ndarray):
-        return matrix * np.outer(factors, factors)
-    rows = np.repeat(np.arange(len(factors)), np.diff(matrix.indptr))
-    scaled = matrix.copy()
-    scaled.data *= factors[rows] * factors[matrix.indices]
-    return scaled
+        return matrix * (1 + size * np.outer(weights, weights))
+    rows = np.repeat(np.arange(len(weights)), np.diff(matrix.indptr))
+    changed = matrix.copy()
+    changed.data *= 1 + size * (weights[rows] * weights[matrix.indices])
+    return changed

@@ -3,9 +3,14 @@
 This rests on what the run says of itself. So it can only make a cell "not checked", and never makes one agree.
 """
 
-from gavebench.linalg.accelerators import has
+from collections.abc import Callable
+from typing import TypeAlias
+
 from gavebench.methods.revisions import may_solve_otherwise
 from gavebench.store import Cell, RunInfo
+
+HasPackage: TypeAlias = Callable[[str], bool]
+"""Whether an optional package can be used here."""
 
 # These methods choose their algorithm by the packages at hand. For all others a package only changes the rounding.
 _PACKAGES = {"auto": ("numba", "cvxopt", "pyamg"), "multilevel": ("pyamg",)}
@@ -15,12 +20,12 @@ def is_of_other_release(cell: Cell, info: RunInfo) -> bool:
     return not cell.method.digest and may_solve_otherwise(cell.method.name, cell.stopping.test, info.code.version)
 
 
-def packages_only_there(cell: Cell, info: RunInfo) -> list[str]:
+def packages_only_there(cell: Cell, info: RunInfo, has: HasPackage) -> list[str]:
     """The packages that decide the cell's path, that are missing here, and that the author may have had."""
     return [name for name in _packages_of(cell) if not _was_absent(name, info) and not has(name)]
 
 
-def packages_only_here(cell: Cell, info: RunInfo) -> list[str]:
+def packages_only_here(cell: Cell, info: RunInfo, has: HasPackage) -> list[str]:
     """The packages that decide the cell's path, that are installed here, and that the author lacked."""
     return [name for name in _packages_of(cell) if _was_absent(name, info) and has(name)]
 

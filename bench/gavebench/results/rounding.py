@@ -12,7 +12,6 @@ from statistics import fmean
 from gavebench.config.values import Parameters
 from gavebench.methods.merit import Merit, merit_of
 from gavebench.methods.statuses import Status
-from gavebench.methods.stopping import RELATIVE
 from gavebench.results.sameness import (
     Difference,
     accuracy_differences,
@@ -147,7 +146,7 @@ def _rules(solve: Solution, cell: Cell) -> dict[str, bool]:
     is_res_small = solve.res is not None and solve.res <= tol
     is_res_last = solve.res is not None and is_same_res(last, solve.res, 0)
     is_relative_res = solve.relative is not None and is_same_res(solve.relative, solve.res, 0)
-    has_met_relative_test = solve.met_test and cell.stopping.test == RELATIVE
+    has_met_relative_test = solve.met_test and cell.stopping.test == "relative"
     is_at_limit = solve.it == cell.stopping.max_iter
     return {
         "its IT is not the number of steps in its history": solve.it == len(solve.history) - 1,

@@ -10,8 +10,7 @@ from gavebench.results.published import Agreement
 from gavebench.results.rounding import Sensitivity
 from gavebench.results.rounds import Solves
 from gavebench.results.sameness import formula_differences, is_same_result
-from gavebench.results.verification import Check, Obstacle, check_result, unless_on_another_path, worst_of_each_cell
-from gavebench.store import RunInfo
+from gavebench.results.verification import Check, Obstacle, check_result, worst_of_each_cell
 from gavebench.store.records import Records, key_of
 
 
@@ -31,9 +30,7 @@ def doubted_optima(rows: list[Row], again: Results, trials: Records) -> Solves:
     return [(new.cell, new.outcome.parameters or {}) for new in _winners(rows, again, trials)]
 
 
-def in_view_of_rounding(
-    check: Check, solved_again: Check, rows: list[Row], again: Results, trials: Records, info: RunInfo
-) -> Check:
+def in_view_of_rounding(check: Check, solved_again: Check, rows: list[Row], again: Results, trials: Records) -> Check:
     """The verdict on a cell whose two runs differ. `solved_again` is the verdict on the stored results themselves.
 
     Rounding explains the difference if those results hold, and if the new optimum can have lost to the stored one.
@@ -43,13 +40,13 @@ def in_view_of_rounding(
         return solved_again
     has_winner = any(_winners(own_rows, again, trials))
     if not solved_again.verdict.is_accepted or has_winner or _has_other_formulas(own_rows, again):
-        return unless_on_another_path(check, info)
+        return check
 
     sensitivity = solved_again.sensitivity
     if solved_again.verdict is Agreement.AGREES and check.found is not None:
         sensitivity = Sensitivity.at(check.row.cell, check.found.parameters, trials)
     if sensitivity is None:
-        return unless_on_another_path(check, info)
+        return check
     return replace(check, verdict=Agreement.ROUNDING, sensitivity=sensitivity)
 
 

@@ -8,7 +8,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
 from gavebench.results.files import FileCheck
-from gavebench.results.other_paths import is_of_other_release, packages_only_here, packages_only_there
+from gavebench.results.other_paths import HasPackage, is_of_other_release, packages_only_here, packages_only_there
 from gavebench.results.published import Agreement, printed_verdicts
 from gavebench.results.rounding import Sensitivity, allows_solution, broken_rule, false_early_steps
 from gavebench.results.rounds import Solves
@@ -64,11 +64,13 @@ def reported_outcomes(row: Row) -> list[Outcome]:
     return points if row.outcome.parameters is None else [row.outcome, *points]
 
 
-def check_stored(results: Results, rows: list[Row], again: Records, obstacles: dict[str, Obstacle]) -> list[Check]:
+def check_stored(
+    results: Results, rows: list[Row], again: Records, obstacles: dict[str, Obstacle], has: HasPackage
+) -> list[Check]:
     """One for each cell: the worst of all that was checked of it. `again` has the new solves, and any trials."""
     checks = []
     for row in rows:
-        checks += _checks_of(row, results.info, again, obstacles.get(row.cell.key))
+        checks += _checks_of(row, results.info, again, obstacles.get(row.cell.key), has)
     return worst_of_each_cell(checks)
 
 
@@ -121,15 +123,15 @@ def check_result(row: Row, expected: Outcome, found: Outcome, solutions: list[So
     return Check(row, Agreement.DIFFERS, expected, found)
 
 
-def unless_on_another_path(check: Check, info: RunInfo) -> Check:
+def unless_on_another_path(check: Check, info: RunInfo, has: HasPackage) -> Check:
     """A difference is no evidence if the author's install ran another algorithm. The cell is then not checked."""
     if check.verdict is not Agreement.DIFFERS:
         return check
     cell = check.row.cell
     causes = {
         Obstacle.OTHER_RELEASE: [info.code.version] if is_of_other_release(cell, info) else [],
-        Obstacle.PACKAGE_ONLY_THERE: packages_only_there(cell, info),
-        Obstacle.PACKAGE_ONLY_HERE: packages_only_here(cell, info),
+        Obstacle.PACKAGE_ONLY_THERE: packages_only_there(cell, info, has),
+        Obstacle.PACKAGE_ONLY_HERE: packages_only_here(cell, info, has),
     }
     for obstacle, names in causes.items():
         if names:
@@ -137,7 +139,7 @@ def unless_on_another_path(check: Check, info: RunInfo) -> Check:
     return check
 
 
-def _checks_of(row: Row, info: RunInfo, again: Records, obstacle: Obstacle | None) -> list[Check]:
+def _checks_of(row: Row, info: RunInfo, again: Records, obstacle: Obstacle | None, has: HasPackage) -> list[Check]:
     outcomes = reported_outcomes(row)
     if not outcomes and row.is_run and row.source is Source.PUBLISHED:
         return []  # it repeats the failure of the cell's sweep
@@ -148,7 +150,7 @@ def _checks_of(row: Row, info: RunInfo, again: Records, obstacle: Obstacle | Non
     elif row.has_error and row.outcome.parameters is None:  # a worker died, and the sweep did not end
         checks.append(Check(row, Agreement.NOT_CHECKED, row.outcome, row.outcome, Obstacle.ERROR))
     if obstacle is None:
-        checks += [unless_on_another_path(_check_outcome(row, each, info, again), info) for each in outcomes]
+        checks += [unless_on_another_path(_check_outcome(row, each, info, again), info, has) for each in outcomes]
 
     if row.better_point is not None and not _was_best_in_its_sweep(row, row.better_point, checks):
         checks.append(Check(row, Agreement.DIFFERS, row.outcome, better_point=row.better_point))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from gavebench.config.values import Parameters
+from gavebench.linalg.accelerators import has
 from gavebench.results import Results, Row
 from gavebench.results.rounds import Solves
 from gavebench.results.spread import Spread
@@ -56,7 +57,7 @@ def solve_and_compare(
         return [(cells[cell.key], parameters) for cell, parameters in doubted_solves(stored, rows, again)]
 
     measure_rounding(doubted, again, again.add, workers, display)
-    return check_stored(stored, rows, again, {})
+    return check_stored(stored, rows, again, {}, has)
 
 
 def measure_rounding(

@@ -7,12 +7,13 @@ from gavebench.config.schema import Selection
 from gavebench.errors import InputError, blaming
 from gavebench.files import read_matrix
 from gavebench.files.sources import split_source
+from gavebench.linalg.accelerators import has
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
 from gavebench.results import Results, Row
 from gavebench.results.published import Agreement, doubted_printed
 from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
-from gavebench.results.verification import Check, Obstacle, check_stored, reported_outcomes
+from gavebench.results.verification import Check, Obstacle, check_stored, reported_outcomes, unless_on_another_path
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin
@@ -90,7 +91,7 @@ def check_cells_here(
     display: Display,
 ) -> list[Check]:
     """A verdict on each cell of the rows, in their order. `cells` and `obstacles` are from `runnable_cells`."""
-    checks = check_stored(stored, [row for row in rows if row.cell.key not in cells], Records(), obstacles)
+    checks = check_stored(stored, [row for row in rows if row.cell.key not in cells], Records(), obstacles, has)
     if cells:
         runnable = [row for row in rows if row.cell.key in cells]
         code = gather(cells.values(), origin.plugins, origin.places)
@@ -119,7 +120,8 @@ def check_against_original(
         measure_rounding(lambda: doubted_optima(rows, new, trials), trials, trials.add, workers, display)
     for own in solved_again:
         key = own.row.cell.key
-        checks[key] = in_view_of_rounding(checks[key], own, rows, new, trials, original.info)
+        check = in_view_of_rounding(checks[key], own, rows, new, trials)
+        checks[key] = unless_on_another_path(check, original.info, has)
     return list(checks.values())
 
 
