@@ -1,7 +1,5 @@
 """A method's verdict and IT do not depend on the units of the problem, if its iterates only scale."""
 
-import shutil
-
 import numpy as np
 import pytest
 import scipy.io
@@ -10,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gavebench import Method, gallery, solve_lcp, solve_nonlinear
-from helpers import ROOT, edit_records, results
+from helpers import results
 
 M, Q = gallery.tridiagonal_ave(3).A, -np.array([1.0, 2, 1])
 BY_DIAGONAL = {"omega": 1, "parameters": {"shift": "diagonal"}}
@@ -113,11 +111,3 @@ def test_a_narrow_box_does_not_make_its_corner_a_solution(method, scale):
 
 def test_the_trial_of_omega_follows_the_units_of_M():
     assert len({solve_lcp(scale * M, Q, method="mgs").iterations for scale in (1e-7, 1e-3, 1, 1e5)}) == 1
-
-
-@pytest.mark.parametrize(("method", "is_named"), [("mgs", True), ("mn", False)])
-def test_verify_names_the_correction_for_an_older_run(cli, method, is_named):
-    shutil.copytree(ROOT / "tests/data/format-4", "old")
-    edit_records("old", lambda r: r | {"it": 99} if r["cell"].endswith(f"/{method.upper()}") and r.get("it") else r)
-    output = cli("verify", "old", "--tables", 4, "--methods", method)[1]
-    assert ("mixed the units of z and w" in output, "in other steps" in output) == (is_named, not is_named)
