@@ -69,6 +69,12 @@ def test_a_stored_result(stored, again, verdict, obstacle):
     assert (check.expected.status, check.found.status) == (outcome(stored).status, outcome(again).status)
 
 
+def test_a_users_test_may_have_had_another_unit():
+    made = cell("A", {"relative": 1e-6, "unit": 100}, test_digest="theirs")
+    assert checked(made, {"relative": 1e-6, "unit": 1}).obstacle is Obstacle.EARLIER_MARK
+    assert checked(made, {"relative": 1e-6, "unit": 1, "it": 6}).verdict is DIFFERS
+
+
 def test_what_was_not_solved_again_is_not_checked():
     check = checked(cell(), None, Obstacle.NEEDS_CODE)
     assert (check.verdict, check.obstacle, check.expected.it) == (NOT_CHECKED, Obstacle.NEEDS_CODE, 5)

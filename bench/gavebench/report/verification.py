@@ -25,7 +25,7 @@ _OBSTACLES = {
     Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
     Obstacle.ERROR: "its solve ended in an error",
     Obstacle.NOT_RUN_AGAIN: "the new run has no result for it",
-    Obstacle.EARLIER_MARK: "its mark † follows the rule of a release before 1.4",
+    Obstacle.EARLIER_MARK: "its mark † does not follow this release's rule",
     Obstacle.OTHER_RELEASE: "version {} made the run, and this release may solve it in another way",
     Obstacle.PACKAGE_ONLY_THERE: "its method takes another path without {}, which cannot be used here",
     Obstacle.PACKAGE_ONLY_HERE: "its method takes another path with {}, which the run was made without",

@@ -179,7 +179,7 @@ def _check_outcome(row: Row, expected: Outcome, info: RunInfo, again: Records) -
     solutions = again.solutions_at(cell, expected.parameters or {})
     found = over_instances(solutions, cell)
     check = check_result(row, expected, found, solutions, list(expected.counts))
-    if check.verdict is Agreement.DIFFERS and _has_earlier_mark(expected, found, solutions, cell):
+    if check.verdict is Agreement.DIFFERS and _has_earlier_mark(expected, solutions, cell):
         return replace(check, verdict=Agreement.NOT_CHECKED, obstacle=Obstacle.EARLIER_MARK)
     if check.verdict is Agreement.AGREES and expected is row.outcome:
         other_value = next(_other_values(row, found, solutions, info), None)
@@ -192,12 +192,15 @@ def _check_outcome(row: Row, expected: Outcome, info: RunInfo, again: Records) -
     return _in_view_of_rounding(replace(check, sensitivity=sensitivity), expected, sensitivity, info)
 
 
-def _has_earlier_mark(expected: Outcome, found: Outcome, solutions: list[Solution], cell: Cell) -> bool:
-    """Before format 5 a result had no unit, and another rule gave the mark †. Whether that is all that differs."""
-    if expected.unit is not None or found.unit is None:
+def _has_earlier_mark(expected: Outcome, solutions: list[Solution], cell: Cell) -> bool:
+    """Whether only the mark † differs, for a cause that an earlier release had.
+
+    Before format 5 a result had no unit, and before format 6 a user's test got its unit in another way.
+    """
+    if expected.unit is not None and not cell.test_digest:
         return False
-    without_units = [each.model_copy(update={"unit": None}) for each in solutions]
-    return is_same_result(over_instances(without_units, cell), expected, cell, solutions, expected.counts)
+    in_stored_unit = [each.model_copy(update={"unit": expected.unit}) for each in solutions]
+    return is_same_result(over_instances(in_stored_unit, cell), expected, cell, solutions, expected.counts)
 
 
 def _other_values(row: Row, found: Outcome, solutions: list[Solution], info: RunInfo) -> Iterator[Difference]:
