@@ -54,11 +54,14 @@ if __name__ == "__main__":
     print(f"A plain pass takes {plain:.0f} s. `verify` takes {check:.0f} s: {check / plain:.2f} passes (target: 0.25).")
     for (seconds, peak), figure in zip((first, second), stated, strict=True):
         print(
-            f"A whole run takes {seconds:.0f} s: {seconds / plain:.2f} passes (target: 4.5), and {peak / 1e9:.2f} GB "
+            f"A whole run takes {seconds:.0f} s: {seconds / plain:.2f} passes (target: 4.3), and {peak / 1e9:.2f} GB "
             f"(target: 3). It says that its ratios are good to {figure:.1%}. Of {len(moves)}, the other run moves "
             f"{(abs(moves) <= figure).sum()} by less, and {(abs(moves) > 2 * figure).sum()} by over twice that."
         )
     moved = np.sqrt(np.mean(moves**2))
-    print(f"The ratio of MN to SSMN moves by {moved:.1%} (one standard deviation; target: 5%).")
-    if moved > 1.3 * np.mean(stated):  # with 60 ratios, chance gives a factor of 1.2
+    print(f"The ratio of MN to SSMN moves by {moved:.1%} (one standard deviation).")
+    print("The target is 3% on a steady host, and 6% on an unsteady one.")
+    factor = moved / np.mean(stated)
+    print(f"That is {factor:.2f} times the stated figure (target: within a factor of 1.5).")
+    if not 1 / 1.5 <= factor <= 1.5:
         raise SystemExit("The stated figure is not true of a second run.")

@@ -21,7 +21,7 @@ stopping:
   max_iter: 5000
 
 timing:
-  statistic: least  # of three rounds or more. `repeats` fixes their number
+  statistic: paired  # of three rounds or more. `repeats` fixes their number
   threads: 1
 
 conditions: true  # check the sufficient conditions for each SSMN cell

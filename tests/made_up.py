@@ -6,6 +6,7 @@ A fate says how one solve ended: a number of steps, a status such as "error", "f
 solution, a dictionary of a record's fields, or None if it was not run. A list has a fate for each instance.
 """
 
+import csv
 from dataclasses import dataclass
 
 from gavebench.config.published import PublishedValues
@@ -109,6 +110,16 @@ def results_of(*cells, left_out=(), claims=(), look=None, statistic="least", **i
 def row(*arguments, statistic="least", **more):
     """The last row of a run of one cell. That is the published one, if the cell has any."""
     return results_of(cell(*arguments, **more), statistic=statistic).rows[-1]
+
+
+def recorded(path, *keys):
+    """The samples of a CSV file of real times, as `cell` takes them, by the values of these columns."""
+    series = {}
+    with path.open() as stream:
+        for line in csv.DictReader(stream):
+            key = tuple(int(line[name]) if line[name].isdigit() else line[name] for name in keys)
+            series.setdefault(key, []).append({"cpu": float(line["cpu"]), "yardstick": float(line["yardstick"])})
+    return dict(sorted(series.items()))
 
 
 def _fields(given, name):

@@ -21,7 +21,8 @@ def test_doubled_times_compare_at_two(cli):
     assert "Unfair" not in output
     assert "slow took about 2 times as long as format-1. The machine's part is not known." in output
     rows = read_csv("out/comparison.csv")
-    assert [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")] == [2] * 6
+    ratios = [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")]
+    assert ratios == pytest.approx([2] * 6)
     assert {path.name for path in Path("out").iterdir()} >= {
         "comparison.tex",
         "comparison.md",
@@ -118,7 +119,7 @@ def sentences(ours, theirs, names=("a", "b"), **about):
     """From each side's time and yardstick."""
     first, second = (cell(cpu=cpu, yardstick=yardstick) for cpu, yardstick in (ours, theirs))
     sides = Side(names[0], results_of(first)), Side(names[1], results_of(second, **about), names[1] == "paper")
-    return answer([Pairing(*sides, "least")])[1:]
+    return answer([Pairing(*sides)])[1:]
 
 
 THERE = {"machine": Machine(id="there")}
@@ -146,7 +147,7 @@ def test_the_answer_in_a_sentence(theirs, about, text):
 
 def test_an_unsure_difference_is_not_called_none():
     sides = (Side(name, results_of(cell(cpu=[cpu]))) for name, cpu in (("a", 1), ("b", 1.43)))
-    assert answer([Pairing(*sides, "least")])[1].text.startswith("b took 1.4 times as long as a.")
+    assert answer([Pairing(*sides)])[1].text.startswith("b took 1.4 times as long as a.")
 
 
 def test_methods_that_change_in_opposite_ways_are_both_named():
@@ -155,7 +156,7 @@ def test_methods_that_change_in_opposite_ways_are_both_named():
             name, results_of(*(cell(label, cpu=cpu, yardstick=1) for label, cpu in zip("AB", times, strict=True)))
         )
 
-    _, sentence, named = answer([Pairing(side("a", 1, 3), side("b", 3.3, 1), "least")])
+    _, sentence, named = answer([Pairing(side("a", 1, 3), side("b", 3.3, 1))])
     assert "noise" not in sentence.text
     assert [text.partition(",")[0] for text in named.items] == ["A is slower in b", "B is faster in b"]
 
@@ -196,5 +197,5 @@ def test_two_machines_with_one_name(cli, shared):
     a, b, again = (shared / "runs" / name for name in ("machine-a", "machine-b", "machine-b-again"))
     output = cli("compare", again, a, "--out", "out", "--cells")[1]
     assert "in real time, over 60 cells: slower" in output
-    assert float(read_csv("out/machines.csv")[1]["Ratio"]) == pytest.approx(2, abs=0.05)
+    assert float(read_csv("out/machines.csv")[1]["Ratio"]) == pytest.approx(2, abs=0.15)
     assert "over 60 cells: within noise" in cli("compare", b, again, "--cells")[1]

@@ -52,11 +52,14 @@ def test_report_gives_the_same_files_each_time(cli, stored):
     assert contents() == contents()
 
 
-def test_widely_spread_samples_are_flagged(cli, stored):
-    times = iter([1, 1, 1, 1, 1, 1.1, 1, 1, 2, 1, 1, 1])
+@pytest.mark.parametrize(("slowest", "mark"), [(2, "True"), (1.2, "False")])
+def test_widely_spread_samples_are_flagged(cli, stored, slowest, mark):
+    times = iter([1, 1, 1, 1, 1, 1.1, 1, 1, slowest, 1, 1, 1])
     edit_records(stored, lambda record: record | {"cpu": next(times)} if "cpu" in record else record)
-    assert "Ratios of CPU are good to about" in cli("report", stored)[1]
-    assert [row["noisy"] for row in results(stored)] == ["True", "False", "False", "False"]
+    output = cli("report", stored)[1]
+    assert "The tables show median times, whose error is not known." in output
+    assert "The paired estimates of their ratios are good to about" in output
+    assert [row["noisy"] for row in results(stored)] == [mark] * 4
 
 
 def test_the_reference_run_arrives_at_the_findings():

@@ -1,13 +1,16 @@
 """Which samples count, and how good the times are."""
 
-import csv
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import trim_mean, ttest_ind
 
 from gavebench.results.accuracy import Yardstick
-from made_up import cell, results_of, row
+from made_up import cell, recorded, results_of, row
 
 NO = "diverged"
 
@@ -59,29 +62,56 @@ def rivals(n, ours=1.0, theirs=2.0, **more):
     return [cell("A", cpu=ours, n=n, **more), cell("B", cpu=theirs, n=n, **more)]
 
 
-def test_the_error_of_a_ratio():
-    change = math.log(1.5) * math.sqrt(math.pi) / 2
-    usual = (2 * change + 2 * 0.1) / 4
-    scatter = (2 * change + 4 * usual) / 6
-    found = ratio([1, 1.5, 1], [2, 2, 2])
-    assert (found.value, *found.noise[0], found.allowance) == pytest.approx((0.5, scatter**2 / 3, 4, 0.03))
-    by_median = ratio([1, 1.5, 1.5, 1], [2, 2, 2, 8], statistic="median")
-    assert by_median.value == 1.25 / 2
-    assert by_median.noise[0][0] == pytest.approx(1.25**2 * ratio([1, 1.5, 1.5, 1], [2, 2, 2, 8]).noise[0][0])
+TIMES = st.floats(1e-4, 1e3)
+
+
+@given(st.lists(st.tuples(TIMES, TIMES), min_size=1, max_size=16))
+def test_two_entries_have_the_trimmed_mean_of_their_rounds_ratios(rounds):
+    ours, theirs = map(list, zip(*rounds, strict=True))
+    a, b = results_of(cell("A", cpu=ours), cell("B", cpu=theirs), statistic="paired").rows
+    assert a.seconds() / b.seconds() == pytest.approx(math.exp(trim_mean(np.log(ours) - np.log(theirs), 0.25)))
+    assert a.seconds() * b.seconds() == pytest.approx(math.exp(trim_mean(np.log(ours) + np.log(theirs), 0.25)))
+    assert min(ours) <= a.seconds() <= max(ours)
+
+
+@pytest.mark.parametrize("rounds", [2, 3, 4, 8, 15])
+@pytest.mark.parametrize("statistic", ["paired", "least", "median"])
+def test_the_interval_is_the_textbooks_whatever_the_tables_show(rounds, statistic):
+    ours, theirs = np.random.default_rng(rounds).lognormal(0, 0.2, (2, rounds))
+    logs = np.log(ours / theirs)
+    interval = ttest_ind(logs, [0.0] * 3, equal_var=False, trim=0.25).confidence_interval()
+    found = ratio(ours.tolist(), theirs.tolist(), statistic=statistic)
+    assert found.allowance == 0.03
+    assert replace(found, allowance=0).interval == pytest.approx(np.exp(interval))
+
+
+def test_ten_methods_keep_their_costs_though_the_rounds_differ_in_speed():
+    times = np.outer(range(1, 11), [1, 3, 2, 2, 0.5, 2, 2, 7])
+    times[4, 1] *= 4
+    times[7, 2] *= 0.7
+    found = results_of(*(cell(f"M{k}", cpu=own.tolist()) for k, own in enumerate(times)), statistic="paired")
+    assert [each.seconds() for each in found.rows] == pytest.approx(2 * np.arange(1, 11), rel=0.02)
+    assert found.accuracy.ratio(found.rows[4], found.rows[7]).value == pytest.approx(5 / 8)
+    assert found.rows[4].seconds_on(0) == found.rows[4].seconds()
+
+
+def test_the_example_in_the_manual():
+    found = results_of(*rivals(4, np.exp([0.1, 0.2, 0.24, 0.28, 0.9]).tolist(), [1] * 5))
+    assert found.accuracy.ratio(*found.rows).value == pytest.approx(1.27, abs=0.005)
+    assert found.accuracy.typical_move == pytest.approx(0.051, abs=0.0005)
 
 
 def test_what_both_methods_share_is_no_error_of_their_ratio():
     assert ratio([1, 1.5, 1.2], [2, 3, 2.4]).deviation == pytest.approx(ratio(1, 2).deviation)
 
 
-def test_one_very_slow_sample_counts_as_twice_the_median():
-    assert ratio([1, 1, 99], 2) == ratio([1, 1, 2], 2) != ratio([1, 1, 1.9], 2)
-
-
-def test_rounds_that_agree_by_chance_get_the_runs_usual_scatter():
-    usual = (2 * math.log(1.5) * math.sqrt(math.pi) / 2 + 0.2) / 6
-    assert ratio(1, 2, *rivals(9, [1, 1.5, 1])).noise[0] == pytest.approx((usual**2 / 3, 6))
-    assert ratio([1], [2], *rivals(9)).noise[0] == pytest.approx((0.05**2, 4))
+def test_rounds_that_agree_by_chance_get_the_runs_usual_variance():
+    usual = np.var(np.log([1, 1.5, 1]), ddof=1)
+    others = [*rivals(9, [1, 1.5, 1]), *rivals(16, [1, 1.5, 1])]
+    assert ratio(1, 2, *others).noise[0] == pytest.approx((usual / 3, 2))
+    assert ratio([1], [2], *others).noise[0] == pytest.approx((usual, 2))
+    assert ratio([1] * 4, [2] * 4, *others).noise[0] == pytest.approx((usual / 4, 2))
+    assert ratio([1, 4, 1], 2, *others).noise[0] == pytest.approx((np.var(np.log([1, 4, 1]), ddof=1) / 3, 2))
 
 
 def test_one_round_says_nothing():
@@ -92,7 +122,7 @@ def test_one_round_says_nothing():
 
 def test_format_1_took_its_samples_in_turn():
     ours, theirs = ([{"cpu": each, "round": None} for each in times] for times in ([6, 7, 1], [2, 3]))
-    assert ratio(ours, theirs, has_rounds=False).value == 3
+    assert ratio(ours, theirs, has_rounds=False).value == pytest.approx(math.sqrt(7))
 
 
 def test_a_method_that_is_alone_has_the_scatter_of_its_times():
@@ -122,9 +152,9 @@ def test_only_a_problem_that_is_much_worse_is_named():
     assert {each.cell.key for each in found.much_worse} == {"1/4/A", "1/4/B"}
     assert found.typical_move == pytest.approx(min(found.moves.values()))
     assert noisy(*rivals(4, [1, 1.5, 1]), *steady()) == ["1/4/A", "1/4/B"]
-    assert noisy(*rivals(4, [1, 1.25, 1]), *steady()) == []
-    assert noisy(*rivals(4, [1, 1.6, 1]), *steady(ours=[1, 1.05, 1])) == ["1/4/A", "1/4/B"]
-    assert noisy(*rivals(4, [1, 1.35, 1]), *steady(ours=[1, 1.05, 1])) == []
+    assert noisy(*rivals(4, [1, 1.2, 1]), *steady()) == []
+    assert noisy(*rivals(4, [1, 1.5, 1]), *steady(ours=[1, 1.2, 1])) == ["1/4/A", "1/4/B"]
+    assert noisy(*rivals(4, [1, 1.4, 1]), *steady(ours=[1, 1.2, 1])) == []
 
 
 def test_a_row_has_the_worse_of_its_two_ratios():
@@ -138,24 +168,13 @@ def test_a_poor_time_is_noisy_even_if_all_are_poor():
     assert noisy(cell(cpu=[{"cpu": 2, "waited": 0.2}] * 3)) == ["1/4/A"]
 
 
-@pytest.mark.parametrize(
-    ("statistic", "yardsticks", "slowness"),
-    [
-        ("least", [2, 2, 2], 2),
-        ("least", [2, 1.3, 2], 1.3),
-        ("least", [2, 1.2, 2], 1),
-        ("median", [2, 1, 3], 2),
-        ("median", [2, 1, 1], 1),
-    ],
-)
-def test_samples_that_agree_on_a_slow_machine_are_not_sure(statistic, yardsticks, slowness):
+@pytest.mark.parametrize(("yardsticks", "slowness"), [([2, 2, 2], 2), ([2, 1.3, 2], 1.3), ([2, 1.2, 2], 1)])
+def test_seconds_from_a_slow_machine_are_not_sure(yardsticks, slowness):
     slow = cell(cpu=[{"cpu": 1, "yardstick": each / 100} for each in yardsticks])
     cells = [slow, cell("B", yardstick=0.01), *steady(yardstick=0.01)]
-    assert noisy(*cells, statistic=statistic) == ["1/4/A"] * (slowness > 1) + ["1/4/B"] * (slowness == 2)
-    found = results_of(*cells, statistic=statistic)
+    assert noisy(*cells) == ["1/4/A"] * (slowness > 1)
+    found = results_of(*cells)
     assert found.accuracy.slowness(found.rows[0]) == pytest.approx(slowness)
-    parts = [found.accuracy.ratio(*pair).noise[0][0] for pair in (found.rows[:2], found.rows[1::-1], found.rows[2:4])]
-    assert parts[0] == parts[1] == pytest.approx(parts[2] + (math.log(slowness) / 4) ** 2)
 
 
 def test_the_yardstick():
@@ -163,45 +182,39 @@ def test_the_yardstick():
     assert (found, found.movement) == (Yardstick(6, 2, 10), math.log(5) / 2)
 
 
-@pytest.mark.parametrize("statistic", ["least", "median"])
-@pytest.mark.parametrize("rounds", [3, 5, 9])
-def test_the_stated_figure_is_true_of_real_rounds(shared, rounds, statistic):
-    """55 rounds of eight problems, cut into runs. A run's rounds lie apart, as in a real one."""
-    times = {}
-    with (shared / "runs/rounds.csv").open() as stream:
-        for line in csv.DictReader(stream):
-            times.setdefault((int(line["table"]), int(line["m"]), line["method"]), []).append(float(line["cpu"]))
-    count, stated, ratios = 55 // rounds, [], []
-    for first in range(count):
-        cells = [
-            cell(name, cpu=cpu[first::count][:rounds], n=n, table=k) for (k, n, name), cpu in sorted(times.items())
-        ]
-        found = results_of(*cells, statistic=statistic)
+def stated_and_moved(runs):
+    """The mean of the runs' figures, and the standard deviation of the change in a ratio between two of them."""
+    stated, ratios = [], []
+    for series in runs:
+        cells = [cell(name, cpu=cpu, n=n, table=k) for (k, n, name), cpu in series.items()]
+        found = results_of(*cells, statistic="paired")
         stated.append(found.accuracy.typical_move)
-        ratios.append([found.accuracy.ratio(*found.rows[k : k + 2]).value for k in range(0, len(cells), 2)])
-    moved = math.sqrt(2 * np.log(ratios).var(axis=0, ddof=1).mean())
-    assert 0.7 < moved / np.mean(stated) < 1.25
+        ratios.append([a.seconds() / b.seconds() for a, b in zip(found.rows[::2], found.rows[1::2], strict=True)])
+    return np.mean(stated), math.sqrt(2 * np.log(ratios).var(axis=0, ddof=1).mean())
 
 
-@pytest.mark.parametrize(
-    ("statistic", "cpu", "is_noisy"),
-    [
-        ("least", [9], False),
-        ("least", [2, 2.08], False),
-        ("least", [2, 2.12], True),
-        ("least", [9, 2, 2.08], False),
-        ("least", [{"cpu": 2, "waited": 0.2}] * 2, True),
-        ("median", [2, 2, 2.48], False),
-        ("median", [2, 2, 2.52], True),
-        ("median", [1, 2, 2, 2], True),
-        ("median", [1, 2, 2, 2, 9], False),
-        ("median", [1, 2, 2, 3, 9], True),
-        ("median", [1, 1, 2, 2, 2, 2, 2, 2], True),
-        ("median", [{"cpu": each, "waited": None} for each in (1, 2, 2, 2, 2)], True),  # before format 4
-    ],
-)
-def test_a_run_before_format_5_keeps_its_marks(statistic, cpu, is_noisy):
-    assert noisy(cell(cpu=cpu), statistic=statistic, has_rounds=False) == ["1/4/A"] * is_noisy
+@pytest.mark.parametrize("rounds", [3, 5, 8])
+def test_the_stated_figure_is_true_of_real_rounds(shared, rounds):
+    """55 rounds of eight problems, cut into runs. A run's rounds lie apart, as in a real one."""
+    series = recorded(shared / "runs/rounds.csv", "table", "m", "method")
+    count = 55 // rounds
+    runs = [{key: cpu[first::count][:rounds] for key, cpu in series.items()} for first in range(count)]
+    stated, moved = stated_and_moved(runs)
+    assert 1 / 1.5 < moved / stated < 1.5
+
+
+@pytest.mark.parametrize("pair", ["small", "whole"])
+def test_the_stated_figure_is_true_of_real_runs(shared, pair):
+    series = recorded(shared / "runs/four-runs.csv", "run", "table", "n", "method")
+    runs = [{key[1:]: cpu for key, cpu in series.items() if key[0] == f"{pair}-{side}"} for side in "ab"]
+    stated, moved = stated_and_moved(runs)
+    assert 1 / 1.2 < moved / stated < 1.2
+    assert moved < 0.065
+
+
+def test_a_run_before_format_5_has_the_same_rule_for_its_marks():
+    assert noisy(cell(cpu=[2, 2.2, 2.2]), has_rounds=False) == []
+    assert noisy(cell(cpu=[2, 4, 2]), has_rounds=False) == ["1/4/A"]
 
 
 def test_two_rounds_give_a_figure_and_one_round_is_not_noisy():

@@ -66,7 +66,7 @@ def test_such_a_time_wins_nothing(is_valid, baseline):
     assert ("A" in ratios["it"], "A" in ratios["cpu"]) == (True, is_valid)
     fair = Side("", results_of(users({}, {}, {}), cells[1]))
     for sides in ((fair, Side("", found)), (Side("", found), fair)):
-        assert (Setback.NOT_COMPARED in Pairing(*sides, "least").setbacks()) is not is_valid
+        assert (Setback.NOT_COMPARED in Pairing(*sides).setbacks()) is not is_valid
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,22 @@
 """Not slower: a yes, a no, and each kind of gap."""
 
+import itertools
 import math
 
 import pytest
 
 from gavebench import InputError
-from gavebench.results.comparisons import PARTS, Pairing, Side, shared_seconds
+from gavebench.results.comparisons import Pairing, Side, compared_seconds, shared_seconds
 from gavebench.store.info import Code, Launch
 from gavebench.store.machine import Machine
-from made_up import cell, results_of
+from made_up import cell, recorded, results_of
 
 NO = "diverged"
 
 
-def pairing(base, other, statistic="least", **about_other):
+def pairing(base, other, **about_other):
     base, other = ([each] if not isinstance(each, list) else each for each in (base, other))
-    return Pairing(Side("a", results_of(*base)), Side("b", results_of(*other, **about_other)), statistic)
+    return Pairing(Side("a", results_of(*base)), Side("b", results_of(*other, **about_other)))
 
 
 def setbacks(*arguments, **more):
@@ -89,8 +90,9 @@ def test_a_cell_that_was_not_compared_does_not_pass(ours, theirs):
 
 
 def test_nothing_passes_where_nothing_was_compared():
-    assert setbacks(cell("A", NO), cell("A", NO)) == {"not_compared": ["1/4/A"]}
-    assert setbacks(cell("A", "far"), cell("A", "far")) == {"not_compared": ["1/4/A"]}
+    assert setbacks(cell("A", NO), cell("A", NO)) == {"nothing_solved": ["1/4/A"]}
+    assert setbacks(cell("A", "far"), cell("A", "far")) == {"nothing_solved": ["1/4/A"]}
+    assert setbacks(cell("A", NO), cell("A")) == {"nothing_solved": ["1/4/A"]}
     with pytest.raises(InputError, match=r"^a and b have no timed cell in common: none with the same problem, method"):
         pairing(cell("A"), cell("B"))
 
@@ -155,7 +157,7 @@ def test_sweeps_pair_up_only_if_their_fixed_parameters_are_equal():
 
 def test_an_optimum_that_has_moved():
     (pair,) = pairing(cell(sweep={1: 5, 2: 6}), cell(sweep={1: 7, 2: 6}, cpu=2)).pairs
-    assert (pair.has_moved, pair.is_same_result, pair.ratio().value) == (True, False, 2)
+    assert (pair.has_moved, pair.is_same_result, pair.ratio().value) == (True, False, pytest.approx(2))
     assert not pairing(cell(sweep={1: 5}), cell(sweep={1: 5})).pairs[0].has_moved
     assert not pairing(cell(sweep={1: 5}), cell(sweep={1: NO})).common[0].has_moved
     at_rounding = [cell("A", {"res": res, "history": [1e3]}) for res in (1e-11, 2e-11)]
@@ -166,10 +168,9 @@ def test_an_optimum_that_has_moved():
 
 def test_the_ratio_of_a_cell():
     base, other = cell(cpu=[0.5, 1, 1], yardstick=0.5), cell(cpu=[{"cpu": 3, "factorization": 2}, 4, 5], yardstick=1)
-    (least,), (median,) = pairing(base, other).pairs, pairing(base, other, "median").pairs
-    assert [least.ratio(part).value for part in (*PARTS, "relative")] == [6, 16, 6, 2]
-    assert median.ratio().value == 4
-    assert least.ratio().noise == median.ratio().noise is not None
+    (pair,) = pairing(base, other).pairs
+    assert [pair.ratio(part).value for part in ("cpu", "relative")] == pytest.approx([120 ** (1 / 3), 15 ** (1 / 3)])
+    assert pair.ratio("factorization").value == pytest.approx(120 ** (1 / 3) * 4 * (2 / 3 + 1 / 2) / 3)
     (pair,) = pairing(base, cell(cpu=[{"cpu": 1, "factorization": 0}])).pairs
     assert (pair.ratio("factorization"), pair.ratio("relative")) == (None, None)
 
@@ -177,10 +178,10 @@ def test_the_ratio_of_a_cell():
 @pytest.mark.parametrize(
     ("other", "machine", "is_relative", "value", "allowance"),
     [
-        (timed(cpu=1.5), "here", True, 1.5, math.hypot(0.09, 0.06)),
-        (timed(cpu=1.5, yardstick=0.015), "here", True, 1, math.hypot(0.09, 0.06, 0.12 * math.log(1.5))),
-        (timed(cpu=1.5, yardstick=0.015), "there", False, 1.5, 0.09),
-        (timed(cpu=1.5, yardstick=0.015), "", False, 1.5, 0.09),
+        (timed(cpu=1.5), "here", True, 1.5, 0.13),
+        (timed(cpu=1.5, yardstick=0.015), "here", True, 1, math.hypot(0.13, 0.12 * math.log(1.5))),
+        (timed(cpu=1.5, yardstick=0.015), "there", False, 1.5, 0.13),
+        (timed(cpu=1.5, yardstick=0.015), "", False, 1.5, 0.13),
         (cell(cpu=1.5), "here", False, 1.5, 0.6),
         (cell(cpu=[1.5]), "here", False, 1.5, math.hypot(0.6, 0.3)),
     ],
@@ -198,14 +199,25 @@ def test_the_machines_part_and_its_movement():
     moving = timed(cpu=[{"cpu": 1, "yardstick": each} for each in [0.01] * 6 + [0.02] * 6])
     found = pairing(moving, moving, machine=Machine(id="there"))
     assert found.machine_differences == ["identity"]
-    assert found.judged().allowance == pytest.approx(math.hypot(0.09, math.log(2) / 2, math.log(2) / 2))
+    assert found.judged().allowance == pytest.approx(math.hypot(0.13, math.log(2) / 2, math.log(2) / 2))
 
 
-def test_the_allowance_for_one_cell_averages_out():
-    cells = [timed(n=n) for n in range(1, 5)]
-    found = pairing(cells, cells)
-    assert found.judged().allowance == pytest.approx(math.hypot(0.09, 0.03))
-    assert found.judged(found.pairs[:1]).allowance == pytest.approx(math.hypot(0.09, 0.06))
+@pytest.mark.parametrize("statistic", ["paired", "least", "median"])
+def test_the_same_samples_show_no_change_whatever_the_tables_show(statistic):
+    cells = [timed(cpu=[1, 1.5, 1.9, 1.6, 1.2]), timed("B", cpu=[2, 3.3, 3.5, 3.1, 2.2])]
+    found = pairing(cells, cells, statistic=statistic, has_rounds=False)
+    assert [pair.ratio().value for pair in found.pairs] == [1, 1]
+    entries = [row.seconds() for row in results_of(*cells, statistic="paired").rows]
+    assert [compared_seconds(pair.other) for pair in found.pairs] == pytest.approx(entries)
+
+
+def test_parts_of_one_recorded_series_raise_no_alarm(shared):
+    series = recorded(shared / "runs/rounds.csv", "table", "m", "method")
+    runs = []
+    for first in range(0, 27, 3):
+        runs.append([cell(name, cpu=cpu[first : first + 3], n=n, table=k) for (k, n, name), cpu in series.items()])
+    sides = [Side("", results_of(*cells)) for cells in runs]
+    assert not any(Pairing(*two).setbacks() for two in itertools.permutations(sides, 2))
 
 
 def test_cells_that_one_side_lacks():
@@ -240,7 +252,7 @@ def test_whether_a_change_is_mostly_the_machines(cpu, yardstick, is_mostly):
 )
 def test_a_host_name_counts_only_beside_an_old_run(other, is_relative):
     sides = (Side("", results_of(timed(), machine=each)) for each in (Machine(id="here", host="mine"), other))
-    assert Pairing(*sides, "least").is_relative is is_relative
+    assert Pairing(*sides).is_relative is is_relative
 
 
 @pytest.mark.parametrize(
@@ -249,7 +261,7 @@ def test_a_host_name_counts_only_beside_an_old_run(other, is_relative):
 def test_other_code_is_a_fact_and_is_not_unfair(changed, about):
     found = pairing(cell(), cell("A", {"backend": "lapack"}, **changed), **about)
     assert (found.with_other_code(), found.unequal_settings()) == (found.pairs, {})
-    assert not Pairing(Side("paper", found.base.results, is_paper=True), found.other, "least").with_other_code()
+    assert not Pairing(Side("paper", found.base.results, is_paper=True), found.other).with_other_code()
 
 
 def test_settings_that_differ():
@@ -257,8 +269,8 @@ def test_settings_that_differ():
     assert found.unequal_settings() == {("threads", 1, 2): 2, ("back end", "none", "lapack"): 1}
     assert not found.with_other_code()
     paper = Side("paper", found.other.results, is_paper=True)
-    assert not Pairing(paper, found.base, "median").unequal_settings()
-    assert not Pairing(found.base, paper, "median").unequal_settings()
+    assert not Pairing(paper, found.base).unequal_settings()
+    assert not Pairing(found.base, paper).unequal_settings()
 
 
 @pytest.mark.parametrize(
@@ -273,5 +285,6 @@ def test_a_busy_machine(loads, cores, busy):
 def test_the_totals_are_of_the_cells_that_all_sides_have():
     base = [cell("A", cpu=[1, 2, 2]), cell("B", cpu=2), cell("C", cpu=4)]
     second, third = [cell(label, cpu=10) for label in "ABC"], [cell("A", cpu=30), cell("B", cpu=40), cell("C", NO)]
-    assert shared_seconds([pairing(base, second, "median"), pairing(base, third, "median")]) == (2, [4, 20, 70])
-    assert shared_seconds([pairing(base, second)]) == (3, [7, 30])
+    first = 4 ** (1 / 3) + 2
+    assert shared_seconds([pairing(base, second), pairing(base, third)]) == (2, pytest.approx([first, 20, 70]))
+    assert shared_seconds([pairing(base, second)]) == (3, pytest.approx([first + 4, 30]))

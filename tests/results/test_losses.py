@@ -49,4 +49,4 @@ def test_nothing_improves_for_the_method_that_lost_something(seed, label, losses
         assert sum(map(math.isfinite, profile.ratios["cpu"].get(label, []))) == sum(row.is_solved for row in own_rows)
     # A cell that has left the run was not asked for. That is no fault of the run, but it does not pass as no slower.
     assert bool(faults_of(after)) == bool(set(losses.values()) - {"cell"})
-    assert bool(Pairing(Side("a", before), Side("b", after), "least").setbacks()) == bool(losses)
+    assert bool(Pairing(Side("a", before), Side("b", after)).setbacks()) == bool(losses)

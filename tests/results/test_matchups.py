@@ -31,8 +31,8 @@ def of_pairs(pairs, accuracy=None):
     [
         ([(5, 1, 6, 2)], METHOD, METHOD),
         ([(6, 2, 5, 1)], RIVAL, RIVAL),
-        ([(5, 1, 5, 1.08)], NEITHER, UNDECIDED),
-        ([(5, 1, 5, 1.1)], NEITHER, METHOD),
+        ([(5, 1, 5, 1.03)], NEITHER, UNDECIDED),
+        ([(5, 1, 5, 1.04)], NEITHER, METHOD),
         ([(5, 1, 6, 9), (6, 2, 5, 1)], NEITHER, METHOD),
         ([(90, 9, NO, 1)], METHOD, METHOD),
         ([("far", 1, 90, 9)], RIVAL, RIVAL),
@@ -80,7 +80,7 @@ def test_nobody_wins_against_a_rival_that_was_not_judged(rival, is_judged):
 
 
 def test_the_ratio_is_that_of_the_tables_entries():
-    ratio = matchup((5, [1, 5, 9], 5, [3, 2, 18]), (5, 1, 5, 8)).time_ratio
+    ratio = matchup((5, [1, 5, 9], 5, [3, 4, 30]), (5, 1, 5, 8), statistic="paired").time_ratio
     assert (ratio.value, ratio.allowance) == pytest.approx((0.25, 0.03))
     assert matchup((5, 1, NO, 1)).time_ratio is None
 
@@ -90,7 +90,7 @@ def test_methods_that_an_old_run_timed_apart_need_a_large_gap():
         return matchup((5, 1, 5, [{"cpu": cpu, "round": 10 + k} for k in range(3)]), (5, 1, 5, cpu), has_rounds=False)
 
     assert (apart(1.8).winner_in_time, apart(1.9).winner_in_time) == (UNDECIDED, METHOD)
-    assert apart(4).time_ratio.value == 0.25
+    assert apart(4).time_ratio.value == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize(
@@ -113,11 +113,11 @@ def bold(*cells, **more):
     ("cells", "marked"),
     [
         ([cell("A", 5, cpu=2), cell("B", 6, cpu=1)], ["A", "B"]),
-        ([cell("A", 5, cpu=2), cell("B", 5, cpu=2.1), cell("C", 6, cpu=2.14)], ["AB", "AB"]),
+        ([cell("A", 5, cpu=2), cell("B", 5, cpu=2.06), cell("C", 6, cpu=2.07)], ["AB", "AB"]),
         ([cell("A", cpu=[2]), cell("B", cpu=[2.59]), cell("C", cpu=[2.61])], ["ABC", "AB"]),
         ([cell("A", cpu=[2] * 9), cell("B", cpu=[2.05] * 9), cell("C", cpu=[2.1] * 9)], ["ABC", "AB"]),
         ([cell("A", cpu=[2, 2.4, 2.1]), cell("B", cpu=[2.6, 2.3, 2.5]), cell("C", cpu=3)], ["ABC", "AB"]),
-        ([cell("A", cpu=[26, 95, 96]), *(cell(label, cpu=[94, 97, 98]) for label in "BCDEF")], ["ABCDEF", "A"]),
+        ([cell("A", cpu=[26, 95, 96]), cell("B", cpu=[94, 97, 98])], ["AB", "AB"]),  # one burst is no lead
         ([cell("A", [1, NO], cpu=1), cell("B", [9, 9], cpu=9)], ["B", "B"]),
         ([cell("A", [{"it": 5.001}, 5]), cell("B", [5, 5]), cell("C", [{"it": 5.04}, 5])], ["AB", "ABC"]),
         ([cell("A", "far"), cell("B", NO)], ["", ""]),
@@ -133,21 +133,15 @@ def test_bold(cells, marked):
     assert bold(*cells) == marked
 
 
-@pytest.mark.parametrize(
-    ("cells", "marked"),
-    [
-        ([cell("A", cpu=2), cell("B", cpu=2.19), cell("C", cpu=2.21)], "AB"),
-        ([cell("A", cpu=[2] * 9), cell("B", cpu=[2.09]), cell("C", cpu=[2.11])], "AB"),
-        ([cell("A", cpu=[9, 1, 2]), cell("B", cpu=[2.1, 9]), cell("C", cpu=3)], "AB"),
-    ],
-)
-def test_a_run_before_format_5_keeps_its_bold_type(cells, marked):
-    assert bold(*cells, has_rounds=False)[1] == marked
+def test_an_old_run_has_the_same_rule_for_bold_type():
+    assert bold(cell("A", cpu=2), cell("B", cpu=2.06), cell("C", cpu=2.07), has_rounds=False)[1] == "AB"
 
 
-def test_a_median_of_such_a_run_shares_bold_type_with_a_time_that_reaches_it():
-    cells = cell("A", cpu=[1, 1, 2, 2, 2]), cell("B", cpu=[2.1, 3, 3]), cell("C", cpu=[2.2, 3, 3])
-    assert bold(*cells, has_rounds=False, statistic="median")[1] == "AB"
+def test_times_that_are_shown_as_equal_are_both_bold():
+    found = results_of(cell("A", cpu=0.00096), cell("B", cpu=0.00104))
+    for decimals, count in ((4, 2), (5, 1)):
+        best = best_entries(found.rows, found.accuracy, decimals)
+        assert sum(name == "cpu" for _, name in best) == count
 
 
 def test_nothing_is_bold_at_published_parameters_where_a_rival_has_none():
@@ -156,11 +150,9 @@ def test_nothing_is_bold_at_published_parameters_where_a_rival_has_none():
     assert {each.cell.problem.n for each, _ in best_entries(found.published, found.accuracy)} == {9}
 
 
-def test_bold_by_the_median():
-    assert (
-        bold(cell("A", cpu=[1, 1, 5, 5, 5]), cell("B", cpu=[5.2] * 5), cell("C", cpu=[19] * 5), statistic="median")[1]
-        == "AB"
-    )
+@pytest.mark.parametrize(("statistic", "marked"), [("paired", "B"), ("median", "B"), ("least", "AB")])
+def test_the_least_entry_is_bold_though_the_rounds_have_it_slower(statistic, marked):
+    assert bold(cell("A", cpu=[1, *[5] * 7]), cell("B", cpu=[4] * 8), statistic=statistic)[1] == marked
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,10 @@ from scipy.stats import ttest_1samp, ttest_ind
 from gavebench.results.ratios import Ratio, geometric_mean, ratio_of, stand_out
 
 
-def test_the_interval_is_welchs_on_the_logarithms():
-    times, baseline = [2.0, 2.6, 2.1], [1.0, 1.1, 1.05, 0.9, 1.0]
-    low, high = ttest_ind(np.log(times), np.log(baseline), equal_var=False).confidence_interval()
-    factor = math.exp((high - low) / 2)
-    assert ratio_of(times, baseline).interval == pytest.approx((2.1 / factor, 2.1 * factor))
+def test_the_interval_is_yuens_on_the_logarithms():
+    times, baseline = [2.0, 2.6, 2.1], [1.0, 1.1, 1.05, 0.9, 1.0, 1.3]
+    interval = ttest_ind(np.log(times), np.log(baseline), equal_var=False, trim=0.25).confidence_interval()
+    assert ratio_of(times, baseline).interval == pytest.approx(np.exp(interval))
 
 
 def test_a_sample_counts_as_at_most_twice_the_median():

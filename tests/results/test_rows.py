@@ -147,8 +147,11 @@ def test_timed(fate, cpu, is_timed):
 def test_the_time_and_its_parts():
     cpu = [4, {"cpu": 2, "factorization": 1.5}, 3, 8, 9]
     least, median = row(cpu=cpu), row(cpu=cpu, statistic="median")
-    assert (least.seconds(), least.seconds("factorization"), least.seconds("cpu", "median")) == (2, 1.5, 4)
-    assert (median.seconds(), median.seconds("iteration"), median.seconds("cpu", "least")) == (4, 3, 2)
+    assert (least.seconds(), least.seconds("factorization")) == (2, 1.5)
+    assert (median.seconds(), median.seconds("iteration")) == (4, 3)
+    paired = row(cpu=cpu, statistic="paired")
+    assert paired.seconds() == pytest.approx((3 * 4 * 8) ** (1 / 3))
+    assert paired.seconds("factorization") == pytest.approx(paired.seconds() / 4)
     assert least.spread == 7 / 4
     assert row(cpu=[1, 3]).spread == 1
     assert row(cpu=[1]).spread is None
@@ -169,18 +172,11 @@ def test_times_in_yardsticks():
 
 
 @pytest.mark.parametrize(
-    ("waits", "least", "median"),
-    [
-        ([0.09] * 3, False, False),
-        ([0.11] * 3, True, True),
-        ([1, 0, 1], False, True),
-        ([None], False, False),
-        ([], 0, 0),
-    ],
+    ("waits", "is_disturbed"),
+    [([0.09] * 3, False), ([0.11] * 3, True), ([1, 0, 1], True), ([0, 0, 1], False), ([None], False), ([], False)],
 )
-def test_disturbed(waits, least, median):
-    cpu = [{"cpu": 2, "waited": each} for each in waits]
-    assert (row(cpu=cpu).was_disturbed, row(cpu=cpu, statistic="median").was_disturbed) == (least, median)
+def test_disturbed(waits, is_disturbed):
+    assert row(cpu=[{"cpu": 2, "waited": each} for each in waits]).was_disturbed is is_disturbed
 
 
 def test_the_sources():

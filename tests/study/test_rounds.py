@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import trim_mean
 
 from gavebench import load_run
 from gavebench.results import Results
@@ -55,7 +56,7 @@ class Machine:
         ]
 
 
-def untimed(labels="AB", sizes=(1,), repeats=None, instances=1, seed=0, statistic="least"):
+def untimed(labels="AB", sizes=(1,), repeats=None, instances=1, seed=0, statistic="paired"):
     cells = [cell(label, [None] * instances, n=n, repeats=repeats or 3) for n in sizes for label in labels]
     about = {"timing": {"repeats": repeats, "statistic": statistic}}
     return results_of(*cells, config=about, starts=[Launch(time=str(seed), load=0, workers=1)]).run
@@ -73,7 +74,7 @@ COMMANDS = st.tuples(st.sampled_from(["A", "B", "BC", "ABC"]), st.sampled_from([
     st.lists(COMMANDS, max_size=3),
     st.sampled_from([None, 1, 4]),
     st.sampled_from([1, 2]),
-    st.sampled_from(["least", "median"]),
+    st.sampled_from(["paired", "least", "median"]),
 )
 def test_a_tables_ratio_lies_within_those_of_its_own_rounds(seed, commands, repeats, instances, statistic):
     machine, work = Machine(seed), {"A": 0.1, "B": 0.13, "C": 1}
@@ -96,7 +97,7 @@ def test_two_equal_methods_win_equally_often(repeats, clock):
     wins = 0
     for seed in range(100):
         a, b = Machine(seed, **clock).time(untimed(repeats=repeats, seed=seed), {"A": 9, "B": 9}).rows
-        wins += a.seconds() < b.seconds()
+        wins += 0.5 if math.isclose(a.seconds(), b.seconds()) else a.seconds() < b.seconds()
     assert 37 <= wins <= 63
 
 
@@ -165,7 +166,7 @@ def test_methods_that_were_asked_for_apart_are_timed_together(again, flags):
     output, rounds = again(*flags)
     assert list(map(len, rounds)) == [2, 2]
     assert ("always timed together" in output) == bool(flags)
-    assert "CPU: holds" in output
+    assert "not fully tested" not in output
 
 
 def test_a_change_to_one_method_gives_its_problem_new_rounds(again):
@@ -278,8 +279,18 @@ def test_the_last_line_names_a_problem_that_is_much_worse(again, cli):
     assert line in cli("report", "out")[1]
 
 
-@pytest.mark.parametrize(("timing", "statistic"), [("", min), ("timing: {statistic: median}", np.median)])
-def test_the_statistic(run, timing, statistic):
-    run(f"tables: {{example: 1, mu: 4}}\nsizes: 5\nmethods: gn\n{timing}", "--repeats", 5)
-    assert float(results("out")[0]["cpu"]) == statistic([sample["cpu"] for sample in records("out", "sample")])
-    assert ("median" in Path("out/setup.tex").read_text()) == bool(timing)
+@pytest.mark.parametrize(
+    ("name", "statistic", "words"),
+    [
+        (None, lambda times: np.exp(trim_mean(np.log(times), 0.25)), "trimmed by a quarter"),
+        ("least", min, "the least of 5 runs"),
+        ("median", np.median, "the median of 5 runs"),
+    ],
+)
+def test_the_statistic(run, name, statistic, words):
+    timing = f"timing: {{statistic: {name}}}" if name else ""
+    output = run(f"tables: {{example: 1, mu: 4}}\nsizes: 5\nmethods: gn\n{timing}", "--repeats", 5)[1]
+    times = [sample["cpu"] for sample in records("out", "sample")]
+    assert float(results("out")[0]["cpu"]) == pytest.approx(statistic(times), rel=1e-12)
+    assert words in " ".join(Path("out/setup.tex").read_text().split())
+    assert ("whose error is not known" in output) == ("CPU times are good to" not in output) == bool(name)

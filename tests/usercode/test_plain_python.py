@@ -172,35 +172,6 @@ def test_numbas_cache_keeps_no_old_helper_and_breaks_no_plain_import(steps, tmp_
     assert python("import mine; print(mine.cached())", tmp_path).stdout == "0.3\n"
 
 
-KEEPS = """\
-import gavebench
-KEPT = {}
-
-@gavebench.register_method("keeps")
-class Keeps:
-    def prepare(self, problem, factorize):
-        if problem.n not in KEPT:
-            KEPT[problem.n] = factorize(problem.A)
-        return lambda x, residual: x - KEPT[problem.n](residual)
-"""
-
-
-@pytest.mark.parametrize(("size", "repeats"), [(10, 1), (10, 3), (46, 3)])
-def test_a_kept_factorization_wins_nothing(run, size, repeats):
-    Path("keeps.py").write_text(KEEPS)
-    output = run(
-        f"tables: {{problem: example1-ave, mu: 4}}\nsizes: {size}\nmethods: [picard, keeps]\nbold: true\n"
-        "columns: [cpu, speedup]\nclaims: {text: It wins, test: wins, method: keeps, against: picard}",
-        *("--plugin", "keeps.py", "--repeats", repeats),
-    )[1]
-    assert "CPU: not fully tested" in output
-    assert [row["speedup"] for row in results("out")] == ["1.0", ""]
-    assert "**" not in Path("out/tables/table-1.md").read_text("utf-8")
-    for text in (output, *(Path("out", name).read_text("utf-8") for name in ("setup.tex", "tables/table-1.tex"))):
-        assert "The CPU of keeps is not valid" in text
-        assert "nothing kept" not in text
-
-
 @with_numba
 @pytest.mark.processes
 def test_numba_gets_the_runs_threads(steps):

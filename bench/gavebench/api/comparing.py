@@ -83,10 +83,9 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     ['faster']
     """
     given = [a, b, *more]
-    base, *others = sides = _told_apart(list(map(_side, given)))
-    # The least of one side's samples would be unfair to the median of another's.
-    statistics = {side.results.info.config.timing.statistic for side in sides}
-    pairings, notes = [Pairing(base, other, "median" if "median" in statistics else "least") for other in others], []
+    base, *others = _told_apart(list(map(_side, given)))
+    pairings = [Pairing(base, other) for other in others]
+    notes = []
     if PAPER in given and Path(PAPER, INFO).exists():
         notes.append(
             f"'{PAPER}' stands for the published timings. For the run in the folder of that name, write ./{PAPER}"

@@ -70,7 +70,7 @@ Sizes = Annotated[list[Size], Field(max_length=100), OneOrMore]
 Count = Annotated[Name, AfterValidator(_count)]
 Search = Annotated[Literal["guided", "exhaustive"], AnyCase]
 FigureKind = Literal["sweep", "history", "cpu", "profile"]
-Statistic = Annotated[Literal["least", "median"], AnyCase]
+Statistic = Annotated[Literal["paired", "least", "median"], AnyCase]
 
 
 class Section(Model):
@@ -95,7 +95,7 @@ class Timing(Section):
     repeats: Whole | None = Field(default=None, ge=1, le=10_000)
     """None lets the run choose."""
     threads: Whole = Field(default=1, ge=1, le=1024)
-    statistic: Statistic = "least"
+    statistic: Statistic = "paired"
 
     @property
     def least_repeats(self) -> int:

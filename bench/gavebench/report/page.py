@@ -17,7 +17,7 @@ from gavebench.results import Results
 from gavebench.results.claims import findings_of
 
 _KEY = (
-    "IT counts the steps, RES is the left side of the stopping test, and CPU is the {} elapsed time in seconds, "
+    "IT counts the steps, RES is the left side of the stopping test, and CPU is the elapsed time in seconds, "
     "factorization included."
 )
 _OWN_KEY = "A parameter marked “exp” is the best of the points that its sweep tried."
@@ -26,7 +26,7 @@ _PUBLISHED_KEY = "A value of ours that differs from the paper's is marked."
 
 def page(results: Results, draw: Callable[[Chart], Picture]) -> list[Block]:
     config, is_replay = results.info.config, bool(results.published)
-    key = f"{_KEY.format(config.timing.statistic)} {_PUBLISHED_KEY if is_replay else _OWN_KEY}"
+    key = f"{_KEY} {_PUBLISHED_KEY if is_replay else _OWN_KEY}"
     if any(row.published and row.published.cpu for row in results.published):
         key += " CPU times are from different machines."
     tables: list[Block] = [Heading("Tables"), Paragraph(key)]

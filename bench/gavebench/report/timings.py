@@ -12,7 +12,9 @@ from gavebench.results.advantages import Advantage
 _ADVANTAGES = {
     Advantage.OTHER_WORK: "its solves did not all have the same steps and counts, so it keeps work from one solve to "
     "the next, or is random",
-    Advantage.MORE_CORES: "it used more threads than the run allows",
+    Advantage.KEPT_WORK: "in fresh processes its first solve took much longer than its second, so it keeps work from "
+    "one solve to the next",
+    Advantage.MORE_CORES: "it used more threads than the run allows, with those of its child processes",
 }
 
 
@@ -26,11 +28,16 @@ def accuracy_line(accuracy: Accuracy) -> list[Block]:
     if (move := accuracy.typical_move) is None:
         text = "Each CPU time is one sample, so we cannot say how good it is."
         return [Paragraph(text)] if accuracy.timed else []
+    statistic = accuracy.timed[0].shown_statistic
     subject = "Ratios of CPU" if accuracy.has_ratios else "CPU times"
+    text = ""
+    if not statistic.has_known_error:
+        subject = "The paired estimates of their ratios" if accuracy.has_ratios else "Their trimmed means"
+        text = f"The tables show {statistic.noun} times, whose error is not known. "
     if not accuracy.has_a_steady_problem:
-        text = f"{subject} may be off by {percent(move)} or more: no problem had steady times."
+        text += f"{subject} may be off by {percent(move)} or more: no problem had steady times."
         return [Paragraph(f"{text} Use --retime on an idle machine.")]
-    text = f"{subject} are good to about {percent(move)}"
+    text += f"{subject} are good to about {percent(move)}"
     text += "." if accuracy.has_ratios else ", if the machine keeps its speed."
     if names := unsure_problems(accuracy):
         text += f" Much less sure: {some_of(names, 6)}. Use --retime to measure them again."
@@ -54,7 +61,7 @@ def on_timings(accuracy: Accuracy) -> list[Block]:
     if not accuracy.timed:
         return [Paragraph("Nothing has been timed.")]
     fewest = min(len(row.repeats) for row in accuracy.timed)
-    text = f"Each time is the {accuracy.timed[0].statistic} of {fewest} or more samples."
+    text = f"Each time is the {accuracy.timed[0].shown_statistic.noun} of {fewest} or more samples."
     if accuracy.yardstick:
         text += f" A fixed piece of work beside each solve, the yardstick, took {yardstick_text(accuracy.yardstick)}."
     return [*accuracy_line(accuracy), Paragraph(text)]

@@ -13,6 +13,7 @@ from gavebench.results import Results, Row, State, cautions
 def warnings(results: Results) -> list[str]:
     """Like warnings are gathered into one line."""
     found = invalid_times(results.rows)
+    found += _on_unsteady_counts(results.rows)
     causes = [(cause, row) for row in results.rows for cause in _causes(row)]
     for cause, own in grouped(causes, lambda pair: pair[0]).items():
         found.append(f"{_places([row for _, row in own])}: {cause}.")
@@ -30,6 +31,15 @@ def warnings(results: Results) -> list[str]:
         advice = "Run again with --retime on an idle machine"
         found.append(f"Other processes took the cores during the timing of {count(len(disturbed), 'cell')}. {advice}.")
     return found
+
+
+def _on_unsteady_counts(rows: list[Row]) -> Iterator[str]:
+    for label, own in grouped(rows, lambda row: row.label).items():
+        for name in own[0].unsteady_counts:
+            text = f"The count {name!r} of {label} is left out: it differs between equal solves, as a time does."
+            if any(row.cell.minimize == name and row.optimum for row in own):
+                text += " The sweeps minimised it, so chance chose their optima. Minimise another count."
+            yield text
 
 
 def _places(rows: list[Row]) -> str:

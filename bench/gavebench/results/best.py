@@ -8,10 +8,11 @@ from gavebench.results.accuracy import Accuracy
 from gavebench.store import Point
 
 
-def best_entries(rows: list[Row], accuracy: Accuracy) -> set[tuple[Row, str]]:
+def best_entries(rows: list[Row], accuracy: Accuracy, decimals: int = 17) -> set[tuple[Row, str]]:
     """The least IT and CPU on each problem, among the methods that solve the most.
 
-    No entry is the best while a rival's is missing, or is an error. Times within noise of the least share the mark.
+    No entry is the best while a rival's is missing, or is an error. Times within noise of the least share the mark,
+    and so do those that are equal to it in the `decimals` that are shown.
     """
     best: set[tuple[Row, str]] = set()
     labels = {row.label for row in rows}
@@ -24,7 +25,10 @@ def best_entries(rows: list[Row], accuracy: Accuracy) -> set[tuple[Row, str]]:
         best |= {(row, "it") for row in leaders if steps[row] == min(steps.values())}
         if all(row.has_valid_time for row in leaders):
             fastest = min(leaders, key=lambda row: row.seconds() or 0)
-            best |= {(row, "cpu") for row in leaders if accuracy.is_within_noise(row, fastest)}
+            shown = {row: round(row.seconds() or 0, decimals) for row in leaders}
+            for row in leaders:
+                if shown[row] == shown[fastest] or accuracy.is_within_noise(row, fastest):
+                    best.add((row, "cpu"))
     return best
 
 

@@ -31,11 +31,12 @@ def has_unequal_repeats(row: Row) -> bool:
 def unknown_columns(results: Results) -> list[tuple[int, str]]:
     """Each table with a name in its `columns` that is no measure, and that no method of the run has counted."""
     counted = {name for values in results.values.values() for name in values}
+    counted |= {name for row in results.rows for name in row.unsteady_counts}
     tables = [number for number, rows in results.tables.items() if any(row.solutions for row in rows)]
     return [(each, name) for each in tables for name in results.info.tables[each].shown_values if name not in counted]
 
 
 def unknown_minimized(results: Results) -> list[str]:
     """The counts that are to be minimised, and that no method has."""
-    counted = {name for row in results.rows for name in row.outcome.counts}
+    counted = {name for row in results.rows for name in [*row.outcome.counts, *row.unsteady_counts]}
     return sorted({row.cell.minimize for row in results.own if row.solved} - counted - {"it"})

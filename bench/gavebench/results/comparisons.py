@@ -12,14 +12,14 @@ from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
 from gavebench.results.accuracy import Yardstick
-from gavebench.results.ratios import DRIFT, Ratio, Speed, geometric_mean, ratio_of, stand_out
+from gavebench.results.estimates import paired_seconds
+from gavebench.results.ratios import DRIFT, Ratio, Speed, capped, geometric_mean, ratio_of, stand_out
 from gavebench.results.sameness import is_same_result
 from gavebench.store import key_of
 
 PARTS, RELATIVE = ("cpu", "factorization", "iteration"), "relative"
 # Half-widths on the logarithm. docs/timing.md says where they come from.
-_UNEXPLAINED = 0.09  # between whole runs, once the yardstick is allowed for
-_ONE_CELL = 0.06  # the same for one cell, which averages out over many
+_UNEXPLAINED = 0.13  # between whole runs, once the yardstick is allowed for
 _LONE_SAMPLE = 0.3  # where neither samples nor cells show a spread
 _UNEVEN = 0.12  # of a change in the machine's speed: a solve and the yardstick do not slow down quite alike
 _BUSY = 0.75  # load for each core. Above it a timed solve may have had to share its core
@@ -45,11 +45,18 @@ class Side:
         return load if load > _BUSY * (info.machine.cores or 1) else None
 
 
+def compared_seconds(row: Row, part: str = "cpu") -> float:
+    """The paired estimate from a timed row's samples, whatever statistic its own tables show."""
+    times = capped(row.times())
+    shares = [seconds / whole for seconds, whole in zip(row.times(part), row.times(), strict=True)]
+    parts = [share * time for share, time in zip(shares, times, strict=True)]
+    return paired_seconds(times, parts, [capped(rival.times()) for rival in row.side_by_side])
+
+
 @dataclass(frozen=True)
 class Pair:
     base: Row
     other: Row
-    statistic: str
 
     @cached_property
     def job_differences(self) -> list[str]:
@@ -99,8 +106,8 @@ class Pair:
         times, baseline = self.other.times(part), self.base.times(part)
         if not min(times + baseline) > 0:
             return None
-        ours, theirs = self.base.seconds(part, self.statistic) or 1, self.other.seconds(part, self.statistic) or 1
-        return Ratio(theirs / ours, ratio_of(times, baseline).noise)
+        value = compared_seconds(self.other, part) / compared_seconds(self.base, part)
+        return Ratio(value, ratio_of(times, baseline).noise)
 
 
 class Setback(Enum):
@@ -112,13 +119,15 @@ class Setback(Enum):
     SOLVES_LESS = auto()
     DIFFERENT_JOB = auto()
     NOT_COMPARED = auto()
+    NOTHING_SOLVED = auto()
 
 
 class Pairing:
-    def __init__(self, base: Side, other: Side, statistic: str) -> None:
-        self.base, self.other, self.statistic = base, other, statistic
+    def __init__(self, base: Side, other: Side) -> None:
+        self.base = base
+        self.other = other
         by_job = grouped(_jobs(other), lambda job: job[0])
-        matches = [Pair(ours, theirs, statistic) for job, ours in _jobs(base) for _, theirs in by_job.get(job, [])]
+        matches = [Pair(ours, theirs) for job, ours in _jobs(base) for _, theirs in by_job.get(job, [])]
         self._matches = _one_to_one(matches, base.results.rows)
         self.common = _best_of_each_cell(self._matches)
         """One pair for each cell that both sides ran, or one for each of its published rows."""
@@ -178,7 +187,7 @@ class Pairing:
         if not self.is_relative:
             return ratio.allowing(_UNEXPLAINED, self.base.yardstick.movement, self.other.yardstick.movement)
         shift = math.log(self.machine_part or 1)
-        return ratio.allowing(_UNEXPLAINED, _ONE_CELL / math.sqrt(len(pairs or self.pairs)), _UNEVEN * shift)
+        return ratio.allowing(_UNEXPLAINED, _UNEVEN * shift)
 
     @cached_property
     def by_method(self) -> dict[str, list[Pair]]:
@@ -196,8 +205,10 @@ class Pairing:
         seen = {row.cell.key for rows in found.values() for row in rows}
         seen |= {pair.base.cell.key for pair in self.pairs if pair.other.is_timed}
         # A failure has no time to compare. But a comparison of nothing else has shown nothing.
-        wanted = [row for row in self.base.results.rows if row.solved_count or not seen]
-        found[Setback.NOT_COMPARED] = [row for row in wanted if row.cell.key not in seen]
+        solved = [row for row in self.base.results.rows if row.solved_count]
+        found[Setback.NOT_COMPARED] = [row for row in solved if row.cell.key not in seen]
+        if not solved and not seen:
+            found[Setback.NOTHING_SOLVED] = self.base.results.rows
         return {kind: rows for kind, rows in (self._slower() | found).items() if rows}
 
     def _slower(self) -> dict[Setback, list[Row]]:
@@ -247,7 +258,7 @@ def shared_seconds(pairings: list[Pairing]) -> tuple[int, list[float]]:
     keys = set.intersection(*({pair.base.cell.key for pair in pairing.pairs} for pairing in pairings))
     shared = [[pair for pair in pairing.pairs if pair.base.cell.key in keys] for pairing in pairings]
     rows = [[pair.base for pair in shared[0]], *([pair.other for pair in pairs] for pairs in shared)]
-    return len(keys), [sum(row.seconds("cpu", pairings[0].statistic) or 0 for row in own) for own in rows]
+    return len(keys), [sum(map(compared_seconds, own)) for own in rows]
 
 
 def _jobs(side: Side) -> Iterator[tuple[tuple[object, ...], Row]]:

@@ -7,13 +7,16 @@ from typing import Any
 from gavebench.config.schema import column_parts
 from gavebench.parameters.notation import settings_code
 from gavebench.results import Results, Row
+from gavebench.results.advantages import FIRST_SOLVE
 from gavebench.results.columns import MEASURES
 from gavebench.results.published import agrees
+from gavebench.results.unsteady_counts import UNSTEADY
 from gavebench.store import Cell, Outcome
 
 Line = dict[str, Any]
 PLACE = ["table", "problem_parameters", "n", "method"]
-NO_COLUMN = {"kind", "counts", "derived", "unit", "unanswered", "warm_up"}  # of a record's fields
+# Of a record's fields.
+NO_COLUMN = {"kind", "counts", "derived", "unit", "unanswered", "warm_up", UNSTEADY, FIRST_SOLVE}
 
 
 def result_lines(results: Results) -> list[Line]:

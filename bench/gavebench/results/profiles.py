@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from statistics import median
 
 from gavebench.grouping import grouped
 from gavebench.results import Row
@@ -45,5 +44,4 @@ def _cost(row: Row, instance: int, measure: str) -> float:
         return math.inf
     if measure == "it":
         return max(row.solved[instance].it or 0, 1)
-    times = [sample.cpu for repeat in row.repeats for sample in repeat if sample.instance == instance]
-    return median(times) if row.statistic == "median" else min(times)
+    return row.seconds_on(instance)

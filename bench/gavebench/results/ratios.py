@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from statistics import NormalDist, fmean, median, variance
 
+from gavebench.results.estimates import trimmed_mean, variance_of_trimmed_mean, winsorized
+
 DRIFT = 0.6  # of a machine's speed from one run to the next, on the logarithm, where no yardstick shows it
 _CHANCE = 0.005  # that `stand_out` names any of many ratios that are all truly 1
 _QUANTILE_OF_95 = NormalDist().inv_cdf(0.975)
@@ -70,14 +72,20 @@ class Ratio:
         return f"{self.value:.2f} ({self.interval[0]:.2f}–{self.interval[1]:.2f})"
 
 
+def capped(times: Sequence[float]) -> list[float]:
+    """Each time as at most twice the median. Of three samples none is trimmed, and one must not decide a verdict."""
+    limit = 2 * median(times)
+    return [min(time, limit) for time in times]
+
+
 def ratio_of(times: Sequence[float], baseline: Sequence[float]) -> Ratio:
-    """The ratio of the medians, with Welch's interval. One sample says nothing about the noise."""
-    value = median(times) / median(baseline)
-    if min(len(times), len(baseline)) < 2:
+    """Of samples from separate runs: the ratio of their trimmed means on the logarithm, with Yuen's interval."""
+    ours = [math.log(time) for time in capped(times)]
+    theirs = [math.log(time) for time in capped(baseline)]
+    value = math.exp(trimmed_mean(ours) - trimmed_mean(theirs))
+    if min(len(ours), len(theirs)) < 2:  # one sample says nothing about the noise
         return Ratio(value, None)
-    # One very slow sample does not move a median, and must not hide that all of them are slow.
-    capped = ([min(each, 2 * median(side)) for each in side] for side in (times, baseline))
-    return Ratio(value, tuple(map(_variance_of_mean, capped)))
+    return Ratio(value, (variance_of_trimmed_mean(winsorized(ours)), variance_of_trimmed_mean(winsorized(theirs))))
 
 
 def geometric_mean(ratios: Sequence[Ratio]) -> Ratio:

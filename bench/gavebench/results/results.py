@@ -13,6 +13,7 @@ from gavebench.results.advantages import advantages_in
 from gavebench.results.columns import Value, values_of
 from gavebench.results.rounds import counted_rounds
 from gavebench.results.rows import Row, Source
+from gavebench.results.unsteady_counts import unsteady_counts_in, without_counts
 from gavebench.store import Cell, Run
 from gavebench.store.records import Outcome, key_of, over_instances
 
@@ -26,8 +27,12 @@ class Results:
         cells = run.info.cells if has_early_layout else _all_cells(run.info.cells)
         problems = grouped(run.info.cells, lambda cell: cell.place) if run.info.has_rounds else {}
         self._rounds = {place: counted_rounds(own, run.records) for place, own in problems.items()}
-        self._advantages = advantages_in(run)
+        self._unsteady_counts = unsteady_counts_in(run)
+        self._advantages = advantages_in(run, self._unsteady_counts)
         self.rows = [row for cell in cells for row in self._rows_of(cell)]
+        for rivals in grouped(self.rows, lambda row: row.contest).values():
+            for row in rivals:
+                row.rivals.extend(rivals)
         self.own = [row for row in self.rows if row.source is not Source.PUBLISHED]
         self.published = [row for row in self.rows if row.source is Source.PUBLISHED]
         self.tables = dict(sorted(grouped(self.rows, lambda row: row.cell.table).items()))
@@ -56,7 +61,7 @@ class Results:
 
     @cached_property
     def accuracy(self) -> Accuracy:
-        return Accuracy(self.rows, self.info.has_rounds)
+        return Accuracy(self.rows)
 
     @cached_property
     def values(self) -> dict[Row, dict[str, Value]]:
@@ -88,20 +93,23 @@ class Results:
             outcome = Outcome(**optimum.shared_fields())
         conditions = records.conditions[cell.key].get(key_of(parameters))
         samples = records.samples_at(cell, parameters)
+        unsteady = self._unsteady_counts[cell.method.name]
+        points = records.points[cell.key].values() if is_sweep else []
         return Row(
             cell,
             source,
-            outcome,
+            without_counts(outcome, unsteady),
             self.info.config.timing.statistic,
             published,
-            solutions,
+            [without_counts(solution, unsteady) for solution in solutions],
             samples=[each for each in samples if rounds is None or each.round in rounds or not each.met_test],
             measured=[each for (at, _), each in records.measured[cell.key].items() if at == key_of(parameters)],
             quantities=list(records.quantities[cell.key].values()),
             conditions=conditions.results if conditions else [],
-            points=list(records.points[cell.key].values()) if is_sweep else [],
+            points=[without_counts(point, unsteady) for point in points],
             optimum=optimum if is_sweep else None,
             advantage=self._advantages.get(cell.method.name),
+            unsteady_counts=sorted(unsteady),
         )
 
 

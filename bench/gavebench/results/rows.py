@@ -1,6 +1,6 @@
 """One result: a cell at its own parameters or at published ones, with its instances, samples and sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from functools import cached_property
 from statistics import fmean, median
@@ -11,6 +11,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
 from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
 from gavebench.results.advantages import Advantage
+from gavebench.results.estimates import STATISTICS, Statistic
 from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Cell
 from gavebench.store.records import (
@@ -69,6 +70,10 @@ class Row:
     optimum: Optimum | None
     advantage: Advantage | None
     """With one, its time is not valid."""
+    unsteady_counts: list[str] = field(default_factory=list)
+    """Its method's counts that are left out, since equal solves do not repeat them."""
+    rivals: list["Row"] = field(default_factory=list, repr=False)
+    """All rows of its contest, and so this one too."""
 
     @property
     def label(self) -> str:
@@ -138,7 +143,7 @@ class Row:
     def better_point(self) -> Point | None:
         """The best stored point of its sweep, if that beats the optimum. A sound run has none."""
         others = [point for point in self.points if point.met_test and point.parameters != self.outcome.parameters]
-        if self.optimum is None or not others:
+        if self.optimum is None or not others or self.cell.minimize in self.unsteady_counts:
             return None
         best = min(others, key=lambda point: point.merit(self.cell))
         is_tie = best.merit(self.cell)[:3] == self.merit[:3]
@@ -152,6 +157,8 @@ class Row:
         """Whether every other point of the sweep is known to be worse. None unless a sweep has ended."""
         if self.optimum is None:
             return None
+        if self.cell.minimize in self.unsteady_counts:
+            return False
         is_whole = self.optimum.ruled_out
         if is_whole is None or (is_whole and self.points):  # format 1 did not record it, and a point may have been lost
             is_whole = len(self.points) >= len(self.cell.choices())
@@ -199,13 +206,44 @@ class Row:
     def _with_yardsticks(self) -> list[tuple[Sample, ...]]:
         return [samples for samples in self.repeats if all(sample.yardstick for sample in samples)]
 
-    def seconds(self, part: str = "cpu", statistic: str | None = None) -> float | None:
-        """The time that is shown. The parts of a least time are those of that same repeat."""
+    @cached_property
+    def rounds(self) -> list[set[int]]:
+        """For each repeat, the rounds of its samples. Format 1 numbers none, but took the methods in turn."""
+        found = []
+        for position, samples in enumerate(self.repeats):
+            found.append({-1 - position if sample.round is None else sample.round for sample in samples})
+        return found
+
+    @cached_property
+    def side_by_side(self) -> list["Row"]:
+        """This row, and each rival that was timed in all of its rounds and in no others."""
+
+        def has_same_rounds(rival: Row) -> bool:
+            if len(rival.rounds) != len(self.rounds):
+                return False
+            return all(ours & theirs for ours, theirs in zip(self.rounds, rival.rounds, strict=True))
+
+        return list(filter(has_same_rounds, self.rivals)) or [self]
+
+    @property
+    def shown_statistic(self) -> Statistic:
+        return STATISTICS[self.statistic]
+
+    def seconds(self, part: str = "cpu") -> float | None:
+        """The time that is shown."""
         if not self.repeats:
             return None
-        if (statistic or self.statistic) == "median":
-            return median(self.times(part))
-        return min(zip(self.times(), self.times(part), strict=True))[1]
+        all_times = [row.times() for row in self.side_by_side]
+        return self.shown_statistic.seconds(self.times(), self.times(part), all_times)
+
+    def seconds_on(self, instance: int) -> float:
+        """The same statistic, of one instance that is shown."""
+        all_times = [row._times_on(instance) for row in self.side_by_side if instance in row.shown]
+        times = self._times_on(instance)
+        return self.shown_statistic.seconds(times, times, all_times)
+
+    def _times_on(self, instance: int) -> list[float]:
+        return [sample.cpu for samples in self.repeats for sample in samples if sample.instance == instance]
 
     @property
     def spread(self) -> float | None:
@@ -222,6 +260,6 @@ class Row:
 
     @property
     def was_disturbed(self) -> bool:
-        """Whether other processes took its core, in the time that is shown."""
-        shares = sorted(fmean((sample.waited or 0) / sample.cpu for sample in samples) for samples in self.repeats)
-        return bool(shares) and (shares[0] if self.statistic == "least" else median(shares)) > _DISTURBED
+        """Whether other processes took its core in most of its solves."""
+        shares = [fmean((sample.waited or 0) / sample.cpu for sample in samples) for samples in self.repeats]
+        return bool(shares) and median(shares) > _DISTURBED

@@ -15,15 +15,18 @@ from gavebench.results import Results
 from gavebench.results.rounds import Solves, solves_of, whole_rounds
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.cells import Place
-from gavebench.store.records import Record, Retime, Solution, key_of
+from gavebench.store.records import Record, Retime, Sample, Solution, key_of
+from gavebench.study.first_solves import PROCESSES, FirstSolve, rows_to_check
 from gavebench.study.progress import Progress
 from gavebench.study.timed_solve import Setting
 from gavebench.study.timing_task import TimedSolve
 from gavebench.workers.feeding import Stage
 
-_FURTHER_SHARE, _LEAST_SECONDS = 1.0, 10.0  # the budget for further rounds, as a share of the time of the first ones
+_FURTHER_SHARE = 0.9  # the budget for further rounds, as a share of the time of the first ones
+_LEAST_SECONDS = 10.0
 _FURTHER_PASSES = 12
 _GOOD_ENOUGH = 0.025  # a second run would move the ratios by less. Further rounds cannot gain much on that
+_TELLING_ROUNDS = 20  # in the whole run. Fewer may agree by chance, and to stop on that would understate the error
 _RIVALS_TOO = "The methods of one problem are always timed together, so some that were not asked for are timed again."
 
 
@@ -39,12 +42,18 @@ class TimingStage(Stage):
         self._problems = {cell.place: rivals[cell.place] for cell in sorted(asked, key=lambda cell: cell.problem.n)}
         self._seconds: dict[Place, float] = {}
         """Of the last round of each problem that has had one now."""
+        self._sizes = frozenset(cell.problem.n for cell in run.info.cells)
+        self._signs: list[Sample] = []
+        """From the first solves of the method that is being checked."""
         for cell in asked:
             solves = cell.repeats * (1 + len(cell.published)) * cell.problem.instances
             to_come = solves if cell.key in retimed else max(solves - len(run.records.samples[cell.key]), 0)
             progress.expect(("timing", cell.key), (1 + _FURTHER_SHARE) * to_come * cell.problem.n)
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
+        if isinstance(task, FirstSolve):
+            self._signs += [record for record in records if isinstance(record, Sample)]
+            return
         cell = task.setting.cell
         stored = self._solution(cell, task.setting.parameters, task.instance)
         for record in records:
@@ -60,6 +69,21 @@ class TimingStage(Stage):
                 yield from self._round(place, enough=min(rounds, cells[0].repeats))
         if self._run.info.config.timing.repeats is None:
             yield from self._further_rounds(budget=max(_FURTHER_SHARE * (monotonic() - started), _LEAST_SECONDS))
+        yield from self._first_solves()
+
+    def _first_solves(self) -> Iterator[TimedSolve]:
+        """One slow first solve may be chance. So the sign of kept work is stored only if every process shows it."""
+        if not any(cell.method.digest for cells in self._problems.values() for cell in cells):
+            return
+        for row in rows_to_check([row for row in Results(self._run).rows if row.cell.place in self._problems]):
+            setting = Setting.of(row.cell, row.outcome.parameters or {}, self._records)
+            self._signs = []
+            for tried in range(1, PROCESSES + 1):
+                yield FirstSolve(setting, min(row.shown), sizes=self._sizes)
+                if len(self._signs) < tried:
+                    break
+            if len(self._signs) == PROCESSES:
+                self._add(self._signs[-1])
 
     def _errors_again(self) -> Iterator[TimedSolve]:
         """An error may have been the machine's fault, so each run tries once more."""
@@ -68,10 +92,10 @@ class TimingStage(Stage):
         for cell, parameters in solves_of(asked, self._records):
             for solution in self._records.solutions_at(cell, parameters):
                 if solution.status == ERROR:
-                    yield self._task(cell, parameters, solution.instance, self._records.next_round)
+                    yield self._task(cell, parameters, solution.instance, self._records.next_round, is_last=True)
 
     def _further_rounds(self, budget: float) -> Iterator[TimedSolve]:
-        """Each pass has a part of the budget. It begins with the problems on which a second gains the most."""
+        """Each pass has a part of the budget. It begins where one more round lowers the error most for its cost."""
         started = monotonic()
         for number in range(1, _FURTHER_PASSES + 1):
             if monotonic() - started >= budget or not (gains := self._gains()):
@@ -83,10 +107,16 @@ class TimingStage(Stage):
 
     def _gains(self) -> dict[Place, float]:
         """By how much a further round would lower the variance of a problem's ratios, for each second of it."""
+        moves = Results(self._run).accuracy.moves
+        rounds = {row.cell.place: len(row.repeats) for row in moves}
+        can_tell = sum(rounds.values()) >= _TELLING_ROUNDS
         gains: dict[Place, float] = {}
-        for row, move in Results(self._run).accuracy.moves.items():
-            if (place := row.cell.place) in self._seconds and move > _GOOD_ENOUGH:
-                gains[place] = max(gains.get(place, 0), move**2 / (len(row.repeats) + 1) / self._seconds[place])
+        for row, move in moves.items():
+            place = row.cell.place
+            is_good_enough = can_tell and move <= _GOOD_ENOUGH
+            if place in self._seconds and not is_good_enough:
+                gain = move**2 / (rounds[place] + 1) / self._seconds[place]
+                gains[place] = max(gains.get(place, 0), gain)
         return gains
 
     def _round(self, place: Place, enough: float = float("inf")) -> Iterator[TimedSolve]:
@@ -104,7 +134,7 @@ class TimingStage(Stage):
                 for cell, parameters in self._in_turn(due, rounds + instance):
                     if cell.key not in self._asked:
                         self._progress.say_once(_RIVALS_TOO)
-                    yield self._task(cell, parameters, instance, number)
+                    yield self._task(cell, parameters, instance, number, is_last=rounds + 1 >= cell.repeats)
         if self._records.next_round > first:
             self._seconds[place] = max(monotonic() - started, 1e-3)
 
@@ -125,8 +155,8 @@ class TimingStage(Stage):
         in_turn = sorted(solves, key=lambda solve: position[solve[0].key])
         return sorted(in_turn, key=lambda solve: solve[1] != self._records.own_parameters(solve[0]))
 
-    def _task(self, cell: Cell, parameters: Parameters, instance: int, number: int) -> TimedSolve:
-        return TimedSolve(Setting.of(cell, parameters, self._records), instance, number)
+    def _task(self, cell: Cell, parameters: Parameters, instance: int, number: int, is_last: bool) -> TimedSolve:
+        return TimedSolve(Setting.of(cell, parameters, self._records), instance, number, self._sizes, is_last)
 
     def _solution(self, cell: Cell, parameters: Parameters, instance: int) -> Solution | None:
         return self._records.solutions[cell.key].get((key_of(parameters), instance))

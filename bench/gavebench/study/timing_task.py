@@ -2,25 +2,24 @@
 
 import gc
 import math
-import sys
-from contextlib import suppress
 from dataclasses import dataclass
 from time import perf_counter
 
-from gavebench.linalg import SMALL_SIZE, Factorizer
-from gavebench.linalg.compiling import groups_tried
 from gavebench.methods import Result
-from gavebench.problems import Gave, gallery
-from gavebench.store import Outcome, Record, Sample
+from gavebench.problems import Gave
+from gavebench.results.unsteady_counts import UNSTEADY, differing_counts, own_counts
+from gavebench.store import Outcome, Record, Sample, key_of
+from gavebench.study.child_time import child_seconds
 from gavebench.study.core_wait import Stopwatch
 from gavebench.study.tasks import SolveTask
-from gavebench.study.timed_solve import attempt, solution_of
+from gavebench.study.timed_solve import solution_of
+from gavebench.study.warming import nothing_kept, noting_loads, warm_up
 from gavebench.study.yardstick import yardstick
-from gavebench.workers.execution import limit_threads
+from gavebench.workers.execution import limit_threads, this_worker
 
 _STILL_FRESH = 0.02  # seconds. The yardstick after one solve serves before the next, if that follows so soon
-_warmed: set[object] = set()
 _last_yardstick = {"ended": -math.inf, "seconds": 0.0}
+_first_samples: dict[object, Sample] = {}
 
 
 @dataclass(frozen=True)
@@ -28,49 +27,62 @@ class TimedSolve(SolveTask):
     """From (A, B, b) and the parameters to x, with a new instance of the method and of the factorizer."""
 
     round: int = 0
+    sizes: frozenset[int] = frozenset()
+    """Of all the run's problems."""
+    is_last: bool = False
+    """Whether no further solve of this setting is sure to follow."""
     verb = "Timing"
 
     def run(self, problem: Gave) -> list[Record]:
-        earlier = self._warm_up(problem)
+        earlier = warm_up(self, problem, self.sizes)
         _ = problem.A_operator, problem.B_operator  # they are inputs, so an LCP forms them before the clock starts
-        loaded = groups_tried(), len(sys.modules)
-        sample, result = self._time(problem)
-        if result is not None and (groups_tried(), len(sys.modules)) != loaded:
+        with noting_loads() as loads:
+            sample, result = self.time(problem)
+        if result is not None and loads:
             earlier = earlier or sample.counts
-            sample, result = self._time(problem)  # that one paid for loading or compiling
-        sample = sample.model_copy(update={"warm_up": earlier})
+            sample, result = self.time(problem)  # that one paid for loading or compiling
         solution = solution_of(sample, result, problem, self.instance)
-        return [solution, sample] if isinstance(sample, Sample) else [solution]
+        if not isinstance(sample, Sample):
+            return [solution]
+        sample = sample.model_copy(update={"warm_up": earlier})
+        if unsteady := self._unsteady_counts(sample, problem):
+            sample = sample.model_copy(update={UNSTEADY: unsteady})
+        return [solution, sample]
 
-    def _time(self, problem: Gave) -> tuple[Outcome, Result | None]:
+    def time(self, problem: Gave) -> tuple[Outcome, Result | None]:
         """The solve, with the yardstick's time around it."""
+        cell = self.setting.cell
         limit_threads()  # of any library that has been loaded since
         problem.forget_derived_values()
-        gc.collect()
-        is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
-        before = _last_yardstick["seconds"] if is_fresh else yardstick()
-        stopwatch = Stopwatch()
-        sample, result = self.solve(problem)
-        elapsed, waited = stopwatch.lap()
-        after = yardstick()
+        with nothing_kept(cell):
+            children_before = child_seconds() if cell.steps_use_user_code else 0.0
+            gc.collect()
+            is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
+            before = _last_yardstick["seconds"] if is_fresh else yardstick()
+            stopwatch = Stopwatch()
+            sample, result = self.solve(problem)
+            elapsed, waited = stopwatch.lap()
+            after = yardstick()
+            children = child_seconds() - children_before if cell.steps_use_user_code else 0.0
         _last_yardstick.update(ended=perf_counter(), seconds=after)
+        if not isinstance(sample, Sample):
+            return sample, result
         # The yardstick is too short to be interrupted by other processes. Without this, the solve would be blamed
         # for a busy machine.
         beside = math.sqrt(before * after) * elapsed / (elapsed - waited)
-        return sample.model_copy(update={"round": self.round, "yardstick": beside, "waited": waited}), result
+        # A child may also have worked while the method was being made, which is not timed.
+        untimed = cell.threads * (elapsed - sample.cpu)
+        process = sample.process + max(children - untimed, 0)
+        measured = {"round": self.round, "yardstick": beside, "waited": waited, "process": process}
+        return sample.model_copy(update=measured), result
 
-    def _warm_up(self, problem: Gave) -> dict[str, int | float]:
-        """One step loads whatever the method needs. A large problem is replaced by small ones for that.
-
-        Returns the counts of that step, if it was on this problem.
-        """
-        cell, is_small = self.setting.cell, problem.n < SMALL_SIZE
-        if (key := (cell.method.name, cell.problem.identity if is_small else None)) in _warmed:
-            return {}
-        _warmed.add(key)
-        counts = {}
-        for small in [problem] if is_small else [gallery.example1(10, 4), gallery.example2(10, 4)]:
-            with suppress(MemoryError):
-                counts = attempt(small, self.setting, self.instance, Factorizer(cell.backend), most_steps=1)[0].counts
-        gc.freeze()  # the libraries' objects, which every collection would otherwise walk
-        return counts if is_small else {}
+    def _unsteady_counts(self, sample: Sample, problem: Gave) -> list[str]:
+        """The counts of a user's method that another solve with the same result does not repeat."""
+        if not self.setting.cell.method.digest or not own_counts(sample):
+            return []
+        key = this_worker.token, sample.cell, key_of(sample.parameters), self.instance
+        other: Outcome = _first_samples.setdefault(key, sample)
+        if other is sample and self.is_last and self.instance == 0:
+            with nothing_kept(self.setting.cell):
+                other, _ = self.solve(problem)
+        return differing_counts(sample, other)

@@ -25,6 +25,8 @@ class Task:
 
     attempts: int = ATTEMPTS
     """How many workers may die on it."""
+    needs_fresh_worker: bool = False
+    """Whether it must be the first task of a local worker."""
 
     @property
     def cells(self) -> Sequence[Cell]:

@@ -23,6 +23,9 @@ class LocalWorkers:
 
     def submit(self, task: Task) -> Job:
         with signals_held():  # or `close` might not know of a new worker
+            if task.needs_fresh_worker and (used := self._idle_worker()):
+                used.kill()
+                del self._last_jobs[used]
             worker = self._idle_worker() or WorkerProcess(self._code, self._threads)
             job = self._last_jobs[worker] = Job(task.name)
             job.future = self._waiting.submit(worker.call, partial(setattr, job, "activity"), task)

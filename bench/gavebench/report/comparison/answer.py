@@ -25,6 +25,7 @@ _SETBACKS = {
     Setback.SOLVES_LESS: "{b} solves less in {cells}",
     Setback.DIFFERENT_JOB: "{b} and {a} did different jobs in {cells}",
     Setback.NOT_COMPARED: "{cells} of {a} could not be compared, or had too few samples in {b}",
+    Setback.NOTHING_SOLVED: "{a} has no solved cell, so there is no time to compare {b} with",
 }
 
 
@@ -67,7 +68,6 @@ def machines_table(pairings: list[Pairing]) -> Sheet:
         for side, total, ratio in zip(sides_of(pairings), totals, ratios, strict=True)
     ]
     caption = f"CPU of the {count(cells, 'cell')} that all sides have timed"
-    caption += ", as medians" if pairings[0].statistic == "median" else ""
     remark = f"Each ratio is a geometric mean over the cells shared with {base.name}."
     if any(pair.base.source is Source.PUBLISHED for pairing in pairings if pairing.has_paper for pair in pairing.pairs):
         remark += " The paper is compared at its own ω."

@@ -8,7 +8,7 @@ from gavebench.report.document import Block, Bullets, Fold, Heading, Paragraph, 
 from gavebench.report.layouts.entries import DASH, number
 from gavebench.report.machines import machine_facts, yardstick_text
 from gavebench.results import Row
-from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, Side
+from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, Side, compared_seconds
 
 _READING = (
     "Ratios are geometric means over the cells. Each range is a 95% interval, widened for what samples cannot show."
@@ -24,7 +24,7 @@ def side_by_side(pairings: list[Pairing]) -> dict[int, Sheet]:
 
     def line(row: Row) -> list[str]:
         found = [row, *(own.get(row.cell.key) for own in partners)]
-        times = [each.seconds("cpu", pairings[0].statistic) if each and each.solved_count else None for each in found]
+        times = [compared_seconds(each) if each and each.solved_count and each.repeats else None for each in found]
         place = symbolic(", ".join(filter(None, [row.cell.case_text, row.cell.problem.size_label])))
         return [place, named(row.cell.method), *(number(each, ".4f") if each else DASH for each in times)]
 
@@ -126,7 +126,7 @@ def _cell_table(pairing: Pairing) -> Sheet:
         return [
             *(str(cell.table), cell.problem.size_label, cell.method.label),
             f"{at}; B: {settings_text(pair.other.parameters)}" if pair.has_moved else at,
-            *(f"{row.seconds('cpu', pair.statistic):.4f}" for row in (pair.base, pair.other)),
+            *(f"{compared_seconds(row):.4f}" for row in (pair.base, pair.other)),
             *(f"{ratio.value:.2f}" if (ratio := pair.ratio(part)) else "" for part in names),
             pairing.judged([pair]).verdict,
         ]

@@ -1,7 +1,7 @@
 """A comparison as flat lines, for CSV files and data frames."""
 
 from gavebench.parameters.notation import settings_code
-from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing
+from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, compared_seconds
 
 RELATIVE_BASIS = "relative time"
 
@@ -33,7 +33,9 @@ def _cell_line(pairing: Pairing, pair: Pair) -> dict[str, object]:
     line: dict[str, object] = {"a": pairing.base.name, "b": pairing.other.name, "table": cell.table}
     line |= {"n": cell.problem.n, "method": cell.method.label, "omega": base.parameters.get("omega")}
     for part in PARTS:
-        line[f"{part}_a"], line[f"{part}_b"] = (row.seconds(part, pair.statistic) or None for row in (base, pair.other))
+        for side, row in (("a", base), ("b", pair.other)):
+            seconds = compared_seconds(row, part) if row.repeats else None
+            line[f"{part}_{side}"] = seconds or None
         line[f"{part}_ratio"] = ratio.value if (ratio := pair.ratio(part)) else None
     low, high = judged.interval or (None, None)
     return line | {

@@ -24,7 +24,7 @@ def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) 
     info = results.info.tables[rows[0].cell.table]
     least = min((seconds for row in rows if (seconds := row.seconds())), default=1.0)
     decimals = min(max(1 - math.floor(math.log10(least)), _PAPERS_DECIMALS), _MOST_DECIMALS)
-    best = best_entries(rows, results.accuracy) if info.bold else set()
+    best = best_entries(rows, results.accuracy, decimals) if info.bold else set()
     has_means = any(row.cell.problem.instances > 1 for row in rows)
     columns = info.columns or ["it", "cpu", "res", *(["solved"] if has_means else [])]
     columns = [name for name in columns if name not in _shared(results, rows)] or ["it"]

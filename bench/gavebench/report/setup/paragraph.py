@@ -13,6 +13,8 @@ from gavebench.report.setup.families import LCPS, built_in_family, statements
 from gavebench.report.setup.machine import machine_sentence
 from gavebench.report.timings import invalid_times, percent, unsure_problems
 from gavebench.results import Results, Source
+from gavebench.results.accuracy import Accuracy
+from gavebench.results.estimates import Statistic
 from gavebench.store import Cell, RunInfo
 
 Describe = Callable[[Cell], str]
@@ -186,16 +188,20 @@ def _timing(results: Results) -> Iterator[str]:
     runs = f"{repeats[0]} to {repeats[-1]} runs" if len(repeats) > 1 else f"{repeats[0]} runs"
     thread_count = count(threads[0], "thread") if len(threads) == 1 else f"{threads[0]} to {threads[-1]} threads"
     yield "CPU is the elapsed time in seconds of a whole solve, set-up and factorization included."
-    yield f"It is {'from one run' if repeats == [1] else f'the {timed[0].statistic} of {runs}'} on {thread_count}."
-    yield "The solves ran one at a time after a warm-up, each with a new instance of its method."
+    statistic = timed[0].shown_statistic
     accuracy = results.accuracy
+    if repeats == [1]:
+        yield f"It is from one run on {thread_count}."
+    elif not statistic.has_known_error:
+        yield f"It is the {statistic.noun} of {runs} on {thread_count}."
+    elif accuracy.has_ratios:
+        yield f"It is estimated from {runs} on {thread_count}."
+    else:
+        yield f"It is the geometric mean of {runs} on {thread_count}, trimmed by a quarter at each end."
+    yield "The solves ran one at a time after a warm-up, each with a new instance of its method."
     if results.info.has_rounds and accuracy.has_ratios and repeats != [1]:
-        yield "All methods on one problem were timed side by side, equally often, taking turns to go first."
-        move = escape(percent(accuracy.typical_move or 0))
-        if accuracy.has_a_steady_problem:
-            yield f"A second run would change most ratios of two CPU entries by less than {move}."
-        else:
-            yield f"A second run may change the ratio of two CPU entries by {move} or more."
+        yield "All methods on one problem were timed side by side in rounds, equally often, taking turns to go first."
+        yield from _on_pairing(accuracy, statistic)
     if not accuracy.has_a_steady_problem:
         yield "No problem had steady times."
     elif unsure := unsure_problems(accuracy):
@@ -209,3 +215,20 @@ def _timing(results: Results) -> Iterator[str]:
         yield "Any CPU within noise of the least is bold too."
     if "parameter" in layouts:
         yield "In a table over the values of a parameter, bold type marks the best entries of each column."
+
+
+def _on_pairing(accuracy: Accuracy, statistic: Statistic) -> Iterator[str]:
+    """How the paired estimate is made, and how good it is."""
+    yield "We take each time as the product of its method's cost and its round's speed."
+    how = "We estimate both by means of logarithms, trimmed by a quarter at each end"
+    if statistic.has_known_error:
+        yield f"{how}, and report each method's time at the typical round."
+        subject = "CPU entries"
+    else:
+        yield f"{how}, and use those estimates to judge which method is faster."
+        subject = "such estimates"
+    move = escape(percent(accuracy.typical_move or 0))
+    if accuracy.has_a_steady_problem:
+        yield f"A second run would change most ratios of two {subject} by less than {move}."
+    else:
+        yield f"A second run may change the ratio of two {subject} by {move} or more."
