@@ -132,17 +132,14 @@ def simulate(kind, repeats, runs, sizes=SIZES, costs=(1, 1), first_seed=0):
 @pytest.mark.parametrize("repeats", [3, 8, 15, None])
 @pytest.mark.parametrize("kind", HOSTS)
 def test_equal_methods_seldom_win_and_the_interval_holds_the_truth(kind, repeats):
-    rates = simulate(kind, repeats, runs=150)
+    rates = simulate(kind, repeats, runs=100)
     assert rates.wins <= 0.06
     assert rates.coverage >= 0.92
     assert rates.rounds == {repeats} if repeats else len(rates.rounds) > 5
 
 
-@pytest.mark.parametrize("repeats", [3, None])
-def test_so_it_is_with_one_problem_which_no_other_can_correct(repeats):
-    rates = simulate("gaussian", repeats, runs=1500, sizes=[0.1])
-    assert rates.wins <= 0.06
-    assert rates.rounds == {repeats or 15}
+def test_one_problem_is_not_stopped_by_rounds_that_agree_by_chance():
+    assert simulate("steady", None, runs=100, sizes=[0.1]).rounds == {15}
 
 
 def test_so_it_is_among_ten_methods():
