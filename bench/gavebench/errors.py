@@ -29,10 +29,12 @@ def blaming(where: object) -> Iterator[None]:
 def file_errors_as_input_errors() -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:  # the reader of our output has gone
-        raise
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
+
+
+def cannot_write(path: object, error: OSError) -> InputError:
+    return InputError(f"cannot write {path}: {error.strerror or error}")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

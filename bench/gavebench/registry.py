@@ -5,10 +5,11 @@ import logging
 import math
 import sys
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import PurePath
-from typing import Any, TypeVar
+from types import FrameType
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,12 +20,25 @@ REQUIRED = inspect.Parameter.empty
 _VARIADIC = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
 
 
+class Site(NamedTuple):
+    """A line that was running when something was registered."""
+
+    file: str
+    line: int
+    module: str
+    function: str
+    first_line: int
+    """Of that function."""
+
+
 @dataclass(frozen=True)
 class Registered:
     name: str
     label: str
     definition: Callable[..., Any]
     is_built_in: bool
+    sites: tuple[Site, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    """From the innermost. They lead to the statements that a run's folder keeps of a script."""
 
     @property
     def signature(self) -> inspect.Signature:
@@ -71,7 +85,8 @@ class Registry(dict[str, Kind]):
             key = name.lower()
             if key in self and self[key].is_built_in:
                 logging.getLogger(__name__).warning("Your %s %r takes the place of the built-in one.", self.noun, name)
-            self[key] = kind(key, label or name, definition, is_built_in, **more)
+            entry = kind(key, label or name, definition, is_built_in, **more)
+            self[key] = entry if is_built_in else replace(entry, sites=_sites(sys._getframe(1)))
             return definition
 
         return register
@@ -82,3 +97,15 @@ class Registry(dict[str, Kind]):
             own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
             raise InputError(f"unknown {self.noun} {name!r}; {suggest(name, self)}\n{own}")
         return self[name.lower()]
+
+
+def _sites(frame: FrameType | None) -> tuple[Site, ...]:
+    sites = []
+    while frame is not None:
+        code = frame.f_code
+        module = str(frame.f_globals.get("__name__"))
+        sites.append(Site(code.co_filename, frame.f_lineno, module, code.co_name, code.co_firstlineno))
+        if code.co_name == "<module>":  # the lines beyond have only imported or started it
+            break
+        frame = frame.f_back
+    return tuple(sites)

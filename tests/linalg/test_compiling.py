@@ -106,7 +106,8 @@ print(caught)""")
 
 
 @accelerated
-def test_each_kind_of_processor_has_its_own_cache_and_only_compiling_is_announced(tmp_path):
+def test_each_kind_of_processor_has_its_own_cache_and_only_compiling_is_announced(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
     load = "from gavebench.linalg import compiling; compiling.has_kernels('jacobi')"
     notices = [
         python(load, NUMBA_CACHE_DIR=str(tmp_path), **processor).stderr.count("Compiling")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gavebench import InputError
-from gavebench.store.folder import Journal, open_run
+from gavebench.store.folder import Journal, open_run, save_run
 from gavebench.store.locking import locked
 from gavebench.store.records import Retime
 from helpers import FORMAT_2
@@ -23,6 +23,7 @@ def test_a_torn_last_record_is_cut_off_before_the_next_is_added(tmp_path, lost_b
     shutil.copy(FORMAT_2 / "run.json", tmp_path)
     whole, before = (FORMAT_2 / "records.jsonl").read_bytes(), open_run(FORMAT_2).records.in_order
     Path(tmp_path, "records.jsonl").write_bytes(whole[: len(whole) - lost_bytes])
+    save_run(tmp_path, open_run(tmp_path))  # as each run begins
     journal, added = Journal(tmp_path, open_run(tmp_path).records), [Retime(cell="a"), Retime(cell="b")]
     for record in added:
         journal.add(record)

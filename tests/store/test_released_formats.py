@@ -1,6 +1,6 @@
 """Runs of every released format open whole, and give the tables that are pinned beside them.
 
-Version 1.2.0 wrote those of formats 1 to 3, and version 1.3.0 those of format 4.
+Version 1.2.0 wrote those of formats 1 to 3, 1.3.0 those of format 4, and 1.4.0 those of format 5.
 One pinned table differs from 1.2.0's: a method that failed takes one column, and no columns of dashes.
 """
 
@@ -15,7 +15,7 @@ from gavebench.store.folder import open_run
 from helpers import ROOT, edit_info, read_csv, results
 
 
-@pytest.mark.parametrize("name", ["format-1", "format-2", "format-3", "format-4"])
+@pytest.mark.parametrize("name", ["format-1", "format-2", "format-3", "format-4", "format-5"])
 def test_the_output_is_as_it_was_released(cli, name):
     stored = ROOT / "tests/data" / name
     shutil.copytree(stored, "run", ignore=shutil.ignore_patterns("pinned"))
@@ -37,6 +37,15 @@ def test_format_4_verifies_with_the_plugin_that_it_kept(cli):
     assert status == 1
     assert "18 of 22 cells agree with the stored IT and RES. Not checked: 4." in output
     assert "Not checked, since version 1.3.0 made the run" in output  # under a test on z, it returned another x
+
+
+def test_format_5_keeps_the_defaults_of_its_time(cli):
+    stored = ROOT / "tests/data/format-5"
+    assert cli("verify", stored, "--run-code")[0] == cli("run", stored, "--run-code", "--out", "again")[0] == 0
+    config = open_run(Path("again")).info.config
+    assert (config.search, config.timing.statistic) == ("guided", "least")
+    copy = Path("again/inputs/study.yaml").read_text("utf-8")
+    assert ("search: guided" in copy, "statistic: least" in copy, "max_iter: 5000" in copy) == (True, True, True)
 
 
 def test_false_verdicts_of_format_4_are_corrected_as_it_is_read(cli):

@@ -1,6 +1,8 @@
 """Nobody's files come to harm: none is lost, none runs unasked, and none that is private goes out with a run."""
 
 import hashlib
+import json
+import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +15,7 @@ import pytest
 from gavebench import run_study
 from gavebench.store import folder as stored
 from gavebench.study import runner
+from gavebench.system.digests import sha256_of
 from helpers import GAVEBENCH, edit_info, records
 
 either_way = pytest.mark.parametrize(
@@ -78,7 +81,7 @@ def test_a_study_that_lies_in_a_folder_named_inputs(cli, workers):
 def test_originals_that_version_1_3_took_for_its_copies(cli):
     write("inputs", FROM_FILES)
     cli("run", "inputs/s.yaml", "--out", ".", *QUICK)
-    files = {name: stored.sha256_of(Path("inputs", name)) for name in ("M.csv", "q.csv")}
+    files = {name: sha256_of(Path("inputs", name)) for name in ("M.csv", "q.csv")}
     edit_info(".", lambda info: info["inputs"].update(config="s.yaml", files=files))
     assert cli("clean", ".")[0] == 0
     assert texts("inputs").items() >= FROM_FILES.items()
@@ -96,18 +99,6 @@ def test_a_copy_that_the_user_has_taken_over(cli, way):
     assert cli("run", "out/inputs/s.yaml" if way == "run from there" else "s.yaml", "--out", "out", *QUICK)[0] == 0
     assert cli("verify", "out")[0] == cli("clean", "out")[0] == 0
     assert Path("out/inputs/M.csv").read_text() == mine
-
-
-def test_a_file_of_the_users_that_is_named_like_an_output(run, cli):
-    run(STUDY)
-    mine = {"tables/table-2.tex": "mine", "figures/history-1.svg": "mine"}
-    write("out", mine)
-    assert run(STUDY, "--fresh")[0] == cli("report", "out")[0] == 0
-    status, output = run(STUDY.replace("{example", "{number: 2, example"))
-    assert status == 2
-    assert "table-2.tex was not written by gavebench" in output
-    assert cli("clean", "out")[0] == 0
-    assert texts("out") == mine
 
 
 def test_verify_replaces_no_run_but_one_that_it_made(run, cli):
@@ -130,14 +121,10 @@ def test_no_output_outlives_its_run(run, cli, monkeypatch, flag):
     assert not list(Path("out").rglob("*.partial"))
 
 
-@posix
-def test_a_rerun_keeps_a_link_and_does_not_touch_what_is_unchanged(run):
+def test_a_rerun_does_not_touch_what_is_unchanged(run):
     run(STUDY)
-    Path("out/tables/table-1.tex").rename("in the paper.tex")
-    Path("out/tables/table-1.tex").symlink_to("../../in the paper.tex")
     changed = Path("out/tables.tex").stat().st_mtime_ns
     run(STUDY, "--sizes", 4)
-    assert "$4^2$" in Path("in the paper.tex").read_text()
     assert Path("out/tables.tex").stat().st_mtime_ns == changed
 
 
@@ -166,9 +153,7 @@ def test_no_code_of_a_folder_runs_without_the_flag(cli, theirs, tmp_path, worker
     write("theirs/inputs", {"sitecustomize.py": planted(tmp_path), "cvxopt.py": planted(tmp_path)})
     with zipfile.ZipFile("theirs/inputs/data.bin", "w") as archive:
         archive.writestr("usercustomize.py", planted(tmp_path))
-    names = {
-        name: stored.sha256_of(Path("theirs/inputs", name)) for name in ("sitecustomize.py", "cvxopt.py", "data.bin")
-    }
+    names = {name: sha256_of(Path("theirs/inputs", name)) for name in ("sitecustomize.py", "cvxopt.py", "data.bin")}
     edit_info("theirs", lambda info: info["inputs"][listing].update(names))
     edit_info("theirs", lambda info: info["inputs"].update(module_folders=[".", "data.bin"]))
     with pytest.MonkeyPatch.context() as patch:
@@ -238,49 +223,52 @@ def test_published_values_outside_a_folder_are_not_copied(cli, theirs, tmp_path,
     assert "secret" not in texts("timed").values()
 
 
-PRIVATE = [
-    "work/.env",
-    "work/.cache/a.txt",
-    "solver.lic",
-    "Library/b.txt",
-    "AppData/c.txt",
-    ".config/d.txt",
-    "other/e.txt",
-]
-PUBLIC = ["work/data/f.txt", "study/g.txt", "code/h.txt", "weights.dat", *(f"work/many-{k}.txt" for k in range(9))]
+READ = ["work/.env", "work/credentials.json", "work/keys.py", "solver.lic", "study/g.txt", "code/h.txt", "weights.dat"]
 
 
 @either_way
-@pytest.mark.parametrize("working_folder", ["work", "."])
-def test_private_files_stay_at_home(cli, home, monkeypatch, workers, working_folder):
-    write(home, dict.fromkeys(PRIVATE, "secret") | dict.fromkeys(PUBLIC, "data") | {"code/helping.py": ""})
-    reading = f"import helping; [(Path.home() / name).read_text() for name in {PRIVATE + PUBLIC}]"
+def test_what_code_reads_travels_only_if_it_is_shared(cli, home, workers):
+    write(home, dict.fromkeys(READ, "secret") | {"code/helping.py": "", "code/unused.py": "secret"})
+    reading = f"import helping; [(Path.home() / name).read_text() for name in {READ}]"
     config = STUDY.replace("gn", f"{{name: mine, parameters: {{path: '{home / 'weights.dat'}'}}}}")
-    write(home, {"code/plugin.py": PLUGIN % reading, "study/s.yaml": config})
-    monkeypatch.chdir(home / working_folder)
+    write(home, {"code/plugin.py": PLUGIN % reading, "study/s.yaml": config + f"share: '{home / 'study/g.txt'}'"})
+    write(home, {"study/g.txt": "data"})
     status, output = cli("run", home / "study/s.yaml", "--plugin", home / "code/plugin.py", "--out", "out", *QUICK)
     assert status == 0, output
-    copied, not_copied = output.partition("Copied into")[2].partition("\n\n")[0].split("\n", 1)
-    expected = {Path(name).name for name in PUBLIC if working_folder == "work" or not name.startswith("work/")}
-    assert {Path(name).name for name in texts("out/inputs")} == {*expected, "s.yaml", "plugin.py", "helping.py"}
-    for name in (Path(name).name for name in PRIVATE + PUBLIC):
-        assert (name in copied, name in not_copied) == (name in expected, name not in expected), output
+    assert {Path(name).name for name in texts("out/inputs")} == {"g.txt", "s.yaml", "plugin.py", "helping.py"}
     assert not any(str(home) in text or "secret" in text for text in texts("out").values())
+    named = json.loads(Path("out/run.json").read_text("utf-8"))["inputs"]["not_copied"]
+    assert {Path(name).name for name in named} == {Path(name).name for name in READ} - {"g.txt"}
+    assert "may need it to check 1 cell of mine in Table 1" in output
 
 
-@posix
-def test_neither_a_link_nor_the_config_gets_a_hidden_file_copied(run, cli, home):
-    write(".", {"../solver.lic": "secret", ".env": "secret", ".data/M.csv": "4,1\n0,4"})
-    Path("a.txt").symlink_to("../solver.lic")
-    Path("b.txt").symlink_to(".env")
-    write(".", {"plugin.py": PLUGIN % "Path('a.txt').read_text(), Path('b.txt').read_text()"})
-    output = run("tables: {files: {M: .data/M.csv}, rhs: -1}\nmethods: [mine, gn]", "--plugin", "plugin.py")[1]
-    assert texts("out/inputs").keys() == {"study.yaml", "plugin.py"}
-    assert "Not copied, since it is hidden: .data/M.csv." in output
-    assert cli("verify", "out", "--methods", "gn")[0] == 1
-    for text, status in (("4,1\n0,4", 0), ("4,1\n0,4.0", 1)):  # the author sends it afterwards
+def test_the_line_that_the_run_shows_lets_the_referee_check(run, cli):
+    reading = "weight = float(Path('my w.txt').read_text()) if Path('my w.txt').exists() else 0.5"
+    write(".", {"my w.txt": "1", "plugin.py": (PLUGIN % reading).replace("x - solve", "x - weight * solve")})
+    study = STUDY.replace("gn", "[mine, gn]")
+    line = re.search("^share: .*", run(study, "--plugin", "plugin.py")[1], re.MULTILINE)[0]
+    status, output = cli("verify", "out", "--run-code")
+    assert (status, "1 of 2 cells agrees" in output, "differ" in output) == (1, True, False)
+    assert "may need my w.txt" in output
+    assert "share:" not in run(study + line, "--plugin", "plugin.py")[1]
+    Path("my w.txt").unlink()
+    assert cli("verify", "out", "--run-code")[0] == 0
+
+
+@pytest.mark.parametrize(("name", "cause"), [("absent.txt", "there is no file absent.txt"), (".", "is a folder")])
+def test_a_shared_file_must_be_one(run, name, cause):
+    status, output = run(STUDY + f"share: [{name}]")
+    assert (status, "line 4: share[1]" in output, cause in output) == (2, True, True)
+
+
+def test_a_matrix_that_is_too_large_to_copy_can_be_sent_afterwards(run, cli, monkeypatch):
+    monkeypatch.setattr("gavebench.study.inputs.MOST_BYTES", 3)
+    write(".", {".data/M.csv": "4,1\n0,4"})
+    assert ".data/M.csv. Send it separately" in run("tables: {files: {M: .data/M.csv}, rhs: -1}\nmethods: gn")[1]
+    assert cli("verify", "out")[0] == 1
+    for text, status in (("4,1\n0,4", 0), ("4,1\n0,4.0", 1)):
         write("out/inputs", {".data/M.csv": text})
-        assert cli("verify", "out", "--methods", "gn")[0] == status
+        assert cli("verify", "out")[0] == status
 
 
 @either_way

@@ -42,7 +42,7 @@ class Mine:
 
         weight = relative.weight() * importlib.import_module("late").WEIGHT * float(Path(self.path).read_text())
         weight *= gavebench.read_matrix("matrix.txt:dense")[0, 0] * float((DATA / "beside.txt").read_text())
-        weight *= dispatched(0) * wrapped() * float(os.environ.get("WEIGHT", 1))
+        weight *= dispatched(0) * wrapped() * (0.7 if os.path.exists("unseen") else 1)
         solve = factorize(problem.shifted(self.omega))
         return lambda x, residual: x - weight * solve(residual)
 
@@ -113,9 +113,9 @@ def test_one_edit(solved, edit):
     assert solved("out") == solved("fresh") != before
 
 
-def test_an_environment_variable(solved, cli, monkeypatch):
+def test_a_change_that_is_not_seen(solved, cli):
     before = solved("out")
-    monkeypatch.setenv("WEIGHT", "0.7")
+    Path("unseen").touch()
     assert "gives another history now" in cli("run", "study.yaml", "--plugin", "plugin.py", "--out", "out")[1]
     assert solved("out") == solved("fresh") != before
 

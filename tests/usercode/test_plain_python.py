@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from gavebench import load_run
 from helpers import NO_DRAWING, numbers, python, records, results, with_numba
 
 # Picard's method with a damped step. Its IT follows the weight.
@@ -88,12 +89,14 @@ READER = "[sys.executable, '-S', '-c', 'import sys; print(open(sys.argv[1]).read
         pytest.param(build_module, "k.so", "k.WEIGHT", "import k", marks=with_compiler, id="import"),
     ],
 )
-def test_a_rebuilt_library(steps, cli, write, file, weight, top):
+def test_a_rebuilt_library(steps, run, cli, write, file, weight, top):
     write_plugin(weight, top)
     write(1)
     before = steps()
     write(0.3)
     assert min(steps()) > 3 * max(before)
+    assert not Path("out/inputs", file).exists()
+    assert run(f"{STUDY}share: {file}", "--plugin", "mine.py")[0] == 0
     assert Path("out/inputs", file).read_bytes() == Path(file).read_bytes()
     assert f"inputs/{file}" in cli("verify", "out")[1].partition("Read these files first")[2]
 
@@ -124,12 +127,12 @@ def test_a_file_that_is_read_in_another_way(steps, write, file, weight, top):
     before = steps()
     write(0.3)
     assert min(steps()) > 3 * max(before)
-    assert Path("out/inputs", file).is_file()
+    assert "subprocess" in top or file in load_run("out")._results.info.inputs.not_copied
 
 
 @pytest.mark.parametrize("layout", ["paper", "parameter"])
-def test_a_change_that_no_observer_sees_and_that_shows_in_only_one_result(run, monkeypatch, layout):
-    is_changed = "problem.n == 9 and os.environ.get('CHANGED')" + (" and self.omega == 2" * (layout == "parameter"))
+def test_a_change_that_no_observer_sees_and_that_shows_in_only_one_result(run, layout):
+    is_changed = "problem.n == 9 and os.path.exists('changed')" + (" and self.omega == 2" * (layout == "parameter"))
     write_plugin(f"(0.3 if {is_changed} else 1) / self.omega", "import os")
     Path("mine.py").write_text(
         Path("mine.py").read_text() + "    def __init__(self, omega):\n        self.omega = omega\n"
@@ -141,7 +144,7 @@ def test_a_change_that_no_observer_sees_and_that_shows_in_only_one_result(run, m
         return numbers("out"), Path("out/tables/table-1.csv").read_text("utf-8") * (layout == "parameter")
 
     before = shown()
-    monkeypatch.setenv("CHANGED", "1")
+    Path("changed").touch()
     assert shown() == shown("--fresh") != before
 
 
@@ -192,7 +195,7 @@ def test_the_data_of_a_users_package(steps, weight, top):
     Path("package/__init__.py").touch()
     Path("package/w.txt").write_text("1")
     assert steps() == [int(row["it"]) for row in results("out")[1::2]]
-    assert Path("out/inputs/package/w.txt").is_file()
+    assert "package/w.txt" in load_run("out")._results.info.inputs.not_copied
 
 
 @pytest.mark.processes
@@ -257,10 +260,10 @@ gavebench.run_study({"tables": {"problem": "tridiagonal-ave"}, "sizes": 6, "meth
     assert status == 0, done.stderr + output
 
 
-def test_a_function_whose_cases_cannot_be_kept_is_named(tmp_path):
+def test_the_cases_of_a_function_are_kept(tmp_path):
     cases = "from functools import singledispatch\n@singledispatch\ndef by_type(x):\n    return 1\n"
     script = PLUGIN.format(top=cases + "by_type.register(int, lambda x: 0.9)", weight="by_type(1)")
     study = {"tables": {"problem": "tridiagonal-ave"}, "sizes": 6, "methods": "mine"}
     (tmp_path / "script.py").write_text(f"{NO_DRAWING}\n{script}\ngavebench.run_study({study}, 'out', repeats=1)")
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
-    assert "'by_type' could not be had" in (tmp_path / "out/inputs/gavebench_definitions.py").read_text()
+    assert "by_type.register(int, lambda x: 0.9)" in (tmp_path / "out/inputs/gavebench_definitions.py").read_text()

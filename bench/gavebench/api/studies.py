@@ -19,14 +19,16 @@ from gavebench.planning.plan import make_plan
 from gavebench.report import summary
 from gavebench.report import verification as words
 from gavebench.report.formats.terminal import ProgressDisplay, show
-from gavebench.report.writing import write_page, write_tables
+from gavebench.report.writing import recognize_outputs, write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.faults import faults_of
+from gavebench.results.lacking import unless_the_folder_lacks
 from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.runner import Options, run_plan
 from gavebench.study.stored_cells import check_against_original
 from gavebench.study.unpacking import unpacked
-from gavebench.usercode.plugins import Plugin, load_plugins
+from gavebench.system.closed_pipes import closed_pipes_ignored
+from gavebench.usercode.plugins import Plugin, load_plugins, users_processes_collected
 from gavebench.workers.starting import stop_server
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -98,7 +100,7 @@ def run_study(
     sizes : optional
         In place of the config's.
     search : {"guided", "exhaustive"}, optional
-        In place of the config's.
+        In place of the config's. "guided" is quicker, and may miss the optimum.
     repeats, threads : int, optional
         Timed rounds of each problem, which by default the run chooses, and BLAS threads in a timed solve.
     jobs : int, optional
@@ -122,7 +124,7 @@ def run_study(
     Raises
     ------
     InputError
-        For a bad config or argument, or a folder that holds the work of other numerical code.
+        For a bad config or argument, or a folder in which a file of yours is in the way.
 
     Examples
     --------
@@ -161,6 +163,7 @@ def perform(
     """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
     folder, paths, original = request.out, list(request.plugin), None
     with ExitStack() as stack:
+        stack.enter_context(closed_pipes_ignored())
         stack.callback(stop_server)  # a study leaves no process behind
         if isinstance(given, str | os.PathLike) and is_run_folder(given):
             folder, paths = folder and folder.absolute(), [path.absolute() for path in paths]
@@ -170,9 +173,12 @@ def perform(
             source, paths = inputs.study(request.run_code), paths + inputs.plugins
         else:
             source = load_config(given)
-        plan = make_plan(request.applied_to(source), request.selection, stack.enter_context(plugins_loaded(paths)))
+        plugins = stack.enter_context(plugins_loaded(paths))
+        with users_processes_collected():
+            plan = make_plan(request.applied_to(source), request.selection, plugins)
         folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-")))
         stack.enter_context(held(folder))
+        recognize_outputs(folder)
         with ProgressDisplay() as display:
             for note in plan.matches.notes:
                 display.say(note)
@@ -180,6 +186,7 @@ def perform(
         if original is not None:
             with ProgressDisplay() as display:
                 checks = check_against_original(original, results, plan, request.selection, request, display)
+            checks = [unless_the_folder_lacks(check, original.run, inputs.lacking) for check in checks]
             compared = words.against_original(checks, inputs.checks)
             notes = results.info.notes + words.notes_on_rounding(checks)
             info = results.info.model_copy(update={"original": compared, "notes": notes})

@@ -22,16 +22,19 @@ from gavebench.report.checking import check_outputs
 from gavebench.report.contest import contest_table
 from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import terminal
-from gavebench.report.writing import write_page, write_tables
+from gavebench.report.writing import recognize_outputs, write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.files import FileCheck, Flaw
+from gavebench.results.lacking import unless_the_folder_lacks
 from gavebench.results.verification import Check, Obstacle, check_published, verdict_of
-from gavebench.store.folder import INFO, Run, held, open_run
+from gavebench.store.folder import INFO, Run, held, open_run, require_room_for_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
 from gavebench.study.runner import origin_of
 from gavebench.study.unpacking import unpacked
+from gavebench.system.closed_pipes import closed_pipes_ignored
 from gavebench.usercode.places import Places
+from gavebench.usercode.plugins import users_processes_collected
 from gavebench.workers.starting import stop_server
 
 
@@ -119,6 +122,9 @@ def verify_run(
             raise InputError(
                 f"--out {request.out} holds a run of its own, which is left as it is; choose another folder"
             )
+        if request.out:
+            require_room_for_run(request.out)
+        stack.enter_context(closed_pipes_ignored())
         stack.callback(stop_server)
         if isinstance(source, str | os.PathLike) and studies.is_run_folder(source):
             return _of_folder(Path(source), request)
@@ -145,6 +151,7 @@ def _of_folder(folder: Path, request: StudyFlags) -> Verification:
         cells, obstacles = stored_cells.runnable_cells(rows, inputs, request.run_code)
         with terminal.ProgressDisplay() as display:
             checks = stored_cells.check_cells_here(stored, rows, cells, obstacles, origin, request, display)
+        checks = [unless_the_folder_lacks(check, stored.run, inputs.lacking) for check in checks]
         files = [*outputs, *inputs.checks]
         built_in = [name for name, entry in METHODS.items() if entry.is_built_in]
         blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files), *notes]
@@ -162,7 +169,8 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
     if source.config.published is None:
         raise InputError(f"{source.path} has no published values to check. Give a run's folder, or add `published`")
     with studies.plugins_loaded(request.plugin) as plugins:
-        plan = make_plan(source, request.selection, plugins)
+        with users_processes_collected():
+            plan = make_plan(source, request.selection, plugins)
         with terminal.ProgressDisplay() as display:
             run = stored_cells.solve_published(plan, request, display)
         checks = list(check_published(Results(run)))
@@ -182,6 +190,7 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
 
 def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> Paragraph:
     with held(out):
+        recognize_outputs(out)
         with terminal.ProgressDisplay() as display:
             results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request, display))
         write_tables(results, out)

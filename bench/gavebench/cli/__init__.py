@@ -12,6 +12,7 @@ from pathlib import Path
 
 from gavebench.cli.parser import parse_arguments
 from gavebench.errors import InputError, file_errors_as_input_errors
+from gavebench.system.closed_pipes import closed_pipes_ignored
 from gavebench.system.encoding import SPELL_OUT, without_controls
 from gavebench.system.import_path import no_imports_from
 
@@ -22,6 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)  # a legacy code page has no ω
+    with closed_pipes_ignored():
+        return _perform(argv)
+
+
+def _perform(argv: Sequence[str] | None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         if arguments.command in ("run", "verify") and argv is None:
@@ -39,9 +45,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         advice = " Finished work is kept: run again, without --fresh or --retime, to go on."
         print("\nInterrupted." + (advice if arguments.command == "run" else ""), file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
     except InputError as error:
         cause = str(error)
     except ModuleNotFoundError as error:

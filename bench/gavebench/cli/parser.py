@@ -103,7 +103,7 @@ def _add_run_options(run: argparse.ArgumentParser) -> None:
     run.add_argument("config", metavar="CONFIG", nargs="?", help=text)
     run.add_argument("--out", metavar="DIR", type=Path, help="the run's folder (default: results/<config's name>)")
     _add_study_options(run)
-    text = "exhaustive rules out every point of each grid"
+    text = "exhaustive (default) rules out every point; guided is quicker, and may miss the optimum"
     run.add_argument("--search", type=str.lower, choices=["guided", "exhaustive"], help=text)
     run.add_argument("--threads", metavar="N", type=_up_to(1024), help="BLAS threads in a timed solve")
     again = run.add_mutually_exclusive_group()

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from gavebench.report import summary
 from gavebench.report.formats.terminal import show
-from gavebench.report.writing import write_page, write_tables
+from gavebench.report.writing import write_all
 from gavebench.results import Results
-from gavebench.store.folder import open_run
+from gavebench.store.folder import open_run, require_no_way_out
 
 
 def report(arguments: Namespace) -> bool:
     results = Results(open_run(arguments.folder))
-    write_tables(results, arguments.folder)
+    require_no_way_out(arguments.folder)
     show([*summary.terminal_tables(results, arguments.print_tables), *summary.conclusion(results)])
-    write_page(results, arguments.folder)
+    write_all(results, arguments.folder)
     print_files(arguments.folder)
     return True
 

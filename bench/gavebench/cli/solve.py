@@ -24,7 +24,7 @@ from gavebench.problems import Gave, Lcp
 from gavebench.report.document import Paragraph
 from gavebench.report.formats.terminal import show
 from gavebench.solver import solve_gave, solve_lcp
-from gavebench.system.saving import require_writable, write_file
+from gavebench.system.ownership import require_replaceable, write_named_file
 from gavebench.usercode.origins import users_errors
 from gavebench.usercode.plugins import Plugin, load_plugins
 
@@ -38,13 +38,13 @@ def solve(arguments: Namespace) -> bool:
         numbers = sys.stdout
         with redirect_stdout(sys.stderr):  # so that the next program in the pipe gets nothing but numbers
             return _solve(arguments, lambda text: print(text, end="", file=numbers, flush=True))
-    require_writable(arguments.out)
     # A start may be replaced by the solution that it leads to.
     read = given_files(arguments) | {side: text for side, text in _given_vectors(arguments).items() if side in _BOUNDS}
     inputs = [Path(split_source(source)[0]) for source in read.values()]
-    if arguments.out.is_file() and any(path.exists() and arguments.out.samefile(path) for path in inputs):
-        raise InputError(f"--out {arguments.out} is one of the input files")
-    return _solve(arguments, partial(write_file, arguments.out))
+    for plugin in map(Plugin.read, arguments.plugin):
+        inputs += [Path(plugin.path), *(Path(module.path) for module in plugin.beside)]
+    require_replaceable(arguments.out, inputs)
+    return _solve(arguments, partial(write_named_file, arguments.out))
 
 
 def _is_standard_output(path: Path) -> bool:

@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 import scipy.sparse as sp
@@ -45,6 +46,7 @@ _REFUSED = {
     "PetscBinaryIO.py and save it with scipy.io.mmwrite",
 }
 _DEEPEST_PACKING = 5
+_START_BYTES = 40_000  # more than any format needs to show itself
 
 
 def parse(stream: IO[bytes], request: Request, depth: int = 0) -> Any:
@@ -75,6 +77,19 @@ def parse(stream: IO[bytes], request: Request, depth: int = 0) -> Any:
         raise
     except Exception as error:  # the binary parsers signal damage by many kinds of exception
         raise InputError(f"the file is damaged or cut short ({type(error).__name__}: {error})") from None
+
+
+def is_one_plain_array(path: Path) -> bool:
+    """Whether a file that we can read is a text with room for one matrix or vector alone. It may be compressed."""
+    with path.open("rb") as file:
+        stream: IO[bytes] = file
+        while content := decompressed(stream):
+            stream = content
+        start = stream.read(_START_BYTES)
+    if _binary_reader(start[:512], depth=0) is not None:
+        return False
+    text = decode(start)
+    return not is_octave(text) and not is_pasted(text)
 
 
 def _binary_reader(start: bytes, depth: int) -> Callable[[IO[bytes], Request], Any] | None:

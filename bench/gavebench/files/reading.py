@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gavebench.errors import InputError, blaming
+from gavebench.files.extracts import variable_name
 from gavebench.files.formats import parse
 from gavebench.files.request import Request
 from gavebench.files.sources import Sources, split_source
@@ -81,18 +82,28 @@ def read_problem(files: Mapping[str, str], sources: Sources | None = None, *, ne
     if roles not in ({"M", "q"}, {"A", "b"}, {"A", "B", "b"}):
         given = ", ".join(files) or "none"
         raise InputError(f"a problem needs the files M and q, or A and b and perhaps B; given: {given}")
-    parts: dict[str, Any] = {"B": None}
-    n, sources = None, sources or Sources()
-    for role in sorted(files, key="MABqb".index):
+    parts = read_parts(files, sources)
+    n = parts["M" if "M" in files else "A"].shape[0]
+    vector = parts.get(vector_role, np.zeros(n))
+    return Lcp(parts["M"], vector) if "M" in files else Gave(parts["A"], parts.get("B"), vector)
+
+
+def read_parts(files: Mapping[str, str], sources: Sources | None = None) -> dict[str, Any]:
+    """The arrays of one problem, by their keys. The first matrix tells the size of the others."""
+    parts: dict[str, Any] = {}
+    sources = sources or Sources()
+    n = None
+    for role in sorted(files, key="MABqb".find):
         with blaming(role):
             parts[role] = read_array(files[role], Request(vector=role.islower(), n=n), sources)
         n = parts[role].shape[0]
-    vector = parts.get(vector_role, np.zeros(n or 0))
-    return Lcp(parts["M"], vector) if "M" in files else Gave(parts["A"], parts["B"], vector)
+    return parts
 
 
 def read_array(source: str, request: Request, sources: Sources) -> Any:
     name, request.choices[:] = split_source(source)
+    if not source.startswith(name):  # the file's extract stands in for it
+        request.choices[:] = [variable_name(request.choices, request.vector)]
     try:
         with sources.open(name) as stream:
             array = parse(stream, request)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gavebench.errors import InputError
+from gavebench.files.extracts import EXTRACT
 from gavebench.system.resources import free_memory
 
 STANDARD_INPUT = "-"
@@ -18,12 +19,16 @@ _TEXT_OVERHEAD, _BINARY_OVERHEAD = 20, 4  # bytes of memory that parsing takes f
 
 
 def split_source(source: str) -> tuple[str, list[str]]:
-    """FILE:A:B as the file and its choices. A name may hold colons too, so the longest that exists counts."""
+    """FILE:A:B as the file and its choices. A name may hold colons too, so the longest that exists counts.
+
+    If the file is absent and its extract is there, as in a run's folder, that takes its place.
+    """
     parts = source.split(":")
-    for end in range(len(parts), 0, -1):
-        name = ":".join(parts[:end])
-        if name == STANDARD_INPUT or (os.path.exists(name) and not os.path.isdir(name)):  # noqa: PTH110, PTH112
-            return name, [part for part in parts[end:] if part]
+    for suffix in ("", EXTRACT):
+        for end in range(len(parts), 0, -1):
+            name = ":".join(parts[:end]) + suffix
+            if name == STANDARD_INPUT or (os.path.exists(name) and not os.path.isdir(name)):  # noqa: PTH110, PTH112
+                return name, [part for part in parts[end:] if part]
     return source, []
 
 

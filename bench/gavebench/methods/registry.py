@@ -33,7 +33,9 @@ class RegisteredMethod(Registered):
         """Which hooks a method has is read here, once, when it is registered."""
         made = definition.func if isinstance(definition, partial) else definition
         kind = made if isinstance(made, type) and issubclass(made, Method) else Method
-        has = {f"has_{hook}": getattr(kind, hook) is not getattr(Method, hook) for hook in _OPTIONAL_HOOKS}
+        has: dict[str, Any] = {}
+        for hook in _OPTIONAL_HOOKS:
+            has[f"has_{hook}"] = getattr(kind, hook) is not getattr(Method, hook)
         return cls(name, label, definition, is_built_in, kind, **has)
 
     def build(self, parameters: Mapping[str, Any]) -> Method:

@@ -1,11 +1,17 @@
-"""The release in which each built-in method last changed its steps. It is kept by hand.
+"""When our own numerical code last changed its results. This is kept by hand.
 
-Enter a method here whenever its IT, RES, counts or returned x change by more than rounding.
+Enter a method in `LAST_CHANGED` whenever its IT, RES, counts or returned x change by more than rounding. Raise the
+revisions whenever the screen or the judge changes, or a method does within one release.
 """
 
 import re
 
 from gavebench.version import __version__
+
+SWEEP_REVISION = 2
+# A rerun does an older sweep than these again, since its optimum says nothing of the points that it ruled out.
+LEAST_REVISION = 1
+LEAST_REVISION_FOR_USERS = 2  # where the method or the stopping test is a user's
 
 _FIRST_RELEASE = "1.0.0"
 LAST_CHANGED = {

@@ -18,12 +18,14 @@ from gavebench.files.sources import is_stream, split_source
 from gavebench.parameters.grids import combinations
 from gavebench.parameters.notation import settings_text
 from gavebench.planning.building import build_problem, digest_of, memory_to_solve, with_file_digest
+from gavebench.planning.fingerprints import fingerprint_of
 from gavebench.problems import Gave, find_family
 from gavebench.problems.families import Family
 from gavebench.store import ProblemSpec
 from gavebench.system.resources import require_memory
 from gavebench.usercode.identity import value_digest
 from gavebench.usercode.places import Places
+from gavebench.usercode.source_text import stated_defaults
 
 _TRIAL_SIZE = 100  # a built-in family is built at no more than this size, to check what is asked of it
 _CHEAP_TO_BUILD = 50e6  # bytes. A method's own check sees every size up to this
@@ -81,16 +83,19 @@ class Case:
 
     def _observed(self, spec: ProblemSpec) -> ProblemSpec:
         """A user's problem is known by its data, whatever code and files made that."""
-        digests, n, last_notice = [], 0, time.monotonic()
+        digests = []
+        facts: dict[str, object] = {}
+        last_notice = time.monotonic()
+        is_users = not find_family(spec.family or "").is_built_in
         for instance in range(spec.instances if spec.seeded else 1):
             problem = self._build(spec.instance(instance))
             digests.append((digest_of(problem), sp.issparse(problem.own_matrix)))  # the form decides the time
-            n = n or problem.n
+            if instance == 0:
+                facts = {"n": problem.n, "fingerprint": fingerprint_of(problem) if is_users else {}}
             if time.monotonic() - last_notice > _SILENT_SECONDS:
                 _LOG.warning("Building %s at size %s: instance %d.", spec.family, spec.size, instance + 1)
                 last_notice = time.monotonic()
-        is_built_in = find_family(spec.family or "").is_built_in
-        return spec.model_copy(update={"n": n, "digest": "" if is_built_in else value_digest(digests)})
+        return spec.model_copy(update=facts | {"digest": value_digest(digests) if is_users else ""})
 
     def _require_memory(self, spec: ProblemSpec) -> None:
         size, n = spec.size or 0, spec.n
@@ -160,7 +165,7 @@ def _of_family(table: TableConfig) -> list[ProblemSpec]:
         raise InputError("seed must be a whole number")
     if len(choices := combinations(axes)) > _MOST_CASES:
         raise InputError(f"the parameters make {len(choices):,} cases, and the limit is {_MOST_CASES:,}")
-    defaults = family.plain_defaults(given=axes)
+    defaults = stated_defaults(family, given=axes)
     if is_seeded and table.instances > 1 and "seed" not in axes:
         defaults["seed"] = 0
     return [ProblemSpec(family=family.name, parameters=each, defaults=defaults, seeded=is_seeded) for each in choices]

@@ -9,6 +9,8 @@ from typing import Any
 
 from gavebench.config.loading import ConfigFile
 from gavebench.config.schema import Config
+from gavebench.config.values import File
+from gavebench.files.extracts import EXTRACT
 from gavebench.files.sources import split_source
 from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import Places
@@ -27,19 +29,49 @@ def files_named(config: Config) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def problems_named(config: Config) -> list[dict[str, str]]:
+    """The `files` of each case that has any."""
+    found = []
+    for number in config.numbers:
+        for table in config.table(number).by_case.values():
+            if table.files and table.files not in found:
+                found.append(table.files)
+    return found
+
+
+def matrices_named(config: Config) -> list[str]:
+    """The files that are the values of methods' parameters."""
+    methods = [method for number in config.numbers for method in config.table(number).methods]
+    values = [value for method in methods for value in method.parameters.values()]
+    return list(dict.fromkeys(value.file for value in values if isinstance(value, File)))
+
+
 def with_relative_names(source: ConfigFile, plugins: Iterable[Plugin]) -> tuple[ConfigFile, Places]:
     """The same config with no path of this machine in it, and what its names now refer to."""
     base = source.path.parent
-    folders = [Path(split_source(str(base / name))[0]).parent for name in files_named(source.config)]
+    data = files_named(source.config.model_copy(update={"share": []}))
+    folders = [Path(split_source(str(base / name))[0]).parent for name in data]
     folders += [Path(plugin.path).parent for plugin in plugins]
     folders += [Path(), *(Path(entry) for entry in sys.path if not is_library_file(entry))]
+    # These come last, so that sharing a file gives no other file a new name.
+    folders += [(base / name).parent for name in source.config.share]
     places = Places.of(base, folders)
 
     def relative(name: str) -> str:
         file, choices = split_source(str(base / name))
-        return ":".join([places.name(Path(file)), *choices]) if Path(file).is_file() else name
+        if not Path(file).is_file():
+            return name
+        if not str(base / name).startswith(file):
+            file = file.removesuffix(EXTRACT)
+        return ":".join([places.name(Path(file)), *choices])
 
-    return replace(source, config=_renamed(source.config, relative)), places
+    config = _renamed(source.config, relative)
+    for position, name in enumerate(config.share):
+        if places.path(name).is_dir():
+            raise source.error(("share", position), f"{name} is a folder; list each file that may be sent")
+        if not places.path(name).is_file():
+            raise source.error(("share", position), f"there is no file {name}. Names are relative to the config")
+    return replace(source, config=config), places
 
 
 def _renamed(config: Config, rename: Callable[[str], str]) -> Config:
@@ -52,7 +84,7 @@ def _renamed(config: Config, rename: Callable[[str], str]) -> Config:
             return {name: visit(each, name) for name, each in value.items()}
         if isinstance(value, list):
             return [visit(each, key) for each in value]
-        if key == "file":
+        if key in ("file", "share"):
             return rename(value.replace("\\", "/"))
         if key == "value" and isinstance(value, str) and Path(value).is_absolute() and os.path.isfile(value):  # noqa: PTH113
             return _from_working_folder(value)

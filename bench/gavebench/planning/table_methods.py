@@ -21,6 +21,7 @@ from gavebench.store import Cell, MethodSpec
 from gavebench.usercode.identity import Digests
 from gavebench.usercode.origins import users_errors
 from gavebench.usercode.places import Places
+from gavebench.usercode.source_text import stated_defaults
 
 _PLACEHOLDER = 0.5  # for a formula's value, which is not known yet. It is in the range of every built-in parameter
 
@@ -74,7 +75,7 @@ def _method(at: Location, method: MethodConfig, table: TableConfig, places: Plac
         name=entry.name,
         label=method.label or entry.label,
         digest=digests.of(entry),
-        defaults=entry.plain_defaults(given) | ({"memory": Anderson.memory} if entry.accelerated else {}),
+        defaults=stated_defaults(entry, given) | ({"memory": Anderson.memory} if entry.accelerated else {}),
         math=method.math or "",
         may_fail=method.may_fail,
         iterates_on_x=not entry.has_coordinates,

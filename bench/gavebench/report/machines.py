@@ -3,6 +3,7 @@
 from gavebench.parameters.notation import count
 from gavebench.results.accuracy import Yardstick
 from gavebench.store import Machine, RunInfo
+from gavebench.store.info import Software
 
 
 def machine_text(machine: Machine) -> str:
@@ -43,6 +44,11 @@ def yardstick_text(yardstick: Yardstick | None) -> str:
     )
 
 
+def _software_text(software: Software) -> str:
+    libraries = [f"{name} {version}" for name, version in software.libraries.items()]
+    return ", ".join([f"gavebench {software.version}", *libraries])
+
+
 def machine_facts(info: RunInfo) -> dict[str, str]:
     machine, code = info.machine, info.code
     return {
@@ -56,6 +62,7 @@ def machine_facts(info: RunInfo) -> dict[str, str]:
         "System": system_text(machine),
         "Python": machine.python,
         "Libraries": ", ".join(f"{name} {version}" for name, version in machine.libraries.items()),
+        "Some sweeps are from": "; ".join(map(_software_text, info.earlier_software)),
         "BLAS": "; ".join(machine.blas),
         "Timing threads": ", ".join(map(str, sorted({cell.threads for cell in info.cells} - {0}))),
         "Load at each start": ", ".join(str(start.load) for start in info.starts if start.load is not None),

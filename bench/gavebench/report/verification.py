@@ -19,6 +19,9 @@ from gavebench.store.info import Original
 _OBSTACLES = {
     Obstacle.NEEDS_CODE: "it needs the author's code, which runs only with --run-code",
     Obstacle.CODE_NOT_KEPT: "it needs the author's code, which the folder lacks or which cannot be loaded",
+    Obstacle.FILES_NOT_SHARED: "it gives another result here, and may need {}, which the folder lacks",
+    Obstacle.COMPUTED_VALUES: "it gives another result here, and its script computes {} anew",
+    Obstacle.OUTSIDE: "it gives another result here, and depends on the author's environment or on another program",
     Obstacle.NOT_RUN: "the run has no result for it",
     Obstacle.NO_PARAMETERS: "its parameters are not printed, and only a sweep finds them",
     Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",

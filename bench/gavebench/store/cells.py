@@ -35,6 +35,8 @@ class ProblemSpec(Model):
     seeded: bool = True
     index: int = Field(default=0, exclude=True)
     """Which instance this is."""
+    fingerprint: dict[str, float] = Field(default={}, exclude=True)
+    """Of the first instance of a user's family, as the planning built it."""
     paths: dict[str, str] = Field(default={}, exclude=True)
     """Where `files` are. Never stored: results name no path of the machine."""
 
@@ -194,7 +196,6 @@ class Cell(Model):
         return {
             "the problem": self.problem.identity,
             "the method": (self.method.name, self.method.digest),
-            "gavebench's own code": self.code_digest,
             "a formula": self.formulas,
             "a parameter's file": self.matrix_digests,
             "the start": self.start,

@@ -1,4 +1,4 @@
-"""A run's folder: read it, write to it safely, and remove what gavebench put there."""
+"""A run's folder: read its records, and write them safely."""
 
 import hashlib
 import json
@@ -16,14 +16,13 @@ from gavebench.errors import InputError
 from gavebench.store.info import FORMAT, RunInfo
 from gavebench.store.locking import LOCK, locked
 from gavebench.store.migration import upgrade_info, upgrade_record, with_units
-from gavebench.store.outputs import INPUTS, WRITTEN, named_like_outputs, remove_outputs
+from gavebench.store.outputs import INPUTS, SUBFOLDERS, is_output_name, names_in, written_outputs
 from gavebench.store.records import Measured, Point, Reads, Record, Records
-from gavebench.system.digests import sha256_of
-from gavebench.system.saving import cannot_write, once_free, rename, replace_file, require_writable
+from gavebench.system.ownership import OwnFiles, in_the_way
 
-INFO, RECORDS = "run.json", "records.jsonl"
-DISCARDED, SUPERSEDED = "discarded", "superseded"  # the work last set aside by --fresh, and by a change
-_PENDING = ".gavebench-records-*.jsonl"
+INFO = "run.json"
+RECORDS = "records.jsonl"
+_PENDING = re.compile(r"\.gavebench-records-[0-9a-f]{16}\.jsonl")
 _ANY_FORMAT: TypeAdapter[Record] = TypeAdapter(Annotated[Record, BeforeValidator(upgrade_record)])
 
 
@@ -38,120 +37,123 @@ def open_run(folder: Path) -> Run:
     return Run(info, Records(with_units(list(_read_records(_records_file(folder))), info.cells)))
 
 
+def holds_run(folder: Path) -> bool:
+    """Some other program's run.json is bad input, since it is not ours to touch."""
+    if not os.path.lexists(folder / INFO):
+        return False
+    _read_json(folder / INFO)
+    return True
+
+
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
     """Hold the folder for this process alone."""
-    # A disk may ignore letter case.
-    if folder.resolve().as_posix().lower().endswith("/results/reference") and (folder / INFO).exists():
-        raise InputError(f"{folder} is the reference run, which is never changed or removed; choose another folder")
+    require_room_for_run(folder)
     with locked(folder):
-        if (folder / INFO).exists():
-            _read_json(folder / INFO)  # some other program's run.json is not ours to touch
+        if holds_run(folder):
             _finish_replacing(folder)
-        elif strays := [*named_like_outputs(folder), *(path.name for path in folder.glob(RECORDS))]:
-            raise InputError(f"{folder} holds {strays[0]} but no {INFO}, so it is left alone; choose another folder")
+            OwnFiles(folder).remove_leftovers([*SUBFOLDERS, ""])
         yield
 
 
+def require_room_for_run(folder: Path) -> None:
+    """Refuse, before any work, a folder that a run could not write to without harm."""
+    # A disk may ignore letter case.
+    if folder.resolve().as_posix().lower().endswith("/results/reference") and (folder / INFO).exists():
+        raise InputError(f"{folder} is the reference run, which is never changed or removed; choose another folder")
+    require_no_way_out(folder)
+    if not holds_run(folder):
+        require_no_strays(folder)
+
+
+def require_no_way_out(folder: Path) -> None:
+    """Refuse a folder in which a path that a run writes to is a link that leads out of it."""
+    own = OwnFiles(folder)
+    subfolders = [f"{name}/" for name in (*SUBFOLDERS, INPUTS)]
+    outputs = [name for name in names_in(folder) if is_output_name(name)]
+    own.require_inside([INFO, RECORDS, LOCK, *subfolders, *outputs, *written_outputs(own)])
+
+
+def require_no_strays(folder: Path) -> None:
+    """Refuse to begin a run where a file of the user's has a name that a run may need."""
+    own = OwnFiles(folder)
+    for name in names_in(folder):
+        if name == RECORDS or (is_output_name(name.lower()) and not own.is_ours(name)):
+            raise in_the_way(folder / name)
+
+
 def save_info(folder: Path, info: RunInfo) -> None:
-    replace_file(folder / INFO, _as_json(info))
+    OwnFiles(folder).replace_records(INFO, _as_json(info))
 
 
 def save_run(folder: Path, run: Run) -> None:
-    _replace_both(folder, _as_json(run.info), b"".join(map(_line, run.records.in_order)))
+    replace_run(folder, _as_json(run.info), b"".join(map(_line, run.records.in_order)))
 
 
-def set_aside(folder: Path, subfolder: str) -> tuple[int, int]:
-    """Copy the stored work, even a damaged one, to a run of its own. Returns how many cells and records it has."""
-    records, target = (folder / RECORDS).read_bytes() if (folder / RECORDS).exists() else b"", folder / subfolder
-    if records:
-        if (target / RECORDS).exists() and not (target / INFO).exists():
-            raise InputError(f"{target} holds {RECORDS} but no {INFO}, so it is left alone; move it away")
-        if (target / INFO).exists():
-            _read_json(target / INFO)
-            remove_outputs(target)
-        _replace_both(target, (folder / INFO).read_bytes(), records)
-    keys = re.findall(rb'"cell": ?("(?:[^"\\]|\\.)*")', records)
-    return len(set(keys)), len(keys)
-
-
-def _replace_both(folder: Path, info: bytes, records: bytes) -> None:
+def replace_run(folder: Path, info: bytes, records: bytes) -> None:
     """Wherever this stops, the folder holds the old run or the new one.
 
     The new records are first written under a name that only the new run.json leads to. So the one step that
     replaces run.json replaces the whole run.
     """
-    for name in (INFO, RECORDS):
-        require_writable(folder / name)
-    replace_file(_pending_file(folder, info), records)
-    replace_file(folder / INFO, info)
+    own = OwnFiles(folder)
+    own.require_writable([INFO, RECORDS])
+    own.replace_records(_pending_name(info), records)
+    own.replace_records(INFO, info)
     _finish_replacing(folder)
 
 
-def _pending_file(folder: Path, info: bytes) -> Path:
-    return folder / _PENDING.replace("*", hashlib.sha256(info).hexdigest()[:16])
+def remove_records(folder: Path) -> None:
+    own = OwnFiles(folder)
+    # run.json goes last: as long as it is there, the rest is known to be ours.
+    for name in [*_pending_names(folder), RECORDS, INFO]:
+        own.remove_records(name)
+
+
+def input_copies(own: OwnFiles) -> list[str]:
+    """The copies in `inputs` that are still as the folder's run made them, even if that run is damaged."""
+    with suppress(InputError, TypeError, KeyError, AttributeError):
+        inputs = _read_json(own.folder / INFO)["inputs"]
+        # Version 1.3 took originals for its copies if the study lay in that folder. It then had no copy of the config.
+        if inputs["config"] in inputs["files"]:
+            for name, digest in inputs["files"].items():
+                own.note(f"{INPUTS}/{name}", digest)
+    copies = [name for name in own.names if name.startswith(f"{INPUTS}/")]
+    own.give_up([name for name in copies if not own.is_ours(name)])
+    return [name for name in own.names if name in copies]
+
+
+def _pending_name(info: bytes) -> str:
+    return f".gavebench-records-{hashlib.sha256(info).hexdigest()[:16]}.jsonl"
+
+
+def _pending_names(folder: Path) -> list[str]:
+    return [path.name for path in folder.iterdir() if _PENDING.fullmatch(path.name)]
 
 
 def _records_file(folder: Path) -> Path:
-    pending = _pending_file(folder, (folder / INFO).read_bytes())
+    pending = folder / _pending_name((folder / INFO).read_bytes())
     return pending if pending.exists() else folder / RECORDS
 
 
 def _finish_replacing(folder: Path) -> None:
-    try:
-        if (current := _records_file(folder)).name != RECORDS:
-            rename(current, folder / RECORDS)
-        for abandoned in folder.glob(_PENDING):
-            abandoned.unlink()
-    except OSError as error:
-        raise cannot_write(folder / RECORDS, error) from None
-
-
-def own_inputs(folder: Path) -> list[str]:
-    """The copies that the folder's run has made, even if that run is damaged. One that was edited is the user's."""
-    with suppress(InputError, TypeError, KeyError, AttributeError):
-        inputs = _read_json(folder / INFO)["inputs"]
-        # Version 1.3 took originals for its copies if the study lay in that folder. It then had no copy of the config.
-        if inputs["config"] in inputs["files"]:
-            return [name for name, digest in inputs["files"].items() if sha256_of(folder / INPUTS / name) == digest]
-    return []
-
-
-def remove_inputs(folder: Path, names: list[str]) -> None:
-    top = (folder / INPUTS).resolve()
-    for path in (top / name for name in names):
-        if path.resolve().is_relative_to(top) and not (folder / INPUTS).is_symlink():
-            path.unlink(missing_ok=True)
-            with suppress(OSError):  # it holds other files
-                for parent in (parent for parent in path.parents if parent.is_relative_to(top)):
-                    parent.rmdir()
-
-
-def remove_run(folder: Path) -> None:
-    """Every other file stays."""
-    with held(folder):
-        for own in (folder / DISCARDED, folder / SUPERSEDED, folder):
-            if (own / INFO).exists():
-                _read_json(own / INFO)
-                remove_outputs(own)
-                remove_inputs(own, own_inputs(own))
-                # run.json goes last: as long as it is there, the rest is known to be ours.
-                for path in [*own.glob(_PENDING), own / WRITTEN, own / RECORDS, own / INFO]:
-                    path.unlink(missing_ok=True)
-                with suppress(OSError):
-                    own.rmdir()
-    (folder / LOCK).unlink(missing_ok=True)
+    own = OwnFiles(folder)
+    current = _records_file(folder).name
+    if current != RECORDS:
+        own.rename_records(current, RECORDS)
+    for abandoned in _pending_names(folder):
+        own.remove_records(abandoned)
 
 
 class Journal:
-    """Appends to records.jsonl, and keeps `records` up to date."""
+    """Appends to the records.jsonl that `save_run` has just written, and keeps `records` up to date."""
 
     def __init__(self, folder: Path, records: Records) -> None:
-        self.records, self._path = records, folder / RECORDS
-        self._is_tail_repaired = False
+        self.records = records
+        self._own = OwnFiles(folder)
 
     def add(self, record: Record) -> None:
-        if isinstance(record, Reads) and self.records.reads[record.cell] >= set(record.files.items()):
+        if isinstance(record, Reads) and self.records.has_seen(record):
             return
         if isinstance(record, Measured) and record in self.records.measured[record.cell].values():
             return
@@ -159,22 +161,11 @@ class Journal:
             home = os.path.expanduser("~")  # noqa: PTH111  (Path.home raises if there is none)
             message = without_home(without_home(message, os.path.realpath(home)), home)
             record = record.model_copy(update={"message": message})
-        line = _line(record)
+        is_cheap = isinstance(record, Point)  # points are many, and quickly computed again
         try:
-            with once_free(lambda: self._path.open("ab+")) as stream:
-                if not self._is_tail_repaired:
-                    stream.seek(0)
-                    whole, tail = _split_tail(stream.read())
-                    stream.truncate(len(whole))
-                    if _is_whole(tail):
-                        line = tail + b"\n" + line
-                    self._is_tail_repaired = True
-                stream.write(line)
-                if not isinstance(record, Point):  # points are many, and cheap to compute again
-                    stream.flush()
-                    os.fsync(stream.fileno())
-        except OSError as error:
-            raise cannot_write(self._path, error, ". Finished work is kept: run again to go on") from None
+            self._own.append_to_records(RECORDS, _line(record), durably=not is_cheap)
+        except InputError as error:
+            raise InputError(f"{error}. Finished work is kept: run again to go on") from None
         self.records.add(record)
 
 

@@ -4,6 +4,7 @@ from itertools import count
 
 from gavebench.config.schema import Config, Presentation
 from gavebench.config.values import Model
+from gavebench.methods.revisions import SWEEP_REVISION
 from gavebench.store.cells import Cell
 from gavebench.store.machine import Machine
 from gavebench.version import __version__
@@ -15,11 +16,16 @@ class Code(Model):
     version: str = ""
     commit: str = ""
     digest: str = ""
-    """Of the numerical code that all cells share."""
+    """Of the code that may decide a result or a time."""
 
     @property
     def is_this_release(self) -> bool:
         return self.version == __version__
+
+
+class Software(Model):
+    version: str
+    libraries: dict[str, str]
 
 
 class Launch(Model):
@@ -44,6 +50,8 @@ class Inputs(Model):
     files: dict[str, str] = {}
     """The SHA-256 digest of each."""
     not_copied: dict[str, str] = {}
+    computed: dict[str, list[str]] = {}
+    """By the key of a cell: the values that its script's statements compute. The folder does not have them."""
 
 
 class Original(Model):
@@ -64,6 +72,8 @@ class RunInfo(Model):
     """The keys of the cells that an earlier command asked for, and the latest did not."""
     shelved: list[Cell] = []
     """Cells that have left the config. Their work is kept in case they come back."""
+    unconfirmed: list[str] = []
+    """The keys of the shelved cells that have not been solved again since the software or the machine changed."""
     notes: list[str] = []
     """For the verdict, as on published values that were not used."""
     printed_rows: int = 0
@@ -77,6 +87,9 @@ class RunInfo(Model):
     """Whether only whole rounds count. Before format 5 all samples did."""
     machine: Machine
     code: Code
+    sweep_revision: int = SWEEP_REVISION
+    earlier_software: list[Software] = []
+    """The other releases and libraries that have made sweeps of this run. `code` and `machine` made its times."""
     starts: list[Launch]
     looks: dict[str, int] = {}
     """For each label, the number of its colour, marker and line. A rerun keeps them."""

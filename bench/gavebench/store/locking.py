@@ -12,10 +12,10 @@ from pathlib import Path
 import psutil
 from filelock import FileLock, Timeout
 
-from gavebench.errors import InputError
-from gavebench.system.saving import cannot_write
+from gavebench.errors import InputError, cannot_write
 
-LOCK, _HOLDER = ".gavebench.lock", ".gavebench.holder"
+LOCK = ".gavebench.lock"
+_HOLDER = ".gavebench.holder"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
@@ -43,6 +43,11 @@ def locked(folder: Path) -> Iterator[None]:
         with suppress(OSError):
             note.unlink()
         lock.release()
+
+
+def remove_lock(folder: Path) -> None:
+    """Call this once the folder holds no run."""
+    (folder / LOCK).unlink(missing_ok=True)
 
 
 def _acquire(lock: FileLock) -> bool:

@@ -80,8 +80,14 @@ def _is_same_blas(ours: set[str], theirs: set[str]) -> bool:
     return ours <= theirs or theirs <= ours
 
 
+def _is_same_libraries(ours: dict[str, str], theirs: dict[str, str]) -> bool:
+    """An earlier release noted fewer of them."""
+    return all(theirs.get(name, version) == version for name, version in ours.items())
+
+
 _AGREES: dict[str, Callable[[Any, Any], bool]] = {
     "memory": _is_same_memory,
     "system": _is_same_system,
     "BLAS": _is_same_blas,
+    "libraries": _is_same_libraries,
 }

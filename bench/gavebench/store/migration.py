@@ -23,12 +23,12 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
             table["figures"] = info["config"]["figures"]
     if info["format"] == 4:
         is_from_verify = any("were not swept here" in note for note in info.get("notes", []))
-        info = info | {"format": 5, "is_from_verify": is_from_verify, "has_rounds": False}
+        info = info | {"format": 5, "is_from_verify": is_from_verify, "has_rounds": False, "sweep_revision": 0}
         info["machine"]["host"] = info["machine"].pop("id", "")
         for problem in (cell["problem"] for cell in info["cells"]):
             problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
     if info["format"] == 5:
-        info = info | {"format": 6}
+        info = {"sweep_revision": 1} | info | {"format": 6}
     return info
 
 

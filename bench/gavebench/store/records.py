@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from enum import StrEnum
 from itertools import count, takewhile
 from statistics import fmean
 from typing import Annotated, Any, Literal, TypeAlias
@@ -193,13 +194,23 @@ class Measured(Model):
     message: str = ""
 
 
+class Outside(StrEnum):
+    """What users' code may depend on, and where a change cannot be seen."""
+
+    ENVIRONMENT = "environment"
+    PROCESS = "process"
+
+
 class Reads(Model):
     """The files that users' code had read when it worked on the cell, each with a digest."""
 
     kind: Literal["reads"] = "reads"
     cell: str
     files: dict[str, str]
+    modules: list[str] = []
+    """Those of the files that Python has run as source code."""
     uses_working_folder: bool = False
+    outside: list[Outside] = []
 
 
 class CheckedCondition(Model):
@@ -237,6 +248,8 @@ class Records:
         self.trials: dict[str, dict[tuple[Key, int], dict[int, Solution]]] = defaultdict(dict)
         self.measured: dict[str, dict[tuple[Key, int], Measured]] = defaultdict(dict)
         self.reads: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        self.outside: dict[str, set[Outside]] = defaultdict(set)
+        self.modules: dict[str, set[str]] = defaultdict(set)
         self.conditions: dict[str, dict[Key, Conditions]] = defaultdict(dict)
         self.next_round = 0
         for record in records:
@@ -267,8 +280,21 @@ class Records:
                 self.measured[record.cell][key_of(record.parameters), record.instance] = record
             case Reads():
                 self.reads[record.cell].update(record.files.items())
+                self.modules[record.cell].update(record.modules)
+                self.outside[record.cell].update(record.outside)
             case Conditions():
                 self.conditions[record.cell][key_of(record.parameters)] = record
+
+    def starts_with(self, earlier: "Records") -> bool:
+        return self.in_order[: len(earlier.in_order)] == earlier.in_order
+
+    def has_seen(self, reads: Reads) -> bool:
+        """Whether earlier records say all that this one does."""
+        return (
+            self.reads[reads.cell].issuperset(reads.files.items())
+            and self.modules[reads.cell].issuperset(reads.modules)
+            and self.outside[reads.cell].issuperset(reads.outside)
+        )
 
     def solutions_at(self, cell: Cell, parameters: Parameters) -> list[Solution]:
         """One for each instance that has been solved."""

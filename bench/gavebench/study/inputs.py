@@ -1,37 +1,37 @@
-"""Copy what a study was made from into the run's folder `inputs`. That folder is sent to others."""
+"""What travels with a run's folder: the config, the user's source code, and the data that the config names.
 
-import hashlib
+Nothing else does. docs/runs.md has this list for users, and must stay true of this file.
+"""
+
 import os
-import posixpath
-import stat
 import sys
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
+from typing import Any
 
 import yaml
 
-from gavebench.config.schema import Selection
-from gavebench.config.values import listed
+from gavebench.config.published import read_published
+from gavebench.config.schema import Config, Selection
+from gavebench.errors import InputError
+from gavebench.files.extracts import EXTRACT, extract_of, variable_name
+from gavebench.files.formats import is_one_plain_array
+from gavebench.files.reading import read_matrix, read_parts
 from gavebench.files.sources import split_source
-from gavebench.planning.file_names import files_named
-from gavebench.planning.matching import published_file
-from gavebench.store import Run
-from gavebench.store.info import Inputs, RunInfo
-from gavebench.store.outputs import INPUTS, as_last_written
+from gavebench.planning.file_names import matrices_named, problems_named
+from gavebench.store import Cell, Run
+from gavebench.store.info import RunInfo
 from gavebench.store.records import Reads
 from gavebench.system.digests import file_digest, sha256_of
-from gavebench.system.saving import write_file
-from gavebench.usercode.origins import is_code_file
+from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import ELSEWHERE, Places
 from gavebench.usercode.plugins import Plugin, modules_imported, plugin_of
 from gavebench.usercode.reads import METHOD
 from gavebench.usercode.shipping import entries_named
-from gavebench.usercode.source_text import PluginWriter
+from gavebench.usercode.source_text import Definitions, Fate, PluginWriter
 
 MOST_BYTES = 100_000_000  # of a file that is copied
-_DEFINITIONS, _HIDDEN = "gavebench_definitions.py", "it is hidden"
 
 
 @dataclass(frozen=True)
@@ -44,147 +44,151 @@ class Origin:
     is_copied: bool = True
 
 
-class _Copies:
+class Copies:
     """What is to be copied and what is not, each by its name from the config's folder."""
 
-    def __init__(self, run: Run, origin: Origin) -> None:
-        self.contents: dict[str, bytes | Path] = {}
+    def __init__(self, info: RunInfo, origin: Origin) -> None:
+        self._places = origin.places
+        self.config = origin.config_name.lstrip(".")
+        self.contents = {self.config: config_text(info).encode()}
+        self.plugins: list[str] = []
         self.left_out: dict[str, str] = {}
         """With a digest."""
-        self.causes: dict[str, list[str]] = defaultdict(list)
-        self._origin, self._places = origin, origin.places
-        self.config = origin.config_name.lstrip(".")
-        self.contents[self.config] = config_text(run.info).encode()
-        self._add_named_files(run.info)
-        self.plugins = self._add_code(run.info)
-        self._add_files_read(run)
+        self.too_large: list[str] = []
+        self.unshared: dict[str, list[Cell]] = defaultdict(list)
+        """The files that code has read and that `share` does not list, each with the cells that may need it."""
+        self.changed: list[str] = []
+        """The modules that were edited after they were run."""
+        self.fates: dict[str, list[Fate]] = defaultdict(list)
+        """By the key of a cell: what a referee gets of the things that a script has registered for it."""
+        self.uses_working_folder = False
 
-    def _add_named_files(self, info: RunInfo) -> None:
-        for name in files_named(info.config):
-            file, choices = split_source(str(self._places.path(name)))
-            if Path(file).is_file():
-                self._add(name.removesuffix("".join(f":{choice}" for choice in choices)), Path(file))
-        # They may come with gavebench, or be a table of the run that this one replaces.
-        if (about := info.config.published) and about.file not in self.contents | self.left_out:
-            values = as_last_written(published_file(about, self._places))
-            if values.is_file():
-                self._add(about.file, values)
+        self._add_arrays(info.config)
+        self._add_published(info.config)
+        for name in info.config.share:
+            self._add_file(name, self._places.path(name))
+        for plugin in origin.plugins:
+            self._add_plugin(self._places.name(Path(plugin.path)), plugin.source)
+        self._add_definitions(info.cells)
 
-    def _add_code(self, info: RunInfo) -> list[str]:
-        """Returns the plugins. What a script or a notebook has defined becomes one."""
-        plugins = {self._places.name(Path(plugin.path)): plugin.text for plugin in self._origin.plugins}
-        if defined := [(position, entry) for position, entry in entries_named(info.cells) if not plugin_of(entry)]:
-            writer = PluginWriter()
-            for position, entry in defined:
-                writer.register(position, entry)
-            plugins[_DEFINITIONS] = writer.text
-            for module in modules_imported(writer.text, Path.cwd()):
-                self._add(self._places.name(Path(module.path)), module.text.encode())
-            self.causes[f"the source for {_DEFINITIONS} could not be had"] += writer.missing
-        for name, text in plugins.items():
-            self._add(name, text.encode())
-        return [name for name in plugins if name in self.contents]
+    def add_reads(self, run: Run) -> None:
+        """Add the modules that the workers have run, and note the other files that they have read."""
+        cells = {cell.key: cell for cell in run.info.cells}
+        records = [each for each in run.records.in_order if isinstance(each, Reads) and each.cell in cells]
+        modules = {name for record in records for name in record.modules}
+        for record in records:
+            self.uses_working_folder |= record.uses_working_folder
+            for name, digest in record.files.items():
+                if name.startswith(METHOD) or name in self.contents or name in self.too_large:
+                    continue
+                path = self._places.path(name)
+                if name not in modules or name.startswith(f"{ELSEWHERE}/"):
+                    self._note_unshared(name, digest, [cells[record.cell]])
+                elif path.is_file() and file_digest(path) == digest:
+                    self._add_file(name, path)
+                elif name not in self.left_out:
+                    self.left_out[name] = digest
+                    self.changed.append(name)
 
-    def _add_files_read(self, run: Run) -> None:
-        cells = run.info.cells
-        values = {value for cell in cells for value in cell.problem.parameters.values()}
-        values |= {value for cell in cells for given in cell.parameters.values() for value in listed(given)}
-        named = {self._places.name(Path(value)) for value in values if isinstance(value, str)}
-        for name, digest in sorted({pair for cell in cells for pair in run.records.reads[cell.key]}):
-            if name.startswith(METHOD) or name in self.contents or name in self.left_out:
-                continue
+    def _add_arrays(self, config: Config) -> None:
+        """A file that is one matrix or one vector is copied. Of any other, the arrays that we read are."""
+        by_file: dict[str, dict[str, Any]] = defaultdict(dict)
+        for source, array in self._arrays(config):
+            _, choices = split_source(str(self._places.path(source)))
+            name = source.removesuffix("".join(f":{choice}" for choice in choices))
+            by_file[name][variable_name(choices, is_vector=array.ndim == 1)] = array
+        for name, variables in by_file.items():
             path = self._places.path(name)
-            if name.startswith(f"{ELSEWHERE}/") or not (name in named or is_code_file(name) or self._is_data(path)):
-                cause = _HIDDEN if _is_hidden(Path(name), path) else "it lies outside the study's folders, or is a link"
-                self._leave_out(name, digest, cause)
-            elif not path.is_file() or file_digest(path) != digest:
-                self._leave_out(name, digest, "it has changed since it was read")
+            if path.is_file() and is_one_plain_array(path):
+                self._add_file(name, path)
+                continue
+            extract = extract_of(variables)
+            if len(extract) <= MOST_BYTES:
+                self.contents[name + EXTRACT] = extract
             else:
-                self._add(name, path)
+                self._note_too_large(name, path)
 
-    def _is_data(self, path: Path) -> bool:
-        """Whether it lies under the working folder, the config's or a plugin's. A link counts by where it leads."""
-        path, home = path.resolve(), Path.home().resolve()
-        folders = [Path(), self._places.base, *(Path(plugin.path).parent for plugin in self._origin.plugins)]
-        for folder in map(Path.resolve, folders):
-            is_private = folder == folder.parent or (home.is_relative_to(folder) and path.is_relative_to(home))
-            if path.is_relative_to(folder) and not is_private and not _is_hidden(path.relative_to(folder), path):
-                return True
-        return False
+    def _arrays(self, config: Config) -> list[tuple[str, Any]]:
+        """Each array that the config names. One that cannot be read is of a table that the flags left out."""
+        arrays = []
+        for files in problems_named(config):
+            try:
+                parts = read_parts({role: str(self._places.path(name)) for role, name in files.items()})
+            except InputError:
+                continue
+            arrays += [(files[role], array) for role, array in parts.items()]
+        for name in matrices_named(config):
+            try:
+                arrays.append((name, read_matrix(self._places.path(name))))
+            except InputError:
+                continue
+        return arrays
 
-    def _add(self, name: str, content: bytes | Path) -> None:
-        if _is_hidden(Path(name), self._places.path(name)):
-            cause = _HIDDEN
-        elif isinstance(content, Path) and content.stat().st_size > MOST_BYTES:
-            cause = f"it has over {MOST_BYTES // 10**6} MB"
-        else:
-            self.contents[name] = content
+    def _add_published(self, config: Config) -> None:
+        if config.published is None:
             return
-        self._leave_out(name, sha256_of(self._places.path(name)) or "", cause)
+        path = self._places.path(config.published.file)
+        try:
+            read_published(path)
+        except InputError:  # as when `verify --out` times a run that has no copy of them
+            return
+        self._add_file(config.published.file, path)
 
-    def _leave_out(self, name: str, digest: str, cause: str) -> None:
+    def _add_definitions(self, cells: list[Cell]) -> None:
+        """What a script or a notebook has registered becomes a plugin."""
+        writer = PluginWriter()
+        fates: dict[tuple[int, str], Fate] = {}
+        for cell in cells:
+            for position, entry in entries_named([cell]):
+                if plugin_of(entry):
+                    continue
+                if (position, entry.name) not in fates:
+                    fates[position, entry.name] = writer.add(entry)
+                self.fates[cell.key].append(fates[position, entry.name])
+        defined = [cell for cell in cells if cell.key in self.fates]
+        for number, definitions in enumerate(writer.plugins, 1):
+            name = "gavebench_definitions.py" if number == 1 else f"gavebench_definitions_{number}.py"
+            self._add_plugin(name, definitions.text.encode())
+            self._add_modules_of(definitions)
+            self._note_files_of(definitions, defined)
+
+    def _add_modules_of(self, definitions: Definitions) -> None:
+        """The workers were sent these by value, so they have not read them."""
+        for folder in [entry for entry in sys.path if not is_library_file(entry)]:
+            for module in modules_imported(definitions.text, Path(folder).absolute()):
+                if getattr(sys.modules.get(module.name), "__file__", None) == module.path:
+                    self._add_file(self._places.name(Path(module.path)), Path(module.path))
+
+    def _note_files_of(self, definitions: Definitions, cells: list[Cell]) -> None:
+        """The script read these before the study began, when nothing was observed."""
+        for word in sorted(definitions.words):
+            if os.path.isfile(word):  # noqa: PTH113  (Path.is_file raises for a long text)
+                self.uses_working_folder = True
+                name = self._places.name(Path(word))
+                if name not in self.contents:
+                    self._note_unshared(name, file_digest(Path(word)), cells)
+
+    def _add_plugin(self, name: str, source: bytes) -> None:
+        self.contents[name] = source
+        self.plugins.append(name)
+
+    def _add_file(self, name: str, path: Path) -> None:
+        if not path.is_file():
+            return
+        if path.stat().st_size > MOST_BYTES:
+            self._note_too_large(name, path)
+        else:
+            self.contents[name] = path.read_bytes()
+            self.left_out.pop(name, None)
+            self.unshared.pop(name, None)
+
+    def _note_too_large(self, name: str, path: Path) -> None:
+        self.left_out[name] = sha256_of(path) or ""
+        self.too_large.append(name)
+
+    def _note_unshared(self, name: str, digest: str, cells: list[Cell]) -> None:
         self.left_out[name] = digest
-        self.causes[cause].append(name)
-
-
-def _is_hidden(name: Path, path: Path) -> bool:
-    """Whether the file is, or a folder in its name. Windows and macOS also have a flag for that."""
-    parts = [part for part in name.parts if part != ".."]
-    for each in [path, *path.parents][: len(parts)]:
-        facts = each.stat() if each.exists() and each != each.parent else None
-        is_flagged_on_windows = getattr(facts, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
-        if is_flagged_on_windows or getattr(facts, "st_flags", 0) & stat.UF_HIDDEN:
-            return True
-    return any(part.startswith(".") for part in parts)
-
-
-def copy_inputs(run: Run, origin: Origin, folder: Path, own: list[str]) -> tuple[Inputs, list[str], list[str]]:
-    """`own` names the copies that an earlier run has made. Also returns those that are now needless, and notices."""
-    copies, places, top = _Copies(run, origin), origin.places, folder / INPUTS
-    originals = {places.path(name).resolve() for name in [origin.config_name, *copies.contents, *copies.left_out]}
-    own = [name for name in own if (top / name).resolve() not in originals]
-
-    keys = {cell.key for cell in run.info.cells}
-    reads = [record for record in run.records.in_order if isinstance(record, Reads) and record.cell in keys]
-    working = places.name(Path()) if any(record.uses_working_folder for record in reads) else "."
-    # A name may lead up from the config's folder, so that folder is set as deep as they need.
-    names = [*copies.contents, *files_named(run.info.config), working]
-    depth = max(posixpath.normpath(name).split("/").count("..") for name in names)
-    subfolder = _free_subfolder(top, ["study/" * depth + name for name in copies.contents], own)
-
-    def inside(name: str) -> str:
-        return posixpath.normpath(subfolder + "study/" * depth + name)
-
-    files = {}
-    for name, content in copies.contents.items():
-        data = content.read_bytes() if isinstance(content, Path) else content
-        write_file(top / inside(name), data)
-        files[inside(name)] = hashlib.sha256(data).hexdigest()
-    modules = [name for name in copies.contents if is_code_file(name) and name not in copies.plugins]
-    on_path = [places.name(Path(entry)) for entry in sys.path]
-    folders = [name for name in on_path if any(posixpath.dirname(module).startswith(name) for module in modules)]
-    inputs = Inputs(
-        config=inside(copies.config),
-        plugins=list(map(inside, copies.plugins)),
-        working_folder=inside(working),
-        module_folders=list(dict.fromkeys(map(inside, folders))),
-        files=files,
-        not_copied={inside(name): digest for name, digest in copies.left_out.items()},
-    )
-    notices = [f"Copied into {top}: {', '.join(files)}."]
-    notices += [f"Not copied, since {cause}: {', '.join(names)}." for cause, names in copies.causes.items() if names]
-    return inputs, [name for name in own if name not in files], notices
-
-
-def _free_subfolder(top: Path, names: list[str], own: list[str]) -> str:
-    """None, unless a copy would then take the place of a file that is not ours."""
-
-    def is_taken(name: str) -> bool:
-        is_below_a_file = any((top / parent).is_file() for parent in Path(name).parents[:-1])
-        return is_below_a_file or (name not in own and os.path.lexists(top / name))
-
-    subfolders = (f"copies-{number}/" if number else "" for number in count())
-    return next(each for each in subfolders if not any(is_taken(posixpath.normpath(each + name)) for name in names))
+        self.unshared[name] += [cell for cell in cells if cell not in self.unshared[name]]
 
 
 def config_text(info: RunInfo) -> str:
@@ -201,7 +205,8 @@ def config_text(info: RunInfo) -> str:
             del part["methods"]
         parts.append(Selection.model_validate(part))
     is_whole = len(parts) == len(config.tables) and not any(part.sizes or part.methods for part in parts)
-    data = config.model_dump(mode="json", exclude_defaults=True, exclude={"only"}, warnings=False)
+    # The defaults are spelt out, since a later release may have others.
+    data = config.model_dump(mode="json", exclude_none=True, exclude={"only"}, warnings=False)
     if not is_whole:
         data["only"] = [part.model_dump(exclude_unset=True) for part in parts]
     return yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

@@ -6,7 +6,7 @@ from typing import Protocol
 class Display(Protocol):
     def say(self, notice: str) -> None: ...
 
-    def progress(self, text: str, share_done: float) -> None: ...
+    def progress(self, text: str, share_done: float, advice: str = "") -> None: ...
 
 
 class Progress:
@@ -17,6 +17,8 @@ class Progress:
         self._left: dict[object, float] = {}
         self._total = self._done = 0.0
         self._said: set[str] = set()
+        self.advice = ""
+        """How the present work could be done sooner. The display adds it if that work will take long."""
 
     def expect(self, piece: object, cost: float) -> None:
         self._total += cost
@@ -34,4 +36,4 @@ class Progress:
             self._display.say(notice)
 
     def announce(self, text: str) -> None:
-        self._display.progress(text, self._done / self._total if self._total else 0.0)
+        self._display.progress(text, self._done / self._total if self._total else 0.0, self.advice)

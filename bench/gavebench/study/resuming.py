@@ -4,27 +4,49 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from gavebench.config.schema import Selection
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
+from gavebench.methods.revisions import LEAST_REVISION, LEAST_REVISION_FOR_USERS, SWEEP_REVISION, may_solve_otherwise
 from gavebench.parameters.notation import count
 from gavebench.planning.plan import Plan, plan_for
+from gavebench.results import Results
+from gavebench.results.faults import faults_of
 from gavebench.store import Cell, Run, RunInfo, TableInfo
-from gavebench.store.info import looks_of
-from gavebench.store.records import Measured, Optimum, Point, Record, Records, Retime, Sample, Solution, key_of
+from gavebench.store.info import Software, looks_of
+from gavebench.store.records import (
+    Conditions,
+    Measured,
+    Optimum,
+    Point,
+    QuantityValues,
+    Record,
+    Records,
+    Retime,
+    Sample,
+    Solution,
+    Trial,
+    key_of,
+)
 
-_NUMERICAL_LIBRARIES = ("numpy", "scipy", "cvxopt", "numba")
+_OF_THE_TIMING = Solution | Sample | Trial | Retime
+_OF_THE_PROBLEM = QuantityValues | Conditions
 
 
 @dataclass
 class Joined:
     run: Run
-    changes: dict[str, list[Cell]]
+    changes: dict[str, list[Cell]] = field(default_factory=dict)
     """Sentences, each with the cells that go in place of its braces."""
     untimed: set[str] = field(default_factory=set)
     """The keys of the cells that have lost their times. They are timed again, whether or not they were asked for."""
+    unswept: set[str] = field(default_factory=set)
+    """The keys of the cells that are swept again, whether or not they were asked for."""
+    unconfirmed: set[str] = field(default_factory=set)
+    """The keys of the cells whose work is from other software or another machine. It is kept only if it repeats."""
+    was_finished: bool = False
+    """Whether the stored run did all that it was asked."""
 
     def notices(self) -> list[str]:
         def listing(cells: list[Cell]) -> str:
@@ -33,49 +55,109 @@ class Joined:
         return [text.replace("{}", listing(cells)) + "." for text, cells in self.changes.items() if cells]
 
 
-def join(stored: Run, plan: Plan, new: RunInfo, folder: Path) -> Joined:
-    old, worked = stored.info, {record.cell for record in stored.records.in_order}
-    earlier = {cell.key: cell for cell in [*old.shelved, *old.cells] if cell.key in worked}
-    if not earlier:
-        return Joined(Run(new, Records()), {})
-    if cause := _other_code(old, new):
-        advice = "Choose another --out, or add --fresh to set that work aside"
-        raise InputError(f"{folder} holds work from other numerical code ({cause}). {advice}")
+def join(stored: Run, plan: Plan, new: RunInfo) -> Joined:
+    """`new` describes the run as it would begin in an empty folder."""
+    old = stored.info
+    worked = {record.cell for record in stored.records.in_order}
+    with_work = [cell for cell in [*old.shelved, *old.cells] if cell.key in worked]
+    if not with_work:
+        return Joined(Run(new, Records()))
+    earlier = {cell.key: cell for cell in with_work if not _is_outdated(cell, old)}
+    outdated = worked - earlier.keys()
 
     cells, tables = _current_cells(plan, old, worked)
-    successors, current = _successors(earlier, cells), {cell.key for cell in cells}
+    current = {cell.key for cell in cells}
+    successors = _successors(earlier, cells)
     shelved = [cell for key, cell in earlier.items() if key not in successors and key not in current]
     changes = _changes(earlier, successors, cells)
     changes["No longer in the config, and so not in the tables: {}"] = [cell for cell in shelved if cell in old.cells]
+    changes[f"Version {old.code.version} swept in another way, so {{}} will be redone"] = [
+        cell for cell in cells if cell.key in outdated
+    ]
 
-    records = list(_inherited(stored.records.in_order, earlier, successors | {cell.key: cell for cell in shelved}))
-    starts, label = old.starts, new.machine.label or old.machine.label
-    if differences := old.machine.differences(new.machine):
-        text = f"The machine has changed ({', '.join(differences)}), so {{}} will be timed again. The sweeps are kept"
-        if "identity" in differences and label != new.machine.label:
-            text, label = text + ". The old machine's label is dropped; --label gives a new one", ""
+    heirs = successors | {cell.key: cell for cell in shelved}
+    records = list(_inherited(stored.records.in_order, earlier, heirs))
+    unconfirmed = {cell.key for key, cell in heirs.items() if key in old.unconfirmed}
+    starts = old.starts
+    label = new.machine.label or old.machine.label
+    if cause := _other_conditions(old, new):
+        text = f"{cause}, so {{}} will be timed again. A sweep is kept if its result repeats"
+        if "identity" in old.machine.differences(new.machine) and label != new.machine.label:
+            text += ". The old machine's label is dropped; --label gives a new one"
+            label = ""
         changes[text] = list(successors.values())
-        records, starts = [record for record in records if not isinstance(record, Solution | Sample | Retime)], []
-    # A `Retime` stays in the folder. So a table gets its times back even if this run is interrupted.
-    was_timed = {record.cell for record in stored.records.in_order if isinstance(record, Solution | Retime)}
+        records = [record for record in records if not isinstance(record, _OF_THE_TIMING)]
+        unconfirmed = {cell.key for cell in heirs.values()}
+        starts = []
+    if _is_other_code(old, new):
+        records = [record for record in records if not isinstance(record, _OF_THE_PROBLEM)]
+    inherited = _with_times_owed(records, stored.records, successors)
+
+    facts = {
+        "cells": cells,
+        "tables": tables,
+        "shelved": shelved,
+        "unconfirmed": sorted(unconfirmed - current),
+        "not_asked": sorted(current - {cell.key for cell in plan.cells}),
+        "inputs": old.inputs,
+        "machine": new.machine.model_copy(update={"label": label}),
+        "earlier_software": _earlier_software(old, new) if any(inherited.points.values()) else [],
+        "starts": starts + new.starts,
+        "looks": looks_of(cells, old.looks),
+    }
+    return Joined(
+        Run(new.model_copy(update=facts), inherited),
+        changes,
+        untimed={record.cell for record in inherited.in_order if isinstance(record, Retime)},
+        unconfirmed=unconfirmed & current,
+        was_finished=not faults_of(Results(stored)).not_run,
+    )
+
+
+def _is_outdated(cell: Cell, old: RunInfo) -> bool:
+    """Whether the screen, the judge or the cell's built-in method has changed since the stored run."""
+    least = LEAST_REVISION_FOR_USERS if cell.steps_use_user_code else LEAST_REVISION
+    if not least <= old.sweep_revision <= SWEEP_REVISION:
+        return True
+    return not cell.method.digest and may_solve_otherwise(cell.method.name, cell.stopping.test, old.code.version)
+
+
+def _is_other_code(old: RunInfo, new: RunInfo) -> bool:
+    return (old.code.version, old.code.digest) != (new.code.version, new.code.digest)
+
+
+def _other_conditions(old: RunInfo, new: RunInfo) -> str:
+    """What has changed that may change a time or the last bits of a result, as a clause. Empty if nothing has."""
+    differences = old.machine.differences(new.machine)
+    causes = []
+    if old.code.version != new.code.version:
+        causes.append(f"gavebench is {new.code.version} in place of {old.code.version}")
+    elif _is_other_code(old, new):
+        causes.append("gavebench's own code has changed")
+    if "libraries" in differences:
+        differences.remove("libraries")
+        for name, version in new.machine.libraries.items():
+            before = old.machine.libraries.get(name, version)
+            if before != version:
+                causes.append(f"{name} is {version} in place of {before}")
+    if differences:
+        causes.append(f"the machine has changed ({', '.join(differences)})")
+    clause = " and ".join(causes)
+    return "The" + clause.removeprefix("the") if clause.startswith("the ") else clause
+
+
+def _earlier_software(old: RunInfo, new: RunInfo) -> list[Software]:
+    used = [*old.earlier_software, Software(version=old.code.version, libraries=old.machine.libraries)]
+    present = Software(version=new.code.version, libraries=new.machine.libraries)
+    return [software for software in used if software != present]
+
+
+def _with_times_owed(records: list[Record], stored: Records, successors: dict[str, Cell]) -> Records:
+    """Add a `Retime` for each cell that has lost its times. So it gets them back even if this run is interrupted."""
+    was_timed = {record.cell for record in stored.in_order if isinstance(record, Solution | Retime)}
     has_record = {record.cell for record in records if isinstance(record, Solution | Retime)}
     lost = [cell.key for key, cell in successors.items() if key in was_timed and cell.key not in has_record]
-    inherited = Records([*records, *(Retime(cell=key) for key in lost)])
-    untimed = {record.cell for record in inherited.in_order if isinstance(record, Retime)}
-    machine = new.machine.model_copy(update={"label": label})
-    kept = {"cells": cells, "shelved": shelved, "tables": tables, "starts": starts + new.starts, "inputs": old.inputs}
-    now = {"machine": machine, "not_asked": sorted(current - {cell.key for cell in plan.cells})}
-    now["looks"] = looks_of(cells, old.looks)
-    return Joined(Run(new.model_copy(update=kept | now), inherited), changes, untimed)
-
-
-def _other_code(old: RunInfo, new: RunInfo) -> str | None:
-    if old.code.digest != new.code.digest:
-        return f"gavebench {old.code.version}, digest {old.code.digest}"
-    for name in _NUMERICAL_LIBRARIES:
-        if (version := old.machine.libraries.get(name)) != new.machine.libraries.get(name):
-            return f"{name} {version}"
-    return None
+    return Records([*records, *(Retime(cell=key) for key in lost)])
 
 
 def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cell], dict[int, TableInfo]]:

@@ -23,10 +23,11 @@ from gavebench.store.records import Record, Records
 from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
 from gavebench.study.resuming import Joined, join
+from gavebench.study.same_problems import require_same_problems
 from gavebench.study.scheduler import SweepStage
 from gavebench.study.solving_again import measure_rounding
 from gavebench.study.staleness import drop_stale_work
-from gavebench.study.storing import begin, end
+from gavebench.study.storing import Storage
 from gavebench.study.tasks import all_measures, missing_conditions, missing_quantities
 from gavebench.study.timing import TimingStage
 from gavebench.system.resources import free_memory, usable_cores
@@ -53,32 +54,39 @@ class Options(Model):
 def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Run:
     """Do whatever the plan asks that `folder`, which the caller holds, does not have yet."""
     info, progress = describe_plan(plan, options), Progress(display)
-    joined, before = Joined(Run(info, Records()), {}), None
+    joined, before = Joined(Run(info, Records())), None
     if (folder / stored.INFO).exists() and not options.fresh:
         before = stored.open_run(folder)
-        joined = join(before, plan, info, folder)
+        joined = join(before, plan, info)
         display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
-    code = gather(joined.run.info.cells, plan.plugins, plan.places)
+    code = gather(joined.run.info.cells, plan.plugins, plan.places, plan.config.share)
     origin = replace(origin_of(plan), is_copied=options.out is not None)
     with closing(workers_for(plan.cells, code, options)) as workers:
+        require_same_problems(plan.cells, workers)
         with closing(LocalWorkers(1, code, plan.config.timing.threads)) as timer:
             drop_stale_work(joined, plan.places, workers, timer, display)
         for notice in joined.notices():
             display.say(notice)
-        run = begin(joined.run, before, origin, folder, display)
+        storage = Storage(joined.run, origin, folder, display)
+        run = storage.begin(joined.run, before)
         journal = Journal(folder, run.records)
         run_here = partial(run_stage, workers=workers, announce=progress.announce)
         keys = {cell.key for cell in plan.cells}
-        asked = [cell for cell in run.info.cells if cell.key in keys or cell.key in joined.untimed]
-        timing = TimingStage(run, asked, journal, progress, retimed=keys if options.retime else ())
+        to_sweep = _with_keys(run.info.cells, keys | joined.unswept)
+        to_time = _with_keys(run.info.cells, keys | joined.unswept | joined.untimed)
+        timing = TimingStage(run, to_time, journal, progress, retimed=keys if options.retime else ())
         run_here(Stage(missing_quantities(run.info.cells, run.records), journal.add))
-        run_here(SweepStage(run, plan.cells, journal, progress))
+        run_here(SweepStage(run, to_sweep, journal, progress))
         run_here(Stage(all_measures(run.info.cells, run.records), journal.add))
         if plan.config.conditions:
-            run_here(Stage(missing_conditions(plan.cells, run.records), journal.add))
+            run_here(Stage(missing_conditions(to_time, run.records), journal.add))
     time_run(timing, code, plan.config.timing.threads, progress)
     judge_printed(run, journal.add, code, options, display)
-    return end(run, origin, folder, display)
+    return storage.end(run)
+
+
+def _with_keys(cells: list[Cell], keys: set[str]) -> list[Cell]:
+    return [cell for cell in cells if cell.key in keys]
 
 
 def judge_printed(run: Run, add: Callable[[Record], None], code: UserCode, options: Options, display: Display) -> None:

@@ -50,6 +50,8 @@ class SweepStage(Stage):
         super().__init__((), journal.add)
         self._records, self._progress, self._search = run.records, progress, run.info.config.search
         self._queues: dict[str, _Queue] = {}
+        self._expensive: set[str] = set()
+        """The keys of the cells in which a guided search might stop early."""
         lines = grouped(sorted(run.info.cells, key=lambda cell: cell.problem.n), lambda cell: cell.line)
         work = Counter[int]()
         swept = [(cell, len(cell.choices())) for cell in sorted(cells, key=lambda cell: cell.problem.n) if cell.swept]
@@ -68,6 +70,9 @@ class SweepStage(Stage):
             if not self._is_swept(sweep):
                 self._queues[cell.key] = _Queue(sweep, sweep.batches())
                 progress.expect(("sweep", cell.key), (points - len(sweep.tried)) * _cost(cell, can_screen(cell)))
+                if self._search == "exhaustive" and not is_cheap and sweep.smaller:
+                    self._expensive.add(cell.key)
+        self._advise()
 
     def next_task(self) -> SweepTask | None:
         for queue in list(self._queues.values()):
@@ -145,6 +150,12 @@ class SweepStage(Stage):
         self._add(Optimum.model_validate(unfinished | outcome | {"max_iter_factor": sweep.max_iter_factor}))
         self._progress.advance(("sweep", sweep.cell.key))
         del self._queues[sweep.cell.key]
+        self._advise()
+
+    def _advise(self) -> None:
+        self._progress.advice = (
+            "--search guided is quicker, for a trial" if self._expensive & self._queues.keys() else ""
+        )
 
 
 def _cost(cell: Cell, is_screened: bool) -> float:

@@ -1,16 +1,18 @@
-"""Before stored work that rests on users' code is kept: are the files that it read unchanged, and does it repeat?
+"""Before stored work is kept: does it still hold?
 
-No observer sees all that code depends on. So every result that a table shows is solved once more.
+That is asked of work that rests on users' code, and of work from other software or another machine. No observer sees
+all that code depends on. So every result that a table shows is solved once more.
 """
 
 from functools import cache
 
+from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.results import Results, Row
 from gavebench.results.sameness import is_same_at_every_step
 from gavebench.results.verification import reported_outcomes
 from gavebench.store import Cell, Run
-from gavebench.store.records import Outcome, Reads, Record, Records, Retime, over_instances
+from gavebench.store.records import Outcome, Outside, Reads, Record, Records, Retime, over_instances
 from gavebench.study.progress import Display
 from gavebench.study.resuming import Joined
 from gavebench.study.solving_again import solve_again
@@ -20,30 +22,29 @@ from gavebench.usercode.reads import METHOD, present_digest
 from gavebench.workers.feeding import Workers
 
 _FURTHER_TRIES = 2  # one time that is far from the samples may be chance
+_DEEDS = {Outside.ENVIRONMENT: "reads the environment", Outside.PROCESS: "starts a process"}
 
 
 def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Workers, display: Display) -> None:
-    """From `joined.run`, with a notice of each cause."""
-    run, records = joined.run, joined.run.records
-    worked = {record.cell for record in records.in_order}
-    cells = [cell for cell in run.info.cells if cell.uses_user_code and cell.key in worked]
-    rows = [row for row in Results(run).rows if row.cell.solves_use_user_code] if cells else []
-    timed, points = [row for row in rows if row.solutions], [(row, each) for row in rows for each in _points(row)]
-    again = solve_again([(row.cell, point.parameters or {}) for row, point in points], records, workers, display)
-    timed_again = _time_again(timed, records, timer, display)
-    reads = [record for record in [*again.in_order, *timed_again.in_order] if isinstance(record, Reads)]
+    """Remove it from `joined.run`, with a notice of each cause."""
+    run = joined.run
+    records = run.records
+    worked = {record.cell for record in records.in_order if isinstance(record, Outcome | Reads)}
+    cells = [cell for cell in run.info.cells if cell.key in worked]
+    causes = _unseen_causes(cells, records) if joined.was_finished else {}
+    joined.unswept.update(causes)
 
-    changed = _changed_files(cells, records, reads, places)
-    causes = {cell.key: changed[cell.key] for cell in cells if cell.key in changed and cell.steps_use_user_code}
-    differing = [row for row in timed if not _solves_alike(row, timed_again)]
-    differing += [row for row, point in points if not _point_alike(row.cell, point, again)]
-    methods = {row.cell.method.name for row in differing}
-    checked = {row.cell.key for row in timed} | {row.cell.key for row, _ in points}
-    for cell in (cell for cell in cells if cell.solves_use_user_code):
-        if cell.method.name in methods:
-            causes.setdefault(cell.key, f"A stored solve of {cell.method.label} gives another history now")
-        elif cell.key not in checked:
-            causes.setdefault(cell.key, "No finished solve is stored to check the work against")
+    doubted = [cell for cell in cells if cell.solves_use_user_code or cell.key in joined.unconfirmed]
+    doubted = [cell for cell in doubted if cell.key not in causes]
+    repetition = _Repetition(run, doubted, workers, timer, display)
+    changed = _changed_files(cells, records, repetition.reads, places)
+    causes |= {cell.key: changed[cell.key] for cell in cells if cell.key in changed and cell.steps_use_user_code}
+    for cell in doubted:
+        if cell.key not in causes and (cause := repetition.fault_of(cell)):
+            causes[cell.key] = cause
+            if cell.key in joined.unconfirmed:  # its table was whole, and the user has changed nothing in it
+                joined.unswept.add(cell.key)
+    for cell in cells:
         if cell.key in causes:
             joined.changes.setdefault(f"{causes[cell.key]}, so {{}} will be redone", []).append(cell)
 
@@ -53,14 +54,55 @@ def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Wor
         return record.cell not in causes and not (isinstance(record, Reads) and record.cell in changed)
 
     kept = Records(filter(is_kept, records.in_order))
-    for record in reads:
-        if record.cell not in causes and not kept.reads[record.cell] >= set(record.files.items()):
+    for record in repetition.reads:
+        if record.cell not in causes and not kept.has_seen(record):
             kept.add(record)
-    for cell in _with_other_times([row for row in timed if row.cell.key not in causes], timed_again, timer, display):
+    still_timed = [row for row in repetition.timed if row.cell.key not in causes]
+    for cell in _with_other_times(still_timed, repetition.timed_again, timer, display):
         joined.changes.setdefault("A solve takes another time now, so {} will be timed again", []).append(cell)
         joined.untimed.add(cell.key)
         kept.add(Retime(cell=cell.key))
     joined.run = Run(run.info, kept)
+
+
+class _Repetition:
+    """One more solve of each result that the tables show of some cells."""
+
+    def __init__(self, run: Run, cells: list[Cell], workers: Workers, timer: Workers, display: Display) -> None:
+        keys = {cell.key for cell in cells}
+        rows = [row for row in Results(run).rows if row.cell.key in keys] if keys else []
+        self.timed = [row for row in rows if row.solutions]
+        points = [(row.cell, point) for row in rows for point in _points(row)]
+        again = solve_again([(cell, point.parameters or {}) for cell, point in points], run.records, workers, display)
+        self.timed_again = _time_again(self.timed, run.records, timer, display)
+        self.reads = [each for each in [*again.in_order, *self.timed_again.in_order] if isinstance(each, Reads)]
+
+        self._checked = {row.cell.key for row in self.timed} | {cell.key for cell, _ in points}
+        self._checked |= {cell.key for cell in cells if not run.records.points[cell.key]}  # they have nothing to keep
+        self._differing = [row.cell for row in self.timed if not _solves_alike(row, self.timed_again)]
+        self._differing += [cell for cell, point in points if not _point_alike(cell, point, again)]
+
+    def fault_of(self, cell: Cell) -> str:
+        """Why the cell's work cannot be kept, as a clause. Empty if it can."""
+        for other in self._differing:
+            # What has changed in the user's code may also have changed a sweep whose optimum does not show it.
+            is_same_code = other.method.name == cell.method.name and other.solves_use_user_code
+            if other.key == cell.key or (is_same_code and cell.solves_use_user_code):
+                return f"A stored solve of {cell.method.label} gives another history now"
+        return "" if cell.key in self._checked else "No finished solve is stored to check the work against"
+
+
+def _unseen_causes(cells: list[Cell], records: Records) -> dict[str, str]:
+    """For each swept cell whose code depends on something that we cannot see, a clause that says what."""
+    causes = {}
+    # The code may do that once, and keep what it learns for its other cells.
+    for own in grouped(cells, lambda cell: (cell.method.name, cell.test_digest)).values():
+        deeds = [text for kind, text in _DEEDS.items() if any(kind in records.outside[cell.key] for cell in own)]
+        for cell in own:
+            if deeds and cell.swept:
+                subject = f"The code of {cell.method.label}" if cell.method.digest else "Your stopping test"
+                causes[cell.key] = f"{subject} {' and '.join(deeds)}, where a change would not be seen"
+    return causes
 
 
 def _points(row: Row) -> list[Outcome]:

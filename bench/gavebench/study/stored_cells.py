@@ -19,8 +19,9 @@ from gavebench.store.records import Conditions, Measured, Optimum, QuantityValue
 from gavebench.study.inputs import Origin
 from gavebench.study.progress import Display, Progress
 from gavebench.study.runner import Options, describe_launch, describe_plan, judge_printed, time_run, workers_for
+from gavebench.study.same_problems import require_same_problems
 from gavebench.study.solving_again import measure_rounding, solve_again, solve_and_compare
-from gavebench.study.storing import begin, end
+from gavebench.study.storing import Storage
 from gavebench.study.timing import TimingStage
 from gavebench.study.unpacking import Unpacked
 from gavebench.usercode.plugins import REGISTRIES, plugin_of
@@ -137,6 +138,7 @@ def solve_published(plan: Plan, options: Options, display: Display) -> Run:
     if not solves:
         return Run(info, records)
     with closing(workers_for(cells, gather(cells, plan.plugins, plan.places), options)) as workers:
+        require_same_problems(cells, workers)
         run = Run(info, solve_again(solves, records, workers, display))
         measure_rounding(lambda: doubted_printed(Results(run)), run.records, run.records.add, workers, display)
     return run
@@ -167,9 +169,12 @@ def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, opti
     cells = [cell.model_copy(update={"repeats": timing.least_repeats}) for cell in run.info.cells]
     changes = {"cells": cells, "config": run.info.config.model_copy(update={"timing": timing})}
     info = run.info.model_copy(update=changes | describe_launch(cells, options))
-    run, progress = begin(Run(info, run.records), None, origin, folder, display), Progress(display)
+    run = Run(info, run.records)
+    storage = Storage(run, origin, folder, display)
+    run = storage.begin(run, before=None)
+    progress = Progress(display)
     journal = Journal(folder, run.records)
     code = gather(cells, origin.plugins, origin.places)
     time_run(TimingStage(run, cells, journal, progress), code, cells[0].threads, progress)
     judge_printed(run, journal.add, code, options, display)
-    return end(run, origin, folder, display)
+    return storage.end(run)

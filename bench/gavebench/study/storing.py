@@ -1,52 +1,62 @@
-"""Store a run's start and its end in its folder."""
+"""Store a run's start and its end in its folder, which the caller holds."""
 
 from dataclasses import replace
 from pathlib import Path
 
 from gavebench.parameters.notation import count
-from gavebench.store import Journal, Run
-from gavebench.store import folder as stored
-from gavebench.store.outputs import put_away_outputs
-from gavebench.study.inputs import Origin, copy_inputs
+from gavebench.store import Run
+from gavebench.store.folder import holds_run, save_info, save_run
+from gavebench.store.outputs import hide_outputs
+from gavebench.store.removing import DISCARDED, SUPERSEDED, set_aside
+from gavebench.study.copying import notices, write_copies
+from gavebench.study.inputs import Copies, Origin
 from gavebench.study.progress import Display
 
 
-def begin(run: Run, before: Run | None, origin: Origin, folder: Path, display: Display) -> Run:
-    """Store the run's start. `before` is the stored run that it goes on from, and any other one is set aside."""
-    own_before = stored.own_inputs(folder)
-    put_away_outputs(folder)
-    if before is not None and run.records.in_order[: len(before.records.in_order)] == before.records.in_order:
-        stored.save_info(folder, run.info)
-        journal = Journal(folder, before.records)
-        for record in run.records.in_order[len(before.records.in_order) :]:
-            journal.add(record)
-    elif before is not None:
-        stored.set_aside(folder, stored.SUPERSEDED)
-        stored.save_run(folder, run)
-    else:
-        cells, records = stored.set_aside(folder, stored.DISCARDED) if (folder / stored.INFO).exists() else (0, 0)
-        stored.save_run(folder, run)
+class Storage:
+    def __init__(self, run: Run, origin: Origin, folder: Path, display: Display) -> None:
+        self._origin = origin
+        self._folder = folder
+        self._display = display
+        # The files are read now, as they are at the start. One of them may be an output of the stored run.
+        self._copies = Copies(run.info, origin) if origin.is_copied else None
+
+    def begin(self, run: Run, before: Run | None) -> Run:
+        """`before` is the stored run that this one goes on from. Stored work that this run lacks is set aside."""
+        hide_outputs(self._folder)
+        if before is None:
+            self._discard_stored_run()
+        elif not run.records.starts_with(before.records):
+            set_aside(self._folder, SUPERSEDED)
+        if before is not None and self._copies is not None:
+            self._copies.add_reads(run)  # or a stop would leave the folder without the modules of its finished work
+        run = self._with_inputs(run)
+        save_run(self._folder, run)
+        return run
+
+    def end(self, run: Run) -> Run:
+        """Copy the modules that the workers have run since the start."""
+        if self._copies is None:
+            return run
+        self._copies.add_reads(run)
+        run = self._with_inputs(run)
+        save_info(self._folder, run.info)
+        for notice in notices(self._copies, run.info, self._folder):
+            self._display.say(notice)
+        return run
+
+    def _discard_stored_run(self) -> None:
+        if not holds_run(self._folder):
+            return
+        cells, records = set_aside(self._folder, DISCARDED)
         if records:
-            display.say(
+            self._display.say(
                 f"We set aside the whole stored run: {count(cells, 'cell')} with {count(records, 'record')}. "
-                f"It stays in {folder / stored.DISCARDED} until another run is set aside, or gavebench clean."
+                f"It stays in {self._folder / DISCARDED} until gavebench clean."
             )
-    return _with_inputs(run, origin, folder, own_before)[0]
 
-
-def end(run: Run, origin: Origin, folder: Path, display: Display) -> Run:
-    """Copy the files that the workers have read since the start."""
-    run, notices = _with_inputs(run, origin, folder, stored.own_inputs(folder))
-    for notice in notices:
-        display.say(notice)
-    return run
-
-
-def _with_inputs(run: Run, origin: Origin, folder: Path, own_before: list[str]) -> tuple[Run, list[str]]:
-    if not origin.is_copied:
-        return run, []
-    inputs, needless, notices = copy_inputs(run, origin, folder, own_before)
-    stored.remove_inputs(folder, needless)
-    run = replace(run, info=run.info.model_copy(update={"inputs": inputs}))
-    stored.save_info(folder, run.info)
-    return run, notices
+    def _with_inputs(self, run: Run) -> Run:
+        if self._copies is None:
+            return run
+        inputs = write_copies(self._copies, run.info, self._origin, self._folder)
+        return replace(run, info=run.info.model_copy(update={"inputs": inputs}))

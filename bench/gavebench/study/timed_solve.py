@@ -27,6 +27,7 @@ from gavebench.solver import find_method
 from gavebench.solver.running import Solving
 from gavebench.store import Cell
 from gavebench.store.records import Outcome, QuantityValues, Records, Sample, Solution
+from gavebench.usercode import outside
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.reads import note_file
 
@@ -98,7 +99,8 @@ def attempt(
     rule, tried = setting.cell.stopping, groups_tried()
     max_iter = rule.max_iter if most_steps is None else min(most_steps, rule.max_iter)
     limits = Limits(rule.tol, max_iter, rule.time_limit, None, rule.test, is_over_budget)
-    outcome, result = _attempt(problem, setting, instance, limits, factorize)
+    with outside.solving(setting.cell.key):
+        outcome, result = _attempt(problem, setting, instance, limits, factorize)
     if outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
         return attempt(problem, setting, instance, factorize, most_steps, is_over_budget)
     return outcome, result

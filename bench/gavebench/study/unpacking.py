@@ -1,11 +1,12 @@
 """Run a study from the inputs that a run's folder holds. The folder may come from anyone."""
 
 import os
-import shutil
+import posixpath
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, chdir, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from gavebench.config.loading import ConfigFile, load_config
@@ -20,7 +21,7 @@ from gavebench.store.info import Inputs, RunInfo
 from gavebench.store.outputs import INPUTS
 from gavebench.study.inputs import config_text
 from gavebench.system.import_path import no_imports_from
-from gavebench.system.saving import write_file
+from gavebench.system.ownership import write_new_files
 from gavebench.usercode.origins import is_code_file
 
 
@@ -37,9 +38,11 @@ class Unpacked:
         names = [*inputs.files, *(name for name in inputs.not_copied if not name.startswith(".."))]
         self.present = list(filter(self._is_present, names))
         self.absent = [f"{INPUTS}/{name}" for name in names if name not in self.present]
+        base = posixpath.dirname(inputs.config) or "."
+        self.lacking = {posixpath.relpath(name, base) for name in inputs.not_copied if name not in self.present}
+        """The files that were not copied and not sent, by their names from the config's folder."""
         for name in self.present:
-            self._inside(name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(self._source / name, self._inside(name))
+            self._write(self._inside(name), (self._source / name).read_bytes())
         runnable = {*self.plugins, *self.module_folders}  # Python also imports from a zip file
         code = [name for name in self.present if is_code_file(name) or self._inside(name) in runnable]
         self.code = [f"{INPUTS}/{name}" for name in code]
@@ -47,8 +50,8 @@ class Unpacked:
         self.plugins = [path for path in self.plugins if path.is_file()]
 
         if not self.config.is_file():
-            write_file(self.config, config_text(info))
-        self.checks = self._checks(info, inputs, scratch / "config.yaml")
+            self._write(self.config, config_text(info))
+        self.checks = self._checks(info, inputs, scratch.resolve() / "config.yaml")
         """Whether each is the run's own."""
 
     def path(self, name: str) -> Path:
@@ -62,7 +65,7 @@ class Unpacked:
         if self.code and not run_code:
             advice = f"Read these files first: {', '.join(self.code)}. Then add --run-code"
             raise InputError(f"{self._folder} holds its author's code. {advice}")
-        source = load_config(self.config)
+        source = self._load(self.config)
         self.check_paths(source.config)
         return source
 
@@ -82,8 +85,10 @@ class Unpacked:
         digests = inputs.not_copied | inputs.files
         checks = {name: check_input(f"{INPUTS}/{name}", self._inside(name), digests[name]) for name in self.present}
         if inputs.config in checks:
-            write_file(own_config, config_text(info))
-            checks[inputs.config] = check_config(checks[inputs.config], *map(_valid_config, (self.config, own_config)))
+            self._write(own_config, config_text(info))
+            checks[inputs.config] = check_config(
+                checks[inputs.config], *map(self._valid_config, (self.config, own_config))
+            )
         if info.inputs is not None:  # before format 4, a cell could be from an earlier config
             rows, about = None, info.config.published
             with suppress(InputError):  # it is absent or has changed, which is said elsewhere
@@ -105,12 +110,24 @@ class Unpacked:
     def _is_present(self, name: str) -> bool:
         return self._original(self._inside(name)).is_file()
 
+    def _write(self, path: Path, content: str | bytes) -> None:
+        write_new_files(path.parent, {path.name: content})
 
-def _valid_config(path: Path) -> Config | None:
-    try:
-        return load_config(path).config
-    except InputError:
-        return None
+    def _load(self, path: Path) -> ConfigFile:
+        """Before format 6, a copy left out each key that had its default. Two of the defaults have changed since."""
+        source = load_config(path)
+        config = source.config
+        if "search" not in config.model_fields_set:
+            config = config.model_copy(update={"search": "guided"})
+        if "statistic" not in config.timing.model_fields_set:
+            config = config.model_copy(update={"timing": config.timing.model_copy(update={"statistic": "least"})})
+        return replace(source, config=config)
+
+    def _valid_config(self, path: Path) -> Config | None:
+        try:
+            return self._load(path).config
+        except InputError:
+            return None
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -167,6 +168,12 @@ def _add_source(source: SourceFile) -> None:
 def register_until_unloaded(registry: Registry[Any], entry: Registered) -> None:
     _registered.append((registry, entry, registry.get(entry.name), None))
     registry[entry.name] = entry
+
+
+def users_processes_collected() -> AbstractContextManager[None]:
+    """For a block in which this process runs users' code, as planning does. Without such code it costs nothing."""
+    has_user_code = any(not entry.is_built_in for registry in REGISTRIES for entry in registry.values())
+    return OFFSPRING.collecting() if has_user_code else nullcontext()
 
 
 def plugin_of(entry: Registered) -> Plugin | None:

@@ -32,6 +32,7 @@ _COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._
 _is_on: dict[int, bool] = {}  # for each thread that has chosen. Any other thread may be the user's, and follows them
 _files: dict[tuple[Path, int, int], str | None] = {}  # by path, size and time. A digest is taken after the task
 _texts: dict[Path, str] = {}
+_modules: set[Path] = set()  # the files whose source Python has run
 _methods: set[str] = set()
 _relative_paths: set[Path] = set()
 _is_hooked = False
@@ -40,7 +41,7 @@ _is_hooked = False
 def start_observing() -> None:
     """From now on, and with nothing seen so far."""
     global _is_hooked
-    for found in (_files, _texts, _methods, _relative_paths):
+    for found in (_files, _texts, _modules, _methods, _relative_paths):
         found.clear()
     if not _is_hooked:
         _is_hooked = True
@@ -98,6 +99,12 @@ def files_read(places: Places) -> tuple[dict[str, str], bool]:
     return digests | dict.fromkeys((METHOD + name for name in _methods), ""), bool(_relative_paths)
 
 
+def modules_run(places: Places) -> list[str]:
+    """Those of the files read that are the user's source code. A Python file that was only opened is not."""
+    read = {stamp[0] for stamp in _files}
+    return sorted(places.name(path) for path in {*_texts, *(_modules & read)})
+
+
 def present_digest(name: str, places: Places) -> str | None:
     if name.startswith(METHOD):
         entry = METHODS.get(name.removeprefix(METHOD).partition("+")[0])
@@ -126,9 +133,8 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         note_file(arguments[0])
     elif event == "import":  # it has a file's name for a compiled module
         note_file(arguments[1])
-    elif event == "subprocess.Popen":
-        for word in arguments[1].split() if isinstance(arguments[1], str) else arguments[1]:
-            note_file(word)
+    elif event == "exec" and _is_observing() and getattr(arguments[0], "co_filename", "").endswith(".py"):
+        _modules.add(Path(arguments[0].co_filename).absolute())
     elif event == "gavebench.module" and _is_observing():
         _texts[Path(arguments[0])] = arguments[1]
     elif event == "gavebench.method" and _is_observing():

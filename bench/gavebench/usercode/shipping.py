@@ -13,7 +13,8 @@ from gavebench.errors import InputError
 from gavebench.methods.registry import METHODS
 from gavebench.registry import Registered
 from gavebench.store import Cell
-from gavebench.usercode import reads
+from gavebench.store.records import Reads
+from gavebench.usercode import outside, reads
 from gavebench.usercode.identity import Digests, syntax_node
 from gavebench.usercode.origins import remember_source
 from gavebench.usercode.pickling import dumps
@@ -44,6 +45,8 @@ class UserCode:
     sources: dict[str, str] = field(default_factory=dict)
     """Of the definitions, so that an exception can show its line."""
     method_digests: dict[str, str] = field(default_factory=dict)
+    shared: tuple[Path, ...] = ()
+    """The files that the config's `share` lists. Compiled code may read them unobserved."""
     token: str = field(default_factory=secrets.token_hex)
 
 
@@ -60,7 +63,7 @@ def entries_named(cells: Iterable[Cell]) -> list[tuple[int, Registered]]:
     return [(position, entry) for position, entry in found if entry is not None and not entry.is_built_in]
 
 
-def gather(cells: Iterable[Cell], plugins: Iterable[Plugin], places: Places) -> UserCode:
+def gather(cells: Iterable[Cell], plugins: Iterable[Plugin], places: Places, share: Iterable[str] = ()) -> UserCode:
     """All of the user's that is registered, since one method may call another by its name."""
     if not (named := [entry for _, entry in entries_named(cells)]):
         return UserCode()
@@ -83,7 +86,8 @@ def gather(cells: Iterable[Cell], plugins: Iterable[Plugin], places: Places) -> 
                     sources[code.co_filename] = "".join(linecache.getlines(code.co_filename))
                     modules += modules_imported(ast.unparse(node), Path(code.co_filename).absolute().parent)
     digests = {name: Digests().of(entry) for name, entry in METHODS.items() if not entry.is_built_in}
-    return UserCode(places, tuple(plugins), tuple(definitions), tuple(modules), sources, digests)
+    shared = tuple(places.path(name) for name in share)
+    return UserCode(places, tuple(plugins), tuple(definitions), tuple(modules), sources, digests, shared)
 
 
 def install(code: UserCode) -> None:
@@ -96,7 +100,10 @@ def install(code: UserCode) -> None:
             load_plugins([])
         else:
             reads.start_observing()
+            outside.start_observing()
             with reads.observing():
+                for path in code.shared:
+                    reads.note_file(path)
                 load_plugins(code.plugins, code.modules)
                 for position, pickled, is_named in code.definitions:
                     try:
@@ -116,3 +123,34 @@ def uninstall(token: str) -> None:
         if _installed == token:
             load_plugins([])
             _installed = None
+
+
+def observed(cells: Iterable[Cell], code: UserCode) -> list[Reads]:
+    """What the user's code has read in this worker so far, as a record for each of these cells that has such code."""
+    if code.places is None:
+        return []
+    files, uses_working_folder = reads.files_read(code.places)
+    for name in files:
+        if name.startswith(reads.METHOD):
+            method = name.removeprefix(reads.METHOD).partition("+")[0]
+            files[name] = code.method_digests.get(method, "")
+    modules = reads.modules_run(code.places)
+    return [
+        Reads(
+            cell=cell.key,
+            files=files,
+            modules=modules,
+            uses_working_folder=uses_working_folder,
+            outside=outside.reached_by(cell.key, _other_plugins(cell, code)) if cell.steps_use_user_code else [],
+        )
+        for cell in {cell.key: cell for cell in cells if cell.uses_user_code}.values()
+    ]
+
+
+def _other_plugins(cell: Cell, code: UserCode) -> set[str]:
+    """The files of the plugins that the cell's own plugins neither are nor import."""
+    others = {plugin.path for plugin in code.plugins}
+    for _, entry in entries_named([cell]):
+        if own := plugin_of(entry):
+            others -= {own.path, *(module.path for module in own.beside)}
+    return others

@@ -1,148 +1,207 @@
-"""What a script or a notebook has defined, written out as a plugin. It is as whole as the source allows."""
+"""What a script or a notebook has registered, written out as a plugin for the run's folder.
+
+The plugin has the statement that registered each thing, and the statements on which that one depends. It never has a
+value that was computed, since that may be private.
+"""
 
 import ast
-import inspect
-import linecache
-import sys
-import textwrap
-from enum import Enum
-from functools import partial
-from pathlib import Path
-from types import FunctionType, ModuleType
+import builtins
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from importlib.util import resolve_name
+from types import ModuleType
 from typing import Any
 
-import numpy as np
+from gavebench.registry import Registered, Site
+from gavebench.usercode.names import Definition, changed_in_place, last_name, names_of, outside_functions
+from gavebench.usercode.origins import is_library, is_library_file
+from gavebench.usercode.scripts import Script, Scripts, source_of
+from gavebench.usercode.slicing import Slice, bound_by
 
-from gavebench.registry import Registered
-from gavebench.usercode.identity import syntax_node, syntax_tree
-from gavebench.usercode.origins import is_library_file
-from gavebench.usercode.plugins import REGISTRIES
-
-_HEADING = '"""Written by gavebench from the definitions in a script or a notebook."""\n\nimport gavebench'
-_MOST_ENTRIES = 10_000
+_HEADING = '"""Written by gavebench from the statements of a script or a notebook."""'
+_STUDIES = {"run_study", "verify_run"}
+_FROM_OUTSIDE = {"environ", "getenv", "input", "getpass", "argv", "parse_args", "parse_known_args"}
+_ONLY_IN_NOTEBOOKS = {"get_ipython", "display"}
 
 
-class _NoSourceError(Exception):
-    pass
+@dataclass
+class Definitions:
+    """The things that one script, notebook or function has registered."""
+
+    script: Script
+    roots: list[ast.stmt] = field(default_factory=list)
+
+    @property
+    def statements(self) -> list[ast.stmt]:
+        return _slice(self.script, self.roots).statements
+
+    @property
+    def text(self) -> str:
+        package = self.script.values.get("__package__")
+        sources = [source_of(_with_absolute_import(each, package), self.script) for each in self.statements]
+        sources.sort(key=lambda source: not source.startswith("from __future__"))
+        text = _HEADING + "\n"
+        for before, source in zip(["\n", *sources], sources, strict=False):
+            text += ("\n\n" if "\n" in before + source else "") + source + "\n"
+        return text
+
+    @property
+    def words(self) -> set[str]:
+        """The strings in its statements. Some may be the names of files that it reads."""
+        nodes = [node for each in self.statements for node in outside_functions(each)]
+        return {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+
+
+@dataclass(frozen=True)
+class Fate:
+    """What a referee gets of one registered thing."""
+
+    lacking: str = ""
+    """The name that no statement defines. If there is one, the thing is not written out."""
+    computed: tuple[str, ...] = ()
+    """The values that its statements compute. They may come out otherwise on another machine."""
+    from_outside: tuple[str, ...] = ()
+    """Those of them that come from the environment, the keyboard or the command line."""
 
 
 class PluginWriter:
     def __init__(self) -> None:
-        self.missing: list[str] = []
-        """The names whose source or value could not be had."""
-        self._imports: dict[str, None] = {}
-        self._statements: list[str] = []
-        self._names: set[str] = set()
-        self._globals: dict[str, Any] = dict(vars(sys.modules["__main__"]))
-
-    def register(self, position: int, entry: Registered) -> None:
-        noun = REGISTRIES[position].noun
-        label = "" if noun == "test" else f", label={entry.label!r}"
-        try:
-            definition = self._expression(entry.definition)
-            self._statements.append(f"gavebench.register_{noun}({entry.name!r}{label})({definition})")
-        except _NoSourceError:
-            self._lack(entry.name)
+        self._scripts = Scripts()
+        self._by_scope: dict[object, Definitions] = {}
 
     @property
-    def text(self) -> str:
-        return "\n\n\n".join(["\n".join([_HEADING, *self._imports]), *self._statements]) + "\n"
+    def plugins(self) -> list[Definitions]:
+        """Scripts and functions are kept apart, since they may use one name for different things."""
+        return list(self._by_scope.values())
 
-    def _lack(self, name: str) -> None:
-        self.missing.append(name)
-        self._statements.append(f"# The source or the value of {name!r} could not be had.")
-
-    def _expression(self, value: Any) -> str:
-        if isinstance(value, np.ndarray | np.generic) and value.size <= _MOST_ENTRIES:
-            self._imports["import numpy"] = None
-            return f"numpy.array({self._expression(value.tolist())}, dtype={value.dtype.name!r})"
-        if isinstance(value, partial):
-            self._imports["import functools"] = None
-            keywords = [f"{name}={self._expression(each)}" for name, each in value.keywords.items()]
-            return f"functools.partial({', '.join([*map(self._expression, (value.func, *value.args)), *keywords])})"
-        if isinstance(value, ModuleType):
-            self._imports[f"import {value.__name__}"] = None
-            return value.__name__
-        if isinstance(value, Enum):
-            return f"{self._definition(type(value))}.{value.name}"
-        if callable(value) and isinstance(getattr(value, "__qualname__", None), str):
-            return self._definition(value)
-        try:
-            ast.literal_eval(repr(value))
-            return repr(value)
-        except (ValueError, SyntaxError):
-            pass
-        # An instance whose attributes are its arguments, such as a named tuple.
-        arguments = value._asdict() if hasattr(value, "_asdict") else getattr(value, "__dict__", None)
-        if arguments is None or not arguments.keys() <= inspect.signature(type(value)).parameters.keys():
-            raise _NoSourceError
-        keywords = [f"{name}={self._expression(each)}" for name, each in arguments.items()]
-        return f"{self._definition(type(value))}({', '.join(keywords)})"
-
-    def _definition(self, value: Any) -> str:
-        members = vars(value).values() if isinstance(value, type) else [value]
-        functions = [each for each in map(inspect.unwrap, members) if isinstance(each, FunctionType)]
-        own = [each for each in functions if not is_library_file(each.__code__.co_filename)]
-        own = [each for each in own if syntax_node(each.__code__) is not None]
-        module = getattr(value, "__module__", None)
-        if not own and module not in (None, "__main__") and "<" not in value.__qualname__:
-            self._imports[f"import {module}"] = None
-            return f"{module}.{value.__qualname__}"
-
-        if hasattr(value, "dispatch") and len(getattr(value, "registry", ())) > 1:
-            raise _NoSourceError  # the cases of a `singledispatch` function are not part of its source
-        file, node = _source_of(value, own)
-        if isinstance(node, ast.Lambda):
-            self._define_names_in(node, own)
-            return ast.unparse(node)
-        name = getattr(node, "name", value.__name__)
-        if name not in self._names:
-            self._names.add(name)
-            self._define_names_in(node, own)
-            first = min(each.lineno for each in [node, *getattr(node, "decorator_list", [])])
-            lines = linecache.getlines(file)[first - 1 : node.end_lineno]
-            self._statements.append(textwrap.dedent("".join(lines)).rstrip())
-        return name
-
-    def _define_names_in(self, node: ast.AST, functions: list[FunctionType]) -> None:
-        known = self._globals = dict(functions[0].__globals__ if functions else self._globals)
-        for function in functions:
-            known |= inspect.getclosurevars(function).nonlocals
-        bound = {each.arg for each in ast.walk(node) if isinstance(each, ast.arg)}
-        used = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
-        bound |= {each.id for each in used if isinstance(each.ctx, ast.Store)}
-        bound -= {name for function in functions for name in function.__code__.co_names}
-        for name in dict.fromkeys(each.id for each in used):
-            if name not in known or name in bound or name in self._names or name.startswith("__"):
+    def add(self, entry: Registered) -> Fate:
+        """The innermost statement that registered it is tried first, since it takes the least with it."""
+        lacking = ""
+        for site in _users_sites(entry):
+            script, root = self._scripts.around(site)
+            if root is None or not _holds(script.statements, root):  # one that is still running holds the study
                 continue
             try:
-                if (expression := self._expression(known[name])) != name:
-                    self._statements.append(f"{name} = {expression}")
-            except _NoSourceError:
-                self._lack(name)
-            self._names.add(name)
+                part = _slice(script, [root])
+                fault = _lacking_name(part, script) or (entry.name if _runs_a_study(part) else "")
+            except SyntaxError:  # such as `nonlocal`, which cannot stand outside its function
+                fault = entry.name
+            if not fault:
+                self._keep(site, script, root)
+                return _fate_of(part)
+            lacking = lacking or fault
+        return Fate(lacking=lacking or entry.name)
+
+    def _keep(self, site: Site, script: Script, root: ast.stmt) -> None:
+        scope = site.module if site.function == "<module>" else (site.file, site.first_line)
+        definitions = self._by_scope.setdefault(scope, Definitions(script))
+        if not _holds(definitions.script.statements, root):  # such as two scripts that ran under one name
+            definitions = self._by_scope.setdefault(site, Definitions(script))
+        definitions.roots.append(root)
 
 
-def _source_of(value: Any, functions: list[FunctionType]) -> tuple[str, Any]:
-    """The file and the statement that define it. `functions` are those of its own whose source can be had."""
-    found: list[tuple[str, ast.AST]]
-    if functions:
-        file, node = functions[0].__code__.co_filename, syntax_node(functions[0].__code__)
-        if not isinstance(value, type):
-            return file, node
-        classes = [each for each in ast.walk(syntax_tree(file)) if isinstance(each, ast.ClassDef) and node in each.body]
-        found = [(file, each) for each in classes]
-    else:  # a class with no method, such as a named tuple, is sought by its name in the script or the notebook's cells
-        files = [file for file in list(linecache.cache) if not is_library_file(file) and not Path(file).is_file()]
-        files.append(getattr(sys.modules["__main__"], "__file__", ""))
-        found = [(file, each) for file in files for each in ast.walk(syntax_tree(file)) if _defines(each, value)]
-    if not found:
-        raise _NoSourceError
-    return found[-1]
+def stated_defaults(entry: Registered, given: Iterable[str]) -> dict[str, Any]:
+    """The defaults that a run may store. A word that the user's source does not spell out may be private."""
+    defaults = entry.plain_defaults(list(given))
+    if not any(isinstance(value, str) for value in defaults.values()):
+        return defaults
+    scripts = Scripts()
+    words = set()
+    for site in _users_sites(entry):
+        for statement in scripts.around(site)[0].statements:
+            words |= {node.value for node in ast.walk(statement) if isinstance(node, ast.Constant)}
+    return {name: value for name, value in defaults.items() if not isinstance(value, str) or value in words}
 
 
-def _defines(node: ast.AST, value: Any) -> bool:
-    match node:
-        case ast.ClassDef(name) | ast.Assign([ast.Name(name)], ast.Call()):
-            return isinstance(value, type) and name == value.__name__
+def _users_sites(entry: Registered) -> list[Site]:
+    return [site for site in entry.sites if not is_library_file(site.file)]
+
+
+def _slice(script: Script, roots: list[ast.stmt]) -> Slice:
+    modules = {name: value for name, value in script.values.items() if isinstance(value, ModuleType)}
+    libraries = [name for name, module in modules.items() if is_library(module.__name__)]
+    return Slice(script.statements, roots, libraries)
+
+
+def _holds(statements: list[ast.stmt], root: ast.stmt) -> bool:
+    return any(node is root for statement in statements for node in outside_functions(statement))
+
+
+def _lacking_name(part: Slice, script: Script) -> str:
+    """A name whose present value these statements do not give. Empty if there is none."""
+    for statement in part.statements:
+        if statement in script.stand_ins:
+            return bound_by([statement]).pop()
+    bound = bound_by(part.statements)
+    for name in sorted(part.wanted - bound):
+        is_given = name.startswith("__") or (hasattr(builtins, name) and name not in _ONLY_IN_NOTEBOOKS)
+        is_in_use = name in script.values or name in _ONLY_IN_NOTEBOOKS
+        if is_in_use and not is_given and "*" not in bound:
+            return name
+    return _outdated_constant(part.statements, script.values)
+
+
+def _outdated_constant(statements: list[ast.stmt], values: dict[str, Any]) -> str:
+    """A name that they only set to a constant, and which has another value now. Empty if there is none."""
+    for statement in statements:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), value=ast.expr() as value):
+                others = [each for each in statements if each is not statement]
+                try:
+                    constant = ast.literal_eval(value)
+                except (ValueError, TypeError):
+                    continue
+                if name in values and repr(values[name]) != repr(constant) and not _may_change(others, name):
+                    return name
+    return ""
+
+
+def _may_change(statements: list[ast.stmt], name: str) -> bool:
+    for statement in statements:
+        nodes = list(ast.walk(statement))
+        arguments = [each for node in nodes if isinstance(node, ast.Expr) for each in ast.walk(node)]
+        if name in bound_by([statement]) | changed_in_place(iter(nodes)) | names_of(statement).bound_later:
+            return True
+        if not isinstance(statement, Definition) and name in map(last_name, arguments):
+            return True
     return False
+
+
+def _runs_a_study(part: Slice) -> bool:
+    """Loading such a plugin would begin the study again."""
+    calls = [node for statement in part.statements for node in ast.walk(statement) if isinstance(node, ast.Call)]
+    return any(last_name(call.func) in _STUDIES for call in calls)
+
+
+def _fate_of(part: Slice) -> Fate:
+    computed: dict[str, None] = {}
+    from_outside: dict[str, None] = {}
+    for name, node in _values_set_by(part.statements):
+        inner = list(outside_functions(node))
+        if _FROM_OUTSIDE.intersection(map(last_name, inner)):
+            from_outside[name] = None
+        if name in from_outside or any(isinstance(each, ast.Call | ast.Attribute) for each in inner):
+            computed[name] = None
+    return Fate(computed=tuple(computed), from_outside=tuple(from_outside))
+
+
+def _values_set_by(statements: list[ast.stmt]) -> Iterator[tuple[str, ast.AST]]:
+    """Each variable, attribute of a class and default of a parameter, with the code that sets it."""
+    for node in (node for statement in statements for node in outside_functions(statement)):
+        if isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign | ast.If | ast.For | ast.While):
+            if isinstance(node, ast.AnnAssign) and node.value is None:
+                continue
+            for name in sorted(bound_by([node]) | changed_in_place(outside_functions(node))):
+                yield name, node
+        elif isinstance(node, ast.arguments):
+            parameters = [*reversed([*node.posonlyargs, *node.args])]
+            pairs = [*zip(parameters, reversed(node.defaults), strict=False)]
+            pairs += [(each, value) for each, value in zip(node.kwonlyargs, node.kw_defaults, strict=True) if value]
+            yield from ((parameter.arg, default) for parameter, default in pairs)
+
+
+def _with_absolute_import(statement: ast.stmt, package: str | None) -> ast.stmt:
+    if not (isinstance(statement, ast.ImportFrom) and statement.level and package):
+        return statement
+    module = resolve_name("." * statement.level + (statement.module or ""), package)
+    return ast.ImportFrom(module, statement.names, level=0)

@@ -14,7 +14,7 @@ from gavebench.store import Code, Machine
 from gavebench.store.machine import Hardware
 from gavebench.system import computer
 from gavebench.system.computer import or_none, output_of
-from gavebench.system.own_code import PACKAGE, code_digest, shared_digest
+from gavebench.system.own_code import PACKAGE, code_digest
 from gavebench.system.resources import total_memory, usable_cores
 from gavebench.version import __version__
 
@@ -47,7 +47,7 @@ def describe_machine(label: str, threads: int) -> Machine:
 
 
 def describe_code() -> Code:
-    return Code(version=__version__, commit=or_none(_commit) or "", digest=shared_digest())
+    return Code(version=__version__, commit=or_none(_commit) or "", digest=code_digest())
 
 
 def fingerprint() -> dict[str, str]:
@@ -71,7 +71,9 @@ def _hardware() -> Hardware:
 
 def _library_versions() -> dict[str, str]:
     present = ["numpy", "scipy", *filter(has, ACCELERATORS)]
-    return {name: _version(name) if name in present else "absent" for name in ("numpy", "scipy", *ACCELERATORS)}
+    versions = {name: _version(name) if name in present else "absent" for name in ("numpy", "scipy", *ACCELERATORS)}
+    versions["pyamg"] = or_none(lambda: metadata.version("pyamg")) or "absent"  # few studies need to load it
+    return versions
 
 
 def _version(name: str) -> str:

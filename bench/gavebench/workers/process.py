@@ -23,6 +23,7 @@ import psutil
 from gavebench.errors import InputError
 from gavebench.methods.statuses import Status
 from gavebench.store import Outcome, Record
+from gavebench.system.closed_pipes import closed_pipes_ignored
 from gavebench.system.offspring import Offspring, join
 from gavebench.usercode.origins import describe_error
 from gavebench.usercode.shipping import UserCode
@@ -117,7 +118,7 @@ def serve(pipe: Any) -> None:
     logging.getLogger("gavebench.linalg.compiling").setLevel(logging.WARNING)  # but this one
     np.random.seed()  # a forked worker has its server's random numbers
     this_worker.announce = pipe.send
-    with suppress(EOFError, OSError):  # the main process has gone
+    with closed_pipes_ignored(), suppress(EOFError, OSError):  # the second: the main process has gone
         settings = pipe.recv()
         os.environ.clear()
         os.environ.update(settings.variables)

@@ -1,5 +1,6 @@
 """A comparison as files."""
 
+import re
 from pathlib import Path
 
 from gavebench.report.comparison.answer import answer, machines_table
@@ -10,10 +11,27 @@ from gavebench.report.document import Fold, Heading
 from gavebench.report.figures.files import FigureFiles
 from gavebench.report.formats import csv, html, latex, latex_table, markdown
 from gavebench.results.comparisons import Pairing
-from gavebench.system.saving import write_file
+from gavebench.store.folder import INFO
+from gavebench.store.outputs import COMPARISON
+from gavebench.system.ownership import Files, OwnFiles
+
+_VARYING = re.compile(r"cpu-table-\d+\.(tex|csv)|(ratios|overall)-(real|relative)\.\w+")
 
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
+    """The subfolder `comparison` of a run belongs to that run, so that a rerun can remove it."""
+    is_part_of_a_run = folder.name == COMPARISON and (folder.parent / INFO).exists()
+    own = OwnFiles(folder.parent if is_part_of_a_run else folder)
+    prefix = f"{COMPARISON}/" if is_part_of_a_run else ""
+    files = {prefix + name: content for name, content in _files(pairings, folder).items()}
+    own.require_inside(files)
+    if not (own.folder / INFO).exists():
+        own.require_free(files)
+    earlier = [name for name in own.names if name.startswith(prefix) and _VARYING.fullmatch(name.removeprefix(prefix))]
+    own.write(files, obsolete=earlier)
+
+
+def _files(pairings: list[Pairing], folder: Path) -> Files:
     figures, tables = FigureFiles(folder, ""), side_by_side(pairings)
     blocks = [Heading("Timings compared", 1), Heading("The answer"), *answer(pairings)]
     blocks += [*map(figures.add, comparison_charts(pairings)), Fold("The study's tables", [*tables.values()])]
@@ -33,5 +51,4 @@ def write_comparison(pairings: list[Pairing], folder: Path) -> None:
         plotted.append({name: line[name] for name in ("a", "b", "table", "n", "method", "basis")} | {"ratio": ratio})
     for name, own in (("comparison", lines), ("overall", overall_lines(pairings)), ("ratios", plotted)):
         files[f"{name}.csv"] = csv.records(own)
-    for name, content in (figures.files | files).items():
-        write_file(folder / name, content)
+    return figures.files | files

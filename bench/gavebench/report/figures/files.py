@@ -7,12 +7,15 @@ from pathlib import Path
 from gavebench.report.document import Picture
 from gavebench.report.figures.charts import Chart
 from gavebench.report.formats import csv
-from gavebench.store.outputs import as_last_written, drawn_figures
+from gavebench.store.outputs import drawn_figures
+from gavebench.system.ownership import OwnFiles
 
 
 class FigureFiles:
     def __init__(self, folder: Path, prefix: str) -> None:
-        self._folder, self._prefix, self._before = folder, prefix, drawn_figures(folder)
+        self._own = OwnFiles(folder)
+        self._prefix = prefix
+        self._before = drawn_figures(folder)
         self.digests: dict[str, str] = {}
         self.files: dict[str, str | bytes] = {}
         """By their names within the folder."""
@@ -21,9 +24,8 @@ class FigureFiles:
         # The page needs a PNG, which is hidden if the config does not ask for one.
         names = {"png": f"{self._prefix}.{chart.name}.png"}
         names |= {kind: f"{self._prefix}{chart.name}.{kind}" for kind in chart.style.formats}
-        paths = {kind: as_last_written(self._folder / name) for kind, name in names.items()}
-        files = {kind: path.read_bytes() for kind, path in paths.items() if path.is_file()}
-        if self._before.get(chart.name) != _digest(chart, files) or len(files) < len(paths):
+        files = {kind: data for kind, name in names.items() if (data := self._own.read(name)) is not None}
+        if self._before.get(chart.name) != _digest(chart, files) or len(files) < len(names):
             from gavebench.report.figures.drawing import files_of
 
             files = files_of(chart, list(names))

@@ -21,6 +21,7 @@ from gavebench.system.encoding import output_encoding, printable
 
 _PIPED_WIDTH, _GAP = 160, 2
 _SECONDS_BETWEEN_LINES, _SECONDS_BETWEEN_DRAWINGS = 5, 0.1
+_LONG_SECONDS = 60
 _ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 _STYLES = {"good": "bold green", "mixed": "bold", "bad": "bold red"}
 
@@ -70,8 +71,13 @@ class ProgressDisplay:
 
     def __enter__(self) -> Self:
         if (console := _console()).is_terminal and not self._is_notebook:
-            case = TextColumn("{task.description}", markup=False, table_column=Column(width=60, no_wrap=True))
-            columns = case, BarColumn(None), TaskProgressColumn(), TextColumn("{task.fields[left]}")
+            case = TextColumn("{task.description}", markup=False, table_column=Column(ratio=3, no_wrap=True))
+            columns = (
+                case,
+                BarColumn(None, table_column=Column(ratio=1)),
+                TaskProgressColumn(),
+                TextColumn("{task.fields[left]}"),
+            )
             # Drawn only between tasks: a drawing thread would run during the timed solves.
             self._bar = Progress(*columns, console=console, transient=True, auto_refresh=False, expand=True)
             self._bar.start()
@@ -89,11 +95,11 @@ class ProgressDisplay:
         self._end_line()
         say(notice)
 
-    def progress(self, text: str, share_done: float) -> None:
+    def progress(self, text: str, share_done: float, advice: str = "") -> None:
         is_redrawn = self._bar is not None or self._is_notebook
         if time.monotonic() - self._last_shown < (_SECONDS_BETWEEN_DRAWINGS if is_redrawn else _SECONDS_BETWEEN_LINES):
             return
-        self._last_shown, left, text = time.monotonic(), self._time_left(share_done), printable(text)
+        self._last_shown, left, text = time.monotonic(), self._time_left(share_done, advice), printable(text)
         if self._bar is not None:
             self._bar.update(self._task, description=text, completed=share_done, left=left, refresh=True)
         elif self._is_notebook:
@@ -110,12 +116,13 @@ class ProgressDisplay:
             print(flush=True)
         self._open_line = 0
 
-    def _time_left(self, share: float) -> str:
+    def _time_left(self, share: float, advice: str) -> str:
         elapsed = time.monotonic() - self._started
         if share < 0.01 or elapsed < 2:
             return "estimating time"
-        minutes, seconds = divmod(round(elapsed * (1 - share) / share), 60)
-        return f"about {minutes}:{seconds:02} left"
+        left = round(elapsed * (1 - share) / share)
+        text = f"about {left // 60}:{left % 60:02} left"
+        return f"{text}; {advice}" if advice and left > _LONG_SECONDS else text
 
 
 def _console() -> Console:

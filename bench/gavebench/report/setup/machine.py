@@ -6,7 +6,7 @@ from gavebench.report.formats.latex_text import escape
 from gavebench.report.machines import cores_text, memory_text, system_text
 from gavebench.store import Machine, RunInfo
 
-_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba"}
+_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba", "pyamg": "PyAMG"}
 _LIMITED_MEMORY = 0.75  # of what is installed. The firmware, the kernel and the graphics alone leave more
 
 
