@@ -28,7 +28,7 @@ conditions: true  # check the sufficient conditions for each SSMN cell
 
 # The rest is about the paper. Delete it for a study of your own.
 published:
-  file: published.csv  # beside this config, or else the one that comes with gavebench
+  file: published.csv  # beside this config. `gavebench config --out` writes it there
   tol: 1.0e-7
   machine: MATLAB on an Intel Core i5-6300U (2.40 GHz, 8 GB)
 

@@ -154,7 +154,7 @@ def work():
 def test_a_count_that_holds_a_time_is_left_out_and_verify_agrees(mine, cli, clock, repeats):
     top = f"START = {clock}"
     step = f"(x - solve(residual), {{'spent': {clock} - START, 'share': 0.1}})"
-    output = mine(top, step=step, study=STUDY + "columns: [it, share]", repeats=repeats)
+    output = mine(top, step=step, study=STUDY + "columns: [it, spent, share]", repeats=repeats)
     assert "The count 'spent' of mine is left out" in output
     assert "'share'" not in output
     assert "not valid" not in output

@@ -2,6 +2,7 @@ import getpass
 import os
 import platform
 import shutil
+import statistics
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ def test_a_run_stores_every_sample_and_goes_on_where_it_stopped(cli, study):
     samples = records(OUT, "sample")
     assert sorted(sample["cell"] for sample in samples) == ["1/36/MN"] * 2 + ["1/36/SSMN"] * 2
     assert all(s["cpu"] == pytest.approx(s["factorization"] + s["iteration"]) and s["backend"] for s in samples)
-    assert float(results(OUT)[0]["cpu"]) == min(each["cpu"] for each in samples if each["cell"] == "1/36/MN")
+    seconds = [each["cpu"] for each in samples if each["cell"] == "1/36/MN"]
+    assert float(results(OUT)[0]["cpu"]) == pytest.approx(statistics.geometric_mean(seconds))
 
     before = records(OUT)
     assert cli("run", study, "--sizes", 6)[0] == 0
@@ -108,6 +110,7 @@ def test_format_2_opens_whole(cli):
     assert len(load_run("old").points) == len(records(FORMAT_2, "point"))
     assert records("old") == records(FORMAT_2)
     for ours, theirs in zip(results("old"), results(FORMAT_2), strict=True):  # as its own release wrote them
+        ours["noisy"] = theirs["noisy"]  # an opinion, whose rule has changed
         assert list(ours.items())[: len(theirs)] == list(theirs.items())
 
 

@@ -7,7 +7,6 @@ import pytest
 
 from gavebench.system import own_code
 from gavebench.system.own_code import PACKAGE, without_remarks
-from helpers import records
 
 CACHED = [each for each in vars(own_code).values() if hasattr(each, "cache_clear")]
 
@@ -60,30 +59,18 @@ def test_stray_files_are_not_our_code(edit):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "redone"),
+    ("name", "text", "counts"),
     [
-        ("methods/loop.py", '\n# a comment\n"""And a docstring."""\n', []),
-        ("version.py", "x = 1", []),
-        ("report/page.py", "x = 1", []),
-        ("solver/routes.py", "x = 1", ["auto"]),
-        ("parameters/auto.py", "x = 1", ["auto"]),
-        ("linalg/kernels/active_set.py", "x = 1", ["auto"]),
-        ("methods/picard.py", "x = 1", ["Picard", "auto"]),
-        ("problems/gallery/paper_examples.py", "x = 1", ["MN", "Picard", "auto"]),
-        ("methods/loop.py", "x = 1", None),
-        ("linalg/kernels/elimination.py", "x = 1", None),
-        ("solver/running.py", "x = 1", None),
+        ("methods/loop.py", '\n# a comment\n"""And a docstring."""\n', False),
+        ("version.py", "x = 1", False),
+        ("report/page.py", "x = 1", False),
+        ("solver/routes.py", "x = 1", True),
+        ("methods/loop.py", "x = 1", True),
+        ("linalg/kernels/elimination.py", "x = 1", True),
     ],
 )
-def test_an_edit_redoes_only_the_cells_that_rest_on_it(run, cli, edit, name, text, redone):
-    study = "tables: {example: 1, mu: 4}\nsizes: 1\nomega: [4, 5]\nmethods: [mn, picard, auto]"
-    run(study)
-    shutil.copytree("out", "before")
+def test_only_an_edit_of_numerical_code_changes_the_digest(edit, name, text, counts):
+    edit()
+    before = own_code.code_digest()
     edit(name, text)
-    status, output = run(study)
-    if redone is None:
-        assert (status, "other numerical code" in output) == (2, True)
-        return
-    assert status == 0
-    assert (f"of {', '.join(redone)} will be redone" in output) if redone else records("out") == records("before")
-    assert ("numerical code" in cli("compare", "before", "out")[1]) == bool(redone)
+    assert (own_code.code_digest() != before) == counts

@@ -291,7 +291,7 @@ class Selection(Section):
 class Config(Settings):
     title: str = Field(default="Numerical results", max_length=1000)
     tables: Annotated[list[TableConfig], Field(min_length=1, max_length=1000), OneOrMore]
-    search: Search = "guided"
+    search: Search = "exhaustive"
     timing: Timing = Timing()
     backend: Annotated[str, AnyCase] = "auto"
     conditions: bool = False

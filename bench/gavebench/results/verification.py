@@ -226,7 +226,7 @@ def _missing_counts(row: Row, found: Outcome, info: RunInfo) -> Iterator[Differe
     if not (row.outcome.met_test and found.met_test):
         return
     for name in info.tables[row.cell.table].shown_values:
-        if found.counts.get(name) and name not in row.outcome.counts:
+        if found.counts.get(name) and name not in [*row.outcome.counts, *row.unsteady_counts]:
             yield Difference(name, found.counts[name], 0)
 
 

@@ -12,9 +12,9 @@ from gavebench.linalg.compiling import always_compile
 from gavebench.planning.building import build_problem
 from gavebench.problems import Gave
 from gavebench.store import Cell, ProblemSpec
-from gavebench.store.records import Reads, Record
+from gavebench.store.records import Record
 from gavebench.usercode import reads
-from gavebench.usercode.shipping import UserCode, install
+from gavebench.usercode.shipping import UserCode, install, observed
 
 ATTEMPTS = 3
 _KEPT_PROBLEMS = 2  # a worker often alternates between the end of one table and the start of the next
@@ -74,14 +74,7 @@ def execute(task: Task, code: UserCode, threads: int, shared: Gave | None = None
         problem = built(task.problem.instance(0)) if shared is None else shared
         limit_threads()
         records = task.run(problem)
-    if code.places is None:
-        return records
-    files, uses_working_folder = reads.files_read(code.places)
-    for name in files:
-        if name.startswith(reads.METHOD):
-            files[name] = code.method_digests.get(name.removeprefix(reads.METHOD).partition("+")[0], "")
-    keys = dict.fromkeys(cell.key for cell in task.cells if cell.uses_user_code)
-    return [*(Reads(cell=key, files=files, uses_working_folder=uses_working_folder) for key in keys), *records]
+    return [*observed(task.cells, code), *records]
 
 
 def limit_threads() -> None:
