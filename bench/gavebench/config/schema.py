@@ -203,6 +203,7 @@ class TableConfig(Settings, ProblemData):
     caption: str | None = Field(default=None, max_length=1000)
     example: Whole | None = Field(default=None, ge=1, le=2)
     problem: str | None = None
+    printed: Names = []
     cases: Annotated[list[CaseConfig], Field(max_length=1000), OneOrMore] = []
 
     @model_validator(mode="after")

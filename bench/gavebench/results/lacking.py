@@ -15,7 +15,7 @@ def unless_the_folder_lacks(check: Check, run: Run, lacking_files: Collection[st
     if not is_in_doubt or check.found is None or not cell.solves_use_user_code:
         return check
     computed = run.info.inputs.computed if run.info.inputs else {}
-    causes = {
+    causes: dict[Obstacle, Collection[str]] = {
         Obstacle.FILES_NOT_SHARED: sorted({name for name, _ in run.records.reads[cell.key] if name in lacking_files}),
         Obstacle.COMPUTED_VALUES: computed.get(cell.key, []),
         Obstacle.OUTSIDE: sorted(run.records.outside[cell.key]),
