@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gavebench.config.loading import ConfigFile
-from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, Presentation, Selection, labels_matching
 from gavebench.config.values import listed
 from gavebench.config.yaml_tree import Location
@@ -18,6 +17,8 @@ from gavebench.planning.cases import Case, cases_of, subject_of
 from gavebench.planning.file_names import with_relative_names
 from gavebench.planning.matching import Matches, match_published
 from gavebench.planning.table_methods import TableMethod, check_method, methods_of
+from gavebench.planning.placing import key_of, method_key
+from gavebench.printed.published import PublishedRow
 from gavebench.problems import find_family
 from gavebench.solver import find_method
 from gavebench.store import Cell, MethodSpec, ProblemSpec, TableInfo
@@ -77,11 +78,11 @@ def plan_for(source: ConfigFile, places: Places, plugins: tuple[Plugin, ...], ch
     known = {name for own in methods.values() for method in own for name in method.names}
 
     def is_left_out(row: PublishedRow) -> bool:
-        return (
-            (len(chosen) < len(methods) and row.table not in chosen)
-            or (any(each.sizes for each in chosen.values()) and all(cell.problem.n != row.n for cell in cells))
-            or (any(each.methods for each in chosen.values()) and (row.method or "").lower() in known)
-        )
+        is_of_other_table = len(chosen) < len(methods) and chosen.keys().isdisjoint([row.table, *row.paired])
+        is_of_other_size = any(each.sizes for each in chosen.values()) and all(cell.problem.n != row.n for cell in cells)
+        keys = set(map(key_of, known))
+        is_of_a_method = any(each.methods for each in chosen.values()) and method_key(row.method or "", keys) in keys
+        return is_of_other_table or is_of_other_size or is_of_a_method
 
     matches = match_published(source, places, cells, known, is_left_out)
     if any(config.table(number).instances > 1 for number in wanted) and all(c.problem.instances == 1 for c in cells):

@@ -1,0 +1,198 @@
+"""From a table's records to published rows."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from gavebench.config.values import Value, to_value
+from gavebench.errors import InputError
+from gavebench.grouping import grouped
+from gavebench.methods.statuses import NOT_RUN, PARTLY_SOLVED, Status
+from gavebench.printed.captions import stated_facts
+from gavebench.printed.entries import Entry, Table
+from gavebench.printed.grid import Box, Grid, plain
+from gavebench.printed.headings import Fact, Role, Vocabulary, is_parameter_axis, parameter_of
+from gavebench.printed.published import Doubt, PublishedRow, PublishedValues, Source
+from gavebench.printed.records import Record, records_of
+from gavebench.printed.values import digits_of, is_failure
+
+MEASURES = ("it", "res", "cpu", "solved")
+_SHARE = re.compile(r"(?P<solved>[0-9]+\.?[0-9]*|\.[0-9]+) *(?:(?:/|of) *(?P<of>[1-9][0-9]*)|(?P<percent>%))?")
+_STORED_COLUMNS = ("table", "case", "n", "method", "problem_parameters", "parameters", "test", "it", "res", "cpu")
+
+
+class RowReader:
+    """Reads the tables of one file, and counts their numbers."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.doubts: list[Doubt] = []
+        self._vocabulary = vocabulary
+        self._serials: dict[tuple[Box, object], int] = {}
+
+    @property
+    def numbers(self) -> int:
+        return len(self._serials)
+
+    def rows(self, table: Table, **about: Any) -> list[PublishedRow]:
+        """`about` has the fields that all rows of the table share, unless a row says otherwise."""
+        records = [each for each in records_of(table) if not _was_not_run(each)]
+        common = set.intersection(*(set(record.facts) for record in records)) if records else set()
+        stated = [] if table.is_list else stated_facts(table.grid)
+        solved = [each.entries["solved"].text for each in records if "solved" in each.entries]
+        solved_is_share = _are_shares([text for text in solved if not is_failure(text)])
+        about |= {"part": table.grid.place, "is_list": table.is_list, "stated": _stated_settings(stated)}
+        about["caption"] = "" if table.is_list else table.grid.caption
+
+        rows = []
+        for record in records:
+            row: dict[str, Any] = about | {"settings": {}, "names": [], "titles": []}
+            sources: dict[str, Source] = {}
+            doubts: list[tuple[Box, str]] = []
+            facts = list(record.facts)
+            if not any(fact.role is Role.SIZE for fact in facts):
+                facts += [fact for fact in stated if fact.role is Role.SIZE]
+            for fact in facts:
+                if cause := self._add_fact(row, sources, fact, fact in common):
+                    doubts.append((fact.box, cause))
+                    row["fault"] = cause
+            values: dict[str, Any] = {"line": min(entry.box.line for entry in record.entries.values())}
+            for name, entry in record.entries.items():
+                source = self._source(entry.box, entry.position, entry.text)
+                if cause := entry.fault or _add_entry(row, values, name, entry, solved_is_share):
+                    doubts.append((entry.box, f"{entry.text[:40]!r} is not read: {cause}"))
+                    if entry.quantity and entry.quantity.is_parameter:
+                        row["fault"] = f"its {name} is not read"
+                else:
+                    text = entry.value.digits if entry.value and entry.value.digits else entry.text
+                    sources[name] = source.model_copy(update={"text": text, "in_brackets": entry.position > 0})
+            if doubts and table.is_list:
+                box, cause = doubts[0]
+                raise InputError(f"line {box.line}: {cause}")
+            self.doubts += [Doubt(place=box.place, cause=cause, paired=row["paired"]) for box, cause in doubts]
+            if "fault" in row or any(not source.is_label for source in sources.values()):
+                row["values"] = PublishedValues(**_with_failure(values), sources=sources)
+                rows.append(PublishedRow(**row))
+        return rows
+
+    def _source(self, box: Box, part: object, text: str) -> Source:
+        serial = self._serials.setdefault((box, part), len(self._serials))
+        return Source(place=box.place, serial=serial, text=text)
+
+    def _add_fact(self, row: dict[str, Any], sources: dict[str, Source], fact: Fact, is_common: bool) -> str:
+        """Returns why it cannot be added, if so."""
+        if fact.role in (Role.SIZE, Role.TABLE):
+            key = "table" if fact.role is Role.TABLE else {"m": "size"}.get(fact.name, fact.name)
+            digits = digits_of(fact.text)
+            if digits is None or not float(digits).is_integer():
+                return f"the {key} {fact.text[:40]!r} is not a whole number"
+            if fact.role is Role.SIZE and row.get(key, int(float(digits))) != int(float(digits)):
+                return "its caption gives more than one size"
+            row[key] = int(float(digits))
+        elif fact.role in (Role.METHOD, Role.CASE):
+            row[fact.role.name.lower()] = fact.text
+        elif fact.role is Role.NAME and not (row["is_list"] or fact.name in ("test", "tol")):
+            row["titles" if is_common else "names"].append(fact.text)
+        elif fact.name and (row["is_list"] or fact.name != "example" or not is_common):
+            row["settings"][fact.name] = _setting(fact.text)
+            is_of_method = is_parameter_axis(parameter_of(fact.name)) and fact.name not in self._vocabulary.constants
+            if is_of_method:
+                source = self._source(fact.box, fact.name, digits_of(fact.text) or fact.text)
+            else:
+                source = Source(place=fact.box.place, serial=-1, text=digits_of(fact.text) or fact.text)
+            sources[fact.name] = source.model_copy(update={"is_label": True})
+            if fact.name == "omega" and isinstance(row["settings"]["omega"], str):
+                return f"the omega {fact.text[:40]!r} is not a number"
+        return ""
+
+
+def _add_entry(row: dict[str, Any], values: dict[str, Any], name: str, entry: Entry, solved_is_share: bool) -> str:
+    """Returns why it cannot be added, if so."""
+    value = entry.value
+    if name == "solved":
+        row["solved"] = _solved(entry.text, solved_is_share)
+        is_read = row["solved"] is not None or is_failure(entry.text)
+        return "" if is_read else "solved is a count or a share, such as 98, 98/100, 98% or 0.98"
+    if name in MEASURES:
+        if value is None or (value.digits or "").startswith("-"):
+            return f"it is not a number that {name.upper()} can be"
+        values[name] = value.digits
+        if name == "it":
+            values["more_than"] = value.more_than
+    elif value is not None and value.digits is not None:
+        row["settings"][name] = to_value(value.digits)
+    elif not re.fullmatch(r"-+( ?\(.*\)|\^.)?", plain(entry.text)):
+        is_failed_result = value is not None and not (entry.quantity and entry.quantity.is_parameter)
+        if name == "omega" or (not row["is_list"] and value is None and re.search("[0-9]", entry.text[:2])):
+            return "it is not a number"
+        if not is_failed_result:
+            row["settings"][name] = _setting(entry.text)
+    return ""
+
+
+def _with_failure(values: dict[str, Any]) -> dict[str, Any]:
+    """IT says whether the method failed. Where no IT is printed, RES says so."""
+    telling = "it" if "it" in values else "res"
+    return values | {"failed": telling in values and values[telling] is None}
+
+
+def _was_not_run(record: Record) -> bool:
+    return any(entry.value is not None and entry.value.remark == NOT_RUN for entry in record.entries.values())
+
+
+def _setting(text: str) -> Value:
+    numerator, slash, denominator = text.partition("/")
+    with suppress(ValueError, ZeroDivisionError):
+        if slash:
+            return to_value(float(digits_of(numerator) or "") / float(digits_of(denominator) or ""))
+        return to_value(digits_of(text) or text)
+    return text
+
+
+def _stated_settings(facts: list[Fact]) -> dict[str, list[Value]]:
+    settings = grouped((fact for fact in facts if fact.role is Role.SETTING), lambda fact: fact.name)
+    return {name: list(dict.fromkeys(_setting(fact.text) for fact in own)) for name, own in settings.items()}
+
+
+def _are_shares(texts: list[str]) -> bool:
+    """Whether a column of solved instances holds numbers such as 0.98."""
+    is_at_most_one = all(re.fullmatch(r"0?[.,][0-9]+|0|1([.,]0*)?", text) for text in texts)
+    return is_at_most_one and not all(map(str.isdigit, texts))
+
+
+def _solved(text: str, is_share: bool) -> tuple[float, int | None] | None:
+    """From 98, 98/100, 98% or 0.98."""
+    found = _SHARE.fullmatch(text.replace(",", ".")) if len(text) < 30 else None
+    if found is None:
+        return None
+    number = float(found["solved"])
+    if found["percent"] or found["of"]:
+        return number, int(found["of"] or 100)
+    if is_share:
+        return round(100 * number, 9), 100
+    return (number, None) if number.is_integer() else None
+
+
+def is_stored_results(grid: Grid) -> bool:
+    """Whether it is a run's results.csv."""
+    return {"omega_source", "status"} <= {box.text for box in grid.rows[0]}
+
+
+def results_only(grid: Grid) -> Grid:
+    """Of the many columns of results.csv, those that a paper would print."""
+    header = {box.text: box for box in grid.rows[0]}
+    names = [name for name in _STORED_COLUMNS if name in header]
+    if "parameters" not in header:
+        names = [name for name in ("example", "mu", "omega") if name in header] + names
+    rows = [[*(header[name] for name in names), replace(header["status"], text="solved")]]
+    for boxes in grid.rows[1:]:
+        row = {heading.text: box for heading, box in zip(grid.rows[0], boxes, strict=True)}
+        status = row["status"]
+        solved = replace(status, text="")
+        if status.text not in (Status.CONVERGED, PARTLY_SOLVED):
+            row |= {"it": replace(status, text="-"), "res": solved}
+        elif "solved" in row and row.get("instances", solved).text not in ("", "1"):
+            solved = replace(status, text=f"{row['solved'].text}/{row['instances'].text}")
+        if status.text != NOT_RUN:
+            rows.append([*(row[name] for name in names), solved])
+    return replace(grid, rows=rows)
