@@ -5,9 +5,9 @@ import io
 import re
 
 NUMBER = re.compile(r"(?<![\w.{])\d+(\.\d+)?(e[-+]\d+)?(?![\w.])")
-NO_ENTRY = re.compile(r"(CPU|RES),–$|^[^&]*(& +)+\\\\$")  # such a row says nothing
+NO_ENTRY = re.compile(r"(CPU|RES),–$|^[^&]*(& +)+\\\\$|Timing threads")  # such a row says nothing
 ROWS = {
-    ".tex": r"(?m)^(?!\\multicolumn|Method|Case|\$n\$).* & .* \\\\$",
+    ".tex": r"(?m)^(?!\\multicolumn|Method|Case|\$n\$|\S+ & \$n =).* & .* \\\\$",
     ".md": r"(?m)^\| .*\|$(?!\n\|-)",
     ".csv": r"(?m)(?<=\n).+$",
     ".html": r"(?m)^<tr><td.*</tr>$",

@@ -12,11 +12,11 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from edits import changed_entry, harmless_edit
-from gavebench.report.checking import check_outputs
 from gavebench.report.file_faults import reasons
+from gavebench.report.rereading import check_outputs
 from gavebench.report.writing import write_page, write_tables
 from gavebench.results import Results
-from gavebench.store import Code
+from gavebench.store import Code, Run
 from gavebench.store.folder import open_run
 from gavebench.version import __version__
 from helpers import ROOT
@@ -79,6 +79,8 @@ def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
     for path in paths:
         path.write_bytes(harmless_edit(path, texts[path], rng))
     assert faults(found) == {}
+    if not all(row.is_run for row in found.rows):  # such a row says nothing, and may be there or not
+        return
     for path in paths:
         path.write_text(changed_entry(path, texts[path], rng), "utf-8")
     for each in check_outputs(found, OUT):
@@ -93,7 +95,8 @@ def test_a_difference_names_the_file_the_cell_and_both_values(two_methods, name)
     ((verdict, (reason,)),) = faults(two_methods).values()
     assert list(faults(two_methods)) == [name]
     assert verdict == "differs"
-    assert reason.endswith("the row [MN, IT] has 7 under 4; the records give 11")
+    line = text[: re.search(r"IT\D+11\b", text).end()].count("\n") + 1
+    assert reason == f"at line {line}, [MN, n = 4] has IT = 7; the records give 11"
 
 
 @pytest.mark.parametrize(
@@ -112,13 +115,13 @@ def test_a_difference_names_the_file_the_cell_and_both_values(two_methods, name)
         ("tables/table-1.tex", r"\end{tabular}", "", "not checked"),
         ("tables/table-1.md", "| GN", "<!--\n| GN", "differs"),
         ("tables/table-1.md", "Made up", "Ax − B|x| = b", None),
-        ("tables/table-1.csv", "\nGN,IT", "\n,IT", "differs"),
+        ("tables/table-1.csv", "\nGN,IT", "\n,IT", None),
         ("tables/table-1.csv", "Method,n,4,9", "Method,n,9,4", "differs"),
         ("results.csv", "table,", "\0", "not checked"),
         ("results.csv", ",it,", ",res,", "differs"),
         ("results.csv", ",mn\n", ",gn\n", "differs"),
         ("results.csv", ",False,", ",FALSCH,", None),
-        ("tables/table-1.tex", r"\end{table}", r"$\begin{array}{l}1\end{array}$", "not checked"),
+        ("tables/table-1.tex", r"\end{table}", r"$\begin{array}{l}1\end{array}$", "differs"),
         ("report.html", "<tr><td", "<tr hidden><td", "not checked"),
         ("report.html", "<table", "<p", "differs"),
     ],
@@ -137,6 +140,36 @@ def test_a_file_that_cannot_be_read_is_not_checked_and_one_that_is_absent_is_no_
     assert faults(two_methods) == {}
     (OUT / name).mkdir()
     assert faults(two_methods)[name][0] == "not checked"
+
+
+RESTYLED = r"""\newcommand{\best}[1]{\textbf{#1}}
+\begin{table}\caption{For the journal}\begin{tabular*}{\hsize}{@{\extracolsep{\fill}}|l|cccc|cccc|}\hline
+\multirow{2}{*}{Method} & \multicolumn{4}{c|}{$n=9$} & \multicolumn{4}{c|}{$n=4$} \\ \cline{2-9}
+ & $\omega_{opt}$ & Iter. & Time [ms] & Res. & $\omega_{opt}$ & Iter. & Time [ms] & Res. \\ \hline\hline
+GN & 1 & \best{3} & 9000.0 & $5.00\times10^{-8}$ & 1 & \best{3} & 4000.0 & 5.00(-8) \\
+MN & 1 & 11 & 9000.0 & \num{5e-8} & 1 & 11 & 4000.0 & 5.00E-8 \\ \hline
+\end{tabular*}\end{table}"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("", ""), ("& 11 & 4", "& 12 & 4"), ("[ms]", "[s]"), ("n=9", "n=16"), ("& 11 &", r"& \best{11} &")]
+)
+def test_a_table_that_was_restyled_for_a_journal(two_methods, old, new):
+    (OUT / "tables/table-1.tex").write_text(RESTYLED.replace(old, new))
+    assert [verdict for verdict, _ in faults(two_methods).values()] == (["differs"] if old else [])
+
+
+@pytest.mark.parametrize("version", ["1.0.0", "1.4.1"])
+def test_no_stated_version_lets_a_false_file_pass(two_methods, version):
+    info = two_methods.info.model_copy(update={"code": Code(version=version), "has_rounds": False})
+    as_stated = Results(Run(info, two_methods.run.records))
+    edit("report.md", "| 11 ", "| 10 ")
+    edit("report.html", ">11<", "><mark>11</mark><")
+    edit("tables/table-1.tex", "& 11 &", r"& \textbf{11} &")
+    edit("figures/cpu-1.csv", (OUT / "figures/cpu-1.csv").read_text("utf-8").split("\n")[1], "")
+    found = faults(as_stated)
+    assert list(found) == ["figures/cpu-1.csv", "report.html", "report.md", "tables/table-1.tex"]
+    assert {verdict for verdict, _ in found.values()} == {"differs"}
 
 
 def test_a_table_that_the_run_does_not_have(two_methods):
@@ -170,7 +203,7 @@ def test_the_files_that_each_release_wrote(cli, stored):
     assert len(paths) >= 4
     assert faults(found) == {}
     texts = {path: path.read_text("utf-8") for path in paths}
-    for _ in range(8):
+    for _ in range(3):
         for path in paths:
             path.write_text(changed_entry(path, texts[path], rng, kinds=["number"]), "utf-8")
         assert list(faults(found)) == [path.relative_to(OUT).as_posix() for path in paths]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from gavebench.config.published import PublishedRow, PublishedValues
 from gavebench.config.schema import Config
+from gavebench.printed.published import PublishedRow, PublishedValues, Source
 from gavebench.results.as_configured import other_published_lines, other_settings
 from made_up import cell
 
@@ -58,8 +58,24 @@ def test_a_method_that_has_no_omega_or_has_a_matrix():
 def test_a_cell_against_the_published_values(change):
     made, change = cell(sweep={1: 5}, published={"omega": 1, "it": "5"}).cell, dict(change)
     is_changed, settings = bool(change), {"omega": change.pop("omega", 1)}
-    row = PublishedRow(1, None, 4, None, "A", settings, PublishedValues(**{"it": "5", "line": 2} | change), None, False)
+    row = PublishedRow(settings=settings, values=PublishedValues(**{"it": "5", "line": 2} | change))
     assert list(other_published_lines(made, [row])) == ([2] if is_changed else [])
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"it": "6"}, {"omega": 2}, {"counts": {"inner": "8"}}, {"more_than": "9"}, {"derived": {"eta": "1"}}]
+)
+def test_a_cell_that_joins_two_published_rows(change):
+    sources = {
+        name: Source(place="", serial=serial, text=text)
+        for serial, (name, text) in enumerate([("it", "5"), ("inner", "7"), ("omega", "1.0")])
+    }
+    results = PublishedRow(values=PublishedValues(it="5", sources={name: sources[name] for name in ("it", "inner")}))
+    parameters = PublishedRow(settings={"omega": 1}, values=PublishedValues(sources={"omega": sources["omega"]}))
+    other = PublishedRow(settings={"omega": 2}, values=PublishedValues(it="6", line=2))
+    quoted = {"omega": 1, "it": "5", "counts": {"inner": "7"}, "sources": sources} | change
+    made = cell(sweep={1: 5, 2: 6}, published=quoted).cell
+    assert list(other_published_lines(made, [other, parameters, results])) == ([2] if change else [])
 
 
 def test_a_case_from_files_in_a_table_of_a_family():

@@ -144,7 +144,7 @@ class _Matcher:
         return Piece(placing.values_for(row, cell, offset), [row], fault, other_protocol is not None)
 
     def _other_protocol(self, row: PublishedRow, cell: Cell) -> str | None:
-        """Why the row is about another experiment. A user's own file is for the study's tolerance unless it says not."""
+        """Why the row is about another experiment. A user's file is for the study's tolerance unless it says not."""
         settings = placing.settings_for(row, cell)
         file_tol = self._about.tol or (DEFAULT_TOL if self._is_shipped else cell.stopping.tol)
         if (tol := settings.get("tol", file_tol)) != cell.stopping.tol:

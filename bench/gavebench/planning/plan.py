@@ -16,8 +16,8 @@ from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.cases import Case, cases_of, subject_of
 from gavebench.planning.file_names import with_relative_names
 from gavebench.planning.matching import Matches, match_published
-from gavebench.planning.table_methods import TableMethod, check_method, methods_of
 from gavebench.planning.placing import key_of, method_key
+from gavebench.planning.table_methods import TableMethod, check_method, methods_of
 from gavebench.printed.published import PublishedRow
 from gavebench.problems import find_family
 from gavebench.solver import find_method
@@ -79,7 +79,9 @@ def plan_for(source: ConfigFile, places: Places, plugins: tuple[Plugin, ...], ch
 
     def is_left_out(row: PublishedRow) -> bool:
         is_of_other_table = len(chosen) < len(methods) and chosen.keys().isdisjoint([row.table, *row.paired])
-        is_of_other_size = any(each.sizes for each in chosen.values()) and all(cell.problem.n != row.n for cell in cells)
+        is_of_other_size = any(each.sizes for each in chosen.values()) and all(
+            cell.problem.n != row.n for cell in cells
+        )
         keys = set(map(key_of, known))
         is_of_a_method = any(each.methods for each in chosen.values()) and method_key(row.method or "", keys) in keys
         return is_of_other_table or is_of_other_size or is_of_a_method

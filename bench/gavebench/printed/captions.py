@@ -51,7 +51,9 @@ def stated_quantities(grid: Grid, are_whole: bool) -> tuple[Quantity, ...]:
         named.discard("cpu")
 
     parameters = {parameter_of(symbol) for symbol in _PARAMETER.findall(text)}
-    begins_with_parameter = re.match(r"(?i)(the )?((quasi-|experimental(ly)? )?optimal|best|parameter|values? of)", text)
+    begins_with_parameter = re.match(
+        r"(?i)(the )?((quasi-|experimental(ly)? )?optimal|best|parameter|values? of)", text
+    )
     if len(parameters) == 1 and (begins_with_parameter or not named):
         return (Quantity(parameters.pop() or "", is_parameter=True),)
     return (Quantity(named.pop()),) if len(named) == 1 else ()

@@ -71,7 +71,8 @@ class Columns:
         for corner in reversed(range(self.first)):
             _, across = self._diagonal(row[corner].text)
             if across or (row[corner].text and not self._holds_sizes_or_values(corner)):
-                return self._vocabulary.axis_of(across or row[corner].text)
+                axis = self._vocabulary.axis_of(across or row[corner].text)
+                return None if axis in ("method", "case") else axis
         return None
 
     def _holds_values(self, cells: list[Box]) -> bool:
@@ -179,11 +180,13 @@ class Columns:
             cells = self._cells[stub.index]
             inner = [box.text for box in self._cells[inner_stub.index]] if inner_stub else [""] * len(cells)
             # In a list, a blank parameter is one that the method does not have.
-            if stub.index < self.first and (not self.is_list or stub.axis in ("method", "n", "m")):
+            may_continue = not self.is_list or (stub.axis in ("method", "n", "m") and cells[0].text)
+            if stub.index < self.first and may_continue:
                 for start, end in pairwise([*sorted(starts), len(cells)]):
                     ruled = {k - start for k in range(start, end) if self._body[k].is_ruled}
-                    found = spread(cells[start:end], inner[start:end], ruled)
-                    stub.labels[start:end] = found or [box if box.text else None for box in cells[start:end]]
+                    group = cells[start:end]
+                    found = carried_on(group) if self.is_list else spread(group, inner[start:end], ruled)
+                    stub.labels[start:end] = found or [box if box.text else None for box in group]
             for k, (above, label) in enumerate(pairwise(stub.labels), 1):
                 if label is not above and label is not None and label.text:
                     starts.add(k)

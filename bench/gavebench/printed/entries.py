@@ -26,6 +26,7 @@ from gavebench.printed.values import Value, is_failure, parts_of, scaled, value_
 UNNAMED = "in brackets"
 """The quantity of a second number in a box, if the heading names only one."""
 _MOSTLY = 0.75
+_WITH_DECIMALS = ("omega", "res", "cpu", "solved")
 _NO_COUNTS = ("res", "cpu", "error")
 
 
@@ -128,6 +129,7 @@ def _column_meaning(columns: Columns, column: int, vocabulary: Vocabulary) -> _M
         below = headings[headings.index(box) + 1 :]
         is_over_numbers = bool(below) and (holds_number(below[0], vocabulary) or is_size(below[0].text))
         axis = vocabulary.axis_of(box.text)
+        is_among_measures = any(map(vocabulary.is_measure, neighbours)) or (len(headings) == 1 and columns.has_measures)
         if vocabulary.role_of(box.text):
             meaning.facts += facts_of(box, None, vocabulary)
         elif axis and (is_over_numbers or (below and axis in ("method", "case", "parameters", "n", "m"))):
@@ -139,9 +141,7 @@ def _column_meaning(columns: Columns, column: int, vocabulary: Vocabulary) -> _M
         elif named := _method_in_brackets(box, vocabulary):
             meaning.quantities.append(box.text.partition("(")[0])
             meaning.facts.append(named)
-        elif quantities_of(box.text) or any(map(vocabulary.is_measure, neighbours)) or _is_unit(box.text):
-            meaning.quantities.append(box.text)
-        elif axis == "parameters" or (len(headings) == 1 and columns.has_measures):
+        elif quantities_of(box.text) or _is_unit(box.text) or axis == "parameters" or is_among_measures:
             meaning.quantities.append(box.text)
         else:
             meaning.facts += facts_of(box, None, vocabulary)
@@ -210,8 +210,8 @@ class _ValueReader:
     def __init__(self, grid: Grid, boxes: list[tuple[Entry, tuple[Quantity, ...]]]) -> None:
         self._grid = grid
         self._time_unit = captions.stated_time_unit(grid)
-        texts = [entry.text for entry, quantities in boxes if quantities and not _is_count(quantities[0])]
-        texts += [fact.text for entry, _ in boxes for fact in entry.facts if fact.role is Role.SETTING]
+        texts = [entry.text for entry, quantities in boxes if quantities and quantities[0].name in _WITH_DECIMALS]
+        texts += [fact.text for entry, _ in boxes for fact in entry.facts if fact.name in _WITH_DECIMALS]
         parts = [text.partition(",") for text in texts]
         self._has_decimal_commas = any(a.isdigit() and b[:1].isdigit() and "." not in b for a, _, b in parts)
 

@@ -93,7 +93,7 @@ def shown_text(source: str) -> str:
     try:
         nodes, _, _ = LatexWalker(tidy, latex_context=grammar, tolerant_parsing=False).get_latex_nodes()
         return " ".join(converter.nodelist_to_text(nodes).split())
-    except (LatexWalkerError, RecursionError, AttributeError, IndexError, TypeError, ValueError):
+    except (LatexWalkerError, RecursionError, AttributeError, LookupError, TypeError, ValueError):
         return source  # pylatexenc raises any of these for a command that lacks its arguments
 
 

@@ -12,7 +12,9 @@ _TITLE = re.compile(r"Table ([0-9]{1,4})\b", re.IGNORECASE)
 _HIDDEN = re.compile(r"<!--.*?(-->|\Z)|^(```|~~~).*?(^\2|\Z)", re.DOTALL | re.MULTILINE)
 _CELL = re.compile(r"((?:\\.|[^|\\])*+)\|")
 _RULE = re.compile(r"\s*:?-+:?\s*")
-_MARKUP = re.compile(r"\\(?P<escaped>[^A-Za-z0-9\s])|(?P<math>\$[^$]+\$)|(?P<bold>\*\*|__|</?b>)|`|<(?P<tag>/?\w+) ?/?>")
+_MARKUP = re.compile(
+    r"\\(?P<escaped>[^A-Za-z0-9\s])|(?P<math>\$[^$]+\$)|(?P<bold>\*\*|__|</?b>)|`|<(?P<tag>/?\w+) ?/?>"
+)
 _TAGS = {"sub": "_", "sup": "^", "br": " ", **dict.fromkeys(["/sub", "/sup", "u", "/u", "i", "/i"], "")}
 
 
@@ -48,7 +50,7 @@ def grids_of_markdown(text: str, name: str) -> list[Grid]:
                 rows.append(_markdown_row(lines[index], name, index + 1))
                 index += 1
             title = _TITLE.match(caption)
-            number = int(title[1]) if title else sections.number
+            number = sections.number or (int(title[1]) if title else None)
             grids.append(Grid(rows, name, rows[0][0].line, caption, number=number))
             caption = ""
             continue

@@ -76,7 +76,9 @@ def _check_header(table: Table) -> None:
     header, *rows = table.grid.rows
     if not table.is_list:
         if rows and not any(entry.quantity for entry in table.entries):
-            raise InputError("there is no header line, such as table,n,method,omega,it,res,cpu. It needs it, res or cpu")
+            raise InputError(
+                "there is no header line, such as table,n,method,omega,it,res,cpu. It needs it, res or cpu"
+            )
         return
     names = [(quantities_of(box.text) or [box.text])[0] for box in header if box.text]
     for name, namesakes in grouped(names, lambda name: name).items():

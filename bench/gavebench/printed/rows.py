@@ -34,7 +34,7 @@ class RowReader:
     def numbers(self) -> int:
         return len(self._serials)
 
-    def rows(self, table: Table, **about: Any) -> list[PublishedRow]:
+    def rows(self, table: Table, /, **about: Any) -> list[PublishedRow]:
         """`about` has the fields that all rows of the table share, unless a row says otherwise."""
         records = [each for each in records_of(table) if not _was_not_run(each)]
         common = set.intersection(*(set(record.facts) for record in records)) if records else set()

@@ -34,7 +34,9 @@ def holds_number(box: Box, vocabulary: Vocabulary) -> bool:
     text = plain(box.text)
     if not text or is_size(text) or vocabulary.role_of(text):
         return False
-    looks_like_one = re.match(r"[-+<>≈~(]? ?\.?[0-9]", text) and not re.search(r"=|[^\W\d]{2}", text)
+    looks_like_one = re.match(r"[-+<>≈~(]? ?\.?[0-9]", text) and not re.search(
+        r"=|[^\W\d]{2}", text.replace(" of ", "/")
+    )
     return bool(looks_like_one) or is_number(text)
 
 
@@ -95,6 +97,7 @@ class _Sorter:
             return True
         if row.count(box) > 1:
             heads_columns = not section.body and (not section.header or self._vocabulary.axis_of(box.text))
+            heads_columns = heads_columns or self._replaces_a_heading(row, section)
             return row[-1] is box and not heads_columns and self._has_number(below)
         is_above_a_label = bool(below) and bool(below[first].text) and below[first] is not box
         if not section.header:
@@ -108,19 +111,32 @@ class _Sorter:
             return True
         if len(section.header) >= _MOST_HEADER_ROWS and not section.body:
             return False
+        above = section.header[-1]
+        for box, heading in zip(row, above, strict=True):
+            if self._vocabulary.is_measure(heading.text) and above.count(heading) == 1 and self._is_entry(box, row):
+                return False
         if self._has_number(row):
-            return self._lists_sizes(row) or (not section.body and self._is_under_an_axis(row, section.header[-1]))
+            return self._lists_sizes(row) or (not section.body and self._is_under_an_axis(row, above))
         labels = [row[column].text for column in self._measure_columns]
         if any(text and self._vocabulary.axis_of(text) not in ("n", "m", "method") for text in labels):
             return False
         if holds_value(distinct(row)[-1], self._vocabulary):
             return False
-        if not section.body:
+        if not section.body or self._replaces_a_heading(row, section):
             return True
-        above = section.body[-1].boxes
-        texts = {box.text for box, over in zip(row[1:], above[1:], strict=True) if holds_value(over, self._vocabulary)}
+        pairs = zip(row[1:], section.body[-1].boxes[1:], strict=True)
+        texts = {box.text for box, over in pairs if holds_value(over, self._vocabulary)}
         texts -= {""}
         return len(texts) > 1 or any(self._is_heading(text) for text in texts)
+
+    def _is_entry(self, box: Box, row: list[Box]) -> bool:
+        return holds_value(box, self._vocabulary) or (not box.text and self._has_number(row))
+
+    def _replaces_a_heading(self, row: list[Box], section: Section) -> bool:
+        """Whether it has one label, just where an upper row of the header has one of the same kind."""
+        filled = [bool(box.text) for box in row]
+        alike = [each for each in section.header[:-1] if [bool(box.text) for box in each] == filled]
+        return len(distinct(row)) == 1 and any(self._kind(each) == self._kind(row) for each in alike)
 
     def _is_heading(self, text: str) -> bool:
         return self._vocabulary.is_measure(text) or is_size(text) or "=" in text or bool(self._vocabulary.role_of(text))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 
 from gavebench.printed.grid import plain
 
@@ -17,7 +18,8 @@ _NUMBER = re.compile(
 _BRACKETED_EXPONENT = re.compile(rf"({_MANTISSA}) ?\(({_EXPONENT})\)")
 _SHARED_POWER = re.compile(r"\((?P<mean>[^()±]+)±[^()]+\)(?P<power> ?[×x·*eE].+)")
 _FAILURE = re.compile(
-    r"(?P<sign>[-*/\\†‡#×✗✘✕x]+|f|fail\w*|div\w*\.?|n\.?c\.?|d\.?n\.?[cf]\.?|n/?a|nan|inf|∞|(?:no|not|non)[ -]?conv\w*\.?)"
+    r"(?P<sign>[-*/\\†‡#×✗✘✕x]+|f|fail\w*|div\w*\.?|n\.?c\.?|d\.?n\.?[cf]\.?|n/?a|nan|inf|∞"
+    r"|(?:no|not|non)[ -]?conv\w*\.?)"
     r"(?: ?\((?P<reason>[a-z ]+)\)|\^(?P<footnote>[a-z*†]))?",
     re.IGNORECASE,
 )
@@ -116,6 +118,7 @@ def parts_of(text: str) -> list[str]:
     return [first + text[len(bare) :], *others]
 
 
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     """Whether an entry begins with a number, in any of the spellings that we read."""
     first, *_ = parts_of(without_unit(text)[0])

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config, TableConfig
 from gavebench.config.values import File
+from gavebench.printed.published import PublishedRow, PublishedValues
 from gavebench.store import Cell
 
 
@@ -42,9 +42,32 @@ def other_settings(cell: Cell, config: Config) -> list[str]:
 
 def other_published_lines(cell: Cell, rows: list[PublishedRow]) -> Iterator[int]:
     """The lines of the file of published values that the cell quotes wrongly."""
-    by_line = {row.values.line: row for row in rows}
     for quoted in cell.published:
-        row, results = by_line.get(quoted.line), {"it", "res", "cpu", "failed"}
-        is_same = row is not None and row.values.model_dump(include=results) == quoted.model_dump(include=results)
-        if not (row and is_same and quoted.parameters.items() <= row.settings.items()):
+        if not _is_quoted_rightly(quoted, rows):
             yield quoted.line
+
+
+def _is_quoted_rightly(quoted: PublishedValues, rows: list[PublishedRow]) -> bool:
+    """Its values may come from several rows, such as one of IT and one of parameters."""
+    serials = {source.serial for source in quoted.sources.values() if not source.is_label}
+    if serials:
+        parts = [row for row in rows if any(source.serial in serials for source in row.values.sources.values())]
+        return _gives(parts, quoted)
+    return any(_gives([row], quoted) for row in rows if row.values.line == quoted.line)
+
+
+def _gives(rows: list[PublishedRow], quoted: PublishedValues) -> bool:
+    for name in ("it", "res", "cpu"):
+        if vars(quoted)[name] != next((text for row in rows if (text := vars(row.values)[name])), None):
+            return False
+    settings = [value for row in rows for value in row.settings.values()]
+    settings += [value for row in rows for values in row.stated.values() for value in values]
+    texts = [source.text for row in rows for source in row.values.sources.values()]
+    has_failed = any(row.values.failed for row in rows) and (len(rows) == 1 or quoted.it is None)
+    return (
+        bool(rows)
+        and quoted.failed == has_failed
+        and quoted.more_than in (None, *(row.values.more_than for row in rows))
+        and all(value in settings for value in quoted.parameters.values())
+        and all(text in texts for text in [*quoted.counts.values(), *quoted.derived.values()])
+    )

@@ -1,16 +1,14 @@
-"""Judge the files in a run's folder: its outputs against its records, and its inputs against run.json."""
+"""What can be wrong with a file in a run's folder, and the check of its inputs against run.json."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from gavebench.config.published import PublishedRow
 from gavebench.config.schema import Config
+from gavebench.printed.published import PublishedRow
 from gavebench.results.as_configured import other_published_lines, other_settings
-from gavebench.results.mismatches import Line, mismatches
 from gavebench.results.published import Agreement
 from gavebench.store.folder import INFO
 from gavebench.store.info import RunInfo
@@ -21,10 +19,15 @@ class Flaw(Enum):
     UNREADABLE = auto()
     NO_TABLE = auto()
     NO_HEADER = auto()
+    UNKNOWN_TABLE = auto()
     NO_CELL = auto()
+    NOT_READ = auto()
     NOT_OF_THE_RUN = auto()
-    NUMBER_OF_TABLES = auto()
+    MISSING_TABLE = auto()
     ENTRIES = auto()
+    STRAY = auto()
+    BOLD = auto()
+    NO_MARK = auto()
     CHANGED = auto()
     INVALID_CONFIG = auto()
     OTHER_CONFIG = auto()
@@ -32,7 +35,7 @@ class Flaw(Enum):
     OTHER_PUBLISHED = auto()
 
 
-_UNSEEN = Flaw.UNREADABLE, Flaw.NO_TABLE, Flaw.NO_HEADER, Flaw.NO_CELL
+_UNSEEN = Flaw.UNREADABLE, Flaw.NO_TABLE, Flaw.NO_HEADER, Flaw.UNKNOWN_TABLE, Flaw.NO_CELL, Flaw.NOT_READ
 Fault = tuple[Flaw, *tuple[Any, ...]]
 """A flaw, and the facts that say where it is."""
 
@@ -49,47 +52,6 @@ class FileCheck:
         if any(flaw not in _UNSEEN for flaw, *_ in self.faults):
             return Agreement.DIFFERS
         return Agreement.NOT_CHECKED if self.faults else Agreement.AGREES
-
-
-class Table(NamedTuple):
-    header: list[str]
-    lines: list[Line]
-    stubs: list[str]
-    """The columns that name a row."""
-
-
-class Reading(NamedTuple):
-    """The tables in a file, beside those that one release makes of the records."""
-
-    shown: list[Table]
-    expected: list[Table]
-    may_lack_rows: bool = False
-
-
-def check_output(name: str, readings: Iterable[Reading], is_older: bool) -> FileCheck:
-    """It agrees if it does with any release that may have written it. Otherwise the nearest one counts."""
-    found = []
-    for reading in readings:
-        found.append(list(_faults_of(reading, is_older)))
-        if not found[-1]:
-            break
-    return FileCheck(name, min(found, key=len))
-
-
-def _faults_of(reading: Reading, is_older: bool) -> Iterator[Fault]:
-    shown, expected, may_lack_rows = reading
-    if not shown or not expected:
-        yield (Flaw.NOT_OF_THE_RUN if shown else Flaw.NO_TABLE,)
-    elif len(shown) != len(expected):
-        yield Flaw.NUMBER_OF_TABLES, len(shown), len(expected)
-    else:
-        for position, (table, ours) in enumerate(zip(shown, expected, strict=True), 1):
-            if set(table.header).isdisjoint(ours.header):
-                yield (Flaw.NO_HEADER,)
-                continue
-            for mismatch in mismatches(table.lines, ours.lines, ours.stubs, is_older):
-                if mismatch.shown or not may_lack_rows:
-                    yield Flaw.ENTRIES, mismatch, position if len(shown) > 1 else None
 
 
 def check_input(name: str, path: Path, digest: str) -> FileCheck:
