@@ -94,7 +94,8 @@ def test_numbers_labels_and_captions(tmp_path):
     \begin{{table*}}{table}\caption{{Two}}\label{{b}}{table}\caption[2]{{Three}}\label{{c}}\end{{table*}}
     \begin{{table}}\caption{{Four}}\label{{d}}
     \begin{{subtable}}{{1cm}}{table}\caption{{Part}}\label{{e}}\end{{subtable}}\end{{table}}
-    \begin{{longtable}}{{ll}}\caption{{Five}}\label{{f}}\\ n & IT\\\endfirsthead n & IT\\\endhead 4 & 5\end{{longtable}}
+    \begin{{longtable}}{{ll}}\caption{{Five}}\label{{f}}\\
+    n & IT\\\endfirsthead n & IT\\\endhead 4 & 5\end{{longtable}}
     {table}"""
     found = grids(tmp_path, text)
     assert [(grid.number, grid.labels, grid.caption) for grid in found] == [

@@ -147,3 +147,12 @@ def scaled(value: Value, unit: Decimal) -> Value:
     # With an exponent, 0.00 and 10.0 would seem more exact than they are.
     is_tiny = number.adjusted() < -4 and any(number.as_tuple().digits[1:])
     return replace(value, digits=format(number, "e" if is_tiny or unit >= 100 else "f"))
+
+
+def rounds_to(ours: float, printed: str) -> bool:
+    """Whether `ours` rounds to the printed number, at the digits printed. A tie may have gone either way."""
+    theirs = Decimal(printed)
+    _, digits, exponent = theirs.as_tuple()
+    if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
+        exponent = Decimal(ours or theirs).adjusted() - len(digits) + 1
+    return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)

@@ -10,7 +10,7 @@ from itertools import zip_longest
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.printed.lines import DASH, NUMBER, Line
-from gavebench.results.published import rounds_to
+from gavebench.printed.values import rounds_to
 
 _FEWEST_DIGITS = 3  # a spreadsheet saves 9.7443e-08 as 9.74E-08
 _USUAL_DECIMALS = 4  # of a time, as papers print it
