@@ -136,7 +136,8 @@ from gavebench.printed.pairing import read_published
 
 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**29, used + 2**29))
-PIECES = r'''{ } & \\\\ $ % # #1 [ ] ( ) | , ; " = ^ _ - > / ± ² ٣ 1e999 0 1/0 10^999 99^99 n IT ω \\def\\a{\\a\\a}\\a \\fi
+PIECES = r'''{ } & \\\\ $ % # #1 [ ] ( ) | , ; " = ^ _ - > / ± ² ٣ 1e999 0 1/0 10^999 99^99 n IT ω
+\\def\\a{\\a\\a}\\a \\fi
 \\else \\iffalse \\multicolumn{0} \\multicolumn{900}{c}{1} \\multirow{-9}{*}{x} \\input{ \\end{tabular} \\hat \\let
 \\begin{tabular}{l} \\caption \\newcommand \\verb \\frac \\sqrt <!-- Solved Table Parameters (U+FFFFF)'''.split()
 config = Config(tables={"example": 1})

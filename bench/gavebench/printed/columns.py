@@ -121,7 +121,7 @@ class Columns:
         for row, below in pairwise(header):
             labels = [row[k] for k in columns]
             inner = [below[k].text for k in columns]
-            has_spans = any(left is right for left, right in pairwise(row))
+            has_spans = any(left is right and left.text for left, right in pairwise(row))
             if has_spans or not columns:
                 continue
             found = spread(labels, inner, set())
@@ -186,7 +186,8 @@ class Columns:
                     ruled = {k - start for k in range(start, end) if self._body[k].is_ruled}
                     group = cells[start:end]
                     found = carried_on(group) if self.is_list else spread(group, inner[start:end], ruled)
-                    stub.labels[start:end] = found or [box if box.text else None for box in group]
+                    unclear = [box if box.text else None for box in group]
+                    stub.labels[start:end] = unclear if found is None else found
             for k, (above, label) in enumerate(pairwise(stub.labels), 1):
                 if label is not above and label is not None and label.text:
                     starts.add(k)

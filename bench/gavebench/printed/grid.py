@@ -9,7 +9,7 @@ from gavebench.errors import InputError
 from gavebench.parameters.notation import in_ascii
 
 MOST_COLUMNS = 1000
-_MOST_BOXES = 1_000_000
+_MOST_BOXES = 2_000_000
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _LIKE_SIGNS = str.maketrans("−–—‐‑µ∗⋆★⋅ϵϑϕϱ", "-----μ***·εθφρ")
 
@@ -51,7 +51,7 @@ class Grid:
             raise InputError(f"{self.place}: the table has over {MOST_COLUMNS} columns, or over {_MOST_BOXES:,} cells")
         for row in self.rows:
             line = row[-1].line if row else self.line
-            row.extend(Box("", self.file, line) for _ in range(width - len(row)))
+            row += [Box("", self.file, line)] * (width - len(row))
 
     @property
     def place(self) -> str:

@@ -19,7 +19,8 @@ _FULL_RULES = {r"\hline", r"\midrule", r"\toprule", r"\Xhline", r"\hdashline", r
 _REPEATED_ON_EACH_PAGE = {r"\endhead", r"\endfoot", r"\endlastfoot"}
 _COLUMN_SPAN = re.compile(r"\\multicolumn\s*\{?\s*([0-9]{1,4})")
 _ROW_SPAN = re.compile(r"\\multirow\s*(?:\[\w\])?\s*\{?\s*(-?[0-9]{1,4})")
-_MOST_MARKED_UP = 1_500_000  # characters in all tables
+_MOST_MARKED_UP = 2_000_000  # characters in all tables
+_AS_CHARACTERS = 10  # an empty cell takes about as long to read as so many
 
 
 @dataclass
@@ -183,9 +184,10 @@ class _Manuscript:
             box = Box(self._text(tokens), last.file, last.line, is_bold(source))
             if rows := _ROW_SPAN.search(source):
                 row_spans[box] = int(rows[1])
-            columns = _COLUMN_SPAN.search(source)
-            self._count(int(columns[1]) if columns else 1, last)
-            row += [box] * (max(int(columns[1]), 1) if columns else 1)
+            span = _COLUMN_SPAN.search(source)
+            columns = max(int(span[1]), 1) if span else 1
+            self._count(_AS_CHARACTERS * columns, last)
+            row += [box] * columns
             if len(row) > MOST_COLUMNS:
                 raise InputError(f"{box.place}: the table has over {MOST_COLUMNS} columns")
         return row
@@ -199,7 +201,7 @@ class _Manuscript:
     def _count(self, characters: int, token: Token) -> None:
         self._characters += characters
         if self._characters > _MOST_MARKED_UP:
-            raise InputError(f"{token.place}: the tables hold over {_MOST_MARKED_UP:,} characters of LaTeX")
+            raise InputError(f"{token.place}: the tables are too large to be read")
 
 
 def _with_continuations(grids: list[Grid]) -> list[Grid]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gavebench.errors import InputError
 
-_MOST_TOKENS = 2_000_000
+_MOST_TOKENS = 1_000_000
 _VERBATIM = re.compile(r"\\begin\{(comment|[vV]erbatim\*?|lstlisting|minted|filecontents\*?)\}")
 _TOKEN = re.compile(
     r"""(?P<comment> %[^\n]*\n?[ \t]* | \\verb\*?(?P<fence>[^A-Za-z\s*])[^\n]{0,200}?(?P=fence) )

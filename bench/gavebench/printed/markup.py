@@ -65,7 +65,7 @@ def grids_of_markdown(text: str, name: str) -> list[Grid]:
 def _cells(line: str) -> list[str]:
     if not line.endswith("|") or line.endswith("\\|"):
         line += " |"
-    return _CELL.findall(line.removeprefix("|")) or [""]
+    return _CELL.findall(line.removeprefix("|"))[: MOST_COLUMNS + 1] or [""]
 
 
 def _is_rule(line: str) -> bool:
