@@ -16,6 +16,7 @@ from gavebench.parameters.tolerances import DEFAULT_TOL
 from gavebench.planning import placing
 from gavebench.planning.joining import Piece, joined
 from gavebench.planning.placing import key_of, method_key
+from gavebench.printed.entries import UNNAMED
 from gavebench.printed.pairing import read_published
 from gavebench.printed.published import Doubt, Published, PublishedRow, PublishedValues
 from gavebench.store import Cell
@@ -202,7 +203,9 @@ def _on_own(matches: Matches, cells: list[Cell]) -> list[str]:
     known = placing.DESCRIPTIVE.union(*map(placing.known_names, cells))
     judged = {name for own in matches.by_cell.values() for values in own for name in values.counts}
     printed = {name for row in rows for name in row.settings if name.partition("_")[0] not in known}
-    if unused := sorted(printed - known - judged):
+    if UNNAMED in printed:
+        notes.append(": a number in brackets is not judged, since its heading does not name it.")
+    if unused := sorted(printed - known - judged - {UNNAMED}):
         notes.append(f": no setting has the name of the column {', '.join(unused)}, and it is not judged.")
     return notes
 

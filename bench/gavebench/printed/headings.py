@@ -203,6 +203,8 @@ def facts_of(box: Box, axis: str | None, vocabulary: Vocabulary) -> list[Fact]:
     has_assignment = "=" in text and len(text) <= _LONGEST
     if axis == "table":
         return [Fact(Role.TABLE, "", re.sub(r"(?i)^table *", "", text), box)]
+    if axis == "parameters" and digits_of(text):
+        return [Fact(Role.SETTING, "parameter", text, box)]
     if axis not in (None, "method", "case", "parameters") and not has_assignment:
         return [_fact(axis or "", _EXAMPLE.sub(r"\1", text) if axis == "example" else text, box)]
     if is_size(text):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from math import isqrt
 from pathlib import Path
 
 from gavebench.config.schema import Config, TableConfig
@@ -12,7 +13,7 @@ from gavebench.printed.entries import Table, read_table
 from gavebench.printed.grid import Grid
 from gavebench.printed.headings import Role, Vocabulary, quantities_of
 from gavebench.printed.latex_text import shown_text
-from gavebench.printed.published import Doubt, Published
+from gavebench.printed.published import Doubt, Published, PublishedRow
 from gavebench.printed.reading import format_of, read_grids
 from gavebench.printed.rows import MEASURES, RowReader, is_stored_results, results_only
 from gavebench.printed.values import digits_of
@@ -64,10 +65,11 @@ def read_published(path: Path, name: str, config: Config, labels: Iterable[str] 
 
     rows = []
     for table, numbers in pairs.items():
-        rows += reader.rows(table, paired=numbers)
+        rows += _with_sizes_settled(reader.rows(table, paired=numbers), table, config)
         if not table.entries:
             reader.doubts.append(Doubt(place=table.grid.place, cause="no result was found in it", paired=numbers))
-    unpaired = [_title(parts) for parts in with_results if not any(table in pairs for table in parts)]
+    with_values = [parts for parts in documents if parts in with_results or any(map(_has_parameters, parts))]
+    unpaired = [_title(parts) for parts in with_values if not any(table in pairs for table in parts)]
     return Published(rows=rows, doubts=reader.doubts, numbers=reader.numbers, unpaired=unpaired)
 
 
@@ -91,6 +93,21 @@ def _check_header(table: Table) -> None:
 
 def _has_results(table: Table) -> bool:
     return any(entry.quantity and entry.quantity.name in MEASURES and entry.value for entry in table.entries)
+
+
+def _has_parameters(table: Table) -> bool:
+    return any(entry.quantity and entry.quantity.is_parameter and entry.value for entry in table.entries)
+
+
+def _with_sizes_settled(rows: list[PublishedRow], table: Table, config: Config) -> list[PublishedRow]:
+    """The heading "Size" may mean m or n = m². It means n if all its numbers are squares, and more fit in that way."""
+    words = {box.text.lower().rpartition(" ")[2] for row in table.grid.rows for box in row}
+    printed = {row.size for row in rows if row.size and not row.n}
+    roots = {isqrt(size) for size in printed if size > 0 and isqrt(size) ** 2 == size}
+    sizes = {size for number in config.numbers for size in config.table(number).sizes}
+    if "size" not in words or len(roots) < len(printed) or len(roots & sizes) <= len(printed & sizes):
+        return rows
+    return [row.model_copy(update={"n": row.n or row.size, "size": None}) for row in rows]
 
 
 def _names_its_problems(table: Table) -> bool:

@@ -98,4 +98,4 @@ class Published(Model):
     numbers: int = 0
     """How many values its tables print."""
     unpaired: list[str] = []
-    """Its tables of results that stand for no table of the config."""
+    """Its tables of results or of parameters that stand for no table of the config."""

@@ -12,7 +12,7 @@ from gavebench.methods.statuses import NOT_RUN, PARTLY_SOLVED, Status
 from gavebench.printed.captions import stated_facts
 from gavebench.printed.entries import Entry, Table
 from gavebench.printed.grid import Box, Grid, plain
-from gavebench.printed.headings import Fact, Role, Vocabulary, is_parameter_axis, parameter_of
+from gavebench.printed.headings import Fact, Role, Vocabulary, parameter_of
 from gavebench.printed.published import Doubt, PublishedRow, PublishedValues, Source
 from gavebench.printed.records import Record, records_of
 from gavebench.printed.values import digits_of, is_failure
@@ -95,8 +95,8 @@ class RowReader:
             row["titles" if is_common else "names"].append(fact.text)
         elif fact.name and (row["is_list"] or fact.name != "example" or not is_common):
             row["settings"][fact.name] = _setting(fact.text)
-            is_of_method = is_parameter_axis(parameter_of(fact.name)) and fact.name not in self._vocabulary.constants
-            if is_of_method:
+            is_of_method = fact.name == "parameter" or parameter_of(fact.name) is not None
+            if is_of_method and fact.name not in self._vocabulary.constants:
                 source = self._source(fact.box, fact.name, digits_of(fact.text) or fact.text)
             else:
                 source = Source(place=fact.box.place, serial=-1, text=digits_of(fact.text) or fact.text)
