@@ -200,7 +200,7 @@ def _on_own(matches: Matches, cells: list[Cell]) -> list[str]:
     if matches.published.unpaired:
         notes.append(f": no table of the config stands for {'; '.join(matches.published.unpaired)}.")
 
-    known = placing.DESCRIPTIVE.union(*map(placing.known_names, cells))
+    known = placing.DESCRIPTIVE.union({"parameter"}, *map(placing.known_names, cells))
     judged = {name for own in matches.by_cell.values() for values in own for name in values.counts}
     printed = {name for row in rows for name in row.settings if name.partition("_")[0] not in known}
     if UNNAMED in printed:
