@@ -26,7 +26,7 @@ _NOT_JUDGED = re.compile(
     re.IGNORECASE,
 )
 _QUANTITIES = {spelling(name) for pair in QUANTITIES.items() for name in pair}
-_ORNAMENTS = re.compile(r"\((ours|new|proposed|this \w+)\)|\[[0-9, ]+\]|\b(iteration|method)\b|[*†]", re.IGNORECASE)
+_ORNAMENTS = re.compile(r"\((ours|new|proposed|this \w+)\)|\[[^]]+\]|\b(iteration|method)\b|[*†]", re.IGNORECASE)
 
 
 def key_of(name: str) -> str:

@@ -142,7 +142,13 @@ class Columns:
     def _labels_rows(self, column: int) -> bool:
         axis = self._axis(self.header, column)
         is_alone = len(self.headings(column)) == 1
-        return axis in _LABELLING or (is_alone and (axis == "parameters" or axis in self._vocabulary.constants))
+        if axis in _LABELLING or (is_alone and (axis == "parameters" or axis in self._vocabulary.constants)):
+            return True
+        # A heading such as "Problem" may span n and further facts.
+        top = self.header[0][column]
+        group = [k for k, box in enumerate(self.header[0]) if box is top] if top.text and not is_alone else []
+        has_size = any(self._axis(self.header, k) in ("n", "m") for k in group if len(self.headings(k)) > 1)
+        return has_size and not any(map(self._is_measured, group))
 
     def _first_with_results(self) -> int:
         parameter_columns = []

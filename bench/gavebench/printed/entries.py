@@ -76,7 +76,14 @@ def read_table(grid: Grid, vocabulary: Vocabulary, *, is_csv: bool = False, trus
     stated = _stated(grid, lacking, is_csv) if lacking and trusts_caption else ()
 
     reader = _ValueReader(grid, boxes)
-    entries = [part for entry, quantities in boxes for part in reader.parts(entry, quantities or stated)]
+    entries: list[Entry] = []
+    for entry, quantities in boxes:
+        parts = list(reader.parts(entry, quantities or stated))
+        value = parts[0].value if parts else None
+        is_tiny = value is not None and "e-" in (value.digits or "")
+        if is_tiny and not quantities and stated == (Quantity("it"),):
+            parts = list(reader.parts(entry, ()))  # a column of errors, say, in a table of IT
+        entries += parts
     if grid.fault:
         entries = [replace(entry, fault=grid.fault) for entry in entries]
     return Table(grid, entries, len(sections) == 1 and sections[0][1].is_list)

@@ -64,10 +64,8 @@ _FORMS = {
     "frac": ("{{", "{0}/{1}"),
     "SI": ("[{{", "{1} {2}"),
     "qty": ("[{{", "{1} {2}"),
-    "cite": ("[{", ""),
-    "citep": ("[[{", ""),
-    "ref": ("{", "??"),
-    "eqref": ("{", "(??)"),
+    **dict.fromkeys(["cite", "citep"], ("[[{", "[{2}]")),
+    **dict.fromkeys(["ref", "eqref", "cref", "Cref", "autoref"], ("*{", "<{1}>")),
     **dict.fromkeys(["diagbox", "backslashbox", "slashbox"], ("[{{", "{1} \\ {2}")),
 }
 

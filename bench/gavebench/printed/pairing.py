@@ -54,7 +54,7 @@ def read_published(path: Path, name: str, config: Config, labels: Iterable[str] 
     tables = [read_table(grid, vocabulary) for grid in grids]
     documents = list(grouped(tables, lambda table: table.grid.number or table.grid).values())
     with_results = [parts for parts in documents if any(map(_has_results, parts))]
-    if any(getattr(config.table(number), "printed", []) for number in config.numbers):
+    if any(config.table(number).printed for number in config.numbers):
         pairs = _pairs_by_name(config, documents)
     elif len(with_results) == 1 and own_number in config.numbers:
         pairs = {table: [own_number or 0] for table in with_results[0]}
@@ -119,7 +119,7 @@ def _pairs_by_name(config: Config, documents: list[Parts]) -> dict[Table, list[i
     pairs: dict[Table, list[int]] = {}
     tables = [table for parts in documents for table in parts]
     for number in config.numbers:
-        for name in map(str, getattr(config.table(number), "printed", [])):
+        for name in map(str, config.table(number).printed):
             named = [table for table in tables if name in table.grid.labels]
             named = named or [table for table in tables if name == str(table.grid.number)]
             if not named:
