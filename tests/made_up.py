@@ -9,8 +9,8 @@ solution, a dictionary of a record's fields, or None if it was not run. A list h
 import csv
 from dataclasses import dataclass
 
-from gavebench.config.published import PublishedValues
 from gavebench.grouping import grouped
+from gavebench.printed.published import PublishedValues
 from gavebench.results.results import Results
 from gavebench.store.cells import Cell, MethodSpec, ProblemSpec
 from gavebench.store.folder import Run

@@ -67,7 +67,7 @@ def test_methods_with_state_repeat_their_steps(run, cli):
 def test_the_tutorial(cli):
     config, stopping, grid = blocks("docs/tutorial.md", "yaml")
     verify, run = (shlex.split(command)[1:] for command in blocks("docs/tutorial.md", "sh"))
-    Path("printed.csv").write_text(blocks("docs/tutorial.md", "csv")[0])
+    Path("report.tex").write_text(blocks("docs/tutorial.md", "latex")[0])
     with_grid = re.sub("omega: .*\n", grid, config) + stopping
     steps = [(config, verify, 1), (config + stopping, verify, 0), (with_grid, [*run, "--repeats", 1], 0)]
     for (text, command, expected), shown in zip(steps, blocks("docs/tutorial.md", "text"), strict=True):

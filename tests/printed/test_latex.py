@@ -152,7 +152,7 @@ for seed in range(int(sys.argv[1])):
         parts[at : at + rng.choice([0, 1, 9])] = [piece * rng.choice([1, 1, 50])]
     path.write_text("".join(parts), "utf-8")
     try:
-        read += bool(read_published(path, path.name, config).rows)
+        read += bool(read_published(path, config).rows)
     except InputError:
         pass
 print(read)

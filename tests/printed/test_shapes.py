@@ -17,7 +17,7 @@ CONFIG = Config(tables={"example": 1, "mu": 4}, methods=["mn", "ssmn"])
 def read(tmp_path):
     def read(text, name="paper.tex"):
         (tmp_path / name).write_text(text, "utf-8")
-        return read_published(tmp_path / name, name, CONFIG)
+        return read_published(tmp_path / name, CONFIG)
 
     return read
 

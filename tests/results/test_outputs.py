@@ -222,6 +222,9 @@ def test_a_failure_is_never_counted_as_solved():
         ("CPU ratio", "0.70", "0.80 (0.65-0.95)", "", True),
         ("CPU ratio", "0.70", "-", "", False),
         ("CPU ratio", "-", "0.80", "", True),
+        ("Limit", "another solution", "far from z*", "", True),
+        ("Limit", "z*", "another solution", "", False),
+        ("Limit", "another solution", "not always solved", "", False),
         ("Cells", "10", "9", "", False),
     ],
 )

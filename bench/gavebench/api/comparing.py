@@ -10,10 +10,10 @@ import pandas as pd
 
 from gavebench.api.runs import LoadedRun, Shown, load_run
 from gavebench.config.loading import load_config
-from gavebench.config.published import read_published
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.planning.matching import PAPERS_VALUES
+from gavebench.printed.pairing import read_published
 from gavebench.report.comparison.answer import answer, setbacks
 from gavebench.report.comparison.lines import cell_lines, overall_lines
 from gavebench.report.comparison.writing import write_comparison
@@ -123,7 +123,7 @@ def _told_apart(sides: list[Side]) -> list[Side]:
 def _published_run() -> Run:
     """Li and Yin's values as a run. It is not made from a plan: this machine need not have the memory for them."""
     config, cells, records = load_config(PAPERS_VALUES.with_name("paper.yaml")).config, [], Records()
-    for row in read_published(PAPERS_VALUES):
+    for row in read_published(PAPERS_VALUES, config).rows:
         family, n, label, values = f"example{row.settings['example']}", row.n or 0, row.method or "", row.values
         cell = Cell(
             table=row.table or 0,

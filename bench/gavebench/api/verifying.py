@@ -18,15 +18,16 @@ from gavebench.methods.registry import METHODS
 from gavebench.planning.matching import describe_row
 from gavebench.planning.plan import make_plan
 from gavebench.report import verification as words
-from gavebench.report.checking import check_outputs
 from gavebench.report.contest import contest_table
 from gavebench.report.document import Block, Paragraph
 from gavebench.report.formats import terminal
+from gavebench.report.printed_values import scope_of_config
+from gavebench.report.rereading import check_outputs
 from gavebench.report.writing import recognize_outputs, write_page, write_tables
 from gavebench.results import Results
 from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.lacking import unless_the_folder_lacks
-from gavebench.results.verification import Check, Obstacle, check_published, verdict_of
+from gavebench.results.verification import Check, Obstacle, check_published, unjudged_counts, verdict_of
 from gavebench.store.folder import INFO, Run, held, open_run, require_room_for_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
@@ -175,17 +176,19 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
             run = stored_cells.solve_published(plan, request, display)
         checks = list(check_published(Results(run)))
         unmatched = [
-            FileCheck(f"line {row.values.line} ({describe_row(row)})", [(Flaw.NO_CELL, cause)])
+            FileCheck(f"{row.place} ({describe_row(row)})", [(Flaw.NO_CELL, cause)])
             for cause, rows in plan.matches.unmatched.items()
             for row in rows
         ]
-        if not checks and not unmatched:
+        unread = [FileCheck(doubt.place, [(Flaw.NOT_READ, doubt.cause)]) for doubt in plan.matches.doubts]
+        unread += unjudged_counts(checks)
+        if not checks and not unmatched and not unread:
             raise InputError(f"{source.path}: no published value is about the cells that were asked for")
         cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
-        blocks = words.conclusion(checks, [], unmatched)
+        blocks = words.conclusion(checks, [], unmatched, unread)
         if request.out and cells:
             blocks.append(_time(stored_cells.without_timings(run, cells), origin_of(plan), request.out, request))
-    return Verification(checks, unmatched, blocks + words.scope_of_config(checks))
+    return Verification(checks, [*unmatched, *unread], blocks + scope_of_config(checks, plan.matches.published))
 
 
 def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> Paragraph:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher, get_close_matches
-from pathlib import Path
 
 from gavebench.config.loading import SHIPPED, ConfigFile
 from gavebench.config.schema import PublishedSource
@@ -41,10 +40,6 @@ class Matches:
     """Rows that seem meant for a cell of the study and cannot be replayed, which leaves its check incomplete."""
 
 
-def published_file(about: PublishedSource, places: Places) -> Path:
-    return places.path(about.file)
-
-
 def match_published(
     source: ConfigFile,
     places: Places,
@@ -59,12 +54,12 @@ def match_published(
         if name.lower() not in methods:
             cause = f"the study has no method {name.lower()!r}; {suggest(name, sorted(methods))}"
             raise source.error(("published", "it_offset"), cause)
-    path = published_file(about, places)
+    path = places.path(about.file)
     with source.blaming(("published", "file"), f"{path}: "):
         if path.name == PAPERS_VALUES.name and not path.exists():
             advice = "`gavebench config --out FILE` writes Li and Yin's values beside the config"
             raise InputError(f"there is no such file. {advice}")
-        published = read_published(path, about.file, source.config, methods)
+        published = read_published(path, source.config)
     is_shipped = path.is_file() and path.read_bytes() == PAPERS_VALUES.read_bytes()
     matcher = _Matcher(source, about, cells, methods, is_shipped)
     matches = matcher.match(published, is_left_out)

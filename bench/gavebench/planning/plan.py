@@ -19,10 +19,7 @@ from gavebench.planning.matching import Matches, match_published
 from gavebench.planning.placing import key_of, method_key
 from gavebench.planning.table_methods import TableMethod, check_method, methods_of
 from gavebench.printed.published import PublishedRow
-from gavebench.problems import find_family
-from gavebench.solver import find_method
-from gavebench.store import Cell, MethodSpec, ProblemSpec, TableInfo
-from gavebench.system.own_code import digest_behind
+from gavebench.store import Cell, TableInfo
 from gavebench.usercode.identity import Digests
 from gavebench.usercode.origins import users_errors
 from gavebench.usercode.places import Places
@@ -217,7 +214,6 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 test_digest=digests.of(TESTS.find(table.stopping.test)),
                 measure_digests=measures,
                 shown_quantities=[name for name in table.columns if name in QUANTITIES and name not in measures],
-                code_digest=_code_digest(method.spec, problem),
                 minimize=method.config.minimize or table.minimize,
                 backend=config.backend,
                 threads=config.timing.threads,
@@ -228,11 +224,3 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
                 with source.blaming(method.at, f"in Table {number}, "):
                     check_method(cell, case)
             yield cell
-
-
-def _code_digest(method: MethodSpec, problem: ProblemSpec) -> str:
-    """A user's family is known by its data."""
-    modules = ["" if method.digest else find_method(method.name).definition.__module__]
-    if problem.family and not problem.digest:
-        modules.append(find_family(problem.family).definition.__module__)
-    return digest_behind(*modules)

@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from math import isqrt
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from gavebench.config.schema import Config, TableConfig
 from gavebench.errors import InputError
+from gavebench.files.text import read_text
 from gavebench.grouping import grouped
 from gavebench.printed.captions import stated_facts
 from gavebench.printed.entries import Table, read_table
@@ -19,6 +22,7 @@ from gavebench.printed.rows import MEASURES, RowReader, is_stored_results, resul
 from gavebench.printed.values import digits_of
 
 _MOST_LISTED = 40
+_MOST_KEPT_BYTES = 100_000_000
 Parts = list[Table]
 """One table of a document. It may be made of several tabulars."""
 
@@ -34,9 +38,22 @@ def vocabulary_of(config: Config, labels: Iterable[str] = ()) -> Vocabulary:
     return Vocabulary(methods, [label for label, _ in cases], constants)
 
 
-def read_published(path: Path, name: str, config: Config, labels: Iterable[str] = ()) -> Published:
-    """`name` is how the config calls the file."""
-    vocabulary = vocabulary_of(config, labels)
+def kept_name(name: str) -> str:
+    """What a run keeps of a file of published values: a CSV file itself, and of any other the values that were read."""
+    return name if format_of(name) == "csv" else f"{name}.json"
+
+
+def read_published(path: Path, config: Config) -> Published:
+    """Where the file is absent, the values that a run has kept of it serve."""
+    kept = path.with_name(kept_name(path.name))
+    if not path.exists() and kept.is_file():
+        try:
+            return Published.model_validate_json(read_text(kept, _MOST_KEPT_BYTES))
+        except ValidationError:
+            raise InputError(f"{kept.name} does not hold the values of a manuscript, as a run stores them") from None
+
+    name = config.published.file if config.published else path.name
+    vocabulary = vocabulary_of(config)
     grids = read_grids(path, name)
     reader = RowReader(vocabulary)
     own_name = re.search(r"table-([0-9]{1,4})", Path(name).stem)
@@ -119,7 +136,7 @@ def _pairs_by_name(config: Config, documents: list[Parts]) -> dict[Table, list[i
     pairs: dict[Table, list[int]] = {}
     tables = [table for parts in documents for table in parts]
     for number in config.numbers:
-        for name in map(str, config.table(number).printed):
+        for name in config.table(number).printed:
             named = [table for table in tables if name in table.grid.labels]
             named = named or [table for table in tables if name == str(table.grid.number)]
             if not named:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from gavebench.grouping import grouped
-from gavebench.parameters.notation import count, it_text
+from gavebench.parameters.notation import count
 from gavebench.report import claims
-from gavebench.report.document import Block, Bullets, Heading, Paragraph, joined, some_of
+from gavebench.report.document import Block, Bullets, Heading, Paragraph, some_of
+from gavebench.report.printed_values import difference, printed_measures
 from gavebench.report.rounding import ROUNDING_TITLE, range_text
 from gavebench.report.tables import published_symbol, table_sets
 from gavebench.report.timings import accuracy_line
@@ -16,7 +17,6 @@ from gavebench.results.faults import Faults, faults_of
 from gavebench.results.published import (
     Agreement,
     common_offset,
-    plausible_means,
     printed_verdicts,
     replayed,
     steps_saved,
@@ -96,37 +96,6 @@ def verdict(results: Results) -> list[Block]:
     return blocks
 
 
-def difference(row: Row) -> str:
-    """Of a row from its published values."""
-    published, ours, instances = row.published, row.outcome, row.cell.problem.instances
-    assert published is not None
-    theirs = [f"{name} {text}" for name, text in (("IT", published.it), ("RES", published.res)) if text]
-    if published.solved:
-        theirs.append(f"{published.solved[0]:g} of {published.solved[1]} solved")
-    if not ours.met_test:
-        found = f"a failure ({ours.status})"
-    elif instances > 1:
-        low, high = plausible_means(row, published.it_offset)
-        found = f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit)"
-        found += f", {row.solved_count} of {instances} solved"
-    else:
-        digits = max(sum(map(str.isdigit, (published.res or "").partition("e")[0])) - 1, 2)
-        offset = f" ({published.it_offset:+d})" if published.it_offset else ""
-        found = f"IT {it_text(ours.it)}{offset}, RES {ours.res:.{digits}e}"
-    return f"the paper has {'a failure' if published.failed else ', '.join(theirs)}; we find {found}"
-
-
-def printed_measures(rows: list[Row]) -> str:
-    """What the paper prints for these rows. Nothing else is compared."""
-    printed = [row.published for row in rows if row.published]
-    kinds = {
-        "IT": any(each.it for each in printed),
-        "RES": any(each.res for each in printed),
-        "number solved": any(each.solved for each in printed),
-    }
-    return joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
-
-
 def _on_solving(results: Results) -> Paragraph:
     states = [row.state for row in results.own]
     text = f"{states.count(State.SOLVED)} of {count(len(states), 'cell')} converged."
@@ -145,7 +114,7 @@ def _on_published(results: Results) -> list[Block]:
     judged, total = printed_verdicts(results), results.info.printed_rows
     exact = [row for row in judged if row.cell.problem.instances == 1]
     means = [row for row in judged if row.cell.problem.instances > 1]
-    unjudged = total - len({row.published.line for row in judged if row.published})
+    unjudged = total - len({row.published.identity for row in judged if row.published})
     answers = [_on_replay(rows, [judged[row] for row in rows]) for rows in (exact, means) if rows]
     if unjudged > 0 and answers:
         last = answers.pop()

@@ -6,8 +6,9 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, outcome_text, settings_code, settings_text
 from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
 from gavebench.report.file_faults import reasons
+from gavebench.report.printed_values import difference, printed_measures
 from gavebench.report.rounding import ROUNDING_TITLE, range_text
-from gavebench.report.summary import TONES, difference, printed_measures
+from gavebench.report.summary import TONES
 from gavebench.results import Results
 from gavebench.results.exports import place_of
 from gavebench.results.files import FileCheck
@@ -25,6 +26,7 @@ _OBSTACLES = {
     Obstacle.NOT_RUN: "the run has no result for it",
     Obstacle.NO_PARAMETERS: "its parameters are not printed, and only a sweep finds them",
     Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",
+    Obstacle.LOW_STEP_LIMIT: "the config's max_iter is below the number of steps that the paper says it exceeds",
     Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
     Obstacle.ERROR: "its solve ended in an error",
     Obstacle.NOT_RUN_AGAIN: "the new run has no result for it",
@@ -33,7 +35,6 @@ _OBSTACLES = {
     Obstacle.PACKAGE_ONLY_THERE: "its method takes another path without {}, which cannot be used here",
     Obstacle.PACKAGE_ONLY_HERE: "its method takes another path with {}, which the run was made without",
 }
-_ONLY_OF_THIS_RELEASE = "report.html, report.md, bold type, and the True and False in results.csv"
 _MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
 
 
@@ -87,8 +88,10 @@ def _cause(check: Check) -> str:
     return text
 
 
-def conclusion(checks: list[Check], files: list[FileCheck], unmatched: Sequence[FileCheck] = ()) -> list[Block]:
-    """`unmatched` has each published row that no cell is for. It counts as a cell."""
+def conclusion(
+    checks: list[Check], files: list[FileCheck], unmatched: Sequence[FileCheck] = (), unread: Sequence[FileCheck] = ()
+) -> list[Block]:
+    """`unmatched` has each published row that no cell is for, which counts as a cell. `unread` has single entries."""
     verdicts = [check.verdict for check in checks] + [row.verdict for row in unmatched]
     agreeing, differing = verdicts.count(Agreement.AGREES), verdicts.count(Agreement.DIFFERS)
     cells = f"{agreeing} of {count(len(verdicts), 'cell')}"
@@ -106,8 +109,9 @@ def conclusion(checks: list[Check], files: list[FileCheck], unmatched: Sequence[
         text += f" {on_rounding} {'depends' if on_rounding == 1 else 'depend'} on rounding."
     text += f" {differing} {'differs' if differing == 1 else 'differ'}." if differing else ""
     text += f" Not checked: {verdicts.count(Agreement.NOT_CHECKED)}." if Agreement.NOT_CHECKED in verdicts else ""
-    findings = list(_findings(checks, [*files, *unmatched]))
-    answer = Paragraph(text, TONES[verdict_of(checks, [*files, *unmatched])])
+    text += f" {count(len(unread), 'printed value')} could not be placed or read." if unread else ""
+    findings = list(_findings(checks, [*files, *unmatched, *unread]))
+    answer = Paragraph(text, TONES[verdict_of(checks, [*files, *unmatched, *unread])])
     blocks: list[Block] = [answer, Bullets(findings)] if findings else [answer]
     return [*blocks, Paragraph(ROUNDING_TITLE), Bullets(_on_rounding(checks))] if on_rounding else blocks
 
@@ -138,7 +142,7 @@ def scope_of_run(
         f"the entries in {count(len(read), 'file')}, against the records ({', '.join(places)})": read,
         f"that the inputs and the cells are the run's own ({some_of((file.name for file in inputs), 6)})": inputs,
     }
-    is_older, version, records = not results.info.code.is_this_release, results.info.code.version, results.run.records
+    records = results.run.records
     not_checked = {
         f"{count(len(all_keys - keys), 'cell')} that the flags left out, except in the files": all_keys - keys,
         "whether the stored CPU times, machine and back ends are true (--out NEW times the cells here)": True,
@@ -157,9 +161,7 @@ def scope_of_run(
         ),
         "whether the published values are those of the paper": results.published,
         "captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file": True,
-        f"{_ONLY_OF_THIS_RELEASE}, because version {version} made the run": is_older,
-        "whether a figure's data lack a row, because an early release made the run": not results.info.has_rounds
-        and "figures/" in places,
+        "columns of results.csv or of a report that only one release writes, and the column noisy": read,
         "the tables, because the folder has none": not any(file.name.startswith("tables/") for file in outputs),
         f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
     }
@@ -167,14 +169,6 @@ def scope_of_run(
     for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
         blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
     return blocks
-
-
-def scope_of_config(checks: list[Check]) -> list[Block]:
-    solved = count(sum(check.verdict is not Agreement.NOT_CHECKED for check in checks), "cell")
-    return [
-        Paragraph(f"Checked: {solved}, by solving at the published parameters."),
-        Paragraph("Not checked: the CPU times, and whether those parameters are the best."),
-    ]
 
 
 def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]]:
@@ -205,10 +199,16 @@ def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
         yield from (f"{file.name}: {cause}." for cause in reasons(file)[:_MOST_OF_A_FILE])
         if (more := len(reasons(file)) - _MOST_OF_A_FILE) > 0:
             yield f"{file.name}: and {count(more, 'more difference')}."
-    causes = [(check.row.cell.name, reason(check)) for check in checks if check.verdict is Agreement.NOT_CHECKED]
+    causes = [(_name_with_place(check), reason(check)) for check in checks if check.verdict is Agreement.NOT_CHECKED]
     causes += [(file.name, reasons(file)[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
     for cause, own in grouped(causes, lambda pair: pair[1]).items():
         yield f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}."
+
+
+def _name_with_place(check: Check) -> str:
+    printed = check.row.published if check.expected is None else None
+    place = next((source.place for source in printed.sources.values() if not source.is_label), "") if printed else ""
+    return f"{check.row.cell.name} ({place})" if place else check.row.cell.name
 
 
 def _on_rounding(checks: list[Check]) -> list[str]:

@@ -107,6 +107,11 @@ def _is_a_fair_ratio(line: Line, ours: Line, heading: str) -> bool:
     return min(*expected, expected[0] / _OTHER_ESTIMATE) <= shown <= max(*expected, expected[0] * _OTHER_ESTIMATE)
 
 
+def _names_no_other_limit(line: Line, ours: Line, heading: str) -> bool:
+    """How sure one must be to speak of another solution is a matter of opinion."""
+    return {line.texts.get(heading), ours.texts.get(heading)}.isdisjoint(["z*", "not always solved"])
+
+
 OF_RESULTS: dict[str, Rule] = {
     "noisy": _is_not_compared,
     "solved": _counts_all_that_converged,
@@ -116,6 +121,7 @@ OF_RESULTS: dict[str, Rule] = {
 OF_CLAIMS: dict[str, Rule] = {
     "Verdict": _is_no_stronger,
     "Less time": _names_no_loser,
+    "Limit": _names_no_other_limit,
     "CPU ratio": _is_a_fair_ratio,
 }
 """For the columns of a report's tables."""

@@ -6,6 +6,7 @@ from statistics import fmean, stdev
 from gavebench.printed.grid import spelling
 from gavebench.printed.values import rounds_to
 from gavebench.results import Row
+from gavebench.results.rounding import Sensitivity
 
 CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
 
@@ -60,3 +61,25 @@ def count_agreement(row: Row) -> dict[str, bool]:
             rounds_to(ours, printed) or (is_mean and is_plausible(printed, values)) for ours, values in readings
         )
     return checks
+
+
+def nearest_counts(row: Row, sensitivity: Sensitivity, steps: float) -> dict[str, float]:
+    """Of the totals that rounding allows, those that are nearest to the printed counts."""
+    counts = {}
+    for printed_name, printed in row.published.counts.items() if row.published else ():
+        name = our_name(row, printed_name)
+        if name is None:
+            continue
+        allowed = sensitivity.count(name)
+        total = float(printed)
+        if total not in allowed and may_be_for_each_step(row, printed_name):
+            total *= steps
+        counts[name] = allowed.nearest(total)
+    return counts
+
+
+def unreported_counts(row: Row) -> list[str]:
+    """The printed counts that our solve could have shown, if its method reported them."""
+    if row.published is None or row.published.failed or not row.outcome.met_test:
+        return []
+    return [name for name in row.published.counts if our_name(row, name) is None]

@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from enum import StrEnum
-from statistics import fmean, stdev
 from typing import Any
 
 from gavebench.methods.statuses import Status
+from gavebench.printed.published import PublishedValues
+from gavebench.printed.values import rounds_to
 from gavebench.results import Results, Row, Source
+from gavebench.results.printed_counts import CONFIDENCE, count_agreement, is_plausible, nearest_counts, plausible_range
 from gavebench.results.rounding import Sensitivity
 from gavebench.results.rounds import Solves
 from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Outcome
 
-_CONFIDENCE = 0.99  # a table has many cells, so a true one should seldom be doubted
 _PRINTED_ZERO = 1e-15  # a paper prints 0 for a residual like this
 _MOST_TYPED_DIGITS = 8  # a number with more was written by a program, and is judged as a table would show it
 
@@ -44,7 +45,13 @@ def agreement(row: Row) -> dict[str, bool]:
     published, is_mean = row.published, row.cell.problem.instances > 1
     if published is None or row.source is not Source.PUBLISHED or not row.is_answered:
         return {}
-    checks = {}
+    checks = _derived_agreement(row, published)
+    if _is_cut_short(row, published):
+        return {}
+    is_at_the_limit = _is_step_limit(row, published) and not row.outcome.met_test
+    if is_at_the_limit or (published.more_than is not None and _needs_more(row, published)):
+        return checks | {"it": True}
+
     if published.it is not None:
         checks["it"] = row.outcome.met_test and _it_agrees(row, published.it, published.it_offset)
     if is_mean and (published.solved is not None or published.failed):
@@ -56,7 +63,31 @@ def agreement(row: Row) -> dict[str, bool]:
             checks["res"] = row.outcome.met_test and _res_agrees(row, published.res)
         if published.solved is not None:
             checks["solved"] = row.is_solved == (published.solved[0] > 0)
+    if row.outcome.met_test and not published.failed:
+        checks |= count_agreement(row)
     return checks
+
+
+def _derived_agreement(row: Row, published: PublishedValues) -> dict[str, bool]:
+    """A formula may give each instance another value, so only that of a single problem is judged."""
+    ours = row.outcome.derived if row.cell.problem.instances == 1 else {}
+    return {name: rounds_to(float(ours[name]), text) for name, text in published.derived.items() if name in ours}
+
+
+def _is_step_limit(row: Row, published: PublishedValues) -> bool:
+    """Whether the paper prints the step limit as IT, which is a way to print a failure."""
+    limit = row.cell.stopping.max_iter
+    return published.it is not None and float(published.it) in (limit, limit + published.it_offset)
+
+
+def _needs_more(row: Row, published: PublishedValues) -> bool:
+    return row.outcome.met_test and (row.outcome.it or 0) + published.it_offset > float(published.more_than or 0)
+
+
+def _is_cut_short(row: Row, published: PublishedValues) -> bool:
+    """Whether our step limit ended the solve before it could show that it needs more steps than the paper says."""
+    is_too_low = row.cell.stopping.max_iter + published.it_offset < float(published.more_than or 0)
+    return is_too_low and row.outcome.status == Status.STEP_LIMIT
 
 
 def agrees(row: Row) -> bool | None:
@@ -93,6 +124,7 @@ def _nearest(row: Row, sensitivity: Sensitivity) -> Iterator[Outcome]:
     printed = row.published
     assert printed is not None
     place: dict[str, Any] = {"cell": row.cell.key, "parameters": row.outcome.parameters}
+    place["derived"] = row.outcome.derived
     if sensitivity.solved.low == 0:
         yield Outcome(**place, status=Status.STALLED)
     if not sensitivity.can_converge:
@@ -100,31 +132,20 @@ def _nearest(row: Row, sensitivity: Sensitivity) -> Iterator[Outcome]:
 
     share_solved = printed.solved[0] / printed.solved[1] if printed.solved else float(not printed.failed)
     solved = sensitivity.solved.nearest(round(share_solved * row.cell.problem.instances))
-    it = sensitivity.it.nearest(float(printed.it or 0) - printed.it_offset)
+    steps = float(printed.more_than) + 1 if printed.more_than else float(printed.it or 0)
+    it = sensitivity.it.nearest(steps - printed.it_offset)
     res = sensitivity.res.nearest(float(printed.res or 0))
-    yield Outcome(**place, status=Status.CONVERGED, it=it, res=res, solved=int(solved))
-
-
-def rounds_to(ours: float, printed: str) -> bool:
-    """Whether `ours` rounds to the printed number, at the digits printed. A tie may have gone either way."""
-    theirs = Decimal(printed)
-    _, digits, exponent = theirs.as_tuple()
-    if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
-        exponent = Decimal(ours or theirs).adjusted() - len(digits) + 1
-    return abs(Decimal(repr(ours)) - theirs) <= Decimal(5).scaleb(int(exponent) - 1)
+    counts = nearest_counts(row, sensitivity, it)
+    yield Outcome(**place, status=Status.CONVERGED, it=it, res=res, solved=int(solved), counts=counts)
 
 
 def plausible_means(row: Row, it_offset: int) -> tuple[float, float]:
     """Student's interval for the mean IT of as many other instances."""
-    from scipy.special import stdtrit
+    return plausible_range(_steps(row, it_offset))
 
-    steps = [(each.it or 0) + it_offset for each in row.shown.values()]
-    if (count := len(steps)) < 2:
-        return 0.0, math.inf
-    # Where all ours are equal, one instance in as many may still differ by a step.
-    deviation = max(stdev(steps), count**-0.5)
-    half = float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2)) * deviation * math.sqrt(2 / count)
-    return fmean(steps) - half, fmean(steps) + half
+
+def _steps(row: Row, it_offset: int) -> list[float]:
+    return [(each.it or 0) + it_offset for each in row.shown.values()]
 
 
 def steps_saved(results: Results) -> dict[Row, float]:
@@ -156,8 +177,7 @@ def _it_agrees(row: Row, printed: str, it_offset: int) -> bool:
         return True
     if row.cell.problem.instances == 1:
         return False
-    low, high = plausible_means(row, it_offset)
-    return rounds_to(min(max(float(printed), low), high), printed)
+    return is_plausible(printed, _steps(row, it_offset))
 
 
 def _res_agrees(row: Row, printed: str) -> bool:
@@ -177,4 +197,4 @@ def _solved_agrees(row: Row) -> bool:
     instances = row.cell.problem.instances
     solved, out_of = row.published.solved if row.published and row.published.solved else (0, instances)
     table = [[row.solved_count, instances - row.solved_count], [round(solved), out_of - round(solved)]]
-    return bool(fisher_exact(table)[1] >= 1 - _CONFIDENCE)
+    return bool(fisher_exact(table)[1] >= 1 - CONFIDENCE)

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from gavebench.config.published import PublishedValues
 from gavebench.config.schema import labels_matching
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart
+from gavebench.printed.published import PublishedValues
 from gavebench.results.accuracy import Accuracy
 from gavebench.results.advantages import advantages_in
 from gavebench.results.columns import Value, values_of

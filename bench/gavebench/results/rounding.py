@@ -70,12 +70,15 @@ class Sensitivity:
     def res(self) -> Range:
         return self._of_mean(lambda spread: spread.res)
 
+    def count(self, name: str) -> Range:
+        return self._of_mean(lambda spread: _count_range(spread, name))
+
     @property
     def worst_merit(self) -> Merit:
         """The worst that a sweep on another processor may have found at this point."""
         if all(spread.can_fail for spread in self.spreads):
             return merit_of(0, None, None)
-        count = self._of_mean(lambda spread: _count_range(spread, self.cell.minimize))
+        count = self.count(self.cell.minimize)
         return merit_of(int(self.solved.low), self.it.high, self.res.high, count.high)
 
     def allows(self, expected: Outcome) -> bool:

@@ -5,11 +5,11 @@ from enum import Enum, StrEnum, auto
 from functools import cached_property
 from statistics import fmean, median
 
-from gavebench.config.published import PublishedValues
 from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.merit import Merit
 from gavebench.methods.statuses import ERROR, NO_ANSWER, NOT_RUN
+from gavebench.printed.published import PublishedValues
 from gavebench.results.advantages import Advantage
 from gavebench.results.estimates import STATISTICS, Statistic
 from gavebench.results.sameness import is_same_res, rounding_level

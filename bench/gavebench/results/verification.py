@@ -7,9 +7,10 @@ from enum import Enum, auto
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT, ERROR, Status
 from gavebench.results import Results, Row, Source
-from gavebench.results.files import FileCheck
+from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.other_paths import HasPackage, is_of_other_release, packages_only_here, packages_only_there
-from gavebench.results.published import Agreement, printed_verdicts
+from gavebench.results.printed_counts import unreported_counts
+from gavebench.results.published import Agreement, agreement, printed_verdicts
 from gavebench.results.rounding import Sensitivity, allows_solution, broken_rule, false_early_steps
 from gavebench.results.rounds import Solves
 from gavebench.results.sameness import Difference, formula_differences, is_same_result, other_differences
@@ -29,6 +30,7 @@ class Obstacle(Enum):
     NOT_RUN = auto()
     NO_PARAMETERS = auto()
     NOTHING_TO_JUDGE = auto()
+    LOW_STEP_LIMIT = auto()
     DEPENDS_ON_TIME = auto()
     ERROR = auto()
     NOT_RUN_AGAIN = auto()
@@ -94,11 +96,34 @@ def check_published(results: Results) -> Iterator[Check]:
         obstacle = None if row in verdicts else Obstacle.NOTHING_TO_JUDGE
         if not row.is_run:
             obstacle = Obstacle.NO_PARAMETERS
+        elif obstacle and row.published and row.published.more_than:
+            obstacle = Obstacle.LOW_STEP_LIMIT
         elif not row.is_answered:
             obstacle = Obstacle.ERROR if row.has_error else Obstacle.DEPENDS_ON_TIME
         found = row.outcome if row.is_run else None
         sensitivity = Sensitivity.at(row.cell, row.outcome.parameters, results.run.records)
         yield Check(row, verdict, found=found, obstacle=obstacle, sensitivity=sensitivity)
+
+
+def unjudged_counts(checks: list[Check]) -> Iterator[FileCheck]:
+    """One for each printed number under a heading that is no count of its method."""
+    for check in checks:
+        sources = check.row.published.sources if check.row.published else {}
+        for name in unreported_counts(check.row):
+            yield FileCheck(sources[name].place, [(Flaw.NOT_READ, f"{check.row.label} reports no count {name}")])
+
+
+def checked_numbers(checks: list[Check]) -> int:
+    """How many printed numbers were compared with ours, or were replayed as the parameters of such a solve."""
+    serials = set()
+    for check in checks:
+        published = check.row.published
+        if published is not None and (judged := agreement(check.row)):
+            names = {*judged, *published.parameters}
+            if published.failed:  # the dashes beside a failure say the same
+                names |= {name for name in ("it", "res") if vars(published)[name] is None}
+            serials |= {source.serial for name, source in published.sources.items() if name in names}
+    return len(serials)
 
 
 def verdict_of(checks: list[Check], files: list[FileCheck]) -> Agreement:

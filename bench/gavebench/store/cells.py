@@ -4,12 +4,12 @@ from typing import Any, Self, TypeAlias
 
 from pydantic import Field
 
-from gavebench.config.published import PublishedValues
 from gavebench.config.schema import Stopping
 from gavebench.config.values import Entries, Formula, Grid, Model, Parameters, Start, Values, is_random, listed
 from gavebench.parameters.formulas import QUANTITIES, names_in
 from gavebench.parameters.grids import combinations
 from gavebench.parameters.notation import SHOWN_DIGITS, settings_text
+from gavebench.printed.published import PublishedValues
 
 Place: TypeAlias = tuple[int, str, int]
 

@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
-from gavebench.config.published import PublishedValues
 from gavebench.config.schema import Search
 from gavebench.config.values import Model, Parameters
 from gavebench.methods.merit import Merit, is_far, merit_of
 from gavebench.methods.statuses import CUT_SHORT, ERROR, NO_ANSWER, PARTLY_SOLVED, Status
+from gavebench.printed.published import PublishedValues
 from gavebench.store.cells import Cell
 
 Key: TypeAlias = frozenset[tuple[str, object]]

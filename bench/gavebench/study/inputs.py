@@ -12,7 +12,6 @@ from typing import Any
 
 import yaml
 
-from gavebench.config.published import read_published
 from gavebench.config.schema import Config, Selection
 from gavebench.errors import InputError
 from gavebench.files.extracts import EXTRACT, extract_of, variable_name
@@ -20,6 +19,7 @@ from gavebench.files.formats import is_one_plain_array
 from gavebench.files.reading import read_matrix, read_parts
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import matrices_named, problems_named
+from gavebench.printed.pairing import kept_name, read_published
 from gavebench.store import Cell, Run
 from gavebench.store.info import RunInfo
 from gavebench.store.records import Reads
@@ -127,12 +127,16 @@ class Copies:
     def _add_published(self, config: Config) -> None:
         if config.published is None:
             return
-        path = self._places.path(config.published.file)
+        name = config.published.file
+        path = self._places.path(name)
         try:
-            read_published(path)
+            published = read_published(path, config)
         except InputError:  # as when `verify --out` times a run that has no copy of them
             return
-        self._add_file(config.published.file, path)
+        if kept_name(name) == name:
+            self._add_file(name, path)
+        else:  # a manuscript's comments and prose are private
+            self.contents[kept_name(name)] = published.model_dump_json(exclude_defaults=True).encode() + b"\n"
 
     def _add_definitions(self, cells: list[Cell]) -> None:
         """What a script or a notebook has registered becomes a plugin."""

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from gavebench.config.loading import ConfigFile, load_config
-from gavebench.config.published import read_published
 from gavebench.config.schema import Config
 from gavebench.errors import InputError
 from gavebench.files.sources import split_source
 from gavebench.planning.file_names import files_named
+from gavebench.printed.pairing import read_published
 from gavebench.results.files import FileCheck, check_cells, check_config, check_input
 from gavebench.store.folder import INFO
 from gavebench.store.info import Inputs, RunInfo
@@ -92,7 +92,7 @@ class Unpacked:
         if info.inputs is not None:  # before format 4, a cell could be from an earlier config
             rows, about = None, info.config.published
             with suppress(InputError):  # it is absent or has changed, which is said elsewhere
-                rows = read_published(self.path(about.file)) if about else None
+                rows = read_published(self.path(about.file), info.config).rows if about else None
             return [*checks.values(), check_cells(info, rows)]
         return list(checks.values())
 
