@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import gavebench
 from edits import changed_entry, harmless_edit
-from gavebench.store.folder import sha256_of
+from gavebench.system.digests import sha256_of
 from helpers import (
     FORMAT_1,
     FORMAT_2,
@@ -209,7 +209,7 @@ def test_a_table_that_was_edited_is_the_first_thing_that_is_said(run, cli):
     assert not checked.succeeded
     assert "cells agree" not in repr(checked)
     assert checked.cells["verdict"].tolist() == ["agrees", "agrees", "differs"]
-    assert checked.cells["reason"][2] == "tables/table-1.tex: the row [MN, IT] has 7 under 5^2; the records give 14"
+    assert checked.cells["reason"][2] == "tables/table-1.tex: at line 12, [MN, n = 5^2] has IT = 7; the records give 14"
 
 
 @pytest.mark.parametrize(
