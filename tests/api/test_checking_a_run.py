@@ -34,6 +34,7 @@ tables:
   - {files: {M: data/lcp.npz, q: data/lcp.npz}}
   - {example: 1, mu: 4, sizes: [5, 6]}
 omega: "2:1:8"
+share: helping/weight.txt
 methods: [mine, gn, {name: mn, omega: {formula: "sqrt(lambda_min * lambda_max)"}}]
 """,
     "plugin.py": """\
@@ -329,7 +330,7 @@ def test_what_the_labels_stand_for(run, cli):
 
 
 def test_a_path_cannot_leave_the_folder(sent, cli, tmp_path):
-    shutil.move(sent / "inputs/data/lcp.npz", "outside.npz")
+    shutil.move(sent / "inputs/data/lcp.npz.extract.mat", "outside.npz")
     for path in [sent / "run.json", *sent.glob("inputs/*.yaml")]:
         path.write_text(path.read_text("utf-8").replace("data/lcp.npz", (tmp_path / "outside.npz").as_posix()), "utf-8")
     with pytest.raises(gavebench.InputError, match="outside the run's folder"):

@@ -135,7 +135,11 @@ def test_the_papers_config():
 
 @pytest.mark.parametrize(("old", "new", "replayed"), [("mu: -4", "mu: -3", 40), ("tol: 1.0e-7  #", "tol: 1e-9 #", 0)])
 def test_a_changed_copy_replays_only_what_was_published(tmp_path, old, new, replayed):
-    plan = plan_of(tmp_path, (ROOT / "configs/paper.yaml").read_text("utf-8").replace(old, new))
+    text = (ROOT / "configs/paper.yaml").read_text("utf-8").replace(old, new)
+    with pytest.raises(InputError, match="gavebench config --out FILE"):
+        plan_of(tmp_path, text)
+    (tmp_path / "published.csv").write_bytes((ROOT / "configs/published.csv").read_bytes())
+    plan = plan_of(tmp_path, text)
     assert sum(len(cell.published) for cell in plan.cells) == replayed
 
 
