@@ -18,7 +18,8 @@ _TRUTHS = {
 }
 _LIMITS = {
     Limit.KNOWN_SOLUTION: ("z*", "The limit is z* in {}."),
-    Limit.OTHER_SOLUTION: ("another solution", "It reaches another solution, to the same tolerance, in {}."),
+    Limit.OTHER_SOLUTION: ("another solution", "It reaches another solution in {}, as a much tighter solve shows."),
+    Limit.NOT_REACHED: ("far from z*", "It stops far from z* in {}."),
     Limit.NOT_SOLVED: ("not always solved", "Not every cell is solved in {}."),
 }
 

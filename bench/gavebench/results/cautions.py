@@ -3,6 +3,7 @@
 from gavebench.config.values import Grid, listed
 from gavebench.methods.statuses import NO_VALUE, REFUSED
 from gavebench.results import Results, Row
+from gavebench.results.limits import reaches_another_solution
 from gavebench.store import Point
 
 
@@ -40,3 +41,11 @@ def unknown_minimized(results: Results) -> list[str]:
     """The counts that are to be minimised, and that no method has."""
     counted = {name for row in results.rows for name in [*row.outcome.counts, *row.unsteady_counts]}
     return sorted({row.cell.minimize for row in results.own if row.solved} - counted - {"it"})
+
+
+def at_other_solutions(results: Results) -> list[Row]:
+    """The rows that reach another solution than the known one, unless a claim reports that of their table."""
+    claims = [claim for claim in results.info.config.claims if claim.test == "reaches-solution"]
+    reported = {number for claim in claims for number in claim.tables or results.tables}
+    rows = [row for row in results.rows if row.cell.table not in reported]
+    return [row for row in rows if reaches_another_solution(row, results.run.records)]

@@ -9,10 +9,9 @@ from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
 from gavebench.results.accuracy import Accuracy
 from gavebench.results.gaps import Gap, missing_from
+from gavebench.results.limits import SAME_SOLUTION, reaches_another_solution
 from gavebench.results.matchups import Matchup, Winner
 from gavebench.results.published import steps_saved
-
-_SAME_SOLUTION = 1e-3  # ‖z − z*‖∞/‖z*‖∞ below this is the stopping error, not another solution
 
 
 class Truth(Enum):
@@ -27,6 +26,8 @@ class Truth(Enum):
 class Limit(Enum):
     KNOWN_SOLUTION = auto()
     OTHER_SOLUTION = auto()
+    NOT_REACHED = auto()
+    """It stops far from the known solution, and nothing shows that it has reached another."""
     NOT_SOLVED = auto()
 
 
@@ -167,8 +168,10 @@ def _reaches_solution(claim: Claim, results: Results) -> Finding:
             finding.limits[gap.table], part = Limit.NOT_SOLVED, Truth.FAILS
         elif not known:
             part = Truth.NOT_TESTED
-        elif max(known) >= _SAME_SOLUTION:
-            finding.limits[gap.table], part = Limit.OTHER_SOLUTION, Truth.FAILS
+        elif max(known) >= SAME_SOLUTION:
+            is_other = any(reaches_another_solution(row, results.run.records) for row in rows)
+            finding.limits[gap.table] = Limit.OTHER_SOLUTION if is_other else Limit.NOT_REACHED
+            part = Truth.FAILS
         else:
             finding.limits[gap.table] = Limit.KNOWN_SOLUTION
             part = Truth.NOT_FULLY_TESTED if gap.names_a_part or len(known) < len(solutions) else Truth.HOLDS

@@ -165,6 +165,17 @@ class Trial(Model):
     solution: Solution
 
 
+class LimitFound(Model):
+    """Where a solve that had ended far from the known solution gets to at a much tighter tolerance."""
+
+    kind: Literal["limit"] = "limit"
+    cell: str
+    parameters: Parameters
+    instance: int
+    error: float | None
+    """‖z − z*‖∞ there. None if that tolerance was not met."""
+
+
 class Retime(Model):
     """The cell's earlier samples no longer count."""
 
@@ -230,7 +241,7 @@ class Conditions(Model):
 
 
 Record: TypeAlias = Annotated[
-    Point | Optimum | Solution | Sample | Trial | Retime | QuantityValues | Measured | Reads | Conditions,
+    Point | Optimum | Solution | Sample | Trial | LimitFound | Retime | QuantityValues | Measured | Reads | Conditions,
     Field(discriminator="kind"),
 ]
 
@@ -246,6 +257,7 @@ class Records:
         self.solutions: dict[str, dict[tuple[Key, int], Solution]] = defaultdict(dict)
         self.samples: dict[str, list[Sample]] = defaultdict(list)
         self.trials: dict[str, dict[tuple[Key, int], dict[int, Solution]]] = defaultdict(dict)
+        self.limits: dict[str, dict[tuple[Key, int], LimitFound]] = defaultdict(dict)
         self.measured: dict[str, dict[tuple[Key, int], Measured]] = defaultdict(dict)
         self.reads: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self.outside: dict[str, set[Outside]] = defaultdict(set)
@@ -270,7 +282,10 @@ class Records:
             case Trial():
                 place = key_of(record.solution.parameters), record.solution.instance
                 self.trials[record.cell].setdefault(place, {})[record.number] = record.solution
+            case LimitFound():
+                self.limits[record.cell][key_of(record.parameters), record.instance] = record
             case Retime():
+                self.limits.pop(record.cell, None)
                 self.trials.pop(record.cell, None)
                 self.samples.pop(record.cell, None)
                 self.solutions.pop(record.cell, None)

@@ -21,6 +21,7 @@ from gavebench.store import folder as stored
 from gavebench.store.info import Launch, RunInfo, looks_of
 from gavebench.store.records import Record, Records
 from gavebench.study.inputs import Origin
+from gavebench.study.limits import next_limits
 from gavebench.study.progress import Display, Progress
 from gavebench.study.resuming import Joined, join
 from gavebench.study.same_problems import require_same_problems
@@ -82,6 +83,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
             run_here(Stage(missing_conditions(to_time, run.records), journal.add))
     time_run(timing, code, plan.config.timing.threads, progress)
     judge_printed(run, journal.add, code, options, display)
+    follow_to_limits(run, journal.add, code, options, progress)
     return storage.end(run)
 
 
@@ -98,6 +100,21 @@ def judge_printed(run: Run, add: Callable[[Record], None], code: UserCode, optio
     if any(cell.published for cell in run.info.cells) and doubted():
         with closing(workers_for(run.info.cells, code, options)) as workers:
             measure_rounding(doubted, run.records, add, workers, display)
+
+
+def follow_to_limits(
+    run: Run, add: Callable[[Record], None], code: UserCode, options: Options, progress: Progress
+) -> None:
+    """Where a method ends far from the known solution, find out whether it has reached another one."""
+    batch_size = 1
+    tasks = next_limits(run, batch_size)
+    if not tasks:
+        return
+    with closing(workers_for(run.info.cells, code, options)) as workers:
+        while tasks:
+            run_stage(Stage(tasks, add), workers, progress.announce)
+            batch_size *= 4
+            tasks = next_limits(run, batch_size)
 
 
 def time_run(timing: TimingStage, code: UserCode, threads: int, progress: Progress) -> None:
