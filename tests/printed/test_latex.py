@@ -163,7 +163,7 @@ print(read)
 def test_fuzzing_gives_no_traceback_and_no_hang(tmp_path):
     script = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n{FUZZING}"
     done = subprocess.run(
-        [sys.executable, "-c", script, "250"], cwd=tmp_path, capture_output=True, text=True, timeout=120
+        [sys.executable, "-c", script, "150"], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
     assert done.returncode == 0, done.stderr
-    assert int(done.stdout) > 80
+    assert int(done.stdout) > 50

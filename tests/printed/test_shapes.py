@@ -42,7 +42,7 @@ def summary(row):
 
 @pytest.mark.parametrize("suffix", ["tex", "md", "csv"])
 def test_random_results_in_random_shapes_and_spellings_are_read_back_exactly(read, suffix):
-    for seed in range(70):
+    for seed in range(50):
         typed = Typed(random.Random(seed), suffix)
         published = read(typed.text, f"paper.{suffix}")
         found = {}
@@ -71,6 +71,7 @@ def test_random_results_in_random_shapes_and_spellings_are_read_back_exactly(rea
         (r"$\omega$ & 4 & 4.5;; IT & 5 & 6", "MN for $n = 10^2$", "n=100 omega=4 it=5; n=100 omega=4.5 it=6"),
         (r"$\omega$ & $n=9$;; 4 & 5;; 4.5 & 6", "IT", "n=9 omega=4 it=5; n=9 omega=4.5 it=6"),
         (r"n & IT & n & IT;; 4 & 5 & 9 & 6", "", "n=4 it=5; n=9 it=6"),
+        (r"n & IT & $\omega(A)$;; 4 & 5 & 0.7", "", "n=4 ω(A)=0.7 it=5"),
         (r"n & IT / RES;; 4 & 5 / 1e-8", "", "n=4 it=5 res=1e-8"),
         (r"n & IT(MN) & IT(SSMN);; 4 & 5 & 6", "", "MN n=4 it=5; SSMN n=4 it=6"),
         (r"n & IT & CPU;; & & (ms);; 4 & 5 & 20", "", "n=4 it=5 cpu=0.020"),

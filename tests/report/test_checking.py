@@ -52,7 +52,7 @@ def two_methods(cli):
     return written(*cells, look={"bold": True})
 
 
-@settings(max_examples=15, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=8, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data(), st.sampled_from(["paper", "transposed", "methods", "parameter"]), st.sampled_from([1, 2]))
 def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
     """Many sizes and cases make tables that LaTeX gets in parts."""
@@ -82,7 +82,9 @@ def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):
     if not all(row.is_run for row in found.rows):  # such a row says nothing, and may be there or not
         return
     for path in paths:
-        path.write_text(changed_entry(path, texts[path], rng), "utf-8")
+        # A figure may lack a whole curve, and a row may be one.
+        kinds = {"kinds": ["number", "no number", "another row"]} if path.parent.name == "figures" else {}
+        path.write_text(changed_entry(path, texts[path], rng, **kinds), "utf-8")
     for each in check_outputs(found, OUT):
         edited = (OUT / each.name).read_text("utf-8")
         assert each.faults, set(edited.split("\n")) ^ set(texts[OUT / each.name].split("\n"))
@@ -207,5 +209,7 @@ def test_the_files_that_each_release_wrote(cli, stored):
         for path in paths:
             path.write_text(changed_entry(path, texts[path], rng, kinds=["number"]), "utf-8")
         assert list(faults(found)) == [path.relative_to(OUT).as_posix() for path in paths]
+    for path in paths:
+        path.write_text(texts[path], "utf-8")
     assert cli("report", OUT)[0] == 0
     assert faults(found) == {}

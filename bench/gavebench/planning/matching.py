@@ -113,7 +113,7 @@ class _Matcher:
         fitting = placing.fitting_cells(row, self._cells, self._methods)
         different = {(cell.problem.identity, cell.case_label, cell.method.label) for cell in fitting}
         is_of_one_method = len({cell.method.label for cell in fitting}) == 1
-        if is_of_one_method and not row.is_list and row.values.sources.keys() <= placing.known_names(fitting[0]):
+        if is_of_one_method and not row.is_list and placing.has_only_settings(row, fitting[0]):
             return fitting  # a table of parameters may give them once for all sizes
         if len(different) > 1:
             cause = f"fits {len(fitting)} cells, such as {fitting[0].name} and {fitting[1].name}"

@@ -132,6 +132,10 @@ def name_for(name: str, row: PublishedRow, cell: Cell) -> str:
     return name
 
 
+def has_only_settings(row: PublishedRow, cell: Cell) -> bool:
+    return {name_for(name, row, cell) for name in row.values.sources} <= known_names(cell)
+
+
 def settings_for(row: PublishedRow, cell: Cell) -> Parameters:
     """The row's own, and those of its caption that the cell has a use for."""
     known = known_names(cell) if row.stated else set()

@@ -56,6 +56,8 @@ def stated_quantities(grid: Grid, are_whole: bool) -> tuple[Quantity, ...]:
     )
     if len(parameters) == 1 and (begins_with_parameter or not named):
         return (Quantity(parameters.pop() or "", is_parameter=True),)
+    if not parameters and not named and re.search(r"(?i)\bparameters?\b", text):
+        return (Quantity("parameter", is_parameter=True),)
     return (Quantity(named.pop()),) if len(named) == 1 else ()
 
 

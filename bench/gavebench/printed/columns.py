@@ -41,7 +41,7 @@ class Columns:
         self.is_list = is_csv and is_flat and self.has_measures
         """Whether each row is one result, and each heading is one word."""
 
-        labelling = [column for column in range(self._width) if column < self.first or self._labels_rows(column)]
+        labelling = set(range(self.first)) | set(filter(self._labels_rows, range(self.first + 1, self._width)))
         filled = [column for column in range(self._width) if distinct(self._cells[column])]
         self.stubs = [self._stub(column) for column in filled if column in labelling]
         self.results = [column for column in filled if column not in labelling]
@@ -154,6 +154,8 @@ class Columns:
         parameter_columns = []
         for column in range(self._width):
             if self._labels_rows(column):
+                if column > 0 and self._axis(self.header, column) == "parameters":
+                    parameter_columns.append(column)
                 continue
             if self._is_measured(column) and (column > 0 or self._has_values[column]):
                 return column

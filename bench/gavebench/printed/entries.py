@@ -1,5 +1,6 @@
 """A grid's entries, each with the meaning that its headings give it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -145,9 +146,9 @@ def _column_meaning(columns: Columns, column: int, vocabulary: Vocabulary) -> _M
             axis = columns.axis_of_header_row(index, column)
             meaning.facts += facts_of(box, axis, vocabulary)
             meaning.fault = meaning.fault if axis else f"nothing says what the heading {box.text} is"
-        elif named := _method_in_brackets(box, vocabulary):
-            meaning.quantities.append(box.text.partition("(")[0])
-            meaning.facts.append(named)
+        elif pair := _quantity_of_method(box.text, vocabulary):
+            meaning.quantities.append(pair["quantity"])
+            meaning.facts.append(Fact(Role.METHOD, "", pair["method"], box))
         elif quantities_of(box.text) or _is_unit(box.text) or axis == "parameters" or is_among_measures:
             meaning.quantities.append(box.text)
         else:
@@ -157,11 +158,11 @@ def _column_meaning(columns: Columns, column: int, vocabulary: Vocabulary) -> _M
     return meaning
 
 
-def _method_in_brackets(box: Box, vocabulary: Vocabulary) -> Fact | None:
-    """As in IT (MN)."""
-    before, _, inside = box.text.removesuffix(")").partition("(")
-    if quantities_of(before) and vocabulary.role_of(inside) is Role.METHOD:
-        return Fact(Role.METHOD, "", inside, box)
+def _quantity_of_method(text: str, vocabulary: Vocabulary) -> re.Match[str] | None:
+    """As in IT (MN) and ω_MN."""
+    found = re.fullmatch(r"(?P<quantity>[^(_]+)[(_](?P<method>[^)]+)\)?", text)
+    if found and quantities_of(found["quantity"]) and vocabulary.role_of(found["method"]) is Role.METHOD:
+        return found
     return None
 
 

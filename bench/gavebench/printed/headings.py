@@ -33,6 +33,7 @@ _AXES = {
     "example": r"examples?|ex",
 }
 _BEST = re.compile(r"(?i:optimal |best |opt\.? )?(?P<name>.+?)(?P<suffix>(?:[_^ ]?(?i:exp|opt|best)\.?|[_^]?\*)*)")
+_FUNCTION = re.compile(r"[α-ω]\([A-Z]")  # ω(A) is a property of a matrix, and no parameter
 _BRACKET = re.compile(r"(?P<before>.*?) ?[(\[](?P<inside>[^\[\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(r"(?P<before>.+?)(?:,? in | ?/ ?| ?(?=[×·]|x ?10))(?P<inside>[^/]+)")
 _NUMBER = r"[-+]? ?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+| ?\^ ?[-+]?[0-9]+)?"
@@ -123,7 +124,7 @@ def parameter_of(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def axis_of(text: str) -> str | None:
     """What the labels under this heading are: "method", "n" and so on, or the name of a parameter."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _FUNCTION.search(text):
         return None
     bracket = _BRACKET.fullmatch(plain(text))
     if bracket and bracket["before"]:  # as in Size (n)
@@ -139,7 +140,7 @@ def is_parameter_axis(axis: str | None) -> bool:
 @lru_cache(maxsize=4096)
 def quantities_of(text: str) -> tuple[Quantity, ...]:
     """The measures or parameters that a heading names. There are two in IT (inner), and none in an unknown word."""
-    text = plain(text) if len(text) <= _LONGEST else ""
+    text = plain(text) if len(text) <= _LONGEST and not _FUNCTION.search(text) else ""
     if name := _name_in(_MEASURES, text):
         return (Quantity(name),)
     if name := parameter_of(text):

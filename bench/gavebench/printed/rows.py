@@ -63,6 +63,8 @@ class RowReader:
                     doubts.append((entry.box, f"{entry.text[:40]!r} is not read: {cause}"))
                     if entry.quantity and entry.quantity.is_parameter:
                         row["fault"] = f"its {name} is not read"
+                    elif entry.quantity is None:
+                        row["fault"] = "a value that may be one of its parameters is not read"
                 else:
                     text = entry.value.digits if entry.value and entry.value.digits else entry.text
                     sources[name] = source.model_copy(update={"text": text, "in_brackets": entry.position > 0})

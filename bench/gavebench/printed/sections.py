@@ -115,6 +115,8 @@ class _Sorter:
         for box, heading in zip(row, above, strict=True):
             if self._vocabulary.is_measure(heading.text) and above.count(heading) == 1 and self._is_entry(box, row):
                 return False
+            if self._vocabulary.axis_of(heading.text) == "parameters" and "=" in box.text:
+                return False
         if self._has_number(row):
             return self._lists_sizes(row) or (not section.body and self._is_under_an_axis(row, above))
         labels = [row[column].text for column in self._measure_columns]
