@@ -102,7 +102,7 @@ def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
     monkeypatch.setattr(scheduler, "_CHEAP_STUDY", 0)
     study.write_text(
         "tables: [{example: 1, mu: -1, sizes: [24, 37]}, {example: 1, mu: 4, sizes: [12, 14]}]\n"
-        "omega: {start: 1.5, stop: 21}"
+        "omega: {start: 1.5, stop: 21}\nsearch: guided"
     )
     output = cli("run", study, "--repeats", 1)[1]
     found = load_run("results/study").results

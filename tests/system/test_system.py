@@ -21,15 +21,15 @@ def test_saving_keeps_links_modes_and_the_users_files(tmp_path):
         path.write_text("old")
     target.chmod(0o640)
     link.symlink_to(target)
-    saving.write_file(link, "new")
+    saving.write_file(link, b"new")
     assert link.is_symlink()
     assert target.read_text() == "new"
     assert stat.S_IMODE(target.stat().st_mode) == 0o640
     hard.hardlink_to(target)
-    saving.write_file(hard, "newer")
+    saving.write_file(hard, b"newer")
     target.chmod(0o440)
     with pytest.raises(InputError, match="read-only"):
-        saving.write_file(target, "newest")
+        saving.write_file(target, b"newest")
     assert {path.read_text() for path in tmp_path.iterdir() if path != mine} == {"newer"}
     assert mine.read_text() == "old"
 
@@ -38,7 +38,7 @@ def test_saving_keeps_links_modes_and_the_users_files(tmp_path):
 def test_saving_to_a_fifo(tmp_path):
     os.mkfifo(tmp_path / "fifo")
     reader = os.open(tmp_path / "fifo", os.O_RDONLY | os.O_NONBLOCK)
-    saving.write_file(tmp_path / "fifo", "1.0\n")
+    saving.write_file(tmp_path / "fifo", b"1.0\n")
     assert os.read(reader, 9) == b"1.0\n"
     assert (tmp_path / "fifo").is_fifo()
     os.close(reader)
@@ -55,10 +55,10 @@ def test_a_file_that_a_viewer_holds(tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "replace", held)
     monkeypatch.setattr(saving, "_RETRY_SECONDS", (0, 0, 0))
-    saving.write_file(tmp_path / "table.csv", "first")
+    saving.write_file(tmp_path / "table.csv", b"first")
     refusals[0] = 99
     with pytest.raises(InputError, match="such as a viewer"):
-        saving.write_file(tmp_path / "table.csv", "second")
+        saving.write_file(tmp_path / "table.csv", b"second")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["first"]
 
 

@@ -16,6 +16,7 @@ from gavebench.store.cells import ProblemSpec
 from gavebench.workers.execution import Task
 
 class Calling(Task):
+    cells = ()
     name, problem = "", ProblemSpec(family="example1", size=2, parameters={"mu": 4})
 
     def __init__(self, work):
