@@ -136,8 +136,11 @@ class MethodConfig(Section):
 class Presentation(Section):
     """How a table and its figures look."""
 
-    layout: Annotated[Literal["paper", "transposed", "methods", "parameter"], AnyCase] = "paper"
+    layout: Annotated[Literal["paper", "by-size", "transposed", "methods", "parameter"], AnyCase] = "paper"
     rows: str | None = None
+    parameters_apart: bool = False
+    notation: Annotated[Literal["e", "power"], AnyCase] = "e"
+    time_unit: Annotated[Literal["s", "ms"], AnyCase] = "s"
     bold: bool = False
     columns: Annotated[list[Annotated[Name, AfterValidator(_column)]], Field(max_length=30), OneOrMore] = []
     baseline: Name | None = None

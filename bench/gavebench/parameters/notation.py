@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 SHOWN_DIGITS, _TYPED_DIGITS, _ALL_DIGITS = 5, 9, 17
+_CAN_BE_LOWERED = "0123456789aehijklmnoprstuvx"
+_LOWERED = str.maketrans(_CAN_BE_LOWERED, "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ")
 _SPELLINGS = {
     **dict.fromkeys("−–—─", "-"),
     **{"×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "∞": "inf", "‖": "||", "√": "sqrt", "†": "(+)", "→": "->"},
@@ -20,6 +22,15 @@ def symbol(name: str) -> str:
         return unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}") if is_word else name
     except KeyError:
         return name
+
+
+def name_in_words(name: str) -> str:
+    """For a reader who has not seen the code: "mesh width" for mesh_width, and σₘₐₓ for sigma_max."""
+    first, _, index = name.partition("_")
+    is_letter = len(symbol(first)) == 1
+    if is_letter and set(index) <= set(_CAN_BE_LOWERED):
+        return symbol(first) + index.translate(_LOWERED)
+    return " ".join(map(symbol, name.replace("_", " ").split()))
 
 
 def value_text(value: object, digits: int = SHOWN_DIGITS) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
+from pathlib import PurePath
 
 import scipy.sparse as sp
 
@@ -16,7 +17,7 @@ from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, blaming
 from gavebench.files.sources import is_stream, split_source
 from gavebench.parameters.grids import combinations
-from gavebench.parameters.notation import settings_text
+from gavebench.parameters.notation import name_in_words, value_text
 from gavebench.planning.building import build_problem, digest_of, memory_to_solve, with_file_digest
 from gavebench.planning.fingerprints import fingerprint_of
 from gavebench.problems import Gave, find_family
@@ -30,6 +31,16 @@ from gavebench.usercode.source_text import stated_defaults
 _TRIAL_SIZE = 100  # a built-in family is built at no more than this size, to check what is asked of it
 _CHEAP_TO_BUILD = 50e6  # bytes. A method's own check sees every size up to this
 _MOST_CASES, _SILENT_SECONDS = 1000, 20
+_IN_CAPTIONS = {
+    "sigma_min": "σₘᵢₙ(A) = {}",
+    "margin": "σₘᵢₙ(A) = {}‖B‖₂",
+    "condition": "condition number {}",
+    "below": "subdiagonal {}",
+    "above": "superdiagonal {}",
+    "steps": "{} time steps",
+    "rate": "interest rate {}",
+    **{name: name + " {}" for name in ("seed", "density", "diagonal", "volatility", "maturity")},
+}
 _LOG = logging.getLogger(__name__)
 
 
@@ -128,18 +139,28 @@ def cases_of(source: ConfigFile, number: int, sizes: Sequence[int], places: Plac
 
 
 def subject_of(cases: list[Case]) -> str:
-    """What a table is about, in words."""
+    """What a table is about, in words and symbols. It has no name of a file or of a variable."""
     specs = [case.spec for case in cases]
-    if specs[0].family is None or any(spec.family is None for spec in specs):
-        names = {spec.files.get("M") or spec.files.get("A") for spec in specs}
-        return str(names.pop()) if len(names) == 1 else f"{len(specs)} problems"
-    shared = {
-        key: value
-        for key, value in specs[0].parameters.items()
-        if all(spec.parameters.get(key) == value for spec in specs)
-    }
-    label = find_family(specs[0].family).label
-    return f"{label} with {settings_text(shared)}" if shared else label
+    if any(spec.family is None for spec in specs):
+        matrices = {spec.files.get("M") or spec.files.get("A") for spec in specs}
+        if len(matrices) > 1:
+            return f"{len(specs)} problems"
+        kind = "LCP" if "M" in specs[0].files else "equation"
+        return f"the given {kind} with n = {cases[0].problems[0].n}"
+    family = find_family(specs[0].family or "")
+    shared = []
+    for name, value in specs[0].parameters.items():
+        may_name_a_file = isinstance(value, str) and bool(PurePath(value).suffix)
+        if not may_name_a_file and all(spec.parameters.get(name) == value for spec in specs):
+            shared.append(_setting_in_words(family, name, value))
+    label = family.label.replace("_", " ") if family.label.lower() == family.name else family.label
+    return f"{label} with {', '.join(shared)}" if shared else label
+
+
+def _setting_in_words(family: Family, name: str, value: object) -> str:
+    if family.is_built_in and name in _IN_CAPTIONS:
+        return _IN_CAPTIONS[name].format(value_text(value))
+    return f"{name_in_words(name)} = {value_text(value)}"
 
 
 def _has_random_vector(table: TableConfig) -> bool:

@@ -20,6 +20,10 @@ class Text(str):
     decimals: int | None = None
     """Of a plain number, whose point can be lined up with others."""
     is_number = False
+    is_time = False
+    """Whether it is a number of seconds, or the heading of such."""
+    plain = ""
+    """What CSV has in its place, if that differs."""
     failure = ""
     """The status of a result that has no numbers."""
     mark = ""

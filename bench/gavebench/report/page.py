@@ -10,15 +10,15 @@ from gavebench.report.document import Block, Bullets, Fold, Heading, Paragraph, 
 from gavebench.report.figures import KINDS, charts_of, profile
 from gavebench.report.figures.charts import Chart
 from gavebench.report.machines import machine_facts
-from gavebench.report.tables import beside_the_paper, own_table
+from gavebench.report.tables import beside_the_paper, own_table, parameter_table
 from gavebench.report.timings import on_timings
 from gavebench.report.warnings import warnings
 from gavebench.results import Results
 from gavebench.results.claims import findings_of
 
 _KEY = (
-    "IT counts the steps, RES is the left side of the stopping test, and CPU is the elapsed time in seconds, "
-    "factorization included."
+    "IT counts the steps, RES is the left side of the stopping test, and CPU is the elapsed time in seconds "
+    "(unless its heading says ms), factorization included."
 )
 _OWN_KEY = "A parameter marked “exp” is the best of the points that its sweep tried."
 _PUBLISHED_KEY = "A value of ours that differs from the paper's is marked."
@@ -77,6 +77,8 @@ def _table(results: Results, number: int, pictures: list[Block]) -> list[Block]:
         blocks.append(Fold("At our own parameters", [own, Paragraph(_OWN_KEY)]))
     else:
         blocks.append(replace(own, caption=test))
+    if parameters := parameter_table(results, number):
+        blocks.append(replace(parameters, caption="Our own parameters."))
     if conditions := conditions_table(rows):
         blocks.append(Fold("Convergence conditions", [conditions]))
     return [*blocks, Fold("Figures", pictures)] if pictures else blocks

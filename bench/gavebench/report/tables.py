@@ -6,20 +6,35 @@ from dataclasses import replace
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text, symbol
 from gavebench.report.document import Sheet, bold, named, symbolic
-from gavebench.report.layouts import lay_out
-from gavebench.report.layouts.entries import DASH, measure_texts, parameter_texts
+from gavebench.report.layouts import lay_out, lay_out_parameters
+from gavebench.report.layouts.entries import DASH, heading_of, measure_texts, parameter_texts
+from gavebench.report.layouts.units import in_units
 from gavebench.results import Results, Row, Source
 from gavebench.results.columns import MEASURES
 from gavebench.results.published import agreement
 
 
-def table_sets(results: Results) -> Iterator[tuple[str, str, dict[int, Sheet]]]:
-    """The title, the folder and the sheets of each."""
-    own = {number: own_table(results, number) for number in results.tables}
+def table_sets(results: Results) -> Iterator[tuple[str, str, dict[str, Sheet]]]:
+    """The title, the folder and the sheets of each. A sheet's key ends its file's name, as 2 and 2-parameters do."""
+    own = {}
+    published = {}
+    for number, rows in results.tables.items():
+        own[str(number)] = own_table(results, number)
+        if parameters := parameter_table(results, number):
+            own[f"{number}-parameters"] = parameters
+        if any(row.source is Source.PUBLISHED for row in rows):
+            published[str(number)] = published_table(results, number)
     yield f"At {_own_words(results.rows)}", "tables", own
-    if numbers := dict.fromkeys(row.cell.table for row in results.published):
-        published = {number: published_table(results, number) for number in numbers}
+    if published:
         yield f"At {_published_words(results.rows)}", "tables/published-omega", published
+
+
+def parameter_table(results: Results, number: int) -> Sheet | None:
+    """None unless the table has its parameters apart, and has some."""
+    if not results.info.tables[number].parameters_apart:
+        return None
+    sheet = lay_out_parameters(results, [row for row in results.own if row.cell.table == number])
+    return replace(sheet, label=f"tab:parameters-{number}") if sheet.rows else None
 
 
 def own_table(results: Results, number: int) -> Sheet:
@@ -31,7 +46,10 @@ def own_table(results: Results, number: int) -> Sheet:
 def published_table(results: Results, number: int) -> Sheet:
     rows, info = [row for row in results.published if row.cell.table == number], results.info.tables[number]
     fits_layout = _has_one_each(rows) and info.layout != "parameter"
-    sheet = lay_out(results, rows) if fits_layout else replace(_listing(results, rows), caption=info.caption)
+    if fits_layout:
+        sheet = lay_out(results, rows)
+    else:
+        sheet = replace(in_units(_listing(results, rows), info), caption=info.caption)
     return replace(_captioned(sheet, _published_words(rows)), label=f"tab:published-{number}", is_float=info.float)
 
 
@@ -77,7 +95,7 @@ def _listing(results: Results, rows: list[Row]) -> Sheet:
 
     groups = [list(map(line, own)) for own in grouped(rows, lambda row: row.label).values()]
     headings = [text for name in names for text in (f"{MEASURES[name].heading}, paper", MEASURES[name].heading)]
-    return Sheet("", ["Method", "n", "Parameters", *headings, "CPU"], groups, stubs=3, filled=2)
+    return Sheet("", ["Method", "n", "Parameters", *headings, heading_of("cpu")], groups, stubs=3, filled=2)
 
 
 def _theirs(row: Row) -> dict[str, str]:

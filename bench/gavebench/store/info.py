@@ -71,7 +71,7 @@ class RunInfo(Model):
     not_asked: list[str] = []
     """The keys of the cells that an earlier command asked for, and the latest did not."""
     shelved: list[Cell] = []
-    """Cells that have left the config. Their work is kept in case they come back."""
+    """Cells that have left the config, or that only an earlier flag asked for. Their work is kept."""
     unconfirmed: list[str] = []
     """The keys of the shelved cells that have not been solved again since the software or the machine changed."""
     notes: list[str] = []

@@ -12,7 +12,7 @@ DRAWN = "figures/.drawn.json"
 SUBFOLDERS = ("tables/published-omega", "tables", "figures")
 _IMAGE = r"\.(pdf|png|svg|eps|csv)"
 _OUTPUT = re.compile(
-    r"results\.csv|tables\.tex|setup\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+\.(tex|csv|md)"
+    r"results\.csv|tables\.tex|setup\.tex|report\.(html|md)|tables/(published-omega/)?table-\d+(-parameters)?\.(tex|csv|md)"
     rf"|{re.escape(DRAWN)}|figures/\.?((sweep|history|cpu)-\d+(-\d+)?|profile(-table-\d+)?(-cpu)?){_IMAGE}"
 )
 _FURTHER_FIGURE = re.compile(rf"figures/\.?(sweep|history|cpu)-\d+-[a-z0-9-]+{_IMAGE}")

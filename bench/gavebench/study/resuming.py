@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 
-from gavebench.config.schema import Selection
+from gavebench.config.schema import Config, Selection
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.methods.revisions import LEAST_REVISION, LEAST_REVISION_FOR_USERS, SWEEP_REVISION, may_solve_otherwise
@@ -70,7 +69,8 @@ def join(stored: Run, plan: Plan, new: RunInfo) -> Joined:
     successors = _successors(earlier, cells)
     shelved = [cell for key, cell in earlier.items() if key not in successors and key not in current]
     changes = _changes(earlier, successors, cells)
-    changes["No longer in the config, and so not in the tables: {}"] = [cell for cell in shelved if cell in old.cells]
+    newly_shelved = [cell for cell in shelved if cell in old.cells]
+    changes["Not in the config, and so not in the tables: {}. The work is kept"] = newly_shelved
     changes[f"Version {old.code.version} swept in another way, so {{}} will be redone"] = [
         cell for cell in cells if cell.key in outdated
     ]
@@ -161,33 +161,48 @@ def _with_times_owed(records: list[Record], stored: Records, successors: dict[st
 
 
 def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cell], dict[int, TableInfo]]:
-    """The plan's cells, and those of the stored ones that the config still has, as it now describes them."""
-    cells, tables = list(plan.cells), dict(plan.tables)
-    planned, asked = {cell.key: cell for cell in cells}, {cell.place for cell in cells}
+    """The plan's cells, and those of the stored ones that the config lists, as it now describes them.
+
+    A cell that only a flag asked for stays while the flags ask for its problem. After that it is shelved.
+    """
+    cells = list(plan.cells)
+    tables = dict(plan.tables)
+    planned = {cell.key: cell for cell in cells}
+    asked = {cell.place for cell in cells}
     # A cell that has lost its work stays too. Its table would otherwise look whole without it.
     begun = {cell.place for cell in old.cells if cell.key in worked or cell.key in old.not_asked}
-    others = [cell for cell in old.cells if cell.place in begun and cell.key not in planned]
-    for number in sorted({cell.table for cell in others} & set(plan.config.numbers) & set(old.config.numbers)):
-        # A size that only the command line asked for stays. One that was taken out of the config goes.
-        taken_out = set(old.config.table(number).sizes) - set(plan.config.table(number).sizes)
-        stored = {cell.key: cell for cell in others if cell.table == number and cell.problem.size not in taken_out}
-        sizes = {cell.problem.size for cell in [*stored.values(), *cells] if cell.table == number}
-        if not stored:
+    others = [*old.shelved, *(cell for cell in old.cells if cell.place in begun)]
+    others = [cell for cell in others if cell.key not in planned and cell.table in plan.config.numbers]
+    wanted = [cell for cell in others if _is_listed(cell, plan.config, is_size_asked=cell.place in asked)]
+    for number, of_table in grouped(wanted, lambda cell: cell.table).items():
+        stored = {cell.key: cell for cell in of_table}
+        sizes = {cell.problem.size for cell in [*of_table, *cells] if cell.table == number}
+        chosen = {number: Selection(sizes=sorted(filter(None, sizes)))}
+        try:
+            again = plan_for(plan.source, plan.places, plan.plugins, chosen)
+        except InputError:  # then it cannot be told whether they are current
             continue
-        with suppress(InputError):  # then it cannot be told whether they are current
-            chosen = {number: Selection(sizes=sorted(filter(None, sizes)))}
-            again, ordered = plan_for(plan.source, plan.places, plan.plugins, chosen), []
-            for cell in again.cells:
-                if cell.key in planned:
-                    ordered.append(planned[cell.key])
-                elif cell.key in stored and cell.place in asked:  # it gets the same rounds as its rivals
-                    ordered.append(cell)
-                elif cell.key in stored:
-                    ordered.append(cell.model_copy(update={"repeats": stored[cell.key].repeats}))
-            cells = [cell for cell in cells if cell.table != number] + ordered
-            if ordered:
-                tables[number] = again.tables[number]
+        ordered = []
+        for cell in again.cells:
+            if cell.key in planned:
+                ordered.append(planned[cell.key])
+            elif cell.key in stored and cell.place in asked:  # it gets the same rounds as its rivals
+                ordered.append(cell)
+            elif cell.key in stored:
+                ordered.append(cell.model_copy(update={"repeats": stored[cell.key].repeats}))
+        cells = [cell for cell in cells if cell.table != number] + ordered
+        if ordered:
+            tables[number] = again.tables[number]
     return sorted(cells, key=lambda cell: cell.table), tables
+
+
+def _is_listed(cell: Cell, config: Config, *, is_size_asked: bool) -> bool:
+    """Whether a run with no flags chooses the cell's table, method and size."""
+    parts = [part for part in config.only or [Selection()] if part.takes("tables", cell.table)]
+    if not parts or not parts[-1].takes("methods", cell.method.name, cell.method.label):
+        return False
+    sizes = parts[-1].sizes or config.table(cell.table).sizes
+    return is_size_asked or cell.problem.size in (None, *sizes)
 
 
 def _successors(earlier: dict[str, Cell], cells: list[Cell]) -> dict[str, Cell]:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
+from gavebench.methods.statuses import Status
+from gavebench.report.document import joined
 from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of, title_of
 from gavebench.results import Results, Row, Source
 
@@ -18,25 +20,65 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
         case: pick(cells) for case, cells in grouped((row.cell for row in rows), lambda cell: cell.case_key).items()
     }
     rows = at_sizes(rows, style) or [row for row in rows if row.cell.problem.n == drawn[row.cell.case_key]]
-    traced = [
-        row for row in rows if row.source is not Source.PUBLISHED and row.solutions and any(row.solutions[0].history)
-    ]
-    for own in grouped(traced, lambda row: row.cell.place).values():
-        series, lines, tol, problem = [], [], own[0].cell.stopping.tol, own[0].cell.problem
-        for row in own:
-            solution = row.solutions[0]
-            history = [res or math.nan for res in solution.history]
-            lines += [line_of(row) | {"step": k, "res": res} for k, res in enumerate(solution.history) if res]
-            if solution.met_test and solution.history[-1] == 0:  # an exact solution leaves at the bottom
-                history[-1] = tol / 1000
-                lines.append(line_of(row) | {"step": len(history) - 1, "res": 0.0})
-            series.append(series_of(results, row, list(range(len(history))), history))
-        longest = max((row.solutions[0].it or 0 for row in own if row.solutions[0].met_test), default=0)
-        highest = max(max(row.solutions[0].history) for row in own)
-        x = Axis("step", limits=(0, max(1.05 * longest + 1, 5)) if longest else None, is_whole=True)
-        y = Axis("RES", is_log=True, limits=(tol / 30, max(min(max(3 * highest, 2), _HIGHEST_RES), 30 * tol)))
-        name = case_name(results, own[0]) + (f" n = {problem.size_label}" if len(style.sizes) > 1 else "")
-        first = ", on the first instance" if problem.instances > 1 else ""
-        caption = f"RES at each step, at our own parameters{first}. The thin line is the tolerance."
-        chart = Chart(title_of(own[0]), x, y, series, rule=tol, name=name, caption=caption, lines=lines)
-        yield replace(chart, gets_a_file=any(len(each.x) > 2 for each in series))
+    finished = [row for row in rows if row.source is not Source.PUBLISHED and row.is_run]
+    for own in grouped(finished, lambda row: row.cell.place).values():
+        if any(map(_has_history, own)):
+            yield _chart(results, own, style)
+
+
+def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
+    """Of the first instance of one problem."""
+    tol = rows[0].cell.stopping.tol
+    problem = rows[0].cell.problem
+    traced = {row: row.solutions[0] for row in rows if _has_history(row)}
+    lowest = min(tol / 10, *(res for solution in traced.values() for res in solution.history if res))
+    exact = [row for row, solution in traced.items() if solution.met_test and solution.history[-1] == 0]
+    if exact:
+        lowest /= 100
+
+    series = []
+    lines = []
+    for row, solution in traced.items():
+        history = [res or math.nan for res in solution.history]
+        lines += [line_of(row) | {"step": k, "res": res} for k, res in enumerate(solution.history) if res]
+        if row in exact:
+            history[-1] = lowest
+            lines.append(line_of(row) | {"step": len(history) - 1, "res": 0.0})
+        series.append(series_of(results, row, list(range(len(history))), history))
+
+    converged = [solution for solution in traced.values() if solution.met_test]
+    longest = max(len(solution.history) - 1 for solution in converged or traced.values())
+    last_step = max(1.05 * longest + 1, 5)
+    highest = min(max(max(solution.history) for solution in traced.values()), _HIGHEST_RES)
+    highest = max([highest, 10 * tol, *(max(solution.history) for solution in converged)])
+    x = Axis("step", limits=(0, last_step), is_whole=True)
+    y = Axis("RES", is_log=True, limits=(lowest / 3, max(3 * highest, 2)))
+
+    instance = f"instance 1 of {problem.instances}" if problem.instances > 1 else ""
+    title = ", ".join(filter(None, [title_of(rows[0]), instance]))
+    sentences = [f"RES at each step for {title}, at our own parameters.", "The thin line is the tolerance."]
+    if exact:
+        sentences.append(f"The last RES of {_labels(exact)} is exactly 0, and is drawn at the bottom.")
+    sentences += _failures(rows)
+    if longer := [row for row, solution in traced.items() if len(solution.history) - 1 > last_step]:
+        sentences.append(f"Only the first {int(last_step)} steps of {_labels(longer)} are drawn.")
+    name = case_name(results, rows[0]) + (f" n = {problem.size_label}" if len(style.sizes) > 1 else "")
+    chart = Chart(title, x, y, series, rule=tol, name=name, caption=" ".join(sentences), lines=lines)
+    return replace(chart, gets_a_file=any(len(each.x) > 2 for each in series))
+
+
+def _failures(rows: list[Row]) -> Iterator[str]:
+    """A method whose sweep found no point has no solve, and so no curve."""
+    outcomes = {row: row.solutions[0] if row.solutions else row.outcome for row in rows}
+    failed = [row for row in rows if not outcomes[row].met_test]
+    for status, own in grouped(failed, lambda row: outcomes[row].status).items():
+        ending = "diverged" if status == Status.DIVERGED else f"did not converge ({status})"
+        yield f"{_labels(own)} {ending}."
+
+
+def _has_history(row: Row) -> bool:
+    return bool(row.solutions) and any(row.solutions[0].history)
+
+
+def _labels(rows: list[Row]) -> str:
+    return joined(row.label for row in rows)

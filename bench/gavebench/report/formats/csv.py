@@ -17,7 +17,8 @@ def table(sheet: Sheet) -> str:
 
 def cells(sheet: Sheet) -> list[list[str]]:
     """The header and the rows. Each row is named in full, since CSV has no rules to group rows by."""
-    header = [f"{top} {_spelt(text)}".strip() for top, text in zip_longest(sheet.above, sheet.header, fillvalue="")]
+    headings = zip_longest(sheet.above, sheet.header, fillvalue="")
+    header = [f"{_spelt(top)} {_spelt(text)}".strip() for top, text in headings]
     rows = [list(map(_spelt, row)) for row in sheet.rows]
     filled = sheet.filled or sheet.stubs
     for above, row in pairwise(rows):
@@ -26,6 +27,7 @@ def cells(sheet: Sheet) -> list[list[str]]:
 
 
 def _spelt(text: str) -> str:
+    text = Text(text).plain or text
     return in_ascii(text) if Text(text).symbolic else text
 
 

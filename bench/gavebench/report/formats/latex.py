@@ -13,13 +13,17 @@ _PREAMBLE = r"""\documentclass{article}
 """
 
 
-def collection(sections: Iterable[tuple[str, str, dict[int, Sheet]]]) -> str:
+def collection(sections: Iterable[tuple[str, str, dict[str, Sheet]]]) -> str:
     """A document that inputs setup.tex and the tables' files. A section has a title, a folder and its tables."""
     lines = [r"\input{setup.tex}"]
     for title, folder, sheets in sections:
         lines.append(f"\\section*{{{escape(title)}}}")
-        for position, number in enumerate(sheets, 1):
-            lines.append(f"\\setcounter{{table}}{{{number - 1}}}\\input{{{folder}/table-{number}.tex}}")
+        for position, name in enumerate(sheets, 1):
+            number, _, part = name.partition("-")
+            table = rf"\input{{{folder}/table-{name}.tex}}"
+            if part:  # the parameters of Table 2 are Table 2a
+                table = rf"{{\renewcommand{{\thetable}}{{{number}a}}{table}}}"
+            lines.append(rf"\setcounter{{table}}{{{int(number) - 1}}}{table}")
             if position % _FLOATS_BETWEEN_BREAKS == 0 or position == len(sheets):
                 lines.append(r"\clearpage")
     return _whole("\n".join(lines))

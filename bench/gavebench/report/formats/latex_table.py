@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+from gavebench.methods.statuses import CUT_SHORT, NOT_RUN
 from gavebench.report.document import Sheet, Text
 from gavebench.report.formats import table_parts
 from gavebench.report.formats.latex_text import escape, width
@@ -15,6 +16,7 @@ _WIDEST_CELL = 11.0  # a wider one wraps
 # The gap between two columns and the widest cell, in ems. The later pairs are for a table that they keep in one piece.
 _SPACINGS = ((0.9, _WIDEST_CELL), (0.6, _WIDEST_CELL), (0.6, 7.0))
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
+_NO_FAILURES = NOT_RUN, CUT_SHORT
 _MARKS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 
 
@@ -88,8 +90,14 @@ def _with_failures_as_marks(sheet: Sheet) -> Sheet:
     def marked(row: list[str]) -> list[str]:
         return [f"–{marks[status]}" if (status := Text(cell).failure) in marks else cell for cell in row]
 
-    key = "The method failed: " + ", ".join(f"{mark}{status}" for status, mark in marks.items()) + "."
-    return replace(sheet, groups=[list(map(marked, group)) for group in sheet.groups], remarks=(*sheet.remarks, key))
+    failed = [mark + status for status, mark in marks.items() if status not in _NO_FAILURES]
+    missing = [mark + status for status, mark in marks.items() if status in _NO_FAILURES]
+    remarks = list(sheet.remarks)
+    if failed:
+        remarks.append(f"The method failed: {', '.join(failed)}.")
+    if missing:
+        remarks.append(f"There is no result: {', '.join(missing)}.")
+    return replace(sheet, groups=[list(map(marked, group)) for group in sheet.groups], remarks=tuple(remarks))
 
 
 def _tabular(sheet: Sheet, widths: list[float], gap: float) -> list[str]:

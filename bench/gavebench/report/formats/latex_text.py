@@ -74,7 +74,7 @@ def _math_width(math: str) -> float:
     visible = re.sub(
         r"\\(math\w+|text|operatorname|left|right|hat|tilde|bar|dot|vec)\b", "", math.replace(r"\exp", "ex")
     )
-    visible, symbols = re.subn(r"\\[A-Za-z]+", "", visible)
+    visible, symbols = re.subn(r"\\[A-Za-z]+", "", visible.replace(r"\times", "+"))
     visible, operators = re.subn("[=+<>]", "", visible)
     plain = re.sub(r"[{}^_ \\]", "", visible).replace("-", "+")
     return _sum_of_widths(plain) + _SYMBOL_WIDTH * symbols + _OPERATOR_WIDTH * operators

@@ -18,9 +18,11 @@ _MATH_ACCENTS = dict(
 _SIGNS = {"−": "-", "′": "{}'", "″": "{}''", "†": r"{}^\dagger", "°": r"{}^\circ", "∣": "|"}
 _LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _FONTS = {"DOUBLE-STRUCK": "mathbf", "BOLD": "mathbf", "SCRIPT": "mathcal", "ITALIC": "mathit"}
-# Our own notation: ω_exp, μ = −4, n = 100², 100² and −1.5.
+# Our own notation: ω_exp, μ = −4, n = 100², 100², −1.5, 6.25×10⁻⁸ and σₘᵢₙ(A).
 _NOTATION = re.compile(
     r"(?P<swept>[α-ξπ-ω])_exp\b"
+    r"|(?P<digits>(?<![\w.])−?\d++(?:\.\d+)?+)×10(?P<exponent>⁻?[⁰¹²³⁴-⁹]+)"
+    r"|σₘᵢₙ\(A\) = (?P<least>[\d.]+(?![\d.e]))(?P<norm>‖B‖₂)?"
     r"|(?:(?P<name>[α-ξπ-ω]|\bn) = )?(?P<number>(?<![\w.])−?\d++(?:\.\d+)?+)(?P<square>²)?(?![^\W_])"
 )
 
@@ -53,6 +55,14 @@ def _pieces(text: str) -> Iterator[Piece]:
         position = found.end()
         if found["swept"]:
             yield Piece(SYMBOLS[found["swept"]] + r"_{\exp}", True)
+            continue
+        if found["digits"]:
+            exponent = unicodedata.normalize("NFKD", found["exponent"])
+            yield Piece(rf"{found['digits']} \times 10^{{{exponent}}}".replace("−", "-"), True)
+            continue
+        if found["least"]:
+            norm = r"\Vert B\Vert_2" if found["norm"] else ""
+            yield Piece(rf"\sigma_{{\min}}(A) = {found['least']}{norm}", True)
             continue
         name = f"{SYMBOLS.get(found['name'], found['name'])} = " if found["name"] else ""
         yield Piece(name + found["number"].replace("−", "-") + ("^2" if found["square"] else ""), True)

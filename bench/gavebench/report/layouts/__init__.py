@@ -4,7 +4,9 @@ from dataclasses import replace
 from importlib import import_module
 
 from gavebench.report.document import Sheet, Text
-from gavebench.report.layouts.entries import FAR_MARK
+from gavebench.report.layouts import apart
+from gavebench.report.layouts.entries import FAR_MARK, has_parameters_apart
+from gavebench.report.layouts.units import in_units
 from gavebench.report.timings import invalid_times
 from gavebench.results import Results, Row, State
 
@@ -12,7 +14,10 @@ from gavebench.results import Results, Row, State
 def lay_out(results: Results, rows: list[Row]) -> Sheet:
     """With what its numbers mean added to the caption, where that is not the usual."""
     info = results.info.tables[rows[0].cell.table]
-    sheet: Sheet = import_module(f"{__name__}.{info.layout}").table(results, rows)
+    module = info.layout.replace("-", "_")
+    sheet: Sheet = import_module(f"{__name__}.{module}").table(results, rows)
+    if has_parameters_apart(results, rows) and info.layout == "methods":
+        sheet = _without_column(sheet, "Parameters")
     remarks = list(sheet.remarks)
     if instances := sorted({row.cell.problem.instances for row in rows} - {1}):
         is_whole = all(row.state is not State.PARTLY_SOLVED for row in rows) and info.layout != "parameter"
@@ -23,6 +28,23 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
         remarks.append(f"{FAR_MARK} Not solved: the test was met, but the true residual is far above the tolerance.")
     remarks += invalid_times(rows)
+    return _finished(replace(sheet, caption=info.caption, remarks=tuple(remarks)), results, rows)
+
+
+def lay_out_parameters(results: Results, rows: list[Row]) -> Sheet:
+    """The table that `parameters_apart` asks for."""
+    caption = results.info.tables[rows[0].cell.table].caption
+    sheet = replace(apart.table(rows), caption=f"{caption.rstrip('.')}: the parameters")
+    return _finished(sheet, results, rows)
+
+
+def _finished(sheet: Sheet, results: Results, rows: list[Row]) -> Sheet:
+    info = results.info.tables[rows[0].cell.table]
     if not any(row.cell.case_text for row in rows) and sheet.header[0] == "Case":
-        sheet = sheet.with_columns(range(1, len(sheet.header)))
-    return replace(sheet, caption=info.caption, remarks=tuple(remarks), is_float=info.float)
+        sheet = _without_column(sheet, "Case")
+    return replace(in_units(sheet, info), is_float=info.float)
+
+
+def _without_column(sheet: Sheet, heading: str) -> Sheet:
+    unwanted = sheet.header.index(heading)
+    return sheet.with_columns([column for column in range(len(sheet.header)) if column != unwanted])

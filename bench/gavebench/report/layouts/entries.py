@@ -8,7 +8,7 @@ from gavebench.parameters.formulas import QUANTITIES
 from gavebench.parameters.notation import SHOWN_DIGITS, number_text, res_text, symbol
 from gavebench.report.document import Text, bold, symbolic
 from gavebench.report.formats.latex_math import formula
-from gavebench.results import Results, Row, State
+from gavebench.results import Results, Row, Source, State
 from gavebench.results.best import best_entries
 from gavebench.results.columns import MEASURES
 from gavebench.store.cells import Place
@@ -28,12 +28,18 @@ def entries(results: Results, rows: list[Row], *, with_parameters: bool = True) 
     has_means = any(row.cell.problem.instances > 1 for row in rows)
     columns = info.columns or ["it", "cpu", "res", *(["solved"] if has_means else [])]
     columns = [name for name in columns if name not in _shared(results, rows)] or ["it"]
+    with_parameters = with_parameters and not has_parameters_apart(results, rows)
     found: Entries = {}
     for row in rows:
         found[row] = parameter_texts(row) if with_parameters else {}
         for name, text in measure_texts(results, row, columns, decimals).items():
             found[row][info.headings.get(name) or heading_of(name)] = bold(text, (row, column_parts(name)[0]) in best)
     return found
+
+
+def has_parameters_apart(results: Results, rows: list[Row]) -> bool:
+    """A replay at published parameters keeps them, since table-N-parameters has only ours."""
+    return results.info.tables[rows[0].cell.table].parameters_apart and rows[0].source is not Source.PUBLISHED
 
 
 def problem_entries(results: Results, rows: list[Row]) -> dict[str, dict[Place, str]]:
@@ -90,7 +96,8 @@ def measure_texts(results: Results, row: Row, columns: list[str], decimals: int 
         marked = "res" if "res" in texts else columns[0]
         texts[marked] = far(texts[marked])
     elif row.state is State.PARTLY_SOLVED and "solved" not in texts:
-        texts[columns[0]] = Text(f"{texts[columns[0]]} ({row.solved_count} solved)", is_number=True)
+        entry = Text(texts[columns[0]])
+        texts[columns[0]] = Text(f"{entry} ({row.solved_count} solved)", is_number=True, is_time=entry.is_time)
     return texts
 
 
@@ -99,7 +106,7 @@ def failure(status: str) -> Text:
 
 
 def far(text: str) -> Text:
-    return Text(f"{text} {FAR_MARK}", mark=FAR_MARK, before=text, is_number=True)
+    return Text(f"{text} {FAR_MARK}", mark=FAR_MARK, before=text, is_number=True, is_time=Text(text).is_time)
 
 
 def value(given: object, digits: int = SHOWN_DIGITS) -> Text:
@@ -131,7 +138,7 @@ def _text(results: Results, row: Row, name: str, decimals: int) -> str:
         return DASH
     form = MEASURES[name].form if name in MEASURES else "count"
     if form == "time":
-        return Text(f"{found:.{decimals}f}", is_number=True, decimals=decimals)
+        return Text(f"{found:.{decimals}f}", is_number=True, is_time=True, decimals=decimals)
     return number(found, form)
 
 
@@ -140,4 +147,6 @@ def heading_of(name: str) -> str:
         return f"IT ({parts[1]})"
     if name in QUANTITIES:
         return Text(QUANTITIES[name], symbolic=True, math=r"\nu" if name == "nu" else formula(name))
-    return MEASURES[name].heading if name in MEASURES else name
+    if name in MEASURES:
+        return Text(MEASURES[name].heading, is_time=MEASURES[name].form == "time")
+    return name

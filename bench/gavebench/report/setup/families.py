@@ -2,8 +2,9 @@
 
 from gavebench.store import ProblemSpec
 
-_GRID = r"$\hat M = I \otimes T + T \otimes I + 4I$ has order $n = m^2$, with $T = \mathrm{{tridiag}}({}, 0, {})$"
-_SYMMETRIC, _NONSYMMETRIC = _GRID.format(-1, -1), _GRID.format(-1.5, -0.5)
+_GRID = r"$\hat M = I \otimes T + T \otimes I + 4I$ has order $n = m^2$"
+_SYMMETRIC = r"$T = \mathrm{tridiag}(-1, 0, -1)$"
+_NONSYMMETRIC = r"$T = \mathrm{tridiag}(-1.5, 0, -0.5)$"
 _SHIFTED_LCP, _SHIFTED_AVE = r"$M = \hat M + \mu I$", r"$A = \hat M + \mu I$ and $B = I$"
 _UNIFORM = "drawn with independent entries that are uniform in $[-10, 10]$"
 _ONE_TWO = r"the solution $z^* = (1, 2, 1, 2, \ldots)^T$"
@@ -12,12 +13,12 @@ _RANDOM = "a solution $x^*$ with entries uniform in $[-1, 1]$"
 
 LCPS = "example1", "example2", "random-lcp", "obstacle", "american-put"
 _MATRICES = {
-    "example1": [_SHIFTED_LCP, _SYMMETRIC],
-    "example2": [_SHIFTED_LCP, _NONSYMMETRIC],
-    "example1-ave": [_SHIFTED_AVE, _SYMMETRIC],
-    "example2-ave": [_SHIFTED_AVE, _NONSYMMETRIC],
-    "tridiagonal-ave": ["$A$ is tridiagonal with constant diagonals, and $B = I$"],
-    "random-ave": [f"$A$ is {_UNIFORM}, and $B = I$"],
+    "example1": [_SHIFTED_LCP, _GRID],
+    "example2": [_SHIFTED_LCP, _GRID],
+    "example1-ave": [_SHIFTED_AVE, _GRID],
+    "example2-ave": [_SHIFTED_AVE, _GRID],
+    "tridiagonal-ave": ["$B = I$ and $A$ is tridiagonal with constant diagonals"],
+    "random-ave": [f"$B = I$ and $A$ is {_UNIFORM}"],
     "random-gave": [f"$A$ and $B$ are {_UNIFORM}"],
     "random-lcp": [r"$M = Q \Lambda Q^T$, with a random orthogonal $Q$ and eigenvalues that rise geometrically from 1"],
     "obstacle": [
@@ -26,6 +27,7 @@ _MATRICES = {
     ],
     "american-put": ["the problem is one implicit Euler step for an American put, on $n$ prices"],
 }
+BLOCKS = {"example1": _SYMMETRIC, "example1-ave": _SYMMETRIC, "example2": _NONSYMMETRIC, "example2-ave": _NONSYMMETRIC}
 _SOLUTIONS = {
     "example1": _ONE_TWO,
     "example2": _ONE_TWO,

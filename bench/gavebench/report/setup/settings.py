@@ -1,10 +1,10 @@
 """A cell's settings as phrases of LaTeX, in the symbols of a paper."""
 
 from gavebench.config.values import Entries, FromZ, Grid, Normal, Uniform, Values
-from gavebench.parameters.notation import count, symbol, value_text
-from gavebench.report.document import joined
+from gavebench.parameters.notation import count, name_in_words, symbol, value_text
 from gavebench.report.formats.latex_math import formula, number
 from gavebench.report.formats.latex_text import escape
+from gavebench.report.setup.families import BLOCKS, built_in_family
 from gavebench.store import Cell
 
 _RESIDUALS = {
@@ -16,23 +16,23 @@ _RESIDUALS = {
 }
 # Built-in parameters whose names are no symbols. A user's keep their names.
 _OF_PROBLEMS = {
-    "seed": "seed {}",
-    "density": "the share of nonzero entries {}",
+    "seed": "the seed {}",
+    "density": "the density {}",
     "sigma_min": r"$A$ scaled to the least singular value {}",
-    "margin": r"$A$ scaled so that its least singular value over $\|B\|_2$ is {}",
-    "condition": "condition number {}",
-    "below": "subdiagonal {}",
-    "diagonal": "diagonal {}",
-    "above": "superdiagonal {}",
+    "margin": r"$A$ scaled so that $\sigma_{{\min}}(A)/\|B\|_2$ is {}",
+    "condition": "the condition number {}",
+    "below": "the subdiagonal {}",
+    "diagonal": "the diagonal {}",
+    "above": "the superdiagonal {}",
     "steps": "the number of time steps {}",
-    "rate": "interest rate {}",
-    "volatility": "volatility {}",
-    "maturity": "maturity {}",
+    "rate": "the interest rate {}",
+    "volatility": "the volatility {}",
+    "maturity": "the maturity {}",
 }
 _OF_METHODS = {"inner_limit": "at most {} inner steps", "memory": "a memory of {} steps", "y0": "$y^0 =$ {}"}
 _SHIFTS = {
     "identity": r"the shift $\Omega = \omega I$",
-    "diagonal": r"the shift $\Omega = \omega D$, with the diagonal $D$ of the matrix that is split",
+    "diagonal": r"the shift $\Omega = \omega D$ ($D$ is the diagonal of the matrix that is split)",
     "mhat": r"the shift $\Omega = \omega \hat M$",
 }
 
@@ -46,7 +46,7 @@ def start(cell: Cell) -> str:
 def residual(cell: Cell, unknown: str) -> str:
     """`unknown` is z for an LCP, and x otherwise."""
     if cell.test_digest or cell.stopping.test not in _RESIDUALS:
-        return f"RES by the test ``{escape(cell.stopping.test)}''"
+        return f"RES is that of the test ``{escape(cell.stopping.test)}''"
     return rf"$\mathrm{{RES}} = {_RESIDUALS[cell.stopping.test].replace('v', unknown)}$"
 
 
@@ -56,45 +56,49 @@ def tolerance(cell: Cell) -> str:
 
 def limit(cell: Cell) -> str:
     rule = cell.stopping
-    return f"at most {count(rule.max_iter, 'step')}" + (f" and {rule.time_limit:g}~s" if rule.time_limit else "")
+    return count(rule.max_iter, "step") + (f" or {rule.time_limit:g}~s" if rule.time_limit else "")
 
 
-def problem(cell: Cell, unknown: str) -> str:
+def problem(cell: Cell, unknown: str) -> list[str]:
     """Its parameters and its right side. A value that varies within a table is printed there."""
-    spec, parts = cell.problem, []
+    spec = cell.problem
+    parts = [BLOCKS.get(built_in_family(spec), "")]
     values = spec.parameters | spec.defaults
     for name in sorted(values, key=lambda name: name != "seed"):
         if name in _OF_PROBLEMS and not spec.digest:
-            parts.append(_OF_PROBLEMS[name].format("as in the table" if name in cell.case else _value(values[name])))
+            value = "as tabulated" if name in cell.case else _value(values[name])
+            parts.append(_OF_PROBLEMS[name].format(value))
         elif name not in cell.case:
-            parts.append(_assigned(name, values[name]))
+            parts.append(_equation(letter(name_in_words(name)), _value(values[name])))
     if spec.solution is not None:
         parts.append("the right side chosen for the solution " + _vector(f"{unknown}^*", spec.solution))
     if spec.rhs is not None:
         parts.append(_vector("q" if unknown == "z" else "b", spec.rhs))
-    return joined(parts)
+    return parts
 
 
 def instances(cell: Cell) -> str:
     return f"{cell.problem.instances} random instances" if cell.problem.instances > 1 else ""
 
 
-def parameters(cell: Cell) -> str:
+def parameters(cell: Cell) -> list[str]:
     parts, is_ours = [], not cell.method.digest
     usual_shift: dict[str, Values] = {"shift": "identity"} if cell.method.has_shift else {}
     for name, values in (usual_shift | cell.axes | cell.method.defaults).items():
         if name in cell.matrix_digests and name == "shift" and is_ours:
-            parts.append(rf"the shift $\Omega = \omega P$, with $P$ from the file {_value(values)}")
+            parts.append(rf"the shift $\Omega = \omega P$ ($P$ is the matrix in {_value(values)})")
         elif name == "shift" and is_ours and isinstance(values, str):
             parts.append(_SHIFTS[values])
         elif name in _OF_METHODS and is_ours and name not in cell.swept:
             parts.append(_OF_METHODS[name].format(_value(values)))
         else:
             parts.append(_assigned(name, values))
-    return ", ".join([*parts, *(f"{letter(name)}~$= {formula(text)}$" for name, text in cell.formulas.items())])
+    return [*parts, *(_equation(letter(name), f"${formula(text)}$") for name, text in cell.formulas.items())]
 
 
 def letter(name: str) -> str:
+    if len(name) == 1 and name.isascii() and name.isalpha():
+        return f"${name}$"
     return escape(symbol(name), may_wrap=True)
 
 
@@ -103,8 +107,15 @@ def _assigned(name: str, values: Values) -> str:
         first, step, last = number(values.start), number(values.step), number(values.stop)
         return f"{letter(name)} from ${first}$ to ${last}$ in steps of ${step}$"
     if isinstance(values, list):
-        return rf"{letter(name)}~in \{{{', '.join(map(_value, values))}\}}"
-    return f"{letter(name)}~$=$ {_value(values)}"
+        return rf"{letter(name)} from \{{{', '.join(map(_value, values))}\}}"
+    return _equation(letter(name), _value(values))
+
+
+def _equation(left: str, right: str) -> str:
+    """One formula, if both sides are mathematics."""
+    if left.endswith("$") and right.startswith("$"):
+        return f"{left[:-1]} = {right[1:]}"
+    return f"{left}~= {right}"
 
 
 def _value(value: object) -> str:
