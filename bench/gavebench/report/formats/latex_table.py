@@ -1,60 +1,91 @@
-"""A table for a manuscript. It needs only booktabs, and fits an article of one or two columns at 10 to 12 points."""
+"""A table for a manuscript or a slide. It needs only booktabs.
+
+We cut it into parts that a page of an article holds at footnote size. LaTeX then takes the largest type that fits.
+"""
 
 import math
 import re
 from dataclasses import replace
+from operator import itemgetter
 
 from gavebench.methods.statuses import CUT_SHORT, NOT_RUN
 from gavebench.report.document import Sheet, Text
-from gavebench.report.formats import table_parts
+from gavebench.report.formats import latex_fitting, table_parts
 from gavebench.report.formats.latex_text import escape, width
 
-# For each font, the room in the tightest of the standard article's layouts: the width in ems, and a line in points.
-_FONTS = {"": (32.5, 14.5), r"\small": (35.0, 13.6), r"\footnotesize": (38.5, 12.0)}
-_ONE_OF_TWO_COLUMNS, _PAGE_POINTS = 19.3, 505
+# The room in the tightest of the standard article's layouts, at footnote size: widths in ems, and heights in points.
+_PAGE_WIDTH, _ONE_OF_TWO_COLUMNS = 38.5, 19.3
+_PAGE_POINTS, _LINE_POINTS, _CAPTION_LINE_POINTS = 505, 12.0, 14.5
+_SLIDE_LINES = 13  # a table that is no longer, with its caption, fits any slide
+_SPARE_LINES = 3  # for the space round a caption, or for the title of a slide
 _WIDEST_CELL = 11.0  # a wider one wraps
-# The gap between two columns and the widest cell, in ems. The later pairs are for a table that they keep in one piece.
+# The gap between two columns and the widest cell, in ems. The later pairs are for a table that they keep in fewer parts.
 _SPACINGS = ((0.9, _WIDEST_CELL), (0.6, _WIDEST_CELL), (0.6, 7.0))
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
 _NO_FAILURES = NOT_RUN, CUT_SHORT
 _MARKS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ"
 
+Part = tuple[Sheet, list[float]]
+"""Some of a table's columns and rows, with the widths of those columns."""
+
 
 def table(sheet: Sheet) -> str:
     """One float, with the parts of a wide table stacked. Only a table that no page holds goes on in further floats."""
-    room = _FONTS[r"\footnotesize"][0]
-    if sheet.is_float and sum(_column_widths(sheet, *_SPACINGS[0])) > room:
+    if sheet.is_float and sum(_column_widths(sheet, *_SPACINGS[0])) > _PAGE_WIDTH:
         sheet = _with_failures_as_marks(sheet)
-    gap, cell = next((each for each in _SPACINGS if sum(_column_widths(sheet, *each)) <= room), _SPACINGS[0])
-    widths = _column_widths(sheet, gap, cell)
-    chosen = table_parts.by_columns(sheet, widths, room) if sheet.is_float else [list(range(len(widths)))]
-    parts = [(sheet.with_columns(columns), [widths[k] for k in columns]) for columns in chosen]
-    if not sheet.is_float:
-        return _with_packages(_tabular(*parts[0], gap))
-
-    widest, caption = max(sum(own) for _, own in parts), 14.5 * (1 + len(sheet.whole_caption) // _CHARACTERS_A_LINE)
+    gap, parts = _in_parts(sheet)
+    caption_lines = 1 + len(sheet.whole_caption) // _CHARACTERS_A_LINE
     lines = sum(_height(*part) for part in parts)
-    fitting = [name for name, (ems, line) in _FONTS.items() if widest <= ems and lines * line + caption <= _PAGE_POINTS]
-    font, kind = fitting[0] if fitting else r"\footnotesize", "table" if widest <= _ONE_OF_TWO_COLUMNS else "table*"
-    pages = [parts] if fitting else _pages(parts, max((_PAGE_POINTS - caption) / _FONTS[font][1], 12))
-    found = []
+    is_narrow = all(sum(own) <= _ONE_OF_TWO_COLUMNS for _, own in parts)
+    fits_anywhere = is_narrow and len(parts) == 1 and lines + caption_lines <= _SLIDE_LINES
+    spacing = rf"\setlength{{\tabcolsep}}{{{gap / 2}em}}"
+
+    def body(page: list[Part]) -> list[str]:
+        tabulars = [_tabular(*part, gap) for part in page]
+        if fits_anywhere:
+            return tabulars[0]
+        return latex_fitting.fitted(tabulars, spacing, caption_lines + _SPARE_LINES)
+
+    found = [] if fits_anywhere else [latex_fitting.FIT]
+    if not sheet.is_float:
+        return _with_packages(found + body(parts))
+
+    kind = "table" if is_narrow else "table*"
+    if not is_narrow:
+        found.append(latex_fitting.WIDE_FLOAT)
+    room = max((_PAGE_POINTS - caption_lines * _CAPTION_LINE_POINTS) / _LINE_POINTS, 12)
+    pages = [parts] if lines <= room else _pages(parts, room)
     for number, page in enumerate(pages):
         found += [rf"\begin{{{kind}}}[!htbp]", r"\centering\setlength{\emergencystretch}{5em}"]
-        if number == 0:
-            found += [
-                rf"\caption{{{escape(sheet.whole_caption, may_wrap=True)}}}",
-                sheet.label and rf"\label{{{sheet.label}}}",
-            ]
-        else:  # it has the first one's number, and no line in the list of tables
-            found.append(
-                r"\addtocounter{table}{-1}"
-                rf"\caption[]{{{escape(sheet.caption.rstrip('.'), may_wrap=True)} (continued)}}"
-            )
-        found.append(rf"\smallskip{font}\setlength{{\tabcolsep}}{{{gap / 2}em}}")
-        for position, part in enumerate(page):
-            found += [r"\par\medskip" if position else "", *_tabular(*part, gap)]
-        found.append(rf"\end{{{kind}}}")
+        found += _continued_caption(sheet) if number else _caption(sheet)
+        found.append(r"\smallskip" + (spacing if fits_anywhere else ""))
+        found += [*body(page), rf"\end{{{kind}}}"]
     return _with_packages(found)
+
+
+def _in_parts(sheet: Sheet) -> tuple[float, list[Part]]:
+    """The gap between columns, and the parts. The spacing is the loosest that gives the fewest parts."""
+    cuts = []
+    for gap, widest_cell in _SPACINGS:
+        widths = _column_widths(sheet, gap, widest_cell)
+        parts = []
+        for columns in table_parts.by_columns(sheet, widths, _PAGE_WIDTH):
+            parts.append((sheet.with_columns(columns), [widths[k] for k in columns]))
+        is_too_wide = any(sum(own) > _PAGE_WIDTH for _, own in parts)
+        cuts.append(((is_too_wide, len(parts)), gap, parts))
+    _, gap, parts = min(cuts, key=itemgetter(0))
+    return gap, parts
+
+
+def _caption(sheet: Sheet) -> list[str]:
+    label = rf"\label{{{sheet.label}}}" if sheet.label else ""
+    return [rf"\caption{{{escape(sheet.whole_caption, may_wrap=True)}}}", label]
+
+
+def _continued_caption(sheet: Sheet) -> list[str]:
+    """It has the first one's number, and no line in the list of tables."""
+    caption = escape(sheet.caption.rstrip("."), may_wrap=True)
+    return [rf"\addtocounter{{table}}{{-1}}\caption[]{{{caption} (continued)}}"]
 
 
 def _with_packages(lines: list[str]) -> str:
@@ -63,8 +94,8 @@ def _with_packages(lines: list[str]) -> str:
     return f"% Needs booktabs{', amsmath and amssymb' if uses_ams else ''}.\n{text}"
 
 
-def _pages(parts: list[tuple[Sheet, list[float]]], room: float) -> list[list[tuple[Sheet, list[float]]]]:
-    pages: list[list[tuple[Sheet, list[float]]]] = [[]]
+def _pages(parts: list[Part], room: float) -> list[list[Part]]:
+    pages: list[list[Part]] = [[]]
     for part, widths in parts:
         heights = {id(row): _lines(row, widths) for row in part.rows}
         for piece in table_parts.by_rows(part, heights, room - _height(replace(part, groups=[]), widths)):
