@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -212,3 +213,34 @@ def test_a_paper_of_seven_methods_has_one_float_a_table(run):
     assert [path.read_text().count(r"\begin{table") for path in Path("out/tables").glob("*.tex")] == [1, 1, 1]
     assert overfull_boxes(Path("out")) == []
     assert not Path("out/figures/cpu-3.pdf").exists()
+
+
+FIVE = """\
+sizes: [3, 4, 5, 6]
+omega: [4, 20]
+methods: [mn, ssmn, picard, gn, {name: nsor, parameters: {alpha: [0.8, 1]}}]
+figures: {kinds: []}
+tables:
+  - {example: 1, mu: [4, 8]}
+  - {example: 1, mu: [4, 8], layout: by-size, parameters_apart: true, notation: power, time_unit: ms}
+  - {example: 1, mu: 4, methods: [mn, ssmn]}
+  - {example: 1, mu: 4, methods: [mn, ssmn], layout: by-size, notation: power}
+"""
+JOURNALS = ["[review,12pt]{elsarticle}", "[5p,twocolumn]{elsarticle}", "{IEEEtran}", "[reprint]{revtex4-2}"]
+
+
+def test_tables_fit_journals_and_slides(run):
+    for name in ("elsarticle.cls", "beamer.cls", "pgfmath.sty"):
+        if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", name], capture_output=True).returncode:
+            pytest.skip(f"{name} is not installed")
+    run(FIVE)
+    tables = [rf"\input{{{path.as_posix()}}}" for path in sorted(Path("out/tables").glob("*.tex"))]
+    bodies = dict.fromkeys(JOURNALS, r"\input{out/setup.tex}" + "".join(tables))
+    bodies["[aspectratio=169]{beamer}"] = "".join(
+        rf"\begin{{frame}}{{Title}}{each}\end{{frame}}" for each in tables[3:]
+    )
+    for kind, body in bodies.items():
+        source = Path("paper.tex").resolve()
+        source.with_suffix(".aux").unlink(missing_ok=True)
+        source.write_text(rf"\documentclass{kind}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}")
+        assert not re.findall("Overfull.*|Float too large.*", typeset(source)), kind

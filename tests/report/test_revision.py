@@ -77,24 +77,23 @@ def test_an_article_is_typeset_again_after_a_revision(run):
     assert not re.search(r"Tables?[ ~]\d|sigma.?_min", Path("out/setup.tex").read_text())
 
 
-def test_what_differs_is_in_a_table_and_what_is_shared_in_a_sentence(run):
+def test_three_paragraphs_say_where_each_setting_holds(run):
     run(STUDY)
-    sentences, _, table = Path("out/setup.tex").read_text().partition("tabular")
-    assert "The start is $x^0 = 0$." in sentences
-    assert "10^{-6}" not in sentences
-    assert "Table & For & Settings" in table
-    first, second = (line for line in table.splitlines() if "10^{" in line)
-    assert all(text in first for text in (r"\ref{tab:results-1}", "10^{-6}", "50 steps", "3 random instances"))
-    assert all(text in second for text in (r"\ref{tab:results-2}", "10^{-9}", "5000 steps"))
-    assert all(text in sentences for text in ("uniform in $[-10, 10]$", r"\omega_{\exp}", "solve the most instances"))
+    problems, methods, machine = Path("out/setup.tex").read_text().split("\n\n")
+    assert r"We draw 3 random instances in Table~\ref{tab:results-1}," in problems
+    assert "uniform in $[-10, 10]$" in problems
+    assert "starts from $x^0 = 0$ and" in methods
+    assert r"\le 10^{-6}$ in Table~\ref{tab:results-1} and $\mathrm{RES} \le 10^{-9}$ otherwise" in methods
+    assert r"after 50 steps in Table~\ref{tab:results-1} and 5000 steps otherwise" in methods
+    assert "$0.6$ to $1.4$ in steps of $0.2$ for $\\mathrm{SOR}" in methods
+    assert "solve the most instances" in machine
 
 
-def test_what_all_problems_share_comes_first_and_no_column_is_empty(run):
+def test_what_all_problems_share_is_said_once(run):
     run("tables: [{example: 1, mu: 4}, {example: 2, mu: 2}]\nsizes: 3\nmethods: gn")
     text = Path("out/setup.tex").read_text()
-    assert text.rindex("In each problem") < text.index("In Table")
-    assert "Table & Settings" in text
-    assert [line.count("&") for line in text.splitlines() if "&" in line] == [1, 1, 1]
+    assert text.count(r"I \otimes T") == text.count("In each problem") == 1
+    assert r"(-1.5, 0, -0.5)$ and $\mu = 2$ in Table~\ref{tab:results-2}" in text
 
 
 @given(st.lists(st.lists(st.sampled_from("ABCDEFGH"), min_size=1, unique=True), min_size=1, max_size=4))
@@ -150,10 +149,10 @@ def test_a_family_is_described_only_for_the_cases_that_it_is_true_of(run):
     cases = "[{label: usual}, {label: ones, solution: 1}]"
     run(f"tables: [{{example: 1, mu: 4, cases: {cases}}}, {{example: 2, mu: 4}}]\nsizes: 3\nmethods: mn\nomega: 4")
     lines = Path("out/setup.tex").read_text().splitlines()
-    assert r"In each problem, $M = \hat M + \mu I$." in lines
+    assert any(line.startswith(r"In each problem, $M = \hat M + \mu I$") for line in lines)
     (usual,) = (line for line in lines if "(1, 2, 1, 2" in line)
-    assert usual.startswith(r"In Table~\ref{tab:results-2} and ``usual'' of Table~\ref{tab:results-1}, ")
-    assert any(line.startswith(r"We use the shift $\Omega = \omega I$") for line in lines)
+    assert usual.startswith(r"For the case ``usual'' in Table~\ref{tab:results-1} and in Table~\ref{tab:results-2}, ")
+    assert r"We use MN, with the shift $\Omega = \omega I$ and $\omega = 4$." in lines
 
 
 def test_failures_that_the_config_allows_get_no_warning(run):
