@@ -10,7 +10,7 @@ FIT = r"""% \gavebenchfit{N}{TABLE} takes the largest type in which TABLE fits t
   \mbox{#2}}}%"""
 
 WIDE_FLOAT = r"""% A class for slides has no table*.
-\ifcsname table*\endcsname\else\newenvironment{table*}{\begin{table}}{\end{table}}\fi"""
+\ifcsname table*\endcsname\else\newenvironment{table*}{\csname table\endcsname}{\csname endtable\endcsname}\fi"""
 
 
 def fitted(tabulars: list[list[str]], spacing: str, lines_left: int) -> list[str]:

@@ -19,7 +19,7 @@ _PAGE_POINTS, _LINE_POINTS, _CAPTION_LINE_POINTS = 505, 12.0, 14.5
 _SLIDE_LINES = 13  # a table that is no longer, with its caption, fits any slide
 _SPARE_LINES = 3  # for the space round a caption, or for the title of a slide
 _WIDEST_CELL = 11.0  # a wider one wraps
-# The gap between two columns and the widest cell, in ems. The later pairs are for a table that they keep in fewer parts.
+# The gap between two columns and the widest cell, in ems. The later pairs are used if they give fewer parts.
 _SPACINGS = ((0.9, _WIDEST_CELL), (0.6, _WIDEST_CELL), (0.6, 7.0))
 _CHARACTERS_A_LINE = 42  # of a caption in a narrow column
 _NO_FAILURES = NOT_RUN, CUT_SHORT
