@@ -52,7 +52,7 @@ def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
     highest = min(max(max(solution.history) for solution in traced.values()), _HIGHEST_RES)
     highest = max([highest, 10 * tol, *(max(solution.history) for solution in converged)])
     x = Axis("step", limits=(0, last_step), is_whole=True)
-    y = Axis("RES", is_log=True, limits=(lowest / 3, max(3 * highest, 2)))
+    y = Axis("RES", is_log=True, limits=(lowest / 10, max(3 * highest, 2)))
 
     instance = f"instance 1 of {problem.instances}" if problem.instances > 1 else ""
     title = ", ".join(filter(None, [title_of(rows[0]), instance]))
