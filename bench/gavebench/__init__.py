@@ -28,7 +28,9 @@ __all__ = [
     "read_vector",
     "register_measure",
     "register_method",
+    "register_octave",
     "register_problem",
+    "register_solver",
     "register_test",
     "run_study",
     "solve_gave",
@@ -55,6 +57,8 @@ if TYPE_CHECKING:
         Status,
         register_measure,
         register_method,
+        register_octave,
+        register_solver,
         register_test,
     )
     from gavebench.problems import Gave, Lcp, gallery, register_problem

@@ -21,10 +21,12 @@ from gavebench.methods.base import Method
 from gavebench.methods.limits import Limits
 from gavebench.methods.loop import Loop
 from gavebench.methods.measures import register_measure
+from gavebench.methods.octave import register_octave
 from gavebench.methods.registry import find_method, register_method
 from gavebench.methods.result import LcpResult, Result
 from gavebench.methods.statuses import Status
 from gavebench.methods.steps import StalledError, Step
 from gavebench.methods.stopping import register_test
+from gavebench.methods.whole import register_solver
 
 sys.modules[f"{__name__}.shifts"] = mn_and_ssmn  # its name up to version 1.3, which a stored plugin may import

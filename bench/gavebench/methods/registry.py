@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from gavebench.errors import InputError
 from gavebench.methods.anderson import Anderson
@@ -27,6 +27,21 @@ class RegisteredMethod(Registered):
     has_shortcut: bool
     has_theory_shift: bool
     accelerated: bool = False
+    is_whole: ClassVar[bool] = False
+    """Whether it is a whole solver, which owns its loop and its count of steps."""
+    language: ClassVar[str] = "python"
+
+    @property
+    def has_own_start(self) -> bool:
+        return False
+
+    @property
+    def has_own_tol(self) -> bool:
+        return False
+
+    @property
+    def takes_max_iter(self) -> bool:
+        return True
 
     @classmethod
     def of(cls, name: str, label: str, definition: Callable[..., Any], is_built_in: bool) -> "RegisteredMethod":
@@ -117,4 +132,6 @@ def find_method(name: str) -> RegisteredMethod:
     entry = METHODS.find(name[: len(plain)])
     if plain == name.lower():
         return entry
+    if entry.is_whole:
+        raise InputError(f"{entry.label} is a whole solver, so it has no step to accelerate")
     return replace(entry, name=name.lower(), label=f"{entry.label}+Anderson", accelerated=True)

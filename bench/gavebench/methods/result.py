@@ -39,7 +39,7 @@ class Result:
     residual : float
         RES = ‖Ax − B|x| − b‖₂ / ‖b‖₂ at `x`.
     history : ndarray
-        RES at the start and after each step.
+        RES at the start and after each step. Of a whole solver, only the last is known.
     row_error : float
         The largest residual of a row, over the sum of the sizes of that row's terms.
     worst_rows : list of int
@@ -83,6 +83,7 @@ class Result:
     note: str = field(default="", repr=False)
     counts: dict[str, float] = field(default_factory=dict)
     row_errors: Vector = field(default_factory=lambda: np.empty(0), repr=False)
+    has_history: bool = field(default=True, repr=False)
 
     @property
     def row_error(self) -> float:

@@ -81,6 +81,10 @@ def _method(at: Location, method: MethodConfig, table: TableConfig, places: Plac
         iterates_on_x=not entry.has_coordinates,
         has_shift=entry.is_built_in and "shift" in entry.defaults,
         has_conditions=entry.has_theory_shift and not entry.accelerated,
+        is_whole=entry.is_whole,
+        language=entry.language,
+        has_own_start=entry.has_own_start,
+        has_own_tol=entry.has_own_tol,
     )
     return TableMethod(at, method, spec, parameters, matrices)
 

@@ -6,6 +6,7 @@ from gavebench.config.values import Formula, FromZ, Grid, Normal, Start, Uniform
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count, number_text, symbol
 from gavebench.report.document import Block, Paragraph, Sheet, joined, some_of, tables_text
+from gavebench.report.whole_solvers import on_whole_solvers
 from gavebench.results import Results, Row, Source
 from gavebench.results.as_configured import settings_of
 from gavebench.results.cautions import parameters_at_an_end
@@ -20,6 +21,8 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
 
     def code(row: Row) -> str:
         method = row.cell.method
+        if method.is_whole:
+            return f"author's whole solver, in {method.language.capitalize()}"
         return "built in" if not method.digest and method.name.removesuffix("+anderson") in built_in else "author's"
 
     def parameters(row: Row) -> str:
@@ -28,6 +31,8 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
         return _parameters(row, any(row.cell.minimize in each.outcome.counts for each in alike))
 
     def own_start(row: Row) -> str:
+        if row.cell.method.has_own_start:
+            return "the function's own"
         config = results.info.config
         start, usual = _start(row.cell.start), _start((settings_of(row.cell, config) or config).start)
         return "no" if start == usual else f"{start} in place of {usual}"
@@ -42,6 +47,8 @@ def contest_table(results: Results, rows: list[Row], built_in: Collection[str]) 
             [f"{label}, typeset as {maths}" if maths else label, *facts, _edges(own), _by_table(own, own_start)]
         )
     blocks: list[Block] = [Sheet("What the labels stand for", _HEADER, [lines], prose=True)]
+    if sentences := on_whole_solvers(planned):
+        blocks.append(Paragraph(" ".join(sentences)))
     left_out = [(label, number) for number in results.tables for label in missing_from(number, results).methods]
     for label, pairs in grouped(left_out, lambda pair: pair[0]).items():
         blocks.append(Paragraph(f"The config also has {label} in {tables_text(n for _, n in pairs)}. It was not run."))

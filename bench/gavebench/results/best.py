@@ -5,6 +5,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
+from gavebench.results.fairness import have_one_language, is_within_a_miscount
 from gavebench.store import Point
 
 
@@ -22,14 +23,24 @@ def best_entries(rows: list[Row], accuracy: Accuracy, decimals: int = 17) -> set
             continue
         leaders = [row for row in rivals if row.solved_count == most]
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown
-        best |= {(row, "it") for row in leaders if steps[row] == min(steps.values())}
-        if all(row.has_valid_time for row in leaders):
+        best |= {(row, "it") for row in _with_fewest(steps)}
+        if all(row.has_valid_time for row in leaders) and have_one_language(leaders):
             fastest = min(leaders, key=lambda row: row.seconds() or 0)
             shown = {row: round(row.seconds() or 0, decimals) for row in leaders}
             for row in leaders:
                 if shown[row] == shown[fastest] or accuracy.is_within_noise(row, fastest):
                     best.add((row, "cpu"))
     return best
+
+
+def _with_fewest(steps: dict[Row, float]) -> list[Row]:
+    """Empty if their lead may come from another way of counting."""
+    least = min(steps.values())
+    fewest = [row for row in steps if steps[row] == least]
+    for rival in steps.keys() - fewest:
+        if any(is_within_a_miscount(row, rival, steps[rival] - least) for row in fewest):
+            return []
+    return fewest
 
 
 def best_points(row: Row, names: list[str]) -> dict[tuple[Value, ...], tuple[Point, bool]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
+from gavebench.results.fairness import have_one_language
 from gavebench.results.rows import Row
 
 Value = float | None
@@ -26,8 +27,15 @@ def _speedup(row: Row, baseline: Row | None) -> Value:
     """Only where both solved the same instances."""
     if baseline is None or not row.solved or row.solved.keys() != baseline.solved.keys():
         return None
+    if not have_one_language([row, baseline]):
+        return None
     ours, theirs = row.seconds(), baseline.seconds()
     return theirs / ours if ours and theirs and not (row.advantage or baseline.advantage) else None
+
+
+def _part_of_time(row: Row, part: str) -> Value:
+    """A whole solver does not show where its set-up ends."""
+    return None if row.cell.method.is_whole else row.seconds(part)
 
 
 def _rate(row: Row) -> Value:
@@ -47,8 +55,8 @@ MEASURES = {
     "it": Measure("IT", "count", lambda row, _: row.outcome.it),
     "res": Measure("RES", ".2e", lambda row, _: row.outcome.res),
     "cpu": Measure("CPU", "time", lambda row, _: row.seconds()),
-    "cpu_factorization": Measure("CPU, set-up", "time", lambda row, _: row.seconds("factorization")),
-    "cpu_iteration": Measure("CPU, steps", "time", lambda row, _: row.seconds("iteration")),
+    "cpu_factorization": Measure("CPU, set-up", "time", lambda row, _: _part_of_time(row, "factorization")),
+    "cpu_iteration": Measure("CPU, steps", "time", lambda row, _: _part_of_time(row, "iteration")),
     "cpu_process": Measure("CPU, process", "time", lambda row, _: row.seconds("process")),
     "error": Measure("Error", ".2e", lambda row, _: _worst(row, "error")),
     "solved": Measure("Solved", "count", lambda row, _: row.solved_count),

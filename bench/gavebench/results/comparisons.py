@@ -65,6 +65,7 @@ class Pair:
         is_digest_alike = ours.problem.has_old_digest == theirs.problem.has_old_digest
         differs = {
             "tolerance": ours.stopping.tol != theirs.stopping.tol,
+            "language": ours.method.language != theirs.method.language,
             "data of the problem": is_digest_alike and ours.problem.digest != theirs.problem.digest,
             "matrix as a parameter": ours.matrix_digests != theirs.matrix_digests,
         }

@@ -8,6 +8,7 @@ from statistics import fmean
 
 from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
+from gavebench.results.fairness import have_one_language, is_within_a_miscount
 from gavebench.results.ratios import Ratio, Speed, geometric_mean
 
 
@@ -48,12 +49,14 @@ class Matchup:
     def winner_in_steps(self) -> Winner:
         """The one that is better on every problem: it solves more or else takes fewer steps."""
         winners = {_solves_more(*pair) or _takes_fewer_steps(*pair) for pair in self.pairs}
-        return winners.pop() if len(winners) == 1 else Winner.NEITHER
+        if Winner.UNDECIDED in winners:
+            return Winner.UNDECIDED if winners <= {Winner.METHOD, Winner.UNDECIDED} else Winner.NEITHER
+        return self._unless_stricter(winners.pop()) if len(winners) == 1 else Winner.NEITHER
 
     @cached_property
     def time_ratio(self) -> Ratio | None:
         """The geometric mean over the problems on which they are level."""
-        if not self.level_pairs or self.not_timed:
+        if not self.level_pairs or self.not_timed or not have_one_language(self.level_pairs[0]):
             return None
         ratios = [self.accuracy.ratio(*pair) for pair in self.level_pairs]
         return geometric_mean(ratios).allowing(max(ratio.allowance for ratio in ratios))
@@ -67,7 +70,17 @@ class Matchup:
             if self.time_ratio is None or self.time_ratio.verdict not in (Speed.FASTER, Speed.SLOWER):
                 return Winner.UNDECIDED if winners <= {Winner.METHOD} else Winner.NEITHER
             winners.add(Winner.METHOD if self.time_ratio.verdict is Speed.FASTER else Winner.RIVAL)
-        return winners.pop() if len(winners) == 1 else Winner.NEITHER
+        return self._unless_stricter(winners.pop()) if len(winners) == 1 else Winner.NEITHER
+
+    def _unless_stricter(self, winner: Winner) -> Winner:
+        """Nobody wins against a function with its own tolerance, since that may be stricter."""
+        ours, theirs = self.pairs[0]
+        if winner is Winner.METHOD and theirs.cell.method.has_own_tol:
+            return Winner.UNDECIDED
+        # A stricter tolerance does not excuse a problem that was not solved.
+        if winner is Winner.RIVAL and ours.cell.method.has_own_tol and self.level_pairs == self.pairs:
+            return Winner.UNDECIDED
+        return winner
 
     @property
     def slower_in_the_paper(self) -> list[Row]:
@@ -97,6 +110,8 @@ def _takes_fewer_steps(ours: Row, theirs: Row) -> Winner:
         their_steps = fmean(theirs.solved[k].it or 0 for k in common)
     else:
         return Winner.NEITHER
+    if is_within_a_miscount(ours, theirs, our_steps - their_steps):
+        return Winner.UNDECIDED
     if our_steps == their_steps:
         return Winner.NEITHER
     return Winner.METHOD if our_steps < their_steps else Winner.RIVAL

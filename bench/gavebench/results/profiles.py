@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gavebench.grouping import grouped
 from gavebench.results import Row
+from gavebench.results.fairness import have_one_language
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ def profile_of(rows: list[Row], labels: set[str]) -> Profile | None:
 
 def ratios_to_the_best(problems: list[list[Row]], measure: str) -> dict[str, list[float]]:
     ratios: dict[str, list[float]] = {}
+    if measure == "cpu" and not have_one_language(row for rivals in problems for row in rivals):
+        return ratios
     for rivals in problems:
         for instance in range(rivals[0].cell.problem.instances):
             costs = {row.label: _cost(row, instance, measure) for row in rivals if measure == "it" or not row.advantage}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from gavebench.methods import Loop, Method, Result
 from gavebench.methods.judge import judged
+from gavebench.methods.whole import WholeSolver
 from gavebench.problems import Lcp
 from gavebench.problems.bounded import BoundedLcp
 
@@ -39,6 +40,8 @@ class Solving:
 
 
 def _makes_its_own_result(method: Method) -> bool:
+    if isinstance(method, WholeSolver):  # its `drive` is ours, and judges what the function returns
+        return False
     drive = getattr(method.drive, "__func__", None)
     shortcut = getattr(method.shortcut, "__func__", None)
     return drive is not Method.drive or shortcut is not Method.shortcut

@@ -76,7 +76,7 @@ def best_of(
         merit = _merit(result, problem, limits.tol)
         if result.iterations and merit < least:
             best, least = parameters, merit
-        if result.converged:
+        if result.converged and not entry.is_whole:  # a whole solver may use max_iter for more than stopping
             trial = replace(trial, max_iter=result.iterations)
     return best
 

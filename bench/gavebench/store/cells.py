@@ -79,6 +79,11 @@ class MethodSpec(Model):
     """Whether it is built in, and its ω stands for a matrix Ω."""
     has_conditions: bool = False
     """Whether the sufficient conditions are about it."""
+    is_whole: bool = False
+    """Whether it owns its loop. IT is then its own count, and it has no history."""
+    language: str = "python"
+    has_own_start: bool = False
+    has_own_tol: bool = False
 
 
 class Cell(Model):

@@ -9,6 +9,7 @@ from gavebench.methods.steps import Counts
 from gavebench.problems import Gave
 from gavebench.store import Cell
 from gavebench.store.records import Outcome, Point, Record, over_instances
+from gavebench.study.cutting import solve_within
 from gavebench.study.screening import screen_points
 from gavebench.study.timed_solve import Setting, attempt
 from gavebench.workers.execution import Task, built, this_worker
@@ -96,10 +97,16 @@ def _solve(problem: Gave, candidate: Candidate, earlier: list[Outcome]) -> Outco
         last_count = count
         return Cost(round(spent.minimized + count, 6), spent.steps + steps) >= budget
 
-    if budget.minimized:
+    def solve(most_steps: int | None) -> Outcome:
+        return attempt(problem, setting, len(earlier), factorize, most_steps)[0]
+
+    steps_left = max(budget.steps - spent.steps, 0)
+    if cell.method.is_whole:
+        outcome = solve(None) if budget.minimized else solve_within(solve, cell, steps_left)
+    elif budget.minimized:
         outcome, _ = attempt(problem, setting, len(earlier), factorize, None, is_over_budget)
     else:
-        outcome, _ = attempt(problem, setting, len(earlier), factorize, max(budget.steps - spent.steps, 0))
+        outcome = solve(steps_left)
     is_own_limit = outcome.status == Status.STEP_LIMIT and (outcome.it or 0) < cell.stopping.max_iter
     is_cut = (is_own_limit or outcome.status == Status.STOPPED) and Cost.total([*earlier, outcome], cell) >= budget
     return outcome.model_copy(update={"status": CUT_SHORT}) if is_cut else outcome

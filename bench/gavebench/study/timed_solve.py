@@ -1,4 +1,4 @@
-"""One solve in a study, whatever the method does. The clock that gives CPU is in `_attempt`."""
+"""One solve in a study, whatever the method does. The clock that gives CPU is in `_solve_by_steps`."""
 
 import math
 import signal
@@ -20,6 +20,7 @@ from gavebench.methods.statuses import ERROR, NO_VALUE, REFUSED, Status
 from gavebench.methods.steps import Counts
 from gavebench.methods.stopping import TESTS
 from gavebench.methods.units import unit_of
+from gavebench.methods.whole import WholeSolver, result_of
 from gavebench.parameters.formulas import QUANTITIES, NoValueError, evaluate, names_in
 from gavebench.planning.building import constants_of, start_vector
 from gavebench.problems import Gave, Lcp
@@ -32,6 +33,7 @@ from gavebench.usercode.origins import describe_error
 from gavebench.usercode.reads import note_file
 
 _OVERRUN, _GRACE_SECONDS = 1.5, 0.5  # the loop's own check of the time limit comes first
+_CLOCK_TICK = 1e-6  # seconds, in Octave
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,14 @@ class Setting:
         return find_method(self.cell.method.name).build(self.arguments(derived))
 
 
+@dataclass(frozen=True)
+class _Solved:
+    result: Result
+    seconds: float
+    process_seconds: float
+    message: str
+
+
 class _OverdueError(BaseException):
     """Not an Exception, so that a user's step cannot swallow it."""
 
@@ -116,13 +126,8 @@ def _attempt(
         method, copy = setting.method(fields["derived"]), find_method(cell.method.name).private_copy(problem)
         method.check(copy or problem)
         loop = Loop(problem, factorize, limits, start_vector(cell.start, problem, method, instance), copy)
-        solving = Solving(method, loop)
         has_begun = True
-        with _alarm(limits.time_limit):
-            started, process_started = perf_counter(), process_time()
-            claimed = solving.run()
-            seconds, process_seconds = perf_counter() - started, process_time() - process_started
-        result = solving.confirmed(claimed)
+        solved = _solve_whole(method, loop, cell) if isinstance(method, WholeSolver) else _solve_by_steps(method, loop)
     except _OverdueError:
         return Outcome(**fields, status=Status.TIME_LIMIT.value), None
     except MemoryError:
@@ -134,6 +139,7 @@ def _attempt(
     except (Exception, SystemExit) as error:
         is_refusal = isinstance(error, InputError) and not has_begun
         return Outcome(**fields, status=REFUSED if is_refusal else ERROR, message=describe_error(error)), None
+    result = solved.result
     sample = Sample(
         **fields,
         instance=instance,
@@ -142,20 +148,41 @@ def _attempt(
         res=finite(float(result.history[-1])),
         relative=finite(result.residual),
         unit=unit_of(TESTS[limits.test], limits.tol, problem, result) if result.converged else None,
-        message=result.note if result.status != claimed.status else "",
+        message=solved.message,
         backend=result.backend,
         counts=result.counts,
-        cpu=seconds,
+        cpu=solved.seconds,
         factorization=result.setup_seconds,
-        iteration=seconds - result.setup_seconds,
-        process=process_seconds,
+        iteration=solved.seconds - result.setup_seconds,
+        process=solved.process_seconds,
     )
     return sample, result
 
 
+def _solve_by_steps(method: Method, loop: Loop) -> _Solved:
+    solving = Solving(method, loop)
+    with _alarm(loop.limits.time_limit):
+        started, process_started = perf_counter(), process_time()
+        claimed = solving.run()
+        seconds, process_seconds = perf_counter() - started, process_time() - process_started
+    result = solving.confirmed(claimed)
+    message = result.note if result.status != claimed.status else ""
+    return _Solved(result, seconds, process_seconds, message)
+
+
+def _solve_whole(method: WholeSolver, loop: Loop, cell: Cell) -> _Solved:
+    """Its clock is round the function's call. Octave needs no alarm, and its start is not within the time limit."""
+    with _alarm(loop.limits.time_limit if cell.method.language == "python" else None):
+        answer = method.answer(loop)
+    if answer.failure == Status.TIME_LIMIT:
+        raise _OverdueError
+    result = result_of(answer, loop.problem, loop.limits)
+    return _Solved(result, max(answer.seconds, _CLOCK_TICK), answer.process_seconds, result.note)
+
+
 def solution_of(outcome: Outcome, result: Result | None, problem: Gave, instance: int) -> Solution:
     fields = outcome.shared_fields() | {"instance": instance}
-    if result is not None:
+    if result is not None and result.has_history:
         fields["history"] = [float(f"{value:.6g}") if value < 1e300 else 0.0 for value in result.history]
     if result is not None and result.converged:
         found = problem.unknown(result.x)

@@ -54,8 +54,10 @@ class TimedSolve(SolveTask):
         cell = self.setting.cell
         limit_threads()  # of any library that has been loaded since
         problem.forget_derived_values()
+        is_here = cell.method.language == "python"  # Octave takes its own processor time
+        counts_children = cell.steps_use_user_code and is_here
         with nothing_kept(cell):
-            children_before = child_seconds() if cell.steps_use_user_code else 0.0
+            children_before = child_seconds() if counts_children else 0.0
             gc.collect()
             is_fresh = perf_counter() - _last_yardstick["ended"] < _STILL_FRESH
             before = _last_yardstick["seconds"] if is_fresh else yardstick()
@@ -63,10 +65,12 @@ class TimedSolve(SolveTask):
             sample, result = self.solve(problem)
             elapsed, waited = stopwatch.lap()
             after = yardstick()
-            children = child_seconds() - children_before if cell.steps_use_user_code else 0.0
+            children = child_seconds() - children_before if counts_children else 0.0
         _last_yardstick.update(ended=perf_counter(), seconds=after)
         if not isinstance(sample, Sample):
             return sample, result
+        if not is_here:  # this process slept meanwhile, so its wait for a core says nothing of the solve
+            waited = 0.0
         # The yardstick is too short to be interrupted by other processes. Without this, the solve would be blamed
         # for a busy machine.
         beside = math.sqrt(before * after) * elapsed / (elapsed - waited)

@@ -26,7 +26,7 @@ def is_library_file(name: str) -> bool:
 
 
 def is_code_file(name: str) -> bool:
-    return re.search(r"\.(py[wcd]?|so(\.\d+)*|dll|dylib|exe)$", name, re.IGNORECASE) is not None
+    return re.search(r"\.(py[wcd]?|m|oct|mex\w*|so(\.\d+)*|dll|dylib|exe)$", name, re.IGNORECASE) is not None
 
 
 def is_library(module_name: str) -> bool:

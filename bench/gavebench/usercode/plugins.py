@@ -17,6 +17,7 @@ from gavebench.errors import InputError, blaming
 from gavebench.files.sources import Sources, read_all
 from gavebench.files.text import decode
 from gavebench.methods.measures import MEASURES
+from gavebench.methods.octave import end_sessions
 from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
@@ -57,10 +58,22 @@ class Plugin:
     @classmethod
     def read(cls, path: Path) -> "Plugin":
         with blaming(f"--plugin {path}"):
+            if path.suffix.lower() == ".m":
+                raise InputError(_on_m_file(path))
             source = _bytes_of(path)
             text = _text_of(source)
             whole = path.absolute()
             return cls(str(whole), text, source, tuple(modules_imported(text, whole.parent)))
+
+
+def _on_m_file(path: Path) -> str:
+    call = f"[x, it] = {path.stem}(A, B, b, x0, tol, max_iter)"
+    return (
+        "a plugin is a Python file. Save these two lines as plugin.py in this folder, with the function's own "
+        "arguments and results in the call, and give --plugin plugin.py:\n"
+        "import gavebench\n"
+        f"gavebench.register_octave({path.stem!r}, {path.as_posix()!r}, call={call!r})"
+    )
 
 
 def _bytes_of(path: Path) -> bytes:
@@ -187,6 +200,7 @@ def plugin_text(module_name: str) -> str | None:
 
 def _unload() -> None:
     with signals_held():
+        end_sessions()
         OFFSPRING.end()
     for registry, entry, before, _ in reversed(_registered):
         if registry.get(entry.name) is entry:

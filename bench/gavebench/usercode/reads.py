@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from gavebench.methods.octave.process import REPLY
 from gavebench.methods.registry import METHODS
 from gavebench.system.digests import file_digest, syntax_digest
 from gavebench.usercode.identity import Digests
@@ -32,7 +33,7 @@ _COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._
 _is_on: dict[int, bool] = {}  # for each thread that has chosen. Any other thread may be the user's, and follows them
 _files: dict[tuple[Path, int, int], str | None] = {}  # by path, size and time. A digest is taken after the task
 _texts: dict[Path, str] = {}
-_modules: set[Path] = set()  # the files whose source Python has run
+_modules: set[Path] = set()  # the files whose source Python or Octave has run
 _methods: set[str] = set()
 _relative_paths: set[Path] = set()
 _is_hooked = False
@@ -75,7 +76,8 @@ def note_file(given: Any) -> None:
     with suppress(OSError, ValueError):
         name = os.fsdecode(given)
         path = Path(source_from_cache(name) if "__pycache__" in name and name.endswith(".pyc") else name).absolute()
-        if not is_library_file(str(path)) and path.suffix not in _CACHES and path.is_file():
+        is_cache = path.suffix in _CACHES or path.name == REPLY
+        if not is_library_file(str(path)) and not is_cache and path.is_file():
             _files.setdefault(_stamp(path), None)
             if not Path(name).is_absolute():
                 _relative_paths.add(path)
@@ -137,6 +139,9 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         _modules.add(Path(arguments[0].co_filename).absolute())
     elif event == "gavebench.module" and _is_observing():
         _texts[Path(arguments[0])] = arguments[1]
+    elif event == "gavebench.source" and _is_observing():  # a file that Octave has run
+        note_file(arguments[0])
+        _modules.add(arguments[0])
     elif event == "gavebench.method" and _is_observing():
         _methods.add(arguments[0])
 

@@ -1,0 +1,4 @@
+function varargout = input(varargin)
+  % Octave's own would wait for ever, since its input is the pipe from gavebench.
+  error("input: nobody can type an answer during a solve");
+end

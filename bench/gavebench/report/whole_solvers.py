@@ -1,0 +1,54 @@
+"""What a reader must know of whole solvers, in sentences for a table's note, setup.tex and `verify`."""
+
+from collections.abc import Callable, Iterable
+
+from gavebench.grouping import grouped
+from gavebench.report.document import joined
+from gavebench.results import Row
+from gavebench.results.fairness import have_one_language
+
+
+def on_whole_solvers(rows: list[Row]) -> list[str]:
+    """Empty if the rows have no whole solver."""
+    sentences = []
+    if labels := _labels(rows, lambda row: row.cell.method.is_whole):
+        sentences.append(f"For {labels}, IT is the function's own count, and RES is computed from what it returns.")
+    if labels := _labels(rows, lambda row: row.cell.method.is_whole and row.cell.stopping.test == "step"):
+        sentences.append(f"The last step of {labels} is not seen, so that RES is the true relative residual.")
+    if labels := _labels(rows, lambda row: row.cell.method.has_own_start):
+        sentences.append(f"For {labels}, the function has its own start.")
+    if labels := _labels(rows, lambda row: row.cell.method.has_own_tol):
+        sentences.append(f"For {labels}, the function has its own tolerance.")
+    return sentences + on_languages(rows)
+
+
+def on_languages(rows: list[Row]) -> list[str]:
+    labels = _labels(rows, lambda row: row.cell.method.language == "octave")
+    if not labels:
+        return []
+    if have_one_language(rows):
+        return [f"{labels} ran in GNU Octave."]
+    return [f"{labels} ran in GNU Octave, and times in two languages are not compared."]
+
+
+def on_missing_histories(rows: list[Row]) -> list[str]:
+    labels = _labels(rows, lambda row: row.cell.method.is_whole)
+    return [f"No history for {labels}: a whole solver shows none of its steps."] if labels else []
+
+
+def on_loops_in_a_step(rows: list[Row]) -> list[str]:
+    """A step that solves every problem at once, with no factorization and no count, may hide a whole loop."""
+    sentences = []
+    steps = [row for row in rows if row.cell.method.digest and not row.cell.method.is_whole and row.is_run]
+    for label, own in grouped(steps, lambda row: row.label).items():
+        if all(row.is_solved and row.outcome.it == 1 and not any(row.outcome.counts.values()) for row in own):
+            sentences.append(
+                f"{label} solves every problem in one step, with no factorization and no count. "
+                "If that step is a whole loop, register_solver may be what you want."
+            )
+    return sentences
+
+
+def _labels(rows: Iterable[Row], is_meant: Callable[[Row], bool]) -> str:
+    labels = dict.fromkeys(row.label for row in rows if is_meant(row))
+    return joined(labels) if labels else ""

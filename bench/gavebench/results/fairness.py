@@ -1,0 +1,20 @@
+"""What may be compared between two methods, if one is a whole solver."""
+
+from collections.abc import Iterable
+
+from gavebench.results.rows import Row
+
+_MISCOUNT = 1 + 1e-9  # steps. Authors differ on whether the start, or the last test, counts as a step
+
+
+def is_within_a_miscount(ours: Row, theirs: Row, lead: float) -> bool:
+    """Whether two ways of counting can explain this difference in IT. Each whole solver has its own way."""
+    methods = ours.cell.method, theirs.cell.method
+    has_whole_solver = any(method.is_whole for method in methods)
+    is_same_method = ours.cell.method.name == theirs.cell.method.name
+    return has_whole_solver and not is_same_method and abs(lead) <= _MISCOUNT
+
+
+def have_one_language(rows: Iterable[Row]) -> bool:
+    """Whether their times may be compared."""
+    return len({row.cell.method.language for row in rows}) <= 1

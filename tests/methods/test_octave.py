@@ -1,0 +1,125 @@
+"""`.m` functions, run by GNU Octave."""
+
+import shutil
+from pathlib import Path
+
+import psutil
+import pytest
+
+import gavebench
+from gavebench import InputError, gallery, solve_gave, solve_lcp
+from gavebench.methods.octave import end_sessions
+from gavebench.methods.octave.calls import names_of
+from helpers import ROOT, results
+
+needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs GNU Octave")
+PROBLEM = [[4.0, 1], [0, 3]], None, [4.0, 2]  # x = (1, 1)
+
+
+@pytest.fixture
+def register(tmp_path):
+    def write(call, files, **options):
+        folder = tmp_path / "José's codes; 100%"
+        for name, text in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(text.encode("gbk"))
+        gavebench.register_octave("f", folder / "f.m", call=call, **options)
+
+    return write
+
+
+def octaves():
+    return [child.pid for child in psutil.Process().children(recursive=True) if "octave" in child.name()]
+
+
+@pytest.mark.parametrize(
+    ("call", "named"),
+    [
+        ("[x, it] = f(A', b', tol, x0)", {"tol", "x0"}),
+        ("o.tol = 1e-6; o.x0 = b; [x, it] = f(o, 'omega') % tol", set()),
+        ("tol = 1e-6; [x, it, omega] = f(tol)", set()),
+        ("o.tol = tol^2, x0 = 2 * x0\n[x, it] = f(o, ...\n omega == 1)", {"tol", "x0", "omega"}),
+    ],
+)
+def test_what_a_call_names(call, named):
+    assert names_of(call).inputs & {"tol", "x0", "omega"} == named
+
+
+def test_without_octave_the_message_says_how_to_install_it(register, monkeypatch):
+    register("[x, it] = f()", {"f.m": ""})
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(InputError, match=r"Linux.*macOS.*Windows"):
+        solve_gave(*PROBLEM, method="f")
+
+
+@needs_octave
+@pytest.mark.parametrize("helper", ["count.m", "private/count.m"])
+def test_nothing_survives_a_solve(register, helper):
+    main = """function [x, it] = f()
+    % 求解
+    global g; if isempty(g), g = 0; end; g = g + 1;
+    tic; disp(g); fprintf(2, 'a warning'); pause; fclose all;
+    x = [1, 1]; it = g + count();
+    end"""
+    count = "function r = count()\npersistent k; if isempty(k), k = 0; end; k = k + 1; r = k;\nend"
+    register("[x, it] = f(); it += exist('left', 'var'); left = 1;", {"f.m": main, helper: count})
+    first = solve_gave(*PROBLEM, method="f")
+    process = octaves()
+    second = solve_gave(*PROBLEM, method="f")
+    assert (first.converged, first.iterations, second.iterations) == (True, 2, 2)
+    assert octaves() == process
+    end_sessions()
+    assert octaves() == []
+
+
+@needs_octave
+def test_values_and_failures(register):
+    main = """function [z, it] = f(M, z0, lambda, word)
+    z = z0; it = issparse(M) + 4 * (lambda / 2);
+    switch word
+      case 'empty', z = []; it = [];
+      case 'error', helper();
+      case 'hang', while true, end
+      case 'exit', exit(3);
+    end
+    end"""
+    files = {"f.m": main, "helper.m": "function helper()\n\nerror('no luck');\nend"}
+    register("[z, it] = f(M, z0, lambda, word)", files, parameters={"lambda": 1, "word": ""})
+    lcp = gallery.example1(20, 4)
+
+    def solve(word, **options):
+        return solve_lcp(lcp.M, lcp.q, method="f", z0=lcp.solution, parameters={"word": word}, **options)
+
+    assert "returned no x" in solve("empty").message
+    with pytest.raises(InputError, match=r"^helper\.m, line 3: no luck, called from f\.m, line 5$"):
+        solve("error")
+    assert solve("hang", time_limit=0.2).status == "time limit"
+    assert octaves() == []
+    with pytest.raises(InputError, match="Octave ended"):
+        solve("exit")
+    result = solve("'); error('run")
+    assert (result.converged, result.iterations) == (True, 3)
+
+
+@needs_octave
+def test_the_example_and_what_travels(cli):
+    shutil.copytree(ROOT / "examples/octave", ".", dirs_exist_ok=True)
+    source = Path("relaxed.m").read_text()
+    Path("relaxed.m").write_text(source.replace("it = 0;", "it = feval(['fir', 'st']);  % not unused()"))
+    Path("plugin.py").write_text(Path("plugin.py").read_text().replace("1.5", "1.0"))  # that is MN
+    Path("first.m").write_text("function it = first()\nit = 0;\nend")
+    Path("unused.m").write_text("function unused()\nend")
+    command = "run", "study.yaml", "--plugin", "plugin.py", "--out", "out", "--sizes", 10, "--repeats", 1
+    assert cli(*command)[0] == 0
+    relaxed, mn, _ = results("out")
+    assert [relaxed[name] for name in ("omega", "it")] == [mn[name] for name in ("omega", "it")]
+    assert float(relaxed["res"]) == pytest.approx(float(mn["res"]), rel=1e-5)
+    assert {path.name for path in Path("out/inputs").rglob("*.m")} == {"relaxed.m", "first.m"}
+
+    status, output = cli("verify", "out")
+    assert (status, "inputs/first.m" in output) == (1, True)
+    assert cli("verify", "out", "--run-code")[0] == 0
+
+    Path("first.m").write_text("function it = first()\nit = 1;\nend")
+    assert "first.m changed" in cli(*command)[1]
+    assert int(results("out")[0]["it"]) == int(relaxed["it"]) + 1
