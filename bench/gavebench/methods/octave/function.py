@@ -178,7 +178,8 @@ def register_octave(
 
 
 def _entry(name: str, label: str, definition: OctaveFunction, is_built_in: bool) -> RegisteredOctave:
-    hooks = dict.fromkeys(["has_coordinates", "has_correction", "has_shortcut", "has_theory_shift"], False)
+    absent = ["has_coordinates", "has_correction", "has_shortcut", "has_theory_shift"]
+    hooks: dict[str, Any] = dict.fromkeys(absent, False)
     return RegisteredOctave(name, label, definition, is_built_in, Method, has_check=True, **hooks)
 
 

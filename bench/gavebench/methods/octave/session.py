@@ -204,7 +204,7 @@ def _digest_of(problem: Gave) -> str:
         for array in [*matrices, problem.b]:
             for part in _parts(array):
                 digest.update(str(part.shape).encode())
-                digest.update(np.ascontiguousarray(part))
+                digest.update(np.ascontiguousarray(part).data)
         _digests[problem] = f"p{digest.hexdigest()}"
     return _digests[problem]
 
