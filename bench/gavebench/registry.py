@@ -20,6 +20,10 @@ REQUIRED = inspect.Parameter.empty
 _VARIADIC = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
 
 
+class UnknownNameError(InputError):
+    """A name that is not registered. A plugin may be missing."""
+
+
 class Site(NamedTuple):
     """A line that was running when something was registered."""
 
@@ -95,7 +99,7 @@ class Registry(dict[str, Kind]):
         """In any letter case."""
         if name.lower() not in self:
             own = "If it is your own, name its file with --plugin FILE, or in Python register it first"
-            raise InputError(f"unknown {self.noun} {name!r}; {suggest(name, self)}\n{own}")
+            raise UnknownNameError(f"unknown {self.noun} {name!r}; {suggest(name, self)}\n{own}")
         return self[name.lower()]
 
 

@@ -125,7 +125,7 @@ def result_of(answer: Answer, problem: Gave, limits: Limits) -> Result:
         status = Status.STEP_LIMIT
     elif not has_x:
         status = Status.STALLED
-        note = "No solution was found: the function returned no x."
+        note = "The function returned no x."
     else:
         status = Status.STALLED
         note = _on_stopping_early(history[-1], limits.tol)
@@ -154,11 +154,8 @@ def _steps(it: Any, has_x: bool) -> int:
 
 def _on_stopping_early(res: float, tol: float) -> str:
     if res <= tol:
-        return "No solution was found: the function's x meets the tolerance in RES, but not in every row."
-    return (
-        f"No solution was found: the function stopped at RES = {res:.2e}, and our tolerance is {tol:g}. "
-        "Its own test or tolerance may be another."
-    )
+        return "The function's x meets the tolerance in RES, but not in every row."
+    return f"The function stopped at RES = {res:.2e}, and our tolerance is {tol:g}. Its own test may be another."
 
 
 @dataclass(frozen=True)

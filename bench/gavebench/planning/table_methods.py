@@ -110,11 +110,12 @@ def check_method(cell: Cell, case: Case) -> None:
         raise InputError("the start `inverse` needs A⁻¹, and A is singular") from None
 
     # A user's check may judge a formula's value, so it waits until that is known.
-    if cell.formulas and not entry.is_built_in:
+    has_users_check = not entry.is_built_in and not entry.is_whole
+    if cell.formulas and has_users_check:
         return
     more = cell.matrices | _placeholders(cell.parameters, entry.defaults)
     for problem in case.trials:
-        if problem.n not in sizes and (cell.matrices or not entry.is_built_in):
+        if problem.n not in sizes and (cell.matrices or has_users_check):
             continue  # the trial's size could be what the check refuses
         with users_errors():
             entry.check_problem(problem, (choice | more for choice in cell.choices()))

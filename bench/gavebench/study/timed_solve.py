@@ -137,7 +137,8 @@ def _attempt(
     except SingularError:
         return Outcome(**fields, status=Status.SINGULAR.value, message="the start needs A⁻¹"), None
     except (Exception, SystemExit) as error:
-        is_refusal = isinstance(error, InputError) and not has_begun
+        # Where Octave or a .m file is missing, that is no result of the method.
+        is_refusal = isinstance(error, InputError) and not has_begun and not cell.method.is_whole
         return Outcome(**fields, status=REFUSED if is_refusal else ERROR, message=describe_error(error)), None
     result = solved.result
     sample = Sample(

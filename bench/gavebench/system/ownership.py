@@ -8,8 +8,9 @@ import hashlib
 import json
 import logging
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path, PurePosixPath
@@ -19,6 +20,7 @@ from gavebench.system import saving
 
 LEDGER = ".gavebench-outputs.json"
 EDITED = "edited"
+SCRATCH = ".gavebench-scratch"
 Files = Mapping[str, str | bytes]
 """Contents, by their names within a folder."""
 _MOST_NAMED = 6
@@ -220,6 +222,19 @@ def write_new_files(folder: Path, files: Files) -> None:
     for name, content in files.items():
         if not (folder / name).exists():
             saving.replace_file(folder / name, _as_bytes(content))
+
+
+@contextmanager
+def scratch_file(content: bytes = b"") -> Iterator[Path]:
+    """A new file in the system's temporary folder, for as long as the block lasts. It never waits for the disk."""
+    descriptor, name = tempfile.mkstemp(prefix="gavebench-", suffix=SCRATCH)
+    try:
+        with open(descriptor, "wb") as stream:
+            stream.write(content)
+        yield Path(name)
+    finally:
+        with suppress(OSError):  # on Windows, a process that is being ended may still hold it
+            Path(name).unlink()
 
 
 def in_the_way(path: Path) -> InputError:

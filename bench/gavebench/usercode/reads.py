@@ -16,16 +16,16 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from gavebench.methods.octave.process import REPLY
 from gavebench.methods.registry import METHODS
 from gavebench.system.digests import file_digest, syntax_digest
+from gavebench.system.ownership import SCRATCH
 from gavebench.usercode.identity import Digests
 from gavebench.usercode.origins import is_library_file
 from gavebench.usercode.places import Places
 
 METHOD = "method:"  # before the name of a method that another one has called
 _SYSTEM_FOLDERS = "/proc", "/sys", "/dev", "/usr", "/bin", sys.prefix, sys.base_prefix, os.environ.get("WINDIR", "/usr")
-_CACHES = ".nbi", ".nbc"  # numba's
+_CACHES = ".nbi", ".nbc", SCRATCH  # numba's, and our own
 # These hand a file's name to compiled code, which Python's audit hook does not see.
 _COMPILED_READERS = {"scipy.io._fast_matrix_market": "_get_read_cursor", "h5py._hl.files": "make_fid"}
 
@@ -76,8 +76,7 @@ def note_file(given: Any) -> None:
     with suppress(OSError, ValueError):
         name = os.fsdecode(given)
         path = Path(source_from_cache(name) if "__pycache__" in name and name.endswith(".pyc") else name).absolute()
-        is_cache = path.suffix in _CACHES or path.name == REPLY
-        if not is_library_file(str(path)) and not is_cache and path.is_file():
+        if not is_library_file(str(path)) and path.suffix not in _CACHES and path.is_file():
             _files.setdefault(_stamp(path), None)
             if not Path(name).is_absolute():
                 _relative_paths.add(path)

@@ -11,7 +11,6 @@ import secrets
 import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
@@ -25,9 +24,8 @@ import psutil
 from gavebench.errors import InputError
 from gavebench.system.interrupts import signals_held
 from gavebench.system.offspring import Offspring
-from gavebench.system.ownership import write_new_files
+from gavebench.system.ownership import scratch_file
 
-REPLY = "gavebench-reply.mat"
 _DRIVER = Path(__file__).with_name("driver")
 _POLL_SECONDS = 0.1  # on Windows, Ctrl-C does not break into a wait
 _NO_OCTAVE = (
@@ -84,9 +82,8 @@ class OctaveProcess:
 
         content = io.BytesIO()
         savemat(content, request, oned_as="column", long_field_names=True)
-        with tempfile.TemporaryDirectory(prefix="gavebench-", ignore_cleanup_errors=True) as scratch:
-            write_new_files(Path(scratch), {"request.mat": content.getvalue()})
-            self._command("L", str(Path(scratch, "request.mat")))
+        with scratch_file(content.getvalue()) as path:
+            self._command("L", str(path))
 
     def run(self, seconds: float | None) -> bool:
         """Run the call, and say whether it has ended within this time."""
@@ -95,8 +92,7 @@ class OctaveProcess:
     def receive(self) -> dict[str, Any]:
         from scipy.io import loadmat
 
-        with tempfile.TemporaryDirectory(prefix="gavebench-", ignore_cleanup_errors=True) as scratch:
-            path = Path(scratch, REPLY)
+        with scratch_file() as path:
             self._command("S", str(path))
             return dict(loadmat(str(path)))
 

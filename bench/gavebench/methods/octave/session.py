@@ -122,6 +122,8 @@ class Session:
     def _note_used(self, reply: Mapping[str, Any]) -> None:
         """Report the files that were loaded, and see to it that their persistent variables do not last."""
         loaded = [Path(name) for name in as_text(reply["files"]).splitlines()]
+        if "message" in reply:  # a file with a syntax error was read, but is not loaded
+            loaded += map(Path, re.findall(r"of file (.+\.m)$", as_text(reply["message"]), re.MULTILINE))
         files = [file for file in loaded if file.is_file() and any(map(file.is_relative_to, self._real_folders))]
         files = [self._as_named(file) for file in files]
         needs_new_process = False

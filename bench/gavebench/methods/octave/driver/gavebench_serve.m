@@ -24,7 +24,7 @@ function gavebench_serve()
         else
           reply.folders = as_bytes(added_folders(state));
           reply.files = as_bytes(loaded_files(state.names));
-          builtin("save", "-v6", file, "-struct", "reply");
+          builtin("save", "-v6", "-append", file, "-struct", "reply");  % to replace the empty file is slower
         end
       end
     catch failure
