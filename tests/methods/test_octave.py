@@ -116,6 +116,14 @@ def test_the_example_and_what_travels(cli):
     assert float(relaxed["res"]) == pytest.approx(float(mn["res"]), rel=1e-5)
     assert {path.name for path in Path("out/inputs").rglob("*.m")} == {"relaxed.m", "first.m"}
 
+    for name in ("tables/table-1.tex", "setup.tex"):
+        text = " ".join(Path("out", name).read_text("utf-8").split())
+        assert "own count" in text
+        assert "two languages" in text
+    assert "a whole solver shows none of its steps" in Path("out/report.md").read_text("utf-8")
+    assert not list(Path("out/figures").glob("profile-cpu*"))
+    assert "out was made with: --plugin plugin.py" in cli("run", "study.yaml", "--out", "out")[1]
+
     status, output = cli("verify", "out")
     assert (status, "inputs/first.m" in output) == (1, True)
     assert cli("verify", "out", "--run-code")[0] == 0

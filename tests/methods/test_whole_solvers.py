@@ -103,3 +103,15 @@ def test_a_m_file_is_no_plugin(run):
     status, output = run("tables: {example: 1, mu: 4}\nsizes: 3\nmethods: mn", "--plugin", "solver.m")
     assert status == 2
     assert "gavebench.register_octave('solver', 'solver.m'," in output
+
+
+def test_a_loop_within_a_step_is_pointed_out(run):
+    Path("hidden.py").write_text("""\
+import gavebench
+@gavebench.register_method("hidden")
+class Hidden:
+    def prepare(self, problem, factorize):
+        return lambda x, residual: problem.x_at(problem.solution)
+""")
+    output = run("tables: {example: 1, mu: 4}\nsizes: 3\nmethods: [hidden, gn]", "--plugin", "hidden.py")[1]
+    assert output.count("register_solver") == 1

@@ -162,6 +162,7 @@ class LoadedRun:
             charts = charts_of(self._results, kind, number, for_files=False)
         if not charts:
             needs = {"profile": "two methods", "sweep": "a swept parameter and a solution"}
+            needs["history"] = "a solve by steps: a whole solver has no history"
             raise InputError(f"there is no {kind} figure to draw, since that needs {needs.get(kind, 'a solve')}")
         return figure_of(charts)
 

@@ -24,6 +24,7 @@ from gavebench.results import Results
 from gavebench.results.faults import faults_of
 from gavebench.results.lacking import unless_the_folder_lacks
 from gavebench.store.folder import Run, held, open_run, save_info
+from gavebench.study.missing_plugins import naming_earlier_plugins
 from gavebench.study.runner import Options, run_plan
 from gavebench.study.stored_cells import check_against_original
 from gavebench.study.unpacking import unpacked
@@ -114,7 +115,7 @@ def run_study(
     scheduler : str, optional
         The address of a Dask cluster to sweep on. Timing stays on this machine.
     run_code : bool, default False
-        Run the Python files in a run's folder. Without it, such a folder is refused.
+        Run the Python and .m files in a run's folder. Without it, such a folder is refused.
 
     Returns
     -------
@@ -174,7 +175,7 @@ def perform(
         else:
             source = load_config(given)
         plugins = stack.enter_context(plugins_loaded(paths))
-        with users_processes_collected():
+        with users_processes_collected(), naming_earlier_plugins(folder, source.path):
             plan = make_plan(request.applied_to(source), request.selection, plugins)
         folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-")))
         stack.enter_context(held(folder))

@@ -9,6 +9,7 @@ from gavebench.report.document import Sheet, bold, named, symbolic
 from gavebench.report.layouts import lay_out, lay_out_parameters
 from gavebench.report.layouts.entries import DASH, heading_of, measure_texts, parameter_texts
 from gavebench.report.layouts.units import in_units
+from gavebench.report.whole_solvers import on_whole_solvers
 from gavebench.results import Results, Row, Source
 from gavebench.results.columns import MEASURES
 from gavebench.results.published import agreement
@@ -50,6 +51,7 @@ def published_table(results: Results, number: int) -> Sheet:
         sheet = lay_out(results, rows)
     else:
         sheet = replace(in_units(_listing(results, rows), info), caption=info.caption)
+        sheet = replace(sheet, remarks=(*sheet.remarks, *on_whole_solvers(rows)))
     return replace(_captioned(sheet, _published_words(rows)), label=f"tab:published-{number}", is_float=info.float)
 
 

@@ -7,6 +7,7 @@ from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import joined, some_of, tables_text
 from gavebench.report.timings import invalid_times
+from gavebench.report.whole_solvers import on_loops_in_a_step
 from gavebench.results import Results, Row, State, cautions
 
 
@@ -14,6 +15,7 @@ def warnings(results: Results) -> list[str]:
     """Like warnings are gathered into one line."""
     found = invalid_times(results.rows)
     found += _on_unsteady_counts(results.rows)
+    found += on_loops_in_a_step(results.rows)
     causes = [(cause, row) for row in results.rows for cause in _causes(row)]
     for cause, own in grouped(causes, lambda pair: pair[0]).items():
         found.append(f"{_places([row for _, row in own])}: {cause}.")

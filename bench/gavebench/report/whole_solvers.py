@@ -31,6 +31,18 @@ def on_languages(rows: list[Row]) -> list[str]:
     return [f"{labels} ran in GNU Octave, and times in two languages are not compared."]
 
 
+def on_undecided(rows: list[Row]) -> list[str]:
+    """Why a claim about these methods may be undecided."""
+    sentences = []
+    if labels := _labels(rows, lambda row: row.cell.method.is_whole):
+        sentences.append(f"For {labels}, IT is the function's own count, so a difference of one step decides nothing.")
+    if labels := _labels(rows, lambda row: row.cell.method.has_own_tol):
+        sentences.append(f"Nobody wins against {labels}, whose own tolerance may be stricter.")
+    if not have_one_language(rows):
+        sentences.append("Times in two languages decide nothing.")
+    return sentences
+
+
 def on_missing_histories(rows: list[Row]) -> list[str]:
     labels = _labels(rows, lambda row: row.cell.method.is_whole)
     return [f"No history for {labels}: a whole solver shows none of its steps."] if labels else []

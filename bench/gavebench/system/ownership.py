@@ -229,7 +229,7 @@ def scratch_file(content: bytes = b"") -> Iterator[Path]:
     """A new file in the system's temporary folder, for as long as the block lasts. It never waits for the disk."""
     descriptor, name = tempfile.mkstemp(prefix="gavebench-", suffix=SCRATCH)
     try:
-        with open(descriptor, "wb") as stream:
+        with os.fdopen(descriptor, "wb") as stream:
             stream.write(content)
         yield Path(name)
     finally:

@@ -6,6 +6,7 @@ from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of
 from gavebench.report.timings import invalid_times
+from gavebench.report.whole_solvers import on_languages
 from gavebench.results import Results, Row, Source
 
 _CAPTION = "CPU against n at our own parameters. The bars span the fastest to the slowest sample."
@@ -35,7 +36,7 @@ def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]
                 lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
         x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
         y = Axis("CPU (s)", is_log=True)
-        caption = " ".join([_CAPTION, *invalid_times(of_case)])
+        caption = " ".join([_CAPTION, *on_languages(of_case), *invalid_times(of_case)])
         yield Chart(
             case,
             x,

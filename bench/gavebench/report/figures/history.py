@@ -9,6 +9,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.report.document import joined
 from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of, title_of
+from gavebench.report.whole_solvers import on_missing_histories
 from gavebench.results import Results, Row, Source
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
@@ -59,6 +60,7 @@ def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
     sentences = [f"RES at each step for {title}, at our own parameters.", "The thin line is the tolerance."]
     if exact:
         sentences.append(f"The last RES of {_labels(exact)} is exactly 0, and is drawn at the bottom.")
+    sentences += on_missing_histories(rows)
     sentences += _failures(rows)
     if longer := [row for row, solution in traced.items() if len(solution.history) - 1 > last_step]:
         sentences.append(f"Only the first {int(last_step)} steps of {_labels(longer)} are drawn.")

@@ -9,7 +9,9 @@ from gavebench.parameters.notation import count
 from gavebench.report.document import tables_text
 from gavebench.report.figures.charts import Axis, Chart, drawn_rows, series_of
 from gavebench.report.timings import invalid_times
+from gavebench.report.whole_solvers import on_whole_solvers
 from gavebench.results import Results
+from gavebench.results.fairness import have_one_language
 from gavebench.results.profiles import Profile, profile_of
 
 
@@ -33,7 +35,8 @@ def charts(results: Results, table: int | None = None, *, for_files: bool = True
             name = "profile" if number == with_rivals[0] else f"profile-table-{number}"
             in_steps, in_time = (chart(results, profile, measure) for measure in ("it", "cpu"))
             found.append(replace(in_steps, name=name, lines=in_steps.lines + in_time.lines, style=style))
-            found.append(replace(in_time, name=f"{name}-cpu", style=style))
+            if have_one_language(profile.rows):
+                found.append(replace(in_time, name=f"{name}-cpu", style=style))
     return found
 
 
@@ -59,5 +62,7 @@ def chart(results: Results, profile: Profile, measure: str) -> Chart:
         caption += f" Left out: {profile.not_run} more, on which a method was not run."
     if measure == "cpu":
         caption = " ".join([caption, *invalid_times(profile.rows)])
+    else:
+        caption = " ".join([caption, *on_whole_solvers(profile.rows)])
     x, y = Axis("τ", is_log=True, limits=(1, end)), Axis("share of instances", limits=(-0.03, 1.03))
     return Chart(f"{measure.upper()}, {count(total, 'instance')}", x, y, series, caption=caption, lines=lines)

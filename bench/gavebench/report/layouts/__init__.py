@@ -8,6 +8,7 @@ from gavebench.report.layouts import apart
 from gavebench.report.layouts.entries import FAR_MARK, has_parameters_apart
 from gavebench.report.layouts.units import in_units
 from gavebench.report.timings import invalid_times
+from gavebench.report.whole_solvers import on_whole_solvers
 from gavebench.results import Results, Row, State
 
 
@@ -27,6 +28,7 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
         remarks.append(f"The speed-up is over {info.baseline}.")
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
         remarks.append(f"{FAR_MARK} Not solved: the test was met, but the true residual is far above the tolerance.")
+    remarks += on_whole_solvers(rows)
     remarks += invalid_times(rows)
     return _finished(replace(sheet, caption=info.caption, remarks=tuple(remarks)), results, rows)
 

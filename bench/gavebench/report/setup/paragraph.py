@@ -10,6 +10,7 @@ from gavebench.report.setup import families, settings
 from gavebench.report.setup.machine import machine_sentence
 from gavebench.report.setup.scopes import Scopes, labels, quoted
 from gavebench.report.setup.timing import on_bold_type, on_timing
+from gavebench.report.whole_solvers import on_whole_solvers
 from gavebench.results import Results
 from gavebench.store import Cell
 
@@ -36,6 +37,7 @@ def setup_paragraph(results: Results) -> str:
     unknowns = _unknowns(results)
     problems = list(_problems(scopes, unknowns))
     methods = [*_methods(scopes), *_search(results, scopes), *_stopping(scopes, unknowns), *_definitions(scopes)]
+    methods += [escape(sentence, may_wrap=True) for sentence in on_whole_solvers(results.own)]
     machine = [machine_sentence(results.info), *on_timing(results, scopes), *on_bold_type(results)]
     text = "\n\n".join("\n".join(sentences) for sentences in (problems, methods, machine))
     return f"\\begin{{sloppypar}}\n{text}\n\\end{{sloppypar}}\n"

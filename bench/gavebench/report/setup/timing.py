@@ -8,6 +8,7 @@ from gavebench.report.setup.scopes import Scopes
 from gavebench.report.timings import invalid_times, percent, unsure_problems
 from gavebench.results import Results
 from gavebench.results.accuracy import Accuracy
+from gavebench.results.fairness import have_one_language
 
 _UNITS = {"s": "seconds", "ms": "milliseconds"}
 _TRIMMED = "trimmed by a quarter at each end"
@@ -75,5 +76,9 @@ def on_bold_type(results: Results) -> Iterator[str]:
         solve = "solve the most instances of" if has_instances else "solve"
         marked = "the least IT, and each CPU within noise of the least"
         yield f"Among the methods that {solve} a problem, bold type marks {marked}."
+        if any(row.cell.method.is_whole for row in results.own):
+            yield "It marks no lead of one step over another way of counting."
+        if not have_one_language(results.own):
+            yield "It marks no CPU where the methods are in two languages."
     if "parameter" in layouts:
         yield "In a table over the values of a parameter, bold type marks the best entries of each column."
