@@ -96,7 +96,8 @@ def test_a_copy_that_the_user_has_taken_over(cli, way):
     if way == "edited":
         write("out/inputs", {"M.csv": "5,1\n0,4"})
     mine = Path("out/inputs/M.csv").read_text()
-    assert cli("run", "out/inputs/s.yaml" if way == "run from there" else "s.yaml", "--out", "out", *QUICK)[0] == 0
+    status, output = cli("run", "out/inputs/s.yaml" if way == "run from there" else "s.yaml", "--out", "out", *QUICK)
+    assert (status, "travel with it: M.csv" in output) == (0, True)
     assert cli("verify", "out")[0] == cli("clean", "out")[0] == 0
     assert Path("out/inputs/M.csv").read_text() == mine
 

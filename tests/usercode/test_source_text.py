@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from gavebench.methods.registry import METHODS
-from gavebench.usercode.source_text import PluginWriter
+from gavebench.usercode.source_text import PluginWriter, stated_defaults
 from helpers import results
 
 METHOD = """\
@@ -73,6 +73,10 @@ def indented(text):
         "try:\n    import absent\n    WEIGHT = absent.W\nexcept ImportError:\n    WEIGHT = 2\n    key = 'private'\n"
         "METHOD\nrun_study()",
         "WEIGHT = 0\nfor k in range(2):\n    WEIGHT += 1\nMETHOD\nfor size in ['private']:\n    run_study()",
+        "import io\nclass Box:\n    def set(self, w): self.w = w\nBOX = Box()\nBOX.set(2)\nBOX.key = 'private'\n"
+        "log = io.StringIO()\nlog.write('private')\nWEIGHT = BOX.w + log.closed\nMETHOD\nrun_study()",
+        "KEY, W = 'private', 1\nCFG = {}\nCFG['key'] = KEY\nCFG['w'] = W\nALL = {}\nALL['v'] = 1\n"
+        "WEIGHT = CFG['w'] + sum(ALL.values())\nMETHOD\nrun_study()",
         "from math import *\nWEIGHT = sqrt(4)\nMETHOD\nrun_study()",
         "WEIGHT = 1\ndef tune():\n    global WEIGHT\n    WEIGHT = 2\ntune()\nMETHOD\nrun_study()",
         f"def main(key):\n    WEIGHT = 2\n{indented(METHOD)}    run_study()\nmain('private')",
@@ -122,7 +126,7 @@ import gavebench
 
 @gavebench.register_method("mine")
 class Mine:
-    def __init__(self, mode="plain", key=os.environ["KEY"]):
+    def __init__(self, mode="plain", key=os.environ["KEY"], pin=len(os.environ["KEY"]) * 1111111):
         pass
 
     def prepare(self, problem, factorize):
@@ -137,7 +141,7 @@ gavebench.run_study(study, "out", repeats=1)
 @pytest.mark.parametrize(
     ("statement", "said", "reason"),
     [
-        ("WEIGHT = float(os.environ.get('W', 1))", "the statement for WEIGHT, key", "computes WEIGHT"),
+        ("WEIGHT = float(os.environ.get('W', 1))", "the statement for WEIGHT, pin, key", "computes WEIGHT"),
         ("globals()['WEIGHT'] = 0.5", "A referee cannot check 1 cell of mine", "the author's code"),
         ("WEIGHT = np.loadtxt('w.txt')", 'share: ["w.txt"]', "the author's code"),
     ],
@@ -150,8 +154,15 @@ def test_what_a_referee_lacks_is_said_and_is_no_difference(cli, capsys, monkeypa
     runpy.run_path(str(Path("script.py").absolute()))
     assert said in capsys.readouterr().out
     assert results("out")[0]["mode"] == "plain"
-    assert not any(b"private" in path.read_bytes() for path in Path("out").rglob("*") if path.is_file())
+    stored = b"".join(path.read_bytes() for path in Path("out").rglob("*") if path.is_file())
+    assert (b"private" in stored, b"7777777," in stored) == (False, False)
     del METHODS["mine"]
     monkeypatch.delenv("W")
     status, output = cli("verify", "out", "--run-code")
     assert (status, "1 of 2 cells agrees" in output, "differ" in output, reason in output) == (1, True, False, True)
+
+
+def test_a_default_that_is_worked_out_from_constants_is_stored(written):
+    source = "def __init__(self, eta=math.sqrt(4) / 3, low=-1, mode='a' + 'b'): pass"
+    written(f"import math\n@gavebench.register_method('mine')\nclass Mine:\n    {source}\nrun_study()")
+    assert stated_defaults(METHODS["mine"], []) == {"eta": 2 / 3, "low": -1}

@@ -25,10 +25,13 @@ def locked(folder: Path) -> Iterator[None]:
     lock, note = FileLock(folder / LOCK, fallback_to_soft=False), folder / _HOLDER
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if _acquire(lock) or _has_ended(_holder(note)):
+        has_lock = _acquire(lock)
+        if has_lock or _has_ended(_holder(note)):
             note.unlink(missing_ok=True)
+        # A killed run leaves the note behind, so it has the host's name only where the lock rests on that.
+        where = "" if has_lock else f" on {platform.node()}"
         with note.open("x", encoding="utf-8") as stream:
-            stream.write(f"process {os.getpid()} on {platform.node()}, since {datetime.now():%Y-%m-%d %H:%M}")
+            stream.write(f"process {os.getpid()}{where}, since {datetime.now():%Y-%m-%d %H:%M}")
     except Timeout:
         raise InputError(f"{_in_use(note)}; wait for it, or choose another --out") from None
     except OSError as error:

@@ -20,6 +20,8 @@ from gavebench.system.ownership import OwnFiles
 from gavebench.usercode.origins import is_code_file
 from gavebench.usercode.places import ELSEWHERE
 
+_MOST_NAMED = 6
+
 
 def write_copies(copies: Copies, info: RunInfo, origin: Origin, folder: Path) -> Inputs:
     """The copies that an earlier run has made go, unless the user has edited them or runs the study from them."""
@@ -58,6 +60,13 @@ def write_copies(copies: Copies, info: RunInfo, origin: Origin, folder: Path) ->
 def notices(copies: Copies, info: RunInfo, folder: Path) -> list[str]:
     assert info.inputs is not None
     found = [f"Copied into {folder / INPUTS}: {', '.join(info.inputs.files)}."]
+    top = folder / INPUTS
+    present = sorted(path.relative_to(top).as_posix() for path in top.rglob("*") if path.is_file())
+    if others := [name for name in present if name not in info.inputs.files and "__pycache__" not in name]:
+        more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
+        found.append(
+            f"These files of yours lie there too, and travel with it: {', '.join(others[:_MOST_NAMED])}{more}."
+        )
     if copies.too_large:
         names = ", ".join(copies.too_large)
         found.append(f"Not copied, since it has over {MOST_BYTES // 10**6} MB: {names}. Send it separately.")

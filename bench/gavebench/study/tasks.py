@@ -135,7 +135,8 @@ class MeasuresTask(SolveTask):
         cell, (outcome, found) = self.setting.cell, self.solve(problem)
         values, messages = dict[str, int | float | None].fromkeys(cell.measure_digests), []
         if found is not None and found.converged:
-            parameters = cell.method.defaults | self.setting.arguments(outcome.derived)
+            defaults = find_method(cell.method.name).plain_defaults(cell.parameters) | cell.method.defaults
+            parameters = defaults | self.setting.arguments(outcome.derived)
             result = replace(
                 found,
                 method=found.method or cell.method.name,

@@ -3,12 +3,18 @@
 import ast
 import dis
 import inspect
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from types import CodeType
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
+# Functions that change their first argument, and methods that change their object. Any other call may have effects,
+# such as writing a file, that a referee must not get.
 _IN_PLACE = {"fill_diagonal", "shuffle", "copyto", "put", "putmask", "place", "setattr"}
+_CHANGING_METHODS = {
+    *("append", "extend", "insert", "remove", "pop", "clear", "sort", "reverse", "update", "setdefault", "add"),
+    *("discard", "fill", "resize", "setdiag", "eliminate_zeros", "sum_duplicates", "sort_indices", "register"),
+}
 
 
 @dataclass
@@ -49,7 +55,7 @@ def _scan(code: CodeType, names: Names, runs_later: bool) -> set[str]:
     return bound
 
 
-def changed_in_place(nodes: Iterator[ast.AST]) -> set[str]:
+def changed_in_place(nodes: Iterator[ast.AST], more_methods: Collection[str] = ()) -> set[str]:
     """The names whose objects these nodes change, as `P[0] = 1` and `weights.append(2)` do."""
     changed = set()
     for node in nodes:
@@ -58,8 +64,10 @@ def changed_in_place(nodes: Iterator[ast.AST]) -> set[str]:
                 changed.add(base_name(node))
             case ast.Expr(ast.Call(function, [first, *_])) if last_name(function) in _IN_PLACE:
                 changed.add(base_name(first))
-            case ast.Expr(ast.Call(ast.Attribute() as method)):
-                changed.add(base_name(method))
+            case ast.Expr(ast.Call(ast.Attribute() as method, _, keywords)):
+                is_in_place = any(keyword.arg == "inplace" for keyword in keywords)
+                if is_in_place or method.attr in _CHANGING_METHODS or method.attr in more_methods:
+                    changed.add(base_name(method))
     return changed - {""}
 
 

@@ -9,7 +9,7 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from gavebench.registry import Site
-from gavebench.usercode.names import changed_in_place, outside_functions
+from gavebench.usercode.names import changed_in_place, last_name, outside_functions
 from gavebench.usercode.slicing import bound_by
 
 _FUNCTIONS = ast.FunctionDef, ast.AsyncFunctionDef
@@ -42,7 +42,7 @@ class Script:
             if isinstance(statement, ast.If) and ast.unparse(statement.test) == "__name__ == '__main__'":
                 self.add_finished(statement.body, None)
             else:
-                self.statements.append(statement)
+                self.statements += _taken_apart(statement)
 
     def add_stand_ins(self, names: Iterable[str]) -> None:
         for name in sorted(names):
@@ -117,6 +117,18 @@ class Scripts:
 def _text_of(file: str) -> str:
     linecache.checkcache(file)
     return "".join(linecache.getlines(file))
+
+
+def _taken_apart(statement: ast.stmt) -> list[ast.stmt]:
+    """`a, b = 1, 2` as two statements, since only one of them may be needed."""
+    match statement:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
+            nodes = [node for value in values for node in ast.walk(value)]
+            is_plain = not any(isinstance(node, ast.Starred | ast.Call) for node in [*targets, *nodes])
+            if is_plain and bound_by([statement]).isdisjoint(map(last_name, nodes)):
+                pairs = zip(targets, values, strict=True)
+                return [ast.copy_location(ast.Assign([target], value), statement) for target, value in pairs]
+    return [statement]
 
 
 def _statement_at(block: list[ast.stmt], line: int) -> ast.stmt | None:

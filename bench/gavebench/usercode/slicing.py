@@ -6,6 +6,8 @@ from collections.abc import Collection
 
 from gavebench.usercode.names import Definition, base_name, changed_in_place, last_name, names_of, outside_functions
 
+_PARTS_OF_ARRAYS = {"data", "flat", "real", "shape"}  # setting one of these changes what the others give
+
 
 class Slice:
     """The `roots`, and the statements that give their names a value. Every other statement is left out."""
@@ -15,6 +17,13 @@ class Slice:
         self._roots = roots
         self._libraries = set(libraries)
         self._functions = {each.name: each for each in statements if isinstance(each, ast.FunctionDef)}
+        self._methods = _changing_methods(statements)
+        self._search(statements)
+        while unused := _unused_entries(self.statements):
+            statements = [each for each in statements if each not in unused]
+            self._search(statements)
+
+    def _search(self, statements: list[ast.stmt]) -> None:
         self._read_later: set[str] = set()
         # A function sees the last value of a name, so the search goes back from the end until it finds no more.
         while True:
@@ -99,7 +108,7 @@ class Slice:
         return part if part.names else None
 
     def _changed_by(self, statement: ast.stmt) -> set[str]:
-        changed = changed_in_place(outside_functions(statement)) - self._libraries
+        changed = changed_in_place(outside_functions(statement), self._methods) - self._libraries
         for node in outside_functions(statement):
             if not isinstance(node, ast.Call):
                 continue
@@ -118,6 +127,41 @@ class Slice:
         arguments = zip(parameters, call.args, strict=False)
         handed = {base_name(argument) for parameter, argument in arguments if parameter in in_body}
         return declared | handed | (in_body - local - set(parameters))
+
+
+def _changing_methods(statements: list[ast.stmt]) -> set[str]:
+    """The methods of the script's own classes that change their object."""
+    classes = [each for each in statements if isinstance(each, ast.ClassDef)]
+    methods = [each for owner in classes for each in owner.body if isinstance(each, ast.FunctionDef)]
+    return {method.name for method in methods if "self" in changed_in_place(ast.walk(method))}
+
+
+def _unused_entries(statements: list[ast.stmt]) -> list[ast.stmt]:
+    """Those such as `options["key"] = …` or `options.key = …` that set an entry which no other statement can reach."""
+    unused: list[ast.stmt] = []
+    modules = bound_by([each for each in statements if isinstance(each, ast.Import | ast.ImportFrom)])
+    for statement in statements:
+        if not isinstance(statement, ast.Assign) or len(statement.targets) > 1:
+            continue
+        if entry := _entry_of(statement.targets[0]):
+            owner, key = entry
+            nodes = [node for other in statements if other is not statement for node in ast.walk(other)]
+            by_entry = [node for node in nodes if (other := _entry_of(node)) and other[0] == owner]
+            calls = [node for node in nodes if isinstance(node, ast.Call) and node.func in by_entry]
+            uses = [node for node in nodes if isinstance(node, ast.Name) and node.id == owner and not _is_stored(node)]
+            is_used_whole = len(uses) > len(by_entry) or bool(calls) or owner in modules
+            words = {node.value if isinstance(node, ast.Constant) else last_name(node) for node in nodes}
+            if not is_used_whole and key not in words and key not in _PARTS_OF_ARRAYS:
+                unused.append(statement)
+    return unused
+
+
+def _entry_of(node: ast.AST) -> tuple[str, str] | None:
+    """The owner and the key of `owner["key"]` or `owner.key`."""
+    match node:
+        case ast.Subscript(ast.Name(owner), ast.Constant(str(key))) | ast.Attribute(ast.Name(owner), key):
+            return owner, key
+    return None
 
 
 def bound_by(statements: list[ast.stmt]) -> set[str]:

@@ -101,16 +101,34 @@ class PluginWriter:
 
 
 def stated_defaults(entry: Registered, given: Iterable[str]) -> dict[str, Any]:
-    """The defaults that a run may store. A word that the user's source does not spell out may be private."""
+    """The defaults that a run may store. One that the user's source does not spell out may be private.
+
+    Such a number is stored only if the source works it out from its own constants, as in `eta=1/3`.
+    """
     defaults = entry.plain_defaults(list(given))
-    if not any(isinstance(value, str) for value in defaults.values()):
+    if entry.is_built_in or not defaults:
         return defaults
     scripts = Scripts()
-    words = set()
-    for site in _users_sites(entry):
-        for statement in scripts.around(site)[0].statements:
-            words |= {node.value for node in ast.walk(statement) if isinstance(node, ast.Constant)}
-    return {name: value for name, value in defaults.items() if not isinstance(value, str) or value in words}
+    statements = [each for site in _users_sites(entry) for each in scripts.around(site)[0].statements]
+    nodes = [node for statement in statements for node in ast.walk(statement)]
+    constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
+    loading = [node for statement in statements for node in outside_functions(statement)]
+    is_self_contained = not any(map(_may_bring_private_values, loading))
+
+    stated = {}
+    for name, value in defaults.items():
+        if value in constants or (not isinstance(value, str) and (is_self_contained or -value in constants)):
+            stated[name] = value
+    return stated
+
+
+def _may_bring_private_values(node: ast.AST) -> bool:
+    if isinstance(node, ast.Import):
+        return not all(is_library(alias.name) for alias in node.names)
+    if isinstance(node, ast.ImportFrom):
+        return not is_library(node.module or "")
+    name = last_name(node)
+    return name in _FROM_OUTSIDE or name.startswith(("open", "read", "load"))
 
 
 def _users_sites(entry: Registered) -> list[Site]:
