@@ -172,8 +172,6 @@ def reaches(*cells, **more):
         ({"error": 1e-3}, FAILS, Limit.NOT_REACHED),
         ({"error": 1, "solution_size": 1e4}, HOLDS, Limit.KNOWN_SOLUTION),
         ({"error": 1e-6, "solution_size": 1e-4}, FAILS, Limit.NOT_REACHED),
-        ({"error": 1, "relative": 1e-13}, FAILS, Limit.OTHER_SOLUTION),
-        ({"error": 1, "relative": 2e-13}, FAILS, Limit.NOT_REACHED),
         ("error", NOT_TESTED, None),
         ([5, "error"], NOT_FULLY, Limit.KNOWN_SOLUTION),
         ([5, {"error": 1}], FAILS, Limit.NOT_REACHED),
@@ -193,19 +191,26 @@ def test_reaches_solution(fate, truth, limit):
 
 
 @pytest.mark.parametrize(
-    ("before", "after", "is_other"),
-    [(1, 0.5, True), (1, 0.49, False), (1, None, False), (1.5e-3, 1e-3, True), (1.5e-3, 9e-4, False)],
+    ("before", "after", "halfway", "is_other"),
+    [
+        (1, 0.5, 1e-8, True),
+        (1, 0.49, 1, False),
+        (1, None, None, False),
+        (1, 1, 9e-9, False),
+        (1.5e-3, 1e-3, 1, True),
+        (1.5e-3, 9e-4, 1, False),
+    ],
 )
-def test_another_solution_needs_a_tighter_solve_that_stays_away(before, after, is_other):
-    limit = LimitFound(cell="1/4/A", parameters={}, instance=0, error=after)
+def test_another_solution_needs_a_tighter_solve_that_stays_away(before, after, halfway, is_other):
+    limit = LimitFound(cell="1/4/A", parameters={}, instance=0, error=after, halfway=halfway)
     found = reaches(cell("A", {"error": before}, records=[limit]))
     assert found.limits[1] is (Limit.OTHER_SOLUTION if is_other else Limit.NOT_REACHED)
 
 
-@pytest.mark.parametrize(("relative", "tol"), [(1e-4, 1e-12), (5e-10, 5e-13), (1e-12, 1e-13), (1e-13, None)])
+@pytest.mark.parametrize(("relative", "tol"), [(1e-4, 1e-12), (5e-10, 5e-13), (1e-12, 1e-13)])
 def test_how_tight_that_solve_is(relative, tol):
     (row,) = results_of(cell("A", {"relative": relative}, tol=1e-3)).rows
-    assert tighter_tolerance(row.solutions[0]) == (tol and pytest.approx(tol, rel=1e-9, abs=0))
+    assert tighter_tolerance(row.solutions[0]) == pytest.approx(tol, rel=1e-9, abs=0)
 
 
 def test_a_sweep_that_was_not_solved_again_shows_no_limit():

@@ -80,6 +80,17 @@ def test_a_copy_without_the_hidden_files(run, cli, command):
     assert Path("out/tables/table-2.tex").exists() == (command == "report")
 
 
+def test_no_stale_comparison_stays_in_such_a_copy(run, cli):
+    run(ONE_TABLE)
+    cli("compare", "out", "out", "--out", "out/comparison")
+    Path("out").rename("first")
+    copy_without_hidden_files("first", "out")
+    plant("out/comparison/notes.csv")
+    run(STUDY)
+    assert contents("out/comparison") == {"notes.csv": b"mine"}
+    assert "comparison/machines.tex" in edited("out")
+
+
 @pytest.mark.parametrize("name", ["figures/profile-cpu.svg", "figures/sweep-1-mu-4.pdf", "Setup.tex", "tables"])
 def test_a_first_run_refuses_a_file_in_its_way(run, name):
     plant(f"out/{name}")

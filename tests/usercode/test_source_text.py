@@ -73,7 +73,7 @@ def indented(text):
         "try:\n    import absent\n    WEIGHT = absent.W\nexcept ImportError:\n    WEIGHT = 2\n    key = 'private'\n"
         "METHOD\nrun_study()",
         "WEIGHT = 0\nfor k in range(2):\n    WEIGHT += 1\nMETHOD\nfor size in ['private']:\n    run_study()",
-        "import io\nclass Box:\n    def set(self, w): self.w = w\nBOX = Box()\nBOX.set(2)\nBOX.key = 'private'\n"
+        "import io\nclass Box:\n    def set(self, w): self.w = w\nBOX = Box()\nBOX.set(2)\n"
         "log = io.StringIO()\nlog.write('private')\nWEIGHT = BOX.w + log.closed\nMETHOD\nrun_study()",
         "KEY, W = 'private', 1\nCFG = {}\nCFG['key'] = KEY\nCFG['w'] = W\nALL = {}\nALL['v'] = 1\n"
         "WEIGHT = CFG['w'] + sum(ALL.values())\nMETHOD\nrun_study()",

@@ -21,6 +21,7 @@ from gavebench.report import verification as words
 from gavebench.report.formats.terminal import ProgressDisplay, show
 from gavebench.report.writing import recognize_outputs, write_page, write_tables
 from gavebench.results import Results
+from gavebench.results.cautions import at_other_solutions
 from gavebench.results.faults import faults_of
 from gavebench.results.lacking import unless_the_folder_lacks
 from gavebench.store.folder import Run, held, open_run, save_info
@@ -142,7 +143,7 @@ def run_study(
     )
     with file_errors_as_input_errors():
         results = perform(config, request)
-    if faults_of(results) or results.info.original:
+    if faults_of(results) or results.info.original or at_other_solutions(results):
         show(summary.conclusion(results))
     return LoadedRun(results, request.out)
 

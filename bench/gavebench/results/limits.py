@@ -5,6 +5,7 @@ from gavebench.store import Records, Solution, key_of
 
 SAME_SOLUTION = 1e-3  # ‖z − z*‖∞/‖z*‖∞
 _TIGHT, _TIGHTEST, _TIGHTER = 1e-12, 1e-13, 1e-3
+_NO_SOLUTION = 1e-8  # as a relative residual
 
 
 def far_solutions(row: Row) -> list[Solution]:
@@ -13,21 +14,23 @@ def far_solutions(row: Row) -> list[Solution]:
     return [each for each in known if (each.error or 0) >= SAME_SOLUTION * each.solution_size]
 
 
-def tighter_tolerance(solution: Solution) -> float | None:
-    """The relative residual to which a solve must go on, to show its limit. None if it has got that far already."""
+def tighter_tolerance(solution: Solution) -> float:
+    """The relative residual to which a solve must go on, to show its limit."""
     relative = 1.0 if solution.relative is None else solution.relative
-    if relative <= _TIGHTEST:
-        return None
     return max(min(_TIGHT, _TIGHTER * relative), _TIGHTEST)
 
 
 def reaches_another_solution(row: Row, records: Records) -> bool:
-    """Whether a much tighter solve of one of its instances stays away from the known solution."""
+    """Whether a much tighter solve of one of its instances stays away from the known solution.
+
+    In an ill-conditioned problem a distant point can have a tiny residual. So can the point halfway to it, and that
+    tells it from a second solution.
+    """
     for solution in far_solutions(row):
-        if tighter_tolerance(solution) is None:
-            return True
         limit = records.limits[row.cell.key].get((key_of(solution.parameters), solution.instance))
+        if limit is None or limit.error is None or limit.halfway is None:
+            continue
         least = max(SAME_SOLUTION * solution.solution_size, (solution.error or 0) / 2)
-        if limit is not None and limit.error is not None and limit.error >= least:
+        if limit.error >= least and limit.halfway >= _NO_SOLUTION:
             return True
     return False

@@ -16,6 +16,9 @@ _OUTPUT = re.compile(
     rf"|{re.escape(DRAWN)}|figures/\.?((sweep|history|cpu)-\d+(-\d+)?|profile(-table-\d+)?(-cpu)?){_IMAGE}"
 )
 _FURTHER_FIGURE = re.compile(rf"figures/\.?(sweep|history|cpu)-\d+-[a-z0-9-]+{_IMAGE}")
+_OF_A_COMPARISON = re.compile(
+    rf"(comparison|machines|cpu-table-\d+)\.(tex|csv|md|html)|(ratios|overall)(-real|-relative)?{_IMAGE}"
+)
 
 
 def is_output_name(name: str) -> bool:
@@ -53,7 +56,13 @@ def written_outputs(own: OwnFiles) -> list[str]:
 
 
 def written_comparison(own: OwnFiles) -> list[str]:
-    return [name for name in own.names if name.startswith(f"{COMPARISON}/")]
+    """Where the page of a comparison is there without its digest, the files that come with it may be ours too."""
+    names = [name for name in own.names if name.startswith(f"{COMPARISON}/")]
+    page = f"{COMPARISON}/comparison.html"
+    if own.is_unproven(page) and (own.folder / page).is_file() and not (own.folder / COMPARISON).is_symlink():
+        found = [path.name for path in (own.folder / COMPARISON).iterdir()]
+        names += [f"{COMPARISON}/{name}" for name in sorted(found) if _OF_A_COMPARISON.fullmatch(name)]
+    return list(dict.fromkeys(names))
 
 
 def hide_outputs(folder: Path) -> None:

@@ -174,6 +174,8 @@ class LimitFound(Model):
     instance: int
     error: float | None
     """‖z − z*‖∞ there. None if that tolerance was not met."""
+    halfway: float | None = None
+    """The relative residual halfway from there to the known solution."""
 
 
 class Retime(Model):
