@@ -1,4 +1,4 @@
-"""The one rule of `solve_nonlinear`: every row is met on its own scale, and the next correction is small."""
+"""The one rule of `solve_nonlinear`: every row is met on its own scale, and every unknown has settled."""
 
 import numpy as np
 import pytest
@@ -100,3 +100,71 @@ def test_a_root_that_is_zero_in_a_whole_region():
 def test_growth_is_divergence():
     result = solve_nonlinear(lambda x: x, [[1]], lambda x: -1.1 * abs(x) - 1, [0])
     assert result.status == "diverged"
+
+
+@pytest.mark.parametrize("slope", [1e8, 1e9, 1e12])
+@pytest.mark.parametrize("angle", [0, 0.6])
+def test_a_fast_unknown_hides_no_slow_one(slope, angle):
+    """The root is y = (2, 1), but y₁ moves from 1 by only 1/slope in a step."""
+    turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    J = np.diag([slope, 2]) @ turn
+
+    def G(x):
+        y = turn @ x
+        return np.array([-(slope - 1) * y[0] - 2, -abs(y[1]) - 1])
+
+    result = solve_nonlinear(lambda x: J @ x, J, G, turn.T @ [1, 0], max_iter=50)
+    assert result.status == "step limit"
+
+
+@pytest.mark.parametrize(
+    ("H", "derivative", "constant"),
+    [
+        (np.tanh, lambda t: np.cosh(t) ** -2.0, 2),
+        (np.tanh, lambda t: np.cosh(t) ** -2.0, 1.001),
+        (np.arctan, lambda t: 1 / (1 + t**2), -4),
+        (lambda t: (t + 3) ** 2, lambda t: 2 * (t + 3), 1),
+    ],
+)
+def test_a_steep_function_without_a_root(H, derivative, constant):
+    def jacobian(x):
+        return np.diag(1e9 * derivative(1e9 * (x - 1)))
+
+    result = solve_nonlinear(lambda x: H(1e9 * (x - 1)), jacobian, lambda x: 0 * x + constant, [1], max_iter=30)
+    assert not result.converged
+
+
+@pytest.mark.parametrize("power", [2, 3])
+def test_a_multiple_root_is_reached(power):
+    def jacobian(x):
+        return np.diag(2 * x * power * (x**2 - 2) ** (power - 1))
+
+    result = solve_nonlinear(lambda x: (x**2 - 2) ** power, jacobian, lambda x: 0 * x, [2], max_iter=100)
+    assert result.converged
+    assert_allclose(result.x, 2**0.5, rtol=1e-7)
+
+
+def test_a_small_unknown_in_a_row_with_a_huge_one():
+    A = np.array([[1, 0], [1, 2]])
+    result = solve_nonlinear(lambda x: A @ x, A, lambda x: -np.array([1e9, 1e9 + 1 + abs(x[1])]), [0, 0])
+    assert result.converged
+    assert_allclose(result.x, [1e9, 1], rtol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_each_unknown_is_within_tol_at_any_speed_and_in_any_units(seed):
+    random = np.random.default_rng(seed)
+    n = 40
+    rows, columns = 10.0 ** random.uniform(-12, 12, (2, n))
+    root = random.uniform(1, 2, n)
+    slopes = random.uniform(1, 2, n)
+    slopes[0] = [5, 10.0 ** random.uniform(7, 11)][seed % 2]
+    J = np.diag(rows * slopes * columns)
+
+    def G(x):
+        return rows * (abs(columns * x) - root) - J @ x
+
+    result = solve_nonlinear(lambda x: J @ x, J, G, 0.5 / columns, max_iter=100)
+    assert result.converged == (slopes[0] == 5)
+    if result.converged:
+        assert_allclose(columns * result.x, root, rtol=3e-7)  # a size is up to three times its unknown

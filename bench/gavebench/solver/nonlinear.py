@@ -16,13 +16,14 @@ from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL, EPS, 
 from gavebench.problems import Gave, Vector
 from gavebench.problems.arrays import Operator, as_operator, as_vector
 from gavebench.problems.rounding import ROUNDING, rounding_errors
+from gavebench.solver.look_ahead import LookAhead
 from gavebench.solver.solve import Callback, checked_limits
 
 Function = Callable[[Vector], Any]
 _DIVERGENCE = 1e30  # times the terms at the start
 _UNSETTLED = (
-    "No solution was found within the step limit: every row is met, but the corrections are not yet small beside x. "
-    "Raise max_iter, or tol if rounding errors are the cause."
+    "No solution was found within the step limit: the residual is small beside the terms, but the corrections are not "
+    "yet small enough to show a root near x. Raise max_iter, or tol if rounding errors are the cause."
 )
 
 
@@ -39,7 +40,7 @@ def solve_nonlinear(
 ) -> Result:
     """Solve H(x) + G(x) = 0 by Han's iteration x⁺ = x − H′(x)⁻¹(H(x) + G(x)).
 
-    It has converged when every row is met to `tol` of its own terms, and the next correction is at most `tol` beside x.
+    It has converged when every row is met to `tol` of its own terms, and every unknown is within `tol` of its limit.
 
     Parameters
     ----------
@@ -52,7 +53,7 @@ def solve_nonlinear(
     x0 : array_like
         The start.
     tol : float, default 1e-7
-        For both halves of that rule. The correction need not be below 1e-9, where rounding errors would decide.
+        For both halves of that rule. No unknown need be closer than 1e-9, where rounding errors would decide.
     max_iter, time_limit, callback
         As for `solve_gave`.
 
@@ -124,15 +125,18 @@ class _Point:
     def errors(self) -> Vector:
         return np.nan_to_num(np.abs(self.value) / self.terms, nan=np.inf, posinf=np.inf)
 
-    def share_of_x(self, change: Vector) -> float:
-        """The mean of |changeⱼ| over the size of xⱼ, so that a huge unknown hides no other.
+    def sizes(self, solve: Solve) -> Vector:
+        """The scale of each unknown, up to ‖x‖∞. It is not |xⱼ|, since an unknown may be zero.
 
-        An unknown may be zero. So its size is that at which it would equal the terms of a row, up to the largest |xⱼ|.
+        It is the least size at which xⱼ would equal the terms of a row, or what H and G contribute to xⱼ if that is
+        more. Where a function on a mesh crosses zero, its errors come from the whole mesh.
         """
         entries = sp.coo_array(self.jacobian)
-        sizes = np.full(len(self.x), np.abs(self.x).max())
-        np.fmin.at(sizes, entries.col, self.terms[entries.row] / np.abs(entries.data))
-        return float(np.mean(np.abs(change) / (sizes + UNDERFLOW)))
+        in_rows = np.full(len(self.x), np.inf)
+        np.fmin.at(in_rows, entries.col, self.terms[entries.row] / np.abs(entries.data))
+        contributed = np.abs(solve(self.parts))
+        sizes = np.fmax(in_rows, contributed)
+        return np.minimum(sizes, np.abs(self.x).max()) + UNDERFLOW
 
 
 class _Equation(Gave):
@@ -223,18 +227,16 @@ class _Han(Method):
             if self._solve is None:
                 raise
             correction = self._solve(point.value)
-        share = point.share_of_x(correction)
-        limit = max(self._tol, TOLERATED_NOISE)
-        if share <= ROUNDING:
-            return True
-        if not share <= limit:
-            return False
-
-        # Corrections that shrink slowly add up to share/(1 − rate). Where there is no root, they may not shrink at all.
         assert self._solve is not None
-        following = self._solve(self._equation.value(point.x - correction))
-        shrinking = point.share_of_x(correction - following) / share
-        return share <= limit * shrinking
+        ahead = LookAhead(self._correction_at, point.sizes(self._solve), max(self._tol, TOLERATED_NOISE))
+        return ahead.has_settled(point.x, correction)
+
+    def _correction_at(self, x: Vector) -> Vector:
+        """With the last H′ that was factored. NaN outside the functions' domain."""
+        assert self._solve is not None
+        with suppress(Exception):
+            return self._solve(self._equation.value(x))
+        return np.full(len(x), np.nan)
 
     def _with_exact_zeros(self, x: Vector, last_correction: Vector) -> Vector:
         """x with zeros for the unknowns that are dying away, if that meets the rule. Otherwise x itself.
