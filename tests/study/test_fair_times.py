@@ -2,11 +2,13 @@
 
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from gavebench import load_run, register_method, run_study
 from gavebench.results.advantages import Advantage
+from gavebench.study.first_solves import has_gained
 from gavebench.study.kept_state import SavedState
 from helpers import records, results, with_numba
 
@@ -130,6 +132,38 @@ def test_what_is_kept_out_of_reach_shows_in_fresh_processes(mine, is_kept):
     assert ("its first solve took much longer than its second" in output) == is_kept
     assert load_run("out")._results.rows[1].advantage is (Advantage.KEPT_WORK if is_kept else None)
     assert [row["samples"] for row in results("out")] == ["1", "1"]
+
+
+@pytest.mark.processes
+def test_so_does_work_of_a_few_milliseconds(mine):
+    top = "import threading\nLOCAL = threading.local()\n"
+    top += "def slowly(problem):\n    time.sleep(0.012)\n    return factor(problem)"
+    prepare = KEEP.format("vars(LOCAL)").replace("factor(", "slowly(")
+    mine(top, prepare, study=STUDY.replace("[5, 13]", "5"))
+    assert load_run("out")._results.rows[1].advantage is Advantage.KEPT_WORK
+
+
+def solve_of(milliseconds, setup, waited=0):
+    seconds = {"cpu": milliseconds, "factorization": setup, "waited": waited, "process": milliseconds - waited}
+    return SimpleNamespace(**{name: value / 1000 for name, value in seconds.items()})
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "system_seconds", "is_warm", "expected"),
+    [
+        (solve_of(6, 0), solve_of(2, 0), 0, True, True),
+        (solve_of(6, 0), solve_of(2, 0), 0.01, True, True),  # one tick of the clock proves nothing
+        (solve_of(6, 0), solve_of(8, 0, waited=6), 0, True, True),
+        (solve_of(14, 4), solve_of(10, 0.2), 0, True, True),  # only the set-up shows it
+        (solve_of(101, 1), solve_of(100, 0.2), 0, True, False),
+        (solve_of(0.9, 0.4), solve_of(0.3, 0.1), 0, True, False),
+        (solve_of(6, 4), solve_of(2, 0.2), 0, False, False),
+        (solve_of(6, 5, waited=4), solve_of(2, 1), 0, True, False),
+        (solve_of(200, 150), solve_of(100, 50), 0.1, True, False),
+    ],
+)
+def test_what_counts_as_a_gain_from_the_first_solve(first, second, system_seconds, is_warm, expected):
+    assert has_gained(first, second, system_seconds, is_warm) == expected
 
 
 @pytest.mark.parametrize("has_ended", [True, False])

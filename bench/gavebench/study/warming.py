@@ -11,7 +11,7 @@ from gavebench.linalg.compiling import groups_tried
 from gavebench.methods.statuses import ERROR
 from gavebench.problems import Gave, gallery
 from gavebench.solver import find_method
-from gavebench.store import Cell, Outcome
+from gavebench.store import Cell, Outcome, Sample
 from gavebench.study.kept_state import SavedState
 from gavebench.study.tasks import SolveTask
 from gavebench.study.timed_solve import attempt
@@ -61,17 +61,21 @@ def warm_up(task: SolveTask, problem: Gave, sizes: Collection[int]) -> dict[str,
     return outcome.counts if outcome else {}
 
 
-def warm_up_elsewhere(task: SolveTask, sizes: Collection[int]) -> None:
-    """On two small problems that have none of these sizes. So what the method keeps of them serves no timed solve."""
+def warm_up_elsewhere(task: SolveTask, sizes: Collection[int]) -> bool:
+    """On two small problems that have none of these sizes. So what the method keeps of them serves no timed solve.
+
+    Returns whether this call has run the method on both.
+    """
     method = task.setting.cell.method
     if not _is_first_time(method.name):
-        return
+        return False
     saved = SavedState(find_method(method.name).definition) if method.digest else None
     grids = (grid for grid in count(_LEAST_GRID) if grid**2 not in sizes)
     outcomes = [_one_step(task, family(next(grids), 4)) for family in (gallery.example1, gallery.example2)]
     if saved and any(outcome and outcome.status == ERROR for outcome in outcomes):
         saved.restore()  # it may use what it has kept of one problem on the next
     gc.freeze()
+    return all(isinstance(outcome, Sample) and outcome.it for outcome in outcomes)
 
 
 def _is_first_time(*key: object) -> bool:
