@@ -255,9 +255,7 @@ def test_a_host_name_counts_only_beside_an_old_run(other, is_relative):
     assert Pairing(*sides).is_relative is is_relative
 
 
-@pytest.mark.parametrize(
-    ("changed", "about"), [({"method": {"digest": "new"}}, {}), ({"code_digest": "new"}, {}), ({}, {"code": Code()})]
-)
+@pytest.mark.parametrize(("changed", "about"), [({"method": {"digest": "new"}}, {}), ({}, {"code": Code()})])
 def test_other_code_is_a_fact_and_is_not_unfair(changed, about):
     found = pairing(cell(), cell("A", {"backend": "lapack"}, **changed), **about)
     assert (found.with_other_code(), found.unequal_settings()) == (found.pairs, {})

@@ -103,10 +103,3 @@ def test_what_a_table_lacks():
 def test_a_problem_from_files_lacks_none_of_the_studys_sizes():
     config = {"tables": {"files": {"M": "M.csv"}, "methods": "a"}, "sizes": [9]}
     assert missing_from(1, results_of(cell(problem={"family": None, "size": None}), config=config)) == Gap(1)
-
-
-def test_an_early_layout_has_rows_only_for_the_cells_that_were_planned():
-    found = results_of(cell("A"), cell("B", n=9))
-    assert (len(found.rows), found.has_early_layout) == (4, False)
-    early = type(found)(found.run, has_early_layout=True)
-    assert (len(early.rows), early.has_early_layout) == (2, True)

@@ -29,12 +29,13 @@ from gavebench.usercode.origins import users_errors
 from gavebench.usercode.plugins import Plugin, load_plugins
 
 _BOUNDS = ("lower", "upper")
+_STANDARD_INPUT, _STANDARD_OUTPUT = 0, 1
 
 
 def solve(arguments: Namespace) -> bool:
     if arguments.out is None:
         return _solve(arguments, None)
-    if _is_standard_output(arguments.out):
+    if str(arguments.out) == "-" or _is_stream(arguments.out, _STANDARD_OUTPUT):
         numbers = sys.stdout
         with redirect_stdout(sys.stderr):  # so that the next program in the pipe gets nothing but numbers
             return _solve(arguments, lambda text: print(text, end="", file=numbers, flush=True))
@@ -43,17 +44,17 @@ def solve(arguments: Namespace) -> bool:
     inputs = [Path(split_source(source)[0]) for source in read.values()]
     for plugin in map(Plugin.read, arguments.plugin):
         inputs += [Path(plugin.path), *(Path(module.path) for module in plugin.beside)]
+    if Path("-") in inputs and _is_stream(arguments.out, _STANDARD_INPUT):
+        inputs.append(arguments.out)
     require_replaceable(arguments.out, inputs)
     return _solve(arguments, partial(write_named_file, arguments.out))
 
 
-def _is_standard_output(path: Path) -> bool:
-    if str(path) == "-":
-        return True
+def _is_stream(path: Path, descriptor: int) -> bool:
     try:
         # Windows gives every device, such as NUL, the same number 0.
         is_device = str(path).lower() == os.devnull or not path.stat().st_ino
-        return not is_device and os.path.samestat(path.stat(), os.fstat(1))
+        return not is_device and os.path.samestat(path.stat(), os.fstat(descriptor))
     except OSError:
         return False
 

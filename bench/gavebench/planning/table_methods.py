@@ -100,6 +100,11 @@ def check_method(cell: Cell, case: Case) -> None:
     numbers = [name for name, value in constants_of(cell.problem).items() if not isinstance(value, str | None)]
     for formula in cell.formulas.values():
         formulas.check_names(formula, [*entry.defaults, *numbers, *formulas.QUANTITIES])
+        for name in sorted(formulas.names_in(formula) & {*entry.defaults} & {*numbers}):
+            raise InputError(
+                f"{name!r} in the formula is ambiguous: it is a parameter of both the problem and the method "
+                f"{entry.name}. Write the number that you mean"
+            )
     for name, matrix in cell.matrices.items():
         size = matrix.shape[0]
         for n in sizes - {size}:

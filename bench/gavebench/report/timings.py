@@ -70,4 +70,4 @@ def on_timings(accuracy: Accuracy) -> list[Block]:
 def percent(move: float) -> str:
     if (percent := 100 * math.expm1(move)) > 70:
         return f"a factor of {math.exp(move):.1f}"
-    return f"{round(percent) if percent < 12 else 5 * round(percent / 5)}%"
+    return f"{round(percent)}%"

@@ -103,11 +103,17 @@ class Accuracy:
         return found
 
     @cached_property
+    def _much_worse_above(self) -> float:
+        return max(2 * median(self.moves.values() or [0]), _FAIR)
+
+    @cached_property
+    def _on_a_bad_machine(self) -> set[Row]:
+        return {row for row in self.timed if self.slowness(row) > 1 or row.was_disturbed}
+
+    @cached_property
     def much_worse(self) -> set[Row]:
         """The rows whose times are much less sure than the run's others."""
-        limit = max(2 * median(self.moves.values() or [0]), _FAIR)
-        on_a_bad_machine = {row for row in self.timed if self.slowness(row) > 1 or row.was_disturbed}
-        return on_a_bad_machine | {row for row, move in self.moves.items() if move > limit}
+        return self._on_a_bad_machine | {row for row, move in self.moves.items() if move > self._much_worse_above}
 
     @property
     def has_a_steady_problem(self) -> bool:
@@ -115,8 +121,13 @@ class Accuracy:
 
     @property
     def typical_move(self) -> float | None:
-        """The root mean square of the moves, without the rows that are much worse. None if it is not known."""
-        moves = [move for row, move in self.moves.items() if row not in self.much_worse] or [*self.moves.values()]
+        """The root mean square of the moves. None if it is not known.
+
+        A move that is much worse counts as if it were at the limit. It may be large by chance, and others small by
+        chance, so to leave it out would flatter the run.
+        """
+        rows = [row for row in self.moves if row not in self._on_a_bad_machine] or [*self.moves]
+        moves = [min(self.moves[row], self._much_worse_above) for row in rows]
         return math.sqrt(fmean(move**2 for move in moves)) if moves else None
 
     def is_noisy(self, row: Row) -> bool:

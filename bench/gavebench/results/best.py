@@ -25,10 +25,11 @@ def best_entries(rows: list[Row], accuracy: Accuracy, decimals: int = 17) -> set
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown
         best |= {(row, "it") for row in _with_fewest(steps)}
         if all(row.has_valid_time for row in leaders) and have_one_language(leaders):
-            fastest = min(leaders, key=lambda row: row.seconds() or 0)
+            # Bold type follows the paired estimate, though the entries may be another statistic.
+            fastest = min(leaders, key=lambda row: accuracy.ratio(row, leaders[0]).value)
             shown = {row: round(row.seconds() or 0, decimals) for row in leaders}
             for row in leaders:
-                if shown[row] == shown[fastest] or accuracy.is_within_noise(row, fastest):
+                if shown[row] == min(shown.values()) or accuracy.is_within_noise(row, fastest):
                     best.add((row, "cpu"))
     return best
 

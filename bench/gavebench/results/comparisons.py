@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -12,7 +12,7 @@ from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
 from gavebench.results.accuracy import Yardstick
-from gavebench.results.estimates import paired_seconds
+from gavebench.results.estimates import paired_seconds, variance_of_paired_seconds
 from gavebench.results.ratios import DRIFT, Ratio, Speed, capped, geometric_mean, ratio_of, stand_out
 from gavebench.results.sameness import is_same_result
 from gavebench.store import key_of
@@ -51,6 +51,19 @@ def compared_seconds(row: Row, part: str = "cpu") -> float:
     shares = [seconds / whole for seconds, whole in zip(row.times(part), row.times(), strict=True)]
     parts = [share * time for share, time in zip(shares, times, strict=True)]
     return paired_seconds(times, parts, [capped(rival.times()) for rival in row.side_by_side])
+
+
+def _paired_ratio(ours: Row, theirs: Row, times_of: Callable[[Row], list[float]]) -> Ratio:
+    """Of the paired estimates of two rows from separate runs."""
+    seconds = []
+    noise = []
+    for row in (ours, theirs):
+        times = capped(times_of(row))
+        all_times = [capped(each) for each in map(times_of, row.side_by_side) if len(each) == len(times)]
+        seconds.append(paired_seconds(times, times, all_times))
+        if len(times) > 1:  # one sample says nothing about the noise
+            noise.append(variance_of_paired_seconds(times, all_times))
+    return Ratio(seconds[0] / seconds[1], tuple(noise) if len(noise) == 2 else None)
 
 
 @dataclass(frozen=True)
@@ -102,11 +115,13 @@ class Pair:
         if not self.is_comparable:
             return None
         if part == RELATIVE:
-            times, baseline = self.other.relative_times, self.base.relative_times
-            return ratio_of(times, baseline) if times and baseline else None
+            has_yardsticks = self.other.relative_times and self.base.relative_times
+            return _paired_ratio(self.other, self.base, lambda row: row.relative_times) if has_yardsticks else None
         times, baseline = self.other.times(part), self.base.times(part)
         if not min(times + baseline) > 0:
             return None
+        if part == "cpu":
+            return _paired_ratio(self.other, self.base, Row.times)
         value = compared_seconds(self.other, part) / compared_seconds(self.base, part)
         return Ratio(value, ratio_of(times, baseline).noise)
 
@@ -245,7 +260,7 @@ class Pairing:
 
     def _has_other_code(self, pair: Pair) -> bool:
         ours, theirs = (
-            (side.results.info.code.digest, row.cell.code_digest, row.cell.method.digest)
+            (side.results.info.code.digest, row.cell.method.digest)
             for side, row in ((self.base, pair.base), (self.other, pair.other))
         )
         return ours != theirs

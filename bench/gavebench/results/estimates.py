@@ -59,6 +59,14 @@ def paired_seconds(times: Series, parts: Series, all_times: Sequence[Series]) ->
     return seconds * trimmed_mean(shares)
 
 
+def variance_of_paired_seconds(times: Series, all_times: Sequence[Series]) -> tuple[float, int]:
+    """Of the logarithm, with its degrees of freedom. Both the method's cost and the rounds' levels add to it."""
+    levels = round_levels(all_times)
+    costs = log_costs(times, levels)
+    spread = [cost + level for cost, level in zip(winsorized(costs), winsorized(levels), strict=True)]
+    return variance_of_trimmed_mean(spread)
+
+
 def _least_seconds(times: Series, parts: Series, all_times: Sequence[Series]) -> float:
     """The parts of a least time are those of that same solve."""
     _, part = min(zip(times, parts, strict=True))

@@ -21,10 +21,10 @@ from gavebench.store.records import Outcome, key_of, over_instances
 class Results:
     """A run's rows. A cell that was not run, or that failed, has a row too."""
 
-    def __init__(self, run: Run, has_early_layout: bool = False) -> None:
-        """Before version 1.3, a table had rows only for the cells that were planned, and left out no heading."""
-        self.run, self.info, self.has_early_layout = run, run.info, has_early_layout
-        cells = run.info.cells if has_early_layout else _all_cells(run.info.cells)
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.info = run.info
+        cells = _all_cells(run.info.cells)
         problems = grouped(run.info.cells, lambda cell: cell.place) if run.info.has_rounds else {}
         self._rounds = {place: counted_rounds(own, run.records) for place, own in problems.items()}
         self._unsteady_counts = unsteady_counts_in(run)

@@ -106,8 +106,6 @@ class Cell(Model):
     measure_digests: dict[str, str] = {}
     """Of the user's measures that its table shows."""
     shown_quantities: list[str] = []
-    code_digest: str = ""
-    """Of gavebench's own code for its method and its family."""
     minimize: str = "it"
     backend: str
     threads: int

@@ -7,7 +7,6 @@ from gavebench.config.values import Model
 from gavebench.methods.revisions import SWEEP_REVISION
 from gavebench.store.cells import Cell
 from gavebench.store.machine import Machine
-from gavebench.version import __version__
 
 FORMAT = 6
 
@@ -17,10 +16,6 @@ class Code(Model):
     commit: str = ""
     digest: str = ""
     """Of the code that may decide a result or a time."""
-
-    @property
-    def is_this_release(self) -> bool:
-        return self.version == __version__
 
 
 class Software(Model):

@@ -29,6 +29,8 @@ def upgrade_info(info: dict[str, Any]) -> dict[str, Any]:
             problem["has_old_digest"] = bool(problem.get("family") and problem.get("digest"))
     if info["format"] == 5:
         info = {"sweep_revision": 1} | info | {"format": 6}
+        for cell in [*info["cells"], *info.get("shelved", [])]:
+            cell.pop("code_digest", None)
     return info
 
 

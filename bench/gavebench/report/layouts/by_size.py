@@ -13,7 +13,7 @@ def table(results: Results, rows: list[Row]) -> Sheet:
         for name in row.cell.fixed:
             texts[row].pop(symbol(name), None)
     parameters = {heading for row in rows for heading in parameter_texts(row)}
-    headings = sorted(without_dashes(results, texts, rows), key=lambda heading: heading not in parameters)
+    headings = sorted(without_dashes(texts, rows), key=lambda heading: heading not in parameters)
     shared = problem_entries(results, rows)
     sizes = dict(sorted((row.cell.problem.n, row.cell.problem.size_label) for row in rows))
 

@@ -65,14 +65,12 @@ def quantity_text(results: Results, row: Row, name: str) -> str:
     return number(found, "count" if isinstance(found, int) else ".4f" if 0.01 <= abs(found) < 1e4 else ".2e")
 
 
-def without_dashes(results: Results, texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
+def without_dashes(texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
     """The headings that say something of these rows. Where all of them failed, that is the one with the reason.
 
     Where none says anything, the dashes stay, or the rows would leave the table.
     """
     headings = list(dict.fromkeys(heading for row in rows for heading in texts[row] if heading not in left_out))
-    if results.has_early_layout:
-        return headings
     if not any(row.outcome.met_test for row in rows):
         return [heading for heading in headings if Text(texts[rows[0]].get(heading, "")).failure]
     return [heading for heading in headings if any(texts[row].get(heading, DASH) != DASH for row in rows)] or headings

@@ -9,7 +9,7 @@ from gavebench.results import Results, Row
 
 def table(results: Results, rows: list[Row]) -> Sheet:
     texts, shared = entries(results, rows, with_parameters=False), problem_entries(results, rows)
-    headings, groups, last_case = without_dashes(results, texts, rows), [], None
+    headings, groups, last_case = without_dashes(texts, rows), [], None
     for (_, case, _), beside in grouped(rows, lambda row: row.cell.place).items():
         group = [
             ["", "", named(row.cell.method), _parameters(row), *map(texts[row].__getitem__, headings)] for row in beside

@@ -16,7 +16,7 @@ def table(results: Results, rows: list[Row]) -> Sheet:
             groups.append([["", "", name, *(own.get((*place, n), "") for n in sizes)] for name, own in shared.items()])
             groups[-1][0][1] = "all"
         for own in grouped(of_case, lambda row: row.label).values():
-            columns, names = {row.cell.problem.n: texts[row] for row in own}, without_dashes(results, texts, own)
+            columns, names = {row.cell.problem.n: texts[row] for row in own}, without_dashes(texts, own)
             groups.append([["", "", name, *(columns.get(n, {}).get(name, "") for n in sizes)] for name in names])
             groups[-1][0][1] = named(own[0].cell.method)
         groups[first][0][0] = symbolic(of_case[0].cell.case_text)

@@ -12,7 +12,7 @@ def table(results: Results, rows: list[Row]) -> Sheet:
     shared = problem_entries(results, rows)
     for own in grouped(rows, lambda row: row.label).values():
         fixed = [symbol(name) for name in own[0].cell.fixed]
-        columns += [(named(own[0].cell.method), name) for name in without_dashes(results, texts, own, left_out=fixed)]
+        columns += [(named(own[0].cell.method), name) for name in without_dashes(texts, own, left_out=fixed)]
     for of_case in grouped(rows, lambda row: row.cell.case_key).values():
         group: list[list[str]] = []
         for size, beside in grouped(of_case, lambda row: row.cell.problem.size_label).items():
