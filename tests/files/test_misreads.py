@@ -143,6 +143,15 @@ def test_a_whole_problem_through_standard_input_and_output(tmp_path):
     assert b"Converged" in done.stderr
 
 
+def test_the_file_behind_standard_input_is_not_replaced(tmp_path):
+    path = tmp_path / "p.npz"
+    np.savez(path, M=2 * np.eye(3), q=-np.ones(3))
+    before = path.read_bytes()
+    with path.open("rb") as source:
+        done = subprocess.run([*GAVEBENCH, "solve", "--M", "-:M", "--q", "-", "--out", path], stdin=source)
+    assert (done.returncode, path.read_bytes()) == (2, before)
+
+
 @pytest.mark.parametrize("mark", [" ", "\xa0", "\u202f", "\u2009", ",", "'", "_"])
 @pytest.mark.parametrize("title", ["", "load\n", "Load vector\n", "Load, kN\n"])
 @pytest.mark.parametrize("cell", ["{}", "{}.5", '"{}"'])

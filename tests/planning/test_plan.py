@@ -75,3 +75,21 @@ def test_a_study_over_the_limit_is_refused_before_any_problem_is_built(run, monk
     status, output = run(f"tables: {{example: 1, mu: {list(range(100))}}}\nsizes: {list(range(100, 160))}")
     assert status == 2
     assert "10,000" in output
+
+
+FAMILY_WITH_ALPHA = """
+import gavebench
+
+@gavebench.register_problem("with-alpha")
+def with_alpha(size, alpha=4):
+    return gavebench.gallery.example1(size, alpha)
+"""
+
+
+@pytest.mark.parametrize(("method", "status"), [("nsor", 2), ("mn", 0)])
+def test_a_name_of_both_the_problem_and_the_method_is_ambiguous_in_a_formula(run, method, status):
+    Path("family.py").write_text(FAMILY_WITH_ALPHA)
+    config = f"tables: {{problem: with-alpha}}\nsizes: 4\nmethods: [{{name: {method}, omega: {{formula: alpha + 1}}}}]"
+    found, output = run(config, "--plugin", "family.py")
+    assert found == status
+    assert ("'alpha' in the formula is ambiguous" in output) is (status == 2)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import trim_mean, ttest_ind
 
 from gavebench.results.accuracy import Yardstick
+from gavebench.results.best import best_entries
 from made_up import cell, recorded, results_of, row
 
 NO = "diverged"
@@ -150,7 +151,8 @@ def steady(**more):
 def test_only_a_problem_that_is_much_worse_is_named():
     found = results_of(*rivals(4, [1, 1.5, 1]), *steady()).accuracy
     assert {each.cell.key for each in found.much_worse} == {"1/4/A", "1/4/B"}
-    assert found.typical_move == pytest.approx(min(found.moves.values()))
+    counted = [min(move, 0.1) for move in found.moves.values()]  # the much worse ones at their limit
+    assert found.typical_move == pytest.approx(np.sqrt(np.mean(np.square(counted))))
     assert noisy(*rivals(4, [1, 1.5, 1]), *steady()) == ["1/4/A", "1/4/B"]
     assert noisy(*rivals(4, [1, 1.2, 1]), *steady()) == []
     assert noisy(*rivals(4, [1, 1.5, 1]), *steady(ours=[1, 1.2, 1])) == ["1/4/A", "1/4/B"]
@@ -223,3 +225,9 @@ def test_two_rounds_give_a_figure_and_one_round_is_not_noisy():
 
     assert move(1.5) > move(1)
     assert noisy(cell("A", cpu=[1]), cell("B", cpu=[1])) == []
+
+
+def test_one_lucky_sample_does_not_decide_who_shares_the_bold_type():
+    slow_but_lucky = cell("C", cpu=[0.5, *8 * [1.1]])
+    found = results_of(cell("A", cpu=9 * [1.0]), cell("B", cpu=9 * [1.1]), slow_but_lucky, statistic="least")
+    assert {each.label for each, name in best_entries(found.rows, found.accuracy) if name == "cpu"} == {"A", "C"}

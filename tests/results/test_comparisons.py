@@ -286,3 +286,11 @@ def test_the_totals_are_of_the_cells_that_all_sides_have():
     first = 4 ** (1 / 3) + 2
     assert shared_seconds([pairing(base, second), pairing(base, third)]) == (2, pytest.approx([first, 20, 70]))
     assert shared_seconds([pairing(base, second)]) == (3, pytest.approx([first + 4, 30]))
+
+
+def test_equal_yardsticks_leave_no_part_to_the_machine():
+    base = [timed("A", [1, 1, 1, 1, 4]), timed("B", [1, 1, 1, 1, 4])]
+    other = [timed("A", [1, 1, 1, 1, 4]), timed("B", [1, 1, 1, 4, 1])]
+    found = pairing(base, other)
+    assert found.machine_part == pytest.approx(1)
+    assert found.mean().interval[0] < 1
