@@ -115,3 +115,28 @@ class Hidden:
 """)
     output = run("tables: {example: 1, mu: 4}\nsizes: 3\nmethods: [hidden, gn]", "--plugin", "hidden.py")[1]
     assert output.count("register_solver") == 1
+
+
+@pytest.mark.parametrize(
+    ("test", "limit", "is_late", "verdict"),
+    [
+        ("relative", "tol * np.linalg.norm(problem.b)", False, "holds"),
+        ("relative", "tol / 100", True, "undecided"),
+        ("step", "tol * np.linalg.norm(problem.b)", False, "undecided"),
+    ],
+)
+def test_no_win_comes_from_another_stopping_test(run, test, limit, is_late, verdict):
+    Path("whole.py").write_text(WHOLE_MN.replace("tol * np.linalg.norm(problem.b)", limit))
+    config = f"""
+    tables: {{example: 1, mu: 4}}
+    sizes: 6
+    bold: true
+    stopping: {{test: {test}}}
+    methods: [{{name: mn, omega: 5}}, {{name: whole, omega: 20}}]
+    claims: {{text: MN wins, test: wins, method: MN, against: whole}}
+    """
+    _, output = run(config, "--plugin", "whole.py")
+    table = Path("out/tables/table-1.tex").read_text()
+    assert f"IT: {verdict}" in " ".join(output.split())
+    assert ("its own test is stricter" in table) is is_late
+    assert ("bf{" in table) is (verdict == "holds")

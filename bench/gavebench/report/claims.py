@@ -3,7 +3,7 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report.document import Sheet, Text, bold, joined, some_of, tables_text
-from gavebench.report.whole_solvers import on_undecided
+from gavebench.report.whole_solvers import on_own_starts, on_undecided
 from gavebench.results import Results
 from gavebench.results.claims import Finding, Limit, Truth
 from gavebench.results.gaps import Gap
@@ -95,8 +95,10 @@ def _on_winning(finding: Finding) -> list[str]:
             if where := [place for place, winner in zip(places, found, strict=True) if winner in kinds]:
                 text += f"; {words} {', '.join(where) if len(where) <= 4 else len(where)}"
         sentences.append(text + ".")
+    rows_met = [row for each in deciding for pair in each.pairs for row in pair]
     if any(Winner.UNDECIDED in found for found in winners.values()):
-        sentences += on_undecided([row for each in deciding for row in each.pairs[0]])
+        sentences += on_undecided(rows_met)
+    sentences += on_own_starts(rows_met)
     for matchup in deciding:
         if rows := matchup.slower_in_the_paper:
             sizes = ", ".join(row.cell.problem.size_label for row in rows)

@@ -83,7 +83,8 @@ def _causes(row: Row) -> Iterator[str]:
     if row.cell.method.may_fail and not row.has_error:
         pass  # the config expects a failure, and the table shows it
     elif row.state is State.FAR:
-        yield f"the test was met, but the true relative residual is {res_text(outcome.relative)}"
+        stop = "the function stopped" if row.cell.method.is_whole else "the test was met"
+        yield f"{stop}, but the true relative residual is {res_text(outcome.relative)}"
     elif row.state is State.PARTLY_SOLVED:
         cause = f" ({outcome.message})" if outcome.message else ""
         yield f"only {row.solved_count} of {row.cell.problem.instances} instances were solved{cause}"

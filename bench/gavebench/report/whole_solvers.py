@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from gavebench.grouping import grouped
 from gavebench.report.document import joined
 from gavebench.results import Row
-from gavebench.results.fairness import have_one_language
+from gavebench.results.fairness import has_unseen_test, have_one_language, stops_late
 
 
 def on_whole_solvers(rows: list[Row]) -> list[str]:
@@ -13,13 +13,19 @@ def on_whole_solvers(rows: list[Row]) -> list[str]:
     sentences = []
     if labels := _labels(rows, lambda row: row.cell.method.is_whole):
         sentences.append(f"For {labels}, IT is the function's own count, and RES is computed from what it returns.")
-    if labels := _labels(rows, lambda row: row.cell.method.is_whole and row.cell.stopping.test == "step"):
+    if labels := _labels(rows, has_unseen_test):
         sentences.append(f"The last step of {labels} is not seen, so that RES is the true relative residual.")
-    if labels := _labels(rows, lambda row: row.cell.method.has_own_start):
-        sentences.append(f"For {labels}, the function has its own start.")
+    sentences += on_own_starts(rows)
     if labels := _labels(rows, lambda row: row.cell.method.has_own_tol):
         sentences.append(f"For {labels}, the function has its own tolerance.")
+    if labels := _labels(rows, stops_late):
+        sentences.append(f"For {labels}, the function goes on after our test is met, so its own test is stricter.")
     return sentences + on_languages(rows)
+
+
+def on_own_starts(rows: list[Row]) -> list[str]:
+    labels = _labels(rows, lambda row: row.cell.method.has_own_start)
+    return [f"For {labels}, the function has its own start."] if labels else []
 
 
 def on_languages(rows: list[Row]) -> list[str]:
@@ -38,6 +44,12 @@ def on_undecided(rows: list[Row]) -> list[str]:
         sentences.append(f"For {labels}, IT is the function's own count, so a difference of one step decides nothing.")
     if labels := _labels(rows, lambda row: row.cell.method.has_own_tol):
         sentences.append(f"Nobody wins against {labels}, whose own tolerance may be stricter.")
+    if labels := _labels(rows, stops_late):
+        sentences.append(f"Nobody wins against {labels}, whose own test is stricter than the study's.")
+    if labels := _labels(rows, has_unseen_test):
+        sentences.append(
+            f"We cannot see whether {labels} stops by our test, so its IT and CPU decide nothing."
+        )
     if not have_one_language(rows):
         sentences.append("Times in two languages decide nothing.")
     return sentences

@@ -5,15 +5,15 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
-from gavebench.results.fairness import have_one_language, is_within_a_miscount
+from gavebench.results.fairness import has_unseen_test, have_one_language, is_within_a_miscount, stops_late
 from gavebench.store import Point
 
 
 def best_entries(rows: list[Row], accuracy: Accuracy, decimals: int = 17) -> set[tuple[Row, str]]:
     """The least IT and CPU on each problem, among the methods that solve the most.
 
-    No entry is the best while a rival's is missing, or is an error. Times within noise of the least share the mark,
-    and so do those that are equal to it in the `decimals` that are shown.
+    No entry is the best while a rival's is missing, is an error, or comes from another stopping test. Times within
+    noise of the least share the mark, and so do those that are equal to it in the `decimals` that are shown.
     """
     best: set[tuple[Row, str]] = set()
     labels = {row.label for row in rows}
@@ -22,6 +22,8 @@ def best_entries(rows: list[Row], accuracy: Accuracy, decimals: int = 17) -> set
         if not most or {row.label for row in rivals if row.is_run and not row.has_error} != labels:
             continue
         leaders = [row for row in rivals if row.solved_count == most]
+        if len(leaders) > 1 and any(stops_late(row) or has_unseen_test(row) for row in leaders):
+            continue
         steps = {row: round(row.merit.steps, 2) for row in leaders}  # as a mean is shown
         best |= {(row, "it") for row in _with_fewest(steps)}
         if all(row.has_valid_time for row in leaders) and have_one_language(leaders):

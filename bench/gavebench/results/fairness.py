@@ -15,6 +15,21 @@ def is_within_a_miscount(ours: Row, theirs: Row, lead: float) -> bool:
     return has_whole_solver and not is_same_method and abs(lead) <= _MISCOUNT
 
 
+def stops_late(row: Row) -> bool:
+    """Whether a whole solver was seen to go on after its x had met the study's test."""
+    return any(solution.stops_late for solution in row.solutions)
+
+
+def has_unseen_test(row: Row) -> bool:
+    """The test `step` needs two iterates, so we cannot see whether a whole solver stops by it."""
+    return row.cell.method.is_whole and row.cell.stopping.test == "step"
+
+
+def may_be_stricter(row: Row) -> bool:
+    """Whether it may have done more work than the study asks for."""
+    return row.cell.method.has_own_tol or stops_late(row) or has_unseen_test(row)
+
+
 def have_one_language(rows: Iterable[Row]) -> bool:
     """Whether their times may be compared."""
     return len({row.cell.method.language for row in rows}) <= 1

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
-from gavebench.results.fairness import have_one_language, is_within_a_miscount
+from gavebench.results.fairness import has_unseen_test, have_one_language, is_within_a_miscount, may_be_stricter
 from gavebench.results.ratios import Ratio, Speed, geometric_mean
 
 
@@ -73,12 +73,15 @@ class Matchup:
         return self._unless_stricter(winners.pop()) if len(winners) == 1 else Winner.NEITHER
 
     def _unless_stricter(self, winner: Winner) -> Winner:
-        """Nobody wins against a function with its own tolerance, since that may be stricter."""
-        ours, theirs = self.pairs[0]
-        if winner is Winner.METHOD and theirs.cell.method.has_own_tol:
-            return Winner.UNDECIDED
-        # A stricter tolerance does not excuse a problem that was not solved.
-        if winner is Winner.RIVAL and ours.cell.method.has_own_tol and self.level_pairs == self.pairs:
+        """Nobody wins against a function whose test may be stricter, and no function wins by a test that is unseen."""
+        if winner not in (Winner.METHOD, Winner.RIVAL):
+            return winner
+        ours, theirs = zip(*self.pairs, strict=True)
+        winners, losers = (ours, theirs) if winner is Winner.METHOD else (theirs, ours)
+        # A stricter test does not excuse a problem that the method has not solved.
+        if winner is Winner.RIVAL and self.level_pairs != self.pairs:
+            return winner
+        if any(map(may_be_stricter, losers)) or any(map(has_unseen_test, winners)):
             return Winner.UNDECIDED
         return winner
 

@@ -61,6 +61,8 @@ def other_differences(found: Solution, expected: Solution, cell: Cell) -> Iterat
         yield Difference(f"IT on instance {found.instance}", steps, expected.it or 0)
     if not expected.met_test:
         return
+    if found.stops_late and not expected.stops_late:
+        yield Difference("the mark stops_late", 1, 0)
     yield from formula_differences(found, expected)
     yield from history_differences(found, expected, cell, len(found.history))
     if len(found.history) != len(expected.history):

@@ -133,6 +133,8 @@ class Solution(Outcome):
     solution_size: float = 1.0
     """The largest entry of the known solution, which gives `error` its scale."""
     complementarity: float | None = None
+    stops_late: bool = False
+    """Whether a whole solver goes on after its x has met the study's test."""
 
 
 class Sample(Outcome):

@@ -24,6 +24,8 @@ from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
 
+_BEYOND_A_MISCOUNT = 2  # steps
+
 
 @dataclass(frozen=True)
 class QuantitiesTask(Task):
@@ -93,7 +95,18 @@ class SolveTask(Task):
         return f"{self.verb} {self.setting.name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        return [solution_of(*self.solve(problem), problem, self.instance)]
+        solution = solution_of(*self.solve(problem), problem, self.instance)
+        return [solution.model_copy(update={"stops_late": self.stops_late(problem, solution)})]
+
+    def stops_late(self, problem: Gave, outcome: Outcome) -> bool:
+        """Whether a whole solver's x meets the study's test sooner than another way of counting can explain."""
+        cell = self.setting.cell
+        steps = int(outcome.it or 0) - _BEYOND_A_MISCOUNT
+        can_be_cut = cell.method.is_whole and find_method(cell.method.name).takes_max_iter
+        if not (can_be_cut and outcome.met_test and steps > 0):
+            return False
+        sooner, _ = attempt(problem, self.setting, self.instance, Factorizer(cell.backend), steps)
+        return sooner.met_test and (sooner.it or 0) < (outcome.it or 0)
 
     def solve(self, problem: Gave) -> tuple[Outcome, Result | None]:
         return attempt(problem, self.setting, self.instance, Factorizer(self.setting.cell.backend))

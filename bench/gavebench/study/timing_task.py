@@ -20,6 +20,7 @@ from gavebench.workers.execution import limit_threads, this_worker
 _STILL_FRESH = 0.02  # seconds. The yardstick after one solve serves before the next, if that follows so soon
 _last_yardstick = {"ended": -math.inf, "seconds": 0.0}
 _first_samples: dict[object, Sample] = {}
+_stopping_late: dict[object, bool] = {}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class TimedSolve(SolveTask):
         solution = solution_of(sample, result, problem, self.instance)
         if not isinstance(sample, Sample):
             return [solution]
+        if self.setting.cell.method.is_whole:
+            solution = solution.model_copy(update={"stops_late": self._stops_late_once(problem, sample)})
         sample = sample.model_copy(update={"warm_up": earlier})
         if unsteady := self._unsteady_counts(sample, problem):
             sample = sample.model_copy(update={UNSTEADY: unsteady})
@@ -80,12 +83,21 @@ class TimedSolve(SolveTask):
         measured = {"round": self.round, "yardstick": beside, "waited": waited, "process": process}
         return sample.model_copy(update=measured), result
 
+    def _key(self) -> object:
+        return this_worker.token, self.setting.cell.key, key_of(self.setting.parameters), self.instance
+
+    def _stops_late_once(self, problem: Gave, sample: Sample) -> bool:
+        """It costs a solve, so later rounds take the first one's answer."""
+        if self._key() not in _stopping_late:
+            with nothing_kept(self.setting.cell):
+                _stopping_late[self._key()] = self.stops_late(problem, sample)
+        return _stopping_late[self._key()]
+
     def _unsteady_counts(self, sample: Sample, problem: Gave) -> list[str]:
         """The counts of a user's method that another solve with the same result does not repeat."""
         if not self.setting.cell.method.digest or not own_counts(sample):
             return []
-        key = this_worker.token, sample.cell, key_of(sample.parameters), self.instance
-        other: Outcome = _first_samples.setdefault(key, sample)
+        other: Outcome = _first_samples.setdefault(self._key(), sample)
         if other is sample and self.is_last and self.instance == 0:
             with nothing_kept(self.setting.cell):
                 other, _ = self.solve(problem)

@@ -27,7 +27,8 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
     if "speedup" in info.columns and info.layout != "parameter":
         remarks.append(f"The speed-up is over {info.baseline}.")
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
-        remarks.append(f"{FAR_MARK} Not solved: the test was met, but the true residual is far above the tolerance.")
+        stop = "the solve stopped" if any(row.cell.method.is_whole for row in rows) else "the test was met"
+        remarks.append(f"{FAR_MARK} Not solved: {stop}, but the true residual is far above the tolerance.")
     remarks += on_whole_solvers(rows)
     remarks += invalid_times(rows)
     return _finished(replace(sheet, caption=info.caption, remarks=tuple(remarks)), results, rows)
