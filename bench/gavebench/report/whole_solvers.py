@@ -47,9 +47,7 @@ def on_undecided(rows: list[Row]) -> list[str]:
     if labels := _labels(rows, stops_late):
         sentences.append(f"Nobody wins against {labels}, whose own test is stricter than the study's.")
     if labels := _labels(rows, has_unseen_test):
-        sentences.append(
-            f"We cannot see whether {labels} stops by our test, so its IT and CPU decide nothing."
-        )
+        sentences.append(f"We cannot see whether {labels} stops by our test, so its IT and CPU decide nothing.")
     if not have_one_language(rows):
         sentences.append("Times in two languages decide nothing.")
     return sentences

@@ -148,6 +148,7 @@ def _result(method: str, backend: str, steps: int, work: Vector, history: Vector
         iterations=steps,
         residual=history.item(steps),
         history=history[: steps + 1].copy(),
+        has_history=True,
         method=method,
         omega=None,
         parameters={},
