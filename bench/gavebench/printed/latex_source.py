@@ -5,11 +5,12 @@ Comments and the branches that a conditional leaves out are dropped. Nothing is 
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from gavebench.errors import InputError, blaming, file_errors_as_input_errors
 from gavebench.files.text import read_text
+from gavebench.printed.latex_scopes import Macro, Macros
 from gavebench.printed.latex_tokens import Token, TokenStream, text_of
 
 MOST_BYTES = 10_000_000
@@ -27,14 +28,6 @@ _TESTS = re.compile(r"\\if(x|num|dim|odd|case|cat|defined|csname|[hvm]mode|inner
 _PROGRAMMING = re.compile(r"\\(if(?!f$).*|[egx]?def|let|futurelet|csname|expandafter|loop|.*@.*)")
 
 
-@dataclass(frozen=True)
-class _Macro:
-    body: list[Token]
-    arguments: int = 0
-    default: list[Token] | None = None
-    """Of its first argument, if that one is optional."""
-
-
 def tokens_of(text: str, name: str, folder: Path | None) -> list[Token]:
     """`name` is how messages call the file. Further files are read only from within `folder`."""
     return list(_Source(text, name, folder).tokens())
@@ -45,7 +38,8 @@ class _Source:
         self._stream = TokenStream(text, name)
         self._folder = folder
         self._prefix = name.removesuffix(Path(name).name)
-        self._macros: dict[str, _Macro] = {}
+        self._macros = Macros()
+        self._is_global = False  # of the next definition
         self._switches = {r"\iftrue": True, r"\iffalse": False}
         self._conditionals: list[bool] = []  # for each open one, whether we know which branch it takes
         self._is_in_preamble = False
@@ -59,19 +53,27 @@ class _Source:
                 return
             if token.text.startswith("\\") and self._obey(token):
                 continue
+            self._is_global &= token.text.isspace()
+            self._macros.follow(token.text)
+            if token.text in (r"\begingroup", r"\endgroup"):
+                continue
             yield token if all(self._conditionals) else token._replace(is_unsure=True)
 
     def _obey(self, token: Token) -> bool:
         """Do what a command asks for. False if it is none of those that change which tokens follow."""
         name = token.text
-        if name in self._macros and not token.is_final:
-            self._expand(token)
+        macro = self._macros.get(name)
+        if macro is not None and not token.is_final:
+            self._expand(token, macro)
+        elif name == r"\global":
+            self._is_global = True
         elif name in _DEFS:
+            self._is_global |= name in (r"\gdef", r"\xdef")
             self._read_def()
         elif name in _NEW_COMMANDS:
             self._read_new_command(name)
         elif name in _NEW_ENVIRONMENTS:
-            self._read_new_environment()
+            self._read_new_environment(token)
         elif name == r"\let":
             self._read_let()
         elif name in _INPUTS:
@@ -130,26 +132,30 @@ class _Source:
         pattern = text_of(self._stream.until("{")).strip()
         body = self._stream.argument()
         has_plain_arguments = "#1#2#3#4#5#6#7#8#9".startswith(pattern)
-        self._define(name, _Macro(body, pattern.count("#")) if has_plain_arguments else None)
+        self._define(name, Macro(body, pattern.count("#")) if has_plain_arguments else None)
 
     def _read_new_command(self, command: str) -> None:
         self._stream.takes("*")
         name = text_of(self._stream.argument()).strip()
         macro = self._read_macro()
-        if command != r"\providecommand" or name not in self._macros:
+        if command != r"\providecommand" or self._macros.get(name) is None:
             self._define(name, macro)
 
-    def _read_new_environment(self) -> None:
+    def _read_new_environment(self, command: Token) -> None:
         self._stream.takes("*")
         name = text_of(self._stream.argument()).strip()
-        self._define(rf"\begin{{{name}}}", self._read_macro())
-        self._define(rf"\end{{{name}}}", _Macro(self._stream.argument()))
+        begin = self._read_macro()
+        if begin is not None:
+            begin = replace(begin, body=[command._replace(text=r"\begingroup"), *begin.body])
+        end = Macro([*self._stream.argument(), command._replace(text=r"\endgroup")])
+        self._define(rf"\begin{{{name}}}", begin)
+        self._define(rf"\end{{{name}}}", end)
 
-    def _read_macro(self) -> _Macro | None:
+    def _read_macro(self) -> Macro | None:
         count = text_of(self._stream.option() or []).strip() or "0"
         default = self._stream.option()
         body = self._stream.argument()
-        return _Macro(body, int(count), default) if re.fullmatch("[0-9]", count) else None
+        return Macro(body, int(count), default) if re.fullmatch("[0-9]", count) else None
 
     def _read_let(self) -> None:
         name = text_of(self._stream.argument())
@@ -158,21 +164,21 @@ class _Source:
         other = text_of(meaning)
         if other in self._switches:
             self._switches[name] = self._switches[other]
-        elif other in self._macros:
-            self._define(name, self._macros[other])
+        elif self._macros.get(other) is not None:
+            self._define(name, self._macros.get(other))
         else:
-            self._define(name, _Macro([token._replace(is_final=True) for token in meaning]))
+            self._define(name, Macro([token._replace(is_final=True) for token in meaning]))
 
-    def _define(self, name: str, macro: _Macro | None) -> None:
+    def _define(self, name: str, macro: Macro | None) -> None:
         """A macro that is a program stays an unknown command. So does one that may or may not be redefined here."""
-        is_in_doubt = name in self._macros and not all(self._conditionals)
+        is_in_doubt = self._macros.get(name) is not None and not all(self._conditionals)
         if macro is None or is_in_doubt or any(_PROGRAMMING.fullmatch(token.text) for token in macro.body):
-            self._macros.pop(name, None)
-        elif name.startswith("\\"):
-            self._macros[name] = macro
+            macro = None
+        if name.startswith("\\"):
+            self._macros.define(name, macro, self._is_global)
+        self._is_global = False
 
-    def _expand(self, use: Token) -> None:
-        macro = self._macros[use.text]
+    def _expand(self, use: Token, macro: Macro) -> None:
         arguments = []
         if macro.default is not None:
             option = self._stream.option()
