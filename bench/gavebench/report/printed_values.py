@@ -48,7 +48,7 @@ def _ours(row: Row) -> Iterator[str]:
         yield f"IT {it_text(ours.it)} (a mean from {max(low, 0):.2f} to {high:.2f} would fit)"
         yield f"{row.solved_count} of {instances} solved"
     else:
-        mantissa, _, _ = (published.res or "").partition("e")
+        mantissa, _, _ = (published.res or "").lower().partition("e")
         decimals = max(len(mantissa.replace(".", "").lstrip("0")) - 1, 2)
         offset = f" ({published.it_offset:+d})" if published.it_offset else ""
         yield f"IT {it_text(ours.it)}{offset}, RES {ours.res:.{decimals}e}"
@@ -71,15 +71,21 @@ def _places(row: Row) -> Iterator[str]:
 
 
 def printed_measures(rows: list[Row]) -> str:
-    """What the paper prints for these rows. Nothing else is compared."""
+    """What is compared of the values that the paper prints for these rows."""
     printed = [row.published for row in rows if row.published]
     kinds = {
-        "IT": any(each.it for each in printed),
-        "RES": any(each.res for each in printed),
+        "IT": any(each.it or each.more_than for each in printed),
+        "RES": any(map(_is_res_compared, rows)),
         "counts": any(name in row.published.counts for row in rows if row.published for name in agreement(row)),
         "number solved": any(each.solved for each in printed),
     }
     return joined(name for name, is_printed in kinds.items() if is_printed) or "failures"
+
+
+def _is_res_compared(row: Row) -> bool:
+    """A RES beside a failure is not."""
+    judged = agreement(row)
+    return "res" in judged if judged else bool(row.published and row.published.res)
 
 
 def scope_of_config(checks: list[Check], published: Published) -> list[Block]:
