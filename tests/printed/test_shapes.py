@@ -112,7 +112,7 @@ def test_a_shape(read, rows, caption, expected):
         ("IT", r"$12.5 \pm 0.4$", "it=12.5"),
         ("IT", r"12$^*$", "it=12"),
         (r"IT ($\times 10^3$)", "1.2", "it=1.2e+3"),
-        ("RES", r"$10^{-8}$", "res=1e-8"),
+        ("RES", r"$10^{-8}$", "res=1.E-8"),
         ("RES", "6.2D-08", "res=6.2e-08"),
         ("RES", r"$(6.2 \pm 0.1)\times 10^{-8}$", "res=6.2e-8"),
         (r"RES ($\times 10^{-8}$)", "6.20", "res=6.20e-8"),

@@ -13,7 +13,7 @@ from gavebench.printed.entries import UNNAMED
 from gavebench.printed.grid import spelling
 from gavebench.printed.headings import parameter_of
 from gavebench.printed.latex_text import shown_text
-from gavebench.printed.published import PublishedRow, PublishedValues
+from gavebench.printed.published import UNREAD, PublishedRow, PublishedValues
 from gavebench.solver import find_method
 from gavebench.store import Cell
 
@@ -181,9 +181,18 @@ def fault_of(row: PublishedRow, cell: Cell, columns: Collection[str]) -> str | N
     for name in sorted(row.stated.keys() & known_names(cell) - settings.keys()):
         if len(row.stated[name]) > 1:
             return f"its caption gives more than one {name}"
+        if name not in cell.formulas and row.stated[name] != [_configured(name, cell)]:
+            return f"the {name} in its caption or its note is not read"
+    if row.is_shift and "omega" in parameter_names(cell):
+        shift = settings.get("shift", _configured("shift", cell))
+        if shift != "identity":
+            return f"it has Ω as a multiple of I, and the shift of {cell.method.label} is not the identity"
+    for name in sorted(settings.keys() & known_names(cell)):
+        if settings[name] == UNREAD:
+            return f"its {name} is not read"
     for name in sorted(settings.keys() - known_names(cell) - DESCRIPTIVE - _COUNTS - set(columns)):
         if _may_be_a_setting(name, row, cell):
-            return f"{cell.method.label} has no {name}"
+            return f"its {name} is not read" if settings[name] == UNREAD else f"{cell.method.label} has no {name}"
     if row.solved and row.solved[0] > (row.solved[1] or cell.problem.instances):
         return f"it has {row.solved[0]:g} solved, of {cell.problem.instances}; write it as {row.solved[0]:g}/N"
     given = {name: [value] for name, value in replayed_parameters(row, cell).items()}
@@ -194,12 +203,21 @@ def fault_of(row: PublishedRow, cell: Cell, columns: Collection[str]) -> str | N
     return None
 
 
+def _configured(name: str, cell: Cell) -> object:
+    """The value that the cell has for a setting. None if it has no such setting."""
+    defaults = find_method(cell.method.name).defaults
+    values = {"test": cell.stopping.test, **constants_of(cell.problem), **defaults, **cell.parameters}
+    return values.get(name)
+
+
 def _may_be_a_setting(name: str, row: PublishedRow, cell: Cell) -> bool:
     source = row.values.sources[name]
     if any(name in entry.defaults for entry in METHODS.values()):
         return True
-    if isinstance(row.settings[name], str | bool) or is_not_judged(name) or source.in_brackets:
+    if is_not_judged(name) or source.in_brackets:
         return False
+    if isinstance(row.settings[name], str | bool):
+        return not row.is_list
     if row.is_typed or source.is_label:
         return True
     # A symbol may be the paper's name for a parameter that we have not found.

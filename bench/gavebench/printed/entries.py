@@ -15,6 +15,7 @@ from gavebench.printed.headings import (
     Role,
     Vocabulary,
     facts_of,
+    is_remark,
     is_size,
     quantities_of,
     settings_in,
@@ -22,7 +23,16 @@ from gavebench.printed.headings import (
     with_unit,
 )
 from gavebench.printed.sections import BodyRow, holds_number, sections_of
-from gavebench.printed.values import Value, is_failure, parts_of, scaled, value_of, without_unit
+from gavebench.printed.values import (
+    Value,
+    is_absent,
+    is_failure,
+    parts_of,
+    scaled,
+    shift_factor,
+    value_of,
+    without_unit,
+)
 
 UNNAMED = "in brackets"
 """The quantity of a second number in a box, if the heading names only one."""
@@ -69,6 +79,8 @@ class _Meaning:
 
 def read_table(grid: Grid, vocabulary: Vocabulary, *, is_csv: bool = False, trusts_caption: bool = True) -> Table:
     """With `trusts_caption`, the caption says what the entries are if no heading does."""
+    if not is_csv:
+        grid = _with_k_as_it(grid, vocabulary)
     sections = [(each.body, Columns(each, vocabulary, is_csv)) for each in sections_of(grid, vocabulary)]
     boxes: list[tuple[Entry, tuple[Quantity, ...]]] = []
     for number, (body, columns) in enumerate(sections):
@@ -88,6 +100,18 @@ def read_table(grid: Grid, vocabulary: Vocabulary, *, is_csv: bool = False, trus
     if grid.fault:
         entries = [replace(entry, fault=grid.fault) for entry in entries]
     return Table(grid, entries, len(sections) == 1 and sections[0][1].is_list)
+
+
+def _with_k_as_it(grid: Grid, vocabulary: Vocabulary) -> Grid:
+    """Beside RES or CPU, k is the number of steps, unless another heading is that or the study has a k."""
+    boxes = [box for row in grid.rows for box in row]
+    renamed = {box: replace(box, text="IT") for box in boxes if box.text == "k"}
+    if not renamed or "k" in vocabulary.settings or vocabulary.role_of("k"):
+        return grid
+    named = {quantity.name for box in boxes for quantity in vocabulary.quantities_of(box.text)}
+    if "it" in named or named.isdisjoint({"res", "cpu"}):
+        return grid
+    return replace(grid, rows=[[renamed.get(box, box) for box in row] for row in grid.rows])
 
 
 def _stated(grid: Grid, entries: list[Entry], is_csv: bool) -> tuple[Quantity, ...]:
@@ -186,6 +210,14 @@ def _row_meaning(row: BodyRow, index: int, stubs: list[Stub], vocabulary: Vocabu
             continue
         elif stub.names_quantities and not vocabulary.role_of(label.text) and "=" not in label.text:
             meaning.quantities.append(label.text)
+        elif is_remark(stub.heading):
+            meaning.facts.append(Fact(Role.NAME, stub.heading, label.text, label))
+        elif names := _parameters_in(stub.heading):
+            values = parts_of(label.text)
+            if len(values) != len(names) and not is_absent(label.text):
+                meaning.fault = f"its row has not one value for each of {stub.heading}"
+            for name, value in zip(names, values, strict=False):
+                meaning.facts += [] if is_absent(value) else [Fact(Role.SETTING, name, value, label)]
         elif stub.axis or not stub.heading or "=" in label.text or is_size(label.text):
             meaning.facts += facts_of(label, stub.axis, vocabulary)
         elif holds_number(label, vocabulary) or is_failure(label.text):
@@ -194,6 +226,12 @@ def _row_meaning(row: BodyRow, index: int, stubs: list[Stub], vocabulary: Vocabu
             meaning.facts.append(Fact(Role.NAME, stub.heading, label.text, label))
         seen.add(label)
     return meaning
+
+
+def _parameters_in(heading: str) -> list[str]:
+    """The names in a heading such as (ω, α). Empty unless it has several."""
+    quantities = quantities_of(heading)
+    return [each.name for each in quantities] if len(quantities) > 1 and quantities[0].is_parameter else []
 
 
 def _combined(texts: list[str]) -> tuple[Quantity, ...]:
@@ -218,6 +256,9 @@ class _ValueReader:
     def __init__(self, grid: Grid, boxes: list[tuple[Entry, tuple[Quantity, ...]]]) -> None:
         self._grid = grid
         self._time_unit = captions.stated_time_unit(grid)
+        self._res_unit = captions.stated_res_unit(grid)
+        self._may_have_res_unit = captions.mentions_a_power(grid)
+        self._has_exponents_in_brackets = any(re.search(r"\(-[0-9]+\)", entry.text) for entry, _ in boxes)
         texts = [entry.text for entry, quantities in boxes if quantities and quantities[0].name in _WITH_DECIMALS]
         texts += [fact.text for entry, _ in boxes for fact in entry.facts if fact.name in _WITH_DECIMALS]
         parts = [text.partition(",") for text in texts]
@@ -246,7 +287,12 @@ class _ValueReader:
         if quantity.name == "cpu":
             number, own_unit = without_unit(text)
             unit = own_unit or unit or self._time_unit
+        elif quantity.name == "res":
+            unit = unit or self._res_unit
+        elif quantity.name == "omega":
+            number = shift_factor(text) or text
         value = self._value(number, quantity)
+        fault = fault or self._ambiguity(number, quantity, unit)
         if value is not None and value.footnote:
             value = replace(value, remark=captions.footnote(self._grid, value.footnote))
         if value is not None and unit is not None and quantity.name != "solved":
@@ -256,6 +302,16 @@ class _ValueReader:
         if quantity.name == "solved" and unit == Decimal("0.01") and not is_failure(text):
             text = plain(text).removesuffix("%") + "%"
         return replace(entry, quantity=quantity, text=text, value=value, position=position, fault=fault)
+
+    def _ambiguity(self, text: str, quantity: Quantity, unit: Decimal | None) -> str:
+        """Why a number may mean something else. Empty if it cannot."""
+        if quantity.name == "cpu" and re.search(r"\([0-9]+\)", text):
+            is_exponent = self._has_exponents_in_brackets and re.search(r"[0-9]\([0-9]\)", text)
+            return "" if is_exponent else "the number in brackets may be a count or an exponent"
+        is_large_res = quantity.name == "res" and re.fullmatch(r"[1-9][0-9.,]*|0[.,]0?[1-9][0-9]*", text)
+        if is_large_res and unit is None and self._may_have_res_unit:
+            return "the power of ten in its caption may be its unit"
+        return ""
 
     def _value(self, text: str, quantity: Quantity) -> Value | None:
         return value_of(text, is_count=_is_count(quantity), has_decimal_commas=self._has_decimal_commas)

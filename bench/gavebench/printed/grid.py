@@ -44,6 +44,10 @@ class Grid:
     """The rows that have a rule above them, across the whole table."""
     fault: str = ""
     """Why the rows may not be what a reader sees."""
+    note: str = ""
+    """The other text of its float, such as a sentence below the rows."""
+    shares_note: bool = False
+    """Whether its float has further tables."""
 
     def __post_init__(self) -> None:
         width = max(map(len, self.rows), default=0)

@@ -9,10 +9,10 @@ from functools import lru_cache
 
 from gavebench.parameters.notation import in_ascii, symbol
 from gavebench.printed.grid import Box, plain, spelling
-from gavebench.printed.values import SECONDS, digits_of
+from gavebench.printed.values import SECONDS, digits_of, is_absent
 
 _LONGEST = 300  # characters. A longer text is a sentence
-_STEPS = r"(?:its?|iters?|itr|iterations?|steps?|nit)"
+_STEPS = r"(?:its?|iters?|itr|iterations?|steps?|nit|ni)"
 _MEASURES = {
     "it": rf"(?:(?:#|no of|no|number of|num|n) ?)?(?:outer )?{_STEPS}(?: (?:steps|counts?|numbers?|out|outer))?|outer",
     "res": r"(?:(?:rel|relative|final) ?)?(?:res|resid|residuals?)(?: (?:norm|error))?|rse|rres",
@@ -32,6 +32,7 @@ _AXES = {
     "parameters": r"(?:problem )?parameters?",
     "example": r"examples?|ex",
 }
+_REMARKS = {"remark": r"remarks?|notes?|comments?|status|converged\??|sources?|refs?|references?"}
 _BEST = re.compile(r"(?i:optimal |best |opt\.? )?(?P<name>.+?)(?P<suffix>(?:[_^ ]?(?i:exp|opt|best)\.?|[_^]?\*)*)")
 _FUNCTION = re.compile(r"[α-ω]\([A-Z]")  # ω(A) is a property of a matrix, and no parameter
 _BRACKET = re.compile(r"(?P<before>.*?) ?[(\[](?P<inside>[^\[\]]*)[)\]]")
@@ -39,7 +40,7 @@ _TRAILING_UNIT = re.compile(r"(?P<before>.+?)(?:,? in | ?/ ?| ?(?=[×·]|x ?10))
 _NUMBER = r"[-+]? ?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+| ?\^ ?[-+]?[0-9]+)?"
 _ASSIGNMENT = re.compile(
     rf"(?<![\w^\\])(?P<name>[^\W\d][\w^*]{{0,40}}) ?= ?"
-    rf"(?P<value>{_NUMBER}(?: ?[×x·/] ?{_NUMBER})?(?=$|[ ,;)\]]|[.:](?! ?[0-9]))|[^,;()]+)"
+    rf"(?P<value>{_NUMBER}(?: ?[×x·/] ?{_NUMBER})?(?: ?[×·*]? ?I(?:_\w+)?)?(?=$|[ ,;)\]]|[.:](?! ?[0-9]))|[^,;()]+)"
 )
 _EXAMPLE = re.compile(r"\b(?:Example|Ex\.) ?(?P<value>[0-9]+(?:\.[0-9]+)*)", re.IGNORECASE)
 _SIZE = re.compile(r"(?P<base>[0-9]{1,9}) ?(?:\^ ?(?P<power>[0-9]{1,2})|[×x] ?(?P<factor>[0-9]{1,9}))")
@@ -78,9 +79,16 @@ class Quantity:
 class Vocabulary:
     """The labels of a study. They may look like anything else, such as "IT" or "SOR (ω = 1)"."""
 
-    def __init__(self, methods: Iterable[str] = (), cases: Iterable[str] = (), constants: Iterable[str] = ()) -> None:
-        """`constants` are the names of the problems' parameters."""
+    def __init__(
+        self,
+        methods: Iterable[str] = (),
+        cases: Iterable[str] = (),
+        constants: Iterable[str] = (),
+        parameters: Iterable[str] = (),
+    ) -> None:
+        """`constants` are the names of the problems' parameters, and `parameters` those of the methods'."""
         self.constants = {"mu", *constants} - {"n", "m"}
+        self.settings = {"example", "shift", "test", "tol", *self.constants, *parameters}
         self._roles = {spelling(name).lower(): Role.CASE for name in cases}
         self._roles |= {spelling(name).lower(): Role.METHOD for name in methods}
         self._roles.pop("", None)
@@ -106,6 +114,10 @@ def _words(text: str) -> str:
 def _name_in(forms: dict[str, str], text: str) -> str | None:
     words = _words(text)
     return next((name for name, form in forms.items() if re.fullmatch(form, words)), None)
+
+
+def is_remark(heading: str) -> bool:
+    return _name_in(_REMARKS, heading) is not None
 
 
 @lru_cache(maxsize=4096)
@@ -197,7 +209,8 @@ def is_size(text: str) -> bool:
 def facts_of(box: Box, axis: str | None, vocabulary: Vocabulary) -> list[Fact]:
     """What a label says. `axis` is what its own heading calls it, if it has one."""
     text = plain(box.text)
-    if re.fullmatch("-*", text) or (text == "any" and axis not in (None, "method", "case")):
+    has_no_value = text == "any" or is_absent(text)
+    if re.fullmatch("-*", text) or (has_no_value and axis not in (None, "method", "case")):
         return []
     if axis in (None, "method", "case") and (role := vocabulary.role_of(text)):
         return [Fact({"method": Role.METHOD, "case": Role.CASE}.get(axis or "", role), "", box.text, box)]

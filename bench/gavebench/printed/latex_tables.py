@@ -29,6 +29,7 @@ class _Caption:
     number: int | None
     """None for the caption of a part, such as (a)."""
     labels: list[str] = field(default_factory=list)
+    command: Token | None = None
 
 
 def grids_of_latex(text: str, name: str, folder: Path | None) -> list[Grid]:
@@ -41,6 +42,7 @@ class _Manuscript:
         self._stream = TokenStream.of(tokens)
         self._grids: list[Grid] = []
         self._float: list[Grid | _Caption] = []  # what the present float holds
+        self._notes: list[Token] = []  # the rest of the present float
         self._is_in_float = False
         self._is_in_part = False
         self._number = 0
@@ -50,6 +52,8 @@ class _Manuscript:
         while (token := self._stream.next()) is not None:
             if token.text.startswith("\\"):
                 self._read_command(token)
+            else:
+                self._add_to_notes(token)
         self._end_float()
         return _with_continuations(self._grids)
 
@@ -65,7 +69,7 @@ class _Manuscript:
         elif name in (r"\subfloat", r"\subtable") and self._is_in_float:
             self._float.append(_Caption(self._text(self._stream.option() or []), None))
         elif name in _CAPTIONS or name == r"\subcaption":
-            self._read_caption(name, self._stream)
+            self._read_caption(token, self._stream)
         elif name == r"\label":
             self._add_label(self._stream)
         elif name == r"\ContinuedFloat":
@@ -76,8 +80,17 @@ class _Manuscript:
                 self._number = int(step) + (self._number if name == r"\addtocounter" else 0)
         elif name in (r"\end{minipage}", r"\end{center}", r"\section") and not self._is_in_float:
             self._end_float()
+        else:
+            self._add_to_notes(token)
 
-    def _read_caption(self, command: str, stream: TokenStream) -> None:
+    def _add_to_notes(self, token: Token) -> None:
+        if token.text.startswith((r"\begin{", r"\end{")):  # its arguments are no text
+            token = token._replace(text=r"\environment")
+        if self._is_in_float:
+            self._notes.append(token)
+
+    def _read_caption(self, token: Token, stream: TokenStream) -> None:
+        command = token.text
         is_of_table = self._is_in_float or stream is not self._stream
         if command == r"\captionof":
             is_of_table = text_of(stream.argument()) == "table"
@@ -88,7 +101,7 @@ class _Manuscript:
             return
         self._number += is_numbered
         labels = re.findall(r"\\label\s*\{([^{}]*)\}", text_of(tokens))
-        self._float.append(_Caption(self._text(tokens), self._number if is_numbered else None, labels))
+        self._float.append(_Caption(self._text(tokens), self._number if is_numbered else None, labels, token))
 
     def _add_label(self, stream: TokenStream) -> None:
         label = text_of(stream.argument()).strip()
@@ -112,7 +125,30 @@ class _Manuscript:
                     item.caption = f"{item.caption} {caption.text}".strip()
                     item.labels += caption.labels[:20]
                     item.number = item.number or caption.number
+        self._add_notes()
+        self._add_unread_tables()
         self._float = []
+        self._notes = []
+
+    def _add_notes(self) -> None:
+        grids = [each for each in self._float if isinstance(each, Grid)]
+        note = self._text(self._notes) if grids else ""
+        for grid in grids:
+            grid.note = note
+            grid.shares_note = len(grids) > 1
+
+    def _add_unread_tables(self) -> None:
+        """A caption may belong to a picture, or to an environment that we do not know. Its grid has no rows."""
+        read = {each.number for each in self._float if isinstance(each, Grid)}
+        captions = [each for each in self._float if isinstance(each, _Caption) and each.number is not None]
+        unread = [caption for caption in captions if caption.number not in read]
+        has_further_cells = any(token.text == "&" for token in self._notes)
+        if has_further_cells and not unread:
+            unread = captions[-1:]
+        for caption in unread:
+            assert caption.command is not None
+            file = caption.command.file
+            self._grids.append(Grid([], file, caption.command.line, caption.text, caption.labels, caption.number))
 
     def _read_tabular(self, begin: Token) -> None:
         self._stream.option()
@@ -168,7 +204,7 @@ class _Manuscript:
         rest = []
         while (token := stream.next()) is not None:
             if token.text == r"\caption":
-                self._read_caption(token.text, stream)
+                self._read_caption(token, stream)
             elif token.text == r"\label":
                 self._add_label(stream)
             else:

@@ -1,4 +1,7 @@
-r"""What a piece of LaTeX shows, as plain text. A command that is not known stays in it, as in 1\foo."""
+r"""What a piece of LaTeX shows, as plain text.
+
+A command that is not known stays in it, as in 1\foo. Its arguments do not, since they may be a private note.
+"""
 
 import re
 from functools import cache, lru_cache
@@ -6,6 +9,8 @@ from itertools import accumulate
 from typing import Any
 
 MOST_CHARACTERS = 5000
+HIDDEN_EQUATION = "…=…"
+"""Stands for the arguments of an unknown command, if they may give a parameter."""
 _MOST_BRACES = 20  # one within another
 _NO_MARKUP = re.compile(r"[^\\{}$~%&#`']*")
 _BOLD = re.compile(r"\\(textbf|bf|bfseries|mathbf|bm|boldsymbol|boldmath|pmb)(?![A-Za-z])")
@@ -14,6 +19,9 @@ _ODD_SYNTAX = re.compile(
     r"\\cmidrule\s*(\[[^]]*\])?\s*(\([^)]*\))?\s*\{[^}]*\}"
     r"|\\([hv]skip|m?kern)\s*-?[\d.]+\s*[a-z]{2}|\\(left|right)\.|\\\\(\[[^]]*\])?"
 )
+_COMMAND = re.compile(r"\\(?:([A-Za-z@]+)\*? ?|.)")
+_BRACKETS = re.compile(r"\\.|[{}\]]")
+_EQUATION = re.compile(r"\$[^=]{0,200}=|\\\([^=]{0,200}=")
 _WHITE = re.compile(r"\\(text)?color\s*\{white\}")
 
 # For each list of arguments, the commands that show nothing. "{" is an argument, "[" an option and "*" a star.
@@ -24,7 +32,7 @@ _SILENT = {
         right big Big bigl bigr Bigl Bigr tiny scriptsize footnotesize small normalsize large Large rm bf it sf tt sc em
         cal bfseries mdseries itshape upshape scshape rmfamily sffamily ttfamily normalfont boldmath unboldmath
         selectfont ! / - @""",
-    "[": "toprule midrule bottomrule addlinespace bigstrut",
+    "[": "toprule midrule bottomrule addlinespace bigstrut footnotemark",
     "{": "cline cdashline hhline Xhline noalign label phantom hphantom vphantom",
     "*{": "hspace vspace",
     "[{": "color rowcolor cellcolor arrayrulecolor footnote",
@@ -80,19 +88,46 @@ def shown_text(source: str) -> str:
     source = " ".join(source.split())
     if _NO_MARKUP.fullmatch(source) and "--" not in source:
         return source
+    tidy = _ODD_SYNTAX.sub(" ", re.sub(r"\\ding\s*\{5[3-6]\}", "✗", source[:MOST_CHARACTERS]))
+    tidy = _without_unknown_arguments(tidy)
     nesting = max(accumulate((character in "{[") - (character in "}]") for character in source))
     if len(source) > MOST_CHARACTERS or nesting > _MOST_BRACES or _WHITE.search(source):
-        return source[:MOST_CHARACTERS]
+        return tidy
 
     from pylatexenc.latexwalker import LatexWalker, LatexWalkerError
 
     grammar, converter = _pylatexenc()
-    tidy = _ODD_SYNTAX.sub(" ", re.sub(r"\\ding\s*\{5[3-6]\}", "✗", source))
     try:
         nodes, _, _ = LatexWalker(tidy, latex_context=grammar, tolerant_parsing=False).get_latex_nodes()
         return " ".join(converter.nodelist_to_text(nodes).split())
     except (LatexWalkerError, RecursionError, AttributeError, LookupError, TypeError, ValueError):
-        return source  # pylatexenc raises any of these for a command that lacks its arguments
+        return tidy  # pylatexenc raises any of these for a command that lacks its arguments
+
+
+def _without_unknown_arguments(source: str) -> str:
+    _, converter = _pylatexenc()
+    parts = []
+    position = 0
+    while command := _COMMAND.search(source, position):
+        parts.append(source[position : command.end()])
+        position = command.end()
+        is_known = command[1] in (None, "begin", "end") or converter.latex_context.get_macro_spec(command[1]).macroname
+        while not is_known and source.startswith(("{", "["), position):
+            position = _end_of_argument(source, position)
+        if position > command.end():
+            has_equation = _EQUATION.search(source, command.end(), position)
+            parts.append(HIDDEN_EQUATION if has_equation else "…")
+    return "".join(parts) + source[position:]
+
+
+def _end_of_argument(source: str, start: int) -> int:
+    closing = "}" if source[start] == "{" else "]"
+    depth = 0
+    for bracket in _BRACKETS.finditer(source, start):
+        depth += (bracket[0] == "{") - (bracket[0] == "}")
+        if bracket[0] == closing and depth == 0:
+            return bracket.end()
+    return len(source)
 
 
 @cache

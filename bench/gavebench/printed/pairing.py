@@ -19,8 +19,9 @@ from gavebench.printed.latex_text import shown_text
 from gavebench.printed.published import Doubt, Published, PublishedRow
 from gavebench.printed.reading import format_of, read_grids
 from gavebench.printed.rows import MEASURES, RowReader, is_stored_results, results_only
-from gavebench.printed.values import digits_of
+from gavebench.printed.values import digits_of, is_number
 
+_NOT_READ = "the table is not read, and it may hold results"
 _MOST_LISTED = 40
 _MOST_KEPT_BYTES = 100_000_000
 Parts = list[Table]
@@ -35,7 +36,8 @@ def vocabulary_of(config: Config, labels: Iterable[str] = ()) -> Vocabulary:
         methods += [method.name, method.label or "", shown_text(f"${method.math or ''}$")]
     cases = [case for table in tables for case in table.by_case.items()]
     constants = [name for _, settings in cases for name in settings.axes]
-    return Vocabulary(methods, [label for label, _ in cases], constants)
+    parameters = [name for table in tables for method in table.methods for name in method.parameters]
+    return Vocabulary(methods, [label for label, _ in cases], constants, parameters)
 
 
 def kept_name(name: str) -> str:
@@ -71,7 +73,8 @@ def read_published(path: Path, config: Config) -> Published:
     tables = [read_table(grid, vocabulary) for grid in grids]
     documents = list(grouped(tables, lambda table: table.grid.number or table.grid).values())
     with_results = [parts for parts in documents if any(map(_has_results, parts))]
-    if any(config.table(number).printed for number in config.numbers):
+    is_chosen = any(config.table(number).printed for number in config.numbers)
+    if is_chosen:
         pairs = _pairs_by_name(config, documents)
     elif len(with_results) == 1 and own_number in config.numbers:
         pairs = {table: [own_number or 0] for table in with_results[0]}
@@ -84,9 +87,18 @@ def read_published(path: Path, config: Config) -> Published:
     for table, numbers in pairs.items():
         rows += _with_sizes_settled(reader.rows(table, paired=numbers), table, config)
         if not table.entries:
-            reader.doubts.append(Doubt(place=table.grid.place, cause="no result was found in it", paired=numbers))
-    with_values = [parts for parts in documents if parts in with_results or any(map(_has_parameters, parts))]
-    unpaired = [_title(parts) for parts in with_values if not any(table in pairs for table in parts)]
+            cause = "no result was found in it" if table.grid.rows else _NOT_READ
+            reader.doubts.append(Doubt(place=table.grid.place, cause=cause, paired=numbers))
+    unpaired = []
+    for parts in documents:
+        if any(table in pairs for table in parts):
+            continue
+        if parts[0].grid.number or parts[0].grid.caption or any(map(_has_values, parts)):
+            unpaired.append(_title(parts))
+        if not is_chosen:
+            reader.doubts += [
+                Doubt(place=each.grid.place, cause=_NOT_READ) for each in parts if _may_have_results(each)
+            ]
     return Published(rows=rows, doubts=reader.doubts, numbers=reader.numbers, unpaired=unpaired)
 
 
@@ -114,6 +126,16 @@ def _has_results(table: Table) -> bool:
 
 def _has_parameters(table: Table) -> bool:
     return any(entry.quantity and entry.quantity.is_parameter and entry.value for entry in table.entries)
+
+
+def _has_values(table: Table) -> bool:
+    return _has_results(table) or _has_parameters(table)
+
+
+def _may_have_results(table: Table) -> bool:
+    """Whether its rows could not be found, or it gives a method numbers that nothing explains."""
+    unexplained = [entry for entry in table.entries if entry.quantity is None and is_number(entry.text)]
+    return not table.grid.rows or any(fact.role is Role.METHOD for entry in unexplained for fact in entry.facts)
 
 
 def _with_sizes_settled(rows: list[PublishedRow], table: Table, config: Config) -> list[PublishedRow]:
@@ -189,6 +211,8 @@ def _listing(documents: list[Parts]) -> str:
     lines = []
     for parts in documents[:_MOST_LISTED]:
         kind = "results" if any(map(_has_results, parts)) else "no IT, RES or CPU"
+        if not any(table.grid.rows for table in parts):
+            kind = "no rows that can be read"
         lines.append(f"\n  {_title(parts)}, with {kind}: {parts[0].grid.caption[:80]}".rstrip(": "))
     if len(documents) > _MOST_LISTED:
         lines.append(f"\n  and {len(documents) - _MOST_LISTED} more")

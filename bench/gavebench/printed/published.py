@@ -2,6 +2,9 @@
 
 from gavebench.config.values import Model, Parameters, Value
 
+UNREAD = "?"
+"""Stands for a setting whose text is no value that we know. The text may be private, so it is not kept."""
+
 
 class Source(Model):
     """Where one value is printed, and how."""
@@ -64,10 +67,13 @@ class PublishedRow(Model):
     titles: list[str] = []
     """Such labels, where all rows of the table have them."""
     caption: str = ""
+    """Only those of its words that may name a method."""
     settings: Parameters = {}
     """The other columns: parameters of the problem or of the method, and further results."""
     stated: dict[str, list[Value]] = {}
-    """The settings in the caption."""
+    """The settings in the caption, or in a note."""
+    is_shift: bool = False
+    """Whether its ω is printed as Ω = ωI."""
     solved: tuple[float, int | None] | None = None
     """So many, and of how many if that is printed."""
     is_list: bool = False

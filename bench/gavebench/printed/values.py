@@ -12,7 +12,7 @@ _MANTISSA = r"[-+]? ?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
 _EXPONENT = r"[-+]? ?[0-9]{1,3}"
 _POWER_OF_TEN = rf"10 ?(?:\^ ?[{{(]?|(?=[-+]))(?P<power>{_EXPONENT})[}})]?"
 _NUMBER = re.compile(
-    rf"(?P<mantissa>{_MANTISSA})(?: ?[eEdD] ?(?P<exponent>{_EXPONENT})| ?[×x·*] ?{_POWER_OF_TEN})?"
+    rf"(?P<mantissa>{_MANTISSA})(?: ?[eEdD] ?\^?(?P<exponent>{_EXPONENT})| ?[×x·*] ?{_POWER_OF_TEN})?"
     r"|10 ?\^ ?\{?(?P<alone>[-+]? ?[0-9]{1,3})\}?"
 )
 _BRACKETED_EXPONENT = re.compile(rf"({_MANTISSA}) ?\(({_EXPONENT})\)")
@@ -25,6 +25,8 @@ _FAILURE = re.compile(
 )
 _MARK = re.compile(r" ?(?:\^?(?P<dagger>†)|\^?[*‡§]+|\^[a-z]|\((?P<solved>[0-9]+ solved)\))$")
 _PAIR = re.compile(r"(?P<first>[^()\[\]]+?) ?[(\[](?P<second>.+)[)\]]")
+_SHIFT = re.compile(r"(?P<factor>[^I]*?) ?[×·*]? ?I(?:_\w+)?")
+_ORDER = "1.E"  # `digits_of` never gives this spelling
 SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], Decimal(1)),
     **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], Decimal("1e-3")),
@@ -131,6 +133,23 @@ def is_failure(text: str) -> bool:
     return bool(_FAILURE.fullmatch(first))
 
 
+def is_absent(text: str) -> bool:
+    """Whether it is the sign for a parameter that the method does not have."""
+    return bool(re.fullmatch(r"[-/\\×✗]*|n/?a", plain(text), re.IGNORECASE))
+
+
+def shift_factor(text: str) -> str | None:
+    """For example, 5I gives 5. None if the text is no multiple of the identity."""
+    found = _SHIFT.fullmatch(plain(text)) if len(text) <= _LONGEST else None
+    return digits_of(found["factor"] or "1") if found else None
+
+
+def order_of_magnitude(text: str) -> str | None:
+    """For a bare power such as 10⁻⁷, a number that `rounds_to` takes for an order of magnitude. It is 1.E-7."""
+    found = re.fullmatch(r"10\^(-[0-9]{1,3})", plain(text))
+    return _ORDER + found[1] if found else None
+
+
 def without_unit(text: str) -> tuple[str, Decimal | None]:
     """For example, 12 ms gives 12, and the seconds in that unit."""
     found = re.fullmatch(r"(.*[0-9]) ?([a-zμ]+)", plain(text)) if len(text) <= _LONGEST else None
@@ -152,6 +171,8 @@ def scaled(value: Value, unit: Decimal) -> Value:
 def rounds_to(ours: float, printed: str) -> bool:
     """Whether `ours` rounds to the printed number, at the digits printed. A tie may have gone either way."""
     theirs = Decimal(printed)
+    if printed.startswith(_ORDER):
+        return theirs / 10 < Decimal(repr(ours)) < theirs * 10
     _, digits, exponent = theirs.as_tuple()
     if "e" in printed.lower():  # these digits are significant ones, wherever the point falls
         exponent = Decimal(ours or theirs).adjusted() - len(digits) + 1
