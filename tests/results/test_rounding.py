@@ -6,11 +6,13 @@ from gavebench.results.faults import faults_of
 from gavebench.results.published import Agreement, doubted_printed, printed_verdicts
 from gavebench.results.rounding import Sensitivity
 from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
+from gavebench.results.unseen import unless_merely_unseen
 from gavebench.results.verification import Obstacle, check_stored, doubted_solves, verdict_of
 from gavebench.store.records import Records, Retime, Trial
 from made_up import cell, outcome, results_of, solutions
 
 AGREES, ROUNDING, DIFFERS = Agreement.AGREES, Agreement.ROUNDING, Agreement.DIFFERS
+NOT_CHECKED = Agreement.NOT_CHECKED
 EARLY = [1, 0.5, 0.25, 0.125]
 
 
@@ -29,8 +31,26 @@ STEADY = [solve(20)] * 3
 DRIFTING = [solve(20), solve(21, 1.001), solve(22, 1.002)]
 BRANCHING = [solve(20), solve(25, 2), solve(30, 3)]
 OFTEN_FAILING = [solve(20), failure(9, 1.001), failure(12, 1.002)]
+ALWAYS_FAILING = [failure(9), failure(9, 2), failure(12, 3)]
 NOISY_END = [solve(4, last=1e-10), solve(4, last=1.1e-10), solve(4, last=1.2e-10)]
 ON_THE_EDGE = [solve(4, last=9.9e-8), solve(4, last=9.8e-8), solve(4, last=9.7e-8)]
+
+
+def by_thirds(peak, factorizations=8, **more):
+    """A singular matrix throws it to `peak`. Then each step divides RES by 3, on the way to another solution."""
+    history = [1, peak]
+    while history[-1] > 1e-7:
+        history.append(history[-1] / 3)
+    return ending(history, factorizations) | more
+
+
+def ending(history, factorizations=8):
+    it = len(history) - 1
+    counts = {"solves": it, "factorizations": factorizations}
+    return {"it": it, "history": history, "res": history[-1], "relative": history[-1], "counts": counts, "error": 2.0}
+
+
+BY_THIRDS = [by_thirds(5e16), by_thirds(3e15, 7), by_thirds(9e17, 12)]
 
 
 def trials(fates, of, parameters=None):
@@ -54,7 +74,7 @@ def checked(made, fates):
     stored = results_of(made)
     again = records_of(fates if made.cell.swept else {None: fates}, made.cell)
     (check,) = check_stored(stored, stored.rows, again, {}, bool)
-    return check
+    return unless_merely_unseen(check)
 
 
 @pytest.mark.parametrize(
@@ -72,16 +92,19 @@ def checked(made, fates):
         (solve(20, last=4e-8), STEADY, DIFFERS),
         (solve(20, 1.01), STEADY, DIFFERS),
         (failure(4), STEADY, DIFFERS),
-        (solve(4), BRANCHING, ROUNDING),
-        (solve(90), BRANCHING, ROUNDING),
+        (solve(4), BRANCHING, NOT_CHECKED),
+        (solve(10), BRANCHING, ROUNDING),
+        (solve(60), BRANCHING, ROUNDING),
+        (solve(90), BRANCHING, NOT_CHECKED),
         (solve(91), BRANCHING, DIFFERS),
         (solve(3), BRANCHING, DIFFERS),
         (failure(4), BRANCHING, ROUNDING),
         (solve(3, last=0.125, status="singular"), BRANCHING, ROUNDING),
         (solve(2, last=0.25, status="singular"), BRANCHING, DIFFERS),
-        (solve(400), OFTEN_FAILING, ROUNDING),
+        (solve(40), OFTEN_FAILING, ROUNDING),
+        (solve(400), OFTEN_FAILING, NOT_CHECKED),
         (failure(7, status="stalled"), OFTEN_FAILING, ROUNDING),
-        (solve(30), [failure(9), failure(9, 2), failure(12, 3)], ROUNDING),
+        (solve(30), [failure(9), failure(9, 2), failure(12, 3)], NOT_CHECKED),
         (solve(30), [failure(9)] * 3, DIFFERS),
         (failure(9, status="stalled"), [failure(9)] * 3, DIFFERS),
         (solve(4, last=3e-10), NOISY_END, ROUNDING),
@@ -98,7 +121,7 @@ def checked(made, fates):
 def test_a_record_must_agree_as_far_as_the_trials_do(stored, fates, verdict):
     check = checked(cell("A", stored), fates)
     assert check.verdict is verdict
-    assert verdict_of([check], []).is_accepted is (verdict is not DIFFERS)
+    assert verdict_of([check], []).is_accepted is (verdict in (AGREES, ROUNDING))
 
 
 @pytest.mark.parametrize("fates", [DRIFTING, BRANCHING])
@@ -121,6 +144,34 @@ def test_a_record_must_agree_as_far_as_the_trials_do(stored, fates, verdict):
 def test_a_false_number_in_a_sensitive_cell(fates, false):
     assert checked(cell("A", solve(23)), fates).verdict is ROUNDING
     assert checked(cell("A", solve(23) | false), fates).verdict is DIFFERS
+
+
+@pytest.mark.parametrize("peak", [5e16, 2e17])  # as our own solve, and as none of them
+@pytest.mark.parametrize(
+    "falsify",
+    [
+        lambda honest: honest | {"error": 1e-7},
+        lambda honest: honest | {"error": 1.9},
+        lambda honest: ending(honest["history"], factorizations=1),
+        lambda honest: ending([*honest["history"][:-1], 1e-15]),
+        lambda honest: ending([*honest["history"][:-1], 1e-9]),
+        lambda honest: ending([*honest["history"][:35], 5e-8]),
+        lambda honest: ending([1, *honest["history"][:0:-3][::-1]]),
+    ],
+)
+def test_a_success_unlike_those_of_the_trials_does_not_pass(peak, falsify):
+    honest = by_thirds(peak)
+    assert checked(cell("A", honest), BY_THIRDS).verdict.is_accepted
+    assert not checked(cell("A", falsify(honest)), BY_THIRDS).verdict.is_accepted
+
+
+def test_a_success_that_no_trial_reaches_still_differs_if_its_early_steps_are_false():
+    assert checked(cell("A", solve(30, early=[1, 0.4])), ALWAYS_FAILING).verdict is DIFFERS
+
+
+def test_a_greater_res_than_any_trial_has_allows_a_greater_error():
+    exact = [solve(it, drift, last=1e-16, error=1e-9) for it, drift in [(20, 1), (25, 2), (30, 3)]]
+    assert checked(cell("A", solve(23, error=1e-3)), exact).verdict is ROUNDING
 
 
 def test_the_check_says_what_is_false():
@@ -168,6 +219,7 @@ def test_trials_go_with_the_solve_that_they_are_about():
         (solve(24), DRIFTING, ROUNDING),
         (solve(40), DRIFTING, DIFFERS),
         (solve(21), STEADY, DIFFERS),
+        (solve(21), ALWAYS_FAILING, NOT_CHECKED),
         (failure(9), BRANCHING, ROUNDING),
         (failure(9), DRIFTING, DIFFERS),
     ],
@@ -185,6 +237,7 @@ def test_a_point_of_a_parameter_table(point, fates, verdict):
         (failure(9), DRIFTING, False),
         (failure(9), BRANCHING, True),
         (solve(21), [failure(9)] * 3, False),
+        (solve(21), ALWAYS_FAILING, False),
     ],
 )
 def test_a_mean_over_instances(second, fates, is_allowed):
@@ -225,6 +278,9 @@ def test_a_sweep_from_another_processor_than_its_timed_solve(swept, fates, verdi
         ({"failed": True}, DRIFTING, DIFFERS),
         ({"it": "58"}, OFTEN_FAILING[::-1], ROUNDING),
         ({"it": "58"}, [failure(9)] * 3, DIFFERS),
+        ({"it": "58"}, ALWAYS_FAILING, DIFFERS),
+        ({"it": "53", "res": "4e-08"}, BY_THIRDS, ROUNDING),
+        ({"it": "53", "res": "1e-15"}, BY_THIRDS, DIFFERS),
         ({"it": "4", "res": "3e-10"}, NOISY_END, ROUNDING),
         ({"it": "5"}, NOISY_END, DIFFERS),
     ],

@@ -1,7 +1,7 @@
 """Whether rounding can explain a result that differs from ours.
 
 As far as the solves with perturbed data agree with each other, the result must agree with them. Beyond that, a stored
-solve must still agree with itself.
+solve must still agree with itself. A result that does so is possible. It is allowed if it also resembles those solves.
 """
 
 import math
@@ -12,7 +12,9 @@ from statistics import fmean
 from gavebench.config.values import Parameters
 from gavebench.methods.merit import Merit, merit_of
 from gavebench.methods.statuses import Status
+from gavebench.results.resemblance import resembles, seen_res
 from gavebench.results.sameness import (
+    ACCURACY_FIELDS,
     Difference,
     accuracy_differences,
     history_differences,
@@ -22,8 +24,6 @@ from gavebench.results.sameness import (
 from gavebench.results.spread import STEP_MARGIN, VALUE_MARGIN, Range, Spread
 from gavebench.store.cells import Cell
 from gavebench.store.records import Outcome, Records, Solution, over_instances
-
-_ACCURACY = {"the error": "error", "the complementarity": "complementarity", "the relative residual": "relative"}
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ class Sensitivity:
 
     @property
     def can_converge(self) -> bool:
-        return any(spread.can_converge for spread in self.spreads)
+        """Whether any of the solves did."""
+        return any(spread.converged for spread in self.spreads)
 
     @property
     def solved(self) -> Range:
@@ -68,7 +69,7 @@ class Sensitivity:
 
     @property
     def res(self) -> Range:
-        return self._of_mean(lambda spread: spread.res)
+        return self._of_mean(seen_res)
 
     def count(self, name: str) -> Range:
         return self._of_mean(lambda spread: _count_range(spread, name))
@@ -82,18 +83,31 @@ class Sensitivity:
         return merit_of(int(self.solved.low), self.it.high, self.res.high, count.high)
 
     def allows(self, expected: Outcome) -> bool:
-        """Whether a result with no history, such as a point of a sweep, can have come from these solves."""
+        """Whether a result with no history, such as a point of a sweep, passes as one more of these solves."""
+        if not self.is_possible(expected):
+            return False
+        if not expected.met_test:
+            return True
+        if len(self.spreads) == 1:
+            return resembles(expected, self.spreads[0])
+        can_be_solved = [spread for spread in self.spreads if spread.converged]
+        return self.can_converge and expected.solved_count(self.cell) <= len(can_be_solved)
+
+    def is_possible(self, expected: Outcome) -> bool:
+        """Whether these solves leave such a result open, though none of them may be like it."""
         if not expected.met_test:
             statuses = {each.status for spread in self.spreads for each in spread.solves}
             is_its_kind = expected.status in statuses or not self.has_firm_end
             return is_its_kind and all(spread.can_fail for spread in self.spreads)
-        if not self.can_converge or expected.it is None or expected.res is None:
+        may_converge = any(spread.can_converge for spread in self.spreads)
+        if not may_converge or expected.it is None or expected.res is None:
             return False
         if expected.solved_count(self.cell) not in self.solved or not _is_within(expected.it, self.it):
             return False
         firsts = [spread.first for spread in self.spreads]
         our_res = over_instances(firsts, self.cell).res
-        if expected.res not in self.res and not is_same_res(our_res, expected.res, rounding_level(firsts, self.cell)):
+        is_in_range = expected.res in self._of_mean(lambda spread: spread.res)
+        if not is_in_range and not is_same_res(our_res, expected.res, rounding_level(firsts, self.cell)):
             return False
         return all(self._allows_count(name, expected) for name in expected.counts)
 
@@ -121,11 +135,18 @@ def false_early_steps(stored: Solution, spread: Spread) -> Iterator[Difference]:
 
 
 def allows_solution(stored: Solution, spread: Spread) -> bool:
-    """Whether the stored solve of one instance can be one more of these solves."""
+    """Whether the stored solve of one instance passes as one more of these solves."""
+    if not is_possible_solution(stored, spread):
+        return False
+    return not stored.met_test or resembles(stored, spread)
+
+
+def is_possible_solution(stored: Solution, spread: Spread) -> bool:
+    """Whether these solves leave the stored solve of one instance open, though none of them may be like it."""
     cell = spread.cell
     if any(false_early_steps(stored, spread)) or broken_rule(stored, spread):
         return False
-    if not Sensitivity(cell, [spread]).allows(stored):
+    if not Sensitivity(cell, [spread]).is_possible(stored):
         return False
     if not stored.met_test:
         return len(stored.history) >= spread.common_steps
@@ -166,7 +187,7 @@ def _allows_accuracy(stored: Solution, spread: Spread) -> bool:
     if len(spread.converged) <= len(spread.solves) / 2:  # too few to show which solutions can be reached
         return True
     for difference in accuracy_differences(spread.converged[0], stored, spread.cell):
-        field = _ACCURACY[difference.name]
+        field = ACCURACY_FIELDS[difference.name]
         solves = [each for each in spread.converged if getattr(each, field) is not None]
         values = [getattr(each, field) for each in solves]
         if not spread.has_firm_end:

@@ -12,6 +12,7 @@ _STORED_DIGITS = 2e-5  # a history has six
 OTHER_DIGITS = 5e-3  # for all values but the last RES
 _NOISE_OF_OTHERS = 100
 _ERROR_OF_EXACT = 1e-5
+ACCURACY_FIELDS = {"the error": "error", "the complementarity": "complementarity", "the relative residual": "relative"}
 
 
 class Difference(NamedTuple):
@@ -102,7 +103,8 @@ def _difference(name: str, ours: float | None, theirs: float | None, noise: floa
 def rounding_level(solutions: list[Solution], cell: Cell) -> float:
     """A RES below this is rounding. It follows the size of the first RES, as of an absolute test."""
     first_steps = solutions[0].history[:2] if solutions else []
-    return min(_ROUNDING * max([1.0, *first_steps]), cell.stopping.tol)
+    first_res = next((res for res in first_steps if res), 1.0)  # an infinite RES is stored as 0
+    return min(_ROUNDING * max(1.0, first_res), cell.stopping.tol)
 
 
 def is_same_res(ours: float | None, theirs: float | None, noise: float) -> bool:

@@ -7,6 +7,7 @@ from gavebench.linalg.accelerators import has
 from gavebench.results import Results, Row
 from gavebench.results.rounds import Solves
 from gavebench.results.spread import Spread
+from gavebench.results.unseen import unless_merely_unseen
 from gavebench.results.verification import Check, check_stored, doubted_solves, reported_outcomes
 from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Record, Records, key_of
@@ -57,7 +58,7 @@ def solve_and_compare(
         return [(cells[cell.key], parameters) for cell, parameters in doubted_solves(stored, rows, again)]
 
     measure_rounding(doubted, again, again.add, workers, display)
-    return check_stored(stored, rows, again, {}, has)
+    return [unless_merely_unseen(check) for check in check_stored(stored, rows, again, {}, has)]
 
 
 def measure_rounding(
