@@ -72,6 +72,11 @@ def notices(copies: Copies, info: RunInfo, folder: Path) -> list[str]:
         found.append(f"Not copied, since it has over {MOST_BYTES // 10**6} MB: {names}. Send it separately.")
     if copies.changed:
         found.append(f"Not copied, since it was edited during the run: {', '.join(copies.changed)}. Run again.")
+    for name, path in copies.absolute_paths():
+        found.append(
+            f"A referee cannot run this folder: {name} has the absolute path {path}, which leads to your own files "
+            "and not to their copies. Write a relative path there, and run again."
+        )
     return found + _on_unshared_files(copies, info) + _on_definitions(copies, info)
 
 

@@ -4,6 +4,7 @@ Nothing else does. docs/runs.md has this list for users, and must stay true of t
 """
 
 import os
+import re
 import sys
 from collections import defaultdict
 from dataclasses import dataclass
@@ -32,6 +33,11 @@ from gavebench.usercode.shipping import entries_named
 from gavebench.usercode.source_text import Definitions, Fate, PluginWriter
 
 MOST_BYTES = 100_000_000  # of a file that is copied
+# In quotes, or after a command such as `addpath /home/codes`.
+_ABSOLUTE_PATH = re.compile(
+    r"""['"]((?:~|[A-Za-z]:)?[/\\][^'"\n]+)|\b(?:addpath|cd) +((?:~|[A-Za-z]:)?[/\\][^\s;,]+)"""
+)
+_COMMENT_LINE = re.compile(r"^\s*[%#].*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,22 @@ class Copies:
                 elif name not in self.left_out:
                     self.left_out[name] = digest
                     self.changed.append(name)
+
+    def absolute_paths(self) -> list[tuple[str, str]]:
+        """Each copied source, with an absolute path in it that leads to the original of a copied `.m` file."""
+        m_files = [name for name in self.contents if name.endswith(".m")]
+        originals = [self._places.path(name).resolve() for name in m_files]
+        if not originals:
+            return []
+        found = []
+        for name in [*m_files, *self.plugins]:
+            code = _COMMENT_LINE.sub("", self.contents[name].decode(errors="replace"))
+            for quoted, bare in _ABSOLUTE_PATH.findall(code):
+                written = quoted or bare
+                path = Path(os.path.realpath(os.path.expanduser(written)))  # noqa: PTH111  (Path's may raise)
+                if path.name and any(original.is_relative_to(path) for original in originals):
+                    found.append((name, written))
+        return list(dict.fromkeys(found))
 
     def _add_arrays(self, config: Config) -> None:
         """A file that is one matrix or one vector is copied. Of any other, the arrays that we read are."""
@@ -152,6 +174,9 @@ class Copies:
         defined = [cell for cell in cells if cell.key in self.fates]
         for number, definitions in enumerate(writer.plugins, 1):
             name = "gavebench_definitions.py" if number == 1 else f"gavebench_definitions_{number}.py"
+            if "register_octave" in definitions.text:  # it names a .m file from the folder of the script
+                script = Path(definitions.script.values.get("__file__", "notebook"))
+                name = self._places.name(script.with_name(name))
             self._add_plugin(name, definitions.text.encode())
             self._add_modules_of(definitions)
             self._note_files_of(definitions, defined)

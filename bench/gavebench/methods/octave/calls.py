@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 # A quote that follows a value is a transposition, and begins no string.
 _NOT_CODE = re.compile(r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\\\n]|\\.)*"|[%#][^\n]*|\.\.\.[^\n]*\n""")
+_BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.MULTILINE | re.DOTALL)
+_EXIST = re.compile(r"""\bexist\s*\(\s*['"](\w+)['"]""")  # as in: if ~exist('tol', 'var'), tol = 1e-6; end
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not a field, as in opts.tol
 _ASSIGNMENT = re.compile(r"(?<![=~!<>+\-*/^])=(?!=)")
 _INDEX = re.compile(r"\(.*\)|\{.*\}")
@@ -20,13 +22,22 @@ class Names:
 
 def names_of(call: str) -> Names:
     names = Names(set(), set())
-    for statement in _statements(_NOT_CODE.sub(" ", call)):
+    code = _NOT_CODE.sub(" ", _EXIST.sub(r"exist(\1", call))
+    for statement in _statements(code):
         *targets, value = _ASSIGNMENT.split(statement)
         left = " ".join(targets)
         read = " ".join([value, *_INDEX.findall(left)])
         names.inputs.update(set(_NAME.findall(read)) - names.outputs)
         names.outputs.update(_NAME.findall(_INDEX.sub(" ", left)))
     return names
+
+
+def without_comments(code: str) -> str:
+    def kept(found: re.Match[str]) -> str:
+        is_string = found[0].startswith(("'", '"'))
+        return found[0] if is_string else " "
+
+    return _NOT_CODE.sub(kept, _BLOCK_COMMENT.sub("", code))
 
 
 def _statements(code: str) -> Iterator[str]:

@@ -16,6 +16,7 @@ from gavebench.methods.base import Method
 from gavebench.methods.loop import Loop
 from gavebench.methods.octave.calls import Names, names_of
 from gavebench.methods.octave.process import find_octave
+from gavebench.methods.octave.scripts import with_scripts
 from gavebench.methods.octave.session import session_of
 from gavebench.methods.registry import METHODS, RegisteredMethod
 from gavebench.methods.statuses import Status
@@ -37,9 +38,9 @@ class OctaveFunction:
     call: str
     defaults: dict[str, Any]
 
-    @cached_property
+    @property
     def names(self) -> Names:
-        return names_of(self.call)
+        return names_of(with_scripts(self.call, [self.file.parent]))
 
     def __call__(self, /, **parameters: Any) -> "OctaveSolver":
         return OctaveSolver(self, self.defaults | parameters)
@@ -60,7 +61,14 @@ class OctaveSolver(WholeSolver):
         find_octave()
         if not self.function.file.is_file():
             raise InputError(f"there is no file {self.function.file.name} in {self.function.file.parent}")
-        lacking = sorted(self.function.names.inputs & _OF_AN_LCP)
+        inputs = self.function.names.inputs
+        unread = sorted(self.function.defaults.keys() - inputs)
+        if unread:
+            raise InputError(
+                f"its call never reads {', '.join(unread)}, so a value would have no effect. "
+                "Pass it to the function in `call`, or take it out of `parameters`"
+            )
+        lacking = sorted(inputs & _OF_AN_LCP)
         if lacking and not isinstance(problem, Lcp):
             raise InputError(f"its call names {', '.join(lacking)}, and this problem is not an LCP")
 
@@ -156,7 +164,7 @@ def register_octave(
     label : str, optional
         For tables and figures. The default is the name.
     parameters : dict, optional
-        The default of each parameter.
+        The default of each parameter. `call` must read each of them.
 
     Examples
     --------

@@ -16,11 +16,11 @@ import scipy.sparse as sp
 
 from gavebench.errors import InputError
 from gavebench.methods.octave.process import OctaveProcess, as_bytes, as_text
+from gavebench.methods.octave.sources import Functions, files_found, functions_in, is_in_a_package
 from gavebench.problems import Gave, Lcp
 
 _MOST_KEPT_BYTES = 300e6  # of the problems in one process. The present one is always kept
 _MOST_FRAMES = 3
-_SOURCES = ("*.m", "private/*.m", "[@+]*/**/*.m")
 _KEEPS = re.compile(rb"^[^%#\n]*\bpersistent\b", re.MULTILINE)
 _LOCKS = re.compile(rb"^[^%#\n]*\bmlock\b", re.MULTILINE)
 
@@ -41,7 +41,8 @@ class Session:
         self._used: dict[Path, int] = {}
         """The .m files that Octave has loaded, each with the time of its last change."""
         self._folders: dict[Path, int] = {}
-        """The same for the user's folders on Octave's path."""
+        """The same for the user's folders in which Octave has looked for functions."""
+        self._functions: dict[Path, Functions] = {}
         self._to_clear: list[str] = []
 
     def solve(self, problem: Gave, values: Mapping[str, Any], time_limit: float | None) -> dict[str, Any] | None:
@@ -64,6 +65,7 @@ class Session:
         self._problems = {}
         self._used = {}
         self._folders = {}
+        self._functions = {}
         self._to_clear = []
 
     def _exchange(self, problem: Gave, values: Mapping[str, Any], time_limit: float | None) -> dict[str, Any] | None:
@@ -84,7 +86,9 @@ class Session:
             return None
         reply = process.receive()
         if self._has_new_folders(reply):
-            process.send({"names": _lines(_function_names(self._folders))})
+            self._functions = {folder: functions_in(folder) for folder in self._folders}
+            names = {name for functions in self._functions.values() for name in functions}
+            process.send({"names": _lines(sorted(names))})
             reply = process.receive()
         self._note_used(reply)
         return reply
@@ -113,8 +117,9 @@ class Session:
 
     def _has_new_folders(self, reply: Mapping[str, Any]) -> bool:
         """Whether Octave must be told again which functions may be the user's. The code may call addpath."""
-        folders = [self.file.parent, *map(Path, as_text(reply["folders"]).splitlines())]
-        stamps = _stamps(folder for folder in folders if not _is_in_a_package(folder))
+        searched = [folder for search in _searches(reply) for folder in search]
+        folders = dict.fromkeys([self.file.parent, *self._folders, *searched])
+        stamps = _stamps(folder for folder in folders if not is_in_a_package(folder))
         is_new = stamps != self._folders
         self._folders = stamps
         return is_new
@@ -122,6 +127,11 @@ class Session:
     def _note_used(self, reply: Mapping[str, Any]) -> None:
         """Report the files that were loaded, and see to it that their persistent variables do not last."""
         loaded = [Path(name) for name in as_text(reply["files"]).splitlines()]
+        searches = _searches(reply)
+        if len(searches) > 1 or reply["has_unloaded"].item():  # Octave may have forgotten the file of a name
+            names = set(as_text(reply["looked_up"]).splitlines())
+            for search in searches:
+                loaded += files_found(names, search, self._functions)
         if "message" in reply:  # a file with a syntax error was read, but is not loaded
             loaded += map(Path, re.findall(r"of file (.+\.m)$", as_text(reply["message"]), re.MULTILINE))
         files = [file for file in loaded if file.is_file() and any(map(file.is_relative_to, self._real_folders))]
@@ -156,7 +166,7 @@ class Session:
         message = reply["message"].tobytes().decode(errors="replace")
         message = re.sub(r"(?<=file )(?:[A-Za-z]:)?[/\\][^\n]*[/\\]", "", message)
         for folder in (self.file.parent.resolve(), self.file.parent):
-            message = message.replace(f"{folder}{os.sep}", "")
+            message = _from_folder(message, folder)
         message = " ".join(message.split())
         places = []
         for frame in as_text(reply["stack"]).splitlines():
@@ -215,19 +225,22 @@ def _stamps(paths: Iterable[Path]) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in paths if path.exists()}
 
 
-def _is_in_a_package(folder: Path) -> bool:
-    """What `pkg load` adds is a library, and not the user's code."""
-    return any((each / "packinfo").is_dir() for each in (folder, *folder.parents))
+def _searches(reply: Mapping[str, Any]) -> list[list[Path]]:
+    """Each list of folders in which Octave has looked for functions during the solve."""
+    lines = dict.fromkeys(as_text(reply["searches"]).splitlines())
+    return [[Path(folder) for folder in line.split("\t") if folder] for line in lines]
 
 
-def _function_names(folders: Iterable[Path]) -> list[str]:
-    names = set()
-    for folder in folders:
-        for pattern in _SOURCES:
-            for file in folder.glob(pattern):
-                packages = [part[1:] for part in file.relative_to(folder).parent.parts if part.startswith("+")]
-                names |= {file.stem, ".".join([*packages, file.stem])}
-    return sorted(names)
+def _from_folder(message: str, folder: Path) -> str:
+    """Name this folder, and each one above it, as it is seen from this folder."""
+    for each in (folder, *folder.parents[:-1]):
+        relative = os.path.relpath(each, folder)
+        for spelling in (str(each), each.as_posix()):
+            start = rf"(?<![\w.]){re.escape(spelling)}"
+            if each == folder:
+                message = re.sub(rf"{start}[/\\](?=\S)", "", message)
+            message = re.sub(rf"{start}(?![\w-])", Path(relative).as_posix(), message)
+    return message
 
 
 def _lines(texts: Iterable[str]) -> Any:

@@ -5,7 +5,8 @@ function gavebench_serve()
   crash_dumps_octave_core(false);
   sighup_dumps_octave_core(false);
   sigterm_dumps_octave_core(false);
-  addpath(pwd());
+  builtin("addpath", pwd(), [pwd(), "/no_plots"]);  % a solve has no screen, so the usual plots do nothing
+  take_searches = @gavebench_searches;  % a handle, since the code may reset the path
   token = getenv("GAVEBENCH_TOKEN");
   state = struct("problems", struct(), "names", {{}}, "libraries", {regexp(path(), pathsep(), "split")});
   while true
@@ -16,14 +17,17 @@ function gavebench_serve()
     fault = "";
     try
       if header(1) == "R"
+        first = take_searches();
         reply = run_call(state);
+        reply.searches = as_bytes(users_searches([first, take_searches()], state));
       else
         file = fread(stdin, [1, str2double(header(2:end))], "uint8=>char");
         if header(1) == "L"
           state = take_request(state, builtin("load", "-mat", file));
         else
-          reply.folders = as_bytes(added_folders(state));
-          reply.files = as_bytes(loaded_files(state.names));
+          [files, looked_up, reply.has_unloaded] = loaded_files(state.names);
+          reply.files = as_bytes(files);
+          reply.looked_up = as_bytes(looked_up);
           builtin("save", "-v6", "-append", file, "-struct", "reply");  % to replace the empty file is slower
         end
       end
@@ -39,7 +43,7 @@ function state = take_request(state, request)
   if isfield(request, "call")
     state.call = as_text(request.call);
     state.main = as_text(request.main);
-    cd(as_text(request.folder));
+    builtin("cd", as_text(request.folder));
     state.folder = pwd();
   elseif isfield(request, "names")
     state.names = as_lines(request.names);
@@ -61,7 +65,7 @@ end
 function forget_last_solve(state, request)
   evalin("base", "builtin('clear', '-global'); builtin('clear', '-variables');");
   if ~strcmp(pwd(), state.folder)
-    cd(state.folder);
+    builtin("cd", state.folder);
   end
   to_parse = {state.main};
   if isfield(request, "to_clear")
@@ -130,24 +134,33 @@ function frames = users_frames(stack, state)
   end
 end
 
-function folders = added_folders(state)
-  folders = {};
-  for folder = regexp(builtin("path"), pathsep(), "split")
-    if ~any(strcmp(folder{1}, state.libraries))
-      folders{end + 1} = make_absolute_filename(folder{1});
+function searches = users_searches(searches, state)
+  % Each is a list of folders, from which Octave's own are taken out.
+  for k = 1:numel(searches)
+    folders = {};
+    for folder = regexp(searches{k}, pathsep(), "split")
+      if ~any(strcmp(folder{1}, state.libraries))
+        folders{end + 1} = make_absolute_filename(folder{1});
+      end
     end
+    searches{k} = sprintf("%s\t", folders{:});
   end
 end
 
-function files = loaded_files(names)
+function [files, looked_up, has_unloaded] = loaded_files(names)
   % Octave has no inmem, but its table of symbols knows the file of each function that it has read.
+  % After clear, rmpath or cd, the table may keep only the name.
   files = {};
+  looked_up = {};
+  has_unloaded = false;
   for k = 1:numel(names)
     try
       entry = __dump_symtab_info__(names{k});
     catch
       continue;  % it was never looked up
     end
+    looked_up{end + 1} = names{k};
+    known = numel(files);
     found = {entry.function_on_path};
     for group = {entry.private_functions, entry.class_methods, entry.class_constructors}
       if isstruct(group{1})
@@ -163,6 +176,9 @@ function files = loaded_files(names)
     end
     if isstruct(entry.class_constructors)  % the entry of a classdef names no file
       files{end + 1} = file_in_loadpath([names{k}, ".m"]);
+    end
+    if numel(files) == known && ~isstruct(entry.built_in_function)
+      has_unloaded = true;
     end
   end
 end

@@ -1,0 +1,5 @@
+function varargout = cd(varargin)
+  % The code may undo this before its end, and the files that it has called there must still be found.
+  [varargout{1:nargout}] = builtin("cd", varargin{:});
+  gavebench_searches();
+end

@@ -1,0 +1,3 @@
+function varargout = axes(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = axis(varargin)
+  varargout = cell(1, nargout);
+end

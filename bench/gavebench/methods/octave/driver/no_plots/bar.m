@@ -1,0 +1,3 @@
+function varargout = bar(varargin)
+  varargout = cell(1, nargout);
+end

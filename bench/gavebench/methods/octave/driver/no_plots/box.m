@@ -1,0 +1,3 @@
+function varargout = box(varargin)
+  varargout = cell(1, nargout);
+end

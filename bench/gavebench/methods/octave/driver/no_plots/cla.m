@@ -1,0 +1,3 @@
+function varargout = cla(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = clf(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = colorbar(varargin)
+  varargout = cell(1, nargout);
+end

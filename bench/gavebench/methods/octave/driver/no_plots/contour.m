@@ -1,0 +1,3 @@
+function varargout = contour(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = figure(varargin)
+  varargout = cell(1, nargout);
+end

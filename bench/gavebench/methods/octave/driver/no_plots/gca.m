@@ -1,0 +1,3 @@
+function varargout = gca(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = gcf(varargin)
+  varargout = cell(1, nargout);
+end

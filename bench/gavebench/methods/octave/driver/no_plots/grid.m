@@ -1,0 +1,3 @@
+function varargout = grid(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = hold(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = imagesc(varargin)
+  varargout = cell(1, nargout);
+end

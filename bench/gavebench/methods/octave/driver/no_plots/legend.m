@@ -1,0 +1,3 @@
+function varargout = legend(varargin)
+  varargout = cell(1, nargout);
+end

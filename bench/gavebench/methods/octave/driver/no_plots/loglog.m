@@ -1,0 +1,3 @@
+function varargout = loglog(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = mesh(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = plot(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = print(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = saveas(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = savefig(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = scatter(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = semilogx(varargin)
+  varargout = cell(1, nargout);
+end

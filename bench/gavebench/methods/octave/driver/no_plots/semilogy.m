@@ -1,0 +1,3 @@
+function varargout = semilogy(varargin)
+  varargout = cell(1, nargout);
+end

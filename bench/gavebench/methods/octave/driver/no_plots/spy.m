@@ -1,0 +1,3 @@
+function varargout = spy(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = stem(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = subplot(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = surf(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = text(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = title(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = xlabel(varargin)
+  varargout = cell(1, nargout);
+end

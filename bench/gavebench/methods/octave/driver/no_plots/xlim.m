@@ -1,0 +1,3 @@
+function varargout = xlim(varargin)
+  varargout = cell(1, nargout);
+end

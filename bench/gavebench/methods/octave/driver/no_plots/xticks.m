@@ -1,0 +1,3 @@
+function varargout = xticks(varargin)
+  varargout = cell(1, nargout);
+end

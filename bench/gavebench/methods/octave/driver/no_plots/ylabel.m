@@ -1,0 +1,3 @@
+function varargout = ylabel(varargin)
+  varargout = cell(1, nargout);
+end

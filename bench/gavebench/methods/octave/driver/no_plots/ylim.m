@@ -1,0 +1,3 @@
+function varargout = ylim(varargin)
+  varargout = cell(1, nargout);
+end

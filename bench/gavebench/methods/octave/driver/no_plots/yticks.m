@@ -1,0 +1,3 @@
+function varargout = yticks(varargin)
+  varargout = cell(1, nargout);
+end

@@ -1,0 +1,3 @@
+function varargout = zlabel(varargin)
+  varargout = cell(1, nargout);
+end
