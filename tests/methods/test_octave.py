@@ -1,8 +1,7 @@
 """`.m` functions, run by GNU Octave."""
 
+import runpy
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import psutil
@@ -232,7 +231,7 @@ def test_a_script_outside_the_configs_folder_can_be_verified(cli):
     Path("study.yaml").write_text("tables: {example: 2, mu: 4}\nsizes: [3]\nomega: 4\nmethods: [relaxed]\n")
     study = "if __name__ == '__main__':\n    gavebench.run_study('study.yaml', out='out', repeats=1)\n"
     Path("codes/script.py").write_text(Path("codes/plugin.py").read_text() + study)
-    subprocess.run([sys.executable, "codes/script.py"], check=True)
+    runpy.run_path("codes/script.py", run_name="__main__")
     shutil.rmtree("codes")
     status, output = cli("verify", "out", "--run-code")
     assert status == 0, output

@@ -177,7 +177,7 @@ function [files, looked_up, has_unloaded] = loaded_files(names)
     if isstruct(entry.class_constructors)  % the entry of a classdef names no file
       files{end + 1} = file_in_loadpath([names{k}, ".m"]);
     end
-    if numel(files) == known && ~isstruct(entry.built_in_function)
+    if numel(files) == known && strcmp(entry.built_in_function.class, "unknown")
       has_unloaded = true;
     end
   end
