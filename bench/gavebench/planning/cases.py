@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
-from pathlib import PurePath
 
 import scipy.sparse as sp
 
@@ -17,7 +16,7 @@ from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, blaming
 from gavebench.files.sources import is_stream, split_source
 from gavebench.parameters.grids import combinations
-from gavebench.parameters.notation import name_in_words, value_text
+from gavebench.parameters.words import may_name_a_file, setting_in_words
 from gavebench.planning.building import build_problem, digest_of, memory_to_solve, with_file_digest
 from gavebench.planning.fingerprints import fingerprint_of
 from gavebench.problems import Gave, find_family
@@ -31,16 +30,6 @@ from gavebench.usercode.source_text import stated_defaults
 _TRIAL_SIZE = 100  # a built-in family is built at no more than this size, to check what is asked of it
 _CHEAP_TO_BUILD = 50e6  # bytes. A method's own check sees every size up to this
 _MOST_CASES, _SILENT_SECONDS = 1000, 20
-_IN_CAPTIONS = {
-    "sigma_min": "σₘᵢₙ(A) = {}",
-    "margin": "σₘᵢₙ(A) = {}‖B‖₂",
-    "condition": "condition number {}",
-    "below": "subdiagonal {}",
-    "above": "superdiagonal {}",
-    "steps": "{} time steps",
-    "rate": "interest rate {}",
-    **{name: name + " {}" for name in ("seed", "density", "diagonal", "volatility", "maturity")},
-}
 _LOG = logging.getLogger(__name__)
 
 
@@ -150,17 +139,10 @@ def subject_of(cases: list[Case]) -> str:
     family = find_family(specs[0].family or "")
     shared = []
     for name, value in specs[0].parameters.items():
-        may_name_a_file = isinstance(value, str) and bool(PurePath(value).suffix)
-        if not may_name_a_file and all(spec.parameters.get(name) == value for spec in specs):
-            shared.append(_setting_in_words(family, name, value))
+        if not may_name_a_file(value) and all(spec.parameters.get(name) == value for spec in specs):
+            shared.append(setting_in_words(name, value, is_built_in=family.is_built_in))
     label = family.label.replace("_", " ") if family.label.lower() == family.name else family.label
     return f"{label} with {', '.join(shared)}" if shared else label
-
-
-def _setting_in_words(family: Family, name: str, value: object) -> str:
-    if family.is_built_in and name in _IN_CAPTIONS:
-        return _IN_CAPTIONS[name].format(value_text(value))
-    return f"{name_in_words(name)} = {value_text(value)}"
 
 
 def _has_random_vector(table: TableConfig) -> bool:

@@ -10,7 +10,7 @@ from gavebench.config.yaml_tree import Location
 from gavebench.errors import InputError, blaming, suggest
 from gavebench.linalg import Factorizer
 from gavebench.methods.measures import MEASURES
-from gavebench.methods.stopping import TESTS, check_test
+from gavebench.methods.stopping import RELATIVE, TESTS, check_test
 from gavebench.parameters.formulas import QUANTITIES
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.cases import Case, cases_of, subject_of
@@ -196,6 +196,9 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
     trial, is_study_test = case.trials[0], table.stopping.test == config.stopping.test
     with source.blaming(("stopping", "test") if is_study_test else (*case.at, "stopping", "test")), users_errors():
         check_test(table.stopping.test, trial)
+    if TESTS.find(table.stopping.test).name == RELATIVE and any(each.scale == 0 for each in case.trials):
+        cause = "the right side is zero, so the relative residual is not defined"
+        raise source.error(case.at, f"{cause}. Give `stopping: {{test: absolute}}`")
     measures = {name: digests.of(MEASURES.find(name)) for name in table.columns if name.lower() in MEASURES}
     matrix_digests = [{name: digest_of_numbers([each]) for name, each in own.matrices.items()} for own in methods]
     for problem in case.problems:

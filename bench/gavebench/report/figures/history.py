@@ -7,10 +7,12 @@ from dataclasses import replace
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
+from gavebench.parameters.words import setting_in_words
 from gavebench.report.document import joined
 from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of, title_of
 from gavebench.report.whole_solvers import on_missing_histories
 from gavebench.results import Results, Row, Source
+from gavebench.store import Cell
 
 _HIGHEST_RES = 1e4  # a diverging history leaves the figure here
 
@@ -57,7 +59,8 @@ def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
 
     instance = f"instance 1 of {problem.instances}" if problem.instances > 1 else ""
     title = ", ".join(filter(None, [title_of(rows[0]), instance]))
-    sentences = [f"RES at each step for {title}, at our own parameters.", "The thin line is the tolerance."]
+    subject = ", ".join(filter(None, [*_case_in_words(rows[0].cell), f"n = {problem.size_label}", instance]))
+    sentences = [f"RES at each step for {subject}, at our own parameters.", "The thin line is the tolerance."]
     if exact:
         sentences.append(f"The last RES of {_labels(exact)} is exactly 0, and is drawn at the bottom.")
     sentences += on_missing_histories(rows)
@@ -67,6 +70,12 @@ def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
     name = case_name(results, rows[0]) + (f" n = {problem.size_label}" if len(style.sizes) > 1 else "")
     chart = Chart(title, x, y, series, rule=tol, name=name, caption=" ".join(sentences), lines=lines)
     return replace(chart, gets_a_file=any(len(each.x) > 2 for each in series))
+
+
+def _case_in_words(cell: Cell) -> list[str]:
+    is_built_in = not cell.problem.digest
+    settings = [setting_in_words(name, value, is_built_in=is_built_in) for name, value in cell.case.items()]
+    return [cell.case_label, *settings]
 
 
 def _failures(rows: list[Row]) -> Iterator[str]:

@@ -48,6 +48,8 @@ def statements(problem: ProblemSpec) -> list[str]:
     """On its matrices, and on its right side unless the config gives that."""
     family = built_in_family(problem)
     found = list(_MATRICES.get(family, []))
+    if "A" in problem.files and "B" not in problem.files:
+        found.append("$B = I$")
     if family in _SOLUTIONS and problem.solution is None and problem.rhs is None:
         found.append(f"the right side is chosen for {_SOLUTIONS[family]}")
     return found

@@ -86,6 +86,9 @@ def _methods(scopes: Scopes) -> Iterator[str]:
         yield f"We take {parameters}."
     else:
         yield f"{opening}, with {parameters}."
+    shifts = {cell.matrix_digests.get("shift") for cell in scopes.cells if cell.method.has_shift}
+    if len(shifts - {None}) > 1:
+        yield "The matrix $P$ is not the same in all of these."
 
 
 def _search(results: Results, scopes: Scopes) -> Iterator[str]:
@@ -114,20 +117,33 @@ def _search(results: Results, scopes: Scopes) -> Iterator[str]:
 
 def _stopping(scopes: Scopes, unknowns: dict[str, str]) -> Iterator[str]:
     cells = scopes.cells
-    start = scopes.choice(settings.start)
     tolerance = scopes.choice(settings.tolerance)
     limit = scopes.choice(settings.limit)
     residual = scopes.choice(lambda cell: settings.residual(cell, unknowns[cell.key]))
 
-    opening = f"Each iteration starts from {start}"
-    if others := [cell for cell in cells if not cell.method.iterates_on_x and "x^0" in settings.start(cell)]:
-        opening += f" (for {labels(others)}, $x$ stands here for the method's own variable)"
-    if any(is_random(cell.start) for cell in cells):
-        opening += "; a random start is independent of the problem, even where both have the same seed"
     rule = f"stops when {tolerance}, or after {limit}."
-    yield f"{opening} and {rule}" if len(opening) < _SHORT else f"{opening}.\nIt {rule}"
+    started = [cell for cell in cells if settings.takes_the_start(cell)]
+    if len(started) == len(cells):
+        opening = f"Each iteration starts from {_start(scopes)}"
+        yield f"{opening} and {rule}" if len(opening) < _SHORT else f"{opening}.\nIt {rule}"
+    else:
+        others = [cell for cell in cells if not settings.takes_the_start(cell)]
+        yield f"The starting point of {labels(others)} is the method's own."
+        if started:
+            yield f"Each other iteration starts from {_start(Scopes(started, scopes.info))}."
+        yield f"Each iteration {rule}"
     index = " $k$" if any(cell.stopping.test == "step" for cell in cells) else ""
     yield f"Here {residual}, and IT is the number of steps{index}."
+
+
+def _start(scopes: Scopes) -> str:
+    cells = scopes.cells
+    text = scopes.choice(settings.start)
+    if others := [cell for cell in cells if not cell.method.iterates_on_x and "x^0" in settings.start(cell)]:
+        text += f" (for {labels(others)}, $x$ stands here for the method's own variable)"
+    if any(is_random(cell.start) for cell in cells):
+        text += "; a random start is independent of the problem, even where both have the same seed"
+    return text
 
 
 def _definitions(scopes: Scopes) -> list[str]:

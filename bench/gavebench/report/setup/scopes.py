@@ -56,13 +56,11 @@ class Scopes:
         if _has_whole_methods(cells, self.cells) and (methods_first or not has_whole_tables):
             return f"for {labels(cells)}"
 
-        methods = {cell.method.label for cell in cells}
         by_part: dict[str, list[int]] = {}
         for number, own in by_table.items():
             table = self._tables[number]
-            has_all_it_can = len(own) == sum(cell.method.label in methods for cell in table)
-            if has_all_it_can and not has_whole_tables and methods_first:
-                part = f"for {labels(cells)}"
+            if methods_first and not has_whole_tables and len(own) == len(table):
+                part = f"for {labels(own)}"
             else:
                 part = _part_of_table(own, table)
             by_part.setdefault(part, []).append(number)

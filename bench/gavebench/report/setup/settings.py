@@ -1,8 +1,9 @@
 """A cell's settings as phrases of LaTeX, in the symbols of a paper."""
 
-from gavebench.config.values import Entries, FromZ, Grid, Normal, Uniform, Values
+from gavebench.config.values import Entries, FromZ, Grid, Normal, Uniform, Values, listed
 from gavebench.parameters.notation import count, name_in_words, symbol, value_text
-from gavebench.report.formats.latex_math import formula, number
+from gavebench.parameters.words import EXACT_DIGITS, may_name_a_file
+from gavebench.report.formats.latex_math import formula
 from gavebench.report.formats.latex_text import escape
 from gavebench.report.setup.families import BLOCKS, built_in_family
 from gavebench.store import Cell
@@ -30,11 +31,14 @@ _OF_PROBLEMS = {
     "maturity": "the maturity {}",
 }
 _OF_METHODS = {"inner_limit": "at most {} inner steps", "memory": "a memory of {} steps", "y0": "$y^0 =$ {}"}
-_SHIFTS = {
-    "identity": r"the shift $\Omega = \omega I$",
-    "diagonal": r"the shift $\Omega = \omega D$ ($D$ is the diagonal of the matrix that is split)",
-    "mhat": r"the shift $\Omega = \omega \hat M$",
-}
+_SHIFTS = {"identity": r"\omega I", "diagonal": r"\omega D", "mhat": r"\omega \hat M"}
+_IGNORE_THE_START = "lemke", "lemke-howson", "interior-point", "sign-accord"
+
+
+def takes_the_start(cell: Cell) -> bool:
+    method = cell.method
+    ignores_it = not method.digest and method.name in _IGNORE_THE_START
+    return not ignores_it and not method.has_own_start
 
 
 def start(cell: Cell) -> str:
@@ -68,6 +72,8 @@ def problem(cell: Cell, unknown: str) -> list[str]:
         if name in _OF_PROBLEMS and not spec.digest:
             value = "as tabulated" if name in cell.case else _value(values[name])
             parts.append(_OF_PROBLEMS[name].format(value))
+        elif name not in cell.case and may_name_a_file(values[name]):
+            parts.append(f"{letter(name_in_words(name))} from a file")
         elif name not in cell.case:
             parts.append(_equation(letter(name_in_words(name)), _value(values[name])))
     if spec.solution is not None:
@@ -86,14 +92,38 @@ def parameters(cell: Cell) -> list[str]:
     usual_shift: dict[str, Values] = {"shift": "identity"} if cell.method.has_shift else {}
     for name, values in (usual_shift | cell.axes | cell.method.defaults).items():
         if name in cell.matrix_digests and name == "shift" and is_ours:
-            parts.append(rf"the shift $\Omega = \omega P$ ($P$ is the matrix in {_value(values)})")
-        elif name == "shift" and is_ours and isinstance(values, str):
-            parts.append(_SHIFTS[values])
+            parts.append(r"the shift $\Omega = \omega P$ ($P$ is a given matrix)")
+        elif name in cell.matrix_digests:
+            parts.append(f"a given matrix as {letter(name)}")
+        elif name == "shift" and is_ours:
+            parts.append(_shift(values))
         elif name in _OF_METHODS and is_ours and name not in cell.swept:
             parts.append(_OF_METHODS[name].format(_value(values)))
         else:
             parts.append(_assigned(name, values))
     return [*parts, *(_equation(letter(name), f"${formula(text)}$") for name, text in cell.formulas.items())]
+
+
+def _shift(values: Values) -> str:
+    names = [str(name) for name in listed(values)]
+    matrices = [_SHIFTS[name] for name in names]
+    if len(matrices) == 1:
+        phrase = rf"the shift $\Omega = {matrices[0]}$"
+    else:
+        choices = ", ".join(f"${matrix}$" for matrix in matrices)
+        phrase = rf"the shift $\Omega$ from \{{{choices}\}}"
+    if "diagonal" in names:
+        phrase += " ($D$ is the diagonal of the matrix that is split)"
+    return phrase
+
+
+def number(value: float) -> str:
+    """With all the digits that were typed, since two settings may differ only in the last."""
+    digits, _, exponent = f"{value:.{EXACT_DIGITS}g}".partition("e")
+    if not exponent:
+        return digits
+    power = f"10^{{{int(exponent)}}}"
+    return power if digits == "1" else rf"{digits} \times {power}"
 
 
 def letter(name: str) -> str:
@@ -104,8 +134,8 @@ def letter(name: str) -> str:
 
 def _assigned(name: str, values: Values) -> str:
     if isinstance(values, Grid):
-        first, step, last = number(values.start), number(values.step), number(values.stop)
-        return f"{letter(name)} from ${first}$ to ${last}$ in steps of ${step}$"
+        points = listed(values)  # the last may fall short of `stop`
+        return f"{letter(name)} from {_value(points[0])} to {_value(points[-1])} in steps of {_value(values.step)}"
     if isinstance(values, list):
         return rf"{letter(name)} from \{{{', '.join(map(_value, values))}\}}"
     return _equation(letter(name), _value(values))

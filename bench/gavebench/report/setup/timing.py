@@ -12,6 +12,7 @@ from gavebench.results.fairness import have_one_language
 
 _UNITS = {"s": "seconds", "ms": "milliseconds"}
 _TRIMMED = "trimmed by a quarter at each end"
+_FEWEST_TO_TRIM = 4  # a quarter is rounded down
 
 
 def on_timing(results: Results, scopes: Scopes) -> Iterator[str]:
@@ -30,7 +31,7 @@ def on_timing(results: Results, scopes: Scopes) -> Iterator[str]:
         is_paired = results.info.has_rounds and accuracy.has_ratios
         turns = ", in rounds in which the methods on a problem took turns to go first" if is_paired else ""
         yield f"{protocol}{turns}."
-        yield _estimate(accuracy, _range(repeats, "run"))
+        yield _estimate(accuracy, repeats)
         yield from _steadiness(accuracy, scopes, is_paired)
     for sentence in invalid_times(accuracy.timed):
         yield escape(sentence, may_wrap=True)
@@ -42,13 +43,20 @@ def _range(numbers: list[int], noun: str) -> str:
     return f"one {noun}" if numbers[0] == 1 else count(numbers[0], noun)
 
 
-def _estimate(accuracy: Accuracy, runs: str) -> str:
+def _estimate(accuracy: Accuracy, repeats: list[int]) -> str:
+    runs = _range(repeats, "run")
     statistic = accuracy.timed[0].shown_statistic
     if not statistic.has_known_error:
         return f"We report the {statistic.noun} of {runs}."
-    if not accuracy.has_ratios:
-        return f"We report the geometric mean of {runs}, {_TRIMMED}."
-    return f"We report the geometric mean of {runs}, corrected for the speed of each round and {_TRIMMED}."
+    changes = []
+    if accuracy.has_ratios:
+        changes.append("corrected for the speed of each round")
+    if min(repeats) >= _FEWEST_TO_TRIM:
+        changes.append(_TRIMMED)
+    elif max(repeats) >= _FEWEST_TO_TRIM:
+        changes.append(f"{_TRIMMED} where there are at least {_FEWEST_TO_TRIM}")
+    mean = f"We report the geometric mean of {runs}"
+    return f"{mean}, {' and '.join(changes)}." if changes else f"{mean}."
 
 
 def _steadiness(accuracy: Accuracy, scopes: Scopes, is_paired: bool) -> Iterator[str]:
