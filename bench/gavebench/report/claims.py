@@ -3,6 +3,7 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report.document import Sheet, Text, bold, joined, some_of, tables_text
+from gavebench.report.other_solutions import parts_text
 from gavebench.report.whole_solvers import on_own_starts, on_undecided
 from gavebench.results import Results
 from gavebench.results.claims import Finding, Limit, Truth
@@ -40,7 +41,8 @@ def evidence(finding: Finding) -> str:
     sentences = _on_winning(finding) + _on_best_point(finding)
     for limit, (_, sentence) in _LIMITS.items():
         if tables := [table for table, found in finding.limits.items() if found is limit]:
-            sentences.append(sentence.format(tables_text(tables)))
+            where = parts_text(finding.other_solutions) if limit is Limit.OTHER_SOLUTION else tables_text(tables)
+            sentences.append(sentence.format(where))
     if finding.gaps:
         sentences.append(f"Not tested: {'; '.join(_on_gaps(finding.gaps))}.")
     return " ".join(sentences) or "This run has no cells to test it on."

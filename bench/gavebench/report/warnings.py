@@ -6,6 +6,7 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.parameters.notation import count, res_text, settings_text, symbol
 from gavebench.report.document import joined, some_of, tables_text
+from gavebench.report.other_solutions import on_other_solutions
 from gavebench.report.timings import invalid_times
 from gavebench.report.whole_solvers import on_loops_in_a_step
 from gavebench.results import Results, Row, State, cautions
@@ -21,7 +22,7 @@ def warnings(results: Results) -> list[str]:
         found.append(f"{_places([row for _, row in own])}: {cause}.")
     if ends := [(row, name) for row in results.own for name in cautions.parameters_at_an_end(row)]:
         found.append(_on_ends(ends))
-    found += _on_other_solutions(cautions.at_other_solutions(results))
+    found += on_other_solutions(results)
     for table, name in cautions.unknown_columns(results):
         known = dict.fromkeys(each for row in results.tables[table] for each in results.values[row])
         found.append(f"Table {table}: no method has a count {name!r}. The columns are {', '.join(known)}.")
@@ -52,19 +53,6 @@ def _places(rows: list[Row]) -> str:
     labels = joined(dict.fromkeys(row.label for row in rows))
     cells = count(len({row.cell.key for row in rows}), "cell")
     return f"{cells} of {labels} in {tables_text(row.cell.table for row in rows)}"
-
-
-def _on_other_solutions(rows: list[Row]) -> list[str]:
-    by_table = grouped(rows, lambda row: row.cell.table)
-    labels = {number: tuple(dict.fromkeys(row.label for row in own)) for number, own in by_table.items()}
-    found = []
-    for methods, tables in grouped(by_table, lambda number: labels[number]).items():
-        subject = f"{joined(methods)} {'reaches' if len(methods) == 1 else 'reach'}"
-        found.append(
-            f"In {tables_text(tables)}, {subject} another solution than the known one, as a much tighter solve shows. "
-            "So the solution is not unique there."
-        )
-    return found
 
 
 def _on_ends(ends: list[tuple[Row, str]]) -> str:

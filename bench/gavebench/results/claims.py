@@ -9,7 +9,7 @@ from gavebench.grouping import grouped
 from gavebench.results import Results, Row, Source
 from gavebench.results.accuracy import Accuracy
 from gavebench.results.gaps import Gap, missing_from
-from gavebench.results.limits import SAME_SOLUTION, reaches_another_solution
+from gavebench.results.limits import SAME_SOLUTION, Part, parts_at_another_solution
 from gavebench.results.matchups import Matchup, Winner
 from gavebench.results.published import steps_saved
 
@@ -41,6 +41,8 @@ class Finding:
     saved: dict[Row, float] = field(default_factory=dict)
     only_we_solve: int = 0
     limits: dict[int, Limit] = field(default_factory=dict)
+    other_solutions: dict[int, list[Part]] = field(default_factory=dict)
+    """By table, where another solution is reached."""
 
     @property
     def verdicts(self) -> dict[str, Truth]:
@@ -169,8 +171,9 @@ def _reaches_solution(claim: Claim, results: Results) -> Finding:
         elif not known:
             part = Truth.NOT_TESTED
         elif max(known) >= SAME_SOLUTION:
-            is_other = any(reaches_another_solution(row, results.run.records) for row in rows)
-            finding.limits[gap.table] = Limit.OTHER_SOLUTION if is_other else Limit.NOT_REACHED
+            if others := parts_at_another_solution(rows, results.run.records):
+                finding.other_solutions[gap.table] = others
+            finding.limits[gap.table] = Limit.OTHER_SOLUTION if others else Limit.NOT_REACHED
             part = Truth.FAILS
         else:
             finding.limits[gap.table] = Limit.KNOWN_SOLUTION

@@ -1,11 +1,22 @@
 """Whether a method reaches another solution than the known one. Being far from that one does not show it."""
 
+from dataclasses import dataclass
+
+from gavebench.grouping import grouped
 from gavebench.results.rows import Row
 from gavebench.store import Records, Solution, key_of
 
 SAME_SOLUTION = 1e-3  # ‖z − z*‖∞/‖z*‖∞
 _TIGHT, _TIGHTEST, _TIGHTER = 1e-12, 1e-13, 1e-3
 _NO_SOLUTION = 1e-8  # as a relative residual
+
+
+@dataclass(frozen=True)
+class Part:
+    """Of a table: one of its cases, or some sizes of that. It is the whole table if it names neither."""
+
+    case: str = ""
+    sizes: tuple[str, ...] = ()
 
 
 def far_solutions(row: Row) -> list[Solution]:
@@ -34,3 +45,21 @@ def reaches_another_solution(row: Row, records: Records) -> bool:
         if limit.error >= least and limit.halfway >= _NO_SOLUTION:
             return True
     return False
+
+
+def parts_at_another_solution(rows: list[Row], records: Records) -> list[Part]:
+    """Of rows of one table. The tighter solve is made at one size, and stands for a case that ends far at all sizes."""
+    parts = []
+    cases = grouped(rows, lambda row: row.cell.case_key)
+    for own in cases.values():
+        shown = [row.cell.problem for row in own if reaches_another_solution(row, records)]
+        if not shown:
+            continue
+        case = own[0].cell.case_text if len(cases) > 1 else ""
+        far_sizes = {row.cell.problem.n for row in own if far_solutions(row)}
+        if all(row.cell.problem.n in far_sizes for row in own):
+            parts.append(Part(case))
+        else:
+            parts.append(Part(case, tuple(dict.fromkeys(problem.size_label for problem in shown))))
+    is_whole_table = len(parts) == len(cases) and not any(part.sizes for part in parts)
+    return [Part()] if is_whole_table else parts

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from gavebench.report.document import Sheet, Text
 from gavebench.report.layouts import apart
-from gavebench.report.layouts.entries import FAR_MARK, has_parameters_apart
+from gavebench.report.layouts.entries import FAR_MARK, has_parameters_apart, heading_of
 from gavebench.report.layouts.units import in_units
 from gavebench.report.timings import invalid_times
 from gavebench.report.whole_solvers import on_whole_solvers
@@ -24,7 +24,7 @@ def lay_out(results: Results, rows: list[Row]) -> Sheet:
         is_whole = all(row.state is not State.PARTLY_SOLVED for row in rows) and info.layout != "parameter"
         means = "Means over {} instances." if is_whole else "Means over those of {} instances that were solved."
         remarks.append(means.format(" or ".join(map(str, instances))))
-    if "speedup" in info.columns and info.layout != "parameter":
+    if "speedup" in info.columns and _shows(sheet, heading_of("speedup")):
         remarks.append(f"The speed-up is over {info.baseline}.")
     if any(Text(cell).mark == FAR_MARK for row in sheet.rows for cell in row):
         stop = "the solve stopped" if any(row.cell.method.is_whole for row in rows) else "the test was met"
@@ -46,6 +46,11 @@ def _finished(sheet: Sheet, results: Results, rows: list[Row]) -> Sheet:
     if not any(row.cell.case_text for row in rows) and sheet.header[0] == "Case":
         sheet = _without_column(sheet, "Case")
     return replace(in_units(sheet, info), is_float=info.float)
+
+
+def _shows(sheet: Sheet, heading: str) -> bool:
+    """A row or column that has only dashes was left out."""
+    return any(heading in line for line in [sheet.header, *sheet.rows])
 
 
 def _without_column(sheet: Sheet, heading: str) -> Sheet:

@@ -128,7 +128,9 @@ def _stopping(scopes: Scopes, unknowns: dict[str, str]) -> Iterator[str]:
         yield f"{opening} and {rule}" if len(opening) < _SHORT else f"{opening}.\nIt {rule}"
     else:
         others = [cell for cell in cells if not settings.takes_the_start(cell)]
-        yield f"The starting point of {labels(others)} is the method's own."
+        is_one = len({cell.method.label for cell in others}) == 1
+        choose = "chooses its own starting point" if is_one else "choose their own starting points"
+        yield f"{labels(others)} {choose}."
         if started:
             yield f"Each other iteration starts from {_start(Scopes(started, scopes.info))}."
         yield f"Each iteration {rule}"

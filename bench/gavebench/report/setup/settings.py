@@ -32,13 +32,14 @@ _OF_PROBLEMS = {
 }
 _OF_METHODS = {"inner_limit": "at most {} inner steps", "memory": "a memory of {} steps", "y0": "$y^0 =$ {}"}
 _SHIFTS = {"identity": r"\omega I", "diagonal": r"\omega D", "mhat": r"\omega \hat M"}
-_IGNORE_THE_START = "lemke", "lemke-howson", "interior-point", "sign-accord"
+_CHOOSE_THEIR_START = "lemke", "lemke-howson", "interior-point", "vertex-search", "sign-accord", "multilevel", "auto"
 
 
 def takes_the_start(cell: Cell) -> bool:
     method = cell.method
-    ignores_it = not method.digest and method.name in _IGNORE_THE_START
-    return not ignores_it and not method.has_own_start
+    name = method.name.removesuffix("+anderson")
+    chooses_its_own = not method.digest and name in _CHOOSE_THEIR_START
+    return not chooses_its_own and not method.has_own_start
 
 
 def start(cell: Cell) -> str:
