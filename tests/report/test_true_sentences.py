@@ -13,10 +13,11 @@ def text_of(name):
 
 
 def test_no_method_is_put_into_a_table_that_lacks_it(run):
-    first = "{example: 1, mu: 4, methods: [mn, {name: ssmn, omega: 9}]}"
-    second = "{example: 1, mu: 4, methods: [ssmn, {name: mn, omega: 8}]}"
-    run(f"tables: [{first}, {second}]\nomega: 5\n{SMALL}")
-    expected = r"$\omega = 5$ for MN in Table~\ref{tab:results-1} and for SSMN in Table~\ref{tab:results-2}"
+    first = "{example: 1, mu: 4, methods: [mn, ssmn, gn]}"
+    second = "{example: 1, mu: 4, methods: [mn, gn]}"
+    third = "{example: 1, mu: 4, methods: [{name: mn, omega: 8}]}"
+    run(f"tables: [{first}, {second}, {third}]\nomega: 5\n{SMALL}")
+    expected = r"$\omega = 5$ for MN and SSMN in Table~\ref{tab:results-1} and for MN in Table~\ref{tab:results-2}"
     assert expected in text_of("setup.tex")
 
 
