@@ -70,7 +70,7 @@ def test_the_reference_run_arrives_at_the_findings():
     assert verdict(definite).startswith("IT: holds;")
     assert "Table 2 has SSMN slower at 400², 500²" in evidence(indefinite)
     assert "35 of 60" in evidence(omega)
-    assert "another solution, to the same tolerance, in Tables 1, 2, 4, 5" in evidence(limit)
+    assert "It reaches another solution in Tables 1, 2, 4, 5" in evidence(limit)
     assert re.search(r"holds in 0 of the \d+ SSMN cases checked\.", coverage(found.rows))
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
 
