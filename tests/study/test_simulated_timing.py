@@ -10,6 +10,7 @@ import pytest
 
 from gavebench.results.accuracy import Accuracy
 from gavebench.results.matchups import Matchup, Winner
+from gavebench.store.cells import MethodSpec
 from gavebench.study import timing
 
 HOSTS = ["gaussian", "bursts", "spikes", "drift", "switches"]
@@ -52,7 +53,8 @@ class LightRow:
     def __init__(self, size, cost):
         self.contest = size
         self.cost = cost
-        self.cell = SimpleNamespace(place=size)
+        self.cell = SimpleNamespace(place=size, method=MethodSpec(name="made-up", label="Made up"))
+        self.solutions = []
         self.samples = []
         self.repeats = []
 
