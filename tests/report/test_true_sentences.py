@@ -86,3 +86,15 @@ def test_numbers_are_told_as_they_were_used(run):
     assert "the diagonal $4.0000000001$" in setup
     assert "from $1$ to $5$ in steps of $2$" in setup
     assert "the geometric mean of 2 runs." in setup
+
+
+@pytest.mark.parametrize("layout", ["paper", "methods", "parameter, rows: shift"])
+def test_a_shift_is_mathematics_and_is_verified_in_either_spelling(run, cli, layout):
+    methods = "{name: mn, parameters: {shift: mhat}}, {name: ngs, parameters: {shift: [identity, diagonal]}}"
+    run(f"tables: {{example: 1, mu: 4, layout: {layout}}}\nmethods: [{methods}]\nomega: 1\n{SMALL}")
+    path = Path("out/tables/table-1.md")
+    table = path.read_text("utf-8")
+    assert "ωM̂" in table
+    assert cli("verify", "out")[0] == 0
+    path.write_text(table.replace("ωM̂", "mhat").replace("ωD", "diagonal").replace("ωI", "identity"), "utf-8")
+    assert cli("verify", "out")[0] == 0

@@ -39,7 +39,7 @@ _PLOTTED = "it", "res", "cpu", "fastest", "slowest", "published_cpu", "optimum",
 
 def check_outputs(results: Results, folder: Path) -> list[FileCheck]:
     """One for each file with a table that the folder has."""
-    readings = [_Expected(each) for each in _readings_of(results)]
+    readings = [_Expected(each) for spelt in _spellings_of(results) for each in _readings_of(spelt)]
     names = {name for name in named_like_outputs(folder) if name.endswith(".csv") or name.startswith("tables/")}
     names = {name for name in names if not name.startswith("comparison/")}
     names |= {name for name in readings[0].names if (folder / name).exists()}
@@ -56,6 +56,19 @@ def check_outputs(results: Results, folder: Path) -> list[FileCheck]:
             faults = [(Flaw.UNREADABLE, error)]
         checks.append(FileCheck(name, faults))
     return checks
+
+
+def _spellings_of(results: Results) -> Iterator[Results]:
+    """A table may write a shift as mathematics, or as the config does."""
+    yield results
+    if not any(cell.matrix_digests or "shift" in cell.parameters for cell in results.info.cells):
+        return
+    cells = []
+    for cell in results.info.cells:
+        method = cell.method.model_copy(update={"has_shift": False})
+        cells.append(cell.model_copy(update={"method": method, "matrix_digests": {}}))
+    info = results.info.model_copy(update={"cells": cells})
+    yield Results(Run(info, results.run.records))
 
 
 def _readings_of(results: Results) -> Iterator[Results]:

@@ -11,9 +11,10 @@ from gavebench.report.formats.latex_math import formula
 from gavebench.results import Results, Row, Source, State
 from gavebench.results.best import best_entries
 from gavebench.results.columns import MEASURES
-from gavebench.store.cells import Place
+from gavebench.store.cells import Cell, Place
 
 DASH, FAR_MARK = "–", "†"
+_SHIFTS = {"identity": ("ωI", r"\omega I"), "diagonal": ("ωD", r"\omega D"), "mhat": ("ωM̂", r"\omega \hat M")}
 _PAPERS_DECIMALS, _MOST_DECIMALS = 4, 6
 Entries = dict[Row, dict[str, str]]
 """For each row, its texts by heading."""
@@ -81,7 +82,20 @@ def parameter_texts(row: Row) -> dict[str, str]:
     headings = {
         name: symbolic(symbol(name) + ("_exp" if name in cell.swept else "")) for name in [*cell.parameters, *known]
     }
-    return {heading: value(known[name]) if name in known else DASH for name, heading in headings.items()}
+    return {
+        heading: parameter_value(cell, name, known[name]) if name in known else DASH
+        for name, heading in headings.items()
+    }
+
+
+def parameter_value(cell: Cell, name: str, given: object) -> Text:
+    """A built-in method's shift is written as mathematics, and a matrix is never called by its file."""
+    if name == "shift" and cell.method.has_shift:
+        if name in cell.matrix_digests:
+            return Text("ωP", symbolic=True, math=r"\omega P")
+        text, latex = _SHIFTS[str(given)]
+        return Text(text, math=latex, plain=str(given))
+    return Text("given") if name in cell.matrix_digests else value(given)
 
 
 def measure_texts(results: Results, row: Row, columns: list[str], decimals: int = _PAPERS_DECIMALS) -> dict[str, str]:

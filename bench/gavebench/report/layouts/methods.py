@@ -3,7 +3,7 @@
 from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text
 from gavebench.report.document import Sheet, named, symbolic
-from gavebench.report.layouts.entries import DASH, entries, problem_entries, without_dashes
+from gavebench.report.layouts.entries import DASH, entries, parameter_value, problem_entries, without_dashes
 from gavebench.results import Results, Row
 
 
@@ -26,4 +26,8 @@ def table(results: Results, rows: list[Row]) -> Sheet:
 def _parameters(row: Row) -> str:
     if row.outcome.parameters is None:
         return DASH
-    return symbolic(settings_text(row.parameters | row.cell.method.defaults))
+    shown = row.parameters | row.cell.method.defaults
+    for name, given in shown.items():
+        if isinstance(given, str):
+            shown[name] = parameter_value(row.cell, name, given)
+    return symbolic(settings_text(shown))

@@ -5,7 +5,16 @@ from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
 from gavebench.parameters.notation import digits_to_tell_apart, symbol
 from gavebench.report.document import Sheet, Text, bold, joined, named, symbolic
-from gavebench.report.layouts.entries import DASH, failure, far, heading_of, number, quantity_text, value
+from gavebench.report.layouts.entries import (
+    DASH,
+    failure,
+    far,
+    heading_of,
+    number,
+    parameter_value,
+    quantity_text,
+    value,
+)
 from gavebench.results import Results
 from gavebench.results.best import best_points
 from gavebench.results.rows import Row, State, state_of
@@ -28,7 +37,11 @@ def table(results: Results, rows: list[Row]) -> Sheet:
         *(each for each in values if isinstance(each, str)),
     ]
     digits = digits_to_tell_apart(values)
-    lines = [[value(each, digits), *(column.get(each, "") for column in columns)] for each in values]
+    texts = {each: value(each, digits) for each in values}
+    for row, column in zip(ordered, columns, strict=True):
+        if name in row.cell.parameters:
+            texts |= {each: parameter_value(row.cell, name, each) for each in column if isinstance(each, str)}
+    lines = [[texts[each], *(column.get(each, "") for column in columns)] for each in values]
     above = [named(row.cell.method, f"{row.cell.case_text}, " if row.cell.case_text else "") for row in ordered]
     header: list[str] = [symbolic(symbol(name)), *(symbolic(f"n = {row.cell.problem.size_label}") for row in ordered)]
     remark = "The entries are " + " / ".join(each.upper() if each in ("it", "res") else each for each in measures)
