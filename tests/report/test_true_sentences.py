@@ -28,6 +28,7 @@ def test_a_zero_right_side_needs_another_test(run, zero):
     assert status == 2
     assert "test: absolute" in output
     assert run(study + "stopping: {test: absolute}")[0] == 0
+    assert run(study.replace("start: 1", "start: 0"))[0] == 0
 
 
 def test_a_method_that_ignores_the_start_is_not_said_to_use_it(run):

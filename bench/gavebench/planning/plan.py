@@ -196,8 +196,10 @@ def _cells(number: int, case: Case, methods: list[TableMethod], digests: Digests
     trial, is_study_test = case.trials[0], table.stopping.test == config.stopping.test
     with source.blaming(("stopping", "test") if is_study_test else (*case.at, "stopping", "test")), users_errors():
         check_test(table.stopping.test, trial)
-    if TESTS.find(table.stopping.test).name == RELATIVE and any(each.scale == 0 for each in case.trials):
-        cause = "the right side is zero, so the relative residual is not defined"
+    has_start = any(table.start_of(method.config) for method in methods)
+    has_zero_rhs = any(each.scale == 0 for each in case.trials)
+    if has_start and has_zero_rhs and TESTS.find(table.stopping.test).name == RELATIVE:
+        cause = "the right side is zero, so the relative residual of the start is not defined"
         raise source.error(case.at, f"{cause}. Give `stopping: {{test: absolute}}`")
     measures = {name: digests.of(MEASURES.find(name)) for name in table.columns if name.lower() in MEASURES}
     matrix_digests = [{name: digest_of_numbers([each]) for name, each in own.matrices.items()} for own in methods]
