@@ -6,7 +6,7 @@ PY := $(BIN)/python
 PYTEST := $(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --prefer-binary --constraint constraints.txt
 
-.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-workers test-kernels test-rounding test-wheel test-bare test-platforms test-oldest api lock
+.PHONY: reproduce verify quick compare test mutants lint benchmark clean test-slow test-kernels test-rounding test-wheel test-bare test-platforms test-oldest api lock
 
 reproduce: .venv/.runtime
 	$(PY) reproduce.py --out "$(OUT)" $(ARGS)
@@ -24,10 +24,10 @@ compare: .venv/.runtime
 	@$(PY) -m gavebench compare "$(MINE)" results/reference paper --out "$(MINE)/comparison"
 
 test: .venv/.dev
-	$(PYTEST) --ignore tests/workers $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
-test-workers: .venv/.dev
-	$(PYTEST) tests/workers $(ARGS)
+test-slow: .venv/.dev
+	$(PYTEST) -m slow $(ARGS)
 
 # The debug allocator overwrites freed memory, so that a kernel which reads it gives a wrong answer.
 test-kernels: .venv/.dev
@@ -37,7 +37,8 @@ test-kernels: .venv/.dev
 NUMERICAL_TESTS := tests/linalg tests/methods tests/problems tests/solver tests/theory tests/store/test_released_formats.py \
 	tests/study/test_studies.py tests/study/test_screen.py tests/study/test_sweep.py tests/api/test_other_rounding.py
 test-rounding: .venv/.dev
-	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=generic $(PYTEST) $(NUMERICAL_TESTS) $(ARGS)
+	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=generic $(PYTEST) $(NUMERICAL_TESTS) \
+		--ignore tests/linalg/test_compiling.py --ignore tests/methods/test_octave.py $(ARGS)
 
 mutants: .venv/.mutants
 	$(PY) tests/mutants.py $(ARGS)

@@ -27,8 +27,12 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if a test is skipped")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest tests go first, so that no core waits for one of them at the end."""
+    for item in items:
+        if item.path.parent.name == "workers" or item.get_closest_marker("processes"):
+            item.add_marker(pytest.mark.slow)
+    # The longest tests go first, so that no core waits for one of them at the end.
     items.sort(key=lambda item: item.path.parent.name != "workers")
 
 

@@ -17,6 +17,7 @@ PLATFORMS = (
     "aarch64-manylinux_2_28",
 )
 LIBRARY_TESTS = [f"tests/{name}" for name in ("linalg", "methods", "solver", "theory", "problems/test_gallery.py")]
+WITHOUT_OCTAVE = "--ignore", "tests/methods/test_octave.py"  # it does not use the accelerators
 
 
 def run(*command, cwd=ROOT, **options):
@@ -42,7 +43,7 @@ def bare(folder):
     """The library's tests, on SciPy alone."""
     scripts = install(folder, "--constraint", "constraints.txt", ".", "hypothesis", "pytest", "pytest-xdist")
     run(*UV, "pip", "uninstall", "--python", folder / "env", "cvxopt", "numba", "llvmlite", "pyamg")
-    run(scripts / "python", "-m", "pytest", "--quiet", "--numprocesses", "2", *LIBRARY_TESTS)
+    run(scripts / "python", "-m", "pytest", "--quiet", "--numprocesses", "2", *LIBRARY_TESTS, *WITHOUT_OCTAVE)
 
 
 def oldest(folder):

@@ -24,6 +24,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_from_a_method_to_its_table(cli):
     method, from_python, _, family, _ = blocks("docs/extending.md", "python")

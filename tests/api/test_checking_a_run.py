@@ -158,6 +158,7 @@ def falsified(record, field):
     return record | {field: "stalled" if field == "status" else (record[field] or 0) + REPORTED[field]}
 
 
+@pytest.mark.slow
 @settings(max_examples=8, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(STUDIES, st.integers(0, 10**6))
 def test_one_edit_of_a_file_or_of_a_reported_record(cli, study, seed):

@@ -76,6 +76,7 @@ def test_errors(cli, call, message):
         call()
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "helper.py").write_text("def twice(x):\n    return 2 * x\n")
@@ -88,6 +89,7 @@ def test_a_script_needs_no_guard(tmp_path):
     assert "ZeroDivisionError: division by zero, at `return 1 / 0`" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Proactor event loop")  # from zmq, on Windows
 def test_the_example_notebook(tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")

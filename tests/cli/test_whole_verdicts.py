@@ -164,6 +164,7 @@ PROBLEMS = ["problem: tridiagonal-ave", "problem: tridiagonal-ave, rhs: 1"]
 PROBLEMS += ["problem: random-ave, parameters: {sigma_min: 0.3}, instances: 3"]
 
 
+@pytest.mark.slow
 @settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @example("paper", ["inner"], ["GN", "Picard-HSS"], PROBLEMS[0], "relative")
 @example("paper", ["speedup"], ["failing", "GN"], PROBLEMS[0], "relative")

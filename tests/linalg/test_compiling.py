@@ -61,6 +61,7 @@ def test_a_first_call_does_not_compile_until_the_work_repays_it(tmp_path):
     assert done.stdout == "0\nFalse\n"
 
 
+@pytest.mark.slow
 @accelerated
 @posix
 def test_the_cache_follows_all_the_code_and_survives_damage(tmp_path):
@@ -105,6 +106,7 @@ print(caught)""")
     assert done.stdout == "60\n", done.stderr
 
 
+@pytest.mark.slow
 @accelerated
 def test_each_kind_of_processor_has_its_own_cache_and_only_compiling_is_announced(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)

@@ -52,6 +52,7 @@ def two_methods(cli):
     return written(*cells, look={"bold": True})
 
 
+@pytest.mark.slow
 @settings(max_examples=8, phases=[Phase.generate], suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.data(), st.sampled_from(["paper", "transposed", "methods", "parameter"]), st.sampled_from([1, 2]))
 def test_one_edit_of_any_file_of_any_run(cli, data, layout, instances):

@@ -84,6 +84,7 @@ def test_the_papers_run(paper):
     assert overfull_boxes(folder) == []
 
 
+@pytest.mark.slow
 def test_twelve_methods_at_eight_sizes(run):
     run(MANY)
     assert overfull_boxes(Path("out")) == []
@@ -96,6 +97,7 @@ def test_every_kind_of_label(run):
     assert overfull_boxes(Path("out")) == []
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_every_kind_of_label_is_drawn(run):
     run(yaml.dump({**LABELLED, "tables": LABELLED["tables"][0] | {"mu": 4}}, allow_unicode=True))
@@ -123,6 +125,7 @@ def test_no_number_is_broken_on_the_screen():
     assert max(map(len, shown.splitlines())) <= 160
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_figures(run):
     config = "tables: {example: 1, mu: [2, 4]}\nsizes: [5, 6]\nomega: 2:0.5:25\n"
@@ -229,6 +232,7 @@ tables:
 JOURNALS = ["[review,12pt]{elsarticle}", "[5p,twocolumn]{elsarticle}", "{IEEEtran}", "[reprint]{revtex4-2}"]
 
 
+@pytest.mark.slow
 def test_tables_fit_journals_and_slides(run):
     for name in ("elsarticle.cls", "beamer.cls", "pgfmath.sty"):
         if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", name], capture_output=True).returncode:

@@ -75,6 +75,7 @@ def test_the_reference_run_arrives_at_the_findings():
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_text_stays_text(cli, tmp_path):
     Path("study.yaml").write_text(

@@ -57,6 +57,7 @@ def subjects():
     return titles | {series.label: series.look for chart in charts for series in chart.series if series.label}
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_an_article_is_typeset_again_after_a_revision(run):
     assert run(STUDY)[0] == 0

@@ -134,6 +134,7 @@ def test_work_that_cannot_be_checked_is_not_kept(solved):
     assert solved("out") == before
 
 
+@pytest.mark.slow
 @settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.lists(st.sampled_from(EDITS), min_size=1, max_size=3), min_size=2, max_size=3))
 def test_any_sequence_of_edits(solved, rounds):
@@ -148,6 +149,7 @@ def test_any_sequence_of_edits(solved, rounds):
         assert [row for row in solved("out") if row[1] in {line[1] for line in fresh}] == fresh
 
 
+@pytest.mark.slow
 def test_a_partial_of_our_own_code_is_the_users(tmp_path):
     script = """
 from functools import partial
@@ -171,6 +173,7 @@ print(*gavebench.run_study(study, out="%s", repeats=1).results["it"])
     assert steps(40, 0.1, "out") == steps(40, 0.1, "fresh") != first
 
 
+@pytest.mark.slow
 def test_whichever_write_fails_the_old_run_or_the_new_one_is_whole(run, cli, monkeypatch):
     config = "tables: {example: 1, mu: 4}\nsizes: 4\nomega: [4, 5]\nmethods: [{name: mn, label: %s}]"
     run(config % "Old")

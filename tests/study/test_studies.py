@@ -31,6 +31,7 @@ def test_against_an_independent_implementation(cli):
     assert [{name: row[name] for name in expected[0]} for row in ours] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.renders
 def test_layouts_instances_and_marks(cli):
     Path("study.yaml").write_text("""\

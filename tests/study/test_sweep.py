@@ -97,6 +97,7 @@ def brute_force(lcp, method, grid):
     return [best.omega, best.iterations, best.residual]
 
 
+@pytest.mark.slow
 def test_a_walk_is_doubted_or_else_flagged(cli, study, monkeypatch):
     monkeypatch.setattr(scheduler, "_CHEAP_CELL", 0)
     monkeypatch.setattr(scheduler, "_CHEAP_STUDY", 0)
@@ -126,6 +127,7 @@ def test_screening_changes_no_winner(cli, study):
     assert (run.points["backend"] == "screen").sum() > 100
 
 
+@pytest.mark.slow
 def test_against_an_independent_sweep(cli):
     status, output = cli("run", "--tables", 2, 6, "--sizes", 100, "--repeats", 1)
     assert status == 0
