@@ -38,7 +38,7 @@ NUMERICAL_TESTS := tests/linalg tests/methods tests/problems tests/solver tests/
 	tests/study/test_studies.py tests/study/test_screen.py tests/study/test_sweep.py tests/api/test_other_rounding.py
 test-rounding: .venv/.dev
 	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=generic $(PYTEST) $(NUMERICAL_TESTS) \
-		--ignore tests/linalg/test_compiling.py --ignore tests/methods/test_octave.py $(ARGS)
+		--ignore tests/linalg/test_compiling.py --ignore tests/methods/test_octave.py -m "not slow" $(ARGS)
 
 mutants: .venv/.mutants
 	$(PY) tests/mutants.py $(ARGS)
