@@ -18,6 +18,12 @@ class Merit(NamedTuple):
     steps: float
     res: float
 
+    def ties_except_for_res(self, other: "Merit") -> bool:
+        return self.without_res() == other.without_res()
+
+    def without_res(self) -> "Merit":
+        return self._replace(res=0.0)
+
 
 def merit_of(solved: int, steps: float | None, res: float | None, minimized: float = 0) -> Merit:
     """`steps` is None unless the stopping test was met. So a result far from a solution beats only a failure."""
