@@ -13,7 +13,7 @@ from gavebench.printed.values import rounds_to
 from gavebench.results import Results, Row, Source
 from gavebench.results.printed_counts import CONFIDENCE, count_agreement, is_plausible, nearest_counts, plausible_range
 from gavebench.results.rounding import Sensitivity
-from gavebench.results.rounds import Solves
+from gavebench.results.rounds import Solve, Solves
 from gavebench.results.sameness import is_same_res, rounding_level
 from gavebench.store import Outcome
 
@@ -116,7 +116,7 @@ def printed_verdicts(results: Results) -> dict[Row, Agreement]:
 def doubted_printed(results: Results) -> Solves:
     """Where a printed value differs from ours, and no trials so far explain that."""
     differing = [row for row, verdict in printed_verdicts(results).items() if verdict is Agreement.DIFFERS]
-    return [(row.cell, row.outcome.parameters) for row in differing if row.outcome.parameters is not None]
+    return [Solve(row.cell, row.outcome.parameters) for row in differing if row.outcome.parameters is not None]
 
 
 def _nearest(row: Row, sensitivity: Sensitivity) -> Iterator[Outcome]:

@@ -8,7 +8,7 @@ from gavebench.grouping import grouped
 from gavebench.results import Results, Row
 from gavebench.results.published import Agreement
 from gavebench.results.rounding import Sensitivity
-from gavebench.results.rounds import Solves
+from gavebench.results.rounds import Solve, Solves
 from gavebench.results.sameness import formula_differences, is_same_result
 from gavebench.results.verification import Check, Obstacle, check_result, worst_of_each_cell
 from gavebench.store.records import Records, key_of
@@ -27,7 +27,7 @@ def check_run_again(rows: list[Row], again: Results) -> list[Check]:
 
 def doubted_optima(rows: list[Row], again: Results, trials: Records) -> Solves:
     """The new optima that beat the stored ones by more than the trials so far explain."""
-    return [(new.cell, new.outcome.parameters or {}) for new in _winners(rows, again, trials)]
+    return [Solve(new.cell, new.outcome.parameters or {}) for new in _winners(rows, again, trials)]
 
 
 def in_view_of_rounding(check: Check, solved_again: Check, rows: list[Row], again: Results, trials: Records) -> Check:

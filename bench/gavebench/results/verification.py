@@ -12,7 +12,7 @@ from gavebench.results.other_paths import HasPackage, is_of_other_release, packa
 from gavebench.results.printed_counts import unreported_counts
 from gavebench.results.published import Agreement, agreement, printed_verdicts
 from gavebench.results.rounding import Sensitivity, allows_solution, broken_rule, false_early_steps
-from gavebench.results.rounds import Solves
+from gavebench.results.rounds import Solve, Solves
 from gavebench.results.sameness import Difference, formula_differences, is_same_result, other_differences
 from gavebench.store import Cell, RunInfo
 from gavebench.store.records import Outcome, Point, Records, Solution, over_instances
@@ -85,7 +85,7 @@ def doubted_solves(results: Results, rows: list[Row], again: Records) -> Solves:
     for row in rows:
         for expected in reported_outcomes(row):
             if _check_outcome(row, expected, results.info, again).verdict is Agreement.DIFFERS:
-                doubted.append((row.cell, expected.parameters or {}))
+                doubted.append(Solve(row.cell, expected.parameters or {}))
     return doubted
 
 
