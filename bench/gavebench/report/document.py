@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
+from gavebench.parameters.notation import count
+from gavebench.results import Row
 from gavebench.store import MethodSpec
 
 
@@ -214,6 +216,12 @@ def tables_text(numbers: Iterable[int]) -> str:
     distinct = sorted(set(numbers))
     noun = "Table" if len(distinct) == 1 else "Tables"
     return f"{noun} {', '.join(map(str, distinct))}"
+
+
+def cells_text(rows: Iterable[Row]) -> str:
+    """Count the cells of these rows, as in "3 cells". A cell may have several rows."""
+    keys = {row.cell.key for row in rows}
+    return count(len(keys), "cell")
 
 
 def comma_separated(*parts: str) -> str:

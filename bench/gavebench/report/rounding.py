@@ -8,15 +8,30 @@ ROUNDING_TITLE = "These depend on rounding, so another processor gives other num
 
 
 def range_text(sensitivity: Sensitivity) -> str:
-    """The IT that were seen. For several instances, these are the means of each one's least and greatest."""
-    solves = [each for spread in sensitivity.spreads for each in spread.solves]
-    failures = [each.status for each in solves if not each.met_test]
-    steps = [[each.it or 0 for each in spread.converged] for spread in sensitivity.spreads if spread.converged]
+    """Say over which range IT was seen, and how many of the solves failed.
+
+    With several instances, the range goes from the mean of their least IT to the mean of their greatest IT.
+    """
+    solves = []
+    least_steps = []
+    greatest_steps = []
+    for spread in sensitivity.spreads:
+        solves += spread.solves
+        steps = [solve.it or 0 for solve in spread.converged]
+        if steps:
+            least_steps.append(min(steps))
+            greatest_steps.append(max(steps))
+
     parts = []
-    if steps:
-        least = f"{fmean(map(min, steps)):.6g}"
-        most = f"{fmean(map(max, steps)):.6g}"
-        parts.append(f"IT stays at {least}" if least == most else f"IT ranges from {least} to {most}")
+    if least_steps:
+        least = f"{fmean(least_steps):.6g}"
+        greatest = f"{fmean(greatest_steps):.6g}"
+        if least == greatest:
+            parts.append(f"IT stays at {least}")
+        else:
+            parts.append(f"IT ranges from {least} to {greatest}")
+    failures = [solve for solve in solves if not solve.met_test]
     if failures:
-        parts.append(f"{len(failures)} of {len(solves)} solves fail ({', '.join(sorted(set(failures)))})")
+        statuses = sorted({solve.status for solve in failures})
+        parts.append(f"{len(failures)} of {len(solves)} solves fail ({', '.join(statuses)})")
     return f"with the data changed in the last bits, {' and '.join(parts)}"

@@ -6,175 +6,177 @@ from gavebench.grouping import grouped
 from gavebench.parameters.notation import count
 from gavebench.report import claims
 from gavebench.report.document import Block, Bullets, Heading, Paragraph, some_of
-from gavebench.report.printed_values import difference, printed_measures
-from gavebench.report.rounding import ROUNDING_TITLE, range_text
+from gavebench.report.reproduction import on_published
 from gavebench.report.tables import published_symbol, table_sets
 from gavebench.report.timings import accuracy_line
 from gavebench.report.warnings import warnings
 from gavebench.results import Results, Row, State
-from gavebench.results.claims import findings_of
+from gavebench.results.claims import Finding, findings_of
 from gavebench.results.faults import Faults, faults_of
-from gavebench.results.published import (
-    Agreement,
-    common_offset,
-    printed_verdicts,
-    replayed,
-    steps_saved,
-)
-from gavebench.results.rounding import Sensitivity
+from gavebench.results.published import replayed, steps_saved
+from gavebench.store.info import Original
 
-_MOST_PUBLISHED_TABLES = 2  # with more, what is asked is whether they reproduce
-TONES = {Agreement.AGREES: "good", Agreement.NOT_CHECKED: "mixed", Agreement.ROUNDING: "good", Agreement.DIFFERS: "bad"}
+_MOST_PUBLISHED_TABLES = 2
+"""With more, the user wants to know whether they reproduce, and the terminal leaves out the tables themselves."""
 
 
 def terminal_tables(results: Results, always: bool) -> list[Block]:
-    if len({row.cell.table for row in results.published}) > _MOST_PUBLISHED_TABLES and not always:
+    """Return the tables to print. A table at the published parameters is left out if it repeats one at ours."""
+    published_tables = {row.cell.table for row in results.published}
+    if len(published_tables) > _MOST_PUBLISHED_TABLES and not always:
         return []
     blocks: list[Block] = []
-    shown: list[list[list[str]]] = []
-    for _, _, sheets in table_sets(results):
-        new = {number: sheet for number, sheet in sheets.items() if sheet.rows not in shown}
-        for number, sheet in new.items():
-            blocks += [Paragraph(""), replace(sheet, caption=f"Table {number}. {sheet.caption}")]
-        shown += [sheet.rows for sheet in new.values()]
+    earlier_contents: list[list[list[str]]] = []
+    for table_set in table_sets(results):
+        for number, sheet in table_set.sheets.items():
+            if sheet.rows not in earlier_contents:
+                blocks.append(Paragraph(""))
+                blocks.append(replace(sheet, caption=f"Table {number}. {sheet.caption}"))
+        earlier_contents += [sheet.rows for sheet in table_set.sheets.values()]
     return blocks
 
 
 def conclusion(results: Results) -> list[Block]:
+    """Return what the terminal shows after the tables: warnings, verdict, claims, and how good the times are."""
     blocks: list[Block] = []
-    if found := warnings(results):
-        blocks += [Heading("Warnings"), Bullets(found)]
+    sentences = warnings(results)
+    if sentences:
+        blocks += [Heading("Warnings"), Bullets(sentences)]
     blocks += [Heading("Verdict"), *verdict(results)]
-    lines = [
-        f"{each.claim.text}: {claims.verdict(each)}.{'' if each.holds else ' ' + claims.evidence(each)}"
-        for each in findings_of(results)
-    ]
-    blocks += [Heading("Claims"), Bullets(lines), Paragraph("")] if lines else []
-    return blocks + accuracy_line(results.accuracy)
+    claim_texts = [_claim_text(finding) for finding in findings_of(results)]
+    if claim_texts:
+        blocks += [Heading("Claims"), Bullets(claim_texts), Paragraph("")]
+    blocks += accuracy_line(results.accuracy)
+    return blocks
+
+
+def _claim_text(finding: Finding) -> str:
+    text = f"{finding.claim.text}: {claims.verdict(finding)}."
+    if finding.holds:
+        return text
+    return f"{text} {claims.evidence(finding)}"
 
 
 def reasons(faults: Faults) -> list[str]:
-    found = [f"we differ from {count(len(faults.differing), 'printed row')}"] if faults.differing else []
-    kinds = {
-        "not solved": [row for row in faults.failed if not row.is_solved],
-        "a measure failed": [row for row in faults.failed if row.is_solved],
-        "not run or not timed": faults.not_run,
-    }
-    for words, rows in kinds.items():
-        if rows:
-            found.append(f"{words}: {some_of(row.cell.name for row in rows)}")
+    """Say why a run has not succeeded, in phrases for `status_line`."""
+    phrases = []
+    if faults.differing:
+        phrases.append(f"we differ from {count(len(faults.differing), 'printed row')}")
+    unsolved = [row.cell.name for row in faults.failed if not row.is_solved]
+    if unsolved:
+        phrases.append(f"not solved: {some_of(unsolved)}")
+    unmeasured = [row.cell.name for row in faults.failed if row.is_solved]
+    if unmeasured:
+        phrases.append(f"a measure failed: {some_of(unmeasured)}")
+    not_run = [row.cell.name for row in faults.not_run]
+    if not_run:
+        phrases.append(f"not run or not timed: {some_of(not_run)}")
     if faults.unchecked:
-        found.append(f"{count(faults.unchecked, 'printed row')} could not be checked, as said above")
+        phrases.append(f"{count(faults.unchecked, 'printed row')} could not be checked, as said above")
     if faults.unlike_the_original:
-        found.append("it does not agree with the original run, as said above")
-    return found
+        phrases.append("it does not agree with the original run, as said above")
+    return phrases
 
 
 def status_line(causes: list[str]) -> list[Block]:
-    return [Paragraph(f"The exit status is 1: {'; '.join(causes)}.", "bad")] if causes else []
+    """Say why the exit status is 1. With no cause there is no such line."""
+    if not causes:
+        return []
+    return [Paragraph(f"The exit status is 1: {'; '.join(causes)}.", "bad")]
 
 
 def verdict(results: Results) -> list[Block]:
-    blocks = _on_published(results)
-    if not replayed(results.published) or not all(row.is_solved for row in results.own):
+    """Say whether the run reproduced the paper, whether it converged, and how sure its optima are."""
+    blocks = on_published(results)
+    is_all_solved = all(row.is_solved for row in results.own)
+    if not replayed(results.published) or not is_all_solved:
         blocks.append(_on_solving(results))
-    if saved := list(steps_saved(results).values()):
-        better, what = sum(steps > 0 for steps in saved), published_symbol(results.rows)
-        most = f", saving up to {count(max(saved), 'step')}" if better else ""
-        found = "better parameters" if what == "parameters" else f"a better {what}"
-        blocks.append(Paragraph(f"The sweep found {found} in {better} of {count(len(saved), 'cell')}{most}."))
+
+    savings = list(steps_saved(results).values())
+    if savings:
+        blocks.append(_on_better_points(savings, published_symbol(results.rows)))
     blocks += [Paragraph(note, "mixed") for note in results.info.notes]
-    if swept := [row for row in results.own if row.ruled_out is not None]:
-        blocks.append(Paragraph(_on_ruling_out(swept)))
-    if original := results.info.original:
-        text = f"The result is that of the original run in {original.agreeing} of {count(original.compared, 'cell')}."
-        text = text if original.compared else "Nothing was compared: the original run has no result for these cells."
-        if not original.findings and original.agreeing < original.compared:
-            text += " The rest depend on rounding, as said above."
-        blocks.append(Paragraph(text, "bad" if original.findings else "good" if original.compared else "mixed"))
-        blocks += [Bullets(original.findings)] if original.findings else []
+
+    swept = [row for row in results.own if row.ruled_out is not None]
+    doubtful = [row for row in swept if not row.ruled_out]
+    if doubtful:
+        blocks.append(_on_doubtful_optima(swept, doubtful))
+    elif swept:
+        blocks.append(_on_sure_optima(swept))
+
+    if results.info.original is not None:
+        blocks += _on_the_original(results.info.original)
     return blocks
 
 
 def _on_solving(results: Results) -> Paragraph:
     states = [row.state for row in results.own]
     text = f"{states.count(State.SOLVED)} of {count(len(states), 'cell')} converged."
-    sentences = {
-        State.PARTLY_SOLVED: " In {} only some instances were solved.",
-        State.FAR: " In {} the stopping test was met far from a solution, which does not count.",
-        State.NOT_RUN: " Not run: {}.",
-    }
-    text += "".join(sentence.format(states.count(state)) for state, sentence in sentences.items() if state in states)
+    if State.PARTLY_SOLVED in states:
+        text += f" In {states.count(State.PARTLY_SOLVED)} only some instances were solved."
+    if State.FAR in states:
+        text += f" In {states.count(State.FAR)} the stopping test was met far from a solution, which does not count."
+    if State.NOT_RUN in states:
+        text += f" Not run: {states.count(State.NOT_RUN)}."
+
     if faults_of(results).failed:
         return Paragraph(text, "bad")
-    return Paragraph(text, "good" if set(states) == {State.SOLVED} else "mixed")
+    if set(states) == {State.SOLVED}:
+        return Paragraph(text, "good")
+    return Paragraph(text, "mixed")
 
 
-def _on_published(results: Results) -> list[Block]:
-    judged, total = printed_verdicts(results), results.info.printed_rows
-    exact = [row for row in judged if row.cell.problem.instances == 1]
-    means = [row for row in judged if row.cell.problem.instances > 1]
-    unjudged = total - len({row.published.identity for row in judged if row.published})
-    answers = [_on_replay(rows, [judged[row] for row in rows]) for rows in (exact, means) if rows]
-    if unjudged > 0 and answers:
-        last = answers.pop()
-        text = f"{last.text} Not judged: {unjudged} more of the {total} printed rows."
-        answers.append(Paragraph(text, "mixed" if last.tone == "good" else last.tone))
-    elif unjudged > 0:
-        answers.append(Paragraph(f"Not judged: {unjudged} of {count(total, 'printed row')}.", "mixed"))
-    details = [
-        f"{label}: all {len(own)} printed IT differ from ours by {gap:+d}. If the paper counts its steps "
-        f"from another origin, set published.it_offset to {gap} for it."
-        for label, own in grouped(exact, lambda row: row.label).items()
-        if (gap := common_offset(own)) is not None
-    ]
-    details += [f"{row.name}: {difference(row)}." for row in judged if judged[row] is Agreement.DIFFERS]
-    blocks: list[Block] = [*answers, Bullets(details)] if details else [*answers]
-
-    on_rounding = []
-    for row, verdict in judged.items():
-        sensitivity = Sensitivity.at(row.cell, row.outcome.parameters, results.run.records)
-        if verdict is Agreement.ROUNDING and sensitivity is not None:
-            on_rounding.append(f"{row.name}: {difference(row)}; {range_text(sensitivity)}.")
-    return [*blocks, Paragraph(ROUNDING_TITLE), Bullets(on_rounding)] if on_rounding else blocks
+def _on_better_points(savings: list[float], parameter: str) -> Paragraph:
+    """`savings` has, for each cell, how many steps fewer our optimum takes than the published `parameter`."""
+    improvement = "better parameters" if parameter == "parameters" else f"a better {parameter}"
+    gains = [steps for steps in savings if steps > 0]
+    text = f"The sweep found {improvement} in {len(gains)} of {count(len(savings), 'cell')}"
+    if gains:
+        text += f", saving up to {count(max(gains), 'step')}"
+    return Paragraph(text + ".")
 
 
-def _on_replay(rows: list[Row], verdicts: list[Agreement]) -> Paragraph:
-    verdict, agreeing = Agreement.of_all(verdicts), verdicts.count(Agreement.AGREES)
-    cells, is_mean = f"{agreeing} of {count(len(rows), 'cell')}", rows[0].cell.problem.instances > 1
-    word = "consistent" if is_mean else "reproduced"
-    answers = {Agreement.AGREES: word.capitalize(), Agreement.DIFFERS: f"Not {word} in full"}
-    answers[Agreement.ROUNDING] = f"{word.capitalize()} as far as rounding allows"
-    answer = answers.get(verdict, "Not checked in full")
-    if is_mean:
-        text = f"{answer}: in {cells} the printed mean IT or number solved is consistent with the spread of ours."
-        return Paragraph(f"{text} The paper's own instances cannot be replayed.", TONES[verdict])
-    verb = "matches" if agreeing == 1 else "match"
-    text = f"{answer}: {cells} {verb} the paper's {printed_measures(rows)}"
-    if what := published_symbol(rows):
-        text += f" at the published {what}"
-    if any(row.published and row.published.it_offset for row in rows):
-        text += ", with it_offset added to our IT"
-    return Paragraph(text + ".", TONES[verdict])
+def _on_sure_optima(swept: list[Row]) -> Paragraph:
+    """Say that each sweep has ruled out every other point of its grid."""
+    cells = count(len(swept), "swept cell")
+    failed = len([row for row in swept if row.outcome.parameters is None])
+    with_an_optimum = len(swept) - failed
+    sentences = []
+    if with_an_optimum:
+        sentences.append(f"In {with_an_optimum} of {cells}, no point of the grid is better than the one shown.")
+    if failed:
+        sentences.append(f"In {failed} of {cells}, every point failed.")
+    return Paragraph(" ".join(sentences))
 
 
-def _on_ruling_out(swept: list[Row]) -> str:
-    if not (doubtful := [row for row in swept if not row.ruled_out]):
-        cells = count(len(swept), "swept cell")
-        shown = sum(row.outcome.parameters is not None for row in swept)
-        sentences = []
-        if shown:
-            sentences.append(f"In {shown} of {cells}, no point of the grid is better than the one shown.")
-        if shown < len(swept):
-            sentences.append(f"In {len(swept) - shown} of {cells}, every point failed.")
-        return " ".join(sentences)
-    by_size = grouped(swept, lambda row: row.cell.problem.size_label)
-    whole_sizes = [size for size, own in by_size.items() if not any(row.ruled_out for row in own) and len(own) > 1]
-    places = [f"all with n = {', '.join(whole_sizes)}"] if whole_sizes else []
-    places += [row.cell.name for row in doubtful if row.cell.problem.size_label not in whole_sizes]
-    has_untried = any(len(row.points) < len(row.cell.choices()) and not row.has_error for row in doubtful)
-    advice = "To confirm, run again with --search exhaustive" if has_untried else "The warnings say why"
-    return (
+def _on_doubtful_optima(swept: list[Row], doubtful: list[Row]) -> Paragraph:
+    """Name the sweeps that have not ruled out every other point. A size at which none has is named only once."""
+    doubtful_sizes = []
+    for size, rows in grouped(swept, lambda row: row.cell.problem.size_label).items():
+        if len(rows) > 1 and not any(row.ruled_out for row in rows):
+            doubtful_sizes.append(size)
+    places = []
+    if doubtful_sizes:
+        places.append(f"all with n = {', '.join(doubtful_sizes)}")
+    places += [row.cell.name for row in doubtful if row.cell.problem.size_label not in doubtful_sizes]
+
+    has_untried_points = any(len(row.points) < len(row.cell.choices()) for row in doubtful if not row.has_error)
+    advice = "To confirm, run again with --search exhaustive" if has_untried_points else "The warnings say why"
+    return Paragraph(
         f"In {len(doubtful)} of {count(len(swept), 'swept cell')} the optimum may not be the best on the grid, since "
-        f"not every point was ruled out ({some_of(places, 12)}). {advice}."
+        f"not every point was ruled out ({some_of(places, most=12)}). {advice}."
     )
+
+
+def _on_the_original(original: Original) -> list[Block]:
+    """Say how a run compares with the run from whose folder it was made."""
+    if original.compared:
+        text = f"The result is that of the original run in {original.agreeing} of {count(original.compared, 'cell')}."
+    else:
+        text = "Nothing was compared: the original run has no result for these cells."
+    if original.findings:
+        return [Paragraph(text, "bad"), Bullets(original.findings)]
+    if original.agreeing < original.compared:
+        text += " The rest depend on rounding, as said above."
+    tone = "good" if original.compared else "mixed"
+    return [Paragraph(text, tone)]

@@ -1,214 +1,148 @@
-"""What `verify` found, in words and flat lines."""
+"""What `verify` found, in words and as the lines of a data frame."""
 
 from collections.abc import Iterator, Sequence
 
-from gavebench.grouping import grouped
-from gavebench.parameters.notation import count, outcome_text, settings_code, settings_text
-from gavebench.report.document import Block, Bullets, Paragraph, joined, some_of
-from gavebench.report.file_faults import reasons
-from gavebench.report.printed_values import difference, printed_measures
-from gavebench.report.rounding import ROUNDING_TITLE, range_text
-from gavebench.report.summary import TONES
+from gavebench.parameters.notation import count, settings_code
+from gavebench.report import cell_faults, file_faults
+from gavebench.report.document import Block, Bullets, Paragraph, some_of
+from gavebench.report.printed_values import printed_measures
+from gavebench.report.reproduction import TONES
+from gavebench.report.rounding import ROUNDING_TITLE
 from gavebench.results import Results
 from gavebench.results.exports import place_of
 from gavebench.results.files import FileCheck
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, Obstacle, verdict_of
-from gavebench.store import Outcome
+from gavebench.results.verification import Check, verdict_of
 from gavebench.store.info import Original
 
-_OBSTACLES = {
-    Obstacle.NEEDS_CODE: "it needs the author's code, which runs only with --run-code",
-    Obstacle.CODE_NOT_KEPT: "it needs the author's code, which the folder lacks or which cannot be loaded",
-    Obstacle.FILES_NOT_SHARED: "it gives another result here, and may need {}, which the folder lacks",
-    Obstacle.COMPUTED_VALUES: "it gives another result here, and its script computes {} anew",
-    Obstacle.OUTSIDE: "it gives another result here, and depends on the author's environment or on another program",
-    Obstacle.NOT_RUN: "the run has no result for it",
-    Obstacle.NO_PARAMETERS: "its parameters are not printed, and only a sweep finds them",
-    Obstacle.NOTHING_TO_JUDGE: "nothing is printed that can be judged",
-    Obstacle.LOW_STEP_LIMIT: "the config's max_iter is below the number of steps that the paper says it exceeds",
-    Obstacle.DEPENDS_ON_TIME: "the time limit was reached, which depends on the machine",
-    Obstacle.ERROR: "its solve ended in an error",
-    Obstacle.NOT_RUN_AGAIN: "the new run has no result for it",
-    Obstacle.EARLIER_MARK: "its mark † does not follow this release's rule",
-    Obstacle.OTHER_RELEASE: "version {} made the run, and this release may solve it in another way",
-    Obstacle.PACKAGE_ONLY_THERE: "its method takes another path without {}, which cannot be used here",
-    Obstacle.PACKAGE_ONLY_HERE: "its method takes another path with {}, which the run was made without",
-}
-_MOST_CELLS, _MOST_OF_A_FILE = 40, 10  # differences that are listed
-
-
-def reason(check: Check) -> str:
-    """Empty where it agrees."""
-    text = _cause(check)
-    sensitivity = check.sensitivity
-    if sensitivity is None or check.obstacle is not None or check.verdict is Agreement.AGREES:
-        return text
-    if check.broken_rule:
-        return f"{text}; the stored solve contradicts itself, since {check.broken_rule}"
-    if check.verdict is Agreement.ROUNDING:
-        return f"{text}; {range_text(sensitivity)}"
-    return text if sensitivity.is_steady else f"{text}; {range_text(sensitivity)}, which does not explain it"
-
-
-def _cause(check: Check) -> str:
-    found, expected = check.found, check.expected
-    if check.obstacle is Obstacle.FILES_NOT_KEPT:
-        cell = check.row.cell
-        names = [*cell.problem.files.values(), *(str(cell.parameters[name]) for name in cell.matrix_digests)]
-        return f"it needs {joined(dict.fromkeys(names))}, and the folder lacks a file or it has changed"
-    if check.obstacle is not None:
-        text = _OBSTACLES[check.obstacle].format(joined(check.names))
-        return f"{text} ({found.message})" if found and found.message else text
-    if expected and check.better_point:
-        return f"its optimum is {_at(expected)}, but its own sweep has the better {_at(check.better_point)}"
-    if expected and check.is_off_the_grid:
-        return f"its optimum is {_at(expected)}, which is no point of its sweep"
-    if check.verdict is Agreement.AGREES or found is None:
-        return ""
-    if expected is None:
-        return difference(check.row)
-    if check.other_value:
-        name, ours, theirs = check.other_value
-        return (
-            f"the stored run has {theirs:.6g} for {name}; we now find {'none' if ours is None else format(ours, '.6g')}"
-        )
-    if found.parameters != expected.parameters:
-        return f"the stored run has {_at(expected)}; we now find {_at(found)}"
-    text = f"the stored run has {outcome_text(expected)}; we now find {outcome_text(found)}"
-    solved = [each.solved_count(check.row.cell) for each in (expected, found)]
-    if found.met_test and expected.met_test and solved[0] != solved[1]:
-        text += f" ({solved[1]} solved for {solved[0]})"
-    elif found.met_test and expected.met_test and found.it != expected.it:
-        text += f" (IT {(found.it or 0) - (expected.it or 0):+.4g})"
-    elif found.met_test and expected.res and found.res is not None:
-        other = [name for name, total in found.counts.items() if total != expected.counts.get(name)]
-        counts = [f", {name} {found.counts[name]:.10g} for {expected.counts.get(name, 0):.10g}" for name in other]
-        text += f" (RES {found.res / expected.res - 1:+.1%}{''.join(counts)})"
-    return text
+_MOST_CELLS = 40
+"""So many differing cells are listed, and the rest are counted."""
+_MOST_OF_A_FILE = 10
+"""So many differences of one file are listed, and the rest are counted."""
 
 
 def conclusion(
     checks: list[Check], files: list[FileCheck], unmatched: Sequence[FileCheck] = (), unread: Sequence[FileCheck] = ()
 ) -> list[Block]:
-    """`unmatched` has each published row that no cell is for, which counts as a cell. `unread` has single entries."""
+    """Give the answer of `verify`, followed by all that differs or was not checked.
+
+    `unmatched` has each published row that no cell is for. Such a row counts as a cell that was not checked.
+    `unread` has each single printed value that could not be placed or read.
+    """
     verdicts = [check.verdict for check in checks] + [row.verdict for row in unmatched]
-    agreeing, differing = verdicts.count(Agreement.AGREES), verdicts.count(Agreement.DIFFERS)
-    cells = f"{agreeing} of {count(len(verdicts), 'cell')}"
-    source = "the stored IT and RES"
-    if not any(check.expected for check in checks):
-        rows = [check.row for check in checks if check.row.published]
-        source = f"the published {printed_measures(rows) if rows else 'values'}"
-    if faulty := [file for file in files if file.verdict is not Agreement.AGREES]:
-        is_wrong = any(file.verdict is Agreement.DIFFERS for file in faulty)
-        text = f"The run's files {'do not agree with its records' if is_wrong else 'could not all be checked'}. "
-        text += f"Solving again gave {source} in {cells}."
-    else:
-        text = f"{cells} {'agrees' if agreeing == 1 else 'agree'} with {source}."
-    if on_rounding := verdicts.count(Agreement.ROUNDING):
-        text += f" {on_rounding} {'depends' if on_rounding == 1 else 'depend'} on rounding."
-    text += f" {differing} {'differs' if differing == 1 else 'differ'}." if differing else ""
-    text += f" Not checked: {verdicts.count(Agreement.NOT_CHECKED)}." if Agreement.NOT_CHECKED in verdicts else ""
-    text += f" {count(len(unread), 'printed value')} could not be placed or read." if unread else ""
-    findings = list(_findings(checks, [*files, *unmatched, *unread]))
-    answer = Paragraph(text, TONES[verdict_of(checks, [*files, *unmatched, *unread])])
-    blocks: list[Block] = [answer, Bullets(findings)] if findings else [answer]
-    return [*blocks, Paragraph(ROUNDING_TITLE), Bullets(_on_rounding(checks))] if on_rounding else blocks
+    sentences = [_on_agreeing(checks, files, verdicts), *_on_the_rest(verdicts)]
+    if unread:
+        sentences.append(f"{count(len(unread), 'printed value')} could not be placed or read.")
+    file_checks = [*files, *unmatched, *unread]
+    tone = TONES[verdict_of(checks, file_checks)]
+    blocks: list[Block] = [Paragraph(" ".join(sentences), tone)]
 
-
-def against_original(checks: list[Check], inputs: list[FileCheck]) -> Original:
-    agreeing = sum(check.verdict is Agreement.AGREES for check in checks)
-    return Original(compared=len(checks), agreeing=agreeing, findings=list(_findings(checks, inputs)))
-
-
-def notes_on_rounding(checks: list[Check]) -> list[str]:
-    """For the verdict of a run that was made from another run's folder."""
-    return [f"Depends on rounding: {finding}" for finding in _on_rounding(checks)]
-
-
-def scope_of_run(
-    results: Results, checks: list[Check], outputs: list[FileCheck], inputs: list[FileCheck], absent: list[str]
-) -> list[Block]:
-    """The last lines: what was checked, and what was not."""
-    solved = [check for check in checks if check.found and check.verdict is not Agreement.NOT_CHECKED]
-    keys, all_keys = {check.row.cell.key for check in checks}, {row.cell.key for row in results.rows}
-    sweeps = [row for row in results.own if row.cell.key in keys and row.optimum and row.points]
-    gapped = [row for row in results.own if row.optimum and len(row.points) < len(row.cell.choices())]
-    read = [file.name for file in outputs if file.verdict is not Agreement.NOT_CHECKED]
-    places = dict.fromkeys("".join(name.partition("/")[:2]) for name in read)
-    checked = {
-        f"{count(len(solved), 'cell')}, by solving again at the parameters shown": solved,
-        f"the optimum of {count(len(sweeps), 'sweep')}, against the stored points": sweeps,
-        f"the entries in {count(len(read), 'file')}, against the records ({', '.join(places)})": read,
-        f"that the inputs and the cells are the run's own ({some_of((file.name for file in inputs), 6)})": inputs,
-    }
-    records = results.run.records
-    not_checked = {
-        f"{count(len(all_keys - keys), 'cell')} that the flags left out, except in the files": all_keys - keys,
-        "whether the stored CPU times, machine and back ends are true (--out NEW times the cells here)": True,
-        "whether the other points of a sweep are true (gavebench run DIR --out NEW sweeps again)": any(
-            row.cell.swept for row in results.own
-        ),
-        f"the points that {count(len(gapped), 'sweep')} did not try, or did not store": gapped,
-        "the stored values of the author's measures": any(records.measured.values()),
-        "the stored norms and eigenvalues in formulas": any(records.quantities.values()),
-        "the stored convergence conditions": any(records.conditions.values()),
-        "the steps and RES of a failure, which only had to end in the same way": any(
-            check.found and not check.found.met_test for check in solved
-        ),
-        "the later steps of a cell that depends on rounding, which only had to be possible": any(
-            check.verdict is Agreement.ROUNDING for check in solved
-        ),
-        "whether the published values are those of the paper": results.published,
-        "captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file": True,
-        "columns of results.csv or of a report that only one release writes, and the column noisy": read,
-        "the tables, because the folder has none": not any(file.name.startswith("tables/") for file in outputs),
-        f"inputs that the folder lacks ({some_of(absent, 6)})": absent,
-    }
-    blocks: list[Block] = []
-    for title, parts in (("Checked:", checked), ("Not checked:", not_checked)):
-        blocks += [Paragraph(title), Bullets([text for text, applies in parts.items() if applies] or ["nothing"])]
+    findings = _findings(checks, file_checks)
+    if findings:
+        blocks.append(Bullets(findings))
+    on_rounding = _on_rounding(checks)
+    if on_rounding:
+        blocks += [Paragraph(ROUNDING_TITLE), Bullets(on_rounding)]
     return blocks
 
 
-def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]]:
-    found: list[dict[str, object]] = []
-    for check in checks:
-        row, ours, theirs = check.row, check.found, check.expected or check.row.published
-        line = place_of(row.cell) | {"case": row.cell.case_label}
-        line |= {
-            "parameters": settings_code(ours.parameters if ours else row.parameters),
-            "verdict": check.verdict.value,
-        }
-        line |= {"it": ours and ours.it, "res": ours and ours.res}
-        for name in ("it", "res"):
-            value = theirs and vars(theirs)[name]
-            line[f"expected_{name}"] = float(value) if isinstance(value, str) else value  # a paper's is text
-        found.append(line | {"reason": reason(check)})
-    for file in [] if any(check.expected and check.verdict is Agreement.DIFFERS for check in checks) else files:
-        found += [{"verdict": file.verdict.value, "reason": f"{file.name}: {cause}"} for cause in reasons(file)]
-    return found
+def _on_agreeing(checks: list[Check], files: list[FileCheck], verdicts: list[Agreement]) -> str:
+    """Count the cells that agree. If a file does not agree, that is said first."""
+    agreeing = verdicts.count(Agreement.AGREES)
+    cells = f"{agreeing} of {count(len(verdicts), 'cell')}"
+    expected = _expected_values_text(checks)
+    file_verdicts = {file.verdict for file in files}
+    if Agreement.DIFFERS in file_verdicts:
+        return f"The run's files do not agree with its records. Solving again gave {expected} in {cells}."
+    if Agreement.NOT_CHECKED in file_verdicts:
+        return f"The run's files could not all be checked. Solving again gave {expected} in {cells}."
+    verb = "agrees" if agreeing == 1 else "agree"
+    return f"{cells} {verb} with {expected}."
 
 
-def _findings(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
+def _expected_values_text(checks: list[Check]) -> str:
+    if any(check.expected is not None for check in checks):
+        return "the stored IT and RES"
+    rows = [check.row for check in checks if check.row.published]
+    if not rows:
+        return "the published values"
+    return f"the published {printed_measures(rows)}"
+
+
+def _on_the_rest(verdicts: list[Agreement]) -> Iterator[str]:
+    """Count the cells that do not simply agree."""
+    on_rounding = verdicts.count(Agreement.ROUNDING)
+    if on_rounding:
+        verb = "depends" if on_rounding == 1 else "depend"
+        yield f"{on_rounding} {verb} on rounding."
+    differing = verdicts.count(Agreement.DIFFERS)
+    if differing:
+        verb = "differs" if differing == 1 else "differ"
+        yield f"{differing} {verb}."
+    not_checked = verdicts.count(Agreement.NOT_CHECKED)
+    if not_checked:
+        yield f"Not checked: {not_checked}."
+
+
+def against_original(checks: list[Check], inputs: list[FileCheck]) -> Original:
+    """Sum up how a run compares with the run from whose folder it was made."""
+    agreeing = [check for check in checks if check.verdict is Agreement.AGREES]
+    return Original(compared=len(checks), agreeing=len(agreeing), findings=_findings(checks, inputs))
+
+
+def notes_on_rounding(checks: list[Check]) -> list[str]:
+    """Name the cells that depend on rounding, for the verdict of a run that was made from another run's folder."""
+    return [f"Depends on rounding: {finding}" for finding in _on_rounding(checks)]
+
+
+def _findings(checks: list[Check], files: list[FileCheck]) -> list[str]:
+    return [*_on_differing_cells(checks), *_on_differing_files(files), *_on_unchecked(checks, files)]
+
+
+def _on_differing_cells(checks: list[Check]) -> Iterator[str]:
     differing = [check for check in checks if check.verdict is Agreement.DIFFERS]
-    yield from map(_finding, differing[:_MOST_CELLS])
+    for check in differing[:_MOST_CELLS]:
+        yield _finding(check)
     if len(differing) > _MOST_CELLS:
         yield f"{len(differing) - _MOST_CELLS} more differ. --tables and --sizes show them."
-    for file in (file for file in files if file.verdict is Agreement.DIFFERS):
-        yield from (f"{file.name}: {cause}." for cause in reasons(file)[:_MOST_OF_A_FILE])
-        if (more := len(reasons(file)) - _MOST_OF_A_FILE) > 0:
-            yield f"{file.name}: and {count(more, 'more difference')}."
-    causes = [(_name_with_place(check), reason(check)) for check in checks if check.verdict is Agreement.NOT_CHECKED]
-    causes += [(file.name, reasons(file)[0]) for file in files if file.verdict is Agreement.NOT_CHECKED]
-    for cause, own in grouped(causes, lambda pair: pair[1]).items():
-        yield f"Not checked, since {cause}: {some_of((name for name, _ in own), 6)}."
+
+
+def _on_differing_files(files: list[FileCheck]) -> Iterator[str]:
+    for file in files:
+        if file.verdict is not Agreement.DIFFERS:
+            continue
+        reasons = file_faults.reasons(file)
+        for reason in reasons[:_MOST_OF_A_FILE]:
+            yield f"{file.name}: {reason}."
+        if len(reasons) > _MOST_OF_A_FILE:
+            yield f"{file.name}: and {count(len(reasons) - _MOST_OF_A_FILE, 'more difference')}."
+
+
+def _on_unchecked(checks: list[Check], files: list[FileCheck]) -> Iterator[str]:
+    """Yield a sentence for each reason, with the cells and files that were not checked because of it."""
+    names_by_reason: dict[str, list[str]] = {}
+    for check in checks:
+        if check.verdict is Agreement.NOT_CHECKED:
+            reason = cell_faults.reason(check)
+            names_by_reason.setdefault(reason, []).append(_name_with_place(check))
+    for file in files:
+        if file.verdict is Agreement.NOT_CHECKED:
+            reason = file_faults.reasons(file)[0]
+            names_by_reason.setdefault(reason, []).append(file.name)
+    for reason, names in names_by_reason.items():
+        yield f"Not checked, since {reason}: {some_of(names, most=6)}."
 
 
 def _name_with_place(check: Check) -> str:
-    printed = check.row.published if check.expected is None else None
-    place = next((source.place for source in printed.sources.values() if not source.is_label), "") if printed else ""
-    return f"{check.row.cell.name} ({place})" if place else check.row.cell.name
+    """Name a cell. If it is checked against published values, add where the first of them is printed."""
+    name = check.row.cell.name
+    published = check.row.published
+    if published is None or check.expected is not None:
+        return name
+    for source in published.sources.values():
+        if not source.is_label:
+            return f"{name} ({source.place})"
+    return name
 
 
 def _on_rounding(checks: list[Check]) -> list[str]:
@@ -216,12 +150,117 @@ def _on_rounding(checks: list[Check]) -> list[str]:
 
 
 def _finding(check: Check) -> str:
+    """Name a cell and give its reason. The name has the parameters, unless the two results are at different ones."""
     found = check.found
-    expected = check.expected or found
-    point = found.parameters if found and expected and found.parameters == expected.parameters else None
-    return f"{check.row.cell.name_at(point)}: {reason(check)}."
+    stored = check.expected
+    parameters = None
+    if found is not None and (stored is None or stored.parameters == found.parameters):
+        parameters = found.parameters
+    return f"{check.row.cell.name_at(parameters)}: {cell_faults.reason(check)}."
 
 
-def _at(outcome: Outcome) -> str:
-    point = settings_text(outcome.parameters)
-    return f"{point} with {outcome_text(outcome)}" if point else f"no point ({outcome.status})"
+def scope_of_run(
+    results: Results, checks: list[Check], outputs: list[FileCheck], inputs: list[FileCheck], absent: list[str]
+) -> list[Block]:
+    """Say what `verify` has checked of a run's folder, and what it has not. `absent` names the inputs that it lacks."""
+    solved = [check for check in checks if check.found and check.verdict is not Agreement.NOT_CHECKED]
+    read = [file.name for file in outputs if file.verdict is not Agreement.NOT_CHECKED]
+
+    checked = []
+    if solved:
+        checked.append(f"{count(len(solved), 'cell')}, by solving again at the parameters shown")
+    checked_keys = {check.row.cell.key for check in checks}
+    sweeps = [row for row in results.own if row.cell.key in checked_keys and row.optimum and row.points]
+    if sweeps:
+        checked.append(f"the optimum of {count(len(sweeps), 'sweep')}, against the stored points")
+    if read:
+        places = dict.fromkeys(_top_of(name) for name in read)
+        checked.append(f"the entries in {count(len(read), 'file')}, against the records ({', '.join(places)})")
+    if inputs:
+        names = some_of([file.name for file in inputs], most=6)
+        checked.append(f"that the inputs and the cells are the run's own ({names})")
+
+    not_checked = list(_not_checked_in_records(results, checked_keys, solved))
+    not_checked.append("captions, sentences, pictures, all LaTeX outside of tabular, setup.tex and any other file")
+    if read:
+        not_checked.append("columns of results.csv or of a report that only one release writes, and the column noisy")
+    if not any(file.name.startswith("tables/") for file in outputs):
+        not_checked.append("the tables, because the folder has none")
+    if absent:
+        not_checked.append(f"inputs that the folder lacks ({some_of(absent, most=6)})")
+    return [Paragraph("Checked:"), Bullets(checked or ["nothing"]), Paragraph("Not checked:"), Bullets(not_checked)]
+
+
+def _top_of(name: str) -> str:
+    """A file in a subfolder is named by that folder, as in "tables/"."""
+    top, slash, _ = name.partition("/")
+    return top + slash
+
+
+def _not_checked_in_records(results: Results, checked_keys: set[str], solved: list[Check]) -> Iterator[str]:
+    """Yield each kind of stored value that this run has and that `verify` has to believe."""
+    left_out = {row.cell.key for row in results.rows} - checked_keys
+    if left_out:
+        yield f"{count(len(left_out), 'cell')} that the flags left out, except in the files"
+    yield "whether the stored CPU times, machine and back ends are true (--out NEW times the cells here)"
+
+    if any(row.cell.swept for row in results.own):
+        yield "whether the other points of a sweep are true (gavebench run DIR --out NEW sweeps again)"
+    partial_sweeps = [row for row in results.own if row.optimum and len(row.points) < len(row.cell.choices())]
+    if partial_sweeps:
+        yield f"the points that {count(len(partial_sweeps), 'sweep')} did not try, or did not store"
+
+    records = results.run.records
+    if any(records.measured.values()):
+        yield "the stored values of the author's measures"
+    if any(records.quantities.values()):
+        yield "the stored norms and eigenvalues in formulas"
+    if any(records.conditions.values()):
+        yield "the stored convergence conditions"
+
+    if any(not check.found.met_test for check in solved if check.found):
+        yield "the steps and RES of a failure, which only had to end in the same way"
+    if any(check.verdict is Agreement.ROUNDING for check in solved):
+        yield "the later steps of a cell that depends on rounding, which only had to be possible"
+    if results.published:
+        yield "whether the published values are those of the paper"
+
+
+def lines(checks: list[Check], files: list[FileCheck]) -> list[dict[str, object]]:
+    """Make a line for each cell. Unless a stored cell differs, each fault of a file gets a line too."""
+    all_lines = [_cell_line(check) for check in checks]
+    if any(check.verdict is Agreement.DIFFERS for check in checks if check.expected is not None):
+        return all_lines
+    for file in files:
+        for reason in file_faults.reasons(file):
+            all_lines.append({"verdict": file.verdict.value, "reason": f"{file.name}: {reason}"})
+    return all_lines
+
+
+def _cell_line(check: Check) -> dict[str, object]:
+    row = check.row
+    found = check.found
+    expected = check.expected or row.published
+    parameters = row.parameters if found is None else found.parameters
+    line = place_of(row.cell) | {
+        "case": row.cell.case_label,
+        "parameters": settings_code(parameters),
+        "verdict": check.verdict.value,
+        "it": None,
+        "res": None,
+        "expected_it": None,
+        "expected_res": None,
+        "reason": cell_faults.reason(check),
+    }
+    if found is not None:
+        line["it"] = found.it
+        line["res"] = found.res
+    if expected is not None:
+        line["expected_it"] = _as_number(expected.it)
+        line["expected_res"] = _as_number(expected.res)
+    return line
+
+
+def _as_number(value: float | str | None) -> float | None:
+    """A paper's values are kept as text."""
+    return float(value) if isinstance(value, str) else value
