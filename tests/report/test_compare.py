@@ -8,6 +8,7 @@ import pytest
 from gavebench.report.comparison.answer import answer
 from gavebench.results.comparisons import Pairing, Side
 from gavebench.store import Machine
+from gavebench.system.ownership import OwnFiles
 from helpers import FORMAT_1, ROOT, edit_info, edit_records, read_csv
 from made_up import cell, results_of
 
@@ -24,12 +25,17 @@ def test_doubled_times_compare_at_two(cli):
     ratios = [float(row[f"{part}_ratio"]) for row in rows for part in ("cpu", "factorization", "iteration")]
     assert ratios == pytest.approx([2] * 6)
     assert {path.name for path in Path("out").iterdir()} >= {
-        "comparison.tex",
         "comparison.md",
         "ratios.pdf",
         "comparison.html",
     }
     assert all(Path("out", name).read_bytes().startswith(b"\x89PNG") for name in ("ratios.png", "overall.png"))
+
+
+def test_the_latex_page_of_an_earlier_release_does_not_stay_beside_a_new_comparison(cli):
+    OwnFiles(Path("out")).write({"comparison.tex": "old times"})
+    assert cli("compare", FORMAT_1, FORMAT_1, "--out", "out")[0] == 0
+    assert list(Path("out").rglob("comparison.tex")) == []
 
 
 def test_a_caveat_says_which_of_two_namesakes_it_is_about(cli):

@@ -11,7 +11,8 @@ from markdown_it import MarkdownIt
 from gavebench.report.claims import evidence, verdict
 from gavebench.report.conditions import coverage
 from gavebench.report.document import Paragraph, Sheet
-from gavebench.report.formats import latex, markdown
+from gavebench.report.formats import latex, latex_table, markdown
+from gavebench.report.formats.latex_text import escape
 from gavebench.results.claims import findings_of
 from gavebench.results.published import agrees
 from gavebench.results.results import Results
@@ -75,6 +76,13 @@ def test_the_reference_run_arrives_at_the_findings():
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 5e6
 
 
+def typeset_body(folder, body):
+    """tables.tex inputs setup.tex, so it can hold any text."""
+    (folder / "setup.tex").write_text(body, "ascii")
+    (folder / "tables.tex").write_text(latex.collection([]), "ascii")
+    typeset(folder / "tables.tex")
+
+
 @pytest.mark.slow
 @pytest.mark.renders
 def test_text_stays_text(cli, tmp_path):
@@ -97,7 +105,7 @@ def test_text_stays_text(cli, tmp_path):
     assert "Claim" not in page
     assert "paper" not in re.sub(r"base64,[^\"]*", "", page)
     typeset(folder / "tables.tex")
-    typeset(folder / "comparison/comparison.tex")
+    typeset_body(folder / "comparison", r"\input{machines.tex}\input{cpu-table-1.tex}")
 
 
 @given(st.text(r"ab1 _*`[]()<>&#|\$~!-+=.;", min_size=1).map(lambda text: " ".join(text.split())).filter(bool))
@@ -111,10 +119,8 @@ def test_markdown_renders_as_the_same_text(text):
 
 def test_every_character_typesets(tmp_path):
     text = "".join(map(chr, [*range(1, 0x180), *range(0x300, 0x3FF), *range(0x2010, 0x2300), 0x1F600]))
-    (tmp_path / "all.tex").write_text(
-        latex.document([Paragraph(text), Sheet("", ["h"], [[[c] for c in text]])]), "ascii"
-    )
-    typeset(tmp_path / "all.tex")
+    table = latex_table.table(Sheet("", ["h"], [[[c] for c in text]]))
+    typeset_body(tmp_path, f"{escape(text, may_wrap=True)}\n\n{table}")
 
 
 def test_terminal_files_and_verdict_show_the_same_cells(run):

@@ -10,14 +10,14 @@ from gavebench.report.comparison.figures import comparison_charts
 from gavebench.report.comparison.lines import cell_lines, overall_lines, plotted_lines
 from gavebench.report.document import Block, Fold, Heading
 from gavebench.report.figures.files import FigureFiles
-from gavebench.report.formats import csv, html, latex, latex_table, markdown
+from gavebench.report.formats import csv, html, latex_table, markdown
 from gavebench.results.comparisons import Pairing
 from gavebench.store.folder import INFO
 from gavebench.store.outputs import COMPARISON
 from gavebench.system.ownership import Files, OwnFiles
 
-_NOT_ALWAYS_WRITTEN = re.compile(r"cpu-table-\d+\.(tex|csv)|(ratios|overall)-(real|relative)\.\w+")
-"""An earlier comparison may have left such a file, which the new one does not replace."""
+_NOT_ALWAYS_WRITTEN = re.compile(r"comparison\.tex|cpu-table-\d+\.(tex|csv)|(ratios|overall)-(real|relative)\.\w+")
+"""An earlier comparison, or an earlier release, may have left such a file, which the new one does not replace."""
 
 
 def write_comparison(pairings: list[Pairing], folder: Path) -> None:
@@ -56,7 +56,6 @@ def _contents(pairings: list[Pairing], folder: Path) -> Files:
     files = dict(figures.files)
     files["comparison.html"] = html.document(blocks)
     files["comparison.md"] = markdown.document(blocks)
-    files["comparison.tex"] = latex.document(blocks)
 
     sheets = {"machines": machines_table(pairings)}
     for number, sheet in cpu_tables.items():
