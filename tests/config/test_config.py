@@ -2,7 +2,7 @@ import pytest
 
 from gavebench import InputError
 from gavebench.config.loading import load_config
-from gavebench.config.schema import Selection
+from gavebench.config.selection import Selection
 from gavebench.parameters.grids import grid_values
 from gavebench.planning.plan import make_plan
 from helpers import ROOT
@@ -156,3 +156,17 @@ def test_matlabs_ranges(tmp_path, grid):
 def test_a_grid_ends_at_or_before_its_stop():
     assert grid_values(0, 0.3, 0.1) == [0, 0.1, 0.2, 0.3]
     assert grid_values(1, 2, 0.4) == [1, 1.4, 1.8]
+
+
+@pytest.mark.parametrize("depth", [25, 300, 450, 2000])
+@pytest.mark.parametrize("key", ["title:", "omega:\n formula:", "figures:\n width:"])
+def test_any_depth_of_nesting_is_refused_with_its_line(tmp_path, key, depth):
+    with pytest.raises(InputError, match=r"study\.yaml: line [789]: "):
+        plan_of(tmp_path, f"{CLEAN}{key}\n  {'- ' * depth}1")
+
+
+def test_a_dictionary_that_holds_itself_is_refused():
+    config = {"tables": []}
+    config["tables"].append(config)
+    with pytest.raises(InputError, match=r"config: .*holds itself"):
+        load_config(config)

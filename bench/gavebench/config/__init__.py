@@ -1,1 +1,1 @@
-"""The one schema of a study, for the user's YAML and for storage, and the file of published values."""
+"""The first step of a plan, which loads a config and checks it. One schema serves the user's YAML and a stored run."""

@@ -1,42 +1,73 @@
-"""A config file, and errors that point into it."""
+"""Load a config from a file or a dictionary, and check each key against the schema."""
 
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+import yaml
+from pydantic import ValidationError
 
-from gavebench.config.schema import Config
-from gavebench.config.yaml_tree import DEEPEST, Location, read_yaml
-from gavebench.errors import InputError, blaming, suggest
+from gavebench.config.messages import describe, located
+from gavebench.config.schema import Config, TableConfig
+from gavebench.config.yaml_tree import Location, plain_data, read_yaml
+from gavebench.errors import InputError, blaming
 
-_KEYS_OF_FORMS = {
-    "<grid>": ["start", "stop", "step", "formula"],
-    "<formula>": ["formula"],
-    "<file>": ["file"],
-    "<uniform>": ["random", "normal", "seed", "z"],
-    "<normal>": ["normal", "seed"],
-}
+ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+"""A file, the name of a shipped config, or the same keys as a dictionary."""
+
+_MOST_FAULTS = 10  # in one message
 _PACKAGE = Path(__file__).parents[1]
+# An installed package holds the configs. In the repository they lie at the top.
 SHIPPED = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
 
 
 @dataclass(frozen=True)
+class TableEntry:
+    """One entry of a config's `tables`, and where it stands."""
+
+    number: int
+    at: Location
+    written: TableConfig
+    """The entry alone."""
+    settings: TableConfig
+    """The entry, with the study's value for each key that it does not give."""
+
+    def location_of(self, key: str) -> Location:
+        """Where the config gives this table's value of a key: in the table, or at the top level."""
+        if key in self.written.model_fields_set:
+            return (*self.at, key)
+        return (key,)
+
+
+@dataclass(frozen=True)
 class ConfigFile:
+    """A config that fits the schema. It makes errors that name its file, a line and a key."""
+
     path: Path
     config: Config
-    lines: dict[Location, int]
-    """Empty for a config that was given as a dictionary."""
+    tree: yaml.Node | None
+    """The YAML, which knows the lines. None for a config that was given as a dictionary."""
+
+    @cached_property
+    def tables(self) -> dict[int, TableEntry]:
+        """The tables by their numbers."""
+        tables = {}
+        for index, number in enumerate(self.config.numbers):
+            tables[number] = TableEntry(number, ("tables", index), self.config.tables[index], self.config.table(number))
+        return tables
 
     def error(self, at: Location, cause: object) -> InputError:
-        return InputError(_locate(self.path, self.lines, at, cause))
+        """Make an error about the key at a location."""
+        return InputError(located(self.path, self.tree, at, cause))
 
     @contextmanager
     def blaming(self, at: Location, prefix: str = "") -> Iterator[None]:
+        """Turn any bad input in the block into an error about the key at a location."""
         try:
             yield
         except InputError as error:
@@ -44,31 +75,37 @@ class ConfigFile:
 
 
 def shipped_configs() -> dict[str, Path]:
+    """The configs that come with gavebench, by name."""
     return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
 
 
-def load_config(given: str | os.PathLike[str] | Mapping[str, Any]) -> ConfigFile:
-    """From a file, a shipped config's name or a dictionary."""
+def load_config(given: ConfigSource) -> ConfigFile:
+    """Load a file, a shipped config or a dictionary. Nothing that the config names is looked up or opened."""
     if isinstance(given, Mapping):
-        return _validated(Path("config"), _as_read(given, depth=0), {})
+        try:
+            data = _as_in_yaml(given)
+        except RecursionError:
+            raise InputError("config: it is nested too deeply, or it holds itself") from None
+        return _validated(Path("config"), data, tree=None)
+
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"a config is a path, the name of a shipped one or a dictionary, not {type(given).__name__}")
     path = Path(given)
     if not path.is_file():
         path = shipped_configs().get(str(given), path)
     with blaming(path):
-        data, lines = read_yaml(path)
-    return _validated(path, data, lines)
+        tree = read_yaml(path)
+        data = plain_data(tree)
+    return _validated(path, data, tree)
 
 
-def _as_read(value: Any, depth: int) -> Any:
-    """A dictionary's values as YAML would give them, so that one schema serves both."""
-    if depth > DEEPEST:
-        raise InputError(f"config: nested more than {DEEPEST} levels deep")
+def _as_in_yaml(value: Any) -> Any:
+    """Turn a dictionary's values into those that YAML would give, so that one schema serves both."""
     if isinstance(value, Mapping):
-        return {str(key): _as_read(each, depth + 1) for key, each in value.items()}
-    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
-        return [_as_read(each, depth + 1) for each in value]
+        return {str(key): _as_in_yaml(item) for key, item in value.items()}
+    is_array = isinstance(value, np.ndarray) and value.ndim > 0
+    if is_array or isinstance(value, list | tuple | range):
+        return [_as_in_yaml(item) for item in value]
     if isinstance(value, float):
         return f"{value:.15g}"  # NumPy's ranges give 0.30000000000000004
     if isinstance(value, str | int | np.generic | os.PathLike):
@@ -78,52 +115,14 @@ def _as_read(value: Any, depth: int) -> Any:
     return value
 
 
-def _validated(path: Path, data: Any, lines: dict[Location, int]) -> ConfigFile:
+def _validated(path: Path, data: Any, tree: yaml.Node | None) -> ConfigFile:
     try:
-        return ConfigFile(path, Config.model_validate(data), lines)
+        config = Config.model_validate(data)
     except ValidationError as error:
         # A misspelt key also makes its right spelling "missing", so the unknown keys go first.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")[:10]
-        raise InputError("\n".join(_locate(path, lines, fault["loc"], describe(fault)) for fault in faults)) from None
-
-
-def describe(fault: Any) -> str:
-    """One of pydantic's errors, in plain words."""
-    match fault["type"]:
-        case "extra_forbidden":
-            return f"unknown key; {suggest(str(fault['loc'][-1]), _keys_at(fault['loc'][:-1]))}"
-        case "missing":
-            return "this key is required"
-        case "model_type" | "dict_type":
-            return "must be a set of `key: value` pairs"
-        case "value_error":
-            return str(fault["ctx"]["error"])
-    given = "nothing" if fault["input"] is None else f"{fault['input']!r:.60}"
-    return f"{fault['msg'].replace('Input should', 'must')}, but {given} is given"
-
-
-def _locate(path: Path, lines: dict[Location, int], at: Location, cause: object) -> str:
-    at = tuple(part for part in at if not str(part).startswith(("<", "function-", "dict[")))
-    # One value given in a list's place has no index in the file.
-    found: Location = ()
-    for part in at:
-        found = (*found, part) if (*found, part) in lines else found
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in at).lstrip(".")
-    line = f"line {lines[found]}" if lines else ""
-    return ": ".join(filter(None, [str(path), line, key, str(cause)]))
-
-
-def _keys_at(at: Location) -> list[str]:
-    model: type[BaseModel] = Config
-    for part in at:
-        if part in _KEYS_OF_FORMS:
-            return _KEYS_OF_FORMS[str(part)]
-        if isinstance(part, str) and part in model.model_fields:
-            model = _model_in(model.model_fields[part].annotation) or model
-    return list(model.model_fields)
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if not get_args(annotation):
-        return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
-    return next(filter(None, map(_model_in, get_args(annotation))), None)
+        unknown_keys = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"]
+        other_faults = [fault for fault in error.errors() if fault["type"] != "extra_forbidden"]
+        faults = unknown_keys + other_faults
+        messages = [located(path, tree, fault["loc"], describe(fault)) for fault in faults[:_MOST_FAULTS]]
+        raise InputError("\n".join(messages)) from None
+    return ConfigFile(path, config, tree)

@@ -1,90 +1,41 @@
-"""A config's keys."""
+"""The keys of a config that say what a study solves.
 
-import re
-from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self, TypeVar, get_args
+The nearest value of a key wins: a method's or a case's, then the table's, and then the study's.
+"""
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, field_serializer, model_validator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_serializer, model_validator
 
 from gavebench.config.mathtext import checked_math
-from gavebench.config.values import (
-    OMEGA_GRID,
-    AnyCase,
-    Entries,
-    Model,
-    Number,
-    OfMethod,
-    OfProblem,
-    Omega,
-    OneOrMore,
-    Size,
-    Start,
-    Value,
-    Whole,
-    listed,
-    to_value,
-)
-from gavebench.errors import InputError, suggest
+from gavebench.config.parameter_forms import OMEGA_GRID, OfMethod, OfProblem, Omega
+from gavebench.config.presentation import Figures as Figures
+from gavebench.config.presentation import Presentation
+from gavebench.config.presentation import column_parts as column_parts
+from gavebench.config.sections import Name, Names, Numbers, Section, Sizes
+from gavebench.config.selection import Selection
+from gavebench.config.selection import labels_matching as labels_matching
+from gavebench.config.values import AnyCase, Entries, Model, Number, OneOrMore, Start, Value, Whole, listed, to_value
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 
-M = TypeVar("M", bound=Model)
-_CENTIMETRES = {"cm": 1.0, "mm": 0.1, "in": 2.54, "pt": 2.54 / 72.27, "bp": 2.54 / 72}
-_COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iteration"}
-_LEAST_REPEATS = 3
-
-
-def column_parts(column: str) -> list[str]:
-    """The values that a column shows. `it(inner)` shows IT and the count `inner`, and any other column shows one."""
-    found = re.fullmatch(r"(?i:it) *\((.+)\)", column)
-    return ["it", found[1].strip()] if found else [column]
-
-
-def _column(name: str) -> str:
-    """A count keeps its letter case."""
-    if len(parts := column_parts(name)) > 1:
-        return f"it({parts[1]})"
-    is_usual = name.lower() in ("it", "cpu", "res", "solved", "error", "speedup", "rate")
-    return name.lower() if is_usual else _COLUMN_NAMES.get(name, name)
-
-
-def _length(text: Any) -> float:
-    """In centimetres."""
-    found = re.fullmatch(rf"(\d+\.?\d*|\.\d+) *({'|'.join(_CENTIMETRES)})", str(text).strip().lower())
-    if found is None:
-        raise ValueError(f"{text!r} is not a length; give it with a unit, such as 8.4cm, 84mm, 3.3in or 240pt")
-    if not 4 <= (length := float(found[1]) * _CENTIMETRES[found[2]]) <= 60:
-        raise ValueError(f"{text} is outside the widths from 4cm to 60cm")
-    return length
+_LEAST_REPEATS = 3  # timed rounds, where the config leaves their number to the run
 
 
 def _count(name: str) -> str:
+    """Check the name of the count that a sweep minimises."""
     if name.lower() in ("res", "time") or name.lower().startswith("cpu"):
         raise ValueError(f"the sweep minimises IT or a count, such as inner, and not {name}")
     return "it" if name.lower() == "it" else name
 
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-Names = Annotated[list[Name], OneOrMore]
-Numbers = Annotated[list[Whole], OneOrMore]
-Sizes = Annotated[list[Size], Field(max_length=100), OneOrMore]
 Count = Annotated[Name, AfterValidator(_count)]
 Search = Annotated[Literal["guided", "exhaustive"], AnyCase]
-FigureKind = Literal["sweep", "history", "cpu", "profile"]
 Statistic = Annotated[Literal["paired", "least", "median"], AnyCase]
 
 
-class Section(Model):
-    """A key with no value counts as not given."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_empty_keys(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
-
-
 class Stopping(Model):
+    """When a solve stops."""
+
     test: Annotated[str, AnyCase] = "relative"
     tol: Number = Field(default=DEFAULT_TOL, gt=0, lt=1)
     max_iter: Whole = Field(default=DEFAULT_MAX_ITER, ge=1, le=10_000_000)
@@ -92,6 +43,8 @@ class Stopping(Model):
 
 
 class Timing(Section):
+    """How the solves are timed."""
+
     repeats: Whole | None = Field(default=None, ge=1, le=10_000)
     """None lets the run choose."""
     threads: Whole = Field(default=1, ge=1, le=1024)
@@ -102,18 +55,9 @@ class Timing(Section):
         return self.repeats or _LEAST_REPEATS
 
 
-class Figures(Section):
-    width: Annotated[float, BeforeValidator(_length), PlainSerializer(lambda width: f"{width}cm")] = 11.5
-    font_size: Annotated[Number, BeforeValidator(lambda size: str(size).removesuffix("pt"))] = Field(
-        default=9.0, ge=4, le=30
-    )
-    formats: Annotated[list[Annotated[Literal["pdf", "png", "svg", "eps"], AnyCase]], OneOrMore] = ["pdf", "png"]
-    sizes: Sizes = []
-    methods: Names = []
-    kinds: Annotated[list[Annotated[FigureKind, AnyCase]], OneOrMore] = list(get_args(FigureKind))
-
-
 class MethodConfig(Section):
+    """One entry of `methods`."""
+
     name: str
     label: Name | None = None
     omega: Omega | None = None
@@ -125,31 +69,19 @@ class MethodConfig(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_short_forms(cls, value: Any) -> Any:
-        if isinstance(value, dict) and isinstance(others := value.get("parameters"), dict) and "omega" in others:
-            if "omega" in value:
-                raise ValueError("give omega by itself or among the parameters, not both")
-            return value | {"omega": others["omega"], "parameters": {k: v for k, v in others.items() if k != "omega"}}
-        return {"name": value} if isinstance(value, str) else value
-
-
-class Presentation(Section):
-    """How a table and its figures look."""
-
-    layout: Annotated[Literal["paper", "by-size", "transposed", "methods", "parameter"], AnyCase] = "paper"
-    rows: str | None = None
-    parameters_apart: bool = False
-    notation: Annotated[Literal["e", "power"], AnyCase] = "e"
-    time_unit: Annotated[Literal["s", "ms"], AnyCase] = "s"
-    bold: bool = False
-    columns: Annotated[list[Annotated[Name, AfterValidator(_column)]], Field(max_length=30), OneOrMore] = []
-    baseline: Name | None = None
-    figures: Figures = Figures()
-    float: bool = True
-
-    @property
-    def shown_values(self) -> list[str]:
-        return [part for column in self.columns for part in column_parts(column)]
+    def _from_short_forms(cls, data: Any) -> Any:
+        """A name alone stands for a method, and ω may stand among the other parameters."""
+        if isinstance(data, str):
+            return {"name": data}
+        if not isinstance(data, dict):
+            return data
+        parameters = data.get("parameters")
+        if not isinstance(parameters, dict) or "omega" not in parameters:
+            return data
+        if "omega" in data:
+            raise ValueError("give omega by itself or among the parameters, not both")
+        others = {name: values for name, values in parameters.items() if name != "omega"}
+        return data | {"omega": parameters["omega"], "parameters": others}
 
 
 class Settings(Presentation):
@@ -167,14 +99,19 @@ class Settings(Presentation):
     stopping: Stopping = Stopping()
 
     def parameters_of(self, method: MethodConfig, takes_omega: bool) -> dict[str, Any]:
-        """ω comes first, and the method's own wins."""
-        omega = self.omega if method.omega is None else method.omega
-        return ({"omega": omega} if takes_omega or method.omega is not None else {}) | method.parameters
+        """The values of a method's parameters. ω comes first, and the method's own ω wins."""
+        parameters: dict[str, Any] = {}
+        if method.omega is not None:
+            parameters["omega"] = method.omega
+        elif takes_omega:
+            parameters["omega"] = self.omega
+        return parameters | method.parameters
 
     def start_of(self, method: MethodConfig) -> Start | None:
         """The method's own start wins. A start of zeros is the usual one, which is None."""
         start = self.start if method.start is None else method.start
-        return None if isinstance(start, list) and not any(start) else start
+        is_zero = isinstance(start, list) and not any(start)
+        return None if is_zero else start
 
 
 class ProblemData(Section):
@@ -196,12 +133,16 @@ class ProblemData(Section):
 
 
 class CaseConfig(ProblemData):
+    """One entry of a table's `cases`."""
+
     label: Name
     start: Start | None = None
     stopping: Stopping = Stopping()
 
 
 class TableConfig(Settings, ProblemData):
+    """One entry of `tables`."""
+
     number: Whole | None = Field(default=None, ge=1, le=9999)
     caption: str | None = Field(default=None, max_length=1000)
     example: Whole | None = Field(default=None, ge=1, le=2)
@@ -211,45 +152,66 @@ class TableConfig(Settings, ProblemData):
 
     @model_validator(mode="after")
     def _check_problem(self) -> Self:
-        kinds = [self.example is not None, self.problem is not None, bool(self.files)].count(True)
-        if kinds > 1 or not (kinds or (self.cases and all(case.files for case in self.cases))):
+        ways = [self.example is not None, self.problem is not None, bool(self.files)]
+        has_files_in_each_case = bool(self.cases) and all(case.files for case in self.cases)
+        names_no_problem = not any(ways) and not has_files_in_each_case
+        if names_no_problem or ways.count(True) > 1:
             raise ValueError("give exactly one of example, problem and files")
         if self.files and self.sizes:
             raise ValueError("a problem from files takes no mu, parameters or sizes")
-        if len({case.label for case in self.cases}) < len(self.cases):
+        labels = {case.label for case in self.cases}
+        if len(labels) < len(self.cases):
             raise ValueError("two cases have the same label")
         return self
 
     @property
     def family(self) -> str | None:
+        """The name of the problem's family. None for a problem from files."""
         if self.files:
             return None
-        return f"example{self.example}" if self.example else self.problem and self.problem.lower()
+        if self.example:
+            return f"example{self.example}"
+        return None if self.problem is None else self.problem.lower()
 
     @property
     def axes(self) -> dict[str, list[Value]]:
         """The values of each of the problem's parameters."""
-        given = self.parameters | ({} if self.mu is None else {"mu": self.mu})
-        return {name: list(map(to_value, listed(values))) for name, values in given.items()}
+        parameters = dict(self.parameters)
+        if self.mu is not None:
+            parameters["mu"] = self.mu
+        axes = {}
+        for name, values in parameters.items():
+            axes[name] = [to_value(value) for value in listed(values)]
+        return axes
 
     @property
     def by_case(self) -> dict[str, "TableConfig"]:
-        """By the label of each entry of `cases`. A table without that key has one, whose label is empty."""
-        return {case.label: self._in_case(case) for case in self.cases} or {"": self}
+        """The settings of each case, by its label. A table without `cases` has one case, whose label is empty."""
+        if not self.cases:
+            return {"": self}
+        return {case.label: self._in_case(case) for case in self.cases}
 
     def _in_case(self, case: CaseConfig) -> "TableConfig":
-        """This table as one of its cases has it."""
-        changes = {name: _merged(vars(self)[name], vars(case)[name]) for name in case.model_fields_set - {"label"}}
+        """Return this table as one of its cases has it."""
+        changes = {}
+        for key in case.model_fields_set - {"label"}:
+            changes[key] = _merged(getattr(self, key), getattr(case, key))
+
+        # Some things can be said in two ways. The case's way then replaces the table's.
         if case.solution is not None or case.rhs is not None:
-            changes |= {"solution": case.solution, "rhs": case.rhs}
+            changes["solution"] = case.solution
+            changes["rhs"] = case.rhs
         if "mu" in case.parameters:
             changes["mu"] = case.mu
-        if (case.files.keys() | self.files.keys()) >= {"M", "A"}:
+        roles = case.files.keys() | self.files.keys()
+        if "M" in roles and "A" in roles:
             changes["files"] = case.files
         return self.model_copy(update=changes)
 
 
 class PublishedSource(Section):
+    """Where the published values are, and how they are to be read."""
+
     file: str
     tol: Number | None = None
     machine: str = ""
@@ -258,6 +220,8 @@ class PublishedSource(Section):
 
 
 class Claim(Section):
+    """A statement that the report is to judge."""
+
     text: str
     test: Annotated[Literal["wins", "best-omega", "reaches-solution"], AnyCase]
     tables: Numbers = []
@@ -271,28 +235,9 @@ class Claim(Section):
         return self
 
 
-class Selection(Section):
-    """A part of a study, as the flags of these names choose it. Its sizes replace the config's."""
-
-    tables: Numbers = []
-    sizes: Sizes = []
-    methods: Names = []
-
-    def takes(self, key: str, *names: object) -> bool:
-        """Whether a key, such as "methods", chooses the thing that has these names. An empty key chooses all."""
-        asked = {str(each).lower() for each in vars(self)[key]}
-        return not asked or any(str(name).lower() in asked for name in names)
-
-    def require_known(self, key: str, known: Iterable[object]) -> None:
-        """Refuse a value that would choose nothing."""
-        names = list(dict.fromkeys(str(name).lower() for name in known))
-        for value in vars(self)[key]:
-            if str(value).lower() not in names:
-                advice = suggest(value, names) if key == "methods" else f"choose from {', '.join(names)}"
-                raise InputError(f"there is no {key.removesuffix('s')} {value!r}; {advice}")
-
-
 class Config(Settings):
+    """A whole study."""
+
     title: str = Field(default="Numerical results", max_length=1000)
     tables: Annotated[list[TableConfig], Field(min_length=1, max_length=1000), OneOrMore]
     search: Search = "exhaustive"
@@ -306,32 +251,28 @@ class Config(Settings):
 
     @field_serializer("tables")
     def _only_given_keys(self, tables: list[TableConfig]) -> list[dict[str, Any]]:
-        """A table's default would hide the study's value."""
+        """Store only the keys that each table gives, since a table's default would hide the study's value."""
         return [table.model_dump(mode="json", exclude_unset=True, warnings=False) for table in tables]
 
     @property
     def numbers(self) -> list[int]:
+        """The number of each table, which by default is its position."""
         return [table.number or position for position, table in enumerate(self.tables, 1)]
 
     def table(self, number: int) -> TableConfig:
-        """With the study's value for each key that the table does not give."""
+        """Return a table, with the study's value for each key that the table does not give."""
         table = self.tables[self.numbers.index(number)]
-        changes = {name: vars(self)[name] for name in Settings.model_fields}
-        for name in table.model_fields_set & changes.keys():
-            changes[name] = _merged(changes[name], vars(table)[name])
+        changes = {key: getattr(self, key) for key in Settings.model_fields}
+        for key in table.model_fields_set & changes.keys():
+            changes[key] = _merged(getattr(self, key), getattr(table, key))
         return table.model_copy(update=changes)
 
 
 def _merged(outer: Any, inner: Any) -> Any:
     """The inner value wins. In a set of keys, such as `stopping`, it wins key by key."""
     if isinstance(inner, Section | Stopping):
-        return outer.model_copy(update={name: vars(inner)[name] for name in inner.model_fields_set})
-    return outer | inner if isinstance(inner, dict) else inner
-
-
-def labels_matching(name: str, methods: dict[str, str]) -> list[str]:
-    """The labels that a name in a config may mean, from each label's method. A label comes before a method's name."""
-    by_label = [label for label in methods if label.lower() == name.lower()]
-    if name in by_label:
-        return [name]
-    return by_label or [label for label, method in methods.items() if method == name.lower()]
+        changes = {key: getattr(inner, key) for key in inner.model_fields_set}
+        return outer.model_copy(update=changes)
+    if isinstance(inner, dict):
+        return outer | inner
+    return inner
