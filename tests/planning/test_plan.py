@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from gavebench import Gave, InputError, gallery
 from gavebench.config.loading import load_config
-from gavebench.config.schema import Selection
+from gavebench.config.selection import Selection
 from gavebench.planning.building import digest_of
 from gavebench.planning.plan import make_plan
 from helpers import ROOT

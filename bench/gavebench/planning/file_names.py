@@ -1,4 +1,4 @@
-"""The files that a config names."""
+"""List the files that a config names, and give them names that hold no path of this machine."""
 
 import os
 import sys
@@ -18,7 +18,7 @@ from gavebench.usercode.plugins import Plugin
 
 
 def files_named(config: Config) -> list[str]:
-    """Relative to the config, each perhaps with a choice after a colon."""
+    """List each file once, by its name from the config's folder. A choice may follow the name, as in `data.mat:A`."""
     names: list[str] = []
 
     def note(name: str) -> str:
@@ -30,38 +30,51 @@ def files_named(config: Config) -> list[str]:
 
 
 def problems_named(config: Config) -> list[dict[str, str]]:
-    """The `files` of each case that has any."""
-    found = []
+    """List the `files` of each problem that comes from files."""
+    problems = []
     for number in config.numbers:
-        for table in config.table(number).by_case.values():
-            if table.files and table.files not in found:
-                found.append(table.files)
-    return found
+        for case in config.table(number).by_case.values():
+            if case.files and case.files not in problems:
+                problems.append(case.files)
+    return problems
 
 
 def matrices_named(config: Config) -> list[str]:
-    """The files that are the values of methods' parameters."""
-    methods = [method for number in config.numbers for method in config.table(number).methods]
-    values = [value for method in methods for value in method.parameters.values()]
-    return list(dict.fromkeys(value.file for value in values if isinstance(value, File)))
+    """List the files that are the values of methods' parameters."""
+    names = []
+    for number in config.numbers:
+        for method in config.table(number).methods:
+            names += [value.file for value in method.parameters.values() if isinstance(value, File)]
+    return list(dict.fromkeys(names))
 
 
-def with_relative_names(source: ConfigFile, plugins: Iterable[Plugin]) -> tuple[ConfigFile, Places]:
-    """The same config with no path of this machine in it, and what its names now refer to."""
+def places_of(source: ConfigFile, plugins: Iterable[Plugin]) -> Places:
+    """Find the folders in which the study's data and code lie."""
     base = source.path.parent
-    data = files_named(source.config.model_copy(update={"share": []}))
-    folders = [Path(split_source(str(base / name))[0]).parent for name in data]
+    folders = []
+    without_shared_files = source.config.model_copy(update={"share": []})
+    for name in files_named(without_shared_files):
+        file = split_source(str(base / name)).file
+        folders.append(Path(file).parent)
     folders += [Path(plugin.path).parent for plugin in plugins]
-    folders += [Path(), *(Path(entry) for entry in sys.path if not is_library_file(entry))]
+    folders.append(Path())  # the working folder
+    folders += [Path(entry) for entry in sys.path if not is_library_file(entry)]
     # These come last, so that sharing a file gives no other file a new name.
     folders += [(base / name).parent for name in source.config.share]
-    places = Places.of(base, folders)
+    return Places.of(base, folders)
+
+
+def with_relative_names(source: ConfigFile, places: Places) -> ConfigFile:
+    """Return the same config, with each file named as `places` names it. Refuse a shared file that is not there."""
+    base = source.path.parent
 
     def relative(name: str) -> str:
-        file, choices = split_source(str(base / name))
+        written_path = str(base / name)
+        file, choices = split_source(written_path)
         if not Path(file).is_file():
             return name
-        if not str(base / name).startswith(file):
+        is_extract = not written_path.startswith(file)
+        if is_extract:
             file = file.removesuffix(EXTRACT)
         return ":".join([places.name(Path(file)), *choices])
 
@@ -71,29 +84,41 @@ def with_relative_names(source: ConfigFile, plugins: Iterable[Plugin]) -> tuple[
             raise source.error(("share", position), f"{name} is a folder; list each file that may be sent")
         if not places.path(name).is_file():
             raise source.error(("share", position), f"there is no file {name}. Names are relative to the config")
-    return replace(source, config=config), places
+    return replace(source, config=config)
 
 
 def _renamed(config: Config, rename: Callable[[str], str]) -> Config:
+    """Apply `rename` to the name of each file. A parameter that is a file's absolute path is made relative too."""
+
     def visit(value: Any, key: str) -> Any:
-        if key == "files" and isinstance(value, dict):
-            return {role: visit(name, "file") for role, name in value.items()}
-        if key == "parameters" and isinstance(value, dict):
-            return {name: visit(each, "value") for name, each in value.items()}
-        if isinstance(value, dict):
-            return {name: visit(each, name) for name, each in value.items()}
         if isinstance(value, list):
-            return [visit(each, key) for each in value]
+            return [visit(item, key) for item in value]
+        if isinstance(value, dict):
+            # The user chooses the keys under `files` and `parameters`, so those keys say nothing about their values.
+            if key == "files":
+                return {role: visit(name, "file") for role, name in value.items()}
+            if key == "parameters":
+                return {name: visit(values, "value") for name, values in value.items()}
+            return {inner_key: visit(inner, inner_key) for inner_key, inner in value.items()}
         if key in ("file", "share"):
             return rename(value.replace("\\", "/"))
-        if key == "value" and isinstance(value, str) and Path(value).is_absolute() and os.path.isfile(value):  # noqa: PTH113
+        if key == "value" and _is_absolute_file(value):
             return _from_working_folder(value)
         return value
 
-    return Config.model_validate(visit(config.model_dump(mode="json", exclude_unset=True, warnings=False), ""))
+    data = config.model_dump(mode="json", exclude_unset=True, warnings=False)
+    return Config.model_validate(visit(data, key=""))
+
+
+def _is_absolute_file(value: object) -> bool:
+    if not isinstance(value, str):
+        return False
+    return Path(value).is_absolute() and os.path.isfile(value)  # noqa: PTH113  (Path fails on a very long text)
 
 
 def _from_working_folder(path: str) -> str:
-    """The user's code opens it, so it must lead there from the working folder. A distant file keeps its path."""
+    """Name a file from the working folder, since the user's code opens it from there. A distant file keeps its path."""
     places = Places.of(Path(), [])
-    return places.name(Path(path)) if places.is_near(Path(path)) else path
+    if places.is_near(Path(path)):
+        return places.name(Path(path))
+    return path

@@ -1,4 +1,4 @@
-"""A few numbers that tell two problems apart, and that rounding hardly changes."""
+"""A fingerprint is a few numbers that tell two problems apart, and that rounding hardly changes."""
 
 import math
 
@@ -10,11 +10,12 @@ from gavebench.problems.seeded import Seeded
 
 
 def fingerprint_of(problem: Gave) -> dict[str, float]:
-    """For each matrix and vector: the logarithm of its size, and its direction as seen from fixed random vectors."""
+    """Note the logarithm of the size of each matrix and vector, and its direction against fixed random vectors."""
     left = Seeded(0).uniform(-1, 1, problem.n)
     right = Seeded(1).uniform(-1, 1, problem.n)
     matrices = [problem.M] if isinstance(problem, Lcp) else [problem.A, problem.B]
-    vectors: list[Vector] = [problem.b, *(matrix @ right for matrix in matrices)]
+    vectors: list[Vector] = [problem.b]
+    vectors += [matrix @ right for matrix in matrices]
     if problem.solution is not None:
         vectors.append(problem.solution)
     numbers = {"n": float(problem.n)}

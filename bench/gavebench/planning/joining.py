@@ -9,12 +9,14 @@ _RESULTS = ("it", "res", "cpu", "solved", "more_than")
 
 @dataclass
 class Piece:
-    """What one or more rows say of a cell."""
+    """What one or more published rows say of a cell."""
 
     values: PublishedValues
     rows: list[PublishedRow]
     fault: str | None = None
+    """Why it cannot be replayed."""
     is_other_protocol: bool = False
+    """Whether it is about another experiment, such as one with another tolerance."""
 
     @property
     def is_result(self) -> bool:
@@ -24,22 +26,28 @@ class Piece:
 
     @property
     def measures(self) -> set[str]:
+        """The names of the results and counts that it prints."""
         return self.values.sources.keys() & {*_RESULTS, *self.values.counts}
 
 
 def joined(pieces: list[Piece]) -> list[Piece]:
-    """The cell's results. A piece that goes with none of them is left out."""
+    """Join the pieces of one cell into its results. A piece that goes with no result is left out."""
     results: list[Piece] = []
-    for piece in (piece for piece in pieces if piece.is_result):
-        partners = [each for each in results if _go_together(each, piece)]
+    supplements: list[Piece] = []  # these have only parameters or times
+    for piece in pieces:
+        if not piece.is_result:
+            supplements.append(piece)
+            continue
+        partners = [result for result in results if _go_together(result, piece)]
         if len(partners) == 1:
             _add(partners[0], piece)
         else:
             results.append(piece)
-    others = [piece for piece in pieces if not piece.is_result]
+
     for result in results:
-        partners = [each for each in others if _go_together(result, each)]
+        partners = [piece for piece in supplements if _go_together(result, piece)]
         for partner in partners:
+            # The result grows with each partner, so a later partner may no longer go with it.
             if _go_together(result, partner):
                 _add(result, partner)
             elif partner.values.parameters:
@@ -49,29 +57,36 @@ def joined(pieces: list[Piece]) -> list[Piece]:
 
 
 def _go_together(first: Piece, second: Piece) -> bool:
-    given = first.values.parameters
-    agree = all(given.get(name, value) == value for name, value in second.values.parameters.items())
-    return agree and first.measures.isdisjoint(second.measures)
+    """Whether two pieces agree on the parameters that both print, and have no measure in common."""
+    for name, value in second.values.parameters.items():
+        if first.values.parameters.get(name, value) != value:
+            return False
+    return first.measures.isdisjoint(second.measures)
 
 
 def _add(result: Piece, piece: Piece) -> None:
+    """Fill the result's gaps from the piece."""
     ours = result.values
     theirs = piece.values
-    changes = {name: vars(ours)[name] or vars(theirs)[name] for name in _RESULTS}
-    for name in ("parameters", "counts", "derived", "sources"):
-        changes[name] = vars(theirs)[name] | vars(ours)[name]
+    changes = {name: getattr(ours, name) or getattr(theirs, name) for name in _RESULTS}
+    changes["parameters"] = theirs.parameters | ours.parameters
+    changes["counts"] = theirs.counts | ours.counts
+    changes["derived"] = theirs.derived | ours.derived
+    changes["sources"] = theirs.sources | ours.sources
     changes["failed"] = (ours.failed or theirs.failed) and changes["it"] is None
     result.values = ours.model_copy(update=changes)
     result.rows += piece.rows
-    result.is_other_protocol |= piece.is_other_protocol
+    result.is_other_protocol = result.is_other_protocol or piece.is_other_protocol
     result.fault = result.fault or piece.fault
 
 
 def _mark_twins(results: list[Piece]) -> None:
     """Two results of one table for the same solve show that we have missed a heading which tells them apart."""
-    first_of: dict[tuple[str, str], Piece] = {}
+    first_results: dict[tuple[str, str], Piece] = {}
     for result in results:
+        printed_table = result.rows[0].part
         parameters = repr(sorted(result.values.parameters.items()))
-        twin = first_of.setdefault((result.rows[0].part, parameters), result)
-        if (twin.values.it, twin.values.res) != (result.values.it, result.values.res):
-            twin.fault = result.fault = "its table has two results for this cell, and nothing tells them apart"
+        twin = first_results.setdefault((printed_table, parameters), result)
+        if twin.values.it != result.values.it or twin.values.res != result.values.res:
+            result.fault = "its table has two results for this cell, and nothing tells them apart"
+            twin.fault = result.fault
