@@ -12,7 +12,6 @@ _CENTIMETRES = {"cm": 1.0, "mm": 0.1, "in": 2.54, "pt": 2.54 / 72.27, "bp": 2.54
 _LENGTH = re.compile(rf"(?P<number>\d+\.?\d*|\.\d+) *(?P<unit>{'|'.join(_CENTIMETRES)})")
 _IT_WITH_COUNT = re.compile(r"(?i:it) *\((?P<count>.+)\)")
 _USUAL_COLUMNS = ("it", "cpu", "res", "solved", "error", "speedup", "rate")
-_COLUMN_NAMES = {"factorization": "cpu_factorization", "iteration": "cpu_iteration"}
 
 
 def column_parts(column: str) -> list[str]:
@@ -30,7 +29,7 @@ def _column(name: str) -> str:
         return f"it({counts[0]})"
     if name.lower() in _USUAL_COLUMNS:
         return name.lower()
-    return _COLUMN_NAMES.get(name, name)
+    return name
 
 
 def _centimetres(text: Any) -> float:
