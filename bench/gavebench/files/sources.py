@@ -81,7 +81,7 @@ class Sources:
 
 def read_all(stream: Any, most_bytes: int | None = None) -> bytes:
     """Read the rest of a stream. By default it is refused if it is more than there is memory to parse."""
-    chunks = []
+    chunks: list[bytes] = []
     size = 0
     while True:
         chunk = stream.read(_CHUNK)
