@@ -31,18 +31,30 @@ def test_a_torn_last_record_is_cut_off_before_the_next_is_added(tmp_path, lost_b
 
 
 @posix
-@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP])
 def test_a_file_system_without_locks(tmp_path, monkeypatch, code):
     def flock(*_):
         raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr("fcntl.flock", flock)
-    with locked(tmp_path), pytest.raises(InputError, match=f"process {os.getpid()} on"), locked(tmp_path):
+    note, advice = tmp_path / ".gavebench.holder", r"in use by another run.*delete .*\.gavebench\.holder"
+    with locked(tmp_path), pytest.raises(InputError, match=advice), locked(tmp_path):
         pass
-    note = tmp_path / ".gavebench.holder"
-    note.write_text("process 7 on node12, since 2020-01-01 10:00")
-    with pytest.raises(InputError, match=r"process 7 on node12.*delete .*\.gavebench\.holder"), locked(tmp_path):
+    with locked(tmp_path):
+        of_an_ended_process = note.read_text().replace(str(os.getpid()), "999999999", 1)
+    assert not note.exists()
+    note.write_text(of_an_ended_process.replace(platform.node(), "node12"))
+    with pytest.raises(InputError, match=advice), locked(tmp_path):
         pass
-    note.write_text(f"process 999999999 on {platform.node()}, since 2020-01-01 10:00")
+    note.write_text(of_an_ended_process)
     with locked(tmp_path):
         assert str(os.getpid()) in note.read_text()
+
+
+def test_the_systems_lock_refuses_a_second_holder_and_names_no_host(tmp_path):
+    with locked(tmp_path):
+        with pytest.raises(InputError, match=r"in use by another run; wait .* --out$"), locked(tmp_path):
+            pass
+        assert [path.stat().st_size for path in tmp_path.iterdir()] == [0]
+    with locked(tmp_path):
+        pass
