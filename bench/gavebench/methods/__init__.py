@@ -1,7 +1,5 @@
 """One iteration loop, and a small step rule for each method."""
 
-import sys
-
 # Importing a module registers its methods.
 from gavebench.methods import (
     hss,
@@ -28,5 +26,3 @@ from gavebench.methods.statuses import Status
 from gavebench.methods.steps import StalledError, Step
 from gavebench.methods.stopping import register_test
 from gavebench.methods.whole import register_solver
-
-sys.modules[f"{__name__}.shifts"] = mn_and_ssmn  # its name up to version 1.3, which a stored plugin may import

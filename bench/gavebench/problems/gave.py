@@ -71,10 +71,13 @@ class Gave:
         """Times |unknown|, it gives the sum of the sizes of each row's terms."""
         return abs(self.A_operator) + abs(self.B_operator)
 
-    # Their names in earlier versions.
-    raw_A = property(lambda self: self.A_operator)
-    raw_B = property(lambda self: self.B_operator)
-    sizes = property(lambda self: self.abs_matrix)
+    @property
+    def raw_A(self) -> Operator:
+        return self.A_operator
+
+    @property
+    def raw_B(self) -> Operator:
+        return self.B_operator
 
     @cached_property
     def scale(self) -> float:
@@ -177,6 +180,10 @@ class Lcp(Gave):
     def M(self) -> Matrix:
         return sp.csr_array(self.M_operator)
 
+    @property
+    def raw_M(self) -> Operator:
+        return self.M_operator
+
     @cached_property
     def A_operator(self) -> Operator:
         return self.M_operator + identity(self.n)
@@ -232,10 +239,6 @@ class Lcp(Gave):
     def is_active(self, z: Vector, w: Vector) -> Mask:
         """The variables that w presses against a bound. Their rows are slack."""
         return ((z <= self.lower) & (w > 0)) | ((z >= self.upper) & (w < 0))
-
-    # Their names in earlier versions.
-    is_held = is_active
-    raw_M = property(lambda self: self.M_operator)
 
     def violation(self, z: Vector, w: Vector) -> Vector:
         return np.minimum(z, w)

@@ -22,6 +22,7 @@ from gavebench.methods.registry import METHODS
 from gavebench.methods.stopping import TESTS
 from gavebench.problems.families import FAMILIES
 from gavebench.registry import Registered, Registry
+from gavebench.store.old_names import define_old_names, is_stored, remove_old_names
 from gavebench.system.interrupts import signals_held
 from gavebench.system.offspring import Offspring
 from gavebench.usercode import numba_caches
@@ -137,6 +138,8 @@ def load_plugins(plugins: Iterable[Plugin], more_modules: Iterable[SourceFile] |
     """Make these the plugins in force, in place of any earlier ones."""
     _unload()
     plugins = list(dict.fromkeys(plugins))
+    if any(is_stored(plugin.path) for plugin in plugins):
+        define_old_names()
     folders = dict.fromkeys(str(Path(plugin.path).parent) for plugin in plugins)
     _IMPORTER.folders = [folder for folder in folders if folder not in sys.path]
     sys.path += _IMPORTER.folders
@@ -212,6 +215,7 @@ def _unload() -> None:
     sys.modules.update(_hidden_modules)
     if _IMPORTER in sys.meta_path:
         sys.meta_path.remove(_IMPORTER)
+    remove_old_names()
     numba_caches.allow()
     sys.path[:] = [entry for entry in sys.path if entry not in _IMPORTER.folders]
     for kept in (_hidden_modules, _registered, _IMPORTER.sources, _IMPORTER.plugins, _IMPORTER.folders):
