@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BYTES_LOOKED_AT = 1000
+_LEAST_SHARE_OF_ASCII = 0.1  # of the characters of a UTF-16 text; a title may be in any script
 
 
 def read_text(path: Path, most_bytes: int | None = None, *, fallback: str | None = None) -> str:
@@ -37,9 +39,13 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
-    start = data[:200]
-    for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if half.count(0) > 0.8 * len(half):
-            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside each ASCII character. Zeros at the end may be padding.
+    start = data[:_BYTES_LOOKED_AT].rstrip(b"\0")
+    zeros_after = start[1::2].count(0)
+    zeros_before = start[0::2].count(0)
+    least_excess = _LEAST_SHARE_OF_ASCII * len(start) / 2
+    if zeros_after - zeros_before > least_excess:
+        return "utf-16-le"
+    if zeros_before - zeros_after > least_excess:
+        return "utf-16-be"
     return "utf-8"
