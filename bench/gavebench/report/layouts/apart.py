@@ -1,26 +1,27 @@
-"""The parameters alone: a row for each parameter of each method, and a column for each size."""
+"""The table of parameters alone. Each parameter of each method has a line, and each size has a column."""
 
-from gavebench.grouping import grouped
 from gavebench.report.document import Sheet, named, symbolic
-from gavebench.report.layouts.entries import parameter_texts
+from gavebench.report.layouts.arranging import Line, by_case, by_method, lines_over_sizes, size_labels, with_names
+from gavebench.report.layouts.entries import headings_of, parameter_texts
 from gavebench.results import Row
 
 
 def table(rows: list[Row]) -> Sheet:
-    """It has no rows if no method has a parameter."""
-    sizes = dict(sorted((row.cell.problem.n, row.cell.problem.size_label) for row in rows))
+    """Arrange the parameters of one table. The sheet has no lines if no method has a parameter."""
+    sizes = size_labels(rows)
+    texts = {row: parameter_texts(row) for row in rows}
+
     groups = []
-    for of_case in grouped(rows, lambda row: row.cell.case_key).values():
-        group: list[list[str]] = []
-        for own in grouped(of_case, lambda row: row.label).values():
-            cell = own[0].cell
-            by_size = {row.cell.problem.n: parameter_texts(row) for row in own}
-            headings = dict.fromkeys(heading for texts in by_size.values() for heading in texts)
-            for position, heading in enumerate(headings):
-                case = symbolic("" if group else cell.case_text)
-                method = "" if position else named(cell.method)
-                values = [by_size.get(n, {}).get(heading, "") for n in sizes]
-                group.append([case, method, heading, *values])
-        if group:
-            groups.append(group)
-    return Sheet("", ["Case", "Method", "n", *map(symbolic, sizes.values())], groups, stubs=3)
+    for case_rows in by_case(rows):
+        lines: list[Line] = []
+        for method_rows in by_method(case_rows):
+            method = named(method_rows[0].cell.method)
+            headings = headings_of(texts, method_rows)
+            lines += with_names([method], lines_over_sizes(method_rows, texts, headings, sizes))
+        if lines:
+            case = symbolic(case_rows[0].cell.case_text)
+            groups.append(with_names([case], lines))
+
+    size_headings = [symbolic(label) for label in sizes.values()]
+    header = ["Case", "Method", "n", *size_headings]
+    return Sheet(caption="", header=header, groups=groups, stubs=3)

@@ -1,33 +1,53 @@
-"""A row for each method, in a block for each case and size. Its parameters stand in one cell."""
+"""The layout `methods`. Each problem has a group, with a line for each method. Its parameters stand in one column.
 
-from gavebench.grouping import grouped
+Case   n    Method  Parameters  IT  CPU
+------------------------------------------
+μ = 4  10²  MN      ω = 5.1     12  0.0010
+            SSMN    ω = 19.5    9   0.0008
+------------------------------------------
+       20²  MN      ...
+"""
+
 from gavebench.parameters.notation import settings_text
 from gavebench.report.document import Sheet, named, symbolic
+from gavebench.report.layouts.arranging import by_problem, with_names
 from gavebench.report.layouts.entries import DASH, entries, parameter_value, problem_entries, without_dashes
 from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
-    texts, shared = entries(results, rows, with_parameters=False), problem_entries(results, rows)
-    headings, groups, last_case = without_dashes(texts, rows), [], None
-    for (_, case, _), beside in grouped(rows, lambda row: row.cell.place).items():
-        group = [
-            ["", "", named(row.cell.method), _parameters(row), *map(texts[row].__getitem__, headings)] for row in beside
-        ]
-        cell = beside[0].cell
-        group[0][:2] = symbolic("" if case == last_case else cell.case_text), symbolic(cell.problem.size_label)
-        for line in group:
-            line += [own[cell.place] if line is group[0] else "" for own in shared.values()]
-        groups.append(group)
-        last_case = case
-    return Sheet("", ["Case", "n", "Method", "Parameters", *headings, *shared], groups, stubs=4, filled=3)
+    """Arrange the rows of one table."""
+    texts = entries(results, rows, with_parameters=False)
+    headings = without_dashes(texts, rows)
+    quantities = problem_entries(results, rows)
+
+    groups = []
+    previous_case = None
+    for problem_rows in by_problem(rows):
+        cell = problem_rows[0].cell
+        quantity_texts = [text_by_place[cell.place] for text_by_place in quantities.values()]
+        lines = []
+        for row in problem_rows:
+            measures = [texts[row][heading] for heading in headings]
+            lines.append([named(row.cell.method), _parameters(row), *measures, *quantity_texts])
+            quantity_texts = [""] * len(quantities)  # they are the problem's, so only its first line shows them
+
+        case = "" if cell.case_key == previous_case else symbolic(cell.case_text)
+        size = symbolic(cell.problem.size_label)
+        groups.append(with_names([case, size], lines))
+        previous_case = cell.case_key
+
+    header = ["Case", "n", "Method", "Parameters", *headings, *quantities]
+    # Four columns name a line. An empty text means "as above" in three of them, but not under "Parameters".
+    return Sheet(caption="", header=header, groups=groups, stubs=4, filled=3)
 
 
 def _parameters(row: Row) -> str:
+    """Write all parameters of a row as one text, such as "ω = 4.3, α = 1.1"."""
     if row.outcome.parameters is None:
         return DASH
-    shown = row.parameters | row.cell.method.defaults
-    for name, given in shown.items():
-        if isinstance(given, str):
-            shown[name] = parameter_value(row.cell, name, given)
-    return symbolic(settings_text(shown))
+    parameters = row.parameters | row.cell.method.defaults
+    for name, value in parameters.items():
+        if isinstance(value, str):  # it may name a shift or a file
+            parameters[name] = parameter_value(row.cell, name, value)
+    return symbolic(settings_text(parameters))

@@ -1,26 +1,63 @@
-"""A row for each case and size, and for each method its measures, after the parameters that vary."""
+"""The layout `transposed`. Each problem has a line. Each method has columns for its varying parameters and measures.
 
-from gavebench.grouping import grouped
+            MN                 SSMN
+Case   n    ω_exp  IT  CPU     ω_exp  IT  CPU
+------------------------------------------------
+μ = 4  10²  5.1    12  0.0010  19.5   9   0.0008
+       20²  ...
+"""
+
+from typing import NamedTuple
+
 from gavebench.parameters.notation import symbol
 from gavebench.report.document import Sheet, named, symbolic
-from gavebench.report.layouts.entries import entries, problem_entries, without_dashes
+from gavebench.report.layouts.arranging import Line, by_case, by_method, by_problem, with_names
+from gavebench.report.layouts.entries import Entries, entries, problem_entries, without_dashes
 from gavebench.results import Results, Row
 
 
+class _Column(NamedTuple):
+    """One parameter or measure of one method."""
+
+    method: str
+    heading: str
+
+
 def table(results: Results, rows: list[Row]) -> Sheet:
-    texts, columns, groups = entries(results, rows), list[tuple[str, str]](), []
-    shared = problem_entries(results, rows)
-    for own in grouped(rows, lambda row: row.label).values():
-        fixed = [symbol(name) for name in own[0].cell.fixed]
-        columns += [(named(own[0].cell.method), name) for name in without_dashes(texts, own, left_out=fixed)]
-    for of_case in grouped(rows, lambda row: row.cell.case_key).values():
-        group: list[list[str]] = []
-        for size, beside in grouped(of_case, lambda row: row.cell.problem.size_label).items():
-            found = {row.label: texts[row] for row in beside}
-            stubs: list[str] = [symbolic("" if group else of_case[0].cell.case_text), symbolic(size)]
-            stubs += [own[beside[0].cell.place] for own in shared.values()]
-            group.append([*stubs, *(found.get(label, {}).get(name, "") for label, name in columns)])
-        groups.append(group)
-    columns = [("", name) for name in ("Case", "n", *shared)] + columns
-    above, header = [label for label, _ in columns], [name for _, name in columns]
-    return Sheet("", header, groups, stubs=2, above=above)
+    """Arrange the rows of one table."""
+    texts = entries(results, rows)
+    quantities = problem_entries(results, rows)
+    columns = _method_columns(rows, texts)
+
+    groups = []
+    for case_rows in by_case(rows):
+        lines = []
+        for problem_rows in by_problem(case_rows):
+            cell = problem_rows[0].cell
+            texts_by_method = {row.label: texts[row] for row in problem_rows}
+            line: Line = [symbolic(cell.problem.size_label)]
+            line += [text_by_place[cell.place] for text_by_place in quantities.values()]
+            for column in columns:
+                method_texts = texts_by_method.get(column.method, {})  # the method may lack this problem
+                line.append(method_texts.get(column.heading, ""))
+            lines.append(line)
+        case = symbolic(case_rows[0].cell.case_text)
+        groups.append(with_names([case], lines))
+
+    header = ["Case", "n", *quantities]
+    above = [""] * len(header)
+    for column in columns:
+        above.append(column.method)
+        header.append(column.heading)
+    return Sheet(caption="", header=header, groups=groups, stubs=2, above=above)
+
+
+def _method_columns(rows: list[Row], texts: Entries) -> list[_Column]:
+    """List the columns of all methods. A fixed parameter has none."""
+    columns = []
+    for method_rows in by_method(rows):
+        cell = method_rows[0].cell
+        fixed_parameters = [symbol(name) for name in cell.fixed]
+        for heading in without_dashes(texts, method_rows, left_out=fixed_parameters):
+            columns.append(_Column(named(cell.method), heading))
+    return columns
