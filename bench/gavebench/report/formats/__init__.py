@@ -1,4 +1,4 @@
-"""One module an output format. Users' text stays text in each."""
+"""The output formats. Each has a module of its own, and in each a user's text stays text."""
 
 from collections.abc import Callable
 
@@ -6,3 +6,4 @@ from gavebench.report.document import Sheet
 from gavebench.report.formats import csv, latex_table, markdown
 
 TABLE_FORMATS: dict[str, Callable[[Sheet], str]] = {"tex": latex_table.table, "csv": csv.table, "md": markdown.table}
+"""The function that writes a table, by the suffix of the table's file."""

@@ -13,14 +13,9 @@ WIDE_FLOAT = r"""% A class for slides has no table*.
 \ifcsname table*\endcsname\else\newenvironment{table*}{\csname table\endcsname}{\csname endtable\endcsname}\fi"""
 
 
-def fitted(tabulars: list[list[str]], spacing: str, lines_left: int) -> list[str]:
-    """The parts of a table, one below the other and all in one size of type."""
-    lines = [rf"\gavebenchfit{{{lines_left}}}{{{spacing}%"]
-    if len(tabulars) == 1:
-        lines += tabulars[0]
-    else:
-        lines.append(r"\shortstack{%")
-        for tabular in tabulars[:-1]:
-            lines += [*tabular[:-1], tabular[-1] + r"\\[1ex]"]
-        lines += [*tabulars[-1][:-1], tabulars[-1][-1] + "}"]
-    return [*lines[:-1], lines[-1] + "}"]
+def fitted(tabulars: list[str], spacing: str, free_lines: int) -> str:
+    """Set the parts of a table one below the other, in the largest type that leaves `free_lines` of the page free."""
+    content = "\\\\[1ex]\n".join(tabulars)
+    if len(tabulars) > 1:
+        content = f"\\shortstack{{%\n{content}}}"
+    return f"\\gavebenchfit{{{free_lines}}}{{{spacing}%\n{content}}}"

@@ -1,50 +1,83 @@
-"""A config's mathematics, for LaTeX. matplotlib's mathtext, which has checked it, needs fewer braces than TeX does."""
+"""Add the braces that TeX needs to a config's mathematics. matplotlib's mathtext, which checked it, needs fewer.
+
+The functions here read a queue of tokens. Each takes what it reads from the front of the queue.
+"""
 
 import re
+from collections import deque
 
 from gavebench.config.mathtext import GREEK
 
-_TOKEN = re.compile(r"\\sqrt *\[[^]]*\]|\\(?:left|right)\b *(?:\\[A-Za-z]+|\\?.)|\\[A-Za-z]+|\\?.")
-_OF_ONE = re.compile(
+_TOKEN = re.compile(
+    r"\\sqrt *\[[^]]*\]"  # a root with its index
+    r"|\\(?:left|right)\b *(?:\\[A-Za-z]+|\\?.)"  # \left or \right, with its bracket
+    r"|\\[A-Za-z]+"  # a command
+    r"|\\?."  # one character
+)
+_WITH_ONE_ARGUMENT = re.compile(
     r"\\((wide)?(hat|tilde)|bar|overline|d?dot|check|breve|acute|grave|vec|math\w+|boldsymbol|text|operatorname|sqrt.*)"
 )
-_OF_TWO = r"\frac", r"\dfrac", r"\binom"
+_WITH_TWO_ARGUMENTS = (r"\frac", r"\dfrac", r"\binom")
+_INVISIBLE = (" ", r"\rm", r"\bf", r"\it")  # these set nothing that could carry a script
 
 
 def with_braces(math: str) -> str:
-    r"""\lambda_\max becomes \lambda_{\max}, and x^2' becomes x^2{}'."""
-    return _sequence(_TOKEN.findall(math)[::-1])
+    r"""Rewrite mathematics for TeX. For example, \lambda_\max becomes \lambda_{\max}, and x^2' becomes x^2{}'."""
+    tokens = deque(_TOKEN.findall(math))
+    return _sequence(tokens)
 
 
-def _sequence(tokens: list[str]) -> str:
-    """Takes tokens from the end of the list, up to the one that closes the group."""
-    text, scripts, last = "", set[str](), ""
-    while tokens and tokens[-1] != "}" and not re.match(r"\\right\b", tokens[-1]):
-        if tokens[-1] in ("^", "_", "'"):
-            side = tokens[-1].replace("'", "^")
-            if side in scripts and not (last == "'" and side == "^"):  # TeX joins only what follows a prime at once
-                text, scripts = text + "{}", set()
-            scripts.add(side)
-        elif tokens[-1] not in (" ", r"\rm", r"\bf", r"\it"):  # these set nothing that could carry a script
-            scripts = set()
-        last = tokens[-1]
+def _sequence(tokens: deque[str]) -> str:
+    """Read items up to the token that closes the group. A second script on the same side gets an empty base."""
+    text = ""
+    used_sides: set[str] = set()  # "^" and "_", if the present base has a script there
+    previous = ""
+    while tokens and not _closes_group(tokens[0]):
+        token = tokens[0]
+        if token in ("^", "_", "'"):
+            side = "_" if token == "_" else "^"
+            joins_a_prime = previous == "'" and side == "^"  # TeX joins only what follows a prime at once
+            if side in used_sides and not joins_a_prime:
+                text += "{}"
+                used_sides.clear()
+            used_sides.add(side)
+        elif token not in _INVISIBLE:
+            used_sides.clear()
+        previous = token
         text += _item(tokens)
     return text
 
 
-def _item(tokens: list[str]) -> str:
-    token = tokens.pop()
-    if token == "{" or re.match(r"\\left\b", token):
-        return token + _sequence(tokens) + (tokens.pop() if tokens else "")
-    arguments = 2 if token in _OF_TWO else 1 if token in ("^", "_") or _OF_ONE.fullmatch(token) else 0
-    return token + "".join(_argument(tokens) for _ in range(arguments))
+def _item(tokens: deque[str]) -> str:
+    """Read a whole group, or one token with its arguments."""
+    token = tokens.popleft()
+    if _opens_group(token):
+        content = _sequence(tokens)
+        closing = tokens.popleft() if tokens else ""
+        return token + content + closing
+    if token in _WITH_TWO_ARGUMENTS:
+        return token + _argument(tokens) + _argument(tokens)
+    if token in ("^", "_") or _WITH_ONE_ARGUMENT.fullmatch(token):
+        return token + _argument(tokens)
+    return token
 
 
-def _argument(tokens: list[str]) -> str:
+def _argument(tokens: deque[str]) -> str:
+    """Read one argument, and put it in braces unless TeX takes it as it is."""
     space = ""
-    while tokens and tokens[-1] == " ":
-        space = tokens.pop()
-    if not tokens or tokens[-1] == "}":
+    while tokens and tokens[0] == " ":
+        space = tokens.popleft()
+    if not tokens or tokens[0] == "}":
         return "{}"
     item = _item(tokens)
-    return space + item if item.isalnum() or item.startswith("{") or item in GREEK.values() else f"{{{item}}}"
+    if item.isalnum() or item.startswith("{") or item in GREEK.values():
+        return space + item
+    return f"{{{item}}}"
+
+
+def _opens_group(token: str) -> bool:
+    return token == "{" or re.match(r"\\left\b", token) is not None
+
+
+def _closes_group(token: str) -> bool:
+    return token == "}" or re.match(r"\\right\b", token) is not None

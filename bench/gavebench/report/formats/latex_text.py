@@ -1,4 +1,4 @@
-"""Text for pdflatex, in ASCII and with no package, and about how wide it will be."""
+"""Write text for pdflatex, in ASCII and with no package, and estimate how wide it will be."""
 
 import re
 import unicodedata
@@ -8,8 +8,17 @@ from gavebench.report.formats.latex_scripts import with_braces
 from gavebench.report.formats.typesetting import pieces
 
 _ESCAPES = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]*"},  # or a row could start an argument of \\
+    "&": r"\&",
+    "%": r"\%",
+    "$": r"\$",
+    "#": r"\#",
+    "_": r"\_",
+    "{": r"\{",
+    "}": r"\}",
+    # At the start of a row, LaTeX would take these three for an argument of the \\ before them.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -18,19 +27,48 @@ _ESCAPES = {
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
-    **dict(zip("–—‘’“”‐‑", ["--", "---", "`", "'", "``", "''", "-", "-"], strict=True)),
-    **{
-        letter: f"\\{name}{{}}"
-        for letter, name in re.findall(r"(\S)(\w+)", "ßss øo ØO æae ÆAE œoe ŒOE łl ŁL ıi §S ¶P ©copyright £pounds")
-    },
+    "\N{EN DASH}": "--",
+    "\N{EM DASH}": "---",
+    "\N{HYPHEN}": "-",
+    "\N{NON-BREAKING HYPHEN}": "-",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "œ": r"\oe{}",
+    "Œ": r"\OE{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "ı": r"\i{}",
+    "§": r"\S{}",
+    "¶": r"\P{}",
+    "©": r"\copyright{}",
+    "£": r"\pounds{}",
 }
-_TEXT_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323", "`'^~=u.\"rHvcd", strict=True)
-)
-_WITHOUT_AMSMATH = {"text": "textrm", "operatorname": "mathrm", "dfrac": "frac"}
+_TEXT_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": r"\`",
+    "\N{COMBINING ACUTE ACCENT}": r"\'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": r"\^",
+    "\N{COMBINING TILDE}": r"\~",
+    "\N{COMBINING MACRON}": r"\=",
+    "\N{COMBINING BREVE}": r"\u",
+    "\N{COMBINING DOT ABOVE}": r"\.",
+    "\N{COMBINING DIAERESIS}": r"\"",
+    "\N{COMBINING RING ABOVE}": r"\r",
+    "\N{COMBINING DOUBLE ACUTE ACCENT}": r"\H",
+    "\N{COMBINING CARON}": r"\v",
+    "\N{COMBINING CEDILLA}": r"\c",
+    "\N{COMBINING DOT BELOW}": r"\d",
+}
+_WITHOUT_AMSMATH = {r"\text": r"\textrm", r"\operatorname": r"\mathrm", r"\dfrac": r"\frac"}
 _LONGEST_UNBROKEN = 14  # characters of a word, in text that may wrap
 
-# Of Computer Modern's characters in ems, rounded up.
+# The widths of Computer Modern's characters in ems, rounded up.
 _WIDTHS = {
     **dict.fromkeys(".,:;!'il|[]", 0.28),
     **dict.fromkeys(" -fjtrsI()", 0.39),
@@ -40,30 +78,43 @@ _WIDTHS = {
     **dict.fromkeys("m%", 0.84),
     **dict.fromkeys("MW—", 1.03),
 }
-_OTHER_WIDTH, _BOLD, _SYMBOL_WIDTH, _OPERATOR_WIDTH = 0.79, 1.16, 0.68, 1.35
+_OTHER_WIDTH = 0.79
+_SYMBOL_WIDTH = 0.68  # of a command such as \omega
+_OPERATOR_WIDTH = 1.35  # with the space on both sides
+_BOLD_FACTOR = 1.16
+_COMMAND_WITHOUT_WIDTH = re.compile(r"\\(math\w+|text|operatorname|left|right|hat|tilde|bar|dot|vec)\b")
 
 
 def escape(text: str, *, may_wrap: bool = False) -> str:
+    """Write a text so that LaTeX prints it as it is. With `may_wrap`, a long word may break at the end of a line."""
+    facts = Text(text)
     parts = []
     for piece in pieces(text):
         if piece.is_math:
-            math = with_braces(piece.text) if piece.text == Text(text).math else piece.text
-            parts.append("$" + re.sub(r"\\([a-z]+)", _plain_command, math) + "$")
+            is_from_config = piece.text == facts.math
+            math = with_braces(piece.text) if is_from_config else piece.text
+            parts.append(f"${_without_amsmath(math)}$")
         else:
-            parts.append(" ".join(_word(word, may_wrap) for word in piece.text.split(" ")))
+            words = [_word(word, may_wrap) for word in piece.text.split(" ")]
+            parts.append(" ".join(words))
     escaped = "".join(parts).strip()
-    return rf"\textbf{{{escaped}}}" if Text(text).bold else escaped
+    if facts.bold:
+        return rf"\textbf{{{escaped}}}"
+    return escaped
 
 
 def width(text: str) -> float:
-    """In ems."""
+    """Estimate the width of a text in ems."""
     total = 0.0
     for piece in pieces(text):
         if piece.is_math:
             total += _math_width(piece.text)
         else:
-            total += _sum_of_widths("".join(each if _is_known(each) else _code_point(each) for each in piece.text))
-    return total * _BOLD if Text(text).bold else total
+            printed = "".join(_as_printed(character) for character in piece.text)
+            total += _sum_of_widths(printed)
+    if Text(text).bold:
+        return total * _BOLD_FACTOR
+    return total
 
 
 def _sum_of_widths(text: str) -> float:
@@ -71,44 +122,66 @@ def _sum_of_widths(text: str) -> float:
 
 
 def _math_width(math: str) -> float:
-    visible = re.sub(
-        r"\\(math\w+|text|operatorname|left|right|hat|tilde|bar|dot|vec)\b", "", math.replace(r"\exp", "ex")
-    )
-    visible, symbols = re.subn(r"\\[A-Za-z]+", "", visible.replace(r"\times", "+"))
-    visible, operators = re.subn("[=+<>]", "", visible)
-    plain = re.sub(r"[{}^_ \\]", "", visible).replace("-", "+")
-    return _sum_of_widths(plain) + _SYMBOL_WIDTH * symbols + _OPERATOR_WIDTH * operators
+    """Count the symbols and the operators, and measure the characters that are left."""
+    rest = math.replace(r"\exp", "ex")  # it stands in a subscript, where three letters are as wide as two
+    rest = _COMMAND_WITHOUT_WIDTH.sub("", rest)
+    rest = rest.replace(r"\times", "+")
+    rest, symbol_count = re.subn(r"\\[A-Za-z]+", "", rest)
+    rest, operator_count = re.subn("[=+<>]", "", rest)
+    rest = re.sub(r"[{}^_ \\]", "", rest)
+    rest = rest.replace("-", "+")  # a minus sign is as wide as a plus sign, and not as a hyphen
+    return _sum_of_widths(rest) + _SYMBOL_WIDTH * symbol_count + _OPERATOR_WIDTH * operator_count
 
 
-def _plain_command(command: re.Match[str]) -> str:
-    return "\\" + _WITHOUT_AMSMATH.get(command[1], command[1])
+def _without_amsmath(math: str) -> str:
+    """Replace the commands of amsmath that LaTeX itself has a like command for."""
+
+    def replacement(match: re.Match[str]) -> str:
+        command = match.group()
+        return _WITHOUT_AMSMATH.get(command, command)
+
+    return re.sub(r"\\[a-z]+", replacement, math)
 
 
 def _word(word: str, may_wrap: bool) -> str:
     letters = [_character(character) for character in word]
     for position in range(1, len(word)):
-        if word[position - 1 : position + 1] == "--":  # or it would become a dash
+        if word[position - 1] == word[position] == "-":  # two hyphens would become a dash
             letters[position] = "{}-"
-    is_long = len(word) > _LONGEST_UNBROKEN or not all(map(_is_known, word))
-    return (r"\allowbreak{}" if may_wrap and is_long else "").join(letters)
+    has_code_point = not all(_has_glyph(character) for character in word)
+    is_long = len(word) > _LONGEST_UNBROKEN or has_code_point
+    if may_wrap and is_long:
+        return r"\allowbreak{}".join(letters)
+    return "".join(letters)
 
 
-def _is_known(character: str) -> bool:
+def _has_glyph(character: str) -> bool:
     return _character(character) != _code_point(character)
 
 
+def _as_printed(character: str) -> str:
+    return character if _has_glyph(character) else _code_point(character)
+
+
 def _character(character: str) -> str:
-    if character in _ESCAPES or " " <= character <= "~":
-        return _ESCAPES.get(character, character)
-    letter, *marks = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _TEXT_ACCENTS:
-        return f"\\{_TEXT_ACCENTS[marks[0]]}{{{letter}}}"
-    plain = unicodedata.normalize("NFKC", character).replace("⁄", "/")
-    if plain != character and all(" " <= each <= "~" for each in plain):
-        return "".join(map(_character, plain))
+    """Write one character of text in ASCII."""
+    if character in _ESCAPES:
+        return _ESCAPES[character]
+    if " " <= character <= "~":
+        return character
+
+    decomposed = unicodedata.normalize("NFD", character)  # é becomes e and an accent
+    letter = decomposed[0]
+    accent = decomposed[1:]
+    if letter.isascii() and letter.isalpha() and accent in _TEXT_ACCENTS:
+        return f"{_TEXT_ACCENTS[accent]}{{{letter}}}"
+
+    spelling = unicodedata.normalize("NFKC", character).replace("\N{FRACTION SLASH}", "/")  # ½ becomes 1/2
+    if spelling.isascii() and spelling.isprintable():
+        return "".join(_character(part) for part in spelling)
     return _code_point(character)
 
 
 def _code_point(character: str) -> str:
-    """For a character that pdflatex has no glyph for."""
+    """Write what stands for a character that pdflatex has no glyph for, such as (U+4E2D)."""
     return f"(U+{ord(character):04X})"
