@@ -5,13 +5,16 @@ from gavebench.store import ProblemSpec
 _GRID = r"$\hat M = I \otimes T + T \otimes I + 4I$ has order $n = m^2$"
 _SYMMETRIC = r"$T = \mathrm{tridiag}(-1, 0, -1)$"
 _NONSYMMETRIC = r"$T = \mathrm{tridiag}(-1.5, 0, -0.5)$"
-_SHIFTED_LCP, _SHIFTED_AVE = r"$M = \hat M + \mu I$", r"$A = \hat M + \mu I$ and $B = I$"
+_SHIFTED_LCP = r"$M = \hat M + \mu I$"
+_SHIFTED_AVE = r"$A = \hat M + \mu I$ and $B = I$"
 _UNIFORM = "drawn with independent entries that are uniform in $[-10, 10]$"
 _ONE_TWO = r"the solution $z^* = (1, 2, 1, 2, \ldots)^T$"
 _ALTERNATING = r"the solution $x^* = (-1, 1, -1, \ldots)^T$"
 _RANDOM = "a solution $x^*$ with entries uniform in $[-1, 1]$"
 
-LCPS = "example1", "example2", "random-lcp", "obstacle", "american-put"
+LCPS = ("example1", "example2", "random-lcp", "obstacle", "american-put")
+"""The families whose problems are LCPs."""
+
 _MATRICES = {
     "example1": [_SHIFTED_LCP, _GRID],
     "example2": [_SHIFTED_LCP, _GRID],
@@ -27,7 +30,10 @@ _MATRICES = {
     ],
     "american-put": ["the problem is one implicit Euler step for an American put, on $n$ prices"],
 }
+
 BLOCKS = {"example1": _SYMMETRIC, "example1-ave": _SYMMETRIC, "example2": _NONSYMMETRIC, "example2-ave": _NONSYMMETRIC}
+"""The matrix T of the families on a grid."""
+
 _SOLUTIONS = {
     "example1": _ONE_TWO,
     "example2": _ONE_TWO,
@@ -41,15 +47,19 @@ _SOLUTIONS = {
 
 
 def built_in_family(problem: ProblemSpec) -> str:
-    return "" if problem.digest else problem.family or ""
+    """Give the name of a problem's family. It is empty for a problem from files or from a user's code."""
+    if problem.digest or problem.family is None:
+        return ""
+    return problem.family
 
 
 def statements(problem: ProblemSpec) -> list[str]:
-    """On its matrices, and on its right side unless the config gives that."""
+    """List clauses on a problem's matrices, and on its right side unless the config gives that."""
     family = built_in_family(problem)
-    found = list(_MATRICES.get(family, []))
+    clauses = list(_MATRICES.get(family, []))
     if "A" in problem.files and "B" not in problem.files:
-        found.append("$B = I$")
-    if family in _SOLUTIONS and problem.solution is None and problem.rhs is None:
-        found.append(f"the right side is chosen for {_SOLUTIONS[family]}")
-    return found
+        clauses.append("$B = I$")
+    has_usual_right_side = problem.solution is None and problem.rhs is None
+    if family in _SOLUTIONS and has_usual_right_side:
+        clauses.append(f"the right side is chosen for {_SOLUTIONS[family]}")
+    return clauses

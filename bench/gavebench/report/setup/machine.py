@@ -7,32 +7,58 @@ from gavebench.report.machines import cores_text, memory_text, system_text
 from gavebench.store import Machine, RunInfo
 
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "cvxopt": "CVXOPT", "numba": "Numba", "pyamg": "PyAMG"}
-_LIMITED_MEMORY = 0.75  # of what is installed. The firmware, the kernel and the graphics alone leave more
+# A run with less than this share of the installed memory was limited. Firmware, kernel and graphics alone leave more.
+_LIMITED_MEMORY = 0.75
 
 
 def machine_sentence(info: RunInfo) -> str:
+    """Say, in LaTeX, on which computer and with which software a run was made."""
     machine = info.machine
-    computer = machine.cpu or "a computer"
+    sentence = f"The experiments ran on {_computer(machine)}"
+    details = [text for text in (_hardware(machine), _limits(machine)) if text]
+    if details:
+        sentence += f" ({'; '.join(details)})"
+    if machine.system:
+        sentence += f" under {system_text(machine)}"
+    sentence += f", with {joined(_software(info))}."
+    return escape(sentence, may_wrap=True)
+
+
+def _computer(machine: Machine) -> str:
+    if not machine.hardware.is_virtual:
+        return machine.cpu or "a computer"
+    if machine.cpu:
+        return f"a virtual machine on {machine.cpu}"
+    return "a virtual machine"
+
+
+def _hardware(machine: Machine) -> str:
+    """Describe the cores and the memory, as far as they are known."""
     parts = cores_text(machine)
     if machine.hardware.memory:
         parts.append(f"{memory_text(machine.hardware.memory)} of memory")
-    facts = [", ".join(parts), _limits(machine)]
-    if machine.hardware.is_virtual:
-        computer = f"a virtual machine on {machine.cpu}" if machine.cpu else "a virtual machine"
-    if any(facts):
-        computer += f" ({'; '.join(filter(None, facts))})"
-    software = [f"gavebench {info.code.version}", machine.python]
-    software += [f"{_LIBRARIES.get(name, name)} {each}" for name, each in machine.libraries.items() if each != "absent"]
-    system = f" under {system_text(machine)}" if machine.system else ""
-    return escape(f"The experiments ran on {computer}{system}, with {joined(filter(None, software))}.", may_wrap=True)
+    return ", ".join(parts)
 
 
 def _limits(machine: Machine) -> str:
-    """The part of the machine that a container or a batch job was given."""
-    whole = machine.hardware
+    """Describe the part of the machine that a container or a batch job was given. It is empty for the whole machine."""
+    installed = machine.hardware
     limits = []
-    if machine.cores and whole.threads and machine.cores < whole.threads:
+    if machine.cores and installed.threads and machine.cores < installed.threads:
         limits.append(count(machine.cores, "logical processor"))
-    if machine.memory and whole.memory and machine.memory < _LIMITED_MEMORY * whole.memory:
+    if machine.memory and installed.memory and machine.memory < _LIMITED_MEMORY * installed.memory:
         limits.append(memory_text(machine.memory))
-    return f"limited to {' and '.join(limits)}" if limits else ""
+    if not limits:
+        return ""
+    return f"limited to {joined(limits)}"
+
+
+def _software(info: RunInfo) -> list[str]:
+    software = [f"gavebench {info.code.version}"]
+    if info.machine.python:
+        software.append(info.machine.python)
+    for library, version in info.machine.libraries.items():
+        if version != "absent":
+            name = _LIBRARIES.get(library, library)
+            software.append(f"{name} {version}")
+    return software

@@ -3,11 +3,12 @@
 from gavebench.config.values import Entries, FromZ, Grid, Normal, Uniform, Values, listed
 from gavebench.parameters.notation import count, name_in_words, symbol, value_text
 from gavebench.parameters.words import EXACT_DIGITS, may_name_a_file
-from gavebench.report.formats.latex_math import formula
+from gavebench.report.formats import latex_math
 from gavebench.report.formats.latex_text import escape
 from gavebench.report.setup.families import BLOCKS, built_in_family
 from gavebench.store import Cell
 
+# RES of each built-in stopping test. The letter v stands for the unknown, which is x or z.
 _RESIDUALS = {
     "relative": r"\|Ax - B|x| - b\|_2 / \|b\|_2",
     "absolute": r"\|Ax - B|x| - b\|_2",
@@ -32,80 +33,122 @@ _OF_PROBLEMS = {
 }
 _OF_METHODS = {"inner_limit": "at most {} inner steps", "memory": "a memory of {} steps", "y0": "$y^0 =$ {}"}
 _SHIFTS = {"identity": r"\omega I", "diagonal": r"\omega D", "mhat": r"\omega \hat M"}
-_CHOOSE_THEIR_START = "lemke", "lemke-howson", "interior-point", "vertex-search", "sign-accord", "multilevel", "auto"
+_CHOOSE_THEIR_START = ("lemke", "lemke-howson", "interior-point", "vertex-search", "sign-accord", "multilevel", "auto")
+_SHORT_PATTERN = 4  # a vector's repeating pattern of fewer entries is written twice
 
 
 def takes_the_start(cell: Cell) -> bool:
+    """Whether a cell's method starts from the vector that the config gives."""
     method = cell.method
+    if method.has_own_start:
+        return False
+    is_built_in = not method.digest
     name = method.name.removesuffix("+anderson")
-    chooses_its_own = not method.digest and name in _CHOOSE_THEIR_START
-    return not chooses_its_own and not method.has_own_start
+    return not (is_built_in and name in _CHOOSE_THEIR_START)
 
 
 def start(cell: Cell) -> str:
+    """Describe the starting vector."""
+    if cell.start is None:
+        return "$x^0 = 0$"
     if isinstance(cell.start, FromZ):
         return _vector("z^0", cell.start.z)
-    return "$x^0 = 0$" if cell.start is None else _vector("x^0", cell.start)
+    return _vector("x^0", cell.start)
 
 
 def residual(cell: Cell, unknown: str) -> str:
-    """`unknown` is z for an LCP, and x otherwise."""
-    if cell.test_digest or cell.stopping.test not in _RESIDUALS:
-        return f"RES is that of the test ``{escape(cell.stopping.test)}''"
-    return rf"$\mathrm{{RES}} = {_RESIDUALS[cell.stopping.test].replace('v', unknown)}$"
+    """Define RES. The letter `unknown` is z for an LCP, and x otherwise."""
+    test = cell.stopping.test
+    if cell.test_digest or test not in _RESIDUALS:
+        return f"RES is that of the test ``{escape(test)}''"
+    definition = _RESIDUALS[test].replace("v", unknown)
+    return rf"$\mathrm{{RES}} = {definition}$"
 
 
 def tolerance(cell: Cell) -> str:
-    return rf"$\mathrm{{RES}} \le {number(cell.stopping.tol)}$"
+    """Write the inequality at which an iteration stops."""
+    return rf"$\mathrm{{RES}} \le {_exact(cell.stopping.tol)}$"
 
 
 def limit(cell: Cell) -> str:
-    rule = cell.stopping
-    return count(rule.max_iter, "step") + (f" or {rule.time_limit:g}~s" if rule.time_limit else "")
+    """Say after how many steps or seconds an iteration gives up."""
+    steps = count(cell.stopping.max_iter, "step")
+    if cell.stopping.time_limit:
+        return f"{steps} or {cell.stopping.time_limit:g}~s"
+    return steps
 
 
 def problem(cell: Cell, unknown: str) -> list[str]:
-    """Its parameters and its right side. A value that varies within a table is printed there."""
+    """List phrases on the problem's parameters and its right side. Those with nothing to say are empty."""
     spec = cell.problem
-    parts = [BLOCKS.get(built_in_family(spec), "")]
+    phrases = [BLOCKS.get(built_in_family(spec), "")]
     values = spec.parameters | spec.defaults
-    for name in sorted(values, key=lambda name: name != "seed"):
-        if name in _OF_PROBLEMS and not spec.digest:
-            value = "as tabulated" if name in cell.case else _value(values[name])
-            parts.append(_OF_PROBLEMS[name].format(value))
-        elif name not in cell.case and may_name_a_file(values[name]):
-            parts.append(f"{letter(name_in_words(name))} from a file")
-        elif name not in cell.case:
-            parts.append(_equation(letter(name_in_words(name)), _value(values[name])))
+    if "seed" in values:  # it comes first
+        phrases += _problem_parameter(cell, "seed", values.pop("seed"))
+    for name, value in values.items():
+        phrases += _problem_parameter(cell, name, value)
+
     if spec.solution is not None:
-        parts.append("the right side chosen for the solution " + _vector(f"{unknown}^*", spec.solution))
+        solution = _vector(f"{unknown}^*", spec.solution)
+        phrases.append(f"the right side chosen for the solution {solution}")
     if spec.rhs is not None:
-        parts.append(_vector("q" if unknown == "z" else "b", spec.rhs))
-    return parts
+        right_side = "q" if unknown == "z" else "b"
+        phrases.append(_vector(right_side, spec.rhs))
+    return phrases
 
 
-def instances(cell: Cell) -> str:
-    return f"{cell.problem.instances} random instances" if cell.problem.instances > 1 else ""
+def _problem_parameter(cell: Cell, name: str, value: object) -> list[str]:
+    """Give one phrase, or none if the table itself prints the parameter's symbol and values."""
+    is_tabulated = name in cell.case
+    is_built_in = not cell.problem.digest
+    if is_built_in and name in _OF_PROBLEMS:
+        text = "as tabulated" if is_tabulated else _value(value)
+        return [_OF_PROBLEMS[name].format(text)]
+    if is_tabulated:
+        return []
+    letter = _letter(name_in_words(name))
+    if may_name_a_file(value):
+        return [f"{letter} from a file"]
+    return [_equation(letter, _value(value))]
+
+
+def instances(cell: Cell) -> list[str]:
+    """Give a phrase on the number of instances, if there are several."""
+    if cell.problem.instances > 1:
+        return [f"{cell.problem.instances} random instances"]
+    return []
 
 
 def parameters(cell: Cell) -> list[str]:
-    parts, is_ours = [], not cell.method.digest
-    usual_shift: dict[str, Values] = {"shift": "identity"} if cell.method.has_shift else {}
-    for name, values in (usual_shift | cell.axes | cell.method.defaults).items():
-        if name in cell.matrix_digests and name == "shift" and is_ours:
-            parts.append(r"the shift $\Omega = \omega P$ ($P$ is a given matrix)")
-        elif name in cell.matrix_digests:
-            parts.append(f"a given matrix as {letter(name)}")
-        elif name == "shift" and is_ours:
-            parts.append(_shift(values))
-        elif name in _OF_METHODS and is_ours and name not in cell.swept:
-            parts.append(_OF_METHODS[name].format(_value(values)))
-        else:
-            parts.append(_assigned(name, values))
-    return [*parts, *(_equation(letter(name), f"${formula(text)}$") for name, text in cell.formulas.items())]
+    """List a phrase for each parameter of the method, whether it is given, a default or a formula."""
+    values_by_name: dict[str, Values] = {}
+    if cell.method.has_shift:
+        values_by_name["shift"] = "identity"  # unless the config gives another
+    values_by_name |= cell.axes
+    values_by_name |= cell.method.defaults
+
+    phrases = [_method_parameter(cell, name, values) for name, values in values_by_name.items()]
+    for name, formula in cell.formulas.items():
+        phrases.append(_equation(_letter(name), f"${latex_math.formula(formula)}$"))
+    return phrases
+
+
+def _method_parameter(cell: Cell, name: str, values: Values) -> str:
+    is_built_in = not cell.method.digest
+    is_from_file = name in cell.matrix_digests
+    if is_built_in and name == "shift":
+        if is_from_file:
+            return r"the shift $\Omega = \omega P$ ($P$ is a given matrix)"
+        return _shift(values)
+    if is_from_file:
+        return f"a given matrix as {_letter(name)}"
+    if is_built_in and name in _OF_METHODS and name not in cell.swept:
+        return _OF_METHODS[name].format(_value(values))
+    return _with_values(name, values)
 
 
 def _shift(values: Values) -> str:
+    """Describe the matrix Ω of a built-in method, or the matrices among which it is chosen."""
     names = [str(name) for name in listed(values)]
     matrices = [_SHIFTS[name] for name in names]
     if len(matrices) == 1:
@@ -118,50 +161,56 @@ def _shift(values: Values) -> str:
     return phrase
 
 
-def number(value: float) -> str:
-    """With all the digits that were typed, since two settings may differ only in the last."""
-    digits, _, exponent = f"{value:.{EXACT_DIGITS}g}".partition("e")
-    if not exponent:
-        return digits
-    power = f"10^{{{int(exponent)}}}"
-    return power if digits == "1" else rf"{digits} \times {power}"
+def _with_values(name: str, values: Values) -> str:
+    """Write a parameter with its grid, its list of values, or its one value."""
+    letter = _letter(name)
+    if isinstance(values, Grid):
+        points = listed(values)  # the last may fall short of `stop`
+        return f"{letter} from {_value(points[0])} to {_value(points[-1])} in steps of {_value(values.step)}"
+    if isinstance(values, list):
+        choices = ", ".join(_value(value) for value in values)
+        return rf"{letter} from \{{{choices}\}}"
+    return _equation(letter, _value(values))
 
 
-def letter(name: str) -> str:
-    if len(name) == 1 and name.isascii() and name.isalpha():
+def _letter(name: str) -> str:
+    """Write a parameter's name: a Latin or Greek letter as mathematics, and a word as text."""
+    if latex_math.is_latin_letter(name):
         return f"${name}$"
     return escape(symbol(name), may_wrap=True)
 
 
-def _assigned(name: str, values: Values) -> str:
-    if isinstance(values, Grid):
-        points = listed(values)  # the last may fall short of `stop`
-        return f"{letter(name)} from {_value(points[0])} to {_value(points[-1])} in steps of {_value(values.step)}"
-    if isinstance(values, list):
-        return rf"{letter(name)} from \{{{', '.join(map(_value, values))}\}}"
-    return _equation(letter(name), _value(values))
-
-
 def _equation(left: str, right: str) -> str:
-    """One formula, if both sides are mathematics."""
+    """Join two sides by an equals sign. They become one formula if both are mathematics."""
     if left.endswith("$") and right.startswith("$"):
-        return f"{left[:-1]} = {right[1:]}"
+        return f"{left.removesuffix('$')} = {right.removeprefix('$')}"
     return f"{left}~= {right}"
 
 
 def _value(value: object) -> str:
+    """Write a number as mathematics, and any other value as text."""
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    return f"${number(float(str(value)))}$" if is_number else escape(value_text(value), may_wrap=True)
+    if is_number:
+        return f"${_exact(float(str(value)))}$"
+    return escape(value_text(value), may_wrap=True)
 
 
-def _vector(name: str, given: Entries | str) -> str:
-    match given:
+def _exact(number: float) -> str:
+    """Write a number with all the digits that were typed, since two settings may differ only in the last."""
+    return latex_math.number(number, EXACT_DIGITS)
+
+
+def _vector(name: str, entries: Entries | str) -> str:
+    """Describe a vector that is random, or repeats a pattern, or solves Ax = b."""
+    match entries:
         case Uniform():
-            return f"${name}$ uniform in $[{number(given.low)}, {number(given.high)}]$ from seed {given.seed}"
+            interval = f"[{_exact(entries.low)}, {_exact(entries.high)}]"
+            return f"${name}$ uniform in ${interval}$ from seed {entries.seed}"
         case Normal():
-            moments = f"mean ${number(given.mean)}$ and standard deviation ${number(given.deviation)}$"
-            return f"${name}$ normal with {moments} from seed {given.seed}"
+            moments = f"mean ${_exact(entries.mean)}$ and standard deviation ${_exact(entries.deviation)}$"
+            return f"${name}$ normal with {moments} from seed {entries.seed}"
         case list():
-            entries = r",\allowbreak ".join(map(number, given * 2 if len(given) < 4 else given))
-            return rf"${name} = ({entries}, \ldots)^T$"
+            shown = entries * 2 if len(entries) < _SHORT_PATTERN else entries
+            numbers = r",\allowbreak ".join(_exact(entry) for entry in shown)
+            return rf"${name} = ({numbers}, \ldots)^T$"
     return f"${name} = A^{{-1}}b$"
