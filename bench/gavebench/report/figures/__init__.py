@@ -1,4 +1,4 @@
-"""A figure is first a `Chart`, which is plain data. Only `drawing.py` knows matplotlib.
+"""A figure is first a `Chart`, which is plain data. Only the folder `drawing/` knows matplotlib.
 
 Each kind of a table's figures is the function `charts` in the file of its name.
 """
@@ -6,7 +6,6 @@ Each kind of a table's figures is the function `charts` in the file of its name.
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 
@@ -15,31 +14,56 @@ from gavebench.report.figures.charts import Chart, drawn_rows
 from gavebench.results import Results
 
 KINDS = ("sweep", "history", "cpu")
+_LONGEST_SUBJECT = 60  # characters in a file's name
 
 
 def charts_of(results: Results, kind: str, table: int, *, for_files: bool = True) -> list[Chart]:
-    """The first has the plain name and the data of all. The others' names say what they show.
+    """Make a table's charts of one kind. With `for_files`, make only those that a run writes into its folder.
 
+    The first has the plain name, such as "sweep-2", and the data of all. The others' names say what they show.
     No name depends on a method, a size or a case that comes later in the config.
     """
     style = results.info.tables[table].figures
-    rows = drawn_rows(results, results.tables[table], style) if kind in style.kinds or not for_files else []
-    drawn: list[Chart] = list(import_module(f"{__name__}.{kind}").charts(results, rows, style)) if rows else []
-    drawn, charts = [chart for chart in drawn if chart.gets_a_file or not for_files], list[Chart]()
-    for name, chart in zip(_names(f"{kind}-{table}", drawn), drawn, strict=True):
-        lines = chart.lines if charts else [line for each in drawn for line in each.lines]
-        charts.append(replace(chart, name=name, caption=f"Table {table}: {chart.caption}", lines=lines, style=style))
-    return charts
+    if for_files and kind not in style.kinds:
+        return []
+    rows = drawn_rows(results, results.tables[table], style)
+    if not rows:
+        return []
+    module = import_module(f"{__name__}.{kind}")
+    charts: list[Chart] = list(module.charts(results, rows, style))
+    if for_files:
+        charts = [chart for chart in charts if chart.gets_a_file]
 
-
-def _names(first: str, charts: list[Chart]) -> Iterator[str]:
-    """Of small letters, digits and hyphens alone, whatever the user's text."""
-    taken: set[str] = set()
+    all_lines = []
     for chart in charts:
-        text = unicodedata.normalize("NFKD", in_ascii(chart.name.replace("−", "minus ").replace("²", "")))
-        words = "-".join(re.findall("[a-z0-9]+", text.lower()))[:60].strip("-")
-        name = f"{first}-{words}" if taken else first
-        if taken and (not words or name in taken or words.isdigit()):
-            name = f"{name.rstrip('-')}-{zlib.crc32(chart.name.encode()):08x}"
-        taken.add(name)
-        yield name
+        all_lines += chart.lines
+    named_charts: list[Chart] = []
+    for name, chart in zip(_file_names(f"{kind}-{table}", charts), charts, strict=True):
+        is_first = not named_charts
+        lines = all_lines if is_first else chart.lines
+        caption = f"Table {table}: {chart.caption}"
+        named_charts.append(replace(chart, name=name, caption=caption, lines=lines, style=style))
+    return named_charts
+
+
+def _file_names(plain_name: str, charts: list[Chart]) -> list[str]:
+    """Give each chart a name of its own. A checksum is added where the chart's subject is not enough for that."""
+    if not charts:
+        return []
+    names = [plain_name]
+    for chart in charts[1:]:
+        subject = _for_a_file_name(chart.name)
+        name = f"{plain_name}-{subject}".rstrip("-")
+        if not subject or subject.isdigit() or name in names:
+            checksum = zlib.crc32(chart.name.encode())
+            name += f"-{checksum:08x}"
+        names.append(name)
+    return names
+
+
+def _for_a_file_name(text: str) -> str:
+    """Spell any text in small letters, digits and hyphens. For example, "μ = −4" becomes "mu-minus-4"."""
+    text = text.replace("−", "minus ").replace("²", "")
+    text = unicodedata.normalize("NFKD", in_ascii(text))
+    words = re.findall("[a-z0-9]+", text.lower())
+    return "-".join(words)[:_LONGEST_SUBJECT].strip("-")

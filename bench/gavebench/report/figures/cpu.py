@@ -1,10 +1,11 @@
-"""CPU against n."""
+"""Charts of CPU against n."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
-from gavebench.report.figures.charts import Axis, Chart, at_sizes, case_name, line_of, series_of
+from gavebench.report.figures.charts import Axis, Chart, DataLine, Series, at_sizes, case_name, line_of, series_of
 from gavebench.report.timings import invalid_times
 from gavebench.report.whole_solvers import on_languages
 from gavebench.results import Results, Row, Source
@@ -13,37 +14,65 @@ _CAPTION = "CPU against n at our own parameters. The bars span the fastest to th
 
 
 def charts(results: Results, rows: list[Row], style: Figures) -> Iterator[Chart]:
-    """One size makes no curve. So `figures.sizes` narrows these only if it names several."""
-    if len({row.cell.problem.n for row in at_sizes(rows, style)}) > 1:
-        rows = at_sizes(rows, style)
-    timed = [row for row in rows if row.source is not Source.PUBLISHED and row.repeats and row.solved_count]
-    for of_case in grouped(timed, lambda row: row.cell.case_key).values():
-        sizes = {float(row.cell.problem.n): row.cell.problem.size_label for row in of_case}
-        case, series, lines = of_case[0].cell.case_text, [], []
-        for own in grouped(of_case, lambda row: row.label).values():
-            n, times = [float(row.cell.problem.n) for row in own], [row.seconds() or 0 for row in own]
-            ranges = [(min(row.times()), max(row.times())) for row in own]
-            series.append(series_of(results, own[0], n, times, ranges=ranges))
-            printed = {
-                float(row.cell.problem.n): float(row.published.cpu)
-                for row in own
-                if row.published and row.published.cpu
-            }
-            if printed:
-                series.append(series_of(results, own[0], list(printed), list(printed.values()), role="printed"))
-            for row, (fastest, slowest) in zip(own, ranges, strict=True):
-                shown = {"cpu": row.seconds(), "fastest": fastest, "slowest": slowest}
-                lines.append(line_of(row) | shown | {"published_cpu": printed.get(row.cell.problem.n)})
-        x = Axis("n", is_log=True, ticks=dict(sorted(sizes.items())))
-        y = Axis("CPU (s)", is_log=True)
-        caption = " ".join([_CAPTION, *on_languages(of_case), *invalid_times(of_case)])
-        yield Chart(
-            case,
-            x,
-            y,
-            series,
-            name=case_name(results, of_case[0]),
-            caption=caption,
-            lines=lines,
-            gets_a_file=len(sizes) > 1,
-        )
+    """Yield a chart for each case. One size makes no curve, so `figures.sizes` counts only if it names several."""
+    named_rows = at_sizes(rows, style)
+    named_sizes = {row.cell.problem.n for row in named_rows}
+    if len(named_sizes) > 1:
+        rows = named_rows
+    own_rows = [row for row in rows if row.source is not Source.PUBLISHED]
+    timed_rows = [row for row in own_rows if row.repeats and row.solved_count]
+    for case_rows in grouped(timed_rows, lambda row: row.cell.case_key).values():
+        yield _chart(results, case_rows)
+
+
+def _chart(results: Results, rows: list[Row]) -> Chart:
+    """Make the chart of one case. Each method has a curve of our times, and one of the paper's if it has any."""
+    series = []
+    lines = []
+    for method_rows in grouped(rows, lambda row: row.label).values():
+        series.append(_our_times(results, method_rows))
+        printed_times = _printed_times(method_rows)
+        if printed_times:
+            n = list(printed_times)
+            times = list(printed_times.values())
+            series.append(series_of(results, method_rows[0], n, times, role="printed"))
+        lines += [_line(row, printed_times.get(row.cell.problem.n)) for row in method_rows]
+
+    sizes = {float(row.cell.problem.n): row.cell.problem.size_label for row in rows}
+    sentences = [_CAPTION, *on_languages(rows), *invalid_times(rows)]
+    return Chart(
+        title=rows[0].cell.case_text,
+        x=Axis("n", is_log=True, ticks=dict(sorted(sizes.items()))),
+        y=Axis("CPU (s)", is_log=True),
+        series=series,
+        name=case_name(results, rows[0]),
+        caption=" ".join(sentences),
+        lines=lines,
+        gets_a_file=len(sizes) > 1,
+    )
+
+
+def _our_times(results: Results, rows: list[Row]) -> Series:
+    n = [float(row.cell.problem.n) for row in rows]
+    times = [row.seconds() or 0 for row in rows]
+    ranges = [(min(row.times()), max(row.times())) for row in rows]
+    return replace(series_of(results, rows[0], n, times), ranges=ranges)
+
+
+def _printed_times(rows: list[Row]) -> dict[float, float]:
+    """Give the paper's CPU at each n where it prints one."""
+    times = {}
+    for row in rows:
+        if row.published and row.published.cpu:
+            times[float(row.cell.problem.n)] = float(row.published.cpu)
+    return times
+
+
+def _line(row: Row, printed_time: float | None) -> DataLine:
+    times = {
+        "cpu": row.seconds(),
+        "fastest": min(row.times()),
+        "slowest": max(row.times()),
+        "published_cpu": printed_time,
+    }
+    return line_of(row) | times
