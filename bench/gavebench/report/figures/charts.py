@@ -5,6 +5,7 @@ from typing import Any
 
 from gavebench.config.schema import Figures
 from gavebench.parameters.notation import settings_code, settings_text
+from gavebench.report.document import comma_separated
 from gavebench.results import Results, Row
 
 DataLine = dict[str, Any]
@@ -100,12 +101,7 @@ def case_name(results: Results, row: Row) -> str:
 
 def title_of(row: Row) -> str:
     """Name this row's problem, as in "μ = 4, n = 100²"."""
-    return with_commas([row.cell.case_text, f"n = {row.cell.problem.size_label}"])
-
-
-def with_commas(phrases: list[str]) -> str:
-    """Join the phrases that are not empty."""
-    return ", ".join(phrase for phrase in phrases if phrase)
+    return comma_separated(row.cell.case_text, f"n = {row.cell.problem.size_label}")
 
 
 def line_of(row: Row) -> DataLine:

@@ -7,18 +7,8 @@ from gavebench.config.schema import Figures
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.parameters.words import setting_in_words
-from gavebench.report.document import joined
-from gavebench.report.figures.charts import (
-    Axis,
-    Chart,
-    DataLine,
-    at_sizes,
-    case_name,
-    line_of,
-    series_of,
-    title_of,
-    with_commas,
-)
+from gavebench.report.document import comma_separated, joined
+from gavebench.report.figures.charts import Axis, Chart, DataLine, at_sizes, case_name, line_of, series_of, title_of
 from gavebench.report.whole_solvers import on_missing_histories
 from gavebench.results import Results, Row, Source
 from gavebench.store import Cell, Solution
@@ -73,7 +63,7 @@ def _chart(results: Results, rows: list[Row], style: Figures) -> Chart:
     if len(style.sizes) > 1:
         name += f" n = {cell.problem.size_label}"
     return Chart(
-        title=with_commas([title_of(rows[0]), _instance_in_words(cell)]),
+        title=comma_separated(title_of(rows[0]), _instance_in_words(cell)),
         x=Axis("step", limits=(0, last_step), is_whole=True),
         y=Axis("RES", is_log=True, limits=(lowest / 10, max(3 * highest, 2))),
         series=series,
@@ -137,7 +127,7 @@ def _caption(rows: list[Row], solutions: _Solutions, last_step: float) -> str:
 def _problem_in_words(cell: Cell) -> str:
     is_built_in = not cell.problem.digest
     settings = [setting_in_words(name, value, is_built_in=is_built_in) for name, value in cell.case.items()]
-    return with_commas([cell.case_label, *settings, f"n = {cell.problem.size_label}", _instance_in_words(cell)])
+    return comma_separated(cell.case_label, *settings, f"n = {cell.problem.size_label}", _instance_in_words(cell))
 
 
 def _instance_in_words(cell: Cell) -> str:

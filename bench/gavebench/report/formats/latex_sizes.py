@@ -161,9 +161,9 @@ def _column_widths(sheet: Sheet, spacing: _Spacing) -> list[float]:
 
     # The last column under an upper heading grows to hold that heading, up to the width at which it wraps.
     start = 0
-    for text, count in sheet.spans:
-        end = start + count
-        needed = min(width(text), WIDEST_CELL) + spacing.gap
+    for span in sheet.spans:
+        end = start + span.width
+        needed = min(width(span.text), WIDEST_CELL) + spacing.gap
         lacking = needed - sum(widths[start:end])
         widths[end - 1] += max(lacking, 0)
         start = end

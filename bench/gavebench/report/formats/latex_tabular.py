@@ -46,12 +46,12 @@ def _upper_header(part: Part) -> list[str]:
     cells = []
     rules = ""
     start = 0
-    for text, count in part.sheet.spans:
-        end = start + count
+    for span in part.sheet.spans:
+        end = start + span.width
         room = sum(part.widths[start:end]) - part.gap
-        heading = _wrapped(text, room, centred=True)
-        cells.append(rf"\multicolumn{{{count}}}{{c}}{{{heading}}}")
-        if text:
+        heading = _wrapped(span.text, room, centred=True)
+        cells.append(rf"\multicolumn{{{span.width}}}{{c}}{{{heading}}}")
+        if span.text:
             rules += rf"\cmidrule(lr){{{start + 1}-{end}}}"
         start = end
     if not rules:

@@ -68,9 +68,9 @@ def _upper_headings(sheet: Sheet) -> list[str]:
     """Give a text for each column. A heading that spans several columns stands over the first of them."""
     headings = [""] * len(sheet.header)
     column = 0
-    for text, count in sheet.spans:
-        headings[column] = text
-        column += count
+    for span in sheet.spans:
+        headings[column] = span.text
+        column += span.width
     return headings
 
 
