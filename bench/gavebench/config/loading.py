@@ -24,6 +24,7 @@ _MOST_FAULTS = 10  # in one message
 _PACKAGE = Path(__file__).parents[1]
 # An installed package holds the configs. In the repository they lie at the top.
 SHIPPED = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
+PAPERS_VALUES = SHIPPED / "published.csv"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from gavebench.config.loading import SHIPPED
+from gavebench.config.loading import PAPERS_VALUES as PAPERS_VALUES
 from gavebench.planning.candidates import Candidate, key_of, method_key
 from gavebench.planning.joining import Piece, joined
 from gavebench.planning.match_notes import describe_row, notes_on_columns, notes_on_own_file, notes_on_shipped_file
@@ -13,7 +13,6 @@ from gavebench.planning.replaying import is_not_judged, piece_of
 from gavebench.planning.resolved import ResolvedPublished
 from gavebench.printed.published import Doubt, Published, PublishedRow, PublishedValues
 
-PAPERS_VALUES = SHIPPED / "published.csv"
 _LOOKS_ALIKE = 0.75  # difflib's ratio for one wrong letter in a name of four
 
 

@@ -51,7 +51,7 @@ def make_plan(
     source = with_relative_names(source, places)
     study = resolve_study(source, places, chosen)
 
-    # 3. List the cells. This looks up no name and opens no file, and no config can make it fail.
+    # 3. List the cells. This looks up no name and opens no file.
     listing = list_cells(study)
     return Plan(source, places, plugins, listing.tables, listing.cells, listing.matches)
 

@@ -1,10 +1,9 @@
 """Read the file of published values, and collect the names that its rows may use."""
 
-from gavebench.config.loading import ConfigFile
+from gavebench.config.loading import PAPERS_VALUES, ConfigFile
 from gavebench.config.selection import Selection
 from gavebench.errors import InputError, suggest
 from gavebench.methods.registry import METHODS
-from gavebench.planning.matching import PAPERS_VALUES
 from gavebench.planning.resolved import KnownNames, ResolvedPublished
 from gavebench.printed.pairing import read_published
 from gavebench.usercode.places import Places
