@@ -45,12 +45,12 @@ class Candidate:
         math = shown_text(f"${self.cell.method.math}$")
         return {key_of(label), key_of(math)} - {""}
 
-    @cached_property
+    @property
     def parameter_names(self) -> set[str]:
         """The names of all the method's parameters, also of those that the config does not give."""
         return set(self.method.defaults)
 
-    @cached_property
+    @property
     def setting_names(self) -> set[str]:
         """The names of all settings of the method, of the problem and of the stopping rule."""
         return self.parameter_names | set(self.constants) | {"tol", "test"}
