@@ -11,44 +11,55 @@ Value = float | None
 
 
 class Measure(NamedTuple):
+    """One kind of number: how a table heads it and writes it, and how it is computed."""
+
     heading: str
     form: str
     """A format specification, or "count" or "time"."""
     of: Callable[[Row, Row | None], Value]
-    """From a row, and its table's baseline on the same problem."""
+    """It takes a row, and the row of the table's baseline on the same problem."""
 
 
 def _worst(row: Row, name: str) -> Value:
-    values = (vars(solution)[name] for solution in row.shown.values())
-    return max((value for value in values if value is not None), default=None)
+    """Find the greatest value of one field, over the solutions that the row shows."""
+    values = [getattr(solution, name) for solution in row.shown.values()]
+    known = [value for value in values if value is not None]
+    return max(known, default=None)
 
 
 def _speedup(row: Row, baseline: Row | None) -> Value:
-    """Only where both solved the same instances."""
+    """Divide the baseline's time by the row's, if both solved the same instances and the times may be compared."""
     if baseline is None or not row.solved or row.solved.keys() != baseline.solved.keys():
         return None
-    if not have_one_language([row, baseline]):
+    if not have_one_language([row, baseline]) or row.advantage or baseline.advantage:
         return None
-    ours, theirs = row.seconds(), baseline.seconds()
-    return theirs / ours if ours and theirs and not (row.advantage or baseline.advantage) else None
+    seconds = row.seconds()
+    baseline_seconds = baseline.seconds()
+    if not seconds or not baseline_seconds:
+        return None
+    return baseline_seconds / seconds
 
 
 def _part_of_time(row: Row, part: str) -> Value:
-    """A whole solver does not show where its set-up ends."""
-    return None if row.cell.method.is_whole else row.seconds(part)
+    if row.cell.method.is_whole:
+        return None  # a whole solver does not show where its set-up ends
+    return row.seconds(part)
 
 
 def _rate(row: Row) -> Value:
-    """(RES_k / RES_j)^(1/(k − j)), where k is IT and j = ⌊k/2⌋."""
+    """Compute (RES_k / RES_j)^(1/(k − j)), where k is IT and j = ⌊k/2⌋. Over instances, take the geometric mean."""
     rates = []
     for solution in row.shown.values():
         k = len(solution.history) - 1
-        if k < 1 or solution.res is None or not solution.history[k // 2]:
+        j = k // 2
+        if k < 1 or solution.res is None or solution.history[j] == 0:
             return None
-        rates.append((solution.res / solution.history[k // 2]) ** (1 / (k - k // 2)))
+        rates.append((solution.res / solution.history[j]) ** (1 / (k - j)))
     if not rates:
         return None
-    return geometric_mean(rates) if all(rates) else 0.0
+    if 0 in rates:
+        return 0.0
+    return geometric_mean(rates)
 
 
 MEASURES = {
@@ -68,17 +79,40 @@ MEASURES = {
 
 
 def values_of(row: Row, baseline: Row | None) -> dict[str, Value]:
-    """By the names that `columns` and results.csv use: the measures above, the counts, and the user's measures."""
+    """Compute the measures above, the user's measures, the problem's quantities and the counts.
+
+    They go by the names that `columns` and results.csv use. A count whose name is taken gets the prefix `count_`.
+    """
     values = {name: measure.of(row, baseline) for name, measure in MEASURES.items()}
     for name in row.cell.measure_digests:
-        own = [each.values.get(name) for each in row.measured if each.instance in row.shown]
-        known = [value for value in own if value is not None]
-        values[name] = (known[0] if len(known) == 1 else fmean(known)) if len(known) == len(row.shown) > 0 else None
-    for name in row.cell.shown_quantities:  # of the problem, so over all its instances
-        known = [value for each in row.quantities if (value := each.values.get(name)) is not None]
-        values[name] = fmean(known) if len(known) == row.cell.problem.instances else None
+        values[name] = _users_measure(row, name)
+    for name in row.cell.shown_quantities:
+        values[name] = _quantity(row, name)
+
+    names_that_give_way = ("rate", "speedup", *row.cell.shown_quantities)
     for name, total in row.outcome.counts.items():
-        # A method's own count keeps its name before the columns that came later than counts.
-        is_taken = name in values and name not in ("rate", "speedup", *row.cell.shown_quantities)
-        values[f"count_{name}" if is_taken else name] = total
+        if name in values and name not in names_that_give_way:
+            values[f"count_{name}"] = total
+        else:
+            values[name] = total
     return values
+
+
+def _users_measure(row: Row, name: str) -> Value:
+    """Average a user's measure over the instances that are shown. Each of them must have a value."""
+    values = [record.values.get(name) for record in row.measured if record.instance in row.shown]
+    known = [value for value in values if value is not None]
+    if not known or len(known) != len(row.shown):
+        return None
+    if len(known) == 1:
+        return known[0]  # a whole number stays whole
+    return fmean(known)
+
+
+def _quantity(row: Row, name: str) -> Value:
+    """Average a norm or an eigenvalue over all instances, solved or not. Each of them must have a value."""
+    values = [record.values.get(name) for record in row.quantities]
+    known = [value for value in values if value is not None]
+    if len(known) != row.cell.problem.instances:
+        return None
+    return fmean(known)

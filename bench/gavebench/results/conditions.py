@@ -7,18 +7,28 @@ from gavebench.store.records import CheckedCondition
 
 
 def holding(conditions: list[CheckedCondition]) -> list[str]:
+    """Name the conditions that hold."""
     return [condition.name for condition in conditions if condition.verdict == "holds"]
 
 
 def coverage_of(rows: list[Row]) -> Counter[str]:
-    """In how many a condition "holds", one is "undecided", each "fails", or they were "not checked"."""
-    solves = {(row.cell.key, *row.parameters.items()): row for row in rows if row.cell.method.has_conditions}
-    found = Counter[str]()
-    for row in solves.values():
-        if holding(row.conditions):
-            found["holds"] += 1
-        elif row.conditions:
-            found["undecided" if any(each.verdict == "undecided" for each in row.conditions) else "fails"] += 1
+    """Count the solves in which a condition "holds", one is "undecided", each "fails", or they were "not checked"."""
+    # A cell's own row and a published row may be the same solve.
+    row_of_solve = {}
+    for row in rows:
+        if row.cell.method.has_conditions:
+            solve = (row.cell.key, tuple(row.parameters.items()))
+            row_of_solve[solve] = row
+
+    coverage: Counter[str] = Counter()
+    for row in row_of_solve.values():
+        verdicts = {condition.verdict for condition in row.conditions}
+        if "holds" in verdicts:
+            coverage["holds"] += 1
+        elif "undecided" in verdicts:
+            coverage["undecided"] += 1
+        elif verdicts:
+            coverage["fails"] += 1
         elif row.solutions:
-            found["not checked"] += 1
-    return found
+            coverage["not checked"] += 1
+    return coverage

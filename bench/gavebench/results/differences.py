@@ -15,98 +15,131 @@ from gavebench.printed.values import rounds_to
 _FEWEST_DIGITS = 3  # a spreadsheet saves 9.7443e-08 as 9.74E-08
 _USUAL_DECIMALS = 4  # of a time, as papers print it
 _SHOWN_DIGITS = 5  # of a long parameter
+_LAST_DIGITS = 1e-12  # relative. The last digits of a mean or a root depend on the machine
 
 Rule = Callable[[Line, Line, str], bool]
-"""Whether a shown line may have its text under a heading, given the line that the records give."""
+"""Given a shown line, the expected line and a heading, a rule says whether the shown text may stand."""
+OTHER_HEADINGS = ""
+"""The key of the rule for all headings that have no rule of their own."""
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One of the two lines is None if the whole row is missing, or has been added."""
+    """A shown line that is not as expected. One of the two is None if the whole row is missing, or has been added."""
 
     shown: Line | None
     expected: Line | None
     headings: list[str]
-    """Of the entries that differ."""
+    """The headings of the entries that differ."""
 
 
 def differences(shown: list[Line], expected: list[Line], rules: Mapping[str, Rule] | None = None) -> list[Difference]:
-    """The lines may be in any order. `rules` are for the headings whose texts need not be the same."""
-    found = []
-    for line, ours in partners(shown, expected, rules):
-        if line is not None and ours is not None:
-            if headings := list(_differing(line, ours, rules or {})):
-                found.append(Difference(line, ours, headings))
-        elif not says_nothing(line or ours):
-            found.append(Difference(line, ours, []))
-    return found
+    """Compare two tables, whose lines may be in any order. `rules` are for the texts that need not be the same."""
+    rules = rules or {}
+    all_differences = []
+    for line, partner in partners(shown, expected, rules):
+        if line is not None and partner is not None:
+            headings = list(_differing_headings(line, partner, rules))
+            if headings:
+                all_differences.append(Difference(line, partner, headings))
+        elif not (says_nothing(line) and says_nothing(partner)):
+            all_differences.append(Difference(line, partner, []))
+    return all_differences
 
 
 def partners(
     shown: list[Line], expected: list[Line], rules: Mapping[str, Rule] | None = None
 ) -> Iterator[tuple[Line | None, Line | None]]:
-    """Each shown line with the expected one that it stands for. Among lines with one key, equal ones come first."""
-    all_shown = grouped(shown, lambda line: line.key)
-    all_expected = grouped(expected, lambda line: line.key)
-    for key in all_expected | all_shown:
-        waiting = all_expected.get(key, [])
+    """Yield each shown line with the expected one that it stands for. A line that is left over comes with None.
+
+    Among the lines with one key, those that are equal pair up first.
+    """
+    shown_by_key = grouped(shown, lambda line: line.key)
+    expected_by_key = grouped(expected, lambda line: line.key)
+    for key in expected_by_key | shown_by_key:
+        waiting = expected_by_key.get(key, [])
         unmatched = []
-        for line in all_shown.get(key, []):
-            equal = (ours for ours in waiting if next(_differing(line, ours, rules or {}), None) is None)
-            if (partner := next(equal, None)) is None:
+        for line in shown_by_key.get(key, []):
+            partner = _first_equal(line, waiting, rules or {})
+            if partner is None:
                 unmatched.append(line)
             else:
                 waiting.remove(partner)
                 yield line, partner
-        yield from zip_longest(unmatched, sorted(waiting, key=says_nothing))
+        waiting.sort(key=says_nothing)  # a line that may be absent is the last to get a partner
+        yield from zip_longest(unmatched, waiting)
+
+
+def _first_equal(line: Line, candidates: list[Line], rules: Mapping[str, Rule]) -> Line | None:
+    for candidate in candidates:
+        first_difference = next(_differing_headings(line, candidate, rules), None)
+        if first_difference is None:
+            return candidate
+    return None
 
 
 def says_nothing(line: Line | None) -> bool:
-    """A row for a cell that was not run may be there or not."""
-    texts = line.texts.values() if line else []
-    return any(text in (NOT_RUN, f"{DASH} ({NOT_RUN})") for text in texts) or set(texts) <= {"", DASH}
+    """Whether a line is empty, or is about a cell that was not run. Such a line may be there or not."""
+    if line is None:
+        return True
+    texts = set(line.texts.values())
+    is_not_run = NOT_RUN in texts or f"{DASH} ({NOT_RUN})" in texts
+    return is_not_run or texts <= {"", DASH}
 
 
-def _differing(line: Line, ours: Line, rules: Mapping[str, Rule]) -> Iterator[str]:
-    for heading in ours.texts | line.texts:
-        if not is_same_entry(line.texts.get(heading, ""), ours.texts.get(heading, "")):
-            rule = rules.get(heading) or rules.get("")
-            if rule is None or not rule(line, ours, heading):
-                yield heading
+def _differing_headings(shown: Line, expected: Line, rules: Mapping[str, Rule]) -> Iterator[str]:
+    for heading in expected.texts | shown.texts:
+        if is_same_entry(shown.texts.get(heading, ""), expected.texts.get(heading, "")):
+            continue
+        rule = rules.get(heading) or rules.get(OTHER_HEADINGS)
+        if rule is None or not rule(shown, expected, heading):
+            yield heading
 
 
 def is_same_entry(shown: str, expected: str) -> bool:
-    """The same words and the same numbers. Spacing does not count, nor how a number is written."""
+    """Whether two entries have the same words and numbers. Spacing does not count, nor how a number is written."""
     if shown == expected or {shown, expected} == {"", DASH}:
         return True
     if shown == DASH and re.fullmatch(rf"{DASH} \(.*\)", expected):  # a failure need not give its reason
         return True
-    parts = NUMBER.split(shown)  # words and numbers in turn
-    our_parts = NUMBER.split(expected)
-    if list(map(_bare, parts[::2])) != list(map(_bare, our_parts[::2])):
+    if _words_round_numbers(shown) != _words_round_numbers(expected):
         return False
-    return all(_is_same_number(*pair) for pair in zip(parts[1::2], our_parts[1::2], strict=True))
+    number_pairs = zip(NUMBER.findall(shown), NUMBER.findall(expected), strict=True)
+    return all(_is_same_number(shown_number, expected_number) for shown_number, expected_number in number_pairs)
+
+
+def _words_round_numbers(entry: str) -> list[str]:
+    """List the texts before, between and after the numbers of an entry, without their spaces."""
+    texts = NUMBER.split(entry)[::2]  # the split gives texts and numbers in turn
+    return ["".join(text.split()) for text in texts]
 
 
 def _is_same_number(shown: str, expected: str) -> bool:
-    value = float(shown)
-    our_value = float(expected)
-    if value == our_value or expected.isdigit():
-        return value == our_value
-    if math.isinf(value) or math.isinf(our_value):
-        return False
-    # The last digits of a mean or a root depend on the machine.
-    if math.isclose(value, our_value, rel_tol=1e-12) or _is_rounded(our_value, shown, _FEWEST_DIGITS):
+    """Whether two numbers are equal, or one is the other with the digits that a table or a spreadsheet keeps."""
+    shown_value = float(shown)
+    expected_value = float(expected)
+    if shown_value == expected_value:
         return True
-    has_usual_decimals = len(shown.partition(".")[2]) == _USUAL_DECIMALS and "e" not in (shown + expected).lower()
-    return (has_usual_decimals and rounds_to(our_value, shown)) or _is_rounded(value, expected, _SHOWN_DIGITS)
+    if expected.isdigit() or math.isinf(shown_value) or math.isinf(expected_value):
+        return False
+    if math.isclose(shown_value, expected_value, rel_tol=_LAST_DIGITS):
+        return True
+    if _is_rounded(expected_value, shown, _FEWEST_DIGITS):
+        return True
+
+    _, _, decimals = shown.partition(".")
+    has_exponent = "e" in shown.lower() or "e" in expected.lower()
+    if len(decimals) == _USUAL_DECIMALS and not has_exponent and rounds_to(expected_value, shown):
+        return True
+    return _is_rounded(shown_value, expected, _SHOWN_DIGITS)
 
 
 def _is_rounded(value: float, text: str, fewest_digits: int) -> bool:
-    """A text with fewer digits has lost its last zeros."""
-    has_enough = len(Decimal(text).as_tuple().digits) >= fewest_digits
-    return rounds_to(value, text if has_enough else f"{float(text):.{fewest_digits - 1}e}")
+    """Whether the value rounds to the text. A text with too few digits is taken to have lost its last zeros."""
+    if significant_digits(text) < fewest_digits:
+        text = f"{float(text):.{fewest_digits - 1}e}"
+    return rounds_to(value, text)
 
 
-def _bare(text: str) -> str:
-    return "".join(text.split())
+def significant_digits(number: str) -> int:
+    return len(Decimal(number).as_tuple().digits)

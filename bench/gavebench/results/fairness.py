@@ -9,8 +9,7 @@ _MISCOUNT = 1 + 1e-9  # steps. Authors differ on whether the start, or the last 
 
 def is_within_a_miscount(ours: Row, theirs: Row, lead: float) -> bool:
     """Whether two ways of counting can explain this difference in IT. Each whole solver has its own way."""
-    methods = ours.cell.method, theirs.cell.method
-    has_whole_solver = any(method.is_whole for method in methods)
+    has_whole_solver = ours.cell.method.is_whole or theirs.cell.method.is_whole
     is_same_method = ours.cell.method.name == theirs.cell.method.name
     return has_whole_solver and not is_same_method and abs(lead) <= _MISCOUNT
 
@@ -21,15 +20,15 @@ def stops_late(row: Row) -> bool:
 
 
 def has_unseen_test(row: Row) -> bool:
-    """The test `step` needs two iterates, so we cannot see whether a whole solver stops by it."""
+    """Whether a whole solver is to stop by the test `step`. That needs two iterates, so we cannot see if it does."""
     return row.cell.method.is_whole and row.cell.stopping.test == "step"
 
 
 def may_be_stricter(row: Row) -> bool:
-    """Whether it may have done more work than the study asks for."""
+    """Whether the row's method may have done more work than the study asks for."""
     return row.cell.method.has_own_tol or stops_late(row) or has_unseen_test(row)
 
 
 def have_one_language(rows: Iterable[Row]) -> bool:
-    """Whether their times may be compared."""
+    """Whether all the methods are written in one language. Only then may their times be compared."""
     return len({row.cell.method.language for row in rows}) <= 1

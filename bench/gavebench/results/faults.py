@@ -8,12 +8,15 @@ from gavebench.results.published import Agreement, agrees, printed_verdicts
 
 @dataclass(frozen=True)
 class Faults:
+    """All the faults of one run. It is true if there is any."""
+
     differing: list[Row]
-    """From their published values."""
+    """The rows that differ from their published values."""
     failed: list[Row]
     not_run: list[Row]
+    """The rows that the latest command asked for, and that lack a result or a sample."""
     unchecked: int
-    """Published rows that seem meant for a cell, and cannot be checked."""
+    """The number of published rows that seem meant for a cell, and cannot be checked."""
     unlike_the_original: bool
     """Whether it was made from a run's folder, and something differs from that run or could not be compared."""
 
@@ -22,26 +25,32 @@ class Faults:
 
 
 def faults_of(results: Results) -> Faults:
-    """A cell that is not run counts only if the latest command asked for it.
-
-    A failure is a result, and no fault, if the config says that it may be or if the paper prints it too. The same
-    holds if only rounding stands between it and the paper's result.
-    """
-    asked = {cell.key for cell in results.info.cells}.difference(results.info.not_asked)
+    info = results.info
+    asked_cells = {cell.key for cell in info.cells} - set(info.not_asked)
     verdicts = printed_verdicts(results)
-    printed_failures = {row.cell.key for row, verdict in verdicts.items() if verdict.is_accepted and not row.is_solved}
-
-    def has_failed(row: Row) -> bool:
-        is_unchecked = row.source is Source.PUBLISHED and row.is_run and not row.is_answered
-        if is_unchecked or row.has_error or any(each.message for each in row.measured):
-            return True
-        is_excused = row.cell.method.may_fail or row.cell.key in printed_failures or agrees(row) is not None
-        return row.is_run and not row.is_solved and not is_excused
-
+    accepted = [row for row, verdict in verdicts.items() if verdict.is_accepted]
+    excused_cells = {row.cell.key for row in accepted if not row.is_solved}
     return Faults(
         differing=[row for row, verdict in verdicts.items() if verdict is Agreement.DIFFERS],
-        failed=list(filter(has_failed, results.rows)),
-        not_run=[row for row in results.rows if row.cell.key in asked and not row.is_timed],
-        unchecked=results.info.faulty_rows,
-        unlike_the_original=bool(results.info.original and results.info.original.findings),
+        failed=[row for row in results.rows if _has_failed(row, excused_cells)],
+        not_run=[row for row in results.rows if row.cell.key in asked_cells and not row.is_timed],
+        unchecked=info.faulty_rows,
+        unlike_the_original=info.original is not None and bool(info.original.findings),
     )
+
+
+def _has_failed(row: Row, excused_cells: set[str]) -> bool:
+    """Whether the row has a failure that counts as a fault.
+
+    A failure is a result, and no fault, if the config says that it may be. It is none in the `excused_cells` either:
+    the paper prints it too, or only rounding stands between it and the paper's result.
+    """
+    is_unanswered_replay = row.source is Source.PUBLISHED and row.is_run and not row.is_answered
+    has_failed_measure = any(record.message for record in row.measured)
+    if is_unanswered_replay or row.has_error or has_failed_measure:
+        return True
+    if not row.is_run or row.is_solved:
+        return False
+    is_judged_by_the_paper = agrees(row) is not None
+    is_excused = row.cell.method.may_fail or row.cell.key in excused_cells or is_judged_by_the_paper
+    return not is_excused

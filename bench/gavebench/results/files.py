@@ -16,6 +16,8 @@ from gavebench.system.digests import file_digest, sha256_of
 
 
 class Flaw(Enum):
+    """A kind of fault in a file. report/file_faults.py has the words for each."""
+
     UNREADABLE = auto()
     NO_TABLE = auto()
     NO_HEADER = auto()
@@ -35,44 +37,65 @@ class Flaw(Enum):
     OTHER_PUBLISHED = auto()
 
 
-_UNSEEN = Flaw.UNREADABLE, Flaw.NO_TABLE, Flaw.NO_HEADER, Flaw.UNKNOWN_TABLE, Flaw.NO_CELL, Flaw.NOT_READ
+# These leave something unchecked. Any other flaw shows that something is false.
+_UNSEEN = (Flaw.UNREADABLE, Flaw.NO_TABLE, Flaw.NO_HEADER, Flaw.UNKNOWN_TABLE, Flaw.NO_CELL, Flaw.NOT_READ)
+
 Fault = tuple[Flaw, *tuple[Any, ...]]
 """A flaw, and the facts that say where it is."""
 
 
 @dataclass(frozen=True)
 class FileCheck:
-    """Of an output, an input, or a line of published values that no cell is for."""
+    """The faults of an output, of an input, or of a line of published values that no cell is for."""
 
     name: str
     faults: list[Fault]
 
     @property
     def verdict(self) -> Agreement:
-        if any(flaw not in _UNSEEN for flaw, *_ in self.faults):
-            return Agreement.DIFFERS
-        return Agreement.NOT_CHECKED if self.faults else Agreement.AGREES
+        if not self.faults:
+            return Agreement.AGREES
+        if all(flaw in _UNSEEN for flaw, *_ in self.faults):
+            return Agreement.NOT_CHECKED
+        return Agreement.DIFFERS
 
 
 def check_input(name: str, path: Path, digest: str) -> FileCheck:
-    """Git and mail programs may change a text's line ends. A file that was only read has a shorter digest."""
-    if sha256_of(path) == digest or file_digest(path) == digest:
+    """Check that a file is the one that the run was made with."""
+    if _has_digest(path, digest):
         return FileCheck(name, [])
+    return FileCheck(name, [(Flaw.CHANGED,)])
+
+
+def _has_digest(path: Path, digest: str) -> bool:
+    # A file that was only read has a shorter digest.
+    if sha256_of(path) == digest or file_digest(path) == digest:
+        return True
     data = path.read_bytes()
-    texts = [] if b"\0" in data else [data.replace(b"\r\n", b"\n").replace(b"\n", end) for end in (b"\n", b"\r\n")]
-    is_same = any(hashlib.sha256(text).hexdigest() == digest for text in texts)
-    return FileCheck(name, [] if is_same else [(Flaw.CHANGED,)])
+    is_binary = b"\0" in data
+    if is_binary:
+        return False
+    # Git and mail programs may change a text's line ends.
+    unix_text = data.replace(b"\r\n", b"\n")
+    windows_text = unix_text.replace(b"\n", b"\r\n")
+    return any(hashlib.sha256(text).hexdigest() == digest for text in (unix_text, windows_text))
 
 
 def check_config(by_digest: FileCheck, kept: Config | None, own: Config | None) -> FileCheck:
-    """A digest cannot show a change that was made in run.json, or in both files. None is a config that is invalid."""
+    """Compare the config that the folder has `kept` with the run's `own`, in run.json. None is an invalid config.
+
+    The check `by_digest` cannot show a change that was made in run.json, or in both files.
+    """
     if kept is None or own is None:
         return FileCheck(by_digest.name, [(Flaw.INVALID_CONFIG,)])
-    keys = [key for key, value in own if vars(kept)[key] != value]
-    return FileCheck(by_digest.name, [(Flaw.OTHER_CONFIG, keys)]) if keys else by_digest
+    differing_keys = [key for key, value in own if getattr(kept, key) != value]
+    if differing_keys:
+        return FileCheck(by_digest.name, [(Flaw.OTHER_CONFIG, differing_keys)])
+    return by_digest
 
 
 def check_cells(info: RunInfo, published: list[PublishedRow] | None) -> FileCheck:
+    """Check each cell of run.json against the config, and against the file of published values."""
     faults: list[Fault] = []
     for cell in info.cells:
         keys = other_settings(cell, info.config)
@@ -81,5 +104,6 @@ def check_cells(info: RunInfo, published: list[PublishedRow] | None) -> FileChec
         if keys:
             faults.append((Flaw.OTHER_CELL, cell.name, keys))
         if published:
-            faults += [(Flaw.OTHER_PUBLISHED, cell.name, line) for line in other_published_lines(cell, published)]
+            for line in other_published_lines(cell, published):
+                faults.append((Flaw.OTHER_PUBLISHED, cell.name, line))
     return FileCheck(INFO, faults)

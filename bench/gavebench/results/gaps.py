@@ -18,7 +18,7 @@ class Gap:
     sizes: tuple[int, ...] = ()
     cases: int = 0
     rows: tuple[Row, ...] = ()
-    """That are not run, not judged or not timed."""
+    """The rows that are not run, not judged or not timed."""
 
     @property
     def names_a_part(self) -> bool:
@@ -26,18 +26,24 @@ class Gap:
 
 
 def missing_from(number: int, results: Results) -> Gap:
-    """The methods, sizes and cases that have no row in a table that has some."""
-    config, rows = results.info.config, results.tables.get(number)
+    """Find the methods, sizes and cases that have no row in a table. If it has no row at all, the gap is the table."""
+    config = results.info.config
+    rows = results.tables.get(number)
     if not rows or number not in config.numbers:
         return Gap(number)
-    present = grouped(rows, lambda row: (row.cell.case_label, key_of(row.cell.problem.parameters)))
-    sizes, cases = set[int](), 0
-    for label, table in config.table(number).by_case.items():
+
+    rows_by_case = grouped(rows, lambda row: (row.cell.case_label, key_of(row.cell.problem.parameters)))
+    missing_sizes: set[int] = set()
+    missing_cases = 0
+    for case_label, table in config.table(number).by_case.items():
         for parameters in combinations(table.axes):
-            if (own := present.get((label, key_of(parameters)))) is None:
-                cases += 1
+            rows_of_case = rows_by_case.get((case_label, key_of(parameters)))
+            if rows_of_case is None:
+                missing_cases += 1
             elif table.family:
-                sizes.update(set(table.sizes).difference(row.cell.problem.size for row in own))
-    labels = {row.label for row in rows}
-    methods = tuple(label for label in results.methods[number] if label not in labels)
-    return Gap(number, methods=methods, sizes=tuple(sorted(sizes)), cases=cases)
+                present_sizes = {row.cell.problem.size for row in rows_of_case}
+                missing_sizes.update(size for size in table.sizes if size not in present_sizes)
+
+    present_labels = {row.label for row in rows}
+    missing_methods = tuple(label for label in results.methods[number] if label not in present_labels)
+    return Gap(number, methods=missing_methods, sizes=tuple(sorted(missing_sizes)), cases=missing_cases)

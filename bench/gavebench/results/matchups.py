@@ -7,6 +7,7 @@ from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
+from gavebench.grouping import grouped
 from gavebench.results import Row
 from gavebench.results.accuracy import Accuracy
 from gavebench.results.fairness import has_unseen_test, have_one_language, is_within_a_miscount, may_be_stricter
@@ -117,6 +118,37 @@ class Matchup:
             if our_seconds > their_seconds:
                 slower.append(ours)
         return slower
+
+
+def matchups_in(rows: list[Row], method: str, rival: str, accuracy: Accuracy) -> list[Matchup]:
+    """Set two methods against each other in the rows of one table. The first matchup decides.
+
+    That is at the published parameters if each problem has one set of them, and else at our own.
+    There is no matchup if a method is missing, or if the one that would decide has nothing to judge.
+    """
+    own_pairs = []
+    published_pairs = []
+    for rows_of_problem in grouped(rows, lambda row: row.cell.place).values():
+        our_rows = [row for row in rows_of_problem if row.label == method]
+        their_rows = [row for row in rows_of_problem if row.label == rival]
+        if not our_rows or not their_rows:
+            return []
+        ours, *our_replays = our_rows  # a cell's own row comes before its published ones
+        theirs, *their_replays = their_rows
+        own_pairs.append(RowPair(ours, theirs))
+        if len(our_replays) == len(their_replays) == 1:
+            published_pairs.append(RowPair(our_replays[0], their_replays[0]))
+        elif not ours.is_run or not theirs.is_run:
+            published_pairs.append(RowPair(ours, theirs))  # it may have published values, which are not known yet
+
+    has_published = len(published_pairs) == len(own_pairs) and published_pairs != own_pairs
+    matchups = []
+    if has_published:
+        matchups.append(Matchup(published_pairs, accuracy, is_published=True, decides=True))
+    matchups.append(Matchup(own_pairs, accuracy, is_published=False, decides=not has_published))
+    if not matchups[0].pairs:
+        return []  # our own parameters do not stand in for published ones that were not run
+    return [matchup for matchup in matchups if matchup.pairs]
 
 
 def _rows_in(pairs: list[RowPair]) -> list[Row]:

@@ -17,21 +17,24 @@ _PACKAGES = {"auto": ("numba", "cvxopt", "pyamg"), "multilevel": ("pyamg",)}
 
 
 def is_of_other_release(cell: Cell, info: RunInfo) -> bool:
+    """Whether the cell's method is built in, and may have taken other steps in the release that made the run."""
     return not cell.method.digest and may_solve_otherwise(cell.method.name, cell.stopping.test, info.code.version)
 
 
 def packages_only_there(cell: Cell, info: RunInfo, has: HasPackage) -> list[str]:
-    """The packages that decide the cell's path, that are missing here, and that the author may have had."""
+    """Name the packages that decide the cell's path, that are missing here, and that the author may have had."""
     return [name for name in _packages_of(cell) if not _was_absent(name, info) and not has(name)]
 
 
 def packages_only_here(cell: Cell, info: RunInfo, has: HasPackage) -> list[str]:
-    """The packages that decide the cell's path, that are installed here, and that the author lacked."""
+    """Name the packages that decide the cell's path, that are installed here, and that the author lacked."""
     return [name for name in _packages_of(cell) if _was_absent(name, info) and has(name)]
 
 
 def _packages_of(cell: Cell) -> tuple[str, ...]:
-    return () if cell.method.digest else _PACKAGES.get(cell.method.name, ())
+    if cell.method.digest:
+        return ()  # it is a user's method, whatever its name
+    return _PACKAGES.get(cell.method.name, ())
 
 
 def _was_absent(package: str, info: RunInfo) -> bool:

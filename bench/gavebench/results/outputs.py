@@ -1,96 +1,150 @@
-"""Judge the tables in a run's files against those that its records give. The release that wrote them does not count."""
+"""Judge the tables in a run's files against those that its records give. The release that wrote them does not count.
+
+Throughout, `shown` are the lines of a file, and `expected` are the lines that the records give.
+"""
 
 from gavebench.grouping import grouped
 from gavebench.printed.lines import Key, Line
 from gavebench.results import opinions
-from gavebench.results.differences import Difference, Rule, differences, is_same_entry
+from gavebench.results.differences import OTHER_HEADINGS, Difference, Rule, differences, is_same_entry
 from gavebench.results.files import Fault, Flaw
 
-_ESSENTIAL = ("n", "method", "it", "res", "cpu", "status")  # of results.csv
+_ESSENTIAL = {"n", "method", "it", "res", "cpu", "status"}  # the columns that results.csv must have
 
 
 def faults_of_results(shown: list[Line], expected: list[Line], further: list[Line]) -> list[Fault]:
-    """Of a table of results. It may also show values of the lines `further`, such as a failure's parameters."""
-    by_key = grouped(further, lambda line: line.key)
+    """Judge a table of results. It may also show values of the lines `further`, such as a failure's parameters."""
+    further_by_key = grouped(further, lambda line: line.key)
 
-    def is_in_the_records(line: Line, ours: Line, heading: str) -> bool:
-        others = [each.texts.get(heading, "") for each in by_key.get(line.key, [])]
-        return heading not in ours.texts and any(is_same_entry(line.texts[heading], text) for text in others)
+    def is_a_further_value(line: Line, partner: Line, heading: str) -> bool:
+        if heading in partner.texts:
+            return False
+        texts = [further_line.texts.get(heading, "") for further_line in further_by_key.get(line.key, [])]
+        return any(is_same_entry(line.texts[heading], text) for text in texts)
 
-    faults = _faults(differences(shown, expected, {"": is_in_the_records}))
-    if any("paper" in name for line in expected for name in [*line.key.tags, *line.texts]):
-        return faults + [(Flaw.NO_MARK, *entry) for entry in opinions.missing_marks(shown, expected)]
-    return faults + [(Flaw.BOLD, *entry) for entry in opinions.false_bold_type(shown, expected)]
+    faults = _as_faults(differences(shown, expected, {OTHER_HEADINGS: is_a_further_value}))
+    if any(_mentions_the_paper(line) for line in expected):
+        for line, heading in opinions.missing_marks(shown, expected):
+            faults.append((Flaw.NO_MARK, line, heading))
+    else:
+        for line, heading in opinions.false_bold_type(shown, expected):
+            faults.append((Flaw.BOLD, line, heading))
+    return faults
+
+
+def _mentions_the_paper(line: Line) -> bool:
+    return any("paper" in name for name in [*line.key.tags, *line.texts])
 
 
 def is_mixed(shown: list[Line], expected: list[Line]) -> bool:
     """Whether a table has labels that extend ours, as "ours, own ω" does."""
-    known = {"".join(line.key.tags) for line in expected} - {""}
-    others = {"".join(line.key.tags) for line in shown} - known - {""}
-    return bool(others) and all(label.startswith(tuple(known)) for label in others)
+    our_labels = {_label(line) for line in expected} - {""}
+    other_labels = {_label(line) for line in shown} - our_labels - {""}
+    return bool(other_labels) and all(label.startswith(tuple(our_labels)) for label in other_labels)
 
 
 def faults_of_mixed_results(shown: list[Line], expected: list[Line]) -> list[Fault]:
-    """Of a table that mixes several of ours, under labels of its own. Each value must be one that they have.
+    """Judge a table that mixes several of ours, under labels of its own. Each value must be one that they have."""
+    expected_by_cell = grouped(expected, _key_without_label)
+    false_entries = []
+    for line in shown:
+        lines_of_cell = expected_by_cell.get(_key_without_label(line), [])
+        for heading, text in line.texts.items():
+            sources = _possible_sources(line, heading, lines_of_cell)
+            if not sources:
+                if not is_same_entry(text, ""):
+                    false_entries.append(Difference(line, None, [heading]))
+            elif not any(is_same_entry(text, source.texts[heading]) for source in sources):
+                false_entries.append(Difference(line, sources[0], [heading]))
+    return _as_faults(false_entries)
+
+
+def _possible_sources(line: Line, heading: str, lines_of_cell: list[Line]) -> list[Line]:
+    """List the expected lines from which an entry may come. One with the very same label rules out the others.
 
     A row with the label "ours, own ω" may have a value of the row "ours", or of a row with no such label.
     """
-    by_cell = grouped(expected, lambda line: line.key._replace(tags=()))
-    found = []
-    for line in shown:
-        cell = by_cell.get(line.key._replace(tags=()), [])
-        label = "".join(line.key.tags)
-        for heading, text in line.texts.items():
-            candidates = [each for each in cell if heading in each.texts and label.startswith("".join(each.key.tags))]
-            candidates = [each for each in candidates if label and each.key == line.key] or candidates
-            texts = [each.texts[heading] for each in candidates] or [""]
-            if not any(is_same_entry(text, ours) for ours in texts):
-                found.append(Difference(line, candidates[0] if candidates else None, [heading]))
-    return _faults(found)
+    label = _label(line)
+    sources = [source for source in lines_of_cell if heading in source.texts and label.startswith(_label(source))]
+    namesakes = [source for source in sources if source.key == line.key]
+    if label and namesakes:
+        return namesakes
+    return sources
+
+
+def _label(line: Line) -> str:
+    return "".join(line.key.tags)
+
+
+def _key_without_label(line: Line) -> Key:
+    return line.key._replace(tags=())
 
 
 def faults_of_stored_results(shown: list[Line], expected: list[Line]) -> list[Fault]:
-    """Of results.csv. It may lack a column that is not essential, since columns are added from time to time."""
-    headings = {*_ESSENTIAL, *(heading for line in shown for heading in line.texts)}
+    """Judge results.csv. It may lack a column that is not essential, since columns are added from time to time."""
+    compared_headings = _ESSENTIAL | _headings_of(shown)
 
-    def is_absent(line: Line, ours: Line, heading: str) -> bool:
-        return heading not in headings
+    def is_absent(line: Line, partner: Line, heading: str) -> bool:
+        return heading not in compared_headings
 
-    rules: dict[str, Rule] = {name: rule for name, rule in opinions.OF_RESULTS.items() if name in headings}
-    return _faults(differences(shown, expected, rules | {"": is_absent}))
+    rules: dict[str, Rule] = {name: rule for name, rule in opinions.OF_RESULTS.items() if name in compared_headings}
+    rules[OTHER_HEADINGS] = is_absent
+    return _as_faults(differences(shown, expected, rules))
 
 
 def faults_of_figure(shown: list[Line], expected: list[Line]) -> list[Fault]:
-    return _faults(differences(shown, expected))
+    return _as_faults(differences(shown, expected))
 
 
 def has_whole_curves(shown: list[Line], curves: list[list[Line]]) -> bool:
     """Whether a figure's data are made of these curves, each in full. Which of them share a figure does not count."""
-    by_key = grouped(shown, lambda line: line.key)
-    covered: dict[Key, dict[str, Line]] = {}
+    if not shown:
+        return False
+    shown_by_key = grouped(shown, lambda line: line.key)
+    points: dict[tuple[Key, str], Line] = {}  # a point that lies on several curves is here once
     for curve in curves:
-        near = [line for key in {line.key for line in curve} for line in by_key.get(key, [])]
-        if not any(each.expected for each in differences(near, curve)):
+        if _shows_whole_curve(shown_by_key, curve):
             for line in curve:
-                covered.setdefault(line.key, {})[repr({k: text for k, text in line.texts.items() if text})] = line
-    known = [line for own in covered.values() for line in own.values()]
-    return bool(shown) and not any(each.shown for each in differences(shown, known))
+                entries = {heading: text for heading, text in line.texts.items() if text}
+                points[line.key, repr(entries)] = line
+    unexplained = differences(shown, list(points.values()))
+    return all(difference.shown is None for difference in unexplained)
+
+
+def _shows_whole_curve(shown_by_key: dict[Key, list[Line]], curve: list[Line]) -> bool:
+    candidates = []
+    for key in {line.key for line in curve}:
+        candidates += shown_by_key.get(key, [])
+    return all(difference.expected is None for difference in differences(candidates, curve))
 
 
 def faults_of_findings(shown: list[Line], expected: list[Line], may_have_other_rows: bool) -> list[Fault]:
-    """Of a report's table of claims, conditions or facts. A column that only one of the two has is not compared."""
+    """Judge a report's table of claims, conditions or facts. A column that only one of the two has is not compared."""
 
-    def is_in_one_only(line: Line, ours: Line, heading: str) -> bool:
-        return heading not in line.texts or heading not in ours.texts
+    def is_in_one_only(line: Line, partner: Line, heading: str) -> bool:
+        return heading not in line.texts or heading not in partner.texts
 
-    shared = {heading for line in shown for heading in line.texts}
-    rules: dict[str, Rule] = {name: rule for name, rule in opinions.OF_CLAIMS.items() if name in shared}
-    found = differences(shown, expected, rules | {"": is_in_one_only})
-    if may_have_other_rows:
-        known = {line.key for line in expected}
-        found = [each for each in found if each.shown is not None and each.shown.key in known]
-    return _faults(found)
+    shown_headings = _headings_of(shown)
+    rules: dict[str, Rule] = {name: rule for name, rule in opinions.OF_CLAIMS.items() if name in shown_headings}
+    rules[OTHER_HEADINGS] = is_in_one_only
+    all_differences = differences(shown, expected, rules)
+    if not may_have_other_rows:
+        return _as_faults(all_differences)
+
+    expected_keys = {line.key for line in expected}
+    in_shared_rows = []
+    for difference in all_differences:
+        if difference.shown is not None and difference.shown.key in expected_keys:
+            in_shared_rows.append(difference)
+    return _as_faults(in_shared_rows)
 
 
-def _faults(found: list[Difference]) -> list[Fault]:
-    return [(Flaw.ENTRIES, difference) for difference in found]
+def _headings_of(lines: list[Line]) -> set[str]:
+    headings: set[str] = set()
+    for line in lines:
+        headings.update(line.texts)
+    return headings
+
+
+def _as_faults(false_entries: list[Difference]) -> list[Fault]:
+    return [(Flaw.ENTRIES, difference) for difference in false_entries]

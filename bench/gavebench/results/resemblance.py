@@ -2,6 +2,8 @@
 
 The ranges in `spread` say what cannot be ruled out. These narrower ones say what was seen, and a pass needs both.
 Their margins are factors, since a margin in widths would reach down to 0.
+
+A step's "fall" is the factor by which it lowers RES.
 """
 
 from itertools import pairwise
@@ -10,9 +12,9 @@ from gavebench.results.sameness import ACCURACY_FIELDS, accuracy_differences, ro
 from gavebench.results.spread import Range, Spread
 from gavebench.store import Outcome, Solution
 
-_LEAST_FACTOR = 2  # for IT and counts
-_ERROR_POWER = 3
-_FALL_MARGIN = 10
+_LEAST_FACTOR = 2  # IT and counts may always lie outside what was seen by this factor
+_ERROR_POWER = 3  # errors that were seen to differ by a factor f may lie outside what was seen by f³
+_FALL_MARGIN = 10  # a fall may be so many times greater than what was seen would suggest
 _TINY = 1e-16  # stands for an error of 0 in a ratio
 
 
@@ -22,12 +24,14 @@ def resembles(stored: Outcome, spread: Spread) -> bool:
         return True  # the ranges in `spread` are narrow then
     if not spread.converged:
         return False
-    if (stored.it or 0) not in _whole_range([each.it or 0 for each in spread.converged]):
+    seen_steps = [solve.it or 0 for solve in spread.converged]
+    if (stored.it or 0) not in _widened(seen_steps):
         return False
     if (stored.res or 0) not in seen_res(spread):
         return False
     for name, total in stored.counts.items():
-        if total not in _whole_range([each.counts.get(name, 0) for each in spread.converged]):
+        seen_totals = [solve.counts.get(name, 0) for solve in spread.converged]
+        if total not in _widened(seen_totals):
             return False
     if not isinstance(stored, Solution):
         return True
@@ -35,67 +39,75 @@ def resembles(stored: Outcome, spread: Spread) -> bool:
 
 
 def seen_res(spread: Spread) -> Range:
-    """Of a solve that converges. It may end below the least RES that was seen, by about one more step."""
+    """Bound the last RES of a solve that converges. It may end below the least that was seen, by about one step."""
     if spread.has_firm_end or not spread.converged:
         return spread.res
-    least_res = min(each.res or 0 for each in spread.converged)
-    last_falls = [_greatest_fall(each.history[-2:], spread) for each in spread.converged]
-    low = least_res / (_FALL_MARGIN * max(last_falls))
+    least_res = min(solve.res or 0 for solve in spread.converged)
+    greatest_last_fall = max(_greatest_fall(solve.history[-2:], spread) for solve in spread.converged)
+    low = least_res / (_FALL_MARGIN * greatest_last_fall)
     if low <= rounding_level([spread.first], spread.cell):
         return spread.res
     return Range(low, spread.res.high)
 
 
-def _whole_range(values: list[float]) -> Range:
-    """For IT or a count. If the solves have 7 to 21, which is a factor of 3, this is 7/3 to 63."""
+def _widened(values: list[float]) -> Range:
+    """Widen the range of IT or of a count by its own factor. From 7 to 21, a factor of 3, it goes to 7/3 to 63."""
     least = min(values)
     most = max(values)
-    factor = max(most / max(least, 1), _LEAST_FACTOR)
+    seen_factor = most / max(least, 1)
+    factor = max(seen_factor, _LEAST_FACTOR)
     return Range(least / factor, most * factor)
 
 
 def _has_seen_falls(stored: Solution, spread: Spread) -> bool:
-    """Where the solves have parted, no step may lower RES by much more than any of theirs does."""
-    shortest = min(len(each.history) for each in spread.converged)
-    start = max(min(spread.common_steps, shortest - 1) - 1, 0)
-    seen = max(_greatest_fall(each.history[start:], spread) for each in spread.solves)
-    return _greatest_fall(stored.history[start:], spread) <= _FALL_MARGIN * seen * seen
+    """Whether no stored fall is much greater than two of the solves' together, from where the solves have parted."""
+    shortest_history = min(len(solve.history) for solve in spread.converged)
+    parting_step = min(spread.common_steps, shortest_history - 1)  # the last fall of each solve always counts
+    start = max(parting_step - 1, 0)
+    seen_fall = max(_greatest_fall(solve.history[start:], spread) for solve in spread.solves)
+    stored_fall = _greatest_fall(stored.history[start:], spread)
+    return stored_fall <= _FALL_MARGIN * seen_fall * seen_fall
 
 
 def _greatest_fall(history: list[float], spread: Spread) -> float:
-    """The greatest factor by which one step lowers RES, down to the level of rounding errors."""
+    """Find the greatest fall in a history. It is at least 1, and counts only down to the level of rounding errors."""
     floor = max(rounding_level([spread.first], spread.cell), _TINY)
     falls = [before / max(after, floor) for before, after in pairwise(history)]
     return max([1.0, *falls])
 
 
 def _has_seen_accuracy(stored: Solution, spread: Spread) -> bool:
-    """Where the solves agree on an error, the record must agree too."""
+    """Whether each stored error is that of one of the solves, or lies in the widened range of theirs."""
     scale = _scale_by_res(stored, spread)
     for name, field in ACCURACY_FIELDS.items():
-        if not all(_differs_in(name, each, stored, spread) for each in spread.converged):
+        if any(_has_same_value(name, solve, stored, spread) for solve in spread.converged):
             continue
-        values = [getattr(each, field) for each in spread.converged]
+        values = [getattr(solve, field) for solve in spread.converged]
         known = [max(value, _TINY) for value in values if value is not None]
         if not known:
             return False
-        ratio = min(max(known) / min(known), 1 / _TINY)
-        factor = ratio**_ERROR_POWER
-        seen = Range(min(known) / factor * scale.low, max(known) * factor * scale.high)
-        if max(getattr(stored, field), _TINY) not in seen:
+        seen_factor = min(max(known) / min(known), 1 / _TINY)  # so that its power does not overflow
+        factor = seen_factor**_ERROR_POWER
+        allowed = Range(min(known) / factor * scale.low, max(known) * factor * scale.high)
+        if max(getattr(stored, field), _TINY) not in allowed:
             return False
     return True
 
 
 def _scale_by_res(stored: Solution, spread: Spread) -> Range:
-    """A greater RES than the solves have allows a greater error. A step that none of them shows allows a lesser one."""
-    ratios = [(stored.res or 0) / max(each.res or 0, _TINY) for each in spread.converged]
-    steps = {each.it for each in spread.converged}
+    """Find the factors by which the stored RES moves the two ends of the range of errors.
+
+    A greater RES than all the solves have allows a greater error. A lesser RES allows a lesser error only if the
+    solves all end at one step, and the stored one ends at another.
+    """
+    ratios = [(stored.res or 0) / max(solve.res or 0, _TINY) for solve in spread.converged]
+    seen_steps = {solve.it for solve in spread.converged}
     high = max(min(ratios), 1)
-    if len(steps) > 1 or stored.it in steps:
+    if len(seen_steps) > 1 or stored.it in seen_steps:
         return Range(1, high)
-    return Range(min(max(ratios), 1), high)
+    low = min(max(ratios), 1)
+    return Range(low, high)
 
 
-def _differs_in(name: str, ours: Solution, stored: Solution, spread: Spread) -> bool:
-    return any(difference.name == name for difference in accuracy_differences(ours, stored, spread.cell))
+def _has_same_value(name: str, solve: Solution, stored: Solution, spread: Spread) -> bool:
+    return all(difference.name != name for difference in accuracy_differences(solve, stored, spread.cell))

@@ -21,15 +21,19 @@ _JUMP = 0.01  # solves that part by this much within one step have taken differe
 
 @dataclass(frozen=True)
 class Range:
+    """The closed interval [low, high]."""
+
     low: float
     high: float
 
     @classmethod
     def around(cls, values: Iterable[float], widths: float = 0, least_width: float = 0) -> "Range":
-        """From the least value to the greatest, with a margin of so many times that width on each side."""
-        ordered = sorted(values)
-        margin = widths * max(ordered[-1] - ordered[0], least_width)
-        return cls(ordered[0] - margin, ordered[-1] + margin)
+        """Span the values, and add a margin of `widths` times their width on each side."""
+        values = list(values)
+        least = min(values)
+        greatest = max(values)
+        margin = widths * max(greatest - least, least_width)
+        return cls(least - margin, greatest + margin)
 
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high
@@ -49,16 +53,18 @@ class Spread:
         self.cell = cell
         self.first = trials[0]
         # An exception or a refusal may be about the changed data, and so it shows nothing of rounding.
-        self.solves = [each for each in trials if each.status not in (*NO_ANSWER, REFUSED)]
-        self.converged = [each for each in self.solves if each.met_test]
+        self.solves = [trial for trial in trials if trial.status not in (*NO_ANSWER, REFUSED)]
+        self.converged = [solve for solve in self.solves if solve.met_test]
         repeats = trials[1:UNPERTURBED_TRIALS]
-        is_repeatable = all(is_same_at_every_step(each, self.first, cell, trials) for each in repeats)
+        is_repeatable = all(is_same_at_every_step(repeat, self.first, cell, trials) for repeat in repeats)
         self.is_measured = is_repeatable and self.first in self.solves
+        """Whether the differences between the solves come from rounding, and from nothing else."""
 
     @cached_property
     def _res_by_step(self) -> list[tuple[float, ...]]:
-        """For each step that all the solves took, their RES."""
-        return list(zip(*(each.history for each in self.solves), strict=False))
+        """The RES of all the solves, for each step that all of them took."""
+        histories = [solve.history for solve in self.solves]
+        return list(zip(*histories, strict=False))
 
     @cached_property
     def common_steps(self) -> int:
@@ -68,6 +74,19 @@ class Spread:
             if not math.isclose(min(values), max(values), rel_tol=_AGREEMENT, abs_tol=noise):
                 return step
         return len(self._res_by_step)
+
+    @property
+    def _have_parted(self) -> bool:
+        """Whether the solves differ in RES at some step that all of them took."""
+        return self.common_steps < len(self._res_by_step)
+
+    @cached_property
+    def _has_branched(self) -> bool:
+        """Whether the solves part at a jump, as when rounding picks a sign or a matrix is singular."""
+        if not self._have_parted:
+            return False
+        at_parting = Range.around(self._res_by_step[self.common_steps])
+        return at_parting.high > self.cell.stopping.tol and at_parting.width > _JUMP * at_parting.high
 
     @cached_property
     def _first_open_step(self) -> int | None:
@@ -80,22 +99,19 @@ class Spread:
     @cached_property
     def has_firm_end(self) -> bool:
         """Whether rounding changes neither how the solve ends nor, if it converges, at which step."""
-        statuses = {each.status for each in self.solves}
-        steps = {each.it for each in self.converged}
-        return len(statuses) == 1 and len(steps) <= 1 and self._first_open_step is None and not self._has_branched
+        statuses = {solve.status for solve in self.solves}
+        steps = {solve.it for solve in self.converged}
+        all_end_alike = len(statuses) == 1 and len(steps) <= 1
+        return all_end_alike and self._first_open_step is None and not self._has_branched
 
     @property
     def is_steady(self) -> bool:
         """Whether the solves agree from start to end, so that more of them would show nothing new."""
-        return self.has_firm_end and self.common_steps == len(self._res_by_step)
+        return self.has_firm_end and not self._have_parted
 
-    @cached_property
-    def _has_branched(self) -> bool:
-        """Whether the solves part at a jump, as when rounding picks a sign or a matrix is singular."""
-        if self.common_steps == len(self._res_by_step):
-            return False
-        seen = Range.around(self._res_by_step[self.common_steps])
-        return seen.high > self.cell.stopping.tol and seen.width > _JUMP * seen.high
+    @property
+    def _has_seen_a_failure(self) -> bool:
+        return len(self.converged) < len(self.solves)
 
     @property
     def can_converge(self) -> bool:
@@ -103,30 +119,29 @@ class Spread:
 
     @property
     def can_fail(self) -> bool:
-        if len(self.converged) < len(self.solves):
-            return True
-        return self._has_branched or self.it.high > self.cell.stopping.max_iter
+        return self._has_seen_a_failure or self._has_branched or self.it.high > self.cell.stopping.max_iter
 
     @property
     def can_be_solved(self) -> bool:
         if not self.converged:
             return self.can_converge
-        return any(each.solved_count(self.cell) for each in self.converged)
+        return any(solve.solved_count(self.cell) for solve in self.converged)
 
     @property
     def must_be_solved(self) -> bool:
-        return not self.can_fail and all(each.solved_count(self.cell) for each in self.converged)
+        return not self.can_fail and all(solve.solved_count(self.cell) for solve in self.converged)
 
     @cached_property
     def it(self) -> Range:
-        """Of a solve that converges."""
-        steps = [each.it or 0 for each in self.converged]
+        """The range of IT, for a solve that converges."""
+        steps = [solve.it or 0 for solve in self.converged]
         if self.has_firm_end and steps:
             return Range.around(steps)
+        # No solve can end while all of them still agree, and are clearly above the tolerance.
         earliest = min([self.common_steps, *steps])
         if self._first_open_step is not None:
             earliest = min(earliest, self._first_open_step)
-        if len(self.converged) < len(self.solves):
+        if self._has_seen_a_failure:
             return Range(earliest, math.inf)
         likely = Range.around(steps, STEP_MARGIN, least_width=1)
         if self._has_branched:  # a branch that was not seen may be much shorter or longer
@@ -135,9 +150,10 @@ class Spread:
 
     @cached_property
     def res(self) -> Range:
-        """Of a solve that converges."""
+        """The range of the last RES, for a solve that converges."""
         tol = self.cell.stopping.tol
         if not (self.has_firm_end and self.converged):
             return Range(0, tol)
-        likely = Range.around((each.res or 0 for each in self.converged), VALUE_MARGIN)
+        last_res = [solve.res or 0 for solve in self.converged]
+        likely = Range.around(last_res, VALUE_MARGIN)
         return Range(max(likely.low, 0), min(likely.high, tol))

@@ -2,20 +2,21 @@
 
 from dataclasses import replace
 
+from gavebench.results.checks import Check
 from gavebench.results.published import Agreement
 from gavebench.results.rounding import allows_solution, is_possible_solution
 from gavebench.results.sameness import formula_differences
-from gavebench.results.verification import Check
 
 
 def unless_merely_unseen(check: Check) -> Check:
-    """The solves are a sample, and the author's processor may have taken a rare path. So that is no difference."""
+    """Turn such a difference into "not checked". The solves are a sample, and a processor may take a rare path."""
     if check.verdict is Agreement.DIFFERS and _is_merely_unseen(check):
         return replace(check, verdict=Agreement.NOT_CHECKED)
     return check
 
 
 def _is_merely_unseen(check: Check) -> bool:
+    """Whether every stored solve is possible, though one is unlike all the solves that were seen."""
     sensitivity = check.sensitivity
     expected = check.expected
     if sensitivity is None or expected is None:
