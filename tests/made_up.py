@@ -78,7 +78,8 @@ def cell(
         timed_fates |= {values["omega"]: sweep.get(values["omega"]) for values in printed_rows if "omega" in values}
         timed_fates |= replay or {}
         for omega, timed_fate in timed_fates.items():
-            all_records += _timed(timed_fate, made, {"omega": omega}, samples)
+            parameters = made.fixed if omega is None else {"omega": omega}
+            all_records += _timed(timed_fate, made, parameters, samples)
     else:
         all_records = _timed(fate, made, made.fixed, samples)
     all_records += [record.model_copy(update={"cell": made.key}) for record in records]

@@ -31,6 +31,8 @@ def users(*samples, fate=5, **more):
         ([{"cpu": 2, "process": 2.64}] * 2, MORE_CORES),
         ([{"cpu": 2, "process": 2.62}] * 2, None),
         ([{"process": 2}, {"process": 1}], None),
+        ([{}, {"first_solve": 9.0}], Advantage.KEPT_WORK),
+        ([{"first_solve": 9.0}, {"it": 1}], OTHER_WORK),
     ],
 )
 def test_the_signs(samples, advantage):

@@ -101,6 +101,7 @@ def test_nothing_passes_where_nothing_was_compared():
     ("other", "difference"),
     [
         ({"tol": 1e-1}, "tolerance"),
+        ({"method": {"language": "octave"}}, "language"),
         ({"problem": {"digest": "other"}}, "data of the problem"),
         ({"problem": {"digest": "old", "has_old_digest": True}, "fate": 6}, "data or code"),
         ({"matrix_digests": {"shift": "other"}}, "matrix as a parameter"),

@@ -1,5 +1,7 @@
 """Depends on rounding: the verdict on a difference, given the solves with perturbed data."""
 
+from dataclasses import replace
+
 import pytest
 
 from gavebench.results.faults import faults_of
@@ -7,7 +9,7 @@ from gavebench.results.published import Agreement, doubted_printed, printed_verd
 from gavebench.results.rounding import Sensitivity
 from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
 from gavebench.results.unseen import unless_merely_unseen
-from gavebench.results.verification import Obstacle, check_stored, doubted_solves, verdict_of
+from gavebench.results.verification import Obstacle, check_published, check_stored, doubted_solves, verdict_of
 from gavebench.store.records import Records, Retime, Trial
 from made_up import cell, outcome, results_of, solutions
 
@@ -309,3 +311,91 @@ def test_a_study_that_finds_another_optimum_when_it_is_run_again(at_stored, at_n
     measured = records_of({2: at_new}, made.cell)
     judged = in_view_of_rounding(check, checked(made, {1: at_stored}), stored.rows, new, measured)
     assert (check.verdict, judged.verdict) == (DIFFERS, verdict)
+
+
+def with_inner(it, total):
+    return solve(it) | {"counts": {"inner": total}}
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"), [("40", AGREES), ("48", ROUNDING), ("49", DIFFERS), ("2.4", ROUNDING), ("2.5", DIFFERS)]
+)
+def test_a_printed_count_that_rounding_moves(text, verdict):
+    fates = [with_inner(20, 40), with_inner(20, 42)]
+    printed = {"it": "20", "counts": {"inner": text, "unknown": "1"}}
+    results = results_of(cell("A", fates[0], published=printed, records=trials(fates, cell().cell)))
+    assert list(printed_verdicts(results).values()) == [verdict]
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ({"failed": True, "more_than": "27"}, ROUNDING),
+        ({"failed": True, "more_than": "28"}, DIFFERS),
+        ({"it": "21", "it_offset": 2}, ROUNDING),
+        ({"it": "21", "solved": (1, 1)}, ROUNDING),
+        ({"it": "21", "solved": (0, 1)}, DIFFERS),
+        ({"it": "21", "derived": {"eta": "2"}}, ROUNDING),
+        ({"it": "21", "derived": {"eta": "3"}}, DIFFERS),
+    ],
+)
+def test_other_printed_values_in_a_sensitive_cell(printed, verdict):
+    fates = [fate | {"derived": {"eta": 2}} for fate in DRIFTING]
+    results = results_of(cell("A", fates[0], published=printed, records=trials(fates, cell().cell)))
+    assert list(printed_verdicts(results).values()) == [verdict]
+
+
+@pytest.mark.parametrize(("solved", "verdict"), [((50, 100), ROUNDING), ((0, 100), DIFFERS)])
+def test_a_printed_share_of_instances(solved, verdict):
+    fates = [[solve(20)] * 20, [solve(20)] * 12 + [failure(9)] * 8]
+    of = cell("A", fates[0]).cell
+    results = results_of(cell("A", fates[0], published={"solved": solved}, records=trials(fates, of)))
+    assert list(printed_verdicts(results).values()) == [verdict]
+
+
+def test_each_printed_row_is_judged_by_its_own_trials():
+    sensitive = cell("C", solve(20), published={"it": "21"}, records=trials(DRIFTING, cell().cell))
+    results = results_of(cell("A", published={"it": "5"}), cell("B", published={"it": "6"}), sensitive)
+    assert list(printed_verdicts(results).values()) == ["agrees", "differs", "depends on rounding"]
+    assert doubted_printed(results) == [(results.published[1].cell, {})]
+    assert [check.sensitivity is not None for check in check_published(results)] == [False, False, True]
+
+
+def test_a_count_that_a_table_shows_may_not_be_missing_from_a_sensitive_cell():
+    made = cell("A", solve(21, 1.001) | {"counts": {}})
+    again = records_of({None: DRIFTING}, made.cell)
+    for columns, verdict in ((["it"], ROUNDING), (["it(solves)"], DIFFERS)):
+        stored = results_of(made, look={"columns": columns})
+        (check,) = check_stored(stored, stored.rows, again, {}, bool)
+        assert unless_merely_unseen(check).verdict is verdict
+
+
+def test_a_steady_solve_needs_no_further_explanation():
+    check = checked(cell("A", solve(23, early=[1, 0.4])), STEADY)
+    assert (check.verdict, check.other_value, check.broken_rule) == (DIFFERS, None, None)
+
+
+def rerun(stored_eta=2, new_eta=2, verdict=ROUNDING):
+    """Judge a cell whose second run takes a step more, given the verdict on its stored result."""
+    made = cell("A", solve(20, derived={"eta": stored_eta}))
+    stored = results_of(made)
+    new = results_of(cell("A", solve(21, derived={"eta": new_eta})))
+    (check,) = check_run_again(stored.rows, new)
+    sensitivity = Sensitivity.at(made.cell, {}, Records(trials(DRIFTING, made.cell)))
+    solved_again = replace(check, verdict=verdict, sensitivity=sensitivity)
+    return in_view_of_rounding(check, solved_again, stored.rows, new, Records())
+
+
+def test_a_second_run_that_differs():
+    assert rerun().verdict is ROUNDING
+    assert rerun().sensitivity.it.high == 28
+    assert rerun(new_eta=3).verdict is DIFFERS
+    assert rerun(verdict=DIFFERS).verdict is DIFFERS
+    assert rerun(verdict=NOT_CHECKED).verdict is NOT_CHECKED
+    assert rerun(verdict=AGREES).verdict is DIFFERS  # the new result has no trials
+
+
+def test_which_new_optima_are_doubted():
+    stored = results_of(cell("A"), cell("B", sweep={1: 5, 2: 6}), cell("C", sweep={1: 5, 2: 6}), cell("D"))
+    new = results_of(cell("B", sweep={1: 4, 2: 6}), cell("C", sweep={1: 5, 2: 4}), cell("D", 4))
+    assert doubted_optima(stored.rows, new, Records()) == [(new.rows[1].cell, {"omega": 2})]

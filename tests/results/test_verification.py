@@ -217,6 +217,12 @@ def test_a_sweep_that_a_dying_worker_ended_is_not_checked():
         ({"status": "step limit", "it": 50}, {"status": "step limit", "it": 500}, ("IT on instance 0", 500, 50)),
         ({"status": "step limit", "it": 50, "history": [1]}, {"status": "step limit", "it": 50, "history": [2]}, None),
         (5, {"history": [1]}, ("the length of the history", 1, 0)),
+        (5, {"stops_late": True}, ("the mark stops_late", 1, 0)),
+        ({"stops_late": True}, {"stops_late": True}, None),
+        ({"stops_late": True}, 5, None),
+        ({"res": 0.9e-11}, {"res": 0.9e-11, "error": 1e-6}, None),
+        ({"res": 1.1e-11}, {"res": 1.1e-11, "error": 1e-6}, ("the error", 1e-6, 0)),
+        ({"derived": {"omega": 1e-9}}, {"derived": {"omega": 2e-9}}, ("omega", 2e-9, 1e-9)),
         ([5, {"status": NO, "it": 8}], [5, {"status": NO, "it": 9}], None),
     ],
 )
