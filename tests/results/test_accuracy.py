@@ -11,6 +11,7 @@ from scipy.stats import trim_mean, ttest_ind
 
 from gavebench.results.accuracy import Yardstick
 from gavebench.results.best import best_entries
+from gavebench.results.estimates import STATISTICS
 from made_up import cell, recorded, results_of, row
 
 NO = "diverged"
@@ -231,3 +232,24 @@ def test_one_lucky_sample_does_not_decide_who_shares_the_bold_type():
     slow_but_lucky = cell("C", cpu=[0.5, *8 * [1.1]])
     found = results_of(cell("A", cpu=9 * [1.0]), cell("B", cpu=9 * [1.1]), slow_but_lucky, statistic="least")
     assert {each.label for each, name in best_entries(found.rows, found.accuracy) if name == "cpu"} == {"A", "C"}
+
+
+def test_a_busy_machine_counts_in_the_figure_only_if_it_was_always_busy():
+    busy = cell(cpu=[{"cpu": cpu, "waited": 0.5} for cpu in (1, 1.1, 1)])
+    quiet = results_of(cell(cpu=[1, 1.1, 1])).accuracy
+    assert results_of(busy).accuracy.typical_move == pytest.approx(quiet.typical_move)
+    beside_steady = results_of(busy, cell(n=9), cell(n=16)).accuracy
+    assert beside_steady.typical_move == pytest.approx(math.sqrt(2) * 0.03 / 1.96, rel=1e-4)
+
+
+@pytest.mark.parametrize(("second", "is_noisy"), [(1.32, False), (1.33, True)])
+def test_a_move_above_a_fifth_is_noisy(second, is_noisy):
+    assert bool(noisy(cell(cpu=[1, second]))) is is_noisy
+
+
+def test_what_the_statistics_are_called():
+    assert {name: (statistic.noun, statistic.has_known_error) for name, statistic in STATISTICS.items()} == {
+        "paired": ("paired estimate", True),
+        "least": ("least", False),
+        "median": ("median", False),
+    }

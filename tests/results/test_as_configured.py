@@ -82,3 +82,35 @@ def test_a_case_from_files_in_a_table_of_a_family():
     made = cell(sweep={1.0: 5, 2.0: 6}, case_label="mine", problem={"family": None, "files": {"M": "M.csv"}}).cell
     assert keys(made, cases={"label": "mine", "files": {"M": "M.csv"}}) == []
     assert keys(made, cases={"label": "mine", "files": {"M": "K.csv"}}) == ["problem"]
+
+
+def source(serial, is_label=False):
+    return Source(place="", serial=serial, is_label=is_label)
+
+
+def is_quoted_rightly(quoted, *rows):
+    return not list(other_published_lines(cell(published=quoted).cell, list(rows)))
+
+
+def test_a_value_must_come_from_a_row_that_the_file_has():
+    failure = PublishedRow(values=PublishedValues(line=2, sources={"it": source(0)}))
+    assert is_quoted_rightly({"sources": {"it": source(0)}}, failure)
+    assert not is_quoted_rightly({"sources": {"it": source(1)}}, failure)
+    assert is_quoted_rightly({"sources": {"n": source(1, is_label=True)}}, failure)
+
+
+@pytest.mark.parametrize(("omega", "is_right"), [(2, True), (3, False)])
+def test_a_parameter_may_be_stated_in_the_caption(omega, is_right):
+    row = PublishedRow(stated={"omega": [1, 2]}, values=PublishedValues(line=2))
+    assert is_quoted_rightly({"omega": omega}, row) is is_right
+
+
+@pytest.mark.parametrize(("it", "rows", "has_failed"), [(None, 2, True), ("5", 2, False), ("5", 1, True)])
+def test_a_dash_in_a_second_row_is_no_failure_beside_a_printed_it(it, rows, has_failed):
+    sources = {"it": source(0), "omega": source(1)}
+    first = PublishedValues(it=it, failed=rows == 1, more_than="9", sources={"it": sources["it"]})
+    second = PublishedValues(failed=True, sources={"omega": sources["omega"]})
+    printed = [PublishedRow(values=values) for values in (first, second)[:rows]]
+    quoted = {"it": it, "more_than": "9", "sources": sources}
+    assert is_quoted_rightly(quoted | {"failed": has_failed}, *printed)
+    assert not is_quoted_rightly(quoted | {"failed": not has_failed}, *printed)

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from gavebench import InputError
-from gavebench.results.comparisons import Pairing, Side, compared_seconds, shared_seconds
+from gavebench.results.comparisons import PARTS, Pairing, Side, compared_seconds, shared_seconds
 from gavebench.store.info import Code, Launch
 from gavebench.store.machine import Machine
 from made_up import cell, recorded, results_of
@@ -295,3 +295,9 @@ def test_equal_yardsticks_leave_no_part_to_the_machine():
     found = pairing(base, other)
     assert found.machine_part == pytest.approx(1)
     assert found.mean().interval[0] < 1
+
+
+def test_each_part_of_the_time_has_a_ratio():
+    (pair,) = pairing(cell(), cell(cpu=2)).pairs
+    ratios = {part: pair.ratio(part).value for part in PARTS}
+    assert ratios == pytest.approx({"cpu": 2, "factorization": 2, "iteration": 2})

@@ -15,7 +15,7 @@ EVERYTHING = {"files": ["mesh.npz"], "computed": ["alpha"], "outside": ["process
 
 def judged(verdict=DIFFERS, obstacle=None, files=(), computed=(), outside=(), digest="mine", is_solved_again=True):
     reads = Reads(cell="", files=dict.fromkeys(files, "digest"), outside=outside)
-    inputs = {"config": "study.yaml", "computed": {"1/4/A": computed}} if computed else None
+    inputs = None if computed is None else {"config": "study.yaml", "computed": {"1/4/A": computed}}
     results = results_of(cell(method={"digest": digest}, records=[reads]), inputs=inputs)
     (row,) = results.rows
     found = row.outcome if is_solved_again else None
@@ -38,7 +38,14 @@ def test_the_check_names_what_is_lacking(used, obstacle, names):
 
 
 @pytest.mark.parametrize(
-    "case", [{}, {"files": ["shared.csv"]}, EVERYTHING | {"digest": ""}, EVERYTHING | {"is_solved_again": False}]
+    "case",
+    [
+        {},
+        {"computed": None},
+        {"files": ["shared.csv"]},
+        EVERYTHING | {"digest": ""},
+        EVERYTHING | {"is_solved_again": False},
+    ],
 )
 def test_any_other_difference_stands(case):
     assert judged(**case) == (DIFFERS, None, ())

@@ -203,3 +203,16 @@ def test_a_profile_has_only_what_all_its_methods_were_given():
         (["A", "B", "C"], 1, 0),
         (["A", "B"], 3, 2),
     ]
+
+
+def test_a_sweep_with_no_point_has_no_best():
+    assert best_points(row(sweep={1: None}, optimum=False), ["omega"]) == {}
+
+
+def test_each_combination_of_values_keeps_its_best_point():
+    swept = row(sweep={1: 5, 2: 6, 3: 7})
+    alphas = {1: 0.1, 2: 0.1, 3: 0.2}
+    for position, point in enumerate(swept.points):
+        parameters = point.parameters | {"alpha": alphas[point.parameters["omega"]]}
+        swept.points[position] = point.model_copy(update={"parameters": parameters})
+    assert {values: best.point.it for values, best in best_points(swept, ["alpha"]).items()} == {(0.1,): 5, (0.2,): 7}

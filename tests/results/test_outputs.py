@@ -63,6 +63,8 @@ def flaws(faults):
         ("0.0004", "0.00042", True),
         ("0.0005", "0.00042", False),
         ("0.004", "0.0042", False),
+        ("0.0004", "4.2e-04", False),
+        ("0.0004", "4.2E-04", False),
         ("0.00004", "0.000042", False),
         ("1.23456789012", "1.2346", True),
         ("1.23446789012", "1.2346", False),
@@ -176,6 +178,8 @@ def test_a_table_that_mixes_several(tag, it, is_true):
     [
         ("noisy", "False", "True", True),
         ("reproduces", "False", "True", True),
+        ("consistent", "False", "True", True),
+        ("ruled_out", "False", "True", True),
         ("reproduces", "", "False", True),
         ("reproduces", "True", "False", False),
         ("consistent", "True", "", False),
@@ -208,7 +212,14 @@ def test_a_failure_is_never_counted_as_solved():
         ("Verdict", "IT: holds; CPU: not tested", "IT: holds; CPU: undecided", "", True),
         ("Verdict", "IT: holds; CPU: holds", "IT: holds; CPU: undecided", "", False),
         ("Verdict", "holds", "IT: holds; CPU: undecided", "", False),
+        ("Verdict", "fails", "undecided", "", True),
+        ("Verdict", "does not hold", "undecided", "", True),
+        ("Verdict", "is proved", "holds", "", True),
+        ("Verdict", "IT: holds in part", "IT: holds in part; CPU: fails", "", True),
         ("Less time", "undecided", "A", "0.5", True),
+        ("Less time", "neither", "A", "0.5", True),
+        ("Less time", "A", "undecided", "1.00", True),
+        ("Less time", "B", "undecided", "1.00", True),
         ("Less time", "A", "B", "0.9", False),
         ("Less time", "A", "undecided", "0.9", True),
         ("Less time", "B", "undecided", "0.9", False),
@@ -247,3 +258,50 @@ def test_a_figure_has_whole_curves_only():
     assert outputs.has_whole_curves(first, curves) and outputs.has_whole_curves(second + first, curves)
     for shown in ([], first[:1], first + second[:1], first + first[:1], [first[0], line(n="2", it="3")]):
         assert not outputs.has_whole_curves(shown, curves)
+
+
+def test_the_data_of_a_figure():
+    ours, other = line(it="5"), line(it="6")
+    assert outputs.faults_of_figure([ours], [ours]) == []
+    assert outputs.faults_of_figure([other], [ours]) == [(Flaw.ENTRIES, Difference(other, ours, ["it"]))]
+
+
+@pytest.mark.parametrize("name", ["error", "inner", "solves", "factorizations", "", "omega"])
+def test_bold_type_is_judged_where_less_is_better(name):
+    ours = [line(**{name: "1"}), line("B", **{name: "2"})]
+    shown = [ours[0], line("B", **{name: "2!"})]
+    assert flaws(outputs.faults_of_results(shown, ours, [])) == ([] if name == "omega" else [Flaw.BOLD])
+
+
+def test_a_row_that_was_added_has_no_bold_type_to_judge():
+    ours = line(it="5!")
+    assert flaws(outputs.faults_of_results([ours, line("B", it="6!")], [ours], [])) == [Flaw.ENTRIES]
+
+
+def test_only_a_number_needs_the_mark_of_a_difference():
+    ours = line(paper="5", it="6!", res="-!")
+    shown = line(paper="5", it="6", res="-")
+    assert outputs.faults_of_results([shown], [ours], []) == [(Flaw.NO_MARK, shown, "it")]
+
+
+def test_where_an_entry_of_a_mixed_table_comes_from():
+    plain, tagged = line(it="4"), line(tag="ours", it="6")
+
+    def sources_of_faults(shown):
+        faults = outputs.faults_of_mixed_results([shown], [plain, tagged])
+        assert all(difference.shown is shown for _, difference in faults)
+        return [(difference.expected, difference.headings) for _, difference in faults]
+
+    assert sources_of_faults(line(tag="ours", it="4")) == [(tagged, ["it"])]
+    assert sources_of_faults(line(tag="ours,own", it="5")) == [(plain, ["it"])]
+    assert sources_of_faults(line(tag="ours", res="1")) == [(None, ["res"])]
+    assert sources_of_faults(line(tag="ours", res="-")) == []
+    assert not outputs.is_mixed([plain], [tagged])
+    assert not outputs.is_mixed([tagged], [plain])
+
+
+@pytest.mark.parametrize("name", ["n", "method", "res", "cpu", "status"])
+def test_the_stored_results_need_each_essential_column(name):
+    ours = line(it="5")
+    ours.texts[name] = "1"
+    assert flaws(outputs.faults_of_stored_results([line(it="5")], [ours])) == [Flaw.ENTRIES]

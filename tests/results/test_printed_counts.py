@@ -2,8 +2,10 @@
 
 import pytest
 
-from gavebench.results.printed_counts import unreported_counts
-from gavebench.results.published import agreement
+from gavebench.results.checks import Check
+from gavebench.results.files import FileCheck, Flaw
+from gavebench.results.printed_counts import count_agreement, unreported_counts
+from gavebench.results.published import Agreement, agreement
 from gavebench.results.verification import Obstacle, check_published, checked_numbers, unjudged_counts
 from made_up import cell, results_of, row
 
@@ -87,3 +89,23 @@ def test_how_many_numbers_were_checked():
     )
     failure = {"failed": True, "sources": sources("it", "res", "cpu")}
     assert checked_numbers(list(check_published(results_of(cell("A", "diverged", published=failure))))) == 2
+
+
+def test_a_row_with_nothing_printed_has_no_count_to_judge():
+    own = row("A", INNER)
+    assert (count_agreement(own), unreported_counts(own)) == ({}, [])
+    checks = [Check(own, Agreement.AGREES)]
+    assert (list(unjudged_counts(checks)), checked_numbers(checks)) == ([], 0)
+
+
+def test_a_count_that_is_unknown_does_not_hide_the_next():
+    assert agreement(row("A", INNER, published={"counts": {"x": "1", "inner": "9"}})) == {"inner": False}
+
+
+def test_the_cause_of_a_count_that_is_not_checked():
+    checks = list(check_published(results_of(cell(published={"counts": {"x": "1"}, "sources": sources("x")}))))
+    assert list(unjudged_counts(checks)) == [FileCheck("p.tex:0", [(Flaw.NOT_READ, "A reports no count x")])]
+
+
+def test_a_formula_is_not_judged_over_instances():
+    assert agreement(row("A", [{"derived": {"eta": 1}}] * 2, published={"derived": {"eta": "2"}})) == {}

@@ -399,3 +399,8 @@ def test_which_new_optima_are_doubted():
     stored = results_of(cell("A"), cell("B", sweep={1: 5, 2: 6}), cell("C", sweep={1: 5, 2: 6}), cell("D"))
     new = results_of(cell("B", sweep={1: 4, 2: 6}), cell("C", sweep={1: 5, 2: 4}), cell("D", 4))
     assert doubted_optima(stored.rows, new, Records()) == [(new.rows[1].cell, {"omega": 2})]
+
+
+def test_a_difference_with_no_trials_is_not_merely_unseen():
+    (check,) = check_run_again(results_of(cell()).rows, results_of(cell("A", 6)))
+    assert unless_merely_unseen(check) is check

@@ -40,6 +40,9 @@ def failing(it=10, **fields):
     return taking(it, last=0.1, status="stalled", **fields)
 
 
+DRIFTING = [taking(10), taking(12, before=0.10002)]  # they part slowly, and so not at a branch
+
+
 def test_a_range():
     assert Range.around([5, 3, 4]) == Range(3, 5)
     assert Range.around([3, 5], widths=2) == Range(-1, 9)
@@ -80,8 +83,8 @@ def test_a_step_that_nearly_meets_the_test_may_be_the_last():
 
 @pytest.mark.parametrize(("max_iter", "can_fail"), [(18, False), (17, True)])
 def test_a_solve_can_fail_if_its_range_passes_the_step_limit(max_iter, can_fail):
-    spread = spread_of(taking(10), taking(12), of=cell(stopping={"max_iter": max_iter}).cell)
-    assert (spread.it, spread.can_fail, spread.must_be_solved) == (Range(10, 18), can_fail, not can_fail)
+    spread = spread_of(*DRIFTING, of=cell(stopping={"max_iter": max_iter}).cell)
+    assert (spread.it, spread.can_fail, spread.must_be_solved) == (Range(4, 18), can_fail, not can_fail)
 
 
 @pytest.mark.parametrize(
@@ -134,25 +137,26 @@ def test_a_count_that_no_solve_has_resembles_only_as_zero():
     assert [resembles(outcome({"it": 10, "counts": {"x": total}}), spread) for total in (0, 1)] == [True, False]
 
 
-def by_thirds(first, steps, **fields):
-    return ending(1e-2, *(first / 3**step for step in range(steps)), **fields)
+def by_thirds(first, steps):
+    return [first / 3**step for step in range(steps)]
+
+
+def falls_alike(start, history):
+    """Whether a history resembles two that divide RES by 3 in each step, after the same start."""
+    spread = spread_of(ending(*start, *by_thirds(1e-2, 12)), ending(*start, *by_thirds(3e-2, 13)))
+    return resembles(solution(ending(*start, *history, relative=None)), spread)
 
 
 @pytest.mark.parametrize(("fall", "is_like"), [(89, True), (91, False)])
 def test_no_step_may_gain_much_more_than_two_of_theirs(fall, is_like):
-    spread = spread_of(by_thirds(1e-2, 12), by_thirds(3e-2, 13))
     slow_end = [1e-2 / fall / 2**step for step in range(12)]
-    assert resembles(solution(ending(1e-2, 1e-2, *slow_end)), spread) is is_like
-    assert resembles(solution(ending(1e-2, *slow_end)), spread) is is_like
+    assert falls_alike([1e-2], [1e-2, *slow_end]) is is_like
+    assert falls_alike([1e-2], slow_end) is is_like
 
 
 def test_a_fall_that_all_solves_share_excuses_no_later_one():
-    def after_a_leap(fate):
-        return ending(1e3, *fate["history"])
-
-    spread = spread_of(after_a_leap(by_thirds(1e-2, 12)), after_a_leap(by_thirds(3e-2, 13)))
-    assert resembles(solution(after_a_leap(by_thirds(2e-2, 13))), spread)
-    assert not resembles(solution(after_a_leap(by_thirds(1e-4, 8))), spread)
+    assert falls_alike([1e3, 1e-2], by_thirds(2e-2, 13))
+    assert not falls_alike([1e3, 1e-2], by_thirds(1e-4, 8))
 
 
 @pytest.mark.parametrize(
@@ -231,7 +235,7 @@ FAR = {"relative": 1}
 @pytest.mark.parametrize(
     ("first", "second", "it"),
     [
-        ([taking(4)], [taking(10), taking(12)], Range(7, 11)),
+        ([taking(2)], DRIFTING, Range(3, 10)),
         ([taking(4)], [failing()], Range(4, 4)),
         ([taking(4)], [taking(10, **FAR)], Range(4, 4)),
         ([taking(4)], [taking(10, **FAR), failing()], Range(4, 4)),
@@ -248,7 +252,7 @@ def test_a_mean_is_over_the_instances_that_would_be_shown(first, second, it):
 
 def test_the_worst_that_a_sweep_may_have_found():
     minimizing = cell(minimize="inner").cell
-    assert Sensitivity(CELL, [spread_of(taking(10), taking(12))]).worst_merit == merit_of(1, 18, 1e-7)
+    assert Sensitivity(CELL, [spread_of(*DRIFTING)]).worst_merit == merit_of(1, 18, 1e-7)
     assert Sensitivity(minimizing, [counted((10, 20), (10, 21))]).worst_merit == merit_of(1, 10, 5e-8, 24)
     unsure = spread_of(taking(10), failing())
     assert Sensitivity(CELL, [unsure]).worst_merit == merit_of(0, None, None)

@@ -336,3 +336,22 @@ def test_each_cell_keeps_its_own_verdict():
 def test_the_other_points_of_a_parameter_table_are_not_held_to_the_optimums_history():
     sweep = {1: {"it": 5, "history": [1, 0.1]}, 2: {"it": 6, "history": [1, 0.2]}}
     assert checked(cell(sweep=sweep, whole_curve=True), sweep).verdict is AGREES
+
+
+def test_a_sweep_whose_own_res_made_it_win():
+    check = checked(cell(sweep={1: {"res": 1e-8}, 2: {"res": 2e-8}}, replay={1: 5}), {1: 5})
+    assert (check.verdict, check.other_value) == (DIFFERS, ("RES in its sweep", 5e-8, 1e-8))
+    assert checked(cell(sweep={1: {"res": 1e-8}, 2: 6}, replay={1: 5}), {1: 5}).verdict is AGREES
+
+
+def test_the_check_names_a_count_that_the_record_lacks():
+    look = {"columns": ["it(inner)"]}
+    assert checked(cell(), {"counts": {"inner": 2}}, look=look).other_value == ("inner", 2, 0)
+    assert checked(cell(), {"counts": {"inner": 0}}, look=look).verdict is AGREES
+    unsteady = cell(cpu=[{"cpu": 1, "unsteady_counts": ["inner"]}])
+    assert checked(unsteady, {"counts": {"inner": 2}}, look=look).verdict is AGREES
+
+
+def test_each_package_that_decides_a_path_is_named():
+    packages = ("numba", "cvxopt", "pyamg")
+    assert checked(cell(method={"name": "auto"}), 6, missing=packages, code=THIS_RELEASE).names == packages
