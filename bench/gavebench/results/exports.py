@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from statistics import median
 from typing import Any
 
-from gavebench.config.schema import column_parts
+from gavebench.config.presentation import column_parts
 from gavebench.parameters.notation import settings_code
 from gavebench.printed.published import PublishedValues
 from gavebench.results import Results, Row

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from gavebench.config.schema import labels_matching
+from gavebench.config.selection import labels_matching
 from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import NOT_RUN
