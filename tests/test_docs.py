@@ -4,6 +4,7 @@ import doctest
 import re
 import runpy
 import shlex
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from helpers import ROOT, results
 
 PUBLIC = [getattr(gavebench, name) for name in gavebench.__all__ if name != "gallery"]
 PUBLIC += [getattr(gallery, name) for name in gallery.__all__]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -76,6 +77,35 @@ def test_the_tutorial(cli):
         status, output = cli(*command)
         assert status == expected
         assert shown in output
+
+
+def test_the_readme_checks_a_manuscript(cli):
+    config = blocks("README.md", "yaml")[0]
+    Path("check.yaml").write_text(config.replace("[100, 200]", "[10]"))
+    Path("paper.tex").write_text(
+        r"\begin{tabular}{cccc} Method & $n$ & $\omega$ & IT \\ MN & 100 & 5 & 99 \end{tabular}"
+    )
+    status, output = cli("verify", "check.yaml")
+    assert status == 1
+    assert "the paper has IT 99" in output
+
+
+def test_the_layout_in_contributing(run):
+    run("tables: {example: 1, mu: [4, 8]}\nsizes: 3\nmethods: [gn, picard]")
+    stored = gavebench.load_run("out")._results
+    layout = {}
+    exec(textwrap.dedent(blocks("CONTRIBUTING.md", "python")[0]), layout)
+    sheet = layout["table"](stored, stored.rows)
+    column = sheet.header.index("IT")
+    assert [line[column] for line in sheet.rows] == [row["it"] for row in results("out")]
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_named_source_files_exist(page):
+    names = re.findall(r"`([\w/]+\.py)`", (ROOT / page).read_text("utf-8"))
+    sources = [path.as_posix() for folder in ("bench", "tests") for path in (ROOT / folder).rglob("*.py")]
+    missing = {name for name in names if not any(source.endswith(f"/{name}") for source in sources)}
+    assert missing == {"report/layouts/flat.py"} & set(names)  # the reader is to write that one
 
 
 def test_the_short_config(cli):
