@@ -1,4 +1,7 @@
-"""Where a method ends far from the known solution, let it go on to a much tighter tolerance."""
+"""Where a method ends far from the known solution, let it go on to a much tighter tolerance.
+
+That shows whether it has only stopped early, or is on its way to another solution.
+"""
 
 from gavebench.config.schema import Stopping
 from gavebench.grouping import grouped
@@ -11,44 +14,70 @@ from gavebench.store.records import LimitFound
 from gavebench.study.tasks import SolveTask
 from gavebench.study.timed_solve import Setting, finite, solution_of
 
-_MORE_STEPS, _SPARE_STEPS = 10, 100  # it may take ten times the steps, and a hundred more
+_STEPS_FACTOR = 10  # the longer solve may take so many times the steps of the first,
+_SPARE_STEPS = 100  # and so many more,
+_MOST_STEPS = 10_000_000  # but never more than this
 
 
 class LimitTask(SolveTask):
-    """The solve is made again from its start, so it passes through the x at which it had stopped."""
+    """One solve to a tighter tolerance. It begins at the start, so it passes through the x where the first stopped."""
 
     verb = "Following"
 
     def run(self, problem: Gave) -> list[Record]:
         outcome, result = self.solve(problem)
         if result is None or not result.converged or problem.solution is None:
-            return [LimitFound(**self.place, error=None)]
+            return [self._limit(error=None)]
         error = solution_of(outcome, result, problem, self.instance).error
-        middle = (problem.unknown(result.x) + problem.solution) / 2
-        x = problem.x_at(middle) if isinstance(problem, Lcp) else middle
-        return [LimitFound(**self.place, error=error, halfway=finite(relative_residual(problem, x)))]
+
+        # In an ill-conditioned problem the point halfway has a tiny residual too. Then x is no second solution.
+        midpoint = (problem.unknown(result.x) + problem.solution) / 2
+        if isinstance(problem, Lcp):
+            midpoint = problem.x_at(midpoint)
+        halfway = finite(relative_residual(problem, midpoint))
+        return [self._limit(error, halfway)]
 
     def failed(self, cause: str) -> list[Record]:
-        return [LimitFound(**self.place, error=None)]
+        return [self._limit(error=None)]
+
+    def _limit(self, error: float | None, halfway: float | None = None) -> LimitFound:
+        return LimitFound(
+            cell=self.setting.cell.key,
+            parameters=self.setting.parameters,
+            instance=self.instance,
+            error=error,
+            halfway=halfway,
+        )
 
 
 def next_limits(run: Run, most: int) -> list[LimitTask]:
-    """For each method on each case, up to `most` tasks, from the smallest size. One other solution is enough."""
-    rows = sorted(filter(far_solutions, Results(run).rows), key=lambda row: row.cell.problem.n)
+    """List up to `most` tasks for each method on each case, beginning with the smallest size.
+
+    A method that is known to reach another solution on a case gets no more tasks there.
+    """
+    far_rows = [row for row in Results(run).rows if far_solutions(row)]
+    far_rows.sort(key=lambda row: row.cell.problem.n)
     tasks = []
-    for own in grouped(rows, lambda row: row.cell.line).values():
-        if not any(reaches_another_solution(row, run.records) for row in own):
-            tasks += [task for row in own for task in _missing_limits(row, run.records)][:most]
+    for rows_of_line in grouped(far_rows, lambda row: row.cell.line).values():
+        if any(reaches_another_solution(row, run.records) for row in rows_of_line):
+            continue
+        missing = []
+        for row in rows_of_line:
+            missing += _missing_limits(row, run.records)
+        tasks += missing[:most]
     return tasks
 
 
 def _missing_limits(row: Row, records: Records) -> list[LimitTask]:
+    """List a task for each of the row's far solutions whose limit is not stored yet."""
     tasks = []
     for solution in far_solutions(row):
         if (key_of(solution.parameters), solution.instance) in records.limits[row.cell.key]:
             continue
-        steps = min(_MORE_STEPS * int(solution.it or 0) + _SPARE_STEPS, 10_000_000)
-        stopping = Stopping(tol=tighter_tolerance(solution), max_iter=steps, time_limit=row.cell.stopping.time_limit)
+        steps_taken = int(solution.it or 0)
+        max_iter = min(_STEPS_FACTOR * steps_taken + _SPARE_STEPS, _MOST_STEPS)
+        stopping = Stopping(tol=tighter_tolerance(solution), max_iter=max_iter, time_limit=row.cell.stopping.time_limit)
         cell = row.cell.model_copy(update={"stopping": stopping, "test_digest": ""})
-        tasks.append(LimitTask(Setting.of(cell, solution.parameters or {}, records), solution.instance))
+        setting = Setting.of(cell, solution.parameters or {}, records)
+        tasks.append(LimitTask(setting, solution.instance))
     return tasks

@@ -12,13 +12,19 @@ from gavebench.registry import UnknownNameError
 from gavebench.store.folder import open_run
 from gavebench.store.outputs import INPUTS
 
+_HARMLESS = "._-/\\:"  # a path of letters, digits and these needs no quotes
+_EXPANDED = '$`"!'  # a shell acts on these even inside double quotes
+
 
 @contextmanager
 def naming_earlier_plugins(folder: Path | None, config: Path) -> Iterator[None]:
+    """If the block raises an error about an unknown name, add the --plugin flags of the run in `folder` to it."""
     try:
         yield
     except InputError as error:
-        plugins = _earlier_plugins(folder, config) if folder and _is_about_a_name(error) else []
+        if folder is None or not _is_about_a_name(error):
+            raise
+        plugins = _earlier_plugins(folder, config)
         if not plugins:
             raise
         flags = " ".join(f"--plugin {_quoted(str(path))}" for path in plugins)
@@ -26,32 +32,38 @@ def naming_earlier_plugins(folder: Path | None, config: Path) -> Iterator[None]:
 
 
 def _is_about_a_name(error: BaseException | None) -> bool:
-    """The error has been raised again, with the config's line."""
-    while error is not None and not isinstance(error, UnknownNameError):
+    """Whether an unknown name caused this error. The first error is raised again as a new one, with its line."""
+    while error is not None:
+        if isinstance(error, UnknownNameError):
+            return True
         error = error.__context__
-    return error is not None
+    return False
 
 
 def _earlier_plugins(folder: Path, config: Path) -> list[Path]:
-    """Each where it was, as seen from the config. If it is not there, the folder's copy of it."""
+    """List the stored run's plugins where they were, beside the config. For one that is gone, list the run's copy."""
     try:
         inputs = open_run(folder).info.inputs
     except (InputError, OSError):
         return []
     if inputs is None:
         return []
+    config_folder = posixpath.dirname(inputs.config) or "."
     paths = []
     for name in inputs.plugins:
-        from_config = posixpath.relpath(name, posixpath.dirname(inputs.config) or ".")
+        from_config = posixpath.relpath(name, config_folder)
         original = Path(os.path.normpath(config.parent / from_config))
-        paths.append(original if original.is_file() else folder / INPUTS / name)
+        if original.is_file():
+            paths.append(original)
+        else:
+            paths.append(folder / INPUTS / name)
     return paths
 
 
 def _quoted(path: str) -> str:
-    """Double quotes serve in the shells of all three systems, unless the name has what a shell would expand."""
-    if all(character.isalnum() or character in "._-/\\:" for character in path):
+    """Quote a path for a shell. Double quotes are preferred, since they serve on Linux, macOS and Windows."""
+    if all(character.isalnum() or character in _HARMLESS for character in path):
         return path
-    if set(path) & set('$`"!'):
+    if any(character in _EXPANDED for character in path):
         return shlex.quote(path)
     return f'"{path}"'

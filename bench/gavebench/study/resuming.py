@@ -1,43 +1,28 @@
 """Join a new plan to the work that a folder already holds. Work is kept for as long as its basis is unchanged."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from gavebench.config.schema import Config, Selection
-from gavebench.errors import InputError
-from gavebench.grouping import grouped
-from gavebench.methods.revisions import LEAST_REVISION, LEAST_REVISION_FOR_USERS, SWEEP_REVISION, may_solve_otherwise
 from gavebench.parameters.notation import count
-from gavebench.planning.plan import Plan, plan_for
+from gavebench.planning.plan import Plan
 from gavebench.results import Results
 from gavebench.results.faults import faults_of
-from gavebench.store import Cell, Run, RunInfo, TableInfo
+from gavebench.store import Cell, Run, RunInfo
 from gavebench.store.info import Software, looks_of
-from gavebench.store.records import (
-    Conditions,
-    Measured,
-    Optimum,
-    Point,
-    QuantityValues,
-    Record,
-    Records,
-    Retime,
-    Sample,
-    Solution,
-    Trial,
-    key_of,
-)
+from gavebench.store.records import Conditions, QuantityValues, Record, Records, Retime, Sample, Solution, Trial
+from gavebench.study.current_cells import current_cells
+from gavebench.study.inheritance import Inheritance
 
-_OF_THE_TIMING = Solution | Sample | Trial | Retime
-_OF_THE_PROBLEM = QuantityValues | Conditions
+_OF_THE_TIMING = Solution | Sample | Trial | Retime  # records that hold only on one machine with the same software
+_OF_THE_PROBLEM = QuantityValues | Conditions  # records that are computed again when our own code has changed
 
 
 @dataclass
 class Joined:
+    """A run that has taken over stored work, with what it must do again and what the user is told of that."""
+
     run: Run
     changes: dict[str, list[Cell]] = field(default_factory=dict)
-    """Sentences, each with the cells that go in place of its braces."""
+    """Sentences for the user, each with the cells that go in place of its braces."""
     untimed: set[str] = field(default_factory=set)
     """The keys of the cells that have lost their times. They are timed again, whether or not they were asked for."""
     unswept: set[str] = field(default_factory=set)
@@ -47,209 +32,118 @@ class Joined:
     was_finished: bool = False
     """Whether the stored run did all that it was asked."""
 
-    def notices(self) -> list[str]:
-        def listing(cells: list[Cell]) -> str:
-            return f"{count(len(cells), 'cell')} of {', '.join(dict.fromkeys(cell.method.label for cell in cells))}"
+    def note(self, sentence: str, cell: Cell) -> None:
+        """Count a cell among those that a sentence is about."""
+        self.changes.setdefault(sentence, []).append(cell)
 
-        return [text.replace("{}", listing(cells)) + "." for text, cells in self.changes.items() if cells]
+    def notices(self) -> list[str]:
+        """Return the sentences that are about any cell, with words such as "4 cells of MN, SSMN" filled in."""
+        notices = []
+        for sentence, cells in self.changes.items():
+            if not cells:
+                continue
+            labels = ", ".join(dict.fromkeys(cell.method.label for cell in cells))
+            subject = f"{count(len(cells), 'cell')} of {labels}"
+            notices.append(sentence.replace("{}", subject) + ".")
+        return notices
 
 
 def join(stored: Run, plan: Plan, new: RunInfo) -> Joined:
-    """`new` describes the run as it would begin in an empty folder."""
+    """Let a new run take over the stored work. `new` describes that run as it would begin in an empty folder."""
     old = stored.info
-    worked = {record.cell for record in stored.records.in_order}
-    with_work = [cell for cell in [*old.shelved, *old.cells] if cell.key in worked]
-    if not with_work:
+    keys_with_work = {record.cell for record in stored.records.in_order}
+    if not any(cell.key in keys_with_work for cell in [*old.shelved, *old.cells]):
         return Joined(Run(new, Records()))
-    earlier = {cell.key: cell for cell in with_work if not _is_outdated(cell, old)}
-    outdated = worked - earlier.keys()
 
-    cells, tables = _current_cells(plan, old, worked)
-    current = {cell.key for cell in cells}
-    successors = _successors(earlier, cells)
-    shelved = [cell for key, cell in earlier.items() if key not in successors and key not in current]
-    changes = _changes(earlier, successors, cells)
-    newly_shelved = [cell for cell in shelved if cell in old.cells]
-    changes["Not in the config, and so not in the tables: {}. The work is kept"] = newly_shelved
-    changes[f"Version {old.code.version} swept in another way, so {{}} will be redone"] = [
-        cell for cell in cells if cell.key in outdated
-    ]
-
-    heirs = successors | {cell.key: cell for cell in shelved}
-    records = list(_inherited(stored.records.in_order, earlier, heirs))
-    unconfirmed = {cell.key for key, cell in heirs.items() if key in old.unconfirmed}
-    starts = old.starts
+    cells, tables = current_cells(plan, old, keys_with_work)
+    inheritance = Inheritance(old, keys_with_work, cells)
+    changes = inheritance.changes()
+    records = inheritance.inherited(stored.records.in_order)
+    unconfirmed = {heir.key for old_key, heir in inheritance.heirs.items() if old_key in old.unconfirmed}
+    earlier_starts = old.starts
     label = new.machine.label or old.machine.label
-    if cause := _other_conditions(old, new):
-        text = f"{cause}, so {{}} will be timed again. A sweep is kept if its result repeats"
-        if "identity" in old.machine.differences(new.machine) and label != new.machine.label:
-            text += ". The old machine's label is dropped; --label gives a new one"
+
+    cause = _other_conditions(old, new)
+    if cause:
+        sentence = cause + ", so {} will be timed again. A sweep is kept if its result repeats"
+        is_another_machine = "identity" in old.machine.differences(new.machine)
+        if is_another_machine and label != new.machine.label:
+            sentence += ". The old machine's label is dropped; --label gives a new one"
             label = ""
-        changes[text] = list(successors.values())
+        changes[sentence] = list(inheritance.successors.values())
         records = [record for record in records if not isinstance(record, _OF_THE_TIMING)]
-        unconfirmed = {cell.key for cell in heirs.values()}
-        starts = []
+        unconfirmed = {heir.key for heir in inheritance.heirs.values()}
+        earlier_starts = []
     if _is_other_code(old, new):
         records = [record for record in records if not isinstance(record, _OF_THE_PROBLEM)]
-    inherited = _with_times_owed(records, stored.records, successors)
+    kept = _with_times_owed(records, stored.records, inheritance.successors)
 
-    facts = {
-        "cells": cells,
-        "tables": tables,
-        "shelved": shelved,
-        "unconfirmed": sorted(unconfirmed - current),
-        "not_asked": sorted(current - {cell.key for cell in plan.cells}),
-        "inputs": old.inputs,
-        "machine": new.machine.model_copy(update={"label": label}),
-        "earlier_software": _earlier_software(old, new) if any(inherited.points.values()) else [],
-        "starts": starts + new.starts,
-        "looks": looks_of(cells, old.looks),
-    }
+    current_keys = {cell.key for cell in cells}
+    asked_keys = {cell.key for cell in plan.cells}
+    info = new.model_copy(
+        update={
+            "cells": cells,
+            "tables": tables,
+            "shelved": inheritance.shelved,
+            "unconfirmed": sorted(unconfirmed - current_keys),
+            "not_asked": sorted(current_keys - asked_keys),
+            "inputs": old.inputs,
+            "machine": new.machine.model_copy(update={"label": label}),
+            "earlier_software": _earlier_software(old, new, kept),
+            "starts": earlier_starts + new.starts,
+            "looks": looks_of(cells, old.looks),
+        }
+    )
     return Joined(
-        Run(new.model_copy(update=facts), inherited),
+        Run(info, kept),
         changes,
-        untimed={record.cell for record in inherited.in_order if isinstance(record, Retime)},
-        unconfirmed=unconfirmed & current,
+        untimed={record.cell for record in kept.in_order if isinstance(record, Retime)},
+        unconfirmed=unconfirmed & current_keys,
         was_finished=not faults_of(Results(stored)).not_run,
     )
 
 
-def _is_outdated(cell: Cell, old: RunInfo) -> bool:
-    """Whether the screen, the judge or the cell's built-in method has changed since the stored run."""
-    least = LEAST_REVISION_FOR_USERS if cell.steps_use_user_code else LEAST_REVISION
-    if not least <= old.sweep_revision <= SWEEP_REVISION:
-        return True
-    return not cell.method.digest and may_solve_otherwise(cell.method.name, cell.stopping.test, old.code.version)
-
-
 def _is_other_code(old: RunInfo, new: RunInfo) -> bool:
-    return (old.code.version, old.code.digest) != (new.code.version, new.code.digest)
+    """Whether gavebench itself has changed since the stored run."""
+    return old.code.version != new.code.version or old.code.digest != new.code.digest
 
 
 def _other_conditions(old: RunInfo, new: RunInfo) -> str:
-    """What has changed that may change a time or the last bits of a result, as a clause. Empty if nothing has."""
-    differences = old.machine.differences(new.machine)
+    """Say in a clause what has changed that may change a time or the last bits of a result. "" if nothing has."""
     causes = []
     if old.code.version != new.code.version:
         causes.append(f"gavebench is {new.code.version} in place of {old.code.version}")
     elif _is_other_code(old, new):
         causes.append("gavebench's own code has changed")
+
+    differences = old.machine.differences(new.machine)
     if "libraries" in differences:
         differences.remove("libraries")
         for name, version in new.machine.libraries.items():
-            before = old.machine.libraries.get(name, version)
-            if before != version:
-                causes.append(f"{name} is {version} in place of {before}")
+            old_version = old.machine.libraries.get(name, version)
+            if old_version != version:
+                causes.append(f"{name} is {version} in place of {old_version}")
     if differences:
-        causes.append(f"the machine has changed ({', '.join(differences)})")
-    clause = " and ".join(causes)
-    return "The" + clause.removeprefix("the") if clause.startswith("the ") else clause
+        article = "the" if causes else "The"  # the first cause begins the sentence
+        causes.append(f"{article} machine has changed ({', '.join(differences)})")
+    return " and ".join(causes)
 
 
-def _earlier_software(old: RunInfo, new: RunInfo) -> list[Software]:
-    used = [*old.earlier_software, Software(version=old.code.version, libraries=old.machine.libraries)]
+def _earlier_software(old: RunInfo, new: RunInfo, kept: Records) -> list[Software]:
+    """List the other releases and libraries that may have made the sweeps that are kept."""
+    if not any(kept.points.values()):
+        return []
+    last = Software(version=old.code.version, libraries=old.machine.libraries)
     present = Software(version=new.code.version, libraries=new.machine.libraries)
-    return [software for software in used if software != present]
+    return [software for software in [*old.earlier_software, last] if software != present]
 
 
 def _with_times_owed(records: list[Record], stored: Records, successors: dict[str, Cell]) -> Records:
     """Add a `Retime` for each cell that has lost its times. So it gets them back even if this run is interrupted."""
-    was_timed = {record.cell for record in stored.in_order if isinstance(record, Solution | Retime)}
-    has_record = {record.cell for record in records if isinstance(record, Solution | Retime)}
-    lost = [cell.key for key, cell in successors.items() if key in was_timed and cell.key not in has_record]
-    return Records([*records, *(Retime(cell=key) for key in lost)])
-
-
-def _current_cells(plan: Plan, old: RunInfo, worked: set[str]) -> tuple[list[Cell], dict[int, TableInfo]]:
-    """The plan's cells, and those of the stored ones that the config lists, as it now describes them.
-
-    A cell that only a flag asked for stays while the flags ask for its problem. After that it is shelved.
-    """
-    cells = list(plan.cells)
-    tables = dict(plan.tables)
-    planned = {cell.key: cell for cell in cells}
-    asked = {cell.place for cell in cells}
-    # A cell that has lost its work stays too. Its table would otherwise look whole without it.
-    begun = {cell.place for cell in old.cells if cell.key in worked or cell.key in old.not_asked}
-    others = [*old.shelved, *(cell for cell in old.cells if cell.place in begun)]
-    others = [cell for cell in others if cell.key not in planned and cell.table in plan.config.numbers]
-    wanted = [cell for cell in others if _is_listed(cell, plan.config, is_size_asked=cell.place in asked)]
-    for number, of_table in grouped(wanted, lambda cell: cell.table).items():
-        stored = {cell.key: cell for cell in of_table}
-        sizes = {cell.problem.size for cell in [*of_table, *cells] if cell.table == number}
-        chosen = {number: Selection(sizes=sorted(filter(None, sizes)))}
-        try:
-            again = plan_for(plan.source, plan.places, plan.plugins, chosen)
-        except InputError:  # then it cannot be told whether they are current
-            continue
-        ordered = []
-        for cell in again.cells:
-            if cell.key in planned:
-                ordered.append(planned[cell.key])
-            elif cell.key in stored and cell.place in asked:  # it gets the same rounds as its rivals
-                ordered.append(cell)
-            elif cell.key in stored:
-                ordered.append(cell.model_copy(update={"repeats": stored[cell.key].repeats}))
-        cells = [cell for cell in cells if cell.table != number] + ordered
-        if ordered:
-            tables[number] = again.tables[number]
-    return sorted(cells, key=lambda cell: cell.table), tables
-
-
-def _is_listed(cell: Cell, config: Config, *, is_size_asked: bool) -> bool:
-    """Whether a run with no flags chooses the cell's table, method and size."""
-    parts = [part for part in config.only or [Selection()] if part.takes("tables", cell.table)]
-    if not parts or not parts[-1].takes("methods", cell.method.name, cell.method.label):
-        return False
-    sizes = parts[-1].sizes or config.table(cell.table).sizes
-    return is_size_asked or cell.problem.size in (None, *sizes)
-
-
-def _successors(earlier: dict[str, Cell], cells: list[Cell]) -> dict[str, Cell]:
-    """For each stored key, the cell that takes over its work: the one with that key, or one that was only renamed."""
-    successors = {cell.key: cell for cell in cells if cell.key in earlier and earlier[cell.key].basis == cell.basis}
-    left = [key for key in earlier if key not in successors]
-    unclaimed = grouped(left, lambda key: repr((earlier[key].basis, earlier[key].parameters)))
-    for cell in cells:
-        if successors.get(cell.key) is not cell and (keys := unclaimed.get(repr((cell.basis, cell.parameters)))):
-            successors[keys.pop(0)] = cell
-    return successors
-
-
-def _inherited(records: list[Record], earlier: dict[str, Cell], successors: dict[str, Cell]) -> Iterator[Record]:
-    points = {key: set(map(key_of, cell.choices())) for key, cell in successors.items()}
-    for record in records:
-        if (cell := successors.get(record.cell)) is None:
-            continue
-        before = earlier[record.cell]
-        match record:
-            case Point():
-                is_kept = bool(cell.swept) and key_of(record.parameters) in points[record.cell]
-            case Optimum():
-                is_kept = list(before.parameters.items()) == list(cell.parameters.items())
-            case Solution() | Sample():
-                is_a_point = before.parameters == cell.parameters or key_of(record.parameters) in points[record.cell]
-                is_kept = is_a_point and before.threads == cell.threads
-            case Measured():
-                is_kept = before.measure_digests == cell.measure_digests
-            case _:
-                is_kept = True
-        if is_kept:
-            yield record if cell.key == record.cell else record.model_copy(update={"cell": cell.key})
-
-
-def _changes(earlier: dict[str, Cell], successors: dict[str, Cell], cells: list[Cell]) -> dict[str, list[Cell]]:
-    predecessors = {cell.key: earlier[key] for key, cell in successors.items()}
-    affected: dict[str, list[Cell]] = defaultdict(list)
-    for cell in cells:
-        if cell.key in predecessors:
-            before = predecessors[cell.key]
-            if before.parameters != cell.parameters:
-                affected["The parameters changed, so only the new points of {} are tried"].append(cell)
-            if before.threads != cell.threads:
-                affected["The number of threads changed, so {} will be timed again"].append(cell)
-        elif cell.key in earlier:
-            changed = [what for what, value in cell.basis.items() if earlier[cell.key].basis[what] != value]
-            cause = " and ".join(changed or ["the label"]).capitalize()
-            affected[cause + " changed, so {} will be redone"].append(cell)
-    return affected
+    timed_or_owed_before = {record.cell for record in stored.in_order if isinstance(record, Solution | Retime)}
+    timed_or_owed_now = {record.cell for record in records if isinstance(record, Solution | Retime)}
+    kept = Records(records)
+    for old_key, cell in successors.items():
+        if old_key in timed_or_owed_before and cell.key not in timed_or_owed_now:
+            kept.add(Retime(cell=cell.key))
+    return kept

@@ -1,4 +1,4 @@
-"""Before any work: does a user's family give a worker the problem that it gave this process?"""
+"""Check, before any work, that a user's family gives a worker the same problem that it gave this process."""
 
 import math
 from dataclasses import dataclass
@@ -13,14 +13,16 @@ from gavebench.store.records import QuantityValues
 from gavebench.workers.execution import Task
 from gavebench.workers.feeding import Stage, Workers, run_stage
 
-_ROUNDING = 1e-9  # a worker may have another processor, or fewer threads
+_ROUNDING = 1e-9  # fingerprints may differ by this, since a worker may have another processor or fewer threads
 
 
 @dataclass(frozen=True)
 class _BuildTask(Task):
+    """Build a cell's problem in a worker, and send back its fingerprint."""
+
     cell: Cell
     builds_twice: bool
-    """A generator that is seeded once, outside the function, shows only in a second call."""
+    """Whether to use a second call of the family. Only that shows a generator that is seeded outside the function."""
 
     @property
     def cells(self) -> list[Cell]:
@@ -41,12 +43,12 @@ class _BuildTask(Task):
 
 
 def require_same_problems(cells: list[Cell], workers: Workers) -> None:
-    """Refuse a family that does not, since its methods would be compared on different problems."""
-    one_of_each = {cell.problem.identity: cell for cell in cells if cell.problem.fingerprint}
-    by_key = {cell.key: cell for cell in one_of_each.values()}
+    """Refuse a family that builds another problem each time, since the methods could not be compared on it."""
+    cell_by_problem = {cell.problem.identity: cell for cell in cells if cell.problem.fingerprint}
+    cell_by_key = {cell.key: cell for cell in cell_by_problem.values()}
 
     def compare(record: Record) -> None:
-        problem = by_key[record.cell].problem
+        problem = cell_by_key[record.cell].problem
         if isinstance(record, QuantityValues) and not _is_alike(record.values, problem.fingerprint):
             raise InputError(
                 f"problem {problem.family!r} at size {problem.size} is another one each time that it is built, so "
@@ -55,12 +57,14 @@ def require_same_problems(cells: list[Cell], workers: Workers) -> None:
             )
 
     tasks = []
-    for own in grouped(by_key.values(), lambda cell: cell.case_place).values():
-        tasks += [_BuildTask(cell, builds_twice=cell is own[0]) for cell in own]
+    for first, *other_sizes in grouped(cell_by_key.values(), lambda cell: cell.case_place).values():
+        tasks.append(_BuildTask(first, builds_twice=True))
+        tasks += [_BuildTask(cell, builds_twice=False) for cell in other_sizes]
     run_stage(Stage(tasks, compare), workers, announce=lambda _: None)
 
 
-def _is_alike(theirs: dict[str, float | None], ours: dict[str, float]) -> bool:
-    if theirs.keys() != ours.keys():
+def _is_alike(in_worker: dict[str, float | None], here: dict[str, float]) -> bool:
+    """Whether two fingerprints of a problem are equal up to rounding."""
+    if in_worker.keys() != here.keys():
         return False
-    return all(math.isclose(theirs[name] or 0, ours[name], abs_tol=_ROUNDING) for name in ours)
+    return all(math.isclose(in_worker[name] or 0, here[name], abs_tol=_ROUNDING) for name in here)

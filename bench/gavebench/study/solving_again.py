@@ -8,7 +8,7 @@ from gavebench.results import Results, Row
 from gavebench.results.rounds import Solves
 from gavebench.results.spread import Spread
 from gavebench.results.unseen import unless_merely_unseen
-from gavebench.results.verification import Check, check_stored, doubted_solves, reported_outcomes
+from gavebench.results.verification import Check, Obstacle, check_stored, doubted_solves, reported_outcomes
 from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Record, Records, key_of
 from gavebench.study.progress import Display, Progress
@@ -16,30 +16,40 @@ from gavebench.study.tasks import SolveTask, TrialTask, missing_quantities
 from gavebench.study.timed_solve import Setting
 from gavebench.workers.feeding import Stage, Workers, run_stage
 
-_TRIALS = (10, 32)  # at first, and in all before a result that is not steady is said to differ
-_ON_ROUNDING = "solves with perturbed data"
+_FIRST_TRIALS = 10  # every solve that is in doubt gets so many
+_MOST_TRIALS = 32  # a result that is not steady gets so many in all, before it is said to differ
+
+# The names under which `Progress` counts the work.
+_SOLVES = "solves"
+_TRIALS = "solves with perturbed data"
 
 
 def solve_again(
     solves: Solves, stored: Records, workers: Workers, display: Display, task: type[SolveTask] = SolveTask
 ) -> Records:
-    """A solution for every instance of each. Only the norms and eigenvalues are taken from `stored`."""
-    distinct = _distinct(solves)
-    again = Records(record for record in stored.in_order if isinstance(record, QuantityValues))
+    """Solve every instance of each cell at its parameters. Only the norms and eigenvalues are taken from `stored`."""
+    solves = _distinct(solves)
+    again = only_quantities(stored)
     progress = Progress(display)
-    progress.expect("solves", sum(cell.problem.n * cell.problem.instances for cell, _ in distinct))
+    progress.expect(_SOLVES, sum(cell.problem.n * cell.problem.instances for cell, _ in solves))
 
     def tasks() -> Iterator[SolveTask]:
-        """The largest come first, so that the workers end together."""
-        for cell, parameters in sorted(distinct, key=lambda solve: -solve[0].problem.n):
+        # The largest come first, so that the workers end together.
+        for cell, parameters in sorted(solves, key=_unknowns, reverse=True):
             for instance in range(cell.problem.instances):
                 yield task(Setting.of(cell, parameters, again), instance)
-                progress.advance("solves", cell.problem.n)
+                progress.advance(_SOLVES, cell.problem.n)
 
-    cells = list({cell.key: cell for cell, _ in distinct}.values())
-    run_stage(Stage(missing_quantities(cells, again), again.add), workers, progress.announce)
+    cell_by_key = {cell.key: cell for cell, _ in solves}
+    quantity_tasks = missing_quantities(list(cell_by_key.values()), again)
+    run_stage(Stage(quantity_tasks, again.add), workers, progress.announce)
     run_stage(Stage(tasks(), again.add), workers, progress.announce)
     return again
+
+
+def only_quantities(records: Records) -> Records:
+    """Return new records that hold only the norms and eigenvalues of these."""
+    return Records(record for record in records.in_order if isinstance(record, QuantityValues))
 
 
 def solve_and_compare(
@@ -51,36 +61,45 @@ def solve_and_compare(
     again with perturbed data, to see whether rounding explains that. `check.verdict.is_accepted` says whether the
     cell's stored work holds.
     """
-    solves = [(cells[row.cell.key], each.parameters or {}) for row in rows for each in reported_outcomes(row)]
+    solves = []
+    for row in rows:
+        for outcome in reported_outcomes(row):
+            solves.append((cells[row.cell.key], outcome.parameters or {}))
     again = solve_again(solves, stored.run.records, workers, display)
 
     def doubted() -> Solves:
         return [(cells[cell.key], parameters) for cell, parameters in doubted_solves(stored, rows, again)]
 
     measure_rounding(doubted, again, again.add, workers, display)
-    return [unless_merely_unseen(check) for check in check_stored(stored, rows, again, {}, has)]
+    no_obstacles: dict[str, Obstacle] = {}
+    checks = check_stored(stored, rows, again, no_obstacles, has)
+    return [unless_merely_unseen(check) for check in checks]
 
 
 def measure_rounding(
     doubted: Callable[[], Solves], records: Records, add: Callable[[Record], None], workers: Workers, display: Display
 ) -> None:
-    """Add trials for each solve that is in doubt. `doubted` is asked again, so that what is explained gets no more."""
-    for trials in _TRIALS:
+    """Add trials with perturbed data for each solve that is in doubt.
+
+    They come in two batches. `doubted` is asked before each, so a solve that the first has explained gets no more.
+    """
+    for trials in (_FIRST_TRIALS, _MOST_TRIALS):
         tasks = []
         for cell, parameters in _distinct(doubted()):
             tasks += _missing_trials(cell, parameters, trials, records)
         if not tasks:
             continue
         progress = Progress(display)
-        progress.expect(_ON_ROUNDING, sum(task.problem.n for task in tasks))
+        progress.expect(_TRIALS, sum(task.problem.n for task in tasks))
         run_stage(Stage(_counted(tasks, progress), add), workers, progress.announce)
 
 
 def _missing_trials(cell: Cell, parameters: Parameters, trials: int, records: Records) -> list[TrialTask]:
+    """List the tasks that bring each instance up to so many trials, unless more trials would show nothing new."""
     setting = Setting.of(cell, parameters, records)
     tasks = []
     for instance, done in enumerate(records.trials_at(cell, parameters)):
-        if len(done) >= _TRIALS[0]:
+        if len(done) >= _FIRST_TRIALS:
             spread = Spread(done, cell)
             if not spread.is_measured or spread.is_steady:
                 continue
@@ -89,10 +108,21 @@ def _missing_trials(cell: Cell, parameters: Parameters, trials: int, records: Re
 
 
 def _counted(tasks: list[TrialTask], progress: Progress) -> Iterator[TrialTask]:
+    """Yield the tasks, and advance the progress as they are handed out."""
     for task in tasks:
         yield task
-        progress.advance(_ON_ROUNDING, task.problem.n)
+        progress.advance(_TRIALS, task.problem.n)
 
 
 def _distinct(solves: Solves) -> Solves:
-    return list({(cell.key, key_of(parameters)): (cell, parameters) for cell, parameters in solves}.values())
+    """Drop the repetitions of a cell at the same parameters."""
+    solve_by_key = {}
+    for solve in solves:
+        cell, parameters = solve
+        solve_by_key[cell.key, key_of(parameters)] = solve
+    return list(solve_by_key.values())
+
+
+def _unknowns(solve: tuple[Cell, Parameters]) -> int:
+    cell, _ = solve
+    return cell.problem.n

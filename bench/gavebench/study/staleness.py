@@ -1,4 +1,4 @@
-"""Before stored work is kept: does it still hold?
+"""Check that stored work still holds before a run keeps it.
 
 That is asked of work that rests on users' code, and of work from other software or another machine. No observer sees
 all that code depends on. So every result that a table shows is solved once more.
@@ -7,149 +7,112 @@ all that code depends on. So every result that a table shows is solved once more
 from functools import cache
 
 from gavebench.grouping import grouped
-from gavebench.methods.statuses import CUT_SHORT
-from gavebench.results import Results, Row
-from gavebench.results.sameness import is_same_at_every_step
-from gavebench.results.verification import reported_outcomes
 from gavebench.store import Cell, Run
-from gavebench.store.records import Outcome, Outside, Reads, Record, Records, Retime, over_instances
+from gavebench.store.records import Outcome, Outside, Reads, Records, Retime
 from gavebench.study.progress import Display
+from gavebench.study.repetition import Repetition
 from gavebench.study.resuming import Joined
-from gavebench.study.solving_again import solve_again
-from gavebench.study.timing_task import TimedSolve
 from gavebench.usercode.places import Places
 from gavebench.usercode.reads import METHOD, present_digest
 from gavebench.workers.feeding import Workers
 
-_FURTHER_TRIES = 2  # one time that is far from the samples may be chance
+_MOST_NAMED = 3  # of the changed files, in one notice
 _DEEDS = {Outside.ENVIRONMENT: "reads the environment", Outside.PROCESS: "starts a process"}
 
 
 def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Workers, display: Display) -> None:
-    """Remove it from `joined.run`, with a notice of each cause."""
+    """Remove from `joined.run` the work that no longer holds, and add a notice of each cause to `joined`."""
     run = joined.run
-    records = run.records
-    worked = {record.cell for record in records.in_order if isinstance(record, Outcome | Reads)}
-    cells = [cell for cell in run.info.cells if cell.key in worked]
-    causes = _unseen_causes(cells, records) if joined.was_finished else {}
+    keys_with_work = {record.cell for record in run.records.in_order if isinstance(record, Outcome | Reads)}
+    cells = [cell for cell in run.info.cells if cell.key in keys_with_work]
+
+    # `causes` has the key of each stale cell, with a clause that says why it is stale. There are three kinds.
+    # 1. The cell's code depends on something in which a change cannot be seen.
+    causes: dict[str, str] = {}
+    if joined.was_finished:
+        causes = _unseen_causes(cells, run.records)
     joined.unswept.update(causes)
 
-    doubted = [cell for cell in cells if cell.solves_use_user_code or cell.key in joined.unconfirmed]
-    doubted = [cell for cell in doubted if cell.key not in causes]
-    repetition = _Repetition(run, doubted, workers, timer, display)
-    changed = _changed_files(cells, records, repetition.reads, places)
-    causes |= {cell.key: changed[cell.key] for cell in cells if cell.key in changed and cell.steps_use_user_code}
+    remaining = [cell for cell in cells if cell.key not in causes]
+    doubted = [cell for cell in remaining if cell.solves_use_user_code or cell.key in joined.unconfirmed]
+    repetition = Repetition(run, doubted, workers, timer, display)
+
+    # 2. A file that the cell's method or stopping test has read has changed.
+    changed_files = _changed_files(cells, run.records, repetition.reads, places)
+    for cell in cells:
+        if cell.key in changed_files and cell.steps_use_user_code:
+            causes[cell.key] = changed_files[cell.key]
+
+    # 3. The cell's stored results do not repeat.
     for cell in doubted:
-        if cell.key not in causes and (cause := repetition.fault_of(cell)):
-            causes[cell.key] = cause
+        if cell.key in causes:
+            continue
+        fault = repetition.fault_of(cell)
+        if fault:
+            causes[cell.key] = fault
             if cell.key in joined.unconfirmed:  # its table was whole, and the user has changed nothing in it
                 joined.unswept.add(cell.key)
+
     for cell in cells:
         if cell.key in causes:
-            joined.changes.setdefault(f"{causes[cell.key]}, so {{}} will be redone", []).append(cell)
-
-    def is_kept(record: Record) -> bool:
-        if isinstance(record, Retime):  # it shows that the cell is owed new times
-            return True
-        return record.cell not in causes and not (isinstance(record, Reads) and record.cell in changed)
-
-    kept = Records(filter(is_kept, records.in_order))
-    for record in repetition.reads:
-        if record.cell not in causes and not kept.has_seen(record):
-            kept.add(record)
-    still_timed = [row for row in repetition.timed if row.cell.key not in causes]
-    for cell in _with_other_times(still_timed, repetition.timed_again, timer, display):
-        joined.changes.setdefault("A solve takes another time now, so {} will be timed again", []).append(cell)
+            joined.note(causes[cell.key] + ", so {} will be redone", cell)
+    kept = _kept_records(run.records, repetition.reads, stale=set(causes), with_changed_files=set(changed_files))
+    for cell in repetition.cells_with_other_times(stale=set(causes)):
+        joined.note("A solve takes another time now, so {} will be timed again", cell)
         joined.untimed.add(cell.key)
         kept.add(Retime(cell=cell.key))
     joined.run = Run(run.info, kept)
 
 
-class _Repetition:
-    """One more solve of each result that the tables show of some cells."""
-
-    def __init__(self, run: Run, cells: list[Cell], workers: Workers, timer: Workers, display: Display) -> None:
-        keys = {cell.key for cell in cells}
-        rows = [row for row in Results(run).rows if row.cell.key in keys] if keys else []
-        self.timed = [row for row in rows if row.solutions]
-        points = [(row.cell, point) for row in rows for point in _points(row)]
-        again = solve_again([(cell, point.parameters or {}) for cell, point in points], run.records, workers, display)
-        self.timed_again = _time_again(self.timed, run.records, timer, display)
-        self.reads = [each for each in [*again.in_order, *self.timed_again.in_order] if isinstance(each, Reads)]
-
-        self._checked = {row.cell.key for row in self.timed} | {cell.key for cell, _ in points}
-        self._checked |= {cell.key for cell in cells if not run.records.points[cell.key]}  # they have nothing to keep
-        self._differing = [row.cell for row in self.timed if not _solves_alike(row, self.timed_again)]
-        self._differing += [cell for cell, point in points if not _point_alike(cell, point, again)]
-
-    def fault_of(self, cell: Cell) -> str:
-        """Why the cell's work cannot be kept, as a clause. Empty if it can."""
-        for other in self._differing:
-            # What has changed in the user's code may also have changed a sweep whose optimum does not show it.
-            is_same_code = other.method.name == cell.method.name and other.solves_use_user_code
-            if other.key == cell.key or (is_same_code and cell.solves_use_user_code):
-                return f"A stored solve of {cell.method.label} gives another history now"
-        return "" if cell.key in self._checked else "No finished solve is stored to check the work against"
+def _kept_records(stored: Records, new_reads: list[Reads], stale: set[str], with_changed_files: set[str]) -> Records:
+    """Drop the records of the stale cells, and bring the others' lists of files up to date. Both sets hold keys."""
+    kept = Records()
+    for record in stored.in_order:
+        shows_times_owed = isinstance(record, Retime)
+        has_old_digests = isinstance(record, Reads) and record.cell in with_changed_files
+        if shows_times_owed or (record.cell not in stale and not has_old_digests):
+            kept.add(record)
+    for reads in new_reads:
+        if reads.cell not in stale and not kept.has_seen(reads):
+            kept.add(reads)
+    return kept
 
 
 def _unseen_causes(cells: list[Cell], records: Records) -> dict[str, str]:
-    """For each swept cell whose code depends on something that we cannot see, a clause that says what."""
+    """Give each swept cell whose code depends on something that we cannot see a clause that says what, by its key."""
     causes = {}
-    # The code may do that once, and keep what it learns for its other cells.
-    for own in grouped(cells, lambda cell: (cell.method.name, cell.test_digest)).values():
-        deeds = [text for kind, text in _DEEDS.items() if any(kind in records.outside[cell.key] for cell in own)]
-        for cell in own:
+    # The code may look outside once, and keep what it learns for its other cells.
+    for cells_of_code in grouped(cells, lambda cell: (cell.method.name, cell.test_digest)).values():
+        reached: set[Outside] = set()
+        for cell in cells_of_code:
+            reached |= records.outside[cell.key]
+        deeds = " and ".join(text for kind, text in _DEEDS.items() if kind in reached)
+        for cell in cells_of_code:
             if deeds and cell.swept:
                 subject = f"The code of {cell.method.label}" if cell.method.digest else "Your stopping test"
-                causes[cell.key] = f"{subject} {' and '.join(deeds)}, where a change would not be seen"
+                causes[cell.key] = f"{subject} {deeds}, where a change would not be seen"
     return causes
 
 
-def _points(row: Row) -> list[Outcome]:
-    """Those of its sweep that a table shows. Of a sweep that was stopped, the best so far."""
-    shown = [outcome for outcome in reported_outcomes(row) if not (row.solutions and outcome is row.outcome)]
-    ended = [point for point in row.points if point.status != CUT_SHORT]
-    if shown or row.solutions or not ended:
-        return shown
-    return [min(ended, key=lambda point: point.merit(row.cell))]
-
-
-def _time_again(rows: list[Row], stored: Records, timer: Workers, display: Display) -> Records:
-    return solve_again([(row.cell, row.outcome.parameters or {}) for row in rows], stored, timer, display, TimedSolve)
-
-
-def _changed_files(cells: list[Cell], stored: Records, reads: list[Reads], places: Places) -> dict[str, str]:
-    """For each cell that has read any which have changed, a clause that names them."""
-    just_read = {name: digest for record in reads for name, digest in record.files.items()}
+def _changed_files(cells: list[Cell], stored: Records, new_reads: list[Reads], places: Places) -> dict[str, str]:
+    """Give each cell that has read files which have changed since a clause that names them, by its key."""
+    digests_just_read: dict[str, str] = {}
+    for reads in new_reads:
+        digests_just_read.update(reads.files)
 
     @cache
     def digest_now(name: str) -> str | None:
-        return just_read[name] if name in just_read and not name.startswith(METHOD) else present_digest(name, places)
+        if name in digests_just_read and not name.startswith(METHOD):
+            return digests_just_read[name]
+        return present_digest(name, places)
 
-    found = {}
+    clauses = {}
     for cell in cells:
-        if names := sorted(
-            {name for name, digest in stored.reads[cell.key] if not digest or digest != digest_now(name)}
-        ):
-            found[cell.key] = f"{', '.join(names[:3])} changed"
-    return found
-
-
-def _solves_alike(row: Row, again: Records) -> bool:
-    found = again.solutions_at(row.cell, row.outcome.parameters or {})
-    return all(is_same_at_every_step(found[old.instance], old, row.cell, [old]) for old in row.solutions)
-
-
-def _point_alike(cell: Cell, point: Outcome, again: Records) -> bool:
-    found = again.solutions_at(cell, point.parameters or {})
-    return is_same_at_every_step(over_instances(found, cell), point, cell, found)
-
-
-def _with_other_times(rows: list[Row], again: Records, timer: Workers, display: Display) -> list[Cell]:
-    def far(rows: list[Row], again: Records) -> list[Row]:
-        return [row for row in rows if row.is_far_in_time(again.samples_at(row.cell, row.outcome.parameters))]
-
-    rows = far(rows, again)
-    for _ in range(_FURTHER_TRIES):
-        rows = far(rows, _time_again(rows, again, timer, display))
-    return list({row.cell.key: row.cell for row in rows}.values())
+        changed = set()
+        for name, digest in stored.reads[cell.key]:
+            if not digest or digest != digest_now(name):  # a file that changed during the run has no digest
+                changed.add(name)
+        if changed:
+            names = sorted(changed)[:_MOST_NAMED]
+            clauses[cell.key] = f"{', '.join(names)} changed"
+    return clauses

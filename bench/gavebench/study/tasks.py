@@ -1,10 +1,10 @@
-"""The tasks that are neither a sweep's nor timed, each with the function that lists those still to be done."""
+"""The tasks that are neither part of a sweep nor timed. After each comes the function that lists those still to do."""
 
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
@@ -16,7 +16,8 @@ from gavebench.parameters.formulas import NoValueError
 from gavebench.problems import Gave, Lcp
 from gavebench.problems.perturbed import perturbed
 from gavebench.results.spread import UNPERTURBED_TRIALS
-from gavebench.solver import find_method, quantities
+from gavebench.solver import find_method
+from gavebench.solver.quantities import Quantities
 from gavebench.store import Cell, Measured, Outcome, ProblemSpec, Record, Records, Solution, key_of
 from gavebench.store.records import CheckedCondition, Conditions, QuantityValues, Trial
 from gavebench.study.timed_solve import Setting, attempt, finite, solution_of
@@ -24,63 +25,84 @@ from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
 
-_BEYOND_A_MISCOUNT = 2  # steps
+_BEYOND_A_MISCOUNT = 2  # steps. Another way of counting cannot explain so large a difference in IT
+
+
+class _CellInstance(NamedTuple):
+    """One of the instances of a cell's problem."""
+
+    cell: Cell
+    instance: int
+
+    @property
+    def problem(self) -> ProblemSpec:
+        return self.cell.problem.instance(self.instance)
 
 
 @dataclass(frozen=True)
 class QuantitiesTask(Task):
-    """The norms and eigenvalues that formulas and columns name, computed once for each problem."""
+    """Compute the norms and eigenvalues that formulas and columns name, once for all cells that share a problem."""
 
-    wanted: tuple[tuple[Cell, int], ...]
-    """Each cell that has this problem, and as which of its instances."""
+    users: tuple[_CellInstance, ...]
+    """The cells that have this problem as one of their instances."""
 
     @property
     def cells(self) -> list[Cell]:
-        return [cell for cell, _ in self.wanted]
+        return [user.cell for user in self.users]
 
     @property
     def problem(self) -> ProblemSpec:
-        return self.cells[0].problem.instance(self.wanted[0][1])
+        return self.users[0].problem
 
     @property
     def name(self) -> str:
         return f"Norms and eigenvalues for {self.cells[0].name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        found, records = quantities.Quantities(problem), list[Record]()
-        for cell, instance in self.wanted:
-            values, messages = dict[str, float | None].fromkeys(cell.quantities), []
-            for name in values:
-                try:
-                    values[name] = finite(found.value(name, find_method(cell.method.name).kind))
-                except NoValueError as error:
-                    messages.append(str(error))
-            records.append(QuantityValues(cell=cell.key, instance=instance, values=values, message="; ".join(messages)))
-        return records
+        quantities = Quantities(problem)
+        return [_values_for(user.cell, user.instance, quantities) for user in self.users]
 
     def failed(self, cause: str) -> list[Record]:
         logging.getLogger(__name__).warning("%s were not found: %s", self.name, cause)
         return []
 
 
+def _values_for(cell: Cell, instance: int, quantities: Quantities) -> QuantityValues:
+    """Compute the quantities that one cell names. One that has no value is None, and the message says why."""
+    kind = find_method(cell.method.name).kind
+    values: dict[str, float | None] = {}
+    messages = []
+    for name in cell.quantities:
+        try:
+            values[name] = finite(quantities.value(name, kind))
+        except NoValueError as error:
+            values[name] = None
+            messages.append(str(error))
+    return QuantityValues(cell=cell.key, instance=instance, values=values, message="; ".join(messages))
+
+
 def missing_quantities(cells: list[Cell], records: Records) -> Iterator[Task]:
+    """Yield a task for each problem of which a cell needs a norm or an eigenvalue that is not stored."""
     missing = []
-    for cell in (cell for cell in cells if cell.quantities):
-        known = [
-            each.instance for each in records.quantities[cell.key].values() if each.values.keys() >= {*cell.quantities}
-        ]
-        missing += [(cell, instance) for instance in sorted({*range(cell.problem.instances)} - {*known})]
-    for own in grouped(missing, lambda pair: pair[0].problem.instance(pair[1]).identity).values():
-        yield QuantitiesTask(tuple(own))
+    for cell in cells:
+        needed = set(cell.quantities)
+        if not needed:
+            continue
+        for instance in range(cell.problem.instances):
+            stored = records.quantities[cell.key].get(instance)
+            if stored is None or not needed.issubset(stored.values):
+                missing.append(_CellInstance(cell, instance))
+    for users in grouped(missing, lambda user: user.problem.identity).values():
+        yield QuantitiesTask(tuple(users))
 
 
 @dataclass(frozen=True)
 class SolveTask(Task):
-    """One solve to the end, untimed."""
+    """Solve one instance of a cell to the end, without timing it."""
 
     setting: Setting
     instance: int
-    verb = "Solving"
+    verb = "Solving"  # begins the task's name
 
     @property
     def cells(self) -> list[Cell]:
@@ -95,92 +117,133 @@ class SolveTask(Task):
         return f"{self.verb} {self.setting.name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        solution = solution_of(*self.solve(problem), problem, self.instance)
-        return [solution.model_copy(update={"stops_late": self.stops_late(problem, solution)})]
+        solution = self._solution(problem)
+        stops_late = self.stops_late(problem, solution)
+        return [solution.model_copy(update={"stops_late": stops_late})]
+
+    def failed(self, cause: str) -> list[Record]:
+        return [self._failure(cause)]
+
+    def solve(self, problem: Gave) -> tuple[Outcome, Result | None]:
+        """Solve with a new factorizer. There is no result if the solve did not come to its end."""
+        factorize = Factorizer(self.setting.cell.backend)
+        return attempt(problem, self.setting, self.instance, factorize)
 
     def stops_late(self, problem: Gave, outcome: Outcome) -> bool:
         """Whether a whole solver's x meets the study's test sooner than another way of counting can explain."""
         cell = self.setting.cell
-        steps = int(outcome.it or 0) - _BEYOND_A_MISCOUNT
+        steps = outcome.it or 0
+        fewer_steps = int(steps) - _BEYOND_A_MISCOUNT
         can_be_cut = cell.method.is_whole and find_method(cell.method.name).takes_max_iter
-        if not (can_be_cut and outcome.met_test and steps > 0):
+        if not can_be_cut or not outcome.met_test or fewer_steps <= 0:
             return False
-        sooner, _ = attempt(problem, self.setting, self.instance, Factorizer(cell.backend), steps)
-        return sooner.met_test and (sooner.it or 0) < (outcome.it or 0)
+        sooner, _ = attempt(problem, self.setting, self.instance, Factorizer(cell.backend), most_steps=fewer_steps)
+        return sooner.met_test and (sooner.it or 0) < steps
 
-    def solve(self, problem: Gave) -> tuple[Outcome, Result | None]:
-        return attempt(problem, self.setting, self.instance, Factorizer(self.setting.cell.backend))
+    def _solution(self, problem: Gave) -> Solution:
+        """Solve, and return the record of what was found."""
+        outcome, result = self.solve(problem)
+        return solution_of(outcome, result, problem, self.instance)
 
-    def failed(self, cause: str) -> list[Record]:
-        return [Solution(**self.place, status=ERROR, message=cause)]
-
-    @property
-    def place(self) -> dict[str, Any]:
-        return {"cell": self.setting.cell.key, "parameters": self.setting.parameters, "instance": self.instance}
+    def _failure(self, message: str) -> Solution:
+        """Return the record of a solve that the worker could not finish."""
+        return Solution(
+            cell=self.setting.cell.key,
+            parameters=self.setting.parameters,
+            instance=self.instance,
+            status=ERROR,
+            message=message,
+        )
 
 
 @dataclass(frozen=True)
 class TrialTask(SolveTask):
-    """One solve with the data changed in the last bits."""
+    """Solve once with the data changed in the last bits."""
 
     number: int
+    """The seed of the change. The first few trials leave the data as they are."""
     verb = "Measuring the effect of rounding on"
 
     def run(self, problem: Gave) -> list[Record]:
         if self.number >= UNPERTURBED_TRIALS:
             problem = perturbed(problem, self.number)
-        solution = solution_of(*self.solve(problem), problem, self.instance)
-        return [self._trial(solution.model_copy(update={"message": ""}))]  # a message may hold a private path
+        return [self._trial(self._solution(problem))]
 
     def failed(self, cause: str) -> list[Record]:
-        return [self._trial(Solution(**self.place, status=ERROR))]
+        return [self._trial(self._failure(cause))]
 
     def _trial(self, solution: Solution) -> Trial:
-        return Trial(cell=solution.cell, number=self.number, solution=solution)
+        without_message = solution.model_copy(update={"message": ""})  # a message may hold a private path
+        return Trial(cell=solution.cell, number=self.number, solution=without_message)
 
 
 class MeasuresTask(SolveTask):
-    """The user's measures of a solve."""
+    """Solve once, and take the user's measures of the result."""
 
     verb = "Measuring"
 
     def run(self, problem: Gave) -> list[Record]:
-        cell, (outcome, found) = self.setting.cell, self.solve(problem)
-        values, messages = dict[str, int | float | None].fromkeys(cell.measure_digests), []
-        if found is not None and found.converged:
-            defaults = find_method(cell.method.name).plain_defaults(cell.parameters) | cell.method.defaults
-            parameters = defaults | self.setting.arguments(outcome.derived)
-            result = replace(
-                found,
-                method=found.method or cell.method.name,
-                omega=parameters.get("omega"),
-                parameters=parameters,
-                row_errors=problem.row_errors(found.x).errors,
-            )
-            for name in values:
-                own = replace(result, x=result.x.copy())
-                try:
-                    given = with_lcp_vectors(own, problem) if isinstance(problem, Lcp) else own
-                    values[name] = _as_number(MEASURES.find(name).definition(problem.copy(), given))
-                except (Exception, SystemExit) as error:
-                    messages.append(f"{name}: {describe_error(error)}")
-        return [Measured(**self.place, values=values, message="; ".join(messages))]
+        names = self.setting.cell.measure_digests
+        values: dict[str, int | float | None] = dict.fromkeys(names)
+        outcome, result = self.solve(problem)
+        if result is None or not result.converged:
+            return [self._measured(values, message="")]
+
+        result = self._completed(result, outcome, problem)
+        messages = []
+        for name in names:
+            try:
+                values[name] = _measure(name, problem, result)
+            except (Exception, SystemExit) as error:
+                messages.append(f"{name}: {describe_error(error)}")
+        return [self._measured(values, message="; ".join(messages))]
 
     def failed(self, cause: str) -> list[Record]:
-        return [Measured(**self.place, values={}, message=cause)]
+        return [self._measured({}, message=cause)]
+
+    def _completed(self, result: Result, outcome: Outcome, problem: Gave) -> Result:
+        """Fill in the fields of a result that a measure may read, and that a solve in a study leaves out."""
+        cell = self.setting.cell
+        defaults = find_method(cell.method.name).plain_defaults(cell.parameters) | cell.method.defaults
+        parameters = defaults | self.setting.arguments(outcome.derived)
+        return replace(
+            result,
+            method=result.method or cell.method.name,
+            omega=parameters.get("omega"),
+            parameters=parameters,
+            row_errors=problem.row_errors(result.x).errors,
+        )
+
+    def _measured(self, values: dict[str, int | float | None], message: str) -> Measured:
+        return Measured(
+            cell=self.setting.cell.key,
+            parameters=self.setting.parameters,
+            instance=self.instance,
+            values=values,
+            message=message,
+        )
 
 
-def _as_number(value: Any) -> int | float | None:
-    if value is not None and not isinstance(value, Real):
-        raise InputError(f"a measure must return a real number or None, not {value!r:.60}")
+def _measure(name: str, problem: Gave, result: Result) -> int | float | None:
+    """Call one of the user's measures. It gets copies of the problem and of x, since it may change them."""
+    result = replace(result, x=result.x.copy())
+    if isinstance(problem, Lcp):
+        result = with_lcp_vectors(result, problem)
+    value = MEASURES.find(name).definition(problem.copy(), result)
+    if value is None:
+        return None
     if isinstance(value, Integral):
         return int(value)
-    return None if value is None else finite(float(value))
+    if isinstance(value, Real):
+        return finite(float(value))
+    raise InputError(f"a measure must return a real number or None, not {value!r:.60}")
 
 
 def all_measures(cells: list[Cell], records: Records) -> Iterator[Task]:
-    """Each run takes them again, since nobody sees all that they depend on."""
-    for cell in (cell for cell in cells if cell.measure_digests):
+    """Yield a task for each solve that has measures. Each run takes them again, since they may depend on anything."""
+    for cell in cells:
+        if not cell.measure_digests:
+            continue
         for parameters in records.shown_parameters(cell):
             for instance in range(cell.problem.instances):
                 yield MeasuresTask(Setting.of(cell, parameters, records), instance)
@@ -188,7 +251,7 @@ def all_measures(cells: list[Cell], records: Records) -> Iterator[Task]:
 
 @dataclass(frozen=True)
 class ConditionsTask(Task):
-    """The sufficient conditions for convergence, at some points of one cell."""
+    """Check the sufficient conditions for convergence at some points of one cell."""
 
     settings: tuple[Setting, ...]
 
@@ -201,31 +264,50 @@ class ConditionsTask(Task):
         return f"Checking the conditions for {self.cells[0].name}"
 
     def run(self, problem: Gave) -> list[Record]:
-        checker, records = Checker(problem), list[Record]()
+        checker = Checker(problem)
+        records: list[Record] = []
         for setting in self.settings:
-            copy = find_method(setting.cell.method.name).private_copy(problem)
-            results = conditions_at(checker, setting.method(setting.derived(0)).theory_shift(copy or problem))
-            records.append(Conditions(cell=setting.cell.key, parameters=setting.parameters, results=list(results)))
+            private_copy = find_method(setting.cell.method.name).private_copy(problem)
+            method = setting.method(setting.derived(instance=0))
+            shift = method.theory_shift(private_copy or problem)
+            results = list(conditions_at(checker, shift))
+            records.append(Conditions(cell=setting.cell.key, parameters=setting.parameters, results=results))
         return records
 
 
 def conditions_at(checker: Checker, omega: Any) -> Iterator[CheckedCondition]:
+    """Check each condition at this ω or Ω, and yield it in the form in which it is stored."""
     for condition in checker.check(omega):
-        left, right = (side and (finite(side[0]), finite(side[1])) for side in (condition.left, condition.right))
+        least_omega = None
+        if condition.omega_range is not None:
+            lower_end, _ = condition.omega_range
+            least_omega = finite(lower_end)
         yield CheckedCondition(
             name=condition.name,
             verdict=condition.verdict.value,
             statement=condition.statement,
-            left=left,
-            right=right,
-            least_omega=condition.omega_range and finite(condition.omega_range[0]),
+            left=_finite_bounds(condition.left),
+            right=_finite_bounds(condition.right),
+            least_omega=least_omega,
         )
 
 
+def _finite_bounds(bounds: tuple[float, float] | None) -> tuple[float | None, float | None] | None:
+    """Replace a bound that is not finite by None, since JSON has no such number."""
+    if bounds is None:
+        return None
+    lower, upper = bounds
+    return finite(lower), finite(upper)
+
+
 def missing_conditions(cells: list[Cell], records: Records) -> Iterator[Task]:
+    """Yield a task for each cell that is shown at a point where its conditions have not been checked."""
     for cell in cells:
-        unchecked = [
-            each for each in records.shown_parameters(cell) if key_of(each) not in records.conditions[cell.key]
-        ]
-        if unchecked and cell.method.has_conditions and cell.problem.instances == 1:
-            yield ConditionsTask(tuple(Setting.of(cell, each, records) for each in unchecked))
+        if not cell.method.has_conditions or cell.problem.instances != 1:
+            continue
+        settings = []
+        for parameters in records.shown_parameters(cell):
+            if key_of(parameters) not in records.conditions[cell.key]:
+                settings.append(Setting.of(cell, parameters, records))
+        if settings:
+            yield ConditionsTask(tuple(settings))

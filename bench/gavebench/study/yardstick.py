@@ -1,7 +1,7 @@
-"""A few milliseconds of fixed work, timed next to each solve to see how fast the machine is at that moment.
+"""The yardstick is a few milliseconds of fixed work. Its time shows how fast the machine is at that moment.
 
-It is SciPy's SuperLU on a 50² grid, and uses none of gavebench's numerical code. Changing it would change what
-stored runs mean.
+It is timed next to each solve. The work is SciPy's SuperLU on a 50² grid, and uses none of gavebench's numerical code.
+Changing it would change what stored runs mean.
 """
 
 from functools import cache
@@ -11,20 +11,21 @@ from scipy.sparse.linalg import splu
 
 from gavebench.study.core_wait import Stopwatch
 
-_GRID = 50
+_GRID = 50  # points on each side
 
 
 def yardstick() -> float:
-    """Its seconds, without any wait for a core."""
-    matrix = _matrix()
-    splu(matrix)  # the solve before has emptied the caches
+    """Return the seconds that the fixed work takes now, without any wait for a core."""
+    laplacian = _laplacian()
+    splu(laplacian)  # this one is not timed, since the solve before it has emptied the caches
     stopwatch = Stopwatch()
-    splu(matrix)
+    splu(laplacian)
     elapsed, waited = stopwatch.lap()
     return elapsed - waited
 
 
 @cache
-def _matrix() -> sp.csc_array:
-    line = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(_GRID, _GRID))
-    return sp.csc_array(sp.kronsum(line, line))
+def _laplacian() -> sp.csc_array:
+    """Return the five-point Laplacian on the grid."""
+    second_difference = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(_GRID, _GRID))
+    return sp.csc_array(sp.kronsum(second_difference, second_difference))
