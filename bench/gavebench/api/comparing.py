@@ -3,27 +3,24 @@
 import os
 from dataclasses import replace
 from functools import cached_property
-from math import isqrt
 from pathlib import Path
 
 import pandas as pd
 
+from gavebench.api.papers_run import papers_run
 from gavebench.api.runs import LoadedRun, Shown, load_run
-from gavebench.config.loading import load_config
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
-from gavebench.planning.matching import PAPERS_VALUES
-from gavebench.printed.pairing import read_published
 from gavebench.report.comparison.answer import answer, setbacks
 from gavebench.report.comparison.lines import cell_lines, overall_lines
 from gavebench.report.comparison.writing import write_comparison
 from gavebench.report.document import Paragraph
 from gavebench.results import Results
 from gavebench.results.comparisons import Pairing, Side
-from gavebench.store import Cell, Code, Machine, MethodSpec, ProblemSpec, Records, RunInfo, Sample, Solution, TableInfo
-from gavebench.store.folder import INFO, Run
+from gavebench.store.folder import INFO
 
-PAPER = "paper"
+PAPER = "paper"  # the word that stands for the published timings
+_MOST_FOLDERS = 4  # in the name of a side
 Given = str | os.PathLike[str] | LoadedRun
 
 
@@ -42,7 +39,8 @@ class Comparison(Shown):
 
     def __init__(self, pairings: list[Pairing], notes: list[str]) -> None:
         self._pairings = pairings
-        self._blocks = [*answer(pairings), *(Paragraph(note, "mixed") for note in notes)]
+        paragraphs = [Paragraph(note, "mixed") for note in notes]
+        self._blocks = [*answer(pairings), *paragraphs]
 
     @cached_property
     def overall(self) -> pd.DataFrame:
@@ -54,7 +52,10 @@ class Comparison(Shown):
 
     @property
     def setbacks(self) -> list[str]:
-        return [reason for pairing in self._pairings for reason in setbacks(pairing)]
+        reasons = []
+        for pairing in self._pairings:
+            reasons += setbacks(pairing)
+        return reasons
 
 
 def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] | None = None) -> Comparison:
@@ -82,11 +83,12 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     >>> gavebench.compare_runs("paper", "results/reference").overall["verdict"].tolist()
     ['faster']
     """
-    given = [a, b, *more]
-    base, *others = _told_apart(list(map(_side, given)))
-    pairings = [Pairing(base, other) for other in others]
+    runs = [a, b, *more]
+    sides = [_side(run) for run in runs]
+    first, *later_sides = _told_apart(sides)
+    pairings = [Pairing(first, later) for later in later_sides]
     notes = []
-    if PAPER in given and Path(PAPER, INFO).exists():
+    if PAPER in runs and Path(PAPER, INFO).exists():
         notes.append(
             f"'{PAPER}' stands for the published timings. For the run in the folder of that name, write ./{PAPER}"
         )
@@ -95,52 +97,46 @@ def compare_runs(a: Given, b: Given, *more: Given, out: str | os.PathLike[str] |
     return Comparison(pairings, notes)
 
 
-def _side(given: Given) -> Side:
-    if not isinstance(given, str | os.PathLike | LoadedRun):
-        raise InputError(f"a side is a run or its folder, not {type(given).__name__}")
-    if given == PAPER:
-        return Side(PAPER, Results(_published_run()), is_paper=True)
-    run = given if isinstance(given, LoadedRun) else load_run(given)
-    folder = run.folder.resolve() if run.folder else Path("run")
-    name = run._results.info.machine.label or ("this run" if folder.name == PAPER else folder.name)
+def _side(run: Given) -> Side:
+    """Open one side of a comparison. It is named by its machine's label, or else by its folder."""
+    if not isinstance(run, str | os.PathLike | LoadedRun):
+        raise InputError(f"a side is a run or its folder, not {type(run).__name__}")
+    if run == PAPER:
+        return Side(PAPER, Results(papers_run()), is_paper=True)
+    if not isinstance(run, LoadedRun):
+        run = load_run(run)
+
+    folder = Path("run") if run.folder is None else run.folder.resolve()
+    name = run._results.info.machine.label
+    if not name:
+        name = "this run" if folder.name == PAPER else folder.name
     return Side(name, run._results, folder=folder.parts)
 
 
 def _told_apart(sides: list[Side]) -> list[Side]:
-    """Sides with one name get as much of their folders' names as they need. Where that is not enough, a number."""
-    named = list(sides)
-    for name, positions in grouped(range(len(sides)), lambda k: sides[k].name).items():
+    """Rename the sides that share a name. Each gets the end of its folder's path or, where that fails, its number."""
+    renamed = list(sides)
+    positions_by_name = grouped(range(len(sides)), lambda position: sides[position].name)
+    for name, positions in positions_by_name.items():
         if len(positions) == 1:
             continue
-        folders = [sides[k].folder for k in positions]
-        depth = next((d for d in (1, 2, 3, 4) if len({each[-d:] for each in folders}) == len(folders)), None)
-        for k in positions:
-            mark = "/".join(sides[k].folder[-depth:]) if depth and all(folders) else k + 1
-            named[k] = replace(sides[k], name=f"{name} ({mark})")
-    return named
+        marks = _distinct_ends([sides[position].folder for position in positions])
+        if marks is None:
+            marks = [str(position + 1) for position in positions]
+        for position, mark in zip(positions, marks, strict=True):
+            renamed[position] = replace(sides[position], name=f"{name} ({mark})")
+    return renamed
 
 
-def _published_run() -> Run:
-    """Li and Yin's values as a run. It is not made from a plan: this machine need not have the memory for them."""
-    config, cells, records = load_config(PAPERS_VALUES.with_name("paper.yaml")).config, [], Records()
-    for row in read_published(PAPERS_VALUES, config).rows:
-        family, n, label, values = f"example{row.settings['example']}", row.n or 0, row.method or "", row.values
-        cell = Cell(
-            table=row.table or 0,
-            problem=ProblemSpec(family=family, size=isqrt(n), parameters={"mu": row.settings["mu"]}, n=n),
-            method=MethodSpec(name=label.lower(), label=label),
-            parameters={"omega": float(row.settings["omega"])},
-            stopping=config.stopping,
-            backend="",
-            threads=0,
-        )
-        cells.append(cell)
-        result: dict[str, object] = {"cell": cell.key, "parameters": cell.fixed, "status": "converged"}
-        result |= {"it": int(values.it or 0), "res": values.res}
-        times = {"cpu": values.cpu, "factorization": 0, "iteration": 0, "process": 0}
-        records.add(Solution.model_validate(result))
-        records.add(Sample.model_validate(result | times))
-    tables = {cell.table: TableInfo(caption=f"Table {cell.table} of the paper") for cell in cells}
-    machine = Machine(cpu=config.published.machine if config.published else "")
-    info = RunInfo(config=config, tables=tables, cells=cells, machine=machine, code=Code(), starts=[], has_rounds=False)
-    return Run(info, records)
+def _distinct_ends(folders: list[tuple[str, ...]]) -> list[str] | None:
+    """Return the shortest ends of these paths that are all different, or None if there are none.
+
+    For /home/old/out and /home/new/out they are old/out and new/out.
+    """
+    if not all(folders):  # the paper has no folder
+        return None
+    for depth in range(1, _MOST_FOLDERS + 1):
+        ends = [folder[-depth:] for folder in folders]
+        if len(set(ends)) == len(ends):
+            return ["/".join(end) for end in ends]
+    return None

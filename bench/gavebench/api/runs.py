@@ -3,7 +3,7 @@
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,11 +16,18 @@ from gavebench.report.tables import own_table, published_table
 from gavebench.results import Results, exports
 from gavebench.results.claims import findings_of
 from gavebench.results.faults import faults_of
-from gavebench.store import Outcome, Point, Sample
+from gavebench.store import Cell, Outcome, Point, Sample
 from gavebench.store.folder import open_run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# What a run must have for each kind of figure. Any other kind needs only a solve.
+_FIGURE_NEEDS = {
+    "profile": "two methods",
+    "sweep": "a swept parameter and a solution",
+    "history": "a solve by steps: a whole solver has no history",
+}
 
 
 class Shown:
@@ -47,7 +54,8 @@ class Table(Shown):
     """
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._blocks = sheet, [sheet]
+        self._sheet = sheet
+        self._blocks = [sheet]
 
     @property
     def latex(self) -> str:
@@ -60,7 +68,8 @@ class Table(Shown):
     @property
     def frame(self) -> pd.DataFrame:
         header, *rows = csv.cells(self._sheet)
-        return pd.DataFrame([list(map(str, row)) for row in rows], columns=header)
+        texts = [list(map(str, row)) for row in rows]
+        return pd.DataFrame(texts, columns=header)
 
 
 class LoadedRun:
@@ -85,7 +94,8 @@ class LoadedRun:
     """
 
     def __init__(self, results: Results, folder: Path | None) -> None:
-        self._results, self.folder = results, folder
+        self._results = results
+        self.folder = folder
 
     @cached_property
     def results(self) -> pd.DataFrame:
@@ -93,24 +103,36 @@ class LoadedRun:
 
     @cached_property
     def points(self) -> pd.DataFrame:
-        return _records(Point, [(row.cell, point) for row in self._results.own for point in row.points])
+        points: list[tuple[Cell, Outcome]] = []
+        for row in self._results.own:
+            points += [(row.cell, point) for point in row.points]
+        return _frame_of(points, Point)
 
     @cached_property
     def samples(self) -> pd.DataFrame:
-        counted = {id(sample) for row in self._results.rows for sample in row.samples}
-        cells, stored = self._results.info.cells, self._results.run.records.samples
-        return _records(Sample, [(cell, each) for cell in cells for each in stored[cell.key] if id(each) in counted])
+        # A row has only the samples that count. They are listed here in the order in which they are stored.
+        counted_ids: set[int] = set()
+        for row in self._results.rows:
+            counted_ids.update(id(sample) for sample in row.samples)
+        samples: list[tuple[Cell, Outcome]] = []
+        for cell in self._results.info.cells:
+            stored = self._results.run.records.samples[cell.key]
+            samples += [(cell, sample) for sample in stored if id(sample) in counted_ids]
+        return _frame_of(samples, Sample)
 
     @cached_property
     def histories(self) -> pd.DataFrame:
         lines = list(exports.history_lines(self._results.rows))
-        return pd.DataFrame(lines, columns=None if lines else [*exports.PLACE, "instance", "step", "res"])
+        if not lines:
+            return pd.DataFrame([], columns=[*exports.PLACE, "instance", "step", "res"])
+        return pd.DataFrame(lines)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        lines = [
-            (each.claim.text, str(claims.verdict(each)), claims.evidence(each)) for each in findings_of(self._results)
-        ]
+        lines = []
+        for finding in findings_of(self._results):
+            verdict = str(claims.verdict(finding))
+            lines.append([finding.claim.text, verdict, claims.evidence(finding)])
         return pd.DataFrame(lines, columns=["claim", "verdict", "evidence"])
 
     @property
@@ -132,10 +154,12 @@ class LoadedRun:
         Table
             With `latex`, `markdown` and `frame`.
         """
-        number = self._number(number)
-        if published and all(row.cell.table != number for row in self._results.published):
+        number = self._table_number(number)
+        if not published:
+            return Table(own_table(self._results, number))
+        if not any(row.cell.table == number for row in self._results.published):
             raise InputError(f"Table {number} has no published values")
-        return Table((published_table if published else own_table)(self._results, number))
+        return Table(published_table(self._results, number))
 
     def figure(self, kind: str, table: int | None = None) -> "Figure":
         """One of the run's figures.
@@ -151,34 +175,40 @@ class LoadedRun:
         -------
         matplotlib.figure.Figure
         """
-        from gavebench.report.figures.drawing import figure_of
+        from gavebench.report.figures.drawing import figure_of  # matplotlib is slow to load
 
-        if kind not in (*KINDS, "profile"):
-            raise InputError(f"unknown figure {kind!r}; {suggest(str(kind), [*KINDS, 'profile'])}")
-        number = self._number(table)
+        kinds = [*KINDS, "profile"]
+        if kind not in kinds:
+            raise InputError(f"unknown figure {kind!r}; {suggest(str(kind), kinds)}")
+        number = self._table_number(table)
         if kind == "profile":
             charts = profile.charts(self._results, table, for_files=False)
         else:
             charts = charts_of(self._results, kind, number, for_files=False)
         if not charts:
-            needs = {"profile": "two methods", "sweep": "a swept parameter and a solution"}
-            needs["history"] = "a solve by steps: a whole solver has no history"
-            raise InputError(f"there is no {kind} figure to draw, since that needs {needs.get(kind, 'a solve')}")
+            need = _FIGURE_NEEDS.get(kind, "a solve")
+            raise InputError(f"there is no {kind} figure to draw, since that needs {need}")
         return figure_of(charts)
 
-    def _number(self, number: int | None) -> int:
-        tables = list(self._results.tables)
-        if number is not None and number not in tables:
-            raise InputError(f"the run has no table {number!r}; it has {', '.join(map(str, tables))}")
-        return tables[0] if number is None else number
+    def _table_number(self, number: int | None) -> int:
+        """Check that the run has a table of this number. None stands for the first table."""
+        numbers = list(self._results.tables)
+        if number is None:
+            return numbers[0]
+        if number not in numbers:
+            raise InputError(f"the run has no table {number!r}; it has {', '.join(map(str, numbers))}")
+        return number
 
     def __repr__(self) -> str:
         return terminal.as_text(summary.conclusion(self._results)).strip()
 
 
-def _records(kind: type[Outcome], found: list[Any]) -> pd.DataFrame:
-    names = [name for name in kind.model_fields if name not in exports.NO_COLUMN]
-    return pd.DataFrame(list(exports.record_lines(found)), columns=None if found else [*exports.PLACE, *names])
+def _frame_of(records: list[tuple[Cell, Outcome]], kind: type[Outcome]) -> pd.DataFrame:
+    """Make a data frame with a line for each record. Without records, it still has the columns of their kind."""
+    if not records:
+        fields = [name for name in kind.model_fields if name not in exports.NO_COLUMN]
+        return pd.DataFrame([], columns=[*exports.PLACE, *fields])
+    return pd.DataFrame(list(exports.record_lines(records)))
 
 
 def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
@@ -207,4 +237,5 @@ def load_run(folder: str | os.PathLike[str]) -> LoadedRun:
     60
     """
     with file_errors_as_input_errors():
-        return LoadedRun(Results(open_run(Path(folder))), Path(folder))
+        run = open_run(Path(folder))
+        return LoadedRun(Results(run), Path(folder))

@@ -1,4 +1,4 @@
-"""Run a study."""
+"""Run a study, from a config or from the inputs that a run's folder holds."""
 
 import os
 import tempfile
@@ -15,7 +15,7 @@ from gavebench.config.loading import ConfigFile, describe, load_config, shipped_
 from gavebench.config.schema import Search, Selection
 from gavebench.config.values import Size
 from gavebench.errors import InputError, file_errors_as_input_errors
-from gavebench.planning.plan import make_plan
+from gavebench.planning.plan import Plan, make_plan
 from gavebench.report import summary
 from gavebench.report import verification as words
 from gavebench.report.formats.terminal import ProgressDisplay, show
@@ -28,7 +28,7 @@ from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.missing_plugins import naming_earlier_plugins
 from gavebench.study.runner import Options, run_plan
 from gavebench.study.stored_cells import check_against_original
-from gavebench.study.unpacking import unpacked
+from gavebench.study.unpacking import Unpacked, unpacked
 from gavebench.system.closed_pipes import closed_pipes_ignored
 from gavebench.usercode.plugins import Plugin, load_plugins, users_processes_collected
 from gavebench.workers.starting import stop_server
@@ -36,10 +36,13 @@ from gavebench.workers.starting import stop_server
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def _as_list(given: Any) -> list[Any]:
-    if given is None:
+def _as_list(value: Any) -> list[Any]:
+    """Turn None, one value or several values into a list. A text is one value."""
+    if value is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [value]
 
 
 _Several = BeforeValidator(_as_list)
@@ -62,9 +65,12 @@ class StudyFlags(Options):
         return Selection(tables=self.tables, sizes=self.sizes, methods=self.methods)
 
     def applied_to(self, source: ConfigFile) -> ConfigFile:
-        config, given = source.config, self.model_dump(include={"repeats", "threads"}, exclude_none=True)
-        changes = {"timing": config.timing.model_copy(update=given), "search": self.search or config.search}
-        return replace(source, config=config.model_copy(update=changes))
+        """Return the config with --repeats, --threads and --search in place of its own values, where they are given."""
+        timing_flags = self.model_dump(include={"repeats", "threads"}, exclude_none=True)
+        timing = source.config.timing.model_copy(update=timing_flags)
+        search = self.search or source.config.search
+        config = source.config.model_copy(update={"timing": timing, "search": search})
+        return replace(source, config=config)
 
 
 def run_study(
@@ -136,49 +142,78 @@ def run_study(
     >>> run.results["it"].tolist()
     [74, 2]
     """
-    chosen = {"tables": tables, "sizes": sizes, "methods": methods, "search": search, "plugin": plugin}
-    timing = {"repeats": repeats, "threads": threads, "label": label, "retime": retime}
     request = checked_request(
-        out=out, jobs=jobs, fresh=fresh, scheduler=scheduler, run_code=run_code, **chosen, **timing
+        out=out,
+        tables=tables,
+        sizes=sizes,
+        methods=methods,
+        search=search,
+        repeats=repeats,
+        jobs=jobs,
+        threads=threads,
+        label=label,
+        fresh=fresh,
+        retime=retime,
+        plugin=plugin,
+        scheduler=scheduler,
+        run_code=run_code,
     )
     with file_errors_as_input_errors():
         results = perform(config, request)
-    if faults_of(results) or results.info.original or at_other_solutions(results):
+    has_something_to_say = faults_of(results) or results.info.original or at_other_solutions(results)
+    if has_something_to_say:
         show(summary.conclusion(results))
     return LoadedRun(results, request.out)
 
 
-def checked_request(**given: Any) -> StudyFlags:
+def checked_request(**flags: Any) -> StudyFlags:
+    """Check the flags of a command, or the keywords of a call. The error names the first one that is wrong."""
     try:
-        request = StudyFlags(**given)
+        request = StudyFlags(**flags)
     except ValidationError as error:
         fault = error.errors()[0]
-        raise InputError(f"{fault['loc'][0]}: {describe(fault)}") from None
+        flag, *_ = fault["loc"]
+        raise InputError(f"{flag}: {describe(fault)}") from None
     if request.fresh and request.retime:
         raise InputError("give fresh or retime, not both")
     return request
 
 
 def perform(
-    given: PathLike | Mapping[str, Any], request: StudyFlags, on_tables: Callable[[Results], None] = lambda _: None
+    study: PathLike | Mapping[str, Any], request: StudyFlags, on_tables: Callable[[Results], None] = lambda _: None
 ) -> Results:
-    """`on_tables` is called as soon as the tables are written, before the figures are drawn."""
-    folder, paths, original = request.out, list(request.plugin), None
+    """Plan a study, run it, and write its outputs. `study` is a config, or the folder of a run that is to be redone.
+
+    `on_tables` is called as soon as the tables are written, before the figures are drawn.
+    """
+    folder = request.out
+    plugin_paths = list(request.plugin)
+    original = None
     with ExitStack() as stack:
         stack.enter_context(closed_pipes_ignored())
         stack.callback(stop_server)  # a study leaves no process behind
-        if isinstance(given, str | os.PathLike) and is_run_folder(given):
-            folder, paths = folder and folder.absolute(), [path.absolute() for path in paths]
-            original = Results(open_run(Path(given)))
-            refuse_to_write_into(Path(given), request.out)
-            inputs = stack.enter_context(unpacked(original.info, Path(given), request.run_code))
-            source, paths = inputs.study(request.run_code), paths + inputs.plugins
+
+        # Load the config and the plugins, and list the cells.
+        if isinstance(study, str | os.PathLike) and is_run_folder(study):
+            # `unpacked` may change the working folder, and a relative path would then lead elsewhere.
+            if folder is not None:
+                folder = folder.absolute()
+            plugin_paths = [path.absolute() for path in plugin_paths]
+            original = Results(open_run(Path(study)))
+            refuse_to_write_into(Path(study), request.out)
+            inputs = stack.enter_context(unpacked(original.info, Path(study), request.run_code))
+            source = inputs.study(request.run_code)
+            plugin_paths += inputs.plugins
         else:
-            source = load_config(given)
-        plugins = stack.enter_context(plugins_loaded(paths))
+            source = load_config(study)
+        plugins = stack.enter_context(plugins_loaded(plugin_paths))
         with users_processes_collected(), naming_earlier_plugins(folder, source.path):
             plan = make_plan(request.applied_to(source), request.selection, plugins)
-        folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-")))
+
+        # Sweep and time them.
+        if folder is None:
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="gavebench-"))
+            folder = Path(scratch)
         stack.enter_context(held(folder))
         recognize_outputs(folder)
         with ProgressDisplay() as display:
@@ -186,34 +221,44 @@ def perform(
                 display.say(note)
             results = Results(run_plan(plan, folder, request, display))
         if original is not None:
-            with ProgressDisplay() as display:
-                checks = check_against_original(original, results, plan, request.selection, request, display)
-            checks = [unless_the_folder_lacks(check, original.run, inputs.lacking) for check in checks]
-            compared = words.against_original(checks, inputs.checks)
-            notes = results.info.notes + words.notes_on_rounding(checks)
-            info = results.info.model_copy(update={"original": compared, "notes": notes})
-            save_info(folder, info)
-            results = Results(Run(info, results.run.records))
-        if request.out:
+            results = _compared_with_original(results, original, inputs, plan, request)
+            save_info(folder, results.info)
+
+        if request.out is not None:
             write_tables(results, folder)
             on_tables(results)
             write_page(results, folder)
     return results
 
 
-def is_run_folder(given: PathLike) -> bool:
-    """The name of a config that comes with gavebench is not one."""
-    return Path(given).is_dir() and given not in shipped_configs()
+def _compared_with_original(
+    results: Results, original: Results, inputs: Unpacked, plan: Plan, request: StudyFlags
+) -> Results:
+    """Compare a run with the one that it was redone from, and return it with the findings in its description."""
+    with ProgressDisplay() as display:
+        checks = check_against_original(original, results, plan, request.selection, request, display)
+    checks = [unless_the_folder_lacks(check, original.run, inputs.lacking) for check in checks]
+    findings = words.against_original(checks, inputs.checks)
+    notes = results.info.notes + words.notes_on_rounding(checks)
+    info = results.info.model_copy(update={"original": findings, "notes": notes})
+    return Results(Run(info, results.run.records))
+
+
+def is_run_folder(name: PathLike) -> bool:
+    """Whether a name is that of a folder. The name of a config that comes with gavebench always means the config."""
+    return Path(name).is_dir() and name not in shipped_configs()
 
 
 def refuse_to_write_into(folder: Path, out: Path | None) -> None:
+    """Refuse an --out that lies in the folder of the run that is being read."""
     if out is not None and out.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"--out {out} lies in {folder}, which is left as it is; choose another folder")
 
 
 @contextmanager
 def plugins_loaded(paths: Iterable[Path]) -> Iterator[tuple[Plugin, ...]]:
-    plugins = tuple(map(Plugin.read, paths))
+    """Load these plugins for the time of the block. Afterwards, what they have registered is gone."""
+    plugins = tuple(Plugin.read(path) for path in paths)
     try:
         load_plugins(plugins)
         yield plugins

@@ -15,7 +15,7 @@ from gavebench.api.studies import PathLike, StudyFlags
 from gavebench.config.loading import load_config
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.methods.registry import METHODS
-from gavebench.planning.matching import describe_row
+from gavebench.planning.matching import Matches, describe_row
 from gavebench.planning.plan import make_plan
 from gavebench.report import verification as words
 from gavebench.report.contest import contest_table
@@ -52,7 +52,9 @@ class Verification(Shown):
     """
 
     def __init__(self, checks: list[Check], files: list[FileCheck], blocks: list[Block]) -> None:
-        self._checks, self._files, self._blocks = checks, files, blocks
+        self._checks = checks
+        self._files = files
+        self._blocks = blocks
 
     @property
     def succeeded(self) -> bool:
@@ -116,56 +118,78 @@ def verify_run(
     >>> checked.succeeded, checked.cells["verdict"].tolist()
     (True, ['agrees', 'agrees'])
     """
-    chosen = {"tables": tables, "sizes": sizes, "methods": methods, "plugin": plugin, "run_code": run_code}
-    request = studies.checked_request(out=out, repeats=repeats, jobs=jobs, label=label, **chosen)
+    request = studies.checked_request(
+        out=out,
+        tables=tables,
+        sizes=sizes,
+        methods=methods,
+        run_code=run_code,
+        plugin=plugin,
+        repeats=repeats,
+        jobs=jobs,
+        label=label,
+    )
     with file_errors_as_input_errors(), ExitStack() as stack:
-        if request.out and (request.out / INFO).exists() and not open_run(request.out).info.is_from_verify:
-            raise InputError(
-                f"--out {request.out} holds a run of its own, which is left as it is; choose another folder"
-            )
-        if request.out:
-            require_room_for_run(request.out)
+        if request.out is not None:
+            _require_replaceable(request.out)
         stack.enter_context(closed_pipes_ignored())
-        stack.callback(stop_server)
+        stack.callback(stop_server)  # no process is left behind
         if isinstance(source, str | os.PathLike) and studies.is_run_folder(source):
-            return _of_folder(Path(source), request)
-        return _of_config(source, request)
+            return _verify_folder(Path(source), request)
+        return _verify_published(source, request)
 
 
-def _of_folder(folder: Path, request: StudyFlags) -> Verification:
+def _require_replaceable(out: Path) -> None:
+    """Refuse an --out that holds a run which `verify` has not made, or a file of the user's that is in the way."""
+    if (out / INFO).exists() and not open_run(out).info.is_from_verify:
+        raise InputError(f"--out {out} holds a run of its own, which is left as it is; choose another folder")
+    require_room_for_run(out)
+
+
+def _verify_folder(folder: Path, request: StudyFlags) -> Verification:
+    """Check a stored run: compare its files with its records, and solve its cells again."""
     stored = Results(open_run(folder))
     studies.refuse_to_write_into(folder, request.out)
-    rows, out = stored_cells.chosen_rows(stored, request.selection), request.out and request.out.absolute()
-    own_plugins, outputs = [path.absolute() for path in request.plugin], check_outputs(stored, folder)
+    rows = stored_cells.chosen_rows(stored, request.selection)
+    # `unpacked` may change the working folder, and a relative path would then lead elsewhere.
+    out = None if request.out is None else request.out.absolute()
+    readers_plugins = [path.absolute() for path in request.plugin]
+    output_checks = check_outputs(stored, folder)
+    has_inputs = stored.info.inputs is not None
+
     with ExitStack() as stack:
         inputs = stack.enter_context(unpacked(stored.info, folder, request.run_code))
-        if out and stored.info.inputs:
-            inputs.check_paths(stored.info.config)
+        if out is not None and has_inputs:
+            inputs.check_paths(stored.info.config)  # the new run will get copies of these files
+        authors_plugins = inputs.plugins if request.run_code else []
         notes: list[Block] = []
-        kept_plugins = inputs.plugins if request.run_code else []
         try:
-            plugins = stack.enter_context(studies.plugins_loaded([*kept_plugins, *own_plugins]))
+            plugins = stack.enter_context(studies.plugins_loaded([*authors_plugins, *readers_plugins]))
         except InputError as error:  # a package that the author has may be missing here
-            plugins = stack.enter_context(studies.plugins_loaded(own_plugins))
+            plugins = stack.enter_context(studies.plugins_loaded(readers_plugins))
             notes.append(Paragraph(f"The author's code could not be loaded: {inputs.in_the_runs_terms(error)}"))
-        origin = Origin(inputs.config.name, Places.of(inputs.config.parent, []), plugins, bool(stored.info.inputs))
-        cells, obstacles = stored_cells.runnable_cells(rows, inputs, request.run_code)
+        places = Places.of(inputs.config.parent, [])
+        origin = Origin(inputs.config.name, places, plugins, is_copied=has_inputs)
+
+        runnable = stored_cells.runnable_cells(rows, inputs, request.run_code)
         with terminal.ProgressDisplay() as display:
-            checks = stored_cells.check_cells_here(stored, rows, cells, obstacles, origin, request, display)
+            checks = stored_cells.check_cells_here(stored, rows, runnable, origin, request, display)
         checks = [unless_the_folder_lacks(check, stored.run, inputs.lacking) for check in checks]
-        files = [*outputs, *inputs.checks]
-        built_in = [name for name, entry in METHODS.items() if entry.is_built_in]
-        blocks = [*contest_table(stored, rows, built_in), *words.conclusion(checks, files), *notes]
-        if Obstacle.NEEDS_CODE in obstacles.values():
+        file_checks = [*output_checks, *inputs.checks]
+
+        built_in_methods = [name for name, entry in METHODS.items() if entry.is_built_in]
+        blocks = [*contest_table(stored, rows, built_in_methods), *words.conclusion(checks, file_checks), *notes]
+        if Obstacle.NEEDS_CODE in runnable.obstacles.values():
             blocks.append(Paragraph(f"Read these files first: {', '.join(inputs.code)}. Then add --run-code."))
-        if out and cells:
-            blocks.append(_time(stored_cells.without_timings(stored.run, cells), origin, out, request))
-    return Verification(
-        checks, files, blocks + words.scope_of_run(stored, checks, outputs, inputs.checks, inputs.absent)
-    )
+        if out is not None and runnable.cells:
+            untimed = stored_cells.without_timings(stored.run, runnable.cells)
+            blocks.append(_time_into(out, untimed, origin, request))
+    scope = words.scope_of_run(stored, checks, output_checks, inputs.checks, inputs.absent)
+    return Verification(checks, file_checks, blocks + scope)
 
 
-def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Verification:
+def _verify_published(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Verification:
+    """Check the published values that a config names, by solving at the published parameters."""
     source = request.applied_to(load_config(config))
     if source.config.published is None:
         raise InputError(f"{source.path} has no published values to check. Give a run's folder, or add `published`")
@@ -174,28 +198,40 @@ def _of_config(config: PathLike | Mapping[str, Any], request: StudyFlags) -> Ver
             plan = make_plan(source, request.selection, plugins)
         with terminal.ProgressDisplay() as display:
             run = stored_cells.solve_published(plan, request, display)
+
         checks = list(check_published(Results(run)))
-        unmatched = [
-            FileCheck(f"{row.place} ({describe_row(row)})", [(Flaw.NO_CELL, cause)])
-            for cause, rows in plan.matches.unmatched.items()
-            for row in rows
-        ]
+        unmatched = _unmatched_rows(plan.matches)
         unread = [FileCheck(doubt.place, [(Flaw.NOT_READ, doubt.cause)]) for doubt in plan.matches.doubts]
         unread += unjudged_counts(checks)
         if not checks and not unmatched and not unread:
             raise InputError(f"{source.path}: no published value is about the cells that were asked for")
-        cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
         blocks = words.conclusion(checks, [], unmatched, unread)
-        if request.out and cells:
-            blocks.append(_time(stored_cells.without_timings(run, cells), origin_of(plan), request.out, request))
-    return Verification(checks, [*unmatched, *unread], blocks + scope_of_config(checks, plan.matches.published))
+
+        solved_cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
+        if request.out is not None and solved_cells:
+            untimed = stored_cells.without_timings(run, solved_cells)
+            blocks.append(_time_into(request.out, untimed, origin_of(plan), request))
+    scope = scope_of_config(checks, plan.matches.published)
+    return Verification(checks, [*unmatched, *unread], blocks + scope)
 
 
-def _time(run: Run, origin: Origin, out: Path, request: StudyFlags) -> Paragraph:
+def _unmatched_rows(matches: Matches) -> list[FileCheck]:
+    """Report each published row that belongs to no cell, with the cause."""
+    unmatched = []
+    for cause, rows in matches.unmatched.items():
+        for row in rows:
+            name = f"{row.place} ({describe_row(row)})"
+            unmatched.append(FileCheck(name, [(Flaw.NO_CELL, cause)]))
+    return unmatched
+
+
+def _time_into(out: Path, run: Run, origin: Origin, request: StudyFlags) -> Paragraph:
+    """Time a run's cells, and write it with its tables and page into `out`. Return the sentence that says so."""
     with held(out):
         recognize_outputs(out)
         with terminal.ProgressDisplay() as display:
-            results = Results(stored_cells.time_cells(run, origin, out, request.repeats, request, display))
+            timed = stored_cells.time_cells(run, origin, out, request.repeats, request, display)
+            results = Results(timed)
         write_tables(results, out)
         write_page(results, out)
     return Paragraph(f"The cells were timed too. Compare them with: gavebench compare OTHER {request.out}")
