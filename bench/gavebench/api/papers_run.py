@@ -22,10 +22,12 @@ def papers_run() -> Run:
     for row in read_published(PAPERS_VALUES, config).rows:
         cell = _cell_of(row, config)
         cells.append(cell)
-        steps = int(row.values.it or 0)
-        solution = Solution(cell=cell.key, parameters=cell.fixed, status="converged", it=steps, res=row.values.res)
+        printed = row.values
+        assert printed.it and printed.res and printed.cpu  # the paper prints all three in every row
+        steps = int(printed.it)
+        solution = Solution(cell=cell.key, parameters=cell.fixed, status="converged", it=steps, res=float(printed.res))
         records.add(solution)
-        records.add(_sample_of(solution, row))
+        records.add(_sample_of(solution, float(printed.cpu)))
 
     tables = {cell.table: TableInfo(caption=f"Table {cell.table} of the paper") for cell in cells}
     processor = config.published.machine if config.published else ""
@@ -50,16 +52,15 @@ def _cell_of(row: PublishedRow, config: Config) -> Cell:
     )
 
 
-def _sample_of(solution: Solution, row: PublishedRow) -> Sample:
-    """Record a row's CPU as one timed solve. The paper gives only the total time, so its parts are 0."""
-    assert row.values.cpu is not None
+def _sample_of(solution: Solution, seconds: float) -> Sample:
+    """Record a printed CPU as one timed solve. The paper gives only the total time, so its parts are 0."""
     return Sample(
         cell=solution.cell,
         parameters=solution.parameters,
         status=solution.status,
         it=solution.it,
         res=solution.res,
-        cpu=row.values.cpu,
+        cpu=seconds,
         factorization=0,
         iteration=0,
         process=0,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.results import Results, Row
+from gavebench.results.rounds import Solve
 from gavebench.results.sameness import is_same_at_every_step
 from gavebench.results.verification import reported_outcomes
 from gavebench.store import Cell, Run
@@ -35,7 +36,7 @@ class Repetition:
         points = []
         for row in rows:
             points += [_SweepPoint(row.cell, outcome) for outcome in _points_to_repeat(row)]
-        solves = [(point.cell, point.outcome.parameters or {}) for point in points]
+        solves = [Solve(point.cell, point.outcome.parameters or {}) for point in points]
         solved_again = solve_again(solves, run.records, workers, display)
         self._timed_rows = [row for row in rows if row.solutions]
         self._timed_again = self._time_again(self._timed_rows, run.records)
@@ -73,7 +74,7 @@ class Repetition:
         return list(cell_by_key.values())
 
     def _time_again(self, rows: list[Row], stored: Records) -> Records:
-        solves = [(row.cell, row.outcome.parameters or {}) for row in rows]
+        solves = [Solve(row.cell, row.outcome.parameters or {}) for row in rows]
         return solve_again(solves, stored, self._timer, self._display, TimedSolve)
 
 

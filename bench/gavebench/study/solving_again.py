@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from gavebench.config.values import Parameters
 from gavebench.linalg.accelerators import has
 from gavebench.results import Results, Row
-from gavebench.results.rounds import Solves
+from gavebench.results.rounds import Solve, Solves
 from gavebench.results.spread import Spread
 from gavebench.results.unseen import unless_merely_unseen
-from gavebench.results.verification import Check, Obstacle, check_stored, doubted_solves, reported_outcomes
+from gavebench.results.verification import Check, check_stored, doubted_solves, reported_outcomes
 from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Record, Records, key_of
 from gavebench.study.progress import Display, Progress
@@ -32,10 +32,10 @@ def solve_again(
     again = only_quantities(stored)
     progress = Progress(display)
     progress.expect(_SOLVES, sum(cell.problem.n * cell.problem.instances for cell, _ in solves))
+    largest_first = sorted(solves, key=lambda solve: -solve.cell.problem.n)  # so that the workers end together
 
     def tasks() -> Iterator[SolveTask]:
-        # The largest come first, so that the workers end together.
-        for cell, parameters in sorted(solves, key=_unknowns, reverse=True):
+        for cell, parameters in largest_first:
             for instance in range(cell.problem.instances):
                 yield task(Setting.of(cell, parameters, again), instance)
                 progress.advance(_SOLVES, cell.problem.n)
@@ -64,15 +64,14 @@ def solve_and_compare(
     solves = []
     for row in rows:
         for outcome in reported_outcomes(row):
-            solves.append((cells[row.cell.key], outcome.parameters or {}))
+            solves.append(Solve(cells[row.cell.key], outcome.parameters or {}))
     again = solve_again(solves, stored.run.records, workers, display)
 
     def doubted() -> Solves:
-        return [(cells[cell.key], parameters) for cell, parameters in doubted_solves(stored, rows, again)]
+        return [Solve(cells[cell.key], parameters) for cell, parameters in doubted_solves(stored, rows, again)]
 
     measure_rounding(doubted, again, again.add, workers, display)
-    no_obstacles: dict[str, Obstacle] = {}
-    checks = check_stored(stored, rows, again, no_obstacles, has)
+    checks = check_stored(stored, rows, again, {}, has)
     return [unless_merely_unseen(check) for check in checks]
 
 
@@ -116,13 +115,5 @@ def _counted(tasks: list[TrialTask], progress: Progress) -> Iterator[TrialTask]:
 
 def _distinct(solves: Solves) -> Solves:
     """Drop the repetitions of a cell at the same parameters."""
-    solve_by_key = {}
-    for solve in solves:
-        cell, parameters = solve
-        solve_by_key[cell.key, key_of(parameters)] = solve
+    solve_by_key = {(solve.cell.key, key_of(solve.parameters)): solve for solve in solves}
     return list(solve_by_key.values())
-
-
-def _unknowns(solve: tuple[Cell, Parameters]) -> int:
-    cell, _ = solve
-    return cell.problem.n

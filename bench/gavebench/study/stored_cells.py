@@ -13,6 +13,7 @@ from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
 from gavebench.results import Results, Row
 from gavebench.results.published import Agreement, doubted_printed
+from gavebench.results.rounds import Solve
 from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
 from gavebench.results.verification import Check, Obstacle, check_stored, reported_outcomes, unless_on_another_path
 from gavebench.store import Cell, Journal, Run
@@ -175,7 +176,7 @@ def solve_published(plan: Plan, options: Options, display: Display) -> Run:
     info = describe_plan(plan, options).model_copy(update={"cells": cells})
     solves = []
     for cell in cells:
-        solves += [(cell, parameters) for parameters in no_records.shown_parameters(cell)]
+        solves += [Solve(cell, parameters) for parameters in no_records.shown_parameters(cell)]
     if not solves:
         return Run(info, no_records)
 
