@@ -2,9 +2,8 @@
 
 from math import isqrt
 
-from gavebench.config.loading import load_config
+from gavebench.config.loading import PAPERS_VALUES, load_config
 from gavebench.config.schema import Config
-from gavebench.planning.matching import PAPERS_VALUES
 from gavebench.printed.pairing import read_published
 from gavebench.printed.published import PublishedRow
 from gavebench.store import Cell, Code, Machine, MethodSpec, ProblemSpec, Records, RunInfo, Sample, Solution, TableInfo

@@ -25,9 +25,10 @@ from gavebench.report.printed_values import scope_of_config
 from gavebench.report.rereading import check_outputs
 from gavebench.report.writing import recognize_outputs, write_page, write_tables
 from gavebench.results import Results
+from gavebench.results.checks import Check, Obstacle
 from gavebench.results.files import FileCheck, Flaw
 from gavebench.results.lacking import unless_the_folder_lacks
-from gavebench.results.verification import Check, Obstacle, check_published, unjudged_counts, verdict_of
+from gavebench.results.verification import check_published, unjudged_counts, verdict_of
 from gavebench.store.folder import INFO, Run, held, open_run, require_room_for_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin

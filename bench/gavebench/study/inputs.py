@@ -120,7 +120,7 @@ class Copies:
         arrays_by_file: dict[str, dict[str, Any]] = defaultdict(dict)
         for source, array in self._read_arrays(config):
             # In data.mat:A, the file's name is data.mat, and A is a choice within the file.
-            _, choices = split_source(str(self.places.path(source)))
+            choices = split_source(str(self.places.path(source))).choices
             suffix = "".join(f":{choice}" for choice in choices)
             name = source.removesuffix(suffix)
             variable = variable_name(choices, is_vector=array.ndim == 1)

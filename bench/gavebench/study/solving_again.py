@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from gavebench.config.values import Parameters
 from gavebench.linalg.accelerators import has
 from gavebench.results import Results, Row
+from gavebench.results.checks import Check
 from gavebench.results.rounds import Solve, Solves
 from gavebench.results.spread import Spread
 from gavebench.results.unseen import unless_merely_unseen
-from gavebench.results.verification import Check, check_stored, doubted_solves, reported_outcomes
+from gavebench.results.verification import check_stored, doubted_solves, reported_outcomes
 from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Record, Records, key_of
 from gavebench.study.progress import Display, Progress

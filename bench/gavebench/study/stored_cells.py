@@ -12,10 +12,11 @@ from gavebench.linalg.accelerators import has
 from gavebench.planning.building import digest_of_numbers
 from gavebench.planning.plan import Plan
 from gavebench.results import Results, Row
+from gavebench.results.checks import Check, Obstacle
 from gavebench.results.published import Agreement, doubted_printed
-from gavebench.results.rounds import Solve
+from gavebench.results.rounds import solves_of
 from gavebench.results.run_again import check_run_again, doubted_optima, in_view_of_rounding
-from gavebench.results.verification import Check, Obstacle, check_stored, reported_outcomes, unless_on_another_path
+from gavebench.results.verification import check_stored, reported_outcomes, unless_on_another_path
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
 from gavebench.study.inputs import Origin
@@ -113,7 +114,7 @@ def _with_files(cell: Cell, inputs: Unpacked) -> Cell | None:
         file_name = str(cell.parameters[parameter])
         matrix_paths[parameter] = str(inputs.path(file_name))
     for path in [*problem_paths.values(), *matrix_paths.values()]:
-        file, _ = split_source(path)
+        file = split_source(path).file
         if not Path(file).is_file():
             return None
 
@@ -174,9 +175,7 @@ def solve_published(plan: Plan, options: Options, display: Display) -> Run:
     no_records = Records()
     cells = [_fixed_as_published(cell, no_records) for cell in plan.cells if cell.published]
     info = describe_plan(plan, options).model_copy(update={"cells": cells})
-    solves = []
-    for cell in cells:
-        solves += [Solve(cell, parameters) for parameters in no_records.shown_parameters(cell)]
+    solves = solves_of(cells, no_records)
     if not solves:
         return Run(info, no_records)
 

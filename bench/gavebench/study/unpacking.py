@@ -68,7 +68,7 @@ class Unpacked:
     def path(self, name: str) -> Path:
         """Return the path of a file that a config or a cell names. Refuse a name that leads out of the folder."""
         path = self.config.parent / name
-        file, _ = split_source(str(path))
+        file = split_source(str(path)).file
         self._inside(file, shown_as=name)
         return path
 
