@@ -75,7 +75,7 @@ def _on_winning(finding: Finding) -> list[str]:
     compared_rows: list[Row] = []
     for matchup in matchups:
         for pair in matchup.pairs:
-            compared_rows.extend(pair)
+            compared_rows += [pair.ours, pair.theirs]
     if Winner.UNDECIDED in winners_in_steps + winners_in_time:
         sentences += on_undecided(compared_rows)
     sentences += on_own_starts(compared_rows)
@@ -94,7 +94,7 @@ def _score_text(finding: Finding, matchups: list[Matchup], winners: list[Winner]
     not_won = []
     undecided = []
     for matchup, winner in zip(matchups, winners, strict=True):
-        _, rival = matchup.pairs[0]
+        rival = matchup.pairs[0].theirs
         place = f"Table {rival.cell.table}"
         if not has_one_rival:
             place += f" against {rival.label}"
@@ -202,7 +202,8 @@ def _matchups_table(finding: Finding) -> Sheet:
 
 
 def _matchup_line(matchup: Matchup) -> list[str]:
-    method, rival = matchup.pairs[0]
+    method = matchup.pairs[0].ours
+    rival = matchup.pairs[0].theirs
     names = {
         Winner.METHOD: method.label,
         Winner.RIVAL: rival.label,
