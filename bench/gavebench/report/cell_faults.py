@@ -4,9 +4,9 @@ from gavebench.parameters.notation import outcome_text, settings_text
 from gavebench.report.document import joined
 from gavebench.report.printed_values import difference
 from gavebench.report.rounding import range_text
+from gavebench.results.checks import Check, Obstacle
 from gavebench.results.published import Agreement
 from gavebench.results.sameness import Difference
-from gavebench.results.verification import Check, Obstacle
 from gavebench.store import Cell, Outcome
 
 _OBSTACLES = {

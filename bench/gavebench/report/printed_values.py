@@ -5,9 +5,10 @@ from gavebench.parameters.notation import count, it_text, number_text, symbol
 from gavebench.printed.published import Published, PublishedValues
 from gavebench.report.document import Block, Paragraph, joined
 from gavebench.results import Row
+from gavebench.results.checks import Check
 from gavebench.results.printed_counts import our_name
 from gavebench.results.published import agreement, plausible_means
-from gavebench.results.verification import Check, checked_numbers
+from gavebench.results.verification import checked_numbers
 
 
 def difference(row: Row) -> str:

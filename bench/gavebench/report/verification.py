@@ -9,10 +9,11 @@ from gavebench.report.printed_values import printed_measures
 from gavebench.report.reproduction import TONES
 from gavebench.report.rounding import ROUNDING_TITLE
 from gavebench.results import Results
+from gavebench.results.checks import Check
 from gavebench.results.exports import place_of
 from gavebench.results.files import FileCheck
 from gavebench.results.published import Agreement
-from gavebench.results.verification import Check, verdict_of
+from gavebench.results.verification import verdict_of
 from gavebench.store.info import Original
 
 _MOST_CELLS = 40

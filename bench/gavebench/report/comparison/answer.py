@@ -70,12 +70,12 @@ def _with_is_or_are(labels: list[str]) -> str:
 
 def machines_table(pairings: list[Pairing]) -> Sheet:
     """Show each side's machine, its total seconds, and its ratio to the first side in real time."""
-    shared_cells, totals = shared_seconds(pairings)
+    shared = shared_seconds(pairings)
     first_ratio = Ratio(1.0, noise=None)
     ratios = [first_ratio, *(pairing.mean() for pairing in pairings)]
     lines = []
-    for side, total, ratio in zip(sides_of(pairings), totals, ratios, strict=True):
-        total_text = number(total, ".3f") if shared_cells else DASH
+    for side, total, ratio in zip(sides_of(pairings), shared.totals, ratios, strict=True):
+        total_text = number(total, ".3f") if shared.cells else DASH
         lines.append([side.name, machine_text(side.results.info.machine), total_text, _ratio_text(ratio)])
 
     remark = f"Each ratio is a geometric mean over the cells shared with {pairings[0].base.name}."
@@ -83,7 +83,7 @@ def machines_table(pairings: list[Pairing]) -> Sheet:
         remark += " The paper is compared at its own ω."
     if any(pairing.different_jobs for pairing in pairings):
         remark += " Cells in which the sides did different jobs are left out."
-    caption = f"CPU of the {count(shared_cells, 'cell')} that all sides have timed"
+    caption = f"CPU of the {count(shared.cells, 'cell')} that all sides have timed"
     header = ["Side", "Machine", "Total (s)", "Ratio"]
     return Sheet(caption, header, [lines], stubs=2, label="tab:machines", remarks=(remark,))
 
@@ -198,7 +198,7 @@ def _on_fairness(pairing: Pairing) -> Iterator[str]:
         rows += [pair.base, pair.other]
     yield from invalid_times(rows)
 
-    settings = dict.fromkeys(f"other {name}" for name, _, _ in pairing.unequal_settings())
+    settings = dict.fromkeys(f"other {setting.name}" for setting in pairing.unequal_settings())
     if settings:
         yield f"Unfair to compare {other.name} with {base.name}: {', '.join(settings)}."
 

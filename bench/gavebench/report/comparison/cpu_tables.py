@@ -5,7 +5,8 @@ from gavebench.report.comparison.details import sides_of
 from gavebench.report.document import Sheet, comma_separated, named, symbolic
 from gavebench.report.layouts.entries import DASH, number
 from gavebench.results import Row
-from gavebench.results.comparisons import Pairing, compared_seconds
+from gavebench.results.comparisons import Pairing
+from gavebench.results.pairs import compared_seconds
 
 
 def side_by_side(pairings: list[Pairing]) -> dict[int, Sheet]:

@@ -18,7 +18,8 @@ from gavebench.report.document import (
 )
 from gavebench.report.machines import machine_facts, yardstick_text
 from gavebench.results import Row
-from gavebench.results.comparisons import RELATIVE, Pair, Pairing, Side, compared_seconds
+from gavebench.results.comparisons import Pairing, Side
+from gavebench.results.pairs import RELATIVE, Pair, compared_seconds
 
 _HOW_TO_READ = (
     "Ratios are geometric means over the cells. Each range is a 95% interval, widened for what samples cannot show."
@@ -113,8 +114,9 @@ def _differences(pairing: Pairing) -> Iterator[str]:
     """Name each setting and each cell in which the two sides differ."""
     base = pairing.base.name
     other = pairing.other.name
-    for (name, base_value, other_value), cells in pairing.unequal_settings().items():
-        yield f"Unfair, other {name}: {base_value} in {base} and {other_value} in {other} ({count(cells, 'cell')})."
+    for setting, cells in pairing.unequal_settings().items():
+        both_values = f"{setting.base} in {base} and {setting.other} in {other}"
+        yield f"Unfair, other {setting.name}: {both_values} ({count(cells, 'cell')})."
 
     for pair in pairing.common:
         if pair.job_differences:

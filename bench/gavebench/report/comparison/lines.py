@@ -2,7 +2,8 @@
 
 from gavebench.parameters.notation import settings_code
 from gavebench.results import Row
-from gavebench.results.comparisons import PARTS, RELATIVE, Pair, Pairing, compared_seconds
+from gavebench.results.comparisons import PARTS, Pairing
+from gavebench.results.pairs import RELATIVE, Pair, compared_seconds
 from gavebench.results.ratios import Ratio
 
 _RELATIVE_BASIS = "relative time"
