@@ -90,7 +90,7 @@ def cli(capsys, tmp_path, monkeypatch, request):
     if not request.node.get_closest_marker("renders"):  # rendering takes longer than most of these runs
         monkeypatch.setattr("gavebench.report.figures.drawing.files_of", lambda _, formats: dict.fromkeys(formats, b""))
     if not request.node.get_closest_marker("processes"):
-        monkeypatch.setattr("gavebench.study.runner.LocalWorkers", InlineWorkers)
+        monkeypatch.setattr("gavebench.study.worker_choice.LocalWorkers", InlineWorkers)
         monkeypatch.setattr("os.fsync", lambda _: None)  # it only waits for the disk
         monkeypatch.setattr("gavebench.study.timing_task.yardstick", lambda: 0.004)
         monkeypatch.setattr("gavebench.study.core_wait._waited_so_far", lambda: 0.0)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gavebench import gallery, load_run, solve_lcp
-from gavebench.study import runner
+from gavebench.study import worker_choice
 from gavebench.workers import machine
 from helpers import FORMAT_1, FORMAT_2, ROOT, SLOW_PLUGIN, edit_info, numbers, records, results
 
@@ -150,8 +150,8 @@ def test_a_fact_that_cannot_be_read_is_left_empty(monkeypatch):
 
 
 def test_the_number_of_workers_respects_free_memory(monkeypatch):
-    monkeypatch.setattr(runner, "free_memory", lambda: 8e9)
-    assert [runner.worker_count(need, jobs=8) for need in (3e8, 3e9, 9e9)] == [8, 2, 1]
+    monkeypatch.setattr(worker_choice, "free_memory", lambda: 8e9)
+    assert [worker_choice.worker_count(need, jobs=8) for need in (3e8, 3e9, 9e9)] == [8, 2, 1]
 
 
 @pytest.mark.processes

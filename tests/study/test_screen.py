@@ -14,7 +14,7 @@ from gavebench.planning.building import build_problem
 from gavebench.store.folder import open_run
 from gavebench.store.records import Point
 from gavebench.study.screening import _cannot_win, screen_points
-from gavebench.study.timed_solve import Setting
+from gavebench.study.setting import Setting
 from helpers import results, with_numba
 from made_up import cell as made_up_cell
 

@@ -73,18 +73,15 @@ class SimulatedStage(timing.TimingStage):
             for row in rivals:
                 row.side_by_side = order
         config = SimpleNamespace(timing=SimpleNamespace(repeats=repeats))
-        self._run = SimpleNamespace(info=SimpleNamespace(config=config), stage=self)
-        self._problems = {size: [SimpleNamespace(repeats=repeats or 3)] for size in sizes}
-        self._seconds = {}
+        self.run = SimpleNamespace(info=SimpleNamespace(config=config), stage=self)
+        self._rivals = {size: [SimpleNamespace(repeats=repeats or 3)] for size in sizes}
+        self._round_seconds = {}
 
     @property
     def accuracy(self):
         return Accuracy([row for rivals in self.rows.values() for row in rivals])
 
     def _errors_again(self):
-        return []
-
-    def _first_solves(self):
         return []
 
     def _round(self, place, enough=math.inf):
@@ -94,7 +91,7 @@ class SimulatedStage(timing.TimingStage):
         for row in order:
             row.samples.append(self.host.solve(row.cost))
             row.repeats.append(())
-        self._seconds[place] = self.host.now - started
+        self._round_seconds[place] = self.host.now - started
         return []
 
 

@@ -74,7 +74,7 @@ def test_doubt_from_one_size_to_the_next(bottom, floor, steepness, is_alike):
     before = {index: point(20 + steepness * abs(index - 20), 1e-7) for index in range(40)}
     sweep, phases = swept(space(40), before, lambda at: (floor + steepness * abs(at["p0"] - bottom), 1e-7))
     assert (Phase.RULING_OUT not in phases) is is_alike
-    assert sweep.conclusion()["ruled_out"] is not is_alike
+    assert sweep.conclusion().ruled_out is not is_alike
 
 
 def test_methods_share_the_factorizations_of_a_grid(cli, study, monkeypatch):

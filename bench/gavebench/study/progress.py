@@ -1,9 +1,12 @@
 """How far a run has come, in units of work that grow with n."""
 
+import math
 from typing import Protocol
 
 
 class Display(Protocol):
+    """Where a run tells the user what it is doing."""
+
     def say(self, notice: str) -> None: ...
 
     def progress(self, text: str, share_done: float, advice: str = "") -> None: ...
@@ -14,21 +17,24 @@ class Progress:
 
     def __init__(self, display: Display) -> None:
         self._display = display
-        self._left: dict[object, float] = {}
-        self._total = self._done = 0.0
+        self._cost_left: dict[object, float] = {}
+        self._total = 0.0
+        self._done = 0.0
         self._said: set[str] = set()
         self.advice = ""
         """How the present work could be done sooner. The display adds it if that work will take long."""
 
     def expect(self, piece: object, cost: float) -> None:
+        """Add a piece of work. `piece` is any key by which `advance` will name it."""
         self._total += cost
-        self._left[piece] = cost
+        self._cost_left[piece] = cost
 
-    def advance(self, piece: object, cost: float = float("inf")) -> None:
-        """Without a cost, the piece is finished."""
-        cost = min(cost, self._left.get(piece, 0.0))
-        self._left[piece] = self._left.get(piece, 0.0) - cost
-        self._done += cost
+    def advance(self, piece: object, cost: float = math.inf) -> None:
+        """Note that a part of a piece is done. Without a cost, the whole piece is."""
+        cost_left = self._cost_left.get(piece, 0.0)
+        cost_done = min(cost, cost_left)
+        self._cost_left[piece] = cost_left - cost_done
+        self._done += cost_done
 
     def say_once(self, notice: str) -> None:
         if notice not in self._said:
@@ -36,4 +42,6 @@ class Progress:
             self._display.say(notice)
 
     def announce(self, text: str) -> None:
-        self._display.progress(text, self._done / self._total if self._total else 0.0, self.advice)
+        """Show what is being done now, and the share of all work that is done."""
+        share_done = self._done / self._total if self._total else 0.0
+        self._display.progress(text, share_done, self.advice)

@@ -1,7 +1,8 @@
-"""Rule out points of a sweep without factoring. docs/inside.md gives the reasoning."""
+"""Rule out points of a sweep without factoring, by lower bounds on RES. docs/inside.md gives the reasoning."""
 
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
+from typing import NamedTuple
 
 from gavebench.linalg import SMALL_SIZE
 from gavebench.linalg.accelerators import has
@@ -13,68 +14,111 @@ from gavebench.planning.building import start_vector
 from gavebench.problems import Gave, Lcp, Vector
 from gavebench.solver import find_method
 from gavebench.store import Cell, Point
-from gavebench.study.timed_solve import Setting
+from gavebench.study.setting import Setting
+
+
+class _Pass(NamedTuple):
+    accuracies: tuple[float, float]
+    """How well the rough and the fine run solve their linear systems."""
+    share_of_rows: float
+    """The share of the residual's rows that is counted."""
+
 
 SCREENED = "screen"  # in a point's `backend`
-# From quick to sharp: the accuracies of the rough and the fine solves, and the share of the rows that is counted.
-_PASSES = (((1e-2, 1e-3), 0.01), ((1e-2, 1e-3), 0.1), ((1e-3, 1e-5), 1.0))
+_PASSES = (_Pass((1e-2, 1e-3), 0.01), _Pass((1e-2, 1e-3), 0.1), _Pass((1e-3, 1e-5), 1.0))  # from quick to sharp
+_EXACT_PASS = _Pass((1e-6, 1e-8), 1.0)
 _MARGIN = 1.05  # for rounding errors
 _LEAST_TOL = 1e-12  # below this, rounding decides which point is best
 
 
 def can_screen(cell: Cell) -> bool:
-    """Acceleration, for one, is sensitive to the last digits of a solve."""
-    entry, stopping = find_method(cell.method.name), cell.stopping
-    if cell.problem.n < SMALL_SIZE or cell.problem.instances > 1 or entry.accelerated or cell.test_digest:
+    """Whether the screen's bounds hold for this cell, and save time."""
+    method = find_method(cell.method.name)
+    if cell.problem.n < SMALL_SIZE or cell.problem.instances > 1:
         return False
-    is_on_residual = stopping.test in ("relative", "absolute") and stopping.tol >= _LEAST_TOL
-    return entry.has_correction and is_on_residual and stopping.time_limit is None and has("numba")
+    if not method.has_correction or method.accelerated:  # acceleration is sensitive to the last digits of a solve
+        return False
+    stopping = cell.stopping
+    stops_on_residual = stopping.test in ("relative", "absolute") and not cell.test_digest
+    return stops_on_residual and stopping.tol >= _LEAST_TOL and stopping.time_limit is None and has("numba")
 
 
 def screen_points(problem: Gave, settings: dict[int, Setting], best: Point) -> dict[int, Point]:
-    """Those of these points of one cell that cannot beat the best one. The RES of each is a lower bound."""
-    first = next(iter(settings.values()))
-    cell, steps, best_res = first.cell, int(best.it or 0), best.res or 0.0
+    """Find those of these points of one cell that cannot beat the best one. The RES of each is a lower bound."""
+    any_setting = next(iter(settings.values()))
+    cell = any_setting.cell
+    steps = int(best.it or 0)
+    best_res = best.res or 0.0
     scale = problem.scale if cell.stopping.test == "relative" else 1.0
-    if not scale or type(problem).residual not in (Gave.residual, Lcp.residual) or not has_kernels("relaxation"):
+    has_usual_residual = type(problem).residual in (Gave.residual, Lcp.residual)
+    if not scale or not has_usual_residual or not has_kernels("relaxation"):
         return {}
-    screen, x0 = _screen_of(problem), start_vector(cell.start, problem, Method(), instance=0)
-    copy = find_method(cell.method.name).private_copy(problem)
-    if copy is not None:  # a user's `correction` is believed only if it gives the best point's RES
-        correction = _correction(copy, Setting(cell, best.parameters or {}, first.quantities), screen)
-        bounds = correction and next(screen.lower_bounds([correction], x0, steps, (1e-6, 1e-8), 1.0))
-        if bounds is None or not math.isclose(bounds[-1] / scale, best_res, rel_tol=0.01):
+    screen = _screen_of(problem)
+    x0 = start_vector(cell.start, problem, Method(), instance=0)
+
+    # Only a user's method gets a copy of the problem. Its `correction` is believed if it gives the best point's RES.
+    users_copy = find_method(cell.method.name).private_copy(problem)
+    if users_copy is not None:
+        best_setting = Setting(cell, best.parameters or {}, any_setting.quantities)
+        correction = _correction(users_copy, best_setting, screen)
+        if correction is None:
+            return {}
+        bounds = next(screen.lower_bounds([correction], x0, steps, *_EXACT_PASS))
+        if not math.isclose(bounds[-1] / scale, best_res, rel_tol=0.01):
             return {}
 
-    corrections = {position: _correction(copy or problem, each, screen) for position, each in settings.items()}
-    waiting, found = {position: each for position, each in corrections.items() if each is not None}, {}
-    cut_short = partial(Point, cell=cell.key, status=CUT_SHORT, it=steps, backend=SCREENED)
-    for accuracies, share in _PASSES:
-        all_bounds = screen.lower_bounds(list(waiting.values()), x0, steps, accuracies, share)
-        for position, bounds in zip(list(waiting), all_bounds, strict=True):
-            if _cannot_win(bounds / scale, cell.stopping.tol, best_res):
-                del waiting[position]
-                res = float(f"{bounds[-1] / scale:.3g}")
-                found[position] = cut_short(parameters=settings[position].parameters, res=res)
-    return found
+    undecided = {}
+    for position, setting in settings.items():
+        correction = _correction(users_copy or problem, setting, screen)
+        if correction is not None:
+            undecided[position] = correction
+
+    ruled_out = {}
+    for accuracies, share_of_rows in _PASSES:
+        all_bounds = screen.lower_bounds(list(undecided.values()), x0, steps, accuracies, share_of_rows)
+        for position, bounds in zip(list(undecided), all_bounds, strict=True):
+            least_res = bounds / scale
+            if _cannot_win(least_res, cell.stopping.tol, best_res):
+                del undecided[position]
+                ruled_out[position] = _screened_point(settings[position], steps, least_res[-1])
+    return ruled_out
 
 
 def _cannot_win(least_res: Vector, tol: float, best_res: float) -> bool:
-    """It meets the test at no earlier step than the best point, and at the same step has a greater RES."""
-    return bool((least_res[:-1] > _MARGIN * tol).all() and least_res[-1] > _MARGIN * best_res)
+    """Whether a point meets the test at no earlier step than the best one, and has a greater RES at the same step."""
+    is_never_earlier = (least_res[:-1] > _MARGIN * tol).all()
+    is_worse_at_the_end = least_res[-1] > _MARGIN * best_res
+    return bool(is_never_earlier and is_worse_at_the_end)
+
+
+def _screened_point(setting: Setting, steps: int, least_res: float) -> Point:
+    return Point(
+        cell=setting.cell.key,
+        parameters=setting.parameters,
+        status=CUT_SHORT,
+        it=steps,
+        res=float(f"{least_res:.3g}"),
+        backend=SCREENED,
+    )
 
 
 def _correction(problem: Gave, setting: Setting, screen: Screen) -> Correction | None:
+    """Ask the method for its step in the form that the screen runs. None if this point must really be solved."""
     try:
         method = setting.method(setting.derived(0))
         method.check(problem)
-        correction = method.correction(problem) if method.coordinates(problem) is None else None
-        return correction if correction is not None and screen.takes(correction[1]) else None
+        if method.coordinates(problem) is not None:
+            return None
+        correction = method.correction(problem)
+        if correction is None:
+            return None
+        _, diagonal = correction
+        return correction if screen.takes(diagonal) else None
     except Exception:  # the solve itself will record it
         return None
 
 
 @lru_cache(maxsize=1)
 def _screen_of(problem: Gave) -> Screen:
-    """The next task is mostly on the same problem."""
+    """Keep the last screen, since the next task is mostly on the same problem."""
     return Screen(problem)

@@ -1,10 +1,17 @@
-"""One cell's sweep: which points to try, in which order, and what it has found. `scheduler.py` runs many of them."""
+"""The sweep of one cell: the search for its best parameters, such as the ω with the least IT.
+
+A *point* is one choice of the parameters. It is known by its *index* in the cell's list of choices. The best point
+solves the most instances, then has the least IT, and then the least RES (`methods/merit.py`).
+
+`Sweep` solves nothing itself. `scheduler.py` takes the points from `batches`, has workers solve them, and gives each
+result to `add`. A solve is *cut short* when it has spent its `budget`, because it can then no longer be the best.
+"""
 
 import math
-from collections import Counter
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from typing import Any
+from statistics import mode
+from typing import NamedTuple
 
 from gavebench.methods.statuses import CUT_SHORT
 from gavebench.store import Cell, Outcome, Point, Records
@@ -14,116 +21,207 @@ from gavebench.study.sweep_task import Cost
 
 _WALK_RADIUS = 2  # a walk ends once this many grid points on each side of the best are worse
 _ALIKE = 1.12  # a guided search allows the least IT to change by this factor from one size to the next
-# At the size that is drawn, a point may take this many times the best's steps: along a curve, and in a heat map.
-_CURVE_FACTOR, _MAP_FACTOR = 10, 3
-_CURVE_WORK, _LEAST_CURVE_POINTS, _VALLEY_RADIUS = 6e5, 60, 6  # an expensive curve is thinned, but not near its best
+
+# A figure shows IT against the parameters at one size. A point in it may take so many times the best point's steps:
+_CURVE_FACTOR = 10  # with one swept parameter
+_MAP_FACTOR = 3  # with several
+
+# An expensive curve is drawn through fewer points.
+_CURVE_WORK = 6e5  # unknowns × points
+_LEAST_CURVE_POINTS = 60
+_VALLEY_RADIUS = 6  # so many points on each side of the best are always drawn
 
 
 class Phase(IntEnum):
+    """The three parts of a sweep, in their order."""
+
     FINDING = 1
+    """Find a good point quickly, so that the others can be cut short early."""
     DRAWING = 2
+    """Solve the points that a figure or a table will show."""
     RULING_OUT = 3
+    """Try all other points, to be sure that none is better."""
 
 
-Batch = tuple[Phase, list[int]]
+class Batch(NamedTuple):
+    """Points that can be tried at the same time."""
+
+    phase: Phase
+    indices: list[int]
+
+
+class Conclusion(NamedTuple):
+    """What a sweep has found."""
+
+    best: Outcome
+    ruled_out: bool
+    """Whether every other point of the grid is known to be no better."""
 
 
 class Sweep:
+    """The state of one cell's search. It begins with the points that an earlier run has stored.
+
+    `smaller` has the cells of the same case and method at smaller sizes, in rising order. Their sweeps end first.
+    `is_drawn` says whether a figure shows this cell's sweep. A sweep that is not exhaustive is called *guided*: it may
+    leave out the last phase.
+    """
+
     def __init__(self, cell: Cell, smaller: list[Cell], is_drawn: bool, is_exhaustive: bool, records: Records) -> None:
-        """`smaller` has the same case and method at the sizes below, in rising order."""
-        self.cell, self.space, self.smaller = cell, Space(cell), smaller
-        self._is_exhaustive, self._records = is_exhaustive, records
-        self.max_iter_factor: int | None = 1
-        """How many times the best point's steps a drawn point may take. None for no limit."""
-        if cell.whole_curve:
-            self.max_iter_factor = None
-        elif is_drawn:
-            self.max_iter_factor = _CURVE_FACTOR if len(cell.swept) == 1 else _MAP_FACTOR
-        self._drawn = self._points_to_draw()
+        self.cell = cell
+        self.smaller = smaller
+        self.space = Space(cell)
+        self.max_iter_factor = _max_iter_factor(cell, is_drawn)
+        self._is_drawn = is_drawn or cell.whole_curve
+        self._is_exhaustive = is_exhaustive
+        self._records = records
+        self._drawn_indices = self._points_to_draw()
+
         self.tried = self.space.stored(cell, records)
-        self._best = self.space.best_of(self.tried)
-        self.tried = {index: point for index, point in self.tried.items() if self._still_counts(index, point)}
+        self._best_index = self.space.best_of(self.tried)
+        for index, point in list(self.tried.items()):
+            if self._must_be_tried_again(index, point):
+                del self.tried[index]
 
     def batches(self) -> Iterator[Batch]:
-        """Each is tried in full before the next is asked for. A good point comes first, to cut the rest short."""
-        space = self.space
-        start = space.best_of(space.stored(self.smaller[-1], self._records)) if self.smaller else None
-        if start is not None:
-            start = yield from self._walk(start)
-        if start is None:
-            yield Phase.FINDING, self._untried(space.survey())
-            if self._best is not None:
-                yield from self._walk(self._best)
+        """Give the points to try. The caller adds all results of one batch before it asks for the next."""
+        # The optimum moves little from one size to the next. If that is no help, survey the whole grid coarsely.
+        guess = self._best_index_at_previous_size()
+        if guess is not None:
+            yield from self._walk_from(guess)
+        if guess is None or self._best_index_around(guess) is None:
+            yield Batch(Phase.FINDING, self._untried(self.space.survey()))
+            if self._best_index is not None:
+                yield from self._walk_from(self._best_index)
 
-        if self._drawn and self._best is not None:
-            self._drawn.update(space.around(self._best, _VALLEY_RADIUS))
-        yield Phase.DRAWING, self._untried(sorted(self._drawn))
+        if self._is_drawn and self._best_index is not None:
+            valley = self.space.around(self._best_index, _VALLEY_RADIUS)
+            self._drawn_indices.update(valley)
+        yield Batch(Phase.DRAWING, self._untried(sorted(self._drawn_indices)))
 
-        if self._is_exhaustive or self.max_iter_factor != 1 or not self._has_one_clear_minimum():
-            yield Phase.RULING_OUT, self._untried(range(len(space.choices)))
+        if self._is_exhaustive or self._is_drawn or not self._has_one_clear_minimum():
+            all_indices = range(len(self.space.choices))
+            yield Batch(Phase.RULING_OUT, self._untried(all_indices))
 
     def add(self, index: int, point: Point) -> None:
+        """Take in the result at one point."""
         self.tried[index] = point
-        self._best = self.space.best_of({each: self.tried[each] for each in (self._best, index) if each is not None})
+        contenders = {index: point}
+        if self._best_index is not None:
+            contenders[self._best_index] = self.tried[self._best_index]
+        self._best_index = self.space.best_of(contenders)
 
     @property
     def best(self) -> Point | None:
-        return None if self._best is None else self.tried[self._best]
+        """The best point so far, or None if no point has met the stopping test."""
+        if self._best_index is None:
+            return None
+        return self.tried[self._best_index]
 
     def budget(self, index: int) -> Cost | None:
-        """What a point may cost. Only a best point that solves every instance cuts others short."""
-        best, factor = self.best, self.max_iter_factor
-        if best is None or factor is None or best.solved_count(self.cell) < self.cell.problem.instances:
+        """What the solve at this point may cost before it is cut short. None lets it run to its end."""
+        if index in self._drawn_indices:
+            return self.cost_to_beat(self.max_iter_factor)
+        return self.cost_to_beat()
+
+    def cost_to_beat(self, factor: int | None = 1) -> Cost | None:
+        """The best point's cost, times `factor`. None if nothing may be cut short."""
+        if self.best is None or factor is None:
             return None
-        return Cost.of(best, self.cell, factor if index in self._drawn else 1)
+        # A costlier point could still win by solving more instances.
+        solves_all = self.best.solved_count(self.cell) >= self.cell.problem.instances
+        if not solves_all:
+            return None
+        return Cost.of(self.best, self.cell, factor)
 
-    def conclusion(self) -> dict[str, Any]:
-        """The fields of its optimum."""
+    def conclusion(self) -> Conclusion:
+        """Sum up the sweep, after its last batch."""
         points = list(self.tried.values())
-        best: Outcome | None = self.best
-        if best is None:
-            status = Counter(point.status for point in points).most_common(1)[0][0]
-            message = Counter(point.message for point in points if point.status == status).most_common(1)[0][0]
-            best = Outcome(cell=self.cell.key, parameters=None, status=status, message=message)
-        is_judged = not any(point.is_unjudged(best, self.cell) for point in points)
-        return best.shared_fields() | {"ruled_out": len(points) == len(self.space.choices) and is_judged}
+        best = self.best or self._commonest_failure(points)
+        has_tried_all = len(points) == len(self.space.choices)
+        # A point that ended by an error or for lack of time might have been better.
+        has_unjudged = any(point.is_unjudged(best, self.cell) for point in points)
+        return Conclusion(best, ruled_out=has_tried_all and not has_unjudged)
 
-    def _walk(self, centre: int) -> Generator[Batch, None, int | None]:
-        """To a point whose neighbours are all worse. Returns it, or None if no point near the start converges."""
+    def _walk_from(self, centre: int) -> Iterator[Batch]:
+        """Try the points around the centre, and move to the best of them. Stop when the centre itself is the best."""
         while True:
             window = self.space.around(centre, _WALK_RADIUS)
-            yield Phase.FINDING, self._untried(sorted(window, key=lambda index: abs(index - centre)))
-            best = self.space.best_of({index: self.tried[index] for index in window})
-            if best is None or best == centre:
-                return best
-            centre = best
+            nearest_first = sorted(window, key=lambda index: abs(index - centre))
+            yield Batch(Phase.FINDING, self._untried(nearest_first))
+            best_index = self._best_index_around(centre)
+            if best_index is None or best_index == centre:
+                return
+            centre = best_index
+
+    def _best_index_around(self, centre: int) -> int | None:
+        """The best of the points that a walk has tried around this one, or None if none met the stopping test."""
+        window = self.space.around(centre, _WALK_RADIUS)
+        return self.space.best_of({index: self.tried[index] for index in window})
+
+    def _best_index_at_previous_size(self) -> int | None:
+        if not self.smaller:
+            return None
+        previous_points = self.space.stored(self.smaller[-1], self._records)
+        return self.space.best_of(previous_points)
 
     def _has_one_clear_minimum(self) -> bool:
-        """At every size so far, and with about the same best point and IT as at the size before."""
-        earlier = [self.space.stored(cell, self._records) for cell in self.smaller]
-        if not earlier or not all(map(self.space.has_one_valley, [*earlier, self.tried])):
+        """Whether IT has one valley at every size so far, and its bottom has hardly changed since the previous size."""
+        if not self.smaller:
             return False
-        last_best = self.space.best_of(earlier[-1])
-        assert last_best is not None and self.best is not None
-        steps = self.best.merit(self.cell).steps, earlier[-1][last_best].merit(self.cell).steps
-        return self._best in self.space.around(last_best, _WALK_RADIUS + 1) and max(steps) <= _ALIKE * min(steps)
+        smaller_sweeps = [self.space.stored(cell, self._records) for cell in self.smaller]
+        for points in [*smaller_sweeps, self.tried]:
+            if not self.space.has_one_valley(points):
+                return False
 
-    def _untried(self, points: Iterable[int]) -> list[int]:
-        return [index for index in points if index not in self.tried]
+        previous_points = smaller_sweeps[-1]
+        previous_index = self.space.best_of(previous_points)
+        assert previous_index is not None and self.best is not None  # a valley has a bottom
+        has_stayed_near = self._best_index in self.space.around(previous_index, _WALK_RADIUS + 1)
+        steps = self.best.merit(self.cell).steps
+        previous_steps = previous_points[previous_index].merit(self.cell).steps
+        is_alike = max(steps, previous_steps) <= _ALIKE * min(steps, previous_steps)
+        return has_stayed_near and is_alike
 
     def _points_to_draw(self) -> set[int]:
-        count = len(self.space.choices)
-        if self.max_iter_factor == 1:
+        """A table of IT and a heat map need every point. An expensive curve is drawn through every few points."""
+        if not self._is_drawn:
             return set()
-        if self.max_iter_factor is None or len(self.cell.swept) > 1:
+        count = len(self.space.choices)
+        if self.cell.whole_curve or len(self.cell.swept) > 1:
             return set(range(count))
-        stride = math.ceil(count / max(_CURVE_WORK / self.cell.problem.n, _LEAST_CURVE_POINTS))
-        return {0, *range(stride // 2, count, stride), count - 1}  # the survey has mostly tried these already
+        affordable_count = max(_CURVE_WORK / self.cell.problem.n, _LEAST_CURVE_POINTS)
+        stride = math.ceil(count / affordable_count)
+        inner_indices = range(stride // 2, count, stride)  # the survey has mostly tried these already
+        return {0, *inner_indices, count - 1}
 
-    def _still_counts(self, index: int, point: Point) -> bool:
-        """A stored point that was cut short stays so only while the best point on this grid would cut it short too."""
-        if point.status != CUT_SHORT:
-            return True
-        if (budget := self.budget(index)) is None or self.best is None or Cost.of(point, self.cell) < budget:
+    def _must_be_tried_again(self, index: int, stored: Point) -> bool:
+        """Whether a stored point was cut short by a best point that is gone, as when the user has changed the grid."""
+        if stored.status != CUT_SHORT:
             return False
-        return point.backend != SCREENED or point.it != self.best.it or (point.res or 0) > (self.best.res or 0)
+        budget = self.budget(index)
+        if budget is None or self.best is None:
+            return True
+        was_cut_too_early = Cost.of(stored, self.cell) < budget
+        if was_cut_too_early:
+            return True
+        # The screen (`screening.py`) stores a lower bound on RES. At the best point's IT, that must exceed its RES.
+        if stored.backend == SCREENED and stored.it == self.best.it:
+            return (stored.res or 0) <= (self.best.res or 0)
+        return False
+
+    def _commonest_failure(self, points: list[Point]) -> Outcome:
+        status = mode(point.status for point in points)
+        message = mode(point.message for point in points if point.status == status)
+        return Outcome(cell=self.cell.key, parameters=None, status=status, message=message)
+
+    def _untried(self, indices: Iterable[int]) -> list[int]:
+        return [index for index in indices if index not in self.tried]
+
+
+def _max_iter_factor(cell: Cell, is_drawn: bool) -> int | None:
+    """A drawn point may take this many times the best point's steps. None means that there is no such limit."""
+    if cell.whole_curve:  # a table shows IT at every point
+        return None
+    if not is_drawn:
+        return 1
+    return _CURVE_FACTOR if len(cell.swept) == 1 else _MAP_FACTOR

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter, process_time
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from gavebench.config.values import Parameters
 from gavebench.errors import InputError
 from gavebench.linalg import Factorizer, SingularError
 from gavebench.linalg.compiling import groups_tried
@@ -21,65 +20,29 @@ from gavebench.methods.steps import Counts
 from gavebench.methods.stopping import TESTS
 from gavebench.methods.units import unit_of
 from gavebench.methods.whole import WholeSolver, result_of
-from gavebench.parameters.formulas import QUANTITIES, NoValueError, evaluate, names_in
-from gavebench.planning.building import constants_of, start_vector
+from gavebench.parameters.formulas import NoValueError
+from gavebench.planning.building import start_vector
 from gavebench.problems import Gave, Lcp
 from gavebench.solver import find_method
 from gavebench.solver.running import Solving
 from gavebench.store import Cell
-from gavebench.store.records import Outcome, QuantityValues, Records, Sample, Solution
+from gavebench.store.records import Outcome, Sample, Solution
+from gavebench.study.setting import Setting
 from gavebench.usercode import outside
 from gavebench.usercode.origins import describe_error
-from gavebench.usercode.reads import note_file
 
-_OVERRUN, _GRACE_SECONDS = 1.5, 0.5  # the loop's own check of the time limit comes first
+# The alarm rings well after the time limit, so that the loop's own check comes first.
+_OVERRUN = 1.5
+_GRACE_SECONDS = 0.5
 _CLOCK_TICK = 1e-6  # seconds, in Octave
+_LARGEST_RES = 1e300  # a history stores 0 for a RES that has overflowed
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A cell at one point."""
+class Attempt(NamedTuple):
+    """If the solve came to its end, the outcome is a `Sample` with its times. Otherwise there is no result."""
 
-    cell: Cell
-    parameters: Parameters
-    quantities: dict[int, QuantityValues]
-    """By instance: what its formulas need."""
-
-    @classmethod
-    def of(cls, cell: Cell, parameters: Parameters, records: Records) -> "Setting":
-        return cls(cell.model_copy(update={"published": []}), parameters, records.quantities[cell.key])
-
-    @property
-    def name(self) -> str:
-        return self.cell.name_at(self.parameters)
-
-    def derived(self, instance: int) -> dict[str, float]:
-        """The formulas' values. A published value takes a formula's place."""
-        cell = self.cell
-        if not (formulas := {name: text for name, text in cell.formulas.items() if name not in self.parameters}):
-            return {}
-        known = constants_of(cell.problem.instance(instance)) | find_method(cell.method.name).defaults
-        found = self.quantities.get(instance)
-        for name in (name for text in formulas.values() for name in sorted(names_in(text)) if name in QUANTITIES):
-            if found is None or name not in found.values:
-                raise RuntimeError(f"{name} could not be computed")
-            if found.values[name] is None:
-                raise NoValueError(found.message or f"{name} has no value")
-            known[name] = found.values[name]
-        return evaluate(formulas, known | self.parameters)
-
-    def arguments(self, derived: dict[str, float]) -> dict[str, Any]:
-        defaults = find_method(self.cell.method.name).defaults
-        matrices = {name: matrix.copy() for name, matrix in self.cell.matrices.items()}
-        # A count by formula stays a count.
-        counts = {name: int(v) for name, v in derived.items() if type(defaults[name]) is int and v.is_integer()}
-        return {**self.parameters, **derived, **counts, **matrices}
-
-    def method(self, derived: dict[str, float]) -> Method:
-        for name, value in self.parameters.items():
-            if name not in self.cell.matrices:
-                note_file(value)  # compiled code may open it unobserved
-        return find_method(self.cell.method.name).build(self.arguments(derived))
+    outcome: Outcome
+    result: Result | None
 
 
 @dataclass(frozen=True)
@@ -91,7 +54,7 @@ class _Solved:
 
 
 class _OverdueError(BaseException):
-    """Not an Exception, so that a user's step cannot swallow it."""
+    """The time is up. This is not an Exception, so that a user's step cannot swallow it."""
 
 
 def attempt(
@@ -101,54 +64,70 @@ def attempt(
     factorize: Factorizer,
     most_steps: int | None = None,
     is_over_budget: Callable[[int, Counts], bool] | None = None,
-) -> tuple[Outcome, Result | None]:
-    """If the solve came to its end, the outcome is a `Sample` with its times. Otherwise there is no result.
+) -> Attempt:
+    """Solve once. A user's method may raise anything, or never return, and either becomes an outcome."""
+    stopping = setting.cell.stopping
+    max_iter = stopping.max_iter
+    if most_steps is not None:
+        max_iter = min(most_steps, max_iter)
+    limits = Limits(stopping.tol, max_iter, stopping.time_limit, None, stopping.test, is_over_budget)
 
-    A user's method may raise anything, or never return. Compiling never counts against the time limit.
-    """
-    rule, tried = setting.cell.stopping, groups_tried()
-    max_iter = rule.max_iter if most_steps is None else min(most_steps, rule.max_iter)
-    limits = Limits(rule.tol, max_iter, rule.time_limit, None, rule.test, is_over_budget)
-    with outside.solving(setting.cell.key):
-        outcome, result = _attempt(problem, setting, instance, limits, factorize)
-    if outcome.status == Status.TIME_LIMIT and groups_tried() > tried:
-        return attempt(problem, setting, instance, factorize, most_steps, is_over_budget)
-    return outcome, result
+    while True:
+        kernels_before = groups_tried()
+        with outside.solving(setting.cell.key):
+            attempted = _attempt_once(problem, setting, instance, limits, factorize)
+        has_compiled = groups_tried() > kernels_before
+        is_late_from_compiling = has_compiled and attempted.outcome.status == Status.TIME_LIMIT
+        if not is_late_from_compiling:
+            return attempted
 
 
-def _attempt(
-    problem: Gave, setting: Setting, instance: int, limits: Limits, factorize: Factorizer
-) -> tuple[Outcome, Result | None]:
-    cell, has_begun = setting.cell, False
-    fields: dict[str, Any] = {"cell": cell.key, "parameters": setting.parameters}
+def _attempt_once(problem: Gave, setting: Setting, instance: int, limits: Limits, factorize: Factorizer) -> Attempt:
+    cell = setting.cell
+    derived: dict[str, float] = {}
+    has_begun = False
+
+    def failure(status: str, message: str = "") -> Attempt:
+        outcome = Outcome(cell=cell.key, parameters=setting.parameters, derived=derived, status=status, message=message)
+        return Attempt(outcome, None)
+
     try:
-        fields["derived"] = setting.derived(instance)
-        method, copy = setting.method(fields["derived"]), find_method(cell.method.name).private_copy(problem)
-        method.check(copy or problem)
-        loop = Loop(problem, factorize, limits, start_vector(cell.start, problem, method, instance), copy)
+        derived = setting.derived(instance)
+        method = setting.method(derived)
+        users_copy = find_method(cell.method.name).private_copy(problem)
+        method.check(users_copy or problem)
+        x0 = start_vector(cell.start, problem, method, instance)
+        loop = Loop(problem, factorize, limits, x0, users_copy)
         has_begun = True
         solved = _solve_whole(method, loop, cell) if isinstance(method, WholeSolver) else _solve_by_steps(method, loop)
     except _OverdueError:
-        return Outcome(**fields, status=Status.TIME_LIMIT.value), None
+        return failure(Status.TIME_LIMIT.value)
     except MemoryError:
         raise  # as when the system kills the worker: the task is tried again
     except NoValueError as error:
-        return Outcome(**fields, status=NO_VALUE, message=str(error)), None
+        return failure(NO_VALUE, str(error))
     except SingularError:
-        return Outcome(**fields, status=Status.SINGULAR.value, message="the start needs A⁻¹"), None
+        return failure(Status.SINGULAR.value, "the start needs A⁻¹")
     except (Exception, SystemExit) as error:
         # Where Octave or a .m file is missing, that is no result of the method.
         is_refusal = isinstance(error, InputError) and not has_begun and not cell.method.is_whole
-        return Outcome(**fields, status=REFUSED if is_refusal else ERROR, message=describe_error(error)), None
+        status = REFUSED if is_refusal else ERROR
+        return failure(status, describe_error(error))
+
     result = solved.result
+    unit = None
+    if result.converged:
+        unit = unit_of(TESTS[limits.test], limits.tol, problem, result)
     sample = Sample(
-        **fields,
+        cell=cell.key,
+        parameters=setting.parameters,
+        derived=derived,
         instance=instance,
         status=result.status.value,
         it=result.iterations,
         res=finite(float(result.history[-1])),
         relative=finite(result.residual),
-        unit=unit_of(TESTS[limits.test], limits.tol, problem, result) if result.converged else None,
+        unit=unit,
         message=solved.message,
         backend=result.backend,
         counts=result.counts,
@@ -157,42 +136,55 @@ def _attempt(
         iteration=solved.seconds - result.setup_seconds,
         process=solved.process_seconds,
     )
-    return sample, result
+    return Attempt(sample, result)
 
 
 def _solve_by_steps(method: Method, loop: Loop) -> _Solved:
+    """The clock runs over the factorization and the steps. The harness checks the returned x after it has stopped."""
     solving = Solving(method, loop)
     with _alarm(loop.limits.time_limit):
-        started, process_started = perf_counter(), process_time()
+        started = perf_counter()
+        process_started = process_time()
         claimed = solving.run()
-        seconds, process_seconds = perf_counter() - started, process_time() - process_started
+        seconds = perf_counter() - started
+        process_seconds = process_time() - process_started
     result = solving.confirmed(claimed)
-    message = result.note if result.status != claimed.status else ""
+    was_overruled = result.status != claimed.status
+    message = result.note if was_overruled else ""
     return _Solved(result, seconds, process_seconds, message)
 
 
 def _solve_whole(method: WholeSolver, loop: Loop, cell: Cell) -> _Solved:
-    """Its clock is round the function's call. Octave needs no alarm, and its start is not within the time limit."""
-    with _alarm(loop.limits.time_limit if cell.method.language == "python" else None):
+    """The clock runs over the function's call. Octave keeps the time limit itself, so that its start does not count."""
+    time_limit = loop.limits.time_limit if cell.method.language == "python" else None
+    with _alarm(time_limit):
         answer = method.answer(loop)
     if answer.failure == Status.TIME_LIMIT:
         raise _OverdueError
     result = result_of(answer, loop.problem, loop.limits)
-    return _Solved(result, max(answer.seconds, _CLOCK_TICK), answer.process_seconds, result.note)
+    seconds = max(answer.seconds, _CLOCK_TICK)
+    return _Solved(result, seconds, answer.process_seconds, result.note)
 
 
 def solution_of(outcome: Outcome, result: Result | None, problem: Gave, instance: int) -> Solution:
-    fields = outcome.shared_fields() | {"instance": instance}
+    """Make the record of what a solve has found, with its history and its distance from the known solution."""
+    fields = outcome.shared_fields()
+    fields["instance"] = instance
     if result is not None and result.has_history:
-        fields["history"] = [float(f"{value:.6g}") if value < 1e300 else 0.0 for value in result.history]
+        fields["history"] = [_as_stored(res) for res in result.history]
     if result is not None and result.converged:
-        found = problem.unknown(result.x)
+        unknown = problem.unknown(result.x)
         if problem.solution is not None:
-            fields["error"] = finite(float(np.abs(found - problem.solution).max()))
+            error = np.abs(unknown - problem.solution).max()
+            fields["error"] = finite(float(error))
             fields["solution_size"] = float(np.abs(problem.solution).max()) or 1.0
         if isinstance(problem, Lcp):
-            fields["complementarity"] = finite(problem.complementarity(found))
+            fields["complementarity"] = finite(problem.complementarity(unknown))
     return Solution.model_validate(fields)
+
+
+def _as_stored(res: float) -> float:
+    return float(f"{res:.6g}") if res < _LARGEST_RES else 0.0
 
 
 @contextmanager
@@ -215,4 +207,5 @@ def _alarm(time_limit: float | None) -> Iterator[None]:
 
 
 def finite(value: float) -> float | None:
+    """A record holds None for inf and NaN."""
     return value if math.isfinite(value) else None

@@ -1,162 +1,227 @@
-"""Which solve is timed when. The unit is the round: all methods of one problem, side by side.
+"""Which solve is timed when. `timing_task.py` times one solve, and docs/timing.md has the rules for users.
 
-Each pass over the problems gives each one a round. So a problem's rounds lie far apart in time, and see the machine
-change its speed. docs/timing.md has the rules in words.
+A *solve* is a cell at the parameters that a table shows: its optimum, or a published value. A *round* times each solve
+of one problem once, one straight after the other, so that all of them meet the machine at about the same speed. A
+round is *whole* if none is missing from it. Only whole rounds count.
+
+A *pass* gives each problem one round. So the rounds of a problem lie far apart in time, and their spread shows how much
+the machine's speed changes.
 """
 
+import math
 import random
 from collections.abc import Collection, Iterator
 from time import monotonic
 
-from gavebench.config.values import Parameters
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import ERROR
 from gavebench.results import Results
-from gavebench.results.rounds import Solves, solves_of, whole_rounds
+from gavebench.results.rounds import Solve, Solves, solves_of, whole_rounds
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.cells import Place
-from gavebench.store.records import Record, Retime, Sample, Solution, key_of
-from gavebench.study.first_solves import PROCESSES, FirstSolve, rows_to_check
+from gavebench.store.records import Record, Retime, Solution, key_of
 from gavebench.study.progress import Progress
-from gavebench.study.timed_solve import Setting
+from gavebench.study.setting import Setting
 from gavebench.study.timing_task import TimedSolve
 from gavebench.workers.feeding import Stage
 
-_FURTHER_SHARE = 0.9  # the budget for further rounds, as a share of the time of the first ones
-_LEAST_SECONDS = 10.0
+_FURTHER_SHARE = 0.9  # the budget for further rounds, as a share of the time that the first rounds took
+_LEAST_BUDGET = 10.0  # seconds
 _FURTHER_PASSES = 12
-_GOOD_ENOUGH = 0.025  # a second run would move the ratios by less. Further rounds cannot gain much on that
+_GOOD_ENOUGH = 0.025  # if a second run would move a ratio by less than 2.5%, further rounds cannot gain much
 _TELLING_ROUNDS = 20  # in the whole run. Fewer may agree by chance, and to stop on that would understate the error
+_SHORTEST_ROUND = 1e-3  # seconds. A coarse clock may give 0
 _RIVALS_TOO = "The methods of one problem are always timed together, so some that were not asked for are timed again."
 
 
 class TimingStage(Stage):
+    """The timing of the cells that were `asked` for. The cells whose keys are in `retimed` lose their stored times.
+
+    There is one worker. It takes a task from `_schedule`, and `finish` stores the task's records before `_schedule`
+    goes on. So the schedule always sees every earlier result.
+    """
+
     def __init__(
         self, run: Run, asked: list[Cell], journal: Journal, progress: Progress, retimed: Collection[str] = ()
     ) -> None:
         super().__init__(self._schedule(), journal.add)
-        self._run, self._records, self._progress = run, run.records, progress
-        self._asked = {cell.key for cell in asked}
-        self._to_retime = {key for key in retimed if run.records.solutions[key]}
-        rivals = grouped(run.info.cells, lambda cell: cell.place)
-        self._problems = {cell.place: rivals[cell.place] for cell in sorted(asked, key=lambda cell: cell.problem.n)}
-        self._seconds: dict[Place, float] = {}
-        """Of the last round of each problem that has had one now."""
+        self.run = run
+        self.journal = journal
+        self._records = run.records
+        self._progress = progress
+        self._asked_keys = {cell.key for cell in asked}
+        self._keys_to_retime = {key for key in retimed if run.records.solutions[key]}
         self._sizes = frozenset(cell.problem.n for cell in run.info.cells)
-        self._signs: list[Sample] = []
-        """From the first solves of the method that is being checked."""
+
+        # A problem is known by its `place`: its table, case and size. Its cells are one another's rivals.
+        cells_by_place = grouped(run.info.cells, lambda cell: cell.place)
+        smallest_first = sorted(asked, key=lambda cell: cell.problem.n)
+        self._rivals = {cell.place: cells_by_place[cell.place] for cell in smallest_first}
+        self._round_seconds: dict[Place, float] = {}
+        """How long the latest round took, for each problem that this stage has timed."""
+
         for cell in asked:
-            solves = cell.repeats * (1 + len(cell.published)) * cell.problem.instances
-            to_come = solves if cell.key in retimed else max(solves - len(run.records.samples[cell.key]), 0)
-            progress.expect(("timing", cell.key), (1 + _FURTHER_SHARE) * to_come * cell.problem.n)
+            self._expect_work(cell, is_retimed=cell.key in retimed)
+
+    @property
+    def places(self) -> Collection[Place]:
+        """The problems that are timed."""
+        return self._rivals.keys()
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
-        if isinstance(task, FirstSolve):
-            self._signs += [record for record in records if isinstance(record, Sample)]
-            return
+        """Store the task's times. Every round finds the solution again, so that is stored only if its status is new."""
         cell = task.setting.cell
-        stored = self._solution(cell, task.setting.parameters, task.instance)
+        stored = self._stored_solution(Solve(cell, task.setting.parameters), task.instance)
         for record in records:
-            if not (isinstance(record, Solution) and stored and stored.status == record.status):
+            is_known = isinstance(record, Solution) and stored is not None and record.status == stored.status
+            if not is_known:
                 self._add(record)
         self._progress.advance(("timing", cell.key), task.problem.n)
 
     def _schedule(self) -> Iterator[TimedSolve]:
         started = monotonic()
         yield from self._errors_again()
-        for rounds in range(1, max(cells[0].repeats for cells in self._problems.values()) + 1):
-            for place, cells in self._problems.items():
-                yield from self._round(place, enough=min(rounds, cells[0].repeats))
-        if self._run.info.config.timing.repeats is None:
-            yield from self._further_rounds(budget=max(_FURTHER_SHARE * (monotonic() - started), _LEAST_SECONDS))
-        yield from self._first_solves()
+        yield from self._first_rounds()
 
-    def _first_solves(self) -> Iterator[TimedSolve]:
-        """One slow first solve may be chance. So the sign of kept work is stored only if every process shows it."""
-        if not any(cell.method.digest for cells in self._problems.values() for cell in cells):
-            return
-        for row in rows_to_check([row for row in Results(self._run).rows if row.cell.place in self._problems]):
-            setting = Setting.of(row.cell, row.outcome.parameters or {}, self._records)
-            self._signs = []
-            for tried in range(1, PROCESSES + 1):
-                yield FirstSolve(setting, min(row.shown), sizes=self._sizes)
-                if len(self._signs) < tried:
-                    break
-            if len(self._signs) == PROCESSES:
-                self._add(self._signs[-1])
+        has_fixed_repeats = self.run.info.config.timing.repeats is not None
+        if not has_fixed_repeats:
+            seconds_so_far = monotonic() - started
+            budget = max(_FURTHER_SHARE * seconds_so_far, _LEAST_BUDGET)
+            yield from self._further_rounds(budget)
 
     def _errors_again(self) -> Iterator[TimedSolve]:
-        """An error may have been the machine's fault, so each run tries once more."""
-        keys = self._asked - self._to_retime
-        asked = [cell for cell in self._run.info.cells if cell.key in keys]
-        for cell, parameters in solves_of(asked, self._records):
-            for solution in self._records.solutions_at(cell, parameters):
+        """Try once more each solve that ended with an error in an earlier run. The machine may have been at fault."""
+        keys = self._asked_keys - self._keys_to_retime
+        cells = [cell for cell in self.run.info.cells if cell.key in keys]
+        for solve in solves_of(cells, self._records):
+            for solution in self._records.solutions_at(solve.cell, solve.parameters):
                 if solution.status == ERROR:
-                    yield self._task(cell, parameters, solution.instance, self._records.next_round, is_last=True)
+                    yield self._task(solve, solution.instance, self._records.next_round, is_last=True)
+
+    def _first_rounds(self) -> Iterator[TimedSolve]:
+        """Make passes until each problem has `repeats` whole rounds. Those of an earlier run count."""
+        repeats = {place: rivals[0].repeats for place, rivals in self._rivals.items()}
+        for pass_number in range(1, max(repeats.values()) + 1):
+            for place in self._rivals:
+                yield from self._round(place, enough=min(pass_number, repeats[place]))
 
     def _further_rounds(self, budget: float) -> Iterator[TimedSolve]:
-        """Each pass has a part of the budget. It begins where one more round lowers the error most for its cost."""
+        """Spend up to `budget` seconds on the problems whose ratios of times are still unsure.
+
+        The budget is released in equal parts, one for each pass. A pass begins with the problems where one more round
+        lowers the error most for its cost.
+        """
         started = monotonic()
-        for number in range(1, _FURTHER_PASSES + 1):
-            if monotonic() - started >= budget or not (gains := self._gains()):
+        for pass_number in range(1, _FURTHER_PASSES + 1):
+            if monotonic() - started >= budget:
                 return
-            for place in sorted(gains, key=lambda place: -gains[place]):
+            gains = self._gains_per_second()
+            if not gains:
+                return
+            released = budget * pass_number / _FURTHER_PASSES
+            greatest_gain_first = sorted(gains, key=lambda place: -gains[place])
+            for place in greatest_gain_first:
                 spent = monotonic() - started
-                if spent < budget * number / _FURTHER_PASSES and spent + self._seconds[place] <= budget:
+                ends_within_budget = spent + self._round_seconds[place] <= budget
+                if spent < released and ends_within_budget:
                     yield from self._round(place)
 
-    def _gains(self) -> dict[Place, float]:
-        """By how much a further round would lower the variance of a problem's ratios, for each second of it."""
-        moves = Results(self._run).accuracy.moves
-        rounds = {row.cell.place: len(row.repeats) for row in moves}
-        can_tell = sum(rounds.values()) >= _TELLING_ROUNDS
+    def _gains_per_second(self) -> dict[Place, float]:
+        """For each problem that is worth one more round: how much that lowers the variance of its least sure ratio."""
+        # A row's `move` is the standard deviation by which a second run would change its ratio to a rival's time.
+        moves = Results(self.run).accuracy.moves
+        round_counts = {row.cell.place: len(row.repeats) for row in moves}
+        can_trust_moves = sum(round_counts.values()) >= _TELLING_ROUNDS
+
         gains: dict[Place, float] = {}
         for row, move in moves.items():
             place = row.cell.place
-            is_good_enough = can_tell and move <= _GOOD_ENOUGH
-            if place in self._seconds and not is_good_enough:
-                gain = move**2 / (rounds[place] + 1) / self._seconds[place]
-                gains[place] = max(gains.get(place, 0), gain)
+            was_timed_now = place in self._round_seconds
+            is_good_enough = can_trust_moves and move <= _GOOD_ENOUGH
+            if not was_timed_now or is_good_enough:
+                continue
+            # The variance of a mean falls by the share 1 / (k + 1) when k rounds become k + 1.
+            fall_in_variance = move**2 / (round_counts[place] + 1)
+            gain = fall_in_variance / self._round_seconds[place]
+            gains[place] = max(gains.get(place, 0), gain)
         return gains
 
-    def _round(self, place: Place, enough: float = float("inf")) -> Iterator[TimedSolve]:
-        """On each instance that lacks a result, or has not yet had `enough` whole rounds."""
-        cells, started, first = self._problems[place], monotonic(), self._records.next_round
-        for key in [cell.key for cell in cells if cell.key in self._to_retime]:
-            self._add(Retime(cell=key))  # only now, so that after an interruption the other problems have their times
-            self._to_retime.remove(key)
-        solves = solves_of(cells, self._records)
-        whole = whole_rounds(solves, self._records)
-        for instance in range(cells[0].problem.instances):
-            rounds, number = len(whole.get(instance, ())), self._records.next_round
-            due = [solve for solve in solves if self._is_timed(*solve, instance)]
-            if rounds < enough or any(self._solution(*solve, instance) is None for solve in due):
-                for cell, parameters in self._in_turn(due, rounds + instance):
-                    if cell.key not in self._asked:
-                        self._progress.say_once(_RIVALS_TOO)
-                    yield self._task(cell, parameters, instance, number, is_last=rounds + 1 >= cell.repeats)
-        if self._records.next_round > first:
-            self._seconds[place] = max(monotonic() - started, 1e-3)
+    def _round(self, place: Place, enough: float = math.inf) -> Iterator[TimedSolve]:
+        """Give one problem a round on each of its instances. Pass over an instance with `enough` whole rounds."""
+        started = monotonic()
+        next_round_at_start = self._records.next_round
+        rivals = self._rivals[place]
+        self._forget_times_to_redo(rivals)
+        solves = solves_of(rivals, self._records)
+        whole_by_instance = whole_rounds(solves, self._records)
 
-    def _is_timed(self, cell: Cell, parameters: Parameters, instance: int) -> bool:
-        """A solve that has failed is not repeated."""
-        solution = self._solution(cell, parameters, instance)
-        return cell.key in self._asked if solution is None else solution.met_test
+        for instance in range(rivals[0].problem.instances):
+            rounds_done = len(whole_by_instance.get(instance, ()))
+            due = [solve for solve in solves if self._is_due(solve, instance)]
+            has_new_solve = any(self._stored_solution(solve, instance) is None for solve in due)
+            if rounds_done >= enough and not has_new_solve:
+                continue
+            round_number = self._records.next_round
+            for solve in self._in_order(due, turn=rounds_done + instance):
+                if solve.cell.key not in self._asked_keys:
+                    self._progress.say_once(_RIVALS_TOO)
+                is_last = rounds_done + 1 >= solve.cell.repeats
+                yield self._task(solve, instance, round_number, is_last)
 
-    def _in_turn(self, solves: Solves, turn: int) -> Solves:
-        """The methods take turns to go first, and chance picks the one that begins.
+        has_new_times = self._records.next_round > next_round_at_start
+        if has_new_times:
+            self._round_seconds[place] = max(monotonic() - started, _SHORTEST_ROUND)
 
-        The solves at published parameters come together, since they are compared with one another.
+    def _forget_times_to_redo(self, rivals: list[Cell]) -> None:
+        """Drop old times only as their problem's turn comes, so that an interrupted run leaves the others theirs."""
+        for cell in rivals:
+            if cell.key in self._keys_to_retime:
+                self._add(Retime(cell=cell.key))
+                self._keys_to_retime.remove(cell.key)
+
+    def _is_due(self, solve: Solve, instance: int) -> bool:
+        """Whether a solve takes part in a round. A new one does if it was asked for. One that has failed does not."""
+        solution = self._stored_solution(solve, instance)
+        if solution is None:
+            return solve.cell.key in self._asked_keys
+        return solution.met_test
+
+    def _in_order(self, solves: Solves, turn: int) -> Solves:
+        """Order a round. The methods take turns to go first, as in ABC, BCA, CAB, and chance picks the first turn.
+
+        The solves at published parameters come together at the end, since they are compared with one another.
         """
-        if not (cells := list({cell.key: cell for cell, _ in solves}.values())):
+        if not solves:
             return []
-        turn += random.Random(f"{self._run.info.starts[0].time} {cells[0].place}").randrange(len(cells))
-        position = {cell.key: (k - turn) % len(cells) for k, cell in enumerate(cells)}
-        in_turn = sorted(solves, key=lambda solve: position[solve[0].key])
-        return sorted(in_turn, key=lambda solve: solve[1] != self._records.own_parameters(solve[0]))
+        keys = list(dict.fromkeys(solve.cell.key for solve in solves))
+        # The seed is the same when a stopped run goes on, so the turns go on too.
+        seed = f"{self.run.info.starts[0].time} {solves[0].cell.place}"
+        first_turn = random.Random(seed).randrange(len(keys))
+        leader = (first_turn + turn) % len(keys)
+        keys_in_turn = keys[leader:] + keys[:leader]
 
-    def _task(self, cell: Cell, parameters: Parameters, instance: int, number: int, is_last: bool) -> TimedSolve:
-        return TimedSolve(Setting.of(cell, parameters, self._records), instance, number, self._sizes, is_last)
+        at_own_parameters = []
+        at_published_parameters = []
+        for solve in sorted(solves, key=lambda solve: keys_in_turn.index(solve.cell.key)):
+            if solve.parameters == self._records.own_parameters(solve.cell):
+                at_own_parameters.append(solve)
+            else:
+                at_published_parameters.append(solve)
+        return at_own_parameters + at_published_parameters
 
-    def _solution(self, cell: Cell, parameters: Parameters, instance: int) -> Solution | None:
-        return self._records.solutions[cell.key].get((key_of(parameters), instance))
+    def _task(self, solve: Solve, instance: int, round_number: int, is_last: bool) -> TimedSolve:
+        setting = Setting.of(solve.cell, solve.parameters, self._records)
+        return TimedSolve(setting, instance, round=round_number, sizes=self._sizes, is_last=is_last)
+
+    def _stored_solution(self, solve: Solve, instance: int) -> Solution | None:
+        solutions = self._records.solutions[solve.cell.key]
+        return solutions.get((key_of(solve.parameters), instance))
+
+    def _expect_work(self, cell: Cell, is_retimed: bool) -> None:
+        """Tell the progress bar about how much timing this cell needs."""
+        solves_in_a_round = (1 + len(cell.published)) * cell.problem.instances
+        solves_to_come = cell.repeats * solves_in_a_round
+        if not is_retimed:
+            solves_done = len(self._records.samples[cell.key])
+            solves_to_come = max(solves_to_come - solves_done, 0)
+        self._progress.expect(("timing", cell.key), (1 + _FURTHER_SHARE) * solves_to_come * cell.problem.n)
