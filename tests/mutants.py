@@ -15,6 +15,7 @@ import re
 import signal
 import sys
 from collections import defaultdict
+from importlib import import_module
 from importlib.machinery import SourceFileLoader
 from multiprocessing import get_context
 from pathlib import Path
@@ -108,15 +109,16 @@ class Trial:
         self.callers = defaultdict(list)
         self.tried = 0
         self.killed = 0
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_collection(self):
+        for name in ("scipy.stats", "gavebench.workers.feeding"):  # they would be slow to load while calls are noted
+            import_module(name)
         with Calls() as self.called_on_import:
-            return (yield)
+            for path in RESULTS.glob("[a-z]*.py"):
+                import_module(f"gavebench.results.{path.stem}")
 
     def pytest_runtestloop(self, session):
         self.tests = session.items
         self.live_functions = defaultdict(list)
+        gc.unfreeze()  # frozen objects are not listed
         for function in gc.get_objects():
             if type(function) is FunctionType:
                 self.live_functions[function.__code__.co_filename, function.__code__.co_qualname].append(function)

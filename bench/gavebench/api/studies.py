@@ -26,7 +26,8 @@ from gavebench.results.faults import faults_of
 from gavebench.results.lacking import unless_the_folder_lacks
 from gavebench.store.folder import Run, held, open_run, save_info
 from gavebench.study.missing_plugins import naming_earlier_plugins
-from gavebench.study.runner import Options, run_plan
+from gavebench.study.options import Options
+from gavebench.study.runner import run_plan
 from gavebench.study.stored_cells import check_against_original
 from gavebench.study.unpacking import Unpacked, unpacked
 from gavebench.system.closed_pipes import closed_pipes_ignored

@@ -32,7 +32,7 @@ from gavebench.results.verification import check_published, unjudged_counts, ver
 from gavebench.store.folder import INFO, Run, held, open_run, require_room_for_run
 from gavebench.study import stored_cells
 from gavebench.study.inputs import Origin
-from gavebench.study.runner import origin_of
+from gavebench.study.launching import origin_of
 from gavebench.study.unpacking import unpacked
 from gavebench.system.closed_pipes import closed_pipes_ignored
 from gavebench.usercode.places import Places

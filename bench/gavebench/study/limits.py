@@ -11,8 +11,9 @@ from gavebench.results import Results, Row
 from gavebench.results.limits import far_solutions, reaches_another_solution, tighter_tolerance
 from gavebench.store import Record, Records, Run, key_of
 from gavebench.store.records import LimitFound
+from gavebench.study.setting import Setting
 from gavebench.study.tasks import SolveTask
-from gavebench.study.timed_solve import Setting, finite, solution_of
+from gavebench.study.timed_solve import finite, solution_of
 
 _STEPS_FACTOR = 10  # the longer solve may take so many times the steps of the first,
 _SPARE_STEPS = 100  # and so many more,

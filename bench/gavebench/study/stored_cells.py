@@ -19,14 +19,18 @@ from gavebench.results.run_again import check_run_again, doubted_optima, in_view
 from gavebench.results.verification import check_stored, reported_outcomes, unless_on_another_path
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.records import Conditions, Measured, Optimum, QuantityValues, Record, Records
+from gavebench.study.follow_ups import judge_printed
 from gavebench.study.inputs import Origin
+from gavebench.study.launching import as_launched_here, describe_plan
+from gavebench.study.options import Options
 from gavebench.study.progress import Display, Progress
-from gavebench.study.runner import Options, describe_launch, describe_plan, judge_printed, time_run, workers_for
+from gavebench.study.runner import time_run
 from gavebench.study.same_problems import require_same_problems
 from gavebench.study.solving_again import measure_rounding, only_quantities, solve_again, solve_and_compare
 from gavebench.study.storing import Storage
 from gavebench.study.timing import TimingStage
 from gavebench.study.unpacking import Unpacked
+from gavebench.study.worker_choice import workers_for
 from gavebench.usercode.plugins import REGISTRIES, plugin_of
 from gavebench.usercode.shipping import gather, names_in
 
@@ -236,8 +240,7 @@ def time_cells(run: Run, origin: Origin, folder: Path, repeats: int | None, opti
     config = run.info.config.model_copy(update={"timing": timing})
     cells = [cell.model_copy(update={"repeats": timing.least_repeats}) for cell in run.info.cells]
     info = run.info.model_copy(update={"cells": cells, "config": config})
-    info = info.model_copy(update=describe_launch(cells, options))
-    run = Run(info, run.records)
+    run = Run(as_launched_here(info, options), run.records)
 
     storage = Storage(run, origin, folder, display)
     run = storage.begin(run, before=None)

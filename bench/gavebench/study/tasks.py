@@ -20,7 +20,8 @@ from gavebench.solver import find_method
 from gavebench.solver.quantities import Quantities
 from gavebench.store import Cell, Measured, Outcome, ProblemSpec, Record, Records, Solution, key_of
 from gavebench.store.records import CheckedCondition, Conditions, QuantityValues, Trial
-from gavebench.study.timed_solve import Setting, attempt, finite, solution_of
+from gavebench.study.setting import Setting
+from gavebench.study.timed_solve import attempt, finite, solution_of
 from gavebench.theory import Checker
 from gavebench.usercode.origins import describe_error
 from gavebench.workers.execution import Task
