@@ -12,7 +12,8 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from gavebench.api.runs import LoadedRun
 from gavebench.config.loading import ConfigFile, describe, load_config, shipped_configs
-from gavebench.config.schema import Search, Selection
+from gavebench.config.schema import Search
+from gavebench.config.selection import Selection
 from gavebench.config.values import Size
 from gavebench.errors import InputError, file_errors_as_input_errors
 from gavebench.planning.plan import Plan, make_plan

@@ -8,7 +8,7 @@ from gavebench.report.document import Paragraph, Sheet
 from gavebench.report.formats.terminal import show
 from gavebench.results.conditions import holding
 from gavebench.solver import solve_gave
-from gavebench.study.tasks import conditions_at
+from gavebench.study.conditions import conditions_at
 from gavebench.theory import Checker
 
 

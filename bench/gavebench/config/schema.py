@@ -9,12 +9,9 @@ from pydantic import AfterValidator, Field, field_serializer, model_validator
 
 from gavebench.config.mathtext import checked_math
 from gavebench.config.parameter_forms import OMEGA_GRID, OfMethod, OfProblem, Omega
-from gavebench.config.presentation import Figures as Figures
 from gavebench.config.presentation import Presentation
-from gavebench.config.presentation import column_parts as column_parts
 from gavebench.config.sections import Name, Names, Numbers, Section, Sizes
 from gavebench.config.selection import Selection
-from gavebench.config.selection import labels_matching as labels_matching
 from gavebench.config.values import AnyCase, Entries, Model, Number, OneOrMore, Start, Value, Whole, listed, to_value
 from gavebench.parameters.tolerances import DEFAULT_MAX_ITER, DEFAULT_TOL
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from gavebench.config.loading import PAPERS_VALUES as PAPERS_VALUES
 from gavebench.planning.candidates import Candidate, key_of, method_key
 from gavebench.planning.joining import Piece, joined
 from gavebench.planning.match_notes import describe_row, notes_on_columns, notes_on_own_file, notes_on_shipped_file

@@ -4,7 +4,7 @@ from gavebench.printed.delimited import grid_of_data
 from gavebench.printed.grid import Grid
 from gavebench.printed.lines import Line, data_lines
 from gavebench.report.figures.charts import Chart
-from gavebench.report.figures.curves import possible_charts
+from gavebench.report.figures.possible_charts import possible_charts
 from gavebench.report.formats import csv
 from gavebench.results import Results, exports, outputs
 from gavebench.results.files import Fault, Flaw

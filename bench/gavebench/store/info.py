@@ -2,7 +2,8 @@
 
 from itertools import count
 
-from gavebench.config.schema import Config, Presentation
+from gavebench.config.presentation import Presentation
+from gavebench.config.schema import Config
 from gavebench.config.values import Model
 from gavebench.methods.revisions import SWEEP_REVISION
 from gavebench.store.cells import Cell

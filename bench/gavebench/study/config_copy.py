@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from gavebench.config.loading import ConfigFile, load_config
-from gavebench.config.schema import Selection
+from gavebench.config.selection import Selection
 from gavebench.store.info import RunInfo
 
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from gavebench.config.schema import Config, Selection
+from gavebench.config.schema import Config
+from gavebench.config.selection import Selection
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
 from gavebench.planning.plan import Plan, plan_for

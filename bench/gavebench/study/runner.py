@@ -13,17 +13,19 @@ from gavebench.planning.plan import Plan
 from gavebench.store import Cell, Journal, Run
 from gavebench.store.folder import INFO, open_run
 from gavebench.store.records import Records
+from gavebench.study.conditions import missing_conditions
 from gavebench.study.first_solves import FirstSolveStage
 from gavebench.study.follow_ups import follow_to_limits, judge_printed
 from gavebench.study.launching import describe_plan, origin_of
+from gavebench.study.measures import all_measures
 from gavebench.study.options import Options
 from gavebench.study.progress import Display, Progress
+from gavebench.study.quantities import missing_quantities
 from gavebench.study.resuming import Joined, join
 from gavebench.study.same_problems import require_same_problems
 from gavebench.study.scheduler import SweepStage
 from gavebench.study.staleness import drop_stale_work
 from gavebench.study.storing import Storage
-from gavebench.study.tasks import all_measures, missing_conditions, missing_quantities
 from gavebench.study.timing import TimingStage
 from gavebench.study.worker_choice import timer_for, workers_for
 from gavebench.usercode.shipping import UserCode, gather

@@ -134,7 +134,7 @@ class SweepStage(Stage):
     def finish(self, task: SweepTask, records: list[Record]) -> None:
         """Store a task's records, and tell each sweep of its points."""
         points = [record for record in records if isinstance(record, Point)]
-        other_records = [record for record in records if not isinstance(record, Point)]
+        other_records: list[Record] = [record for record in records if not isinstance(record, Point)]
         super().finish(task, other_records)
         for candidate, point in zip(task.candidates, points, strict=True):
             queue = self._queues.get(point.cell)

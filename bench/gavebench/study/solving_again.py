@@ -13,8 +13,9 @@ from gavebench.results.verification import check_stored, doubted_solves, reporte
 from gavebench.store import Cell
 from gavebench.store.records import QuantityValues, Record, Records, key_of
 from gavebench.study.progress import Display, Progress
+from gavebench.study.quantities import missing_quantities
 from gavebench.study.setting import Setting
-from gavebench.study.tasks import SolveTask, TrialTask, missing_quantities
+from gavebench.study.tasks import SolveTask, TrialTask
 from gavebench.workers.feeding import Stage, Workers, run_stage
 
 _FIRST_TRIALS = 10  # every solve that is in doubt gets so many

@@ -4,7 +4,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from gavebench.config.schema import Selection
+from gavebench.config.selection import Selection
 from gavebench.errors import InputError, blaming
 from gavebench.files import read_matrix
 from gavebench.files.sources import split_source

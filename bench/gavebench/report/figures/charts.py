@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.parameters.notation import settings_code, settings_text
 from gavebench.report.document import comma_separated
 from gavebench.results import Results, Row

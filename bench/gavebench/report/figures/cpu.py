@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Axis, Chart, DataLine, Series, at_sizes, case_name, line_of, series_of
 from gavebench.report.timings import invalid_times

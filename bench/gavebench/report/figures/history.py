@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.grouping import grouped
 from gavebench.methods.statuses import Status
 from gavebench.parameters.words import setting_in_words

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.config.values import listed
 from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Chart, at_sizes

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from gavebench.config.schema import column_parts
+from gavebench.config.presentation import column_parts
 from gavebench.parameters.formulas import QUANTITIES
 from gavebench.parameters.notation import SHOWN_DIGITS, number_text, res_text, symbol
 from gavebench.report.document import Text, bold, symbolic

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
-from gavebench.config.schema import Presentation
+from gavebench.config.presentation import Presentation
 from gavebench.report.document import Sheet, Text
 
 _WITH_EXPONENT = re.compile(r"(?P<digits>-?\d+(?:\.\d+)?)e(?P<exponent>[-+]\d+)")

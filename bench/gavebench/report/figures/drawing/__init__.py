@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from PIL import Image
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.report.figures.charts import Chart
 from gavebench.report.figures.drawing.legend import Legend
 from gavebench.report.figures.drawing.looks import in_style

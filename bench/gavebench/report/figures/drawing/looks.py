@@ -7,7 +7,7 @@ from typing import Any
 
 import matplotlib.style
 
-from gavebench.config.schema import Figures
+from gavebench.config.presentation import Figures
 from gavebench.report.figures.charts import Series
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a04a86", "#777777", "#9a7200", "#56b4e9")
