@@ -1,6 +1,8 @@
 import gc
 import signal
 from concurrent.futures import Future
+from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,8 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from gavebench.cli import main
 from gavebench.linalg.compiling import always_compile
+from gavebench.system import resources
+from gavebench.usercode import plugins
 from gavebench.usercode.plugins import REGISTRIES, load_plugins
-from gavebench.workers import process
+from gavebench.workers import machine, process
 from gavebench.workers.execution import execute
 from gavebench.workers.feeding import Job
 from gavebench.workers.starting import _start
@@ -21,6 +25,11 @@ settings.load_profile("seeded")
 always_compile()  # so that no test depends on what is in the cache
 threadpool_limits(1)  # the tests run side by side
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a background job with Ctrl-C ignored
+STEADY_FACTS = {
+    "gavebench.workers.machine._commit": cache(machine._commit),
+    "gavebench.workers.machine._version": cache(machine._version),
+    "gavebench.system.resources.total_memory": cache(resources.total_memory),
+}
 
 
 def pytest_addoption(parser):
@@ -59,7 +68,8 @@ class InlineWorkers:
     def submit(self, task):
         job = Job(task.name)
         job.future = Future()
-        job.future.set_result(execute(task, self.code, self.threads))
+        # What a fresh process would show cannot be seen in this one.
+        job.future.set_result([] if task.needs_fresh_worker else execute(task, self.code, self.threads))
         return job
 
     def close(self):
@@ -94,6 +104,11 @@ def cli(capsys, tmp_path, monkeypatch, request):
         monkeypatch.setattr("os.fsync", lambda _: None)  # it only waits for the disk
         monkeypatch.setattr("gavebench.study.timing_task.yardstick", lambda: 0.004)
         monkeypatch.setattr("gavebench.study.core_wait._waited_so_far", lambda: 0.0)
+        # Most studies here take less time than it takes to search the system's processes, or to start a guard.
+        monkeypatch.setattr("gavebench.study.timing_task.child_seconds", lambda: 0.0)
+        monkeypatch.setattr(plugins.OFFSPRING, "collecting", nullcontext)
+        for name, remembered in STEADY_FACTS.items():
+            monkeypatch.setattr(name, remembered)
     elif request.node.get_closest_marker("processes").kwargs.get("spawned"):  # as on Windows and macOS
         monkeypatch.setattr(process, "start_worker", lambda pipe, threads: _start("worker", pipe.fileno(), threads))
 

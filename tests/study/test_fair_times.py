@@ -8,6 +8,7 @@ import pytest
 
 from gavebench import load_run, register_method, run_study
 from gavebench.results.advantages import Advantage
+from gavebench.study.child_time import child_seconds
 from gavebench.study.first_solves import has_gained
 from gavebench.study.kept_state import SavedState
 from helpers import records, results, with_numba
@@ -167,7 +168,8 @@ def test_what_counts_as_a_gain_from_the_first_solve(first, second, system_second
 
 
 @pytest.mark.parametrize("has_ended", [True, False])
-def test_the_time_of_a_child_process_counts(mine, has_ended):
+def test_the_time_of_a_child_process_counts(mine, has_ended, monkeypatch):
+    monkeypatch.setattr("gavebench.study.timing_task.child_seconds", child_seconds)
     work = "import time\\nwhile time.process_time() < 0.1: pass\\nprint(flush=True)\\ninput()"
     top = f"""\
 def work():

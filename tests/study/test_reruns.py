@@ -160,4 +160,4 @@ def test_unchanged_figures_are_not_drawn_again(rerun, monkeypatch):
     )
     rerun()
     rerun("--retime")
-    assert set(drawn) == {"cpu-1", "profile-cpu"}  # on a busy machine the first rerun may take new times too
+    assert drawn == ["cpu-1", "profile-cpu"]

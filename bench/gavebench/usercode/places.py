@@ -51,8 +51,11 @@ def _absolute(path: Path) -> Path:
 
 def _shared_folder(folder: Path, path: Path) -> Path | None:
     """The deepest one that holds both. None if the way from there would tell how the machine is laid out."""
-    shared = next((each for each in (folder, *folder.parents) if path.is_relative_to(each)), None)
-    if shared is None or folder in (path, path.parent):
+    try:
+        shared = Path(os.path.commonpath([folder, path]))
+    except ValueError:  # they are on different drives
+        return None
+    if folder in (path, path.parent):
         return shared
     is_everyones = shared in (Path(shared.anchor), Path(tempfile.gettempdir()), *Path.home().parents)
     return None if is_everyones else shared

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -113,6 +114,7 @@ def _characters(text: str) -> Iterator[Piece]:
                 yield _letter(letter)
 
 
+@cache
 def _script_sign(letter: str) -> str:
     """Give ^ for a raised character and _ for a lowered one, if LaTeX can set it. Otherwise give an empty text."""
     if len(letter) != 1:
@@ -137,6 +139,7 @@ def _script(sign: str, characters: str) -> Piece:
     return Piece(rf"{{}}{sign}{{\mathrm{{{body}}}}}", is_math=True)
 
 
+@cache
 def _letter(letter: str) -> Piece:
     """Read one character with its marks."""
     decomposed = letter if letter in SYMBOLS else unicodedata.normalize("NFD", letter)
