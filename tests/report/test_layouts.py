@@ -1,6 +1,7 @@
 """The layout by-size, parameters apart, powers and milliseconds: what they print, and that verify reads it."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from gavebench import load_run
 from gavebench.report.document import Sheet, Text
 from gavebench.report.figures import charts_of
 from gavebench.report.formats import latex_table
+from gavebench.report.layouts import by_size
 from gavebench.report.layouts.entries import failure
 from gavebench.report.rereading import check_outputs
 from gavebench.report.setup.paragraph import setup_paragraph
@@ -71,10 +73,24 @@ def test_verify_reads_every_option_and_sees_a_changed_entry(run, layout):
     for changes in filter(None, [parameter | exponent, unit]):
         texts = {name: table(name) for name in changes}
         for name, (old, new) in changes.items():
+            assert re.search(old, texts[name]), f"table-{name} does not print {old}"
             Path(f"out/tables/table-{name}").write_text(re.sub(old, new, texts[name], count=1), "utf-8")
         assert faulty() == {f"tables/table-{name}" for name in changes}
         for name, text in texts.items():
             Path(f"out/tables/table-{name}").write_text(text, "utf-8")
+
+
+def test_a_measure_in_the_upper_header_has_its_unit_and_its_remark(run, monkeypatch):
+    arrange = by_size.table
+
+    def with_headers_swapped(results, rows):
+        sheet = arrange(results, rows)
+        return replace(sheet, header=sheet.header[:2] + sheet.above[2:], above=sheet.above[:2] + sheet.header[2:])
+
+    monkeypatch.setattr(by_size, "table", with_headers_swapped)
+    run(STUDY + "layout: by-size\ntime_unit: ms\ncolumns: [cpu, speedup]")
+    assert "CPU (ms)" in table("1.md")
+    assert "The speed-up is over" in table("1.md")
 
 
 def test_the_table_of_parameters_goes_with_its_key(run):

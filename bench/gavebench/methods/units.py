@@ -15,17 +15,18 @@ _MOST_DECADES = 30
 
 def unit_of(test: StoppingTest, tol: float, problem: Gave, result: Result) -> float | None:
     """The unit for a result that has met the test. It is None if RES has no units."""
-    if not test.is_built_in:
-        return _unit_of_users_test(test, tol, problem, result)
-    if test.name == "step":
-        return float(np.abs(problem.unknown(result.x)).max())
-    if test.name in ("absolute", "complementarity"):
-        return problem.scale or 1.0
-    return None
+    if test.is_built_in:
+        if test.name in ("relative", "error"):
+            return None
+        if test.name == "step":
+            return float(np.abs(problem.unknown(result.x)).max())
+        if test.name in ("absolute", "complementarity"):
+            return problem.scale or 1.0
+    return _measured_unit(test, tol, problem, result)
 
 
-def _unit_of_users_test(test: StoppingTest, tol: float, problem: Gave, result: Result) -> float:
-    """A user's RES may be c·ρᵖ, where ρ is the relative residual. Two more points give c and p.
+def _measured_unit(test: StoppingTest, tol: float, problem: Gave, result: Result) -> float:
+    """The test's RES may be c·ρᵖ, where ρ is the relative residual. Two more points give c and p.
 
     If x is a solution, the residual of (1 − δ)x is −δb, and so its ρ is δ. The RES of x itself is not used, since a
     test that misses a part of the residual would then excuse that.

@@ -1,4 +1,4 @@
-"""A config becomes the cells to run in three steps, which `make_plan` shows."""
+"""From a config to the cells to run: load and check it, resolve what it refers to, and list the cells."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -56,7 +56,9 @@ def make_plan(
     return Plan(source, places, plugins, listing.tables, listing.cells, listing.matches)
 
 
-def plan_for(source: ConfigFile, places: Places, plugins: tuple[Plugin, ...], chosen: dict[int, Selection]) -> Plan:
+def plan_other_part(
+    source: ConfigFile, places: Places, plugins: tuple[Plugin, ...], chosen: dict[int, Selection]
+) -> Plan:
     """Plan another part of a study that has a plan already. `chosen` gives the sizes and methods of each table."""
     study = resolve_study(source, places, chosen)
     listing = list_cells(study)

@@ -57,7 +57,7 @@ def published_table(results: Results, number: int) -> Sheet:
     """Lay out a table of our results at the published parameters."""
     rows = [row for row in results.published if row.cell.table == number]
     table = results.info.tables[number]
-    fits_the_layout = _has_one_row_a_cell(rows) and table.layout != "parameter"
+    fits_the_layout = _has_one_row_per_cell(rows) and table.layout != "parameter"
     if fits_the_layout:
         sheet = lay_out(results, rows)
     else:
@@ -84,7 +84,7 @@ def published_symbol(rows: list[Row]) -> str:
 def beside_the_paper(results: Results, rows: list[Row]) -> Sheet:
     """Show each published value above ours, with a column for each size. Our value is bold where it differs."""
     has_cases = bool(rows[0].cell.case_text)
-    if has_cases or not _has_one_row_a_cell(rows):
+    if has_cases or not _has_one_row_per_cell(rows):
         return _listing(results, rows)
 
     problems = [row.cell.problem for row in rows]
@@ -109,7 +109,7 @@ def _lines_of_method(results: Results, rows: list[Row], sizes: list[int]) -> lis
         values = {n: parameter_texts(row).get(heading, "") for n, row in row_at_size.items()}
         lines.append(["", heading, "", *across_sizes(values)])
 
-    for measure in ["it", "cpu", "res", *_solved_if_means(rows)]:
+    for measure in ["it", "cpu", "res", *_further_measures(rows)]:
         heading = MEASURES[measure].heading
         printed = {n: _printed_text(row, measure) for n, row in row_at_size.items()}
         ours = {n: _our_text(results, row, measure) for n, row in row_at_size.items()}
@@ -126,7 +126,7 @@ def _lines_of_method(results: Results, rows: list[Row], sizes: list[int]) -> lis
 
 def _listing(results: Results, rows: list[Row]) -> Sheet:
     """Give each published row a line of its own, with the paper's values beside ours."""
-    measures = ["it", "res", *_solved_if_means(rows)]
+    measures = ["it", "res", *_further_measures(rows)]
     header = ["Method", "n", "Parameters"]
     for measure in measures:
         heading = MEASURES[measure].heading
@@ -144,7 +144,7 @@ def _listing(results: Results, rows: list[Row]) -> Sheet:
     groups = []
     for method_rows in grouped(rows, lambda row: row.label).values():
         groups.append([line_of(row) for row in method_rows])
-    return Sheet("", header, groups, stubs=3, filled=2)
+    return Sheet("", header, groups, stubs=3, filled=2)  # an empty "Parameters" means none, and not "as above"
 
 
 def _printed_text(row: Row, measure: str) -> str:
@@ -174,13 +174,13 @@ def _our_text(results: Results, row: Row, measure: str) -> str:
     return bold(text, differs)
 
 
-def _solved_if_means(rows: list[Row]) -> list[str]:
+def _further_measures(rows: list[Row]) -> list[str]:
     """The number solved is a further measure where a cell has several instances."""
     has_means = any(row.cell.problem.instances > 1 for row in rows)
     return ["solved"] if has_means else []
 
 
-def _has_one_row_a_cell(rows: list[Row]) -> bool:
+def _has_one_row_per_cell(rows: list[Row]) -> bool:
     """A paper may print one cell several times, each at other parameters."""
     return len({row.cell.key for row in rows}) == len(rows)
 

@@ -1,5 +1,6 @@
-"""From the samples of one problem to its times. A time is the product of its method's cost and its round's speed.
+"""From the samples of one problem to its times. A time is the product of its method's cost and its round's slowness.
 
+Both are kept as logarithms, `cost` and `level`.
 Let t[m, r] be the time of method m in round r, and let T be the mean that is trimmed by a quarter at each end:
 
     level[r]   = T over m of log t[m, r]
@@ -74,7 +75,8 @@ def log_costs(times: Series, levels: Series) -> list[float]:
 def paired_seconds(times: Series, parts: Series, all_times: Sequence[Series]) -> float:
     """Estimate a method's seconds at the problem's typical round, or a part of them such as the factorization.
 
-    A part gets its usual share of the seconds, so that parts add up. For the whole, `parts` are the `times`.
+    `parts` has the seconds of that part in each round. To estimate the whole time, pass `times` as `parts` too.
+    A part gets its usual share of the whole, so that the parts add up.
     """
     if len(times) == 1:
         return parts[0]

@@ -6,7 +6,7 @@ from gavebench.config.schema import Config
 from gavebench.config.selection import Selection
 from gavebench.errors import InputError
 from gavebench.grouping import grouped
-from gavebench.planning.plan import Plan, plan_for
+from gavebench.planning.plan import Plan, plan_other_part
 from gavebench.store import Cell, RunInfo, TableInfo
 
 
@@ -31,7 +31,7 @@ def current_cells(plan: Plan, old: RunInfo, keys_with_work: set[str]) -> Current
         sizes = {cell.problem.size for cell in [*stored_cells, *asked_cells] if cell.problem.size}
         selection = {number: Selection(sizes=sorted(sizes))}
         try:
-            whole_table = plan_for(plan.source, plan.places, plan.plugins, selection)
+            whole_table = plan_other_part(plan.source, plan.places, plan.plugins, selection)
         except InputError:  # then it cannot be told whether the stored cells are current
             continue
         cells_of_table = _asked_and_staying(whole_table.cells, asked_cells, stored_cells)

@@ -27,8 +27,8 @@ class _SweepPoint(NamedTuple):
 class Repetition:
     """One more solve of each result that the tables show of some cells. The solves are made when this object is."""
 
-    def __init__(self, run: Run, cells: list[Cell], workers: Workers, timer: Workers, display: Display) -> None:
-        self._timer = timer
+    def __init__(self, run: Run, cells: list[Cell], workers: Workers, timing_worker: Workers, display: Display) -> None:
+        self._timer = timing_worker
         self._display = display
         rows = _rows_of(run, cells)
 

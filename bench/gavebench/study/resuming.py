@@ -23,9 +23,9 @@ class Joined:
     run: Run
     changes: dict[str, list[Cell]] = field(default_factory=dict)
     """Sentences for the user, each with the cells that go in place of its braces."""
-    untimed: set[str] = field(default_factory=set)
+    lost_times: set[str] = field(default_factory=set)
     """The keys of the cells that have lost their times. They are timed again, whether or not they were asked for."""
-    unswept: set[str] = field(default_factory=set)
+    lost_sweeps: set[str] = field(default_factory=set)
     """The keys of the cells that are swept again, whether or not they were asked for."""
     unconfirmed: set[str] = field(default_factory=set)
     """The keys of the cells whose work is from other software or another machine. It is kept only if it repeats."""
@@ -97,7 +97,7 @@ def join(stored: Run, plan: Plan, new: RunInfo) -> Joined:
     return Joined(
         Run(info, kept),
         changes,
-        untimed={record.cell for record in kept.in_order if isinstance(record, Retime)},
+        lost_times={record.cell for record in kept.in_order if isinstance(record, Retime)},
         unconfirmed=unconfirmed & current_keys,
         was_finished=not faults_of(Results(stored)).not_run,
     )

@@ -27,7 +27,7 @@ from gavebench.study.scheduler import SweepStage
 from gavebench.study.staleness import drop_stale_work
 from gavebench.study.storing import Storage
 from gavebench.study.timing import TimingStage
-from gavebench.study.worker_choice import timer_for, workers_for
+from gavebench.study.worker_choice import timing_worker_for, workers_for
 from gavebench.usercode.shipping import UserCode, gather
 from gavebench.workers.feeding import Stage, run_stage
 
@@ -36,6 +36,7 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
     """Do the work of the plan that `folder` does not have yet, and store it there. The caller has locked the folder."""
     progress = Progress(display)
     threads = plan.config.timing.threads
+    users_folders = plan.places
 
     # 1. Join the plan to the run that the folder holds. A cell keeps its records if its settings are unchanged.
     info = describe_plan(plan, options)
@@ -45,13 +46,13 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
         stored_run = open_run(folder)
         joined = join(stored_run, plan, info)
         display.say(f"{folder} already holds a run. What is finished and unchanged is not computed again.")
-    user_code = gather(joined.run.info.cells, plan.plugins, plan.places, plan.config.share)
+    user_code = gather(joined.run.info.cells, plan.plugins, users_folders, plan.config.share)
 
     with closing(workers_for(plan.cells, user_code, options)) as workers:
         # 2. Check that every process builds the same problems. Drop the records that the present code would not give.
         require_same_problems(plan.cells, workers)
-        with closing(timer_for(user_code, threads)) as timer:
-            drop_stale_work(joined, plan.places, workers, timer, display)
+        with closing(timing_worker_for(user_code, threads)) as timing_worker:
+            drop_stale_work(joined, users_folders, workers, timing_worker, display)
         for notice in joined.notices():
             display.say(notice)
 
@@ -63,8 +64,8 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
 
         # 4. Choose the cells. Those from the folder that have lost records are redone, even if the plan omits them.
         planned_keys = {cell.key for cell in plan.cells}
-        cells_to_sweep = _cells_with_keys(run, planned_keys | joined.unswept)
-        cells_to_time = _cells_with_keys(run, planned_keys | joined.unswept | joined.untimed)
+        cells_to_sweep = _cells_with_keys(run, planned_keys | joined.lost_sweeps)
+        cells_to_time = _cells_with_keys(run, planned_keys | joined.lost_sweeps | joined.lost_times)
         keys_to_retime = planned_keys if options.retime else set()
         # The timing runs in step 6. It is made now, so that the progress bar includes it from the start.
         timing = TimingStage(run, cells_to_time, journal, progress, keys_to_retime)
@@ -87,17 +88,19 @@ def run_plan(plan: Plan, folder: Path, options: Options, display: Display) -> Ru
     time_run(timing, user_code, threads, progress)
 
     # 7. Look into the results that need an explanation.
+    # Where a printed value differs from ours, does it depend on rounding?
     judge_printed(run, journal.add, user_code, options, display)
+    # Where a method ends far from the known solution, has it reached another one?
     follow_to_limits(run, journal.add, user_code, options, progress)
     return storage.end(run)
 
 
 def time_run(timing: TimingStage, user_code: UserCode, threads: int, progress: Progress) -> None:
     """Time the solves one at a time. Then check that no user's method gained by keeping work between solves."""
-    with closing(timer_for(user_code, threads)) as timer:
-        run_stage(timing, timer, progress.announce)
-        first_solves = FirstSolveStage(timing.run, timing.places, timing.journal)
-        run_stage(first_solves, timer, progress.announce)
+    with closing(timing_worker_for(user_code, threads)) as timing_worker:
+        run_stage(timing, timing_worker, progress.announce)
+        first_solves = FirstSolveStage(timing.run, timing.problems, timing.journal)
+        run_stage(first_solves, timing_worker, progress.announce)
 
 
 def _cells_with_keys(run: Run, keys: set[str]) -> list[Cell]:

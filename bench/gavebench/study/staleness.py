@@ -20,7 +20,7 @@ _MOST_NAMED = 3  # of the changed files, in one notice
 _DEEDS = {Outside.ENVIRONMENT: "reads the environment", Outside.PROCESS: "starts a process"}
 
 
-def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Workers, display: Display) -> None:
+def drop_stale_work(joined: Joined, places: Places, workers: Workers, timing_worker: Workers, display: Display) -> None:
     """Remove from `joined.run` the work that no longer holds, and add a notice of each cause to `joined`."""
     run = joined.run
     keys_with_work = {record.cell for record in run.records.in_order if isinstance(record, Outcome | Reads)}
@@ -31,11 +31,11 @@ def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Wor
     causes: dict[str, str] = {}
     if joined.was_finished:
         causes = _unseen_causes(cells, run.records)
-    joined.unswept.update(causes)
+    joined.lost_sweeps.update(causes)
 
     remaining = [cell for cell in cells if cell.key not in causes]
     doubted = [cell for cell in remaining if cell.solves_use_user_code or cell.key in joined.unconfirmed]
-    repetition = Repetition(run, doubted, workers, timer, display)
+    repetition = Repetition(run, doubted, workers, timing_worker, display)
 
     # 2. A file that the cell's method or stopping test has read has changed.
     changed_files = _changed_files(cells, run.records, repetition.reads, places)
@@ -51,7 +51,7 @@ def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Wor
         if fault:
             causes[cell.key] = fault
             if cell.key in joined.unconfirmed:  # its table was whole, and the user has changed nothing in it
-                joined.unswept.add(cell.key)
+                joined.lost_sweeps.add(cell.key)
 
     for cell in cells:
         if cell.key in causes:
@@ -59,7 +59,7 @@ def drop_stale_work(joined: Joined, places: Places, workers: Workers, timer: Wor
     kept = _kept_records(run.records, repetition.reads, stale=set(causes), with_changed_files=set(changed_files))
     for cell in repetition.cells_with_other_times(stale=set(causes)):
         joined.note("A solve takes another time now, so {} will be timed again", cell)
-        joined.untimed.add(cell.key)
+        joined.lost_times.add(cell.key)
         kept.add(Retime(cell=cell.key))
     joined.run = Run(run.info, kept)
 

@@ -4,7 +4,10 @@ A *point* is one choice of the parameters. It is known by its *index* in the cel
 solves the most instances, then has the least IT, and then the least RES (`methods/merit.py`).
 
 `Sweep` solves nothing itself. `scheduler.py` takes the points from `batches`, has workers solve them, and gives each
-result to `add`. A solve is *cut short* when it has spent its `budget`, because it can then no longer be the best.
+result to `add`.
+
+The *cost* of a point is its number of steps, or another count if the config minimises that. It is never a time. A solve
+is *cut short* when its cost reaches its `budget`, because it can then no longer be the best.
 """
 
 import math
@@ -71,7 +74,7 @@ class Sweep:
         self.smaller = smaller
         self.space = Space(cell)
         self.max_iter_factor = _max_iter_factor(cell, is_drawn)
-        self._is_drawn = is_drawn or cell.whole_curve
+        self._shows_points = is_drawn or cell.whole_curve
         self._is_exhaustive = is_exhaustive
         self._records = records
         self._drawn_indices = self._points_to_draw()
@@ -93,12 +96,12 @@ class Sweep:
             if self._best_index is not None:
                 yield from self._walk_from(self._best_index)
 
-        if self._is_drawn and self._best_index is not None:
+        if self._shows_points and self._best_index is not None:
             valley = self.space.around(self._best_index, _VALLEY_RADIUS)
             self._drawn_indices.update(valley)
         yield Batch(Phase.DRAWING, self._untried(sorted(self._drawn_indices)))
 
-        if self._is_exhaustive or self._is_drawn or not self._has_one_clear_minimum():
+        if self._is_exhaustive or self._shows_points or not self._has_one_clear_minimum():
             all_indices = range(len(self.space.choices))
             yield Batch(Phase.RULING_OUT, self._untried(all_indices))
 
@@ -184,7 +187,7 @@ class Sweep:
 
     def _points_to_draw(self) -> set[int]:
         """A table of IT and a heat map need every point. An expensive curve is drawn through every few points."""
-        if not self._is_drawn:
+        if not self._shows_points:
             return set()
         count = len(self.space.choices)
         if self.cell.whole_curve or len(self.cell.swept) > 1:
@@ -204,7 +207,8 @@ class Sweep:
         was_cut_too_early = Cost.of(stored, self.cell) < budget
         if was_cut_too_early:
             return True
-        # The screen (`screening.py`) stores a lower bound on RES. At the best point's IT, that must exceed its RES.
+        # `screening.py` rules a point out without solving, and stores a lower bound on its RES after so many steps.
+        # If the best point has that IT too, the bound rules the point out only while it exceeds the best RES.
         if stored.backend == SCREENED and stored.it == self.best.it:
             return (stored.res or 0) <= (self.best.res or 0)
         return False

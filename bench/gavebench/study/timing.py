@@ -29,7 +29,7 @@ _FURTHER_SHARE = 0.9  # the budget for further rounds, as a share of the time th
 _LEAST_BUDGET = 10.0  # seconds
 _FURTHER_PASSES = 12
 _GOOD_ENOUGH = 0.025  # if a second run would move a ratio by less than 2.5%, further rounds cannot gain much
-_TELLING_ROUNDS = 20  # in the whole run. Fewer may agree by chance, and to stop on that would understate the error
+_LEAST_ROUNDS_TO_TRUST = 20  # in the whole run. Fewer may agree by chance, and so understate the error
 _SHORTEST_ROUND = 1e-3  # seconds. A coarse clock may give 0
 _RIVALS_TOO = "The methods of one problem are always timed together, so some that were not asked for are timed again."
 
@@ -64,8 +64,8 @@ class TimingStage(Stage):
             self._expect_work(cell, is_retimed=cell.key in retimed)
 
     @property
-    def places(self) -> Collection[Place]:
-        """The problems that are timed."""
+    def problems(self) -> Collection[Place]:
+        """The places of the problems that are timed."""
         return self._rivals.keys()
 
     def finish(self, task: TimedSolve, records: list[Record]) -> None:
@@ -99,7 +99,10 @@ class TimingStage(Stage):
                     yield self._task(solve, solution.instance, self._records.next_round, is_last=True)
 
     def _first_rounds(self) -> Iterator[TimedSolve]:
-        """Make passes until each problem has `repeats` whole rounds. Those of an earlier run count."""
+        """Make passes until each problem has `repeats` whole rounds. Those of an earlier run count.
+
+        A cell's `repeats` is the config's number, or a small default if the config gives none.
+        """
         repeats = {place: rivals[0].repeats for place, rivals in self._rivals.items()}
         for pass_number in range(1, max(repeats.values()) + 1):
             for place in self._rivals:
@@ -128,26 +131,26 @@ class TimingStage(Stage):
 
     def _gains_per_second(self) -> dict[Place, float]:
         """For each problem that is worth one more round: how much that lowers the variance of its least sure ratio."""
-        # A row's `move` is the standard deviation by which a second run would change its ratio to a rival's time.
-        moves = Results(self.run).accuracy.moves
-        round_counts = {row.cell.place: len(row.repeats) for row in moves}
-        can_trust_moves = sum(round_counts.values()) >= _TELLING_ROUNDS
+        # A row is a solve with its times. Its error is how far a second run would move its ratio to a rival's time.
+        error_by_row = Results(self.run).accuracy.moves
+        round_counts = {row.cell.place: len(row.repeats) for row in error_by_row}
+        can_trust_errors = sum(round_counts.values()) >= _LEAST_ROUNDS_TO_TRUST
 
         gains: dict[Place, float] = {}
-        for row, move in moves.items():
+        for row, error in error_by_row.items():
             place = row.cell.place
             was_timed_now = place in self._round_seconds
-            is_good_enough = can_trust_moves and move <= _GOOD_ENOUGH
+            is_good_enough = can_trust_errors and error <= _GOOD_ENOUGH
             if not was_timed_now or is_good_enough:
                 continue
             # The variance of a mean falls by the share 1 / (k + 1) when k rounds become k + 1.
-            fall_in_variance = move**2 / (round_counts[place] + 1)
+            fall_in_variance = error**2 / (round_counts[place] + 1)
             gain = fall_in_variance / self._round_seconds[place]
             gains[place] = max(gains.get(place, 0), gain)
         return gains
 
     def _round(self, place: Place, enough: float = math.inf) -> Iterator[TimedSolve]:
-        """Give one problem a round on each of its instances. Pass over an instance with `enough` whole rounds."""
+        """Give one problem a round on each of its instances. Skip an instance that has `enough` whole rounds."""
         started = monotonic()
         next_round_at_start = self._records.next_round
         rivals = self._rivals[place]
@@ -173,7 +176,7 @@ class TimingStage(Stage):
             self._round_seconds[place] = max(monotonic() - started, _SHORTEST_ROUND)
 
     def _forget_times_to_redo(self, rivals: list[Cell]) -> None:
-        """Drop old times only as their problem's turn comes, so that an interrupted run leaves the others theirs."""
+        """Drop a problem's old times only when its turn comes, so that an interruption spares the other problems."""
         for cell in rivals:
             if cell.key in self._keys_to_retime:
                 self._add(Retime(cell=cell.key))
@@ -210,6 +213,7 @@ class TimingStage(Stage):
         return at_own_parameters + at_published_parameters
 
     def _task(self, solve: Solve, instance: int, round_number: int, is_last: bool) -> TimedSolve:
+        """Checking a user's counts takes two solves. `is_last` says that no later round may bring the second."""
         setting = Setting.of(solve.cell, solve.parameters, self._records)
         return TimedSolve(setting, instance, round=round_number, sizes=self._sizes, is_last=is_last)
 

@@ -21,7 +21,7 @@ def workers_for(cells: list[Cell], user_code: UserCode, options: Options) -> Wor
     return LocalWorkers(worker_count(bytes_each, options.jobs), user_code)
 
 
-def timer_for(user_code: UserCode, threads: int) -> Workers:
+def timing_worker_for(user_code: UserCode, threads: int) -> Workers:
     """Make the worker for timed solves. It is always one new process on this machine."""
     return LocalWorkers(1, user_code, threads)
 

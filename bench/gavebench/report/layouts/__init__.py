@@ -83,7 +83,7 @@ def _finished(sheet: Sheet, results: Results, rows: list[Row]) -> Sheet:
 
 def _has_heading(sheet: Sheet, heading: str) -> bool:
     """Whether a line or a column has this heading. The layout may have left it out, if it had only dashes."""
-    return any(heading in line for line in [sheet.header, *sheet.rows])
+    return any(heading in line for line in [sheet.above, sheet.header, *sheet.rows])
 
 
 def _without_column(sheet: Sheet, heading: str) -> Sheet:

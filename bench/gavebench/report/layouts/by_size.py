@@ -10,14 +10,14 @@ Case   Method  ω_exp  IT  CPU     ω_exp  IT  CPU
 from gavebench.parameters.notation import symbol
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.arranging import Line, by_case, by_method, size_labels, with_names
-from gavebench.report.layouts.entries import Entries, entries, parameter_texts, problem_entries, without_dashes
+from gavebench.report.layouts.entries import Entries, entries, parameter_texts, problem_entries, shown_headings
 from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
     """Arrange the rows of one table."""
     texts = _entries_without_fixed_parameters(results, rows)
-    headings = _parameters_first(without_dashes(texts, rows), rows)
+    headings = _parameters_first(shown_headings(texts, rows), rows)
     quantities = problem_entries(results, rows)
     sizes = size_labels(rows)
 

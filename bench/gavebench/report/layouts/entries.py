@@ -77,7 +77,7 @@ def headings_of(texts: Entries, rows: list[Row]) -> list[str]:
     return headings
 
 
-def without_dashes(texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
+def shown_headings(texts: Entries, rows: list[Row], left_out: Collection[str] = ()) -> list[str]:
     """List the headings under which these rows have more than dashes.
 
     If all the rows failed, only the heading with the reason is listed. If they have nothing but dashes, all headings

@@ -11,14 +11,14 @@ Case   n    Method  Parameters  IT  CPU
 from gavebench.parameters.notation import settings_text
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.arranging import by_problem, with_names
-from gavebench.report.layouts.entries import DASH, entries, parameter_value, problem_entries, without_dashes
+from gavebench.report.layouts.entries import DASH, entries, parameter_value, problem_entries, shown_headings
 from gavebench.results import Results, Row
 
 
 def table(results: Results, rows: list[Row]) -> Sheet:
     """Arrange the rows of one table."""
     texts = entries(results, rows, with_parameters=False)
-    headings = without_dashes(texts, rows)
+    headings = shown_headings(texts, rows)
     quantities = problem_entries(results, rows)
 
     groups = []

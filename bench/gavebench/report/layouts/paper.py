@@ -11,7 +11,7 @@ Case   Method  n      10²     20²
 
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.arranging import Line, by_case, by_method, lines_over_sizes, size_labels, with_names
-from gavebench.report.layouts.entries import ProblemEntries, entries, problem_entries, without_dashes
+from gavebench.report.layouts.entries import ProblemEntries, entries, problem_entries, shown_headings
 from gavebench.results import Results, Row
 from gavebench.store import Cell
 
@@ -32,7 +32,7 @@ def table(results: Results, rows: list[Row]) -> Sheet:
             case = ""  # only the first group of a case names it
         for method_rows in by_method(case_rows):
             method = named(method_rows[0].cell.method)
-            headings = without_dashes(texts, method_rows)
+            headings = shown_headings(texts, method_rows)
             lines = lines_over_sizes(method_rows, texts, headings, sizes)
             groups.append(with_names([case, method], lines))
             case = ""

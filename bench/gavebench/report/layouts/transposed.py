@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gavebench.parameters.notation import symbol
 from gavebench.report.document import Sheet, named, symbolic
 from gavebench.report.layouts.arranging import Line, by_case, by_method, by_problem, with_names
-from gavebench.report.layouts.entries import Entries, entries, problem_entries, without_dashes
+from gavebench.report.layouts.entries import Entries, entries, problem_entries, shown_headings
 from gavebench.results import Results, Row
 
 
@@ -58,6 +58,6 @@ def _method_columns(rows: list[Row], texts: Entries) -> list[_Column]:
     for method_rows in by_method(rows):
         cell = method_rows[0].cell
         fixed_parameters = [symbol(name) for name in cell.fixed]
-        for heading in without_dashes(texts, method_rows, left_out=fixed_parameters):
+        for heading in shown_headings(texts, method_rows, left_out=fixed_parameters):
             columns.append(_Column(named(cell.method), heading))
     return columns

@@ -13,11 +13,13 @@ _PLACES_TO_MILLISECONDS = 3  # by which the decimal point moves
 
 
 def in_units(sheet: Sheet, look: Presentation) -> Sheet:
-    """Convert the header and all entries of a sheet."""
+    """Convert the headers and all entries of a sheet."""
     groups = []
     for group in sheet.groups:
         groups.append([_converted_line(line, look) for line in group])
-    return replace(sheet, header=_converted_line(sheet.header, look), groups=groups)
+    above = _converted_line(sheet.above, look)
+    header = _converted_line(sheet.header, look)
+    return replace(sheet, above=above, header=header, groups=groups)
 
 
 def _converted_line(line: list[str], look: Presentation) -> list[str]:
