@@ -41,6 +41,11 @@ CASES = {
     "note": (with_note(r"\par Here $\omega=5$."), 0, AGREES),
     "note on a method": (with_note(r"MSOR has $\omega=5$."), 1, "its note is not read"),
     "hidden equation": (table(MN, r"Results \added{at $\omega=5$}"), 1, "an equation that is not read"),
+    "footnote": (table(MN, r"Results\footnote[2]{At $\omega=5$.}"), 1, "an equation that is not read"),
+    "footnote of a method": (table(["Method & IT", r"MN\footnote{$\omega=5$} & 11"]), 1, "Not checked: 1"),
+    "footnote in words": (table(MN, r"At $\omega=5$\footnote{As in the text.}"), 0, AGREES),
+    "start": (table(MN, r"$\omega=5$ and $x^{(0)}=(9,\dots,9)^T$"), 0, "has an equation that is not used"),
+    "other setting": (table(MN, r"$\omega=5$, $\tau=0.3$"), 0, "has an equation that is not used"),
     "tabu": (PICARD + TABU, 1, "it may hold results: paper.tex:5"),
     "no quantity": (PICARD + table(["$n$ & Picard", "16 & 99"]), 1, "it may hold results: paper.tex:5"),
     "other table": (PICARD + table(["Sign & Means", "A & matrix"]), 0, "stands for Table 2"),
@@ -65,6 +70,11 @@ def test_it_is_replayed_or_named(verify, case):  # noqa: F811
     manuscript, status, text = CASES[case]
     found, output = verify(manuscript, STUDY % "")
     assert (found, text in output) == (status, True), output
+
+
+def test_the_equations_of_a_caption_that_are_used_get_no_note(verify):  # noqa: F811
+    status, output = verify(table(MN, r"Example 1 with $\mu=4$, $n=16$ and $\Omega=5I$"), STUDY % "")
+    assert (status, "not used" in output) == (0, False), output
 
 
 def test_a_multiple_of_the_identity_is_not_replayed_with_another_shift(verify):  # noqa: F811

@@ -207,6 +207,7 @@ def _verify_published(config: PathLike | Mapping[str, Any], request: StudyFlags)
         if not checks and not unmatched and not unread:
             raise InputError(f"{source.path}: no published value is about the cells that were asked for")
         blocks = words.conclusion(checks, [], unmatched, unread)
+        blocks += [Paragraph(note, "mixed") for note in plan.matches.caption_notes]
 
         solved_cells = {cell.key: cell for cell in run.info.cells if run.records.shown_parameters(cell)}
         if request.out is not None and solved_cells:

@@ -48,10 +48,7 @@ def notes_on_columns(
     content: Published, candidates: list[Candidate], values_by_cell: dict[str, list[PublishedValues]]
 ) -> list[str]:
     """Name each column that is neither a setting nor judged. Each note is to follow the file's name."""
-    setting_names = DESCRIPTIVE | {"parameter"}
-    for candidate in candidates:
-        setting_names.update(candidate.setting_names)
-
+    setting_names = _setting_names(candidates)
     unused_columns = set()
     for row in content.rows:
         for name in row.settings:
@@ -70,6 +67,28 @@ def notes_on_columns(
         names = ", ".join(sorted(unused_columns))
         notes.append(f": no setting has the name of the column {names}, and it is not judged.")
     return notes
+
+
+def notes_on_captions(content: Published, candidates: list[Candidate]) -> list[str]:
+    """Name each table whose caption states what no cell has a setting for, such as a start. No words are quoted."""
+    setting_names = _setting_names(candidates)
+    tables = {candidate.cell.table for candidate in candidates}
+    places = []
+    for row in content.rows:
+        is_asked_for = not row.paired or not tables.isdisjoint(row.paired)
+        if is_asked_for and not setting_names.issuperset(row.stated):
+            places.append(row.part)
+    return [
+        f"The caption or note of the table at {place} has an equation that is not used. Check it against the config."
+        for place in dict.fromkeys(places)
+    ]
+
+
+def _setting_names(candidates: list[Candidate]) -> set[str]:
+    names = {*DESCRIPTIVE, "parameter"}
+    for candidate in candidates:
+        names.update(candidate.setting_names)
+    return names
 
 
 def describe_row(row: PublishedRow) -> str:

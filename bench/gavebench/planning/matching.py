@@ -6,7 +6,13 @@ from difflib import get_close_matches
 
 from gavebench.planning.candidates import Candidate, key_of, method_key
 from gavebench.planning.joining import Piece, joined
-from gavebench.planning.match_notes import describe_row, notes_on_columns, notes_on_own_file, notes_on_shipped_file
+from gavebench.planning.match_notes import (
+    describe_row,
+    notes_on_captions,
+    notes_on_columns,
+    notes_on_own_file,
+    notes_on_shipped_file,
+)
 from gavebench.planning.placing import fitting_cells, nearest_cell, with_names_placed
 from gavebench.planning.replaying import is_not_judged, piece_of
 from gavebench.planning.resolved import ResolvedPublished
@@ -29,6 +35,8 @@ class Matches:
     doubts: list[Doubt] = field(default_factory=list)
     """The entries that were not read, in the tables that were asked for."""
     notes: list[str] = field(default_factory=list)
+    caption_notes: list[str] = field(default_factory=list)
+    """Those of the notes that `verify` shows too. For the others it has verdicts of its own."""
     faulty: int = 0
     """Rows that seem meant for a cell of the study and cannot be replayed, which leaves its check incomplete."""
 
@@ -44,6 +52,8 @@ def match_published(published: ResolvedPublished, candidates: list[Candidate]) -
         notes = notes_on_own_file(published.content, matches.unmatched, matches.doubts)
         notes += notes_on_columns(published.content, candidates, matches.by_cell)
         matches.notes = [published.about.file + note for note in notes]
+        matches.caption_notes = notes_on_captions(published.content, candidates)
+        matches.notes += matches.caption_notes
     return matches
 
 

@@ -20,6 +20,7 @@ _SEVERAL = re.compile(r"\b(?:IT|RES|CPU)(?: ?/ ?\w+)+|\bIT ?\((?:CPU|RES|inner)\
 _TIME_UNIT = re.compile(r"(?:\bin |[(\[])(ms|μs|milliseconds|microseconds|minutes|hours)\b")
 _POWER = r"10\^-[0-9]{1,3}|1[eE]-[0-9]{1,3}"
 _RES_UNIT = re.compile(rf"(?:{_WORDS['res']})(?: is| are)?(?: given)?,? \(?(?:in units of |× ?)(?P<power>{_POWER})")
+_START = re.compile(r"(?P<name>\b[a-z]\^\(0\)) ?=")  # a name with brackets is no usual setting
 _PARAMETER = re.compile(r"(?<![\w=] )(?<!\w)[α-ω][\w^*]*+(?! ?=)|(?<=[a-z] )[α-ω][\w^*]*+(?! ?=)")
 
 
@@ -43,6 +44,8 @@ def _facts_in(box: Box) -> list[Fact]:
     facts = settings_in(box.text, box)
     for found in re.finditer(r"([^\W\d]\w{0,40}) ?= ?-?[0-9.^]+(?:,| and| or) (-?[0-9][0-9.^]*)", box.text):
         facts += settings_in(f"{found[1]} = {found[2]}", box)
+    for found in _START.finditer(box.text):
+        facts.append(Fact(Role.SETTING, found["name"], "a vector", box))
     return [fact for fact in facts if not _gives_no_value(fact)]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 MOST_CHARACTERS = 5000
 HIDDEN_EQUATION = "…=…"
-"""Stands for the arguments of an unknown command, if they may give a parameter."""
+"""Stands for the arguments of an unknown command or of a footnote, if they may give a parameter."""
 _MOST_BRACES = 20  # one within another
 _NO_MARKUP = re.compile(r"[^\\{}$~%&#`']*")
 _BOLD = re.compile(r"\\(textbf|bf|bfseries|mathbf|bm|boldsymbol|boldmath|pmb)(?![A-Za-z])")
@@ -111,6 +111,12 @@ def _without_unknown_arguments(source: str) -> str:
     while command := _COMMAND.search(source, position):
         parts.append(source[position : command.end()])
         position = command.end()
+        if command[1] == "footnote":
+            position = _end_of_footnote(source, position)
+            parts.append(source[command.end() : position])
+            if _EQUATION.search(source, command.end(), position):
+                parts.append(HIDDEN_EQUATION)
+            continue
         is_known = command[1] in (None, "begin", "end") or converter.latex_context.get_macro_spec(command[1]).macroname
         while not is_known and source.startswith(("{", "["), position):
             position = _end_of_argument(source, position)
@@ -118,6 +124,14 @@ def _without_unknown_arguments(source: str) -> str:
             has_equation = _EQUATION.search(source, command.end(), position)
             parts.append(HIDDEN_EQUATION if has_equation else "…")
     return "".join(parts) + source[position:]
+
+
+def _end_of_footnote(source: str, position: int) -> int:
+    """A footnote shows nothing where it stands, but it may give a parameter."""
+    for opening in "[{":
+        if source.startswith(opening, position):
+            position = _end_of_argument(source, position)
+    return position
 
 
 def _end_of_argument(source: str, start: int) -> int:
