@@ -81,3 +81,9 @@ def test_the_problems_of_one_case_are_freed_before_the_next_is_built(monkeypatch
     monkeypatch.setattr(building, "_from_family", watched)
     make_plan({"tables": {"example": 1, "mu": [2, 4]}, "sizes": [3, 4]})
     assert {mu for mu, _ in built} == {2, 4}
+
+
+def test_an_unknown_method_under_only_is_blamed_on_its_line(run):
+    status, output = run("tables: {example: 1, mu: 4}\nsizes: 4\nonly: {methods: [X]}")
+    assert status == 2
+    assert "study.yaml: line 3: only: there is no method 'X'" in output

@@ -50,7 +50,11 @@ def choose_methods(all_methods: MethodsByTable, chosen: dict[int, Selection]) ->
 
 
 def check_method_names(source: ConfigFile, all_methods: MethodsByTable) -> None:
-    """Refuse a name in a claim, a `baseline` or `figures.methods`, unless it means exactly one method."""
+    """Refuse an unknown name in `only`, and a name in a claim, `baseline` or `figures` that is not of one method."""
+    with source.blaming(("only",)):
+        for part in source.config.only:
+            part.require_known("methods", sorted(names_of(all_methods)))
+
     study_methods = []
     for methods in all_methods.values():
         study_methods += methods
