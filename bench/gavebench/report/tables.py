@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gavebench.grouping import grouped
 from gavebench.parameters.notation import settings_text, symbol
 from gavebench.report.document import Sheet, TableSet, bold, comma_separated, named, symbolic
 from gavebench.report.layouts import lay_out, lay_out_parameters
+from gavebench.report.layouts.arranging import by_method, size_labels
 from gavebench.report.layouts.entries import DASH, heading_of, measure_texts, parameter_texts
 from gavebench.report.layouts.units import in_units
 from gavebench.report.whole_solvers import on_whole_solvers
@@ -87,12 +87,9 @@ def beside_the_paper(results: Results, rows: list[Row]) -> Sheet:
     if has_cases or not _has_one_row_per_cell(rows):
         return _listing(results, rows)
 
-    problems = [row.cell.problem for row in rows]
-    size_labels = dict(sorted((problem.n, problem.size_label) for problem in problems))
-    groups = []
-    for method_rows in grouped(rows, lambda row: row.label).values():
-        groups.append(_lines_of_method(results, method_rows, list(size_labels)))
-    return Sheet("", ["Method", "", "n", *size_labels.values()], groups, stubs=3)
+    sizes = size_labels(rows)
+    groups = [_lines_of_method(results, method_rows, list(sizes)) for method_rows in by_method(rows)]
+    return Sheet("", ["Method", "", "n", *sizes.values()], groups, stubs=3)
 
 
 def _lines_of_method(results: Results, rows: list[Row], sizes: list[int]) -> list[list[str]]:
@@ -142,7 +139,7 @@ def _listing(results: Results, rows: list[Row]) -> Sheet:
         return line
 
     groups = []
-    for method_rows in grouped(rows, lambda row: row.label).values():
+    for method_rows in by_method(rows):
         groups.append([line_of(row) for row in method_rows])
     return Sheet("", header, groups, stubs=3, filled=2)  # an empty "Parameters" means none, and not "as above"
 

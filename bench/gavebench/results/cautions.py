@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gavebench.config.values import Grid, Values, listed
+from gavebench.config.values import Grid, Value, Values, listed
 from gavebench.methods.statuses import NO_VALUE, REFUSED
 from gavebench.results import Results, Row
 from gavebench.results.limits import reaches_another_solution
@@ -39,8 +39,12 @@ def _is_ordered(swept_values: Values) -> bool:
     if isinstance(swept_values, Grid):
         return True
     values = listed(swept_values)
-    has_words = any(isinstance(value, str | bool) for value in values)
-    return len(values) > 1 and not has_words
+    return len(values) > 1 and not has_words(values)
+
+
+def has_words(values: list[Value]) -> bool:
+    """Whether any of a parameter's values is no number."""
+    return any(isinstance(value, str | bool) for value in values)
 
 
 def barred_points(row: Row) -> list[Point]:

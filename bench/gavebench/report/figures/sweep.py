@@ -7,9 +7,10 @@ from gavebench.config.presentation import Figures
 from gavebench.config.values import listed
 from gavebench.grouping import grouped
 from gavebench.report.figures.charts import Chart, at_sizes
-from gavebench.report.figures.sweep_curves import curves, has_words, height_of
+from gavebench.report.figures.sweep_curves import curves, height_of
 from gavebench.report.figures.sweep_heat_map import heat_map
 from gavebench.results import Results, Row, Source
+from gavebench.results.cautions import has_words
 
 _LEAST_SHARE = 1 / 3  # of a shared axis, which each method's range must fill
 

@@ -9,6 +9,7 @@ from gavebench.parameters.notation import symbol
 from gavebench.report.figures.charts import Axis, Chart, DataLine, Series, case_name, line_of, series_of, title_of
 from gavebench.results import Results, Row
 from gavebench.results.best import best_points
+from gavebench.results.cautions import has_words
 from gavebench.store import Outcome
 
 _HEIGHT = 5  # times the largest of the curves' least IT. Further up, the curves would hide their valleys
@@ -25,11 +26,6 @@ def height_of(row: Row, point: Outcome) -> float:
 def height_label(row: Row) -> str:
     """Name what `height_of` gives."""
     return "IT" if row.minimized == "it" else row.minimized
-
-
-def has_words(values: list[Value]) -> bool:
-    """Whether any of a parameter's values is no number."""
-    return any(isinstance(value, str | bool) for value in values)
 
 
 class _Scale:
